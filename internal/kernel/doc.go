@@ -1,0 +1,56 @@
+// Package kernel holds the arithmetic of the hot loops, and the worker pool.
+//
+// Each kernel has a plain Go form and, on amd64 without the purego tag,
+// generated assembly that is chosen at start-up. A kernel's result depends on
+// its input and that choice alone, never on alignment or the number of threads.
+package kernel
+
+//go:generate go run -C gen . -out ../asm_amd64.s -stubs ../asm_amd64.go -pkg kernel
+
+// Epsilon is the distance from 1 to the next float64.
+const Epsilon = 0x1p-52
+
+// table is one implementation of every kernel. The exported functions check
+// lengths before they call it.
+type table struct {
+	name string
+
+	dot    func(x, y []float64) float64
+	gap    func(g, x, v []float64) (gap, size float64)
+	absMax func(x []float64) float64
+	scale  func(dst []float64, a float64, x []float64)
+	axpby  func(dst []float64, a float64, x []float64, b float64, y []float64)
+	lerp   func(x []float64, eta float64, v []float64)
+	mul    func(dst, x, y []float64)
+
+	dot4      func(dst, a []float64, stride int, x []float64)
+	axpy4     func(dst, a []float64, stride int, c []float64)
+	tile      func(c []float64, ldc int, a []float64, rowStep, step int, b []float64, ldb, depth, cols int)
+	quadratic func(grad, x, packed, d []float64) float64
+
+	power    func(dst, x []float64, top, e float64) float64
+	log      func(x []float64)
+	logistic func(slope, z, y, w []float64) float64
+	huber    func(slope, z, y, w []float64, rho float64) float64
+
+	cellGram func(acc, w []float64, start []int, col []int32, r, x []float64, rho float64)
+	cellStep func(dst, u []float64, start []int, col []int32, r, y, v []float64, eta, rho float64) (loss, inner, moved float64)
+
+	cellFactors func(gu, gv, u, v []float64, col []int32, r, y []float64, rho float64) float64
+}
+
+var plain = table{
+	name: "go",
+	dot:  dotGo, gap: gapGo, absMax: absMaxGo, scale: scaleGo, axpby: axpbyGo, lerp: lerpGo, mul: mulGo,
+	dot4: dot4Go, axpy4: axpy4Go, tile: tileGo, quadratic: quadraticGo,
+	power: powerGo, log: logGo, logistic: logisticGo, huber: huberGo,
+	cellGram: cellGramGo, cellStep: cellStepGo, cellFactors: cellFactorsGo,
+}
+
+// tables lists what this CPU can run, the fastest last.
+var tables = append([]table{plain}, accelerated()...)
+
+var use = tables[len(tables)-1]
+
+// Name names the kernels in use: go, avx2 or avx512.
+func Name() string { return use.name }

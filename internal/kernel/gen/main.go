@@ -1,0 +1,17 @@
+// Command gen writes the assembly of package kernel. It is a module of its
+// own so that avo stays out of the library's requirements.
+package main
+
+import . "github.com/mmcloughlin/avo/build"
+
+func main() {
+	ConstraintExpr("amd64,!purego")
+	for _, s := range []isa{{"AVX2", 4}, {"AVX512", 8}} {
+		s.vectorKernels()
+		s.matrixKernels()
+		s.functionKernels()
+		s.cellFactors()
+	}
+	cellKernels()
+	Generate()
+}

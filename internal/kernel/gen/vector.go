@@ -1,0 +1,83 @@
+package main
+
+import . "github.com/mmcloughlin/avo/build"
+
+func (s isa) vectorKernels() {
+	s.dot()
+	s.gap()
+	s.absMax()
+	s.scale()
+	s.axpby()
+	s.lerp()
+	s.mul()
+}
+
+func (s isa) dot() {
+	s.text("dot", "func(x, y []float64) float64")
+	x, y, acc := base("x"), base("y"), s.zeros(4)
+	s.each(length("x"), 4, func(p span, k int) {
+		VFMADD231PD(p.get(x, k), p.get(y, k), acc[k])
+	})
+	ret(s.sum(acc...))
+}
+
+func (s isa) gap() {
+	s.text("gap", "func(g, x, v []float64) (gap, size float64)")
+	g, x, v := base("g"), base("x"), base("v")
+	gap, size := s.zeros(2), s.zeros(2)
+	s.each(length("g"), 2, func(p span, k int) {
+		gk, xk, vk := p.get(g, k), p.get(x, k), p.get(v, k)
+		VFMADD231PD(s.op(VSUBPD, vk, xk), gk, gap[k])
+		VFMADD231PD(s.op(VADDPD, s.abs(xk), s.abs(vk)), s.abs(gk), size[k])
+	})
+	ret(s.sum(gap...), s.sum(size...))
+}
+
+func (s isa) absMax() {
+	s.text("absMax", "func(x []float64) float64")
+	x, acc := base("x"), s.zeros(4)
+	s.each(length("x"), 4, func(p span, k int) {
+		VMAXPD(acc[k], s.abs(p.get(x, k)), acc[k])
+	})
+	ret(s.fold(VMAXPD, acc...))
+}
+
+func (s isa) scale() {
+	s.text("scale", "func(dst []float64, a float64, x []float64)")
+	dst, a, x := base("dst"), s.scalar("a"), base("x")
+	s.each(length("dst"), 4, func(p span, k int) {
+		p.put(s.op(VMULPD, a, p.get(x, k)), dst, k)
+	})
+	ret()
+}
+
+func (s isa) axpby() {
+	s.text("axpby", "func(dst []float64, a float64, x []float64, b float64, y []float64)")
+	dst, a, x, b, y := base("dst"), s.scalar("a"), base("x"), s.scalar("b"), base("y")
+	s.each(length("dst"), 4, func(p span, k int) {
+		v := s.op(VMULPD, b, p.get(y, k))
+		VFMADD231PD(a, p.get(x, k), v)
+		p.put(v, dst, k)
+	})
+	ret()
+}
+
+func (s isa) lerp() {
+	s.text("lerp", "func(x []float64, eta float64, v []float64)")
+	x, eta, v := base("x"), s.scalar("eta"), base("v")
+	s.each(length("x"), 4, func(p span, k int) {
+		xk := p.get(x, k)
+		VFMADD231PD(s.op(VSUBPD, xk, p.get(v, k)), eta, xk)
+		p.put(xk, x, k)
+	})
+	ret()
+}
+
+func (s isa) mul() {
+	s.text("mul", "func(dst, x, y []float64)")
+	dst, x, y := base("dst"), base("x"), base("y")
+	s.each(length("dst"), 4, func(p span, k int) {
+		p.put(s.op(VMULPD, p.get(x, k), p.get(y, k)), dst, k)
+	})
+	ret()
+}

@@ -1,0 +1,32 @@
+//go:build amd64 && !purego
+
+package kernel
+
+import "golang.org/x/sys/cpu"
+
+var avx2 = table{
+	name: "avx2",
+	dot:  dotAVX2, gap: gapAVX2, absMax: absMaxAVX2, scale: scaleAVX2, axpby: axpbyAVX2, lerp: lerpAVX2, mul: mulAVX2,
+	dot4: dot4AVX2, axpy4: axpy4AVX2, tile: tileAVX2, quadratic: quadraticAVX2,
+	power: powerAVX2, log: logAVX2, logistic: logisticAVX2, huber: huberAVX2,
+	cellGram: cellGramAVX2, cellStep: cellStepAVX2, cellFactors: cellFactorsAVX2,
+}
+
+var avx512 = table{
+	name: "avx512",
+	dot:  dotAVX512, gap: gapAVX512, absMax: absMaxAVX512, scale: scaleAVX512, axpby: axpbyAVX512, lerp: lerpAVX512, mul: mulAVX512,
+	dot4: dot4AVX512, axpy4: axpy4AVX512, tile: tileAVX512, quadratic: quadraticAVX512,
+	power: powerAVX512, log: logAVX512, logistic: logisticAVX512, huber: huberAVX512,
+	cellGram: cellGramAVX2, cellStep: cellStepAVX2, cellFactors: cellFactorsAVX512,
+}
+
+func accelerated() []table {
+	x := cpu.X86
+	switch {
+	case !x.HasAVX2 || !x.HasFMA:
+		return nil
+	case !x.HasAVX512F || !x.HasAVX512DQ || !x.HasAVX512VL || !x.HasBMI2:
+		return []table{avx2}
+	}
+	return []table{avx2, avx512}
+}

@@ -1,0 +1,137 @@
+package kernel
+
+import (
+	"math"
+	"unsafe"
+)
+
+// lineFloats is the number of float64s in a cache line.
+const lineFloats = 8
+
+// Vector returns n zeros that start on a cache line, with capacity up to a
+// whole number of panels.
+func Vector(n int) []float64 {
+	size := RoundUp(n, panelWidth)
+	x := make([]float64, size+lineFloats)
+	skip := int(-uintptr(unsafe.Pointer(&x[0])) / 8 % lineFloats)
+	return x[skip : skip+n : skip+size]
+}
+
+// Clone returns a Vector with the entries of x.
+func Clone(x []float64) []float64 { return append(Vector(len(x))[:0], x...) }
+
+// RoundUp returns the least multiple of unit that is at least n.
+func RoundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
+
+// Finite reports whether x is neither NaN nor infinite.
+func Finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+// FirstNonFinite returns the index of the first NaN or infinity in x, or -1.
+func FirstNonFinite(x []float64) int {
+	if Finite(Dot(x, x)) {
+		return -1
+	}
+	for i, v := range x {
+		if !Finite(v) {
+			return i
+		}
+	}
+	return -1
+}
+
+// Dot returns ⟨x, y⟩.
+func Dot(x, y []float64) float64 { return use.dot(x, y[:len(x)]) }
+
+// Norm returns ‖x‖₂, without overflow or underflow in the squares.
+func Norm(x []float64) float64 {
+	if s := Dot(x, x); s > 1e-280 && s < 1e280 {
+		return math.Sqrt(s)
+	}
+	top, sum := AbsMax(x), 0.0
+	if top == 0 {
+		return 0
+	}
+	for _, v := range x {
+		sum += (v / top) * (v / top)
+	}
+	return top * math.Sqrt(sum)
+}
+
+// Gap returns ⟨g, x−v⟩, and ⟨|g|, |x|+|v|⟩, the size that its rounding error scales with.
+func Gap(g, x, v []float64) (gap, size float64) { return use.gap(g, x[:len(g)], v[:len(g)]) }
+
+// AbsMax returns the largest magnitude in x, passing over NaNs.
+func AbsMax(x []float64) float64 { return use.absMax(x) }
+
+// Scale sets dst = a·x.
+func Scale(dst []float64, a float64, x []float64) { use.scale(dst, a, x[:len(dst)]) }
+
+// Axpby sets dst = a·x + b·y.
+func Axpby(dst []float64, a float64, x []float64, b float64, y []float64) {
+	use.axpby(dst, a, x[:len(dst)], b, y[:len(dst)])
+}
+
+// Axpy adds a·x to dst.
+func Axpy(dst []float64, a float64, x []float64) { use.axpby(dst, a, x[:len(dst)], 1, dst) }
+
+// Lerp adds eta·(v−x) to x.
+func Lerp(x []float64, eta float64, v []float64) { use.lerp(x, eta, v[:len(x)]) }
+
+// Mul sets dst to the entrywise product of x and y.
+func Mul(dst, x, y []float64) { use.mul(dst, x[:len(dst)], y[:len(dst)]) }
+
+func dotGo(x, y []float64) float64 {
+	var s0, s1, s2, s3 float64
+	for ; len(x) >= 4 && len(y) >= 4; x, y = x[4:], y[4:] {
+		s0 += x[0] * y[0]
+		s1 += x[1] * y[1]
+		s2 += x[2] * y[2]
+		s3 += x[3] * y[3]
+	}
+	for i, v := range x {
+		s0 += v * y[i]
+	}
+	return (s0 + s1) + (s2 + s3)
+}
+
+func gapGo(g, x, v []float64) (gap, size float64) {
+	for i, gi := range g {
+		gap += gi * (x[i] - v[i])
+		size += math.Abs(gi) * (math.Abs(x[i]) + math.Abs(v[i]))
+	}
+	return gap, size
+}
+
+func absMaxGo(x []float64) float64 {
+	top := 0.0
+	for _, v := range x {
+		if a := math.Abs(v); a > top {
+			top = a
+		}
+	}
+	return top
+}
+
+func scaleGo(dst []float64, a float64, x []float64) {
+	for i := range dst {
+		dst[i] = a * x[i]
+	}
+}
+
+func axpbyGo(dst []float64, a float64, x []float64, b float64, y []float64) {
+	for i := range dst {
+		dst[i] = a*x[i] + b*y[i]
+	}
+}
+
+func lerpGo(x []float64, eta float64, v []float64) {
+	for i := range x {
+		x[i] += eta * (v[i] - x[i])
+	}
+}
+
+func mulGo(dst, x, y []float64) {
+	for i := range dst {
+		dst[i] = x[i] * y[i]
+	}
+}
