@@ -1,0 +1,101 @@
+package linear
+
+import (
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+)
+
+// Design is a data matrix A, dense or sparse. It does not change.
+type Design interface {
+	Dims() (rows, cols int)
+	// Entries counts the numbers stored.
+	Entries() int
+	// MulRows sets z[lo:hi] = A[lo:hi]·x.
+	MulRows(z, x []float64, lo, hi int)
+	// AddTransRows adds A[lo:hi]ᵀ·r[lo:hi] to g.
+	AddTransRows(g, r []float64, lo, hi int)
+	// AddColumn adds weight times column j to z.
+	AddColumn(z []float64, weight float64, j int)
+	// Spread returns Σᵢ weights[i]·(A[i,j] − mean[j])² for each column, for weights that sum to 1.
+	Spread(mean, weights []float64) []float64
+	// Rescale returns (A − shift)·factor, by column. A sparse design stays
+	// sparse: it returns the shift that it has left out, for Model.Center.
+	Rescale(shift, factor []float64) (scaled Design, center []float64)
+}
+
+// NewDesign returns a as a Design. It shares the memory of a *mat.Dense, and
+// keeps a matrix sparse that can list its non-zeros.
+func NewDesign(a mat.Matrix) (Design, error) {
+	if d, ok := a.(*mat.Dense); a == nil || ok && d == nil {
+		return nil, fmt.Errorf("%w: the data matrix is nil", frankwolfe.ErrInvalid)
+	}
+	if rows, cols := a.Dims(); rows < 1 || cols < 1 {
+		return nil, fmt.Errorf("%w: the data matrix is %d×%d", frankwolfe.ErrDimension, rows, cols)
+	}
+	if listed, ok := a.(mat.NonZeroDoer); ok {
+		return newSparse(a, listed)
+	}
+	dense, ok := a.(*mat.Dense)
+	if !ok {
+		dense = mat.DenseCopyOf(a)
+	}
+	raw := dense.RawMatrix()
+	d := Dense{kernel.Matrix{Rows: raw.Rows, Cols: raw.Cols, Stride: raw.Stride, Data: raw.Data}}
+	for i := range d.Rows {
+		if j := kernel.FirstNonFinite(d.Row(i)); j >= 0 {
+			return nil, badEntry(i, j, d.Row(i)[j])
+		}
+	}
+	return d, nil
+}
+
+func badEntry(i, j int, v float64) error {
+	return fmt.Errorf("%w: row %d, column %d of the data matrix is %v", frankwolfe.ErrNotFinite, i, j, v)
+}
+
+// Dense is a Design stored by rows.
+type Dense struct{ kernel.Matrix }
+
+// Dims implements Design.
+func (a Dense) Dims() (rows, cols int) { return a.Rows, a.Cols }
+
+// Entries implements Design.
+func (a Dense) Entries() int { return a.Rows * a.Cols }
+
+// MulRows implements Design.
+func (a Dense) MulRows(z, x []float64, lo, hi int) { a.Slice(lo, hi).MulVec(z[lo:hi], x) }
+
+// AddTransRows implements Design.
+func (a Dense) AddTransRows(g, r []float64, lo, hi int) { a.Slice(lo, hi).AddMulTrans(g, r[lo:hi]) }
+
+// AddColumn implements Design.
+func (a Dense) AddColumn(z []float64, weight float64, j int) {
+	for i := range z {
+		z[i] += weight * a.Data[i*a.Stride+j]
+	}
+}
+
+// Spread implements Design.
+func (a Dense) Spread(mean, weights []float64) []float64 {
+	sums, d := kernel.Vector(a.Cols), kernel.Vector(a.Cols)
+	for i, w := range weights {
+		kernel.Axpby(d, 1, a.Row(i), -1, mean)
+		kernel.Mul(d, d, d)
+		kernel.Axpy(sums, w, d)
+	}
+	return sums
+}
+
+// Rescale implements Design.
+func (a Dense) Rescale(shift, factor []float64) (scaled Design, center []float64) {
+	out := kernel.NewMatrix(a.Rows, a.Cols)
+	for i := range a.Rows {
+		kernel.Axpby(out.Row(i), 1, a.Row(i), -1, shift)
+		kernel.Mul(out.Row(i), out.Row(i), factor)
+	}
+	return Dense{out}, nil
+}

@@ -1,0 +1,144 @@
+package linear
+
+import (
+	"fmt"
+	"math"
+	"sync"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+)
+
+// Sparse is a Design in compressed rows: row i has the entries Start[i] to Start[i+1]−1.
+type Sparse struct {
+	Cols  int
+	Start []int
+	Index []int32
+	Value []float64
+
+	once      sync.Once
+	transpose *Sparse
+}
+
+// compress sorts the entries that each lists into rows. It calls each twice.
+func compress(rows, cols int, each func(visit func(i, j int, v float64))) *Sparse {
+	s := &Sparse{Cols: cols, Start: make([]int, rows+2)}
+	each(func(i, _ int, _ float64) { s.Start[i+2]++ })
+	for i := range rows {
+		s.Start[i+2] += s.Start[i+1]
+	}
+	s.Index, s.Value = make([]int32, s.Start[rows+1]), make([]float64, s.Start[rows+1])
+	each(func(i, j int, v float64) {
+		k := s.Start[i+1]
+		s.Index[k], s.Value[k] = int32(j), v
+		s.Start[i+1]++
+	})
+	s.Start = s.Start[:rows+1]
+	return s
+}
+
+func newSparse(a mat.Matrix, listed mat.NonZeroDoer) (Design, error) {
+	rows, cols := a.Dims()
+	if max(rows, cols) > math.MaxInt32 {
+		return nil, fmt.Errorf("%w: a sparse matrix may have at most 2³¹−1 rows and columns", frankwolfe.ErrDimension)
+	}
+	s := compress(rows, cols, listed.DoNonZero)
+	var err error
+	if kernel.FirstNonFinite(s.Value) >= 0 {
+		s.Each(func(i, j int, v float64) {
+			if err == nil && !kernel.Finite(v) {
+				err = badEntry(i, j, v)
+			}
+		})
+	}
+	return s, err
+}
+
+// Row returns the columns and values of row i.
+func (a *Sparse) Row(i int) ([]int32, []float64) {
+	lo, hi := a.Start[i], a.Start[i+1]
+	return a.Index[lo:hi], a.Value[lo:hi]
+}
+
+// Each visits the entries, row by row.
+func (a *Sparse) Each(visit func(i, j int, v float64)) {
+	for i := range len(a.Start) - 1 {
+		index, value := a.Row(i)
+		for k, j := range index {
+			visit(i, int(j), value[k])
+		}
+	}
+}
+
+// Transpose returns Aᵀ, which is built on first use.
+func (a *Sparse) Transpose() *Sparse {
+	a.once.Do(func() {
+		a.transpose = compress(a.Cols, len(a.Start)-1, func(visit func(i, j int, v float64)) {
+			a.Each(func(i, j int, v float64) { visit(j, i, v) })
+		})
+	})
+	return a.transpose
+}
+
+// Dims implements Design.
+func (a *Sparse) Dims() (rows, cols int) { return len(a.Start) - 1, a.Cols }
+
+// Entries implements Design.
+func (a *Sparse) Entries() int { return len(a.Value) }
+
+// MulRows implements Design.
+func (a *Sparse) MulRows(z, x []float64, lo, hi int) {
+	for i := lo; i < hi; i++ {
+		index, value := a.Row(i)
+		sum := 0.0
+		for k, j := range index {
+			sum += value[k] * x[j]
+		}
+		z[i] = sum
+	}
+}
+
+// AddTransRows implements Design.
+func (a *Sparse) AddTransRows(g, r []float64, lo, hi int) {
+	for i := lo; i < hi; i++ {
+		a.addRow(g, r[i], i)
+	}
+}
+
+func (a *Sparse) addRow(dst []float64, weight float64, i int) {
+	index, value := a.Row(i)
+	for k, j := range index {
+		dst[j] += weight * value[k]
+	}
+}
+
+// AddColumn implements Design.
+func (a *Sparse) AddColumn(z []float64, weight float64, j int) { a.Transpose().addRow(z, weight, j) }
+
+// Spread implements Design.
+func (a *Sparse) Spread(mean, weights []float64) []float64 {
+	sums, covered := make([]float64, a.Cols), make([]float64, a.Cols)
+	a.Each(func(i, j int, v float64) {
+		sums[j] += weights[i] * (v - mean[j]) * (v - mean[j])
+		covered[j] += weights[i]
+	})
+	// Summed in the same order, so that a full column leaves exactly nothing.
+	total := sum(weights)
+	for j, m := range mean {
+		sums[j] += max(0, total-covered[j]) * m * m
+	}
+	return sums
+}
+
+// Rescale implements Design.
+func (a *Sparse) Rescale(shift, factor []float64) (scaled Design, center []float64) {
+	out := &Sparse{Cols: a.Cols, Start: a.Start, Index: a.Index, Value: make([]float64, len(a.Value))}
+	for k, j := range a.Index {
+		out.Value[k] = a.Value[k] * factor[j]
+	}
+	center = kernel.Vector(a.Cols)
+	kernel.Mul(center, shift, factor)
+	return out, center
+}

@@ -1,0 +1,79 @@
+package linear
+
+import "github.com/frankwolfe/frankwolfe/internal/kernel"
+
+const (
+	// chunkEntries is the least work worth a thread's attention: some 10 µs.
+	chunkEntries = 1 << 16
+	// chunkDepth is the least work of a chunk, in lengths of its private gradient.
+	chunkDepth = 32
+	// blockEntries keeps a block of rows in cache between its two uses in a sweep.
+	blockEntries = 1 << 12
+)
+
+// sweeper passes over the rows once, in fixed chunks, doing any of z = A·x,
+// slope = loss′(z) and grad = Aᵀ·slope while each block of rows is in cache.
+type sweeper struct {
+	model *Model
+	pool  *kernel.Pool
+	block int
+	sums  []float64
+	parts kernel.Matrix // one gradient a chunk
+	job   func(chunk int)
+
+	x, z, slope, grad []float64
+	withLoss          bool
+}
+
+func newSweeper(m *Model, pool *kernel.Pool) *sweeper {
+	rows, cols := m.A.Dims()
+	entries := m.A.Entries() + rows
+	chunks := kernel.Chunks(entries, max(chunkEntries, chunkDepth*cols))
+	s := &sweeper{
+		model: m, pool: pool, block: kernel.RoundUp(1+blockEntries*rows/entries, 8),
+		sums: make([]float64, chunks), parts: kernel.NewMatrix(chunks, kernel.RoundUp(cols, 8)).Columns(0, cols),
+	}
+	s.job = s.chunk
+	return s
+}
+
+// run skips the first stage if x is nil, the second unless withLoss, and the
+// third if grad is nil. It returns the sum of the losses.
+func (s *sweeper) run(x, z []float64, withLoss bool, slope, grad []float64) float64 {
+	s.x, s.z, s.withLoss, s.slope, s.grad = x, z, withLoss, slope, grad
+	s.pool.Run(len(s.sums), s.job)
+	total := 0.0
+	for k, sum := range s.sums {
+		total += sum
+		if k == 0 {
+			copy(grad, s.parts.Row(0))
+		} else if grad != nil {
+			kernel.Axpy(grad, 1, s.parts.Row(k))
+		}
+	}
+	return total
+}
+
+func (s *sweeper) chunk(k int) {
+	a, part, sum := s.model.A, s.parts.Row(k), 0.0
+	first, end := kernel.Share(len(s.model.Y), k, len(s.sums))
+	block := s.block
+	if s.grad != nil {
+		clear(part)
+	} else if s.x == nil {
+		block = blockEntries
+	}
+	for lo := first; lo < end; lo += block {
+		hi := min(lo+block, end)
+		if s.x != nil {
+			a.MulRows(s.z, s.x, lo, hi)
+		}
+		if s.withLoss {
+			sum += s.model.loss(s.slope, s.z, lo, hi)
+		}
+		if s.grad != nil {
+			a.AddTransRows(part, s.slope, lo, hi)
+		}
+	}
+	s.sums[k] = sum
+}

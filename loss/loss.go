@@ -1,0 +1,52 @@
+// Package loss holds objectives.
+//
+// [New] makes one from your own functions, and [CheckGradient] tests that the
+// two agree. [LeastSquares], [Logistic] and [Huber] are the losses of linear
+// models: the solver sees their structure, and keeps A·x up to date, or works
+// with AᵀA when there are many more rows than columns.
+//
+// Data matrices are gonum's. A *mat.Dense is used in place, so leave it
+// unchanged while the objective lives. A matrix with a DoNonZero method is
+// treated as sparse. Objectives can be shared between concurrent runs.
+package loss
+
+import (
+	"fmt"
+
+	"github.com/frankwolfe/frankwolfe"
+)
+
+// Function is an objective with values and a known number of variables. As in
+// gonum, its methods must be given slices of that length.
+type Function interface {
+	frankwolfe.Objective
+	Func(x []float64) float64
+	Dim() int
+}
+
+// New returns the objective with the given value and gradient, which have the
+// signatures of gonum's optimize.Problem. The value may be nil.
+func New(value func(x []float64) float64, grad func(grad, x []float64)) frankwolfe.Objective {
+	if value == nil {
+		return gradientOnly(grad)
+	}
+	return withValue{grad, value}
+}
+
+type gradientOnly func(grad, x []float64)
+
+func (f gradientOnly) Grad(grad, x []float64) { f(grad, x) }
+
+func (f gradientOnly) Validate() error {
+	if f == nil {
+		return fmt.Errorf("%w: the objective's gradient is nil", frankwolfe.ErrInvalid)
+	}
+	return nil
+}
+
+type withValue struct {
+	gradientOnly
+	value func(x []float64) float64
+}
+
+func (f withValue) Func(x []float64) float64 { return f.value(x) }

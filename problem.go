@@ -1,0 +1,43 @@
+package frankwolfe
+
+// Objective is a convex, differentiable function. Package loss has the usual
+// ones, and makes one from a pair of Go functions.
+//
+// The gradient is all that a run needs. An objective may also have any of
+//
+//	Func(x []float64) float64       // its value
+//	Dim() int                       // its number of variables, checked against the set's
+//	InDomain(x []float64) bool      // where it is defined, if not on the whole set
+//
+// Without Func, primaldual equals gap, and objective values are reported as NaN.
+type Objective interface {
+	// Grad stores the gradient at x in grad. It must not change or keep x.
+	Grad(grad, x []float64)
+}
+
+// Set is a compact convex set, known by its linear minimization oracle. Package
+// set has the usual ones, and makes one from a Go function.
+//
+// A set that also has the method
+//
+//	Check(x []float64) error        // nil if x is in the set, up to rounding
+//
+// has a given start checked.
+type Set interface {
+	// Dim returns the number of variables.
+	Dim() int
+	// Oracle checks the set's parameters and returns its oracle for one run,
+	// so that runs can share a set and oracles can keep state.
+	Oracle() (Oracle, error)
+}
+
+// Oracle stores in v a point of the set that minimizes ⟨grad, v⟩. It must not
+// change or keep grad.
+type Oracle func(v *Vertex, grad []float64) error
+
+type (
+	valuer  interface{ Func(x []float64) float64 }
+	sized   interface{ Dim() int }
+	limited interface{ InDomain(x []float64) bool }
+	checker interface{ Check(x []float64) error }
+)

@@ -1,0 +1,65 @@
+package frankwolfe
+
+import (
+	"fmt"
+	"time"
+)
+
+// Status says why a run ended. The bound in its [Report] holds whichever it is.
+type Status int
+
+const (
+	// IterationLimit means that the run took all the steps it was allowed.
+	IterationLimit Status = iota
+	// Converged means that the bound, with its rounding error, is within the tolerance.
+	Converged
+	// TimeLimit means that the time ran out.
+	TimeLimit
+	// Stalled means that the tolerance is out of reach: it lies below the
+	// rounding error, or the method can no longer move.
+	Stalled
+	// Interrupted means that the context was cancelled, or the hook returned false.
+	Interrupted
+)
+
+var statusNames = [...]string{"iteration_limit", "converged", "time_limit", "stalled", "interrupted"}
+
+// String returns the name that the fw command prints, such as "iteration_limit".
+func (s Status) String() string {
+	if s < 0 || int(s) >= len(statusNames) {
+		return fmt.Sprintf("Status(%d)", int(s))
+	}
+	return statusNames[s]
+}
+
+// Report describes a finished run, and certifies the point that it returned:
+//
+//	LowerBound ≤ optimum ≤ Objective,  Objective − optimum ≤ PrimalDual ≤ Gap
+//
+// up to rounding, provided that the objective is convex.
+type Report struct {
+	Status Status
+	// Method and Step name what ran.
+	Method, Step string
+	// Iterations counts the steps taken, those of a resumed run included.
+	Iterations int
+
+	// Objective is f at the point.
+	Objective float64
+	// Gap is the Frank-Wolfe gap at the point, max ⟨∇f(x), x − v⟩ over the set.
+	Gap float64
+	// PrimalDual is Objective − LowerBound.
+	PrimalDual float64
+	// LowerBound is the best of f − gap over the run.
+	LowerBound float64
+
+	Elapsed time.Duration
+	// Trace holds the records that Settings.Trace asked for.
+	Trace []Record
+}
+
+// Result is a point with its certificate.
+type Result struct {
+	Report
+	X []float64
+}

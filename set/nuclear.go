@@ -1,0 +1,71 @@
+package set
+
+import (
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/spectral"
+)
+
+// NuclearBall returns the rows×cols matrices whose singular values sum to at
+// most radius. It gives answers of low rank, and its oracle needs only the top
+// singular pair. The iterate is a full matrix: for ratings, package completion
+// is far cheaper.
+func NuclearBall(rows, cols int, radius float64) frankwolfe.Set {
+	return nuclearBall{rows, cols, radius}
+}
+
+type nuclearBall struct {
+	rows, cols int
+	radius     float64
+}
+
+func (s nuclearBall) Dim() int { return s.rows * s.cols }
+
+// normalized sets dst = grad/‖grad‖∞, so that squares stay in range, and returns that norm.
+func normalized(dst, grad []float64) float64 {
+	top := kernel.AbsMax(grad)
+	for i, g := range grad {
+		dst[i] = g / top
+	}
+	return top
+}
+
+func (s nuclearBall) Oracle() (frankwolfe.Oracle, error) {
+	if err := checkBall(s.radius, s.rows, s.cols); err != nil {
+		return nil, err
+	}
+	g, solver, w := kernel.NewMatrix(s.rows, s.cols), spectral.NewCertain(s.cols), kernel.Vector(s.rows)
+	gram := func(dst, x []float64) {
+		g.MulVec(w, x)
+		clear(dst)
+		g.AddMulTrans(dst, w)
+	}
+	return func(v *frankwolfe.Vertex, grad []float64) error {
+		scale := normalized(g.Data, grad)
+		if scale == 0 {
+			v.SetZero()
+			return nil
+		}
+		left, right := v.SetRankOne(s.rows, s.cols)
+		_, ceiling := solver.Top(right, gram)
+		g.MulVec(left, right)
+		sigma := spectral.Normalize(left)
+		kernel.Scale(left, -s.radius, left)
+		v.Slack = s.radius * scale * max(0, math.Sqrt(ceiling)-sigma)
+		return nil
+	}, nil
+}
+
+func (s nuclearBall) Check(x []float64) error {
+	var svd mat.SVD
+	if !svd.Factorize(mat.NewDense(s.rows, s.cols, x), mat.SVDNone) {
+		return errors.New("its singular values cannot be computed")
+	}
+	return within("nuclear norm", floats.Sum(svd.Values(nil)), s.radius)
+}

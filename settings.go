@@ -1,0 +1,81 @@
+package frankwolfe
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/step"
+)
+
+// Settings steer a run. The zero value, or nil, runs the paper's method: plain
+// Frank-Wolfe with the log-adaptive step.
+type Settings struct {
+	// Method is the variant of Frank-Wolfe to run.
+	Method Method
+	// Step is the step rule. Nil means the method's default.
+	Step step.Rule
+
+	// Start is a point of the set to start from. Nil means the point that goes
+	// furthest along the first coordinate, which on a ball is radius·e₁.
+	Start []float64
+	// Resume continues an earlier run from its point and iteration count, in
+	// place of Start. The bound is built anew, so the problem may have changed.
+	Resume *Result
+
+	// A run converges when primaldual ≤ Tol, or ≤ RelTol·|objective|. If both
+	// are 0, RelTol is 1e-6 and Tol is 1e-10, so that an optimum of 0 is reached
+	// too. That Tol is 1e-6 for an objective with no Func, and is scaled down by
+	// a first gap below 1.
+	Tol, RelTol float64
+	// RunAll ignores the tolerances, and runs to a limit.
+	RunAll bool
+	// Iterations limits the steps of this call. 0 means 100,000.
+	Iterations int
+	// TimeLimit limits the time of this call, checked once an iteration. 0 means none.
+	TimeLimit time.Duration
+
+	// Hook, if not nil, sees every iterate before its step, and the last one.
+	// It ends the run by returning false. The point x is only lent to it, and is
+	// nil where the iterate is not a vector, as in matrix completion.
+	Hook func(r Record, x []float64) bool
+	// Trace says which records the result keeps.
+	Trace Tracing
+
+	// Threads limits the threads used. 0 means one per CPU. It never changes a result.
+	Threads int
+	// Seed seeds all randomness.
+	Seed uint64
+}
+
+const defaultIterations = 100_000
+
+// Validate reports the first setting that is out of range, as an [ErrInvalid].
+func (s *Settings) Validate() error {
+	var fault string
+	switch {
+	case s == nil:
+		return nil
+	case !s.Method.known():
+		fault = fmt.Sprintf("Method is %d, which is none of the methods", s.Method)
+	case s.Tol < 0 || !kernel.Finite(s.Tol):
+		fault = fmt.Sprintf("Tol is %v; it must be 0 or more, and finite", s.Tol)
+	case s.RelTol < 0 || !kernel.Finite(s.RelTol):
+		fault = fmt.Sprintf("RelTol is %v; it must be 0 or more, and finite", s.RelTol)
+	case s.Iterations < 0:
+		fault = fmt.Sprintf("Iterations is %d; it must be 0 or more", s.Iterations)
+	case s.TimeLimit < 0:
+		fault = fmt.Sprintf("TimeLimit is %v; it must be 0 or more", s.TimeLimit)
+	case s.Threads < 0:
+		fault = fmt.Sprintf("Threads is %d; it must be 0 or more", s.Threads)
+	case s.Trace < NoTrace || s.Trace > ThinTrace:
+		fault = fmt.Sprintf("Trace is %d; use NoTrace, FullTrace or ThinTrace", s.Trace)
+	case s.Start != nil && s.Resume != nil:
+		fault = "Start and Resume are both set; give one"
+	case s.Resume != nil && s.Resume.Iterations < 0:
+		fault = fmt.Sprintf("Resume.Iterations is %d; it must be 0 or more", s.Resume.Iterations)
+	default:
+		return nil
+	}
+	return fmt.Errorf("%w: %s", ErrInvalid, fault)
+}
