@@ -1,0 +1,174 @@
+package lowrank
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/spectral"
+)
+
+const (
+	// oracleShare is the error allowed to the oracle, as a share of the gap.
+	oracleShare = 0.05
+	// confirmShare is the same for a confirmation, which then polishes for half as long again.
+	confirmShare, confirmPolish = 0.02, 0.5
+	// maxBasis and maxRestarts limit one search; what error is left goes into the gap.
+	maxBasis, maxRestarts = 128, 20
+	// minUnproven is the fewest steps from which an error is estimated.
+	minUnproven = 4
+	// auditPayoff is how many steps the separation must be set to last, to be worth proving.
+	auditPayoff = 8
+)
+
+// oracle finds the top singular pair of G, by Lanczos on GᵀG.
+//
+// A warm start alone can sit on the wrong vector for ever. So it is used alone
+// only under proof: an audit bounds the second singular value from a random
+// start, and Weyl's inequality carries that bound along as G changes. While the
+// warm vector's value stays above it, Temple's inequality bounds its error.
+// Otherwise a random vector is mixed into the start, and the answer is an estimate.
+type oracle struct {
+	*products
+	radius  float64
+	tol     float64 // a fixed relative residual; 0 to follow the gap
+	rng     *rand.Rand
+	lanczos *spectral.Lanczos
+	bounder *spectral.Bounder
+	images  [][]float64 // G times each vector of the basis
+	noise   []float64
+	spare   []float64
+
+	// The answer: unit u and v with ⟨u, G·v⟩ = sigma, and the top singular value
+	// within slack of that, for certain if proven.
+	u, v         []float64
+	sigma, slack float64
+	proven       bool
+
+	second     float64 // bounds the second singular value; +Inf if unknown
+	lastDrift  float64
+	wait, rest int // searches until the next audit, and after one that fails
+}
+
+func newOracle(p *products, radius, tol float64, seed uint64) *oracle {
+	return &oracle{
+		products: p, radius: radius, tol: tol, rng: rand.New(rand.NewPCG(seed, 0x0eac1e)),
+		lanczos: spectral.NewLanczos(p.Cols, maxBasis), bounder: spectral.NewBounder(p.Cols),
+		noise: kernel.Vector(p.Cols), spare: kernel.Vector(p.Rows), u: kernel.Vector(p.Rows), v: kernel.Vector(p.Cols),
+		second: math.Inf(1), lastDrift: math.Inf(1),
+	}
+}
+
+// drift records that G has changed by at most size in the Frobenius norm.
+func (o *oracle) drift(size float64) { o.second, o.lastDrift = o.second+size, size }
+
+// width turns a share of the gap into an error in the eigenvalue σ².
+func (o *oracle) width(share, inner, value float64) float64 {
+	sigma := math.Sqrt(max(value, 0))
+	return max(2*sigma*share*(inner/o.radius+sigma), 2*kernel.Epsilon*value)
+}
+
+// search sets the answer for the residuals r, at which ⟨G, X⟩ = inner.
+func (o *oracle) search(r []float64, inner float64) {
+	if o.sigma > o.second && o.converge(r, inner, true) {
+		return
+	}
+	o.second = math.Inf(1)
+	spectral.Randomize(o.noise, o.rng)
+	kernel.Axpy(o.v, 1, o.noise)
+	o.converge(r, inner, false)
+	if o.wait--; o.wait < 0 && o.lanczos.Steps() > 1 {
+		if apart := o.sigma - math.Sqrt(max(o.lanczos.Second(), 0)); apart > auditPayoff*o.lastDrift {
+			o.audit(r, apart)
+		}
+	}
+}
+
+// extend takes one Lanczos step, and keeps the image of the vector.
+func (o *oracle) extend(r []float64) {
+	k := o.lanczos.Steps()
+	if k == len(o.images) {
+		o.images = append(o.images, kernel.Vector(o.Rows))
+	}
+	o.lanczos.Step(func(dst, x []float64) { o.gram(dst, o.images[k], r, x) })
+}
+
+// converge runs Lanczos from v. With proof, it gives up if the value is not above second.
+func (o *oracle) converge(r []float64, inner float64, proof bool) bool {
+	l := o.lanczos
+	for range maxRestarts {
+		l.Start(o.v)
+		var miss float64
+		done := false
+		for !done && (l.Steps() == 0 || !l.Full()) {
+			if o.extend(r); !l.Due() {
+				continue
+			}
+			l.Solve()
+			apart := l.Value - o.second*o.second
+			if proof && !(apart > 0) {
+				return false
+			}
+			if !proof && l.Steps() >= minUnproven {
+				apart = l.Value - l.Second()
+			}
+			if miss = l.Residual; apart > miss {
+				miss *= miss / apart
+			} else if proof {
+				miss = l.Residual * l.Residual / apart
+			}
+			if o.tol > 0 {
+				done = l.Residual <= max(o.tol, spectral.Resolution)*l.Value
+			} else {
+				done = miss <= o.width(oracleShare, inner, l.Value) && (proof || l.Steps() >= minUnproven)
+			}
+			done = done || l.Exact()
+		}
+		o.sigma = o.pair(o.u, o.v, l.Weights)
+		o.slack, o.proven = max(0, math.Sqrt(max(l.Value+miss, 0))-o.sigma), proof
+		if done {
+			break
+		}
+	}
+	return true
+}
+
+// pair turns the Ritz vector y into u ∝ G·y and v ∝ Gᵀ·u, which is half a
+// step better than y and costs no product. It returns ⟨u, G·v⟩.
+func (o *oracle) pair(u, v, weights []float64) float64 {
+	clear(u)
+	for k, weight := range weights {
+		kernel.Axpy(u, weight, o.images[k])
+	}
+	o.lanczos.Image(v)
+	before, after := spectral.Normalize(u), spectral.Normalize(v)
+	if before == 0 {
+		return 0
+	}
+	return after / before
+}
+
+// audit bounds the second singular value by the largest one at right angles to v.
+func (o *oracle) audit(r []float64, apart float64) {
+	_, high := o.bounder.Bound(func(dst, x []float64) {
+		kernel.Axpby(o.noise, -kernel.Dot(x, o.v), o.v, 1, x)
+		o.gram(dst, o.spare, r, o.noise)
+		kernel.Axpy(dst, -kernel.Dot(dst, o.v), o.v)
+	}, o.rng, func(float64) float64 { return o.sigma * apart / 4 }, 0)
+	o.second = math.Sqrt(max(high, spectral.Resolution*o.sigma*o.sigma))
+	if o.sigma-o.second < auditPayoff*o.lastDrift/2 {
+		o.rest = 2*o.rest + 8
+		o.wait = o.rest
+	}
+}
+
+// confirm brackets the top singular value of G from a fresh random start.
+func (o *oracle) confirm(r []float64, inner float64) (low, high float64) {
+	low, high = o.bounder.Bound(func(dst, x []float64) { o.gram(dst, o.spare, r, x) }, o.rng, func(value float64) float64 {
+		if o.tol > 0 {
+			return min(o.tol*value, o.width(confirmShare, inner, value))
+		}
+		return o.width(confirmShare, inner, value)
+	}, confirmPolish)
+	return math.Sqrt(max(low, 0)), math.Sqrt(max(high, 0))
+}

@@ -1,0 +1,78 @@
+package lowrank
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/step"
+)
+
+// Problem is one instance, and how to work on it.
+type Problem struct {
+	*Observed
+	// Rho is where the loss turns from squared to linear: +Inf for never.
+	Rho    float64
+	Radius float64
+	// MaxRank caps the rank of X, if positive.
+	MaxRank int
+	// OracleTol fixes the oracle's relative residual, if positive.
+	OracleTol float64
+	Seed      uint64
+	Rule      step.Rule
+	Pool      *kernel.Pool
+}
+
+// gapRounding times the size of a gap's two terms is taken as its rounding
+// error. Each term is a sum over all the cells.
+const gapRounding = 32 * kernel.Epsilon
+
+// iterate is what the methods share: X as residuals on the cells.
+type iterate struct {
+	*oracle
+	r    []float64
+	sums totals
+	size step.Func
+	line line
+}
+
+func newIterate(p *Problem) (iterate, error) {
+	size, err := p.Rule.Start()
+	if err != nil {
+		return iterate{}, fmt.Errorf("%w: %w", frankwolfe.ErrInvalid, err)
+	}
+	products := newProducts(p.Observed, p.Rho, p.Pool)
+	return iterate{oracle: newOracle(products, p.Radius, p.OracleTol, p.Seed), r: kernel.Vector(len(p.Y)), size: size}, nil
+}
+
+// recount sets the totals from r.
+func (x *iterate) recount() { x.sums = x.step(x.r, x.r, x.u, x.v, 0) }
+
+// describe fills m for the given totals and top singular value.
+func (x *iterate) describe(m *frankwolfe.Measurement, sums totals, sigma float64) error {
+	count := float64(x.Count)
+	*m = frankwolfe.Measurement{
+		Objective: sums.loss / count,
+		Gap:       max(0, sums.inner+x.radius*sigma) / count,
+		Rounding:  gapRounding * (math.Abs(sums.inner) + x.radius*sigma) / count,
+	}
+	if !kernel.Finite(m.Objective + m.Gap) {
+		return fmt.Errorf("%w: the loss overflows; scale the ratings and the radius down", frankwolfe.ErrNotFinite)
+	}
+	return nil
+}
+
+// stepSize asks the rule for a step towards the vertex with ⟨−G, vertex⟩ = radius·sigma.
+// The vertex's residuals are computed, by fill, only if the rule looks along the line.
+func (x *iterate) stepSize(t int, sigma float64, fill func(residuals []float64)) (float64, error) {
+	x.line = line{x: x, gap: (x.sums.inner + x.radius*sigma) / float64(x.Count), fill: fill, d: x.line.d}
+	eta, err := x.size(t, &x.line)
+	if err == nil && !(eta >= 0 && eta <= 1) {
+		err = fmt.Errorf("the rule chose the step %v, outside [0, 1]", eta)
+	}
+	if err != nil {
+		return 0, fmt.Errorf("%w: %w", frankwolfe.ErrInvalid, err)
+	}
+	return eta, nil
+}

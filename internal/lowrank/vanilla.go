@@ -1,0 +1,144 @@
+package lowrank
+
+import (
+	"math"
+
+	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+)
+
+// Vanilla is the paper's method as a frankwolfe.Stepper.
+type Vanilla struct {
+	iterate
+	atoms  *atoms // nil if only the trajectory is wanted
+	vertex []float64
+	fill   func(residuals []float64)
+
+	// best is the iterate with the best estimated lower bound. Its residuals are
+	// kept, so that the bound can be confirmed if the run comes to need it.
+	best struct {
+		r       []float64
+		sums    totals
+		lower   float64
+		current bool // it is the present iterate, and r is still to be saved
+		pending bool // it is not yet confirmed
+	}
+}
+
+var _ frankwolfe.Stepper = (*Vanilla)(nil)
+
+// NewVanilla starts at start or, if that is nil, at radius·e₁e₁ᵀ. Without
+// withFactors it keeps X on the observed cells only, and cannot return it.
+func NewVanilla(p *Problem, start *Factors, withFactors bool) (*Vanilla, error) {
+	x, err := newIterate(p)
+	if err != nil {
+		return nil, err
+	}
+	m := &Vanilla{iterate: x, vertex: kernel.Vector(p.Rows)}
+	m.best.lower = math.Inf(-1)
+	m.fill = func(residuals []float64) { m.step(residuals, m.r, m.vertex, m.v, 1) }
+	if start == nil {
+		corner := NewFactors(p.Rows, p.Cols, 1)
+		corner.Left().Data[0], corner.Right().Data[0] = p.Radius, 1
+		start = &corner
+	}
+	if withFactors {
+		m.atoms = &atoms{rows: p.Rows, cols: p.Cols, floor: lossless * p.Radius, maxRank: p.MaxRank, pool: p.Pool}
+		m.atoms.load(*start)
+	}
+	m.sync(*start)
+	return m, nil
+}
+
+// sync computes the residuals from z.
+func (m *Vanilla) sync(z Factors) {
+	m.factors(nil, m.r, z)
+	m.recount()
+	m.second, m.best.current = math.Inf(1), false
+}
+
+func (m *Vanilla) compress() {
+	if z, ok := m.atoms.compress(); ok {
+		second := m.second
+		if m.sync(z); m.atoms.maxRank == 0 {
+			m.second = second + 2*m.atoms.floor
+		}
+	}
+}
+
+// Measure implements frankwolfe.Stepper.
+func (m *Vanilla) Measure(out *frankwolfe.Measurement, confirm bool) error {
+	if confirm {
+		return m.confirmed(out)
+	}
+	m.search(m.r, m.sums.inner)
+	if err := m.describe(out, m.sums, m.sigma+m.slack); err != nil {
+		return err
+	}
+	out.Estimate = !m.proven
+	if lower := out.Objective - out.Gap; lower > m.best.lower {
+		m.best.sums, m.best.lower, m.best.current, m.best.pending = m.sums, lower, out.Estimate, false
+	}
+	return nil
+}
+
+func (m *Vanilla) confirmed(out *frankwolfe.Measurement) error {
+	if a := m.atoms; a != nil && (!a.dense || a.maxRank > 0) {
+		m.compress()
+	}
+	low, high := m.confirm(m.r, m.sums.inner)
+	if err := m.describe(out, m.sums, high); err != nil {
+		return err
+	}
+	if low > m.sigma+2*m.slack {
+		// The search missed the top pair: look again, with no warm start.
+		clear(m.v)
+		m.second = math.Inf(1)
+	}
+	lower := out.Objective - out.Gap
+	if best := &m.best; best.pending && best.lower > lower {
+		var then frankwolfe.Measurement
+		_, high := m.confirm(best.r, best.sums.inner)
+		if err := m.describe(&then, best.sums, high); err != nil {
+			return err
+		}
+		out.Surplus = min(out.Gap, max(0, then.Objective-then.Gap-lower))
+		out.Rounding = max(out.Rounding, then.Rounding+gapRounding*out.Objective)
+	}
+	m.best.lower, m.best.current, m.best.pending = lower+out.Surplus, false, false
+	// The residuals may have been recomputed, and a step needs a pair that fits them.
+	m.sigma = math.NaN()
+	return nil
+}
+
+// Step implements frankwolfe.Stepper.
+func (m *Vanilla) Step(t int) (bool, error) {
+	if math.IsNaN(m.sigma) {
+		m.search(m.r, m.sums.inner)
+	}
+	kernel.Scale(m.vertex, -m.radius, m.u)
+	eta, err := m.stepSize(t, m.sigma, m.fill)
+	if err != nil {
+		return false, err
+	}
+	from := m.r
+	if best := &m.best; best.current {
+		if best.r == nil {
+			best.r = kernel.Vector(len(m.r))
+		}
+		m.r, best.r, best.current, best.pending = best.r, m.r, false, true
+	}
+	m.sums = m.step(m.r, from, m.vertex, m.v, eta)
+	m.drift(eta * math.Sqrt(m.sums.moved))
+	if a := m.atoms; a != nil && eta > 0 {
+		a.add(eta, m.vertex, m.v)
+		if count := len(a.weights); count >= a.due || a.maxRank > 0 && count >= 2*a.maxRank+8 {
+			m.compress()
+		}
+	}
+	// A search that is not proven may find a better pair next time.
+	return eta > 0 || !m.proven && m.slack > 0, nil
+}
+
+// Factors returns X. Its rank is the number of factors, which can exceed that of X.
+func (m *Vanilla) Factors() Factors { return m.atoms.factors() }
