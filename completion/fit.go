@@ -51,7 +51,7 @@ func Fit(ctx context.Context, ratings *Ratings, options *Options) (*Model, error
 	method, err := lowrank.NewVanilla(&lowrank.Problem{
 		Observed: x.Observed, Rho: pl.Rho, Radius: pl.Radius, MaxRank: pl.MaxRank,
 		OracleTol: pl.OracleTol, Seed: pl.settings.Seed, Rule: rule, Pool: pool,
-	}, nil, true)
+	}, nil)
 	if err != nil {
 		return nil, err
 	}

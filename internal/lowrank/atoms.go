@@ -12,7 +12,7 @@ const (
 	lossless = 1e-13
 	// firstCompression is the least number of atoms worth compressing.
 	firstCompression = 64
-	// maxDecomposed is the highest rank at which a compression, unforced, pays for an eigendecomposition.
+	// maxDecomposed is the highest rank at which a final compression pays for an eigendecomposition.
 	maxDecomposed = 200
 )
 
@@ -67,8 +67,8 @@ func (a *atoms) factors() Factors {
 }
 
 // compress returns X with fewer factors, and loads it. It gives up if too little
-// can be dropped, unless maxRank forces it on.
-func (a *atoms) compress() (Factors, bool) {
+// can be dropped, unless maxRank forces it on. A final one looks harder.
+func (a *atoms) compress(final bool) (Factors, bool) {
 	count, limit := len(a.weights), a.maxRank
 	forced := limit > 0 && count > limit
 	if limit == 0 {
@@ -82,7 +82,7 @@ func (a *atoms) compress() (Factors, bool) {
 		return Factors{}, false
 	}
 	z := a.project(basis)
-	if forced || z.Rank <= maxDecomposed {
+	if forced || final && z.Rank <= maxDecomposed {
 		z = z.decompose(a.pool, a.floor/float64(max(z.Rank, 1)), limit)
 	}
 	a.load(z)

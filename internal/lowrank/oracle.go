@@ -9,10 +9,11 @@ import (
 )
 
 const (
-	// oracleShare is the error allowed to the oracle, as a share of the gap.
-	oracleShare = 0.05
-	// confirmShare is the same for a confirmation, which then polishes for half as long again.
-	confirmShare, confirmPolish = 0.02, 0.5
+	// oracleShare is the error allowed to the oracle, as a share of the gap. At
+	// 0.05 the plain method's objective lags that of an exact oracle visibly.
+	oracleShare = 0.003
+	// confirmPolish lets a confirmation go on for half as long again, to tighten.
+	confirmPolish = 0.5
 	// maxBasis and maxRestarts limit one search; what error is left goes into the gap.
 	maxBasis, maxRestarts = 128, 20
 	// minUnproven is the fewest steps from which an error is estimated.
@@ -118,7 +119,9 @@ func (o *oracle) converge(r []float64, inner float64, proof bool) bool {
 				miss = l.Residual * l.Residual / apart
 			}
 			if o.tol > 0 {
-				done = l.Residual <= max(o.tol, spectral.Resolution)*l.Value
+				// Relative to the separation, which is at most the value, the
+				// residual also bounds the error in the vector that a trajectory depends on.
+				done = l.Residual <= max(o.tol*min(apart, l.Value), spectral.Resolution*l.Value)
 			} else {
 				done = miss <= o.width(oracleShare, inner, l.Value) && (proof || l.Steps() >= minUnproven)
 			}
@@ -162,13 +165,14 @@ func (o *oracle) audit(r []float64, apart float64) {
 	}
 }
 
-// confirm brackets the top singular value of G from a fresh random start.
-func (o *oracle) confirm(r []float64, inner float64) (low, high float64) {
+// confirm brackets the top singular value of G from a fresh random start, to
+// within the given share of the gap.
+func (o *oracle) confirm(r []float64, inner, share float64) (low, high float64) {
 	low, high = o.bounder.Bound(func(dst, x []float64) { o.gram(dst, o.spare, r, x) }, o.rng, func(value float64) float64 {
 		if o.tol > 0 {
-			return min(o.tol*value, o.width(confirmShare, inner, value))
+			return min(o.tol*value, o.width(share, inner, value))
 		}
-		return o.width(confirmShare, inner, value)
+		return o.width(share, inner, value)
 	}, confirmPolish)
 	return math.Sqrt(max(low, 0)), math.Sqrt(max(high, 0))
 }

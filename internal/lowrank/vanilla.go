@@ -10,7 +10,7 @@ import (
 // Vanilla is the paper's method as a frankwolfe.Stepper.
 type Vanilla struct {
 	iterate
-	atoms  *atoms // nil if only the trajectory is wanted
+	atoms  atoms
 	vertex []float64
 	fill   func(residuals []float64)
 
@@ -27,9 +27,8 @@ type Vanilla struct {
 
 var _ frankwolfe.Stepper = (*Vanilla)(nil)
 
-// NewVanilla starts at start or, if that is nil, at radius·e₁e₁ᵀ. Without
-// withFactors it keeps X on the observed cells only, and cannot return it.
-func NewVanilla(p *Problem, start *Factors, withFactors bool) (*Vanilla, error) {
+// NewVanilla starts at start or, if that is nil, at radius·e₁e₁ᵀ.
+func NewVanilla(p *Problem, start *Factors) (*Vanilla, error) {
 	x, err := newIterate(p)
 	if err != nil {
 		return nil, err
@@ -42,10 +41,8 @@ func NewVanilla(p *Problem, start *Factors, withFactors bool) (*Vanilla, error) 
 		corner.Left().Data[0], corner.Right().Data[0] = p.Radius, 1
 		start = &corner
 	}
-	if withFactors {
-		m.atoms = &atoms{rows: p.Rows, cols: p.Cols, floor: lossless * p.Radius, maxRank: p.MaxRank, pool: p.Pool}
-		m.atoms.load(*start)
-	}
+	m.atoms = atoms{rows: p.Rows, cols: p.Cols, floor: lossless * p.Radius, maxRank: p.MaxRank, pool: p.Pool}
+	m.atoms.load(*start)
 	m.sync(*start)
 	return m, nil
 }
@@ -57,8 +54,8 @@ func (m *Vanilla) sync(z Factors) {
 	m.second, m.best.current = math.Inf(1), false
 }
 
-func (m *Vanilla) compress() {
-	if z, ok := m.atoms.compress(); ok {
+func (m *Vanilla) compress(final bool) {
+	if z, ok := m.atoms.compress(final); ok {
 		second := m.second
 		if m.sync(z); m.atoms.maxRank == 0 {
 			m.second = second + 2*m.atoms.floor
@@ -83,10 +80,10 @@ func (m *Vanilla) Measure(out *frankwolfe.Measurement, confirm bool) error {
 }
 
 func (m *Vanilla) confirmed(out *frankwolfe.Measurement) error {
-	if a := m.atoms; a != nil && (!a.dense || a.maxRank > 0) {
-		m.compress()
+	if !m.atoms.dense || m.atoms.maxRank > 0 {
+		m.compress(true)
 	}
-	low, high := m.confirm(m.r, m.sums.inner)
+	low, high := m.confirm(m.r, m.sums.inner, oracleShare)
 	if err := m.describe(out, m.sums, high); err != nil {
 		return err
 	}
@@ -98,7 +95,7 @@ func (m *Vanilla) confirmed(out *frankwolfe.Measurement) error {
 	lower := out.Objective - out.Gap
 	if best := &m.best; best.pending && best.lower > lower {
 		var then frankwolfe.Measurement
-		_, high := m.confirm(best.r, best.sums.inner)
+		_, high := m.confirm(best.r, best.sums.inner, oracleShare)
 		if err := m.describe(&then, best.sums, high); err != nil {
 			return err
 		}
@@ -130,10 +127,10 @@ func (m *Vanilla) Step(t int) (bool, error) {
 	}
 	m.sums = m.step(m.r, from, m.vertex, m.v, eta)
 	m.drift(eta * math.Sqrt(m.sums.moved))
-	if a := m.atoms; a != nil && eta > 0 {
+	if a := &m.atoms; eta > 0 {
 		a.add(eta, m.vertex, m.v)
 		if count := len(a.weights); count >= a.due || a.maxRank > 0 && count >= 2*a.maxRank+8 {
-			m.compress()
+			m.compress(false)
 		}
 	}
 	// A search that is not proven may find a better pair next time.

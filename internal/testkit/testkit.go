@@ -98,7 +98,9 @@ func (r Random) Vector(n int) []float64 {
 }
 
 // Matrix returns a matrix of standard normal numbers.
-func (r Random) Matrix(rows, cols int) *mat.Dense { return mat.NewDense(rows, cols, r.Vector(rows*cols)) }
+func (r Random) Matrix(rows, cols int) *mat.Dense {
+	return mat.NewDense(rows, cols, r.Vector(rows*cols))
+}
 
 // Signs returns n labels, ±1.
 func (r Random) Signs(n int) []float64 {

@@ -1,0 +1,21 @@
+// Package frankwolfe minimizes a smooth convex function over a compact convex
+// set, without projections, and bounds the answer's distance from the optimum.
+//
+// A problem is an [Objective], from package loss or of your own, and a [Set],
+// from package set or of your own:
+//
+//	result, err := frankwolfe.Minimize(ctx, f, set.Simplex(n, 1), nil)
+//
+// Each iteration asks the set's oracle for the point v that minimizes
+// ⟨∇f(x), v⟩, and steps towards it. The same question certifies x: by convexity
+// the optimum is at least f(x) − gap, where gap = ⟨∇f(x), x − v⟩. The [Report]
+// holds the best such bound, whether or not the run converged.
+//
+// With nil [Settings] the method is that of Wirth, Peña and Pokutta (2025):
+// plain Frank-Wolfe with the log-adaptive open-loop step. It needs gradients
+// only, and is very fast when the optimum is pressed against a curved boundary.
+// Elsewhere, above all on polytopes, it is slow: set Method to [Auto].
+//
+// The same input gives the same bits at any number of threads. Bad input is an
+// error that wraps one of this package's Err values.
+package frankwolfe

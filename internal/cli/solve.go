@@ -1,0 +1,179 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/report"
+	"github.com/frankwolfe/frankwolfe/internal/safefile"
+)
+
+// job is a kind of problem, which one command solves and another compares rules on.
+type job interface {
+	// describe returns a command with the job's name, help and flags.
+	describe() (*cobra.Command, jobDefaults)
+	// check looks at the flags, before any file is read.
+	check(cmd *cobra.Command, settings frankwolfe.Settings) error
+	// load reads the data, and returns a title for it.
+	load(ctx context.Context, c *console, path string) (string, error)
+	// solve runs once. A radius that it had to choose stays for later calls.
+	solve(ctx context.Context, c *console, settings frankwolfe.Settings) (*outcome, error)
+}
+
+type jobDefaults struct {
+	iterations, compareIterations int
+	relTol                        string
+}
+
+// outcome is a solved job.
+type outcome struct {
+	report         *frankwolfe.Report
+	radius         float64
+	prepareSeconds float64
+	fields         object         // what the job adds to the JSON summary
+	show           func()         // prints the result for a reader
+	charts         []report.Chart // what the job adds to --plot
+}
+
+type solveFlags struct {
+	limitFlags
+	method, step, trace, plot string
+}
+
+func solveCommand(c *console, j job) *cobra.Command {
+	cmd, defaults := j.describe()
+	f := &solveFlags{}
+	f.add(cmd, defaults.iterations, defaults.relTol)
+	choiceFlag(cmd, &f.method, "method", "the Frank-Wolfe variant", "vanilla")
+	f.set.StringVar(&f.step, "step", "", "the step `rule`: log, a number ℓ for ℓ/(t+ℓ), line-search, short or adaptive; alone, it implies --method vanilla")
+	choices(cmd, "step", stepNames...)
+	f.set.StringVar(&f.trace, "trace", "", "write t, objective, gap and primaldual of every iteration to this CSV `file`")
+	f.set.StringVar(&f.plot, "plot", "", "draw the run into this .png, .svg or .pdf `file`")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		settings, err := f.settingsFor()
+		if err != nil {
+			return err
+		}
+		if err := j.check(cmd, settings); err != nil {
+			return usage(err)
+		}
+		if err := checkOutputs(cmd, args[0]); err != nil {
+			return err
+		}
+		return f.run(cmd.Context(), c, j, args[0], settings)
+	}
+	return cmd
+}
+
+func (f *solveFlags) settingsFor() (s frankwolfe.Settings, err error) {
+	s = f.resolve()
+	if f.set.Changed("step") {
+		s.Step, err = parseStep("step", f.step)
+	}
+	if f.plot != "" {
+		s.Trace = frankwolfe.ThinTrace
+		_, formatErr := report.Format(f.plot)
+		err = errors.Join(err, formatErr)
+	}
+	return s, usage(err)
+}
+
+// checkOutputs makes sure, before a long run, that each output can be written and overwrites no other file of the call.
+func checkOutputs(cmd *cobra.Command, data string) error {
+	taken := [][2]string{{"the data", data}}
+	for _, name := range []string{"test", "trace", "plot", "model", "fill"} {
+		flag := cmd.Flags().Lookup(name)
+		if flag == nil || flag.Value.String() == "" {
+			continue
+		}
+		path := flag.Value.String()
+		if name != "test" {
+			for _, other := range taken {
+				if sameFile(path, other[1]) {
+					return usagef("--%s would overwrite %s, which is %s; choose another name", name, path, other[0])
+				}
+			}
+			if err := safefile.Probe(path); err != nil {
+				return err
+			}
+		}
+		taken = append(taken, [2]string{"the --" + name + " file", path})
+	}
+	return nil
+}
+
+func sameFile(a, b string) bool {
+	x, errX := os.Stat(a)
+	y, errY := os.Stat(b)
+	if errX == nil && errY == nil {
+		return x.Mode().IsRegular() && os.SameFile(x, y)
+	}
+	return filepath.Clean(a) == filepath.Clean(b)
+}
+
+func (f *solveFlags) run(ctx context.Context, c *console, j job, path string, settings frankwolfe.Settings) error {
+	began := time.Now()
+	title, err := j.load(ctx, c, path)
+	if err != nil {
+		return err
+	}
+	readSeconds := time.Since(began).Seconds()
+
+	var trace *safefile.File
+	if f.trace != "" {
+		if trace, err = safefile.Create(f.trace); err != nil {
+			return err
+		}
+		defer trace.Discard()
+		settings.Hook = traceHook(trace)
+	}
+	bar, removeBar := c.progress("solving", -1)
+	settings.Hook = chain(settings.Hook, bar)
+	if settings.Iterations == 0 {
+		// To the library 0 means the default, so the run is stopped by hand.
+		settings.Hook = chain(settings.Hook, func(frankwolfe.Record, []float64) bool { return false })
+	}
+	o, err := j.solve(ctx, c, settings)
+	removeBar()
+	if err != nil {
+		return err
+	}
+	if settings.Iterations == 0 && o.report.Status == frankwolfe.Interrupted && ctx.Err() == nil {
+		o.report.Status = frankwolfe.IterationLimit
+	}
+
+	// The result is shown even if a file cannot be written.
+	if trace != nil {
+		err = trace.Commit()
+	}
+	if f.plot != "" {
+		err = errors.Join(err, report.Save(f.plot, append(o.charts, report.Convergence(title, o.report.Trace))...))
+	}
+	c.warnOfLimit(o.report, settings.RunAll)
+	if f.json {
+		return errors.Join(err, c.json(o.summary(readSeconds)))
+	}
+	o.show()
+	c.certificate(o.report)
+	return err
+}
+
+// traceHook streams records to file, whose Commit reports a failure to write.
+func traceHook(file *safefile.File) hook {
+	_, _ = file.WriteString("t,objective,gap,primaldual\n")
+	return func(r frankwolfe.Record, _ []float64) bool {
+		line := strconv.AppendInt(file.AvailableBuffer(), int64(r.T), 10)
+		for _, value := range [...]float64{r.Objective, r.Gap, r.PrimalDual} {
+			line = strconv.AppendFloat(append(line, ','), value, 'g', -1, 64)
+		}
+		_, _ = file.Write(append(line, '\n'))
+		return true
+	}
+}

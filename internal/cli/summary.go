@@ -1,0 +1,93 @@
+package cli
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"math"
+
+	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/study"
+)
+
+// object is a JSON object that keeps its fields in order.
+type object []field
+
+type field struct {
+	name  string
+	value any
+}
+
+// MarshalJSON implements json.Marshaler.
+func (o object) MarshalJSON() ([]byte, error) {
+	var b bytes.Buffer
+	encoder := json.NewEncoder(&b)
+	b.WriteByte('{')
+	for k, f := range o {
+		if k > 0 {
+			b.WriteByte(',')
+		}
+		if err := encoder.Encode(f.name); err != nil {
+			return nil, err
+		}
+		b.WriteByte(':')
+		if err := encoder.Encode(f.value); err != nil {
+			return nil, fmt.Errorf("%s: %w", f.name, err)
+		}
+	}
+	b.WriteByte('}')
+	return b.Bytes(), nil
+}
+
+func (c *console) json(o object) error {
+	encoder := json.NewEncoder(c.stdout)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(o)
+}
+
+// summary returns the JSON fields of a run.
+func (o *outcome) summary(readSeconds float64) object {
+	r := o.report
+	return append(object{
+		{"status", r.Status.String()}, {"method", r.Method}, {"step", r.Step}, {"iterations", r.Iterations},
+		{"objective", r.Objective}, {"gap", r.Gap}, {"primaldual", r.PrimalDual}, {"lower_bound", r.LowerBound},
+		{"radius", o.radius}, {"seconds", r.Elapsed.Seconds()}, {"read_seconds", readSeconds + o.prepareSeconds},
+	}, o.fields...)
+}
+
+// certificate states a run's bound in plain words.
+func (c *console) certificate(r *frankwolfe.Report) {
+	ending := map[frankwolfe.Status]string{
+		frankwolfe.Converged: "Converged", frankwolfe.IterationLimit: "Reached the iteration limit",
+		frankwolfe.TimeLimit: "Reached the time limit", frankwolfe.Stalled: "Stalled", frankwolfe.Interrupted: "Interrupted",
+	}[r.Status]
+	c.say("%s after %s in %s (method %s, step %s).", ending, count(r.Iterations, "iteration"), study.Duration(r.Elapsed), r.Method, r.Step)
+	if r.PrimalDual == 0 {
+		c.say("The objective is %.10g, which is the best possible, up to rounding.", r.Objective)
+		return
+	}
+	// Rounded up, so that the printed bound is a bound too.
+	unit := math.Pow(10, math.Floor(math.Log10(r.PrimalDual))-1)
+	c.say("The objective is %.10g, at most %.2g above the best possible under this constraint.", r.Objective, math.Ceil(r.PrimalDual/unit)*unit)
+}
+
+// warnOfLimit says why a run ended short of its tolerance, and what to do.
+func (c *console) warnOfLimit(r *frankwolfe.Report, runAll bool) {
+	switch {
+	case r.Status == frankwolfe.IterationLimit && !runAll:
+		c.warn("not converged: the bound is %.2g at the iteration limit; raise --iterations or loosen --rtol", r.PrimalDual)
+	case r.Status == frankwolfe.TimeLimit:
+		c.warn("not converged: the bound is %.2g at the time limit; raise --time-limit or loosen --rtol", r.PrimalDual)
+	case r.Status == frankwolfe.Stalled:
+		c.warn("not converged: the bound stopped falling at %.2g; loosen --tol or --rtol", r.PrimalDual)
+	case r.Status == frankwolfe.Interrupted:
+		c.warn("interrupted; the result is the point reached")
+	}
+}
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}
