@@ -12,8 +12,8 @@ const (
 	// oracleShare is the error allowed to the oracle, as a share of the gap. At
 	// 0.05 the plain method's objective lags that of an exact oracle visibly.
 	oracleShare = 0.003
-	// confirmPolish lets a confirmation go on for half as long again, to tighten.
-	confirmPolish = 0.5
+	// polish lets an answer that must be exact go on for half as long again, to tighten.
+	polish = 0.5
 	// maxBasis and maxRestarts limit one search; what error is left goes into the gap.
 	maxBasis, maxRestarts = 128, 20
 	// minUnproven is the fewest steps from which an error is estimated.
@@ -100,7 +100,7 @@ func (o *oracle) converge(r []float64, inner float64, proof bool) bool {
 	for range maxRestarts {
 		l.Start(o.v)
 		var miss float64
-		done := false
+		done, last := false, math.MaxInt
 		for !done && (l.Steps() == 0 || !l.Full()) {
 			if o.extend(r); !l.Due() {
 				continue
@@ -119,9 +119,11 @@ func (o *oracle) converge(r []float64, inner float64, proof bool) bool {
 				miss = l.Residual * l.Residual / apart
 			}
 			if o.tol > 0 {
-				// Relative to the separation, which is at most the value, the
-				// residual also bounds the error in the vector that a trajectory depends on.
-				done = l.Residual <= max(o.tol*min(apart, l.Value), spectral.Resolution*l.Value)
+				// A trajectory can amplify the oracle's error by 1e8, so it is polished too.
+				if l.Residual <= o.tol*l.Value {
+					last = min(last, l.Steps()+int(polish*float64(l.Steps())))
+				}
+				done = l.Steps() >= last || l.Residual <= spectral.Resolution*l.Value
 			} else {
 				done = miss <= o.width(oracleShare, inner, l.Value) && (proof || l.Steps() >= minUnproven)
 			}
@@ -173,6 +175,6 @@ func (o *oracle) confirm(r []float64, inner, share float64) (low, high float64) 
 			return min(o.tol*value, o.width(share, inner, value))
 		}
 		return o.width(share, inner, value)
-	}, confirmPolish)
+	}, polish)
 	return math.Sqrt(max(low, 0)), math.Sqrt(max(high, 0))
 }
