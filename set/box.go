@@ -16,16 +16,26 @@ type box struct{ lower, upper []float64 }
 
 func (s box) Dim() int { return len(s.lower) }
 
+func (s box) Bounds() (lower, upper []float64) { return s.lower, s.upper }
+
+func (s box) Blocks() []frankwolfe.Set {
+	intervals := make([]frankwolfe.Set, s.Dim())
+	for i := range intervals {
+		intervals[i] = box{s.lower[i : i+1], s.upper[i : i+1]}
+	}
+	return intervals
+}
+
 func (s box) Oracle() (frankwolfe.Oracle, error) {
 	if len(s.lower) != len(s.upper) {
-		return nil, fmt.Errorf("%w: %d lower bounds and %d upper bounds", frankwolfe.ErrDimension, len(s.lower), len(s.upper))
+		return nil, mismatch("%d lower bounds and %d upper bounds", len(s.lower), len(s.upper))
 	}
 	if err := errors.Join(checkDim(s.Dim()), checkFinite("the lower bounds", s.lower), checkFinite("the upper bounds", s.upper)); err != nil {
 		return nil, err
 	}
 	for i, lo := range s.lower {
 		if lo > s.upper[i] {
-			return nil, invalid("lower bound %d is %v, above its upper bound %v", i, lo, s.upper[i])
+			return nil, fmt.Errorf("%w: %w: lower bound %d is %v, above its upper bound %v", frankwolfe.ErrInvalid, ErrEmpty, i, lo, s.upper[i])
 		}
 	}
 	return func(v *frankwolfe.Vertex, grad []float64) error {

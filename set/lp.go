@@ -5,12 +5,34 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/linear"
 )
 
 // LpBall returns {x : ‖x‖ₚ ≤ radius} in n variables, for p from 1 to math.Inf(1).
 // The ℓ1 ball gives sparse answers. For 1 < p < ∞ the boundary is curved, which
 // is where open-loop steps are at their best.
-func LpBall(n int, p, radius float64) frankwolfe.Set { return lpBall{n, p, radius} }
+func LpBall(n int, p, radius float64) frankwolfe.Set {
+	ball := lpBall{n, p, radius}
+	switch {
+	case p == 1:
+		return l1Ball{ball}
+	case math.IsInf(p, 1):
+		return cube{ball}
+	}
+	return ball
+}
+
+type l1Ball struct{ lpBall }
+
+func (s l1Ball) Axis(int) (low, high float64) { return -s.radius, s.radius }
+
+type cube struct{ lpBall }
+
+func (s cube) Bounds() (lower, upper []float64) {
+	return linear.Constant(s.n, -s.radius), linear.Constant(s.n, s.radius)
+}
+
+func (s cube) Blocks() []frankwolfe.Set { return Box(s.Bounds()).(box).Blocks() }
 
 type lpBall struct {
 	n         int
@@ -30,7 +52,7 @@ func (s lpBall) Oracle() (frankwolfe.Oracle, error) {
 	case s.p == 2:
 		oracle = s.l2
 	case math.IsInf(s.p, 1):
-		oracle = s.cube
+		oracle = s.linf
 	}
 	return oracle, checkBall(s.radius, s.n)
 }
@@ -64,7 +86,7 @@ func (s lpBall) l2(v *frankwolfe.Vertex, grad []float64) error {
 	return s.general(v, grad)
 }
 
-func (s lpBall) cube(v *frankwolfe.Vertex, grad []float64) error {
+func (s lpBall) linf(v *frankwolfe.Vertex, grad []float64) error {
 	out := v.SetDense(s.n)
 	for i, g := range grad {
 		out[i] = 0

@@ -31,7 +31,7 @@ func (s nuclearBall) Dim() int { return s.rows * s.cols }
 func normalized(dst, grad []float64) float64 {
 	top := kernel.AbsMax(grad)
 	for i, g := range grad {
-		dst[i] = g / top
+		dst[i] = g / max(top, math.SmallestNonzeroFloat64)
 	}
 	return top
 }

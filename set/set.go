@@ -44,6 +44,10 @@ func invalid(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", frankwolfe.ErrInvalid, fmt.Sprintf(format, args...))
 }
 
+func mismatch(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", frankwolfe.ErrDimension, fmt.Sprintf(format, args...))
+}
+
 func checkDim(sizes ...int) error {
 	for _, n := range sizes {
 		if n < 1 {

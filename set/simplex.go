@@ -1,22 +1,37 @@
 package set
 
 import (
+	"errors"
 	"fmt"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/linear"
 )
 
 // Simplex returns {x ≥ 0 : Σx = total} in n variables: with total 1, the
 // probability simplex.
-func Simplex(n int, total float64) frankwolfe.Set { return simplex{n: n, total: total} }
+func Simplex(n int, total float64) frankwolfe.Set { return simplex{unitSimplex{n, total}} }
 
-type simplex struct {
+// UnitSimplex returns {x ≥ 0 : Σx ≤ total} in n variables.
+func UnitSimplex(n int, total float64) frankwolfe.Set { return unitSimplex{n, total} }
+
+type unitSimplex struct {
 	n     int
 	total float64
 }
 
-func (s simplex) Dim() int { return s.n }
+type simplex struct{ unitSimplex }
+
+func (s unitSimplex) Dim() int                     { return s.n }
+func (s unitSimplex) Axis(int) (low, high float64) { return 0, s.total }
+
+func (s simplex) Bounds() (lower, upper []float64) {
+	return make([]float64, s.n), linear.Constant(s.n, math.Inf(1))
+}
 
 func argMin(x []float64) int {
 	best, least := 0, x[0]
@@ -28,27 +43,79 @@ func argMin(x []float64) int {
 	return best
 }
 
-func (s simplex) Oracle() (frankwolfe.Oracle, error) {
+// oracle takes the smallest entry of the gradient, if it is below ceiling.
+func (s unitSimplex) oracle(ceiling float64) (frankwolfe.Oracle, error) {
 	return func(v *frankwolfe.Vertex, grad []float64) error {
 		v.SetZero()
-		v.Append(argMin(grad), s.total)
+		if i := argMin(grad); grad[i] < ceiling {
+			v.Append(i, s.total)
+		}
 		return nil
 	}, checkBall(s.total, s.n)
 }
 
-func (s simplex) Check(x []float64) error { return checkShares(x, s.total, s.total) }
+func (s unitSimplex) Oracle() (frankwolfe.Oracle, error) { return s.oracle(0) }
+func (s simplex) Oracle() (frankwolfe.Oracle, error)     { return s.oracle(math.Inf(1)) }
 
-// checkShares reports an x that leaves [0, limit] or does not sum to total.
-func checkShares(x []float64, limit, total float64) error {
-	sum := 0.0
-	for i, v := range x {
-		if v < -tolerance*limit || v > limit*(1+tolerance) {
-			return fmt.Errorf("entry %d is %v, outside [0, %v]", i, v, limit)
-		}
-		sum += v
-	}
-	if math.Abs(sum-total) > tolerance*total {
-		return fmt.Errorf("its entries sum to %v, not %v", sum, total)
+func (s simplex) Check(x []float64) error { return checkShares(x, s.total) }
+
+func (s unitSimplex) Check(x []float64) error {
+	return errors.Join(checkSigns(x, s.total), within("sum", floats.Sum(x), s.total))
+}
+
+func checkSigns(x []float64, scale float64) error {
+	if i := argMin(x); x[i] < -tolerance*scale {
+		return fmt.Errorf("entry %d is %v, below 0", i, x[i])
 	}
 	return nil
+}
+
+// checkShares reports an x that has a negative entry or does not sum to total.
+func checkShares(x []float64, total float64) error {
+	if sum := floats.Sum(x); math.Abs(sum-total) > tolerance*total {
+		return fmt.Errorf("its entries sum to %v, not %v", sum, total)
+	}
+	return checkSigns(x, total)
+}
+
+// CappedSimplex returns {0 ≤ x ≤ caps : Σx = total}. With every cap 1 and a
+// whole total, it is the hypersimplex.
+func CappedSimplex(caps []float64, total float64) frankwolfe.Set {
+	return cappedSimplex{box{make([]float64, len(caps)), slices.Clone(caps)}, total}
+}
+
+type cappedSimplex struct {
+	caps  box
+	total float64
+}
+
+func (s cappedSimplex) Dim() int                         { return s.caps.Dim() }
+func (s cappedSimplex) Bounds() (lower, upper []float64) { return s.caps.Bounds() }
+
+func (s cappedSimplex) Oracle() (frankwolfe.Oracle, error) {
+	if _, err := s.caps.Oracle(); err != nil {
+		return nil, err
+	}
+	if room := floats.Sum(s.caps.upper); within("", s.total, room) != nil {
+		return nil, fmt.Errorf("%w: the caps sum to %v, below the total %v; raise them", ErrEmpty, room, s.total)
+	}
+	rank := newRanking(s.Dim())
+	return func(v *frankwolfe.Vertex, grad []float64) error {
+		copy(rank.keys, grad)
+		rank.start()
+		// The cheapest coordinates are filled first. What rounding leaves of the total opens no further one.
+		for left := s.total; left > leftover*s.total && rank.more(); {
+			i := rank.next()
+			rank.chosen[i] = min(s.caps.upper[i], left)
+			left -= rank.chosen[i]
+		}
+		rank.emit(v)
+		return nil
+	}, checkBall(s.total)
+}
+
+const leftover = 1e-15
+
+func (s cappedSimplex) Check(x []float64) error {
+	return errors.Join(s.caps.Check(x), checkShares(x, s.total))
 }

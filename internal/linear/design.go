@@ -2,6 +2,7 @@ package linear
 
 import (
 	"fmt"
+	"reflect"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -14,12 +15,14 @@ type Design interface {
 	Dims() (rows, cols int)
 	// Entries counts the numbers stored.
 	Entries() int
-	// MulRows sets z[lo:hi] = A[lo:hi]·x.
+	// MulRows sets z = A[lo:hi]·x.
 	MulRows(z, x []float64, lo, hi int)
-	// AddTransRows adds A[lo:hi]ᵀ·r[lo:hi] to g.
+	// AddTransRows adds A[lo:hi]ᵀ·r to g.
 	AddTransRows(g, r []float64, lo, hi int)
 	// AddColumn adds weight times column j to z.
 	AddColumn(z []float64, weight float64, j int)
+	// DotColumn returns the product of r with column j.
+	DotColumn(r []float64, j int) float64
 	// Spread returns Σᵢ weights[i]·(A[i,j] − mean[j])² for each column, for weights that sum to 1.
 	Spread(mean, weights []float64) []float64
 	// Rescale returns (A − shift)·factor, by column. A sparse design stays
@@ -30,7 +33,7 @@ type Design interface {
 // NewDesign returns a as a Design. It shares the memory of a *mat.Dense, and
 // keeps a matrix sparse that can list its non-zeros.
 func NewDesign(a mat.Matrix) (Design, error) {
-	if d, ok := a.(*mat.Dense); a == nil || ok && d == nil {
+	if v := reflect.ValueOf(a); a == nil || v.Kind() == reflect.Pointer && v.IsNil() {
 		return nil, fmt.Errorf("%w: the data matrix is nil", frankwolfe.ErrInvalid)
 	}
 	if rows, cols := a.Dims(); rows < 1 || cols < 1 {
@@ -67,16 +70,25 @@ func (a Dense) Dims() (rows, cols int) { return a.Rows, a.Cols }
 func (a Dense) Entries() int { return a.Rows * a.Cols }
 
 // MulRows implements Design.
-func (a Dense) MulRows(z, x []float64, lo, hi int) { a.Slice(lo, hi).MulVec(z[lo:hi], x) }
+func (a Dense) MulRows(z, x []float64, lo, hi int) { a.Slice(lo, hi).MulVec(z, x) }
 
 // AddTransRows implements Design.
-func (a Dense) AddTransRows(g, r []float64, lo, hi int) { a.Slice(lo, hi).AddMulTrans(g, r[lo:hi]) }
+func (a Dense) AddTransRows(g, r []float64, lo, hi int) { a.Slice(lo, hi).AddMulTrans(g, r) }
 
 // AddColumn implements Design.
 func (a Dense) AddColumn(z []float64, weight float64, j int) {
 	for i := range z {
 		z[i] += weight * a.Data[i*a.Stride+j]
 	}
+}
+
+// DotColumn implements Design.
+func (a Dense) DotColumn(r []float64, j int) float64 {
+	sum := 0.0
+	for i, v := range r {
+		sum += v * a.Data[i*a.Stride+j]
+	}
+	return sum
 }
 
 // Spread implements Design.

@@ -16,6 +16,9 @@ type image struct {
 
 	offset, offsetCurvature float64
 
+	roots  []float64 // √(w·loss″)
+	rooted bool      // roots is up to date
+
 	d                 *space.Direction
 	dz                []float64 // A·d
 	dzMean            float64   // what the offset takes out of dz
@@ -32,25 +35,45 @@ func newImage(m *Model, x []float64, pool *kernel.Pool) *image {
 }
 
 func (p *image) Eval(grad []float64) float64 {
+	value := p.evalLoss(grad)
+	if p.shifted() {
+		p.sweep.run(nil, nil, false, p.slope, grad)
+	}
+	if p.Center != nil {
+		kernel.Axpy(grad, -sum(p.slope), p.Center)
+	}
+	return value
+}
+
+// evalLoss brings z and slope up to date. With no offset to wait for, it sets grad in the same sweep.
+func (p *image) evalLoss(grad []float64) float64 {
 	var x []float64
 	if p.updates == 0 {
 		x, p.updates = p.x, space.MaxUpdates
 	}
+	p.rooted = p.rooted && p.squared()
 	if !p.shifted() {
 		return p.sweep.run(x, p.z, true, p.slope, grad)
 	}
 	if x != nil {
 		p.sweep.run(x, p.z, false, nil, nil)
 	}
-	var value float64
 	if p.Intercept {
-		value = p.fitOffset()
-	} else {
-		value = p.offsetBy(-kernel.Dot(p.Center, p.x))
+		return p.fitOffset()
 	}
-	p.sweep.run(nil, nil, false, p.slope, grad)
+	return p.offsetBy(-kernel.Dot(p.Center, p.x))
+}
+
+func (p *image) EvalPart(grad []float64, lo, hi int) float64 {
+	if 8*(hi-lo) > len(grad) {
+		return p.Eval(grad)
+	}
+	value := p.evalLoss(nil)
+	for j := lo; j < hi; j++ {
+		grad[j] = p.A.DotColumn(p.slope, j)
+	}
 	if p.Center != nil {
-		kernel.Axpy(grad, -sum(p.slope), p.Center)
+		kernel.Axpy(grad[lo:hi], -sum(p.slope), p.Center[lo:])
 	}
 	return value
 }

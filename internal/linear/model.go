@@ -64,12 +64,12 @@ func (m *Model) shifted() bool { return m.Intercept || m.Center != nil }
 
 func (m *Model) squared() bool { return !m.Logistic && math.IsInf(m.Rho, 1) }
 
-// loss sums the losses of rows lo to hi−1 at the predictions z, and stores their derivatives in slope.
-func (m *Model) loss(slope, z []float64, lo, hi int) float64 {
+// loss sums the losses of the rows from first on at the predictions z, and stores their derivatives in slope.
+func (m *Model) loss(slope, z []float64, first int) float64 {
 	if m.Logistic {
-		return kernel.Logistic(slope[lo:hi], z[lo:hi], m.Y[lo:hi], m.W[lo:hi])
+		return kernel.Logistic(slope, z, m.Y[first:], m.W[first:])
 	}
-	return kernel.Huber(slope[lo:hi], z[lo:hi], m.Y[lo:hi], m.W[lo:hi], m.Rho)
+	return kernel.Huber(slope, z, m.Y[first:], m.W[first:], m.Rho)
 }
 
 // Func returns f(x).

@@ -96,14 +96,14 @@ func (a *Sparse) MulRows(z, x []float64, lo, hi int) {
 		for k, j := range index {
 			sum += value[k] * x[j]
 		}
-		z[i] = sum
+		z[i-lo] = sum
 	}
 }
 
 // AddTransRows implements Design.
 func (a *Sparse) AddTransRows(g, r []float64, lo, hi int) {
 	for i := lo; i < hi; i++ {
-		a.addRow(g, r[i], i)
+		a.addRow(g, r[i-lo], i)
 	}
 }
 
@@ -116,6 +116,13 @@ func (a *Sparse) addRow(dst []float64, weight float64, i int) {
 
 // AddColumn implements Design.
 func (a *Sparse) AddColumn(z []float64, weight float64, j int) { a.Transpose().addRow(z, weight, j) }
+
+// DotColumn implements Design.
+func (a *Sparse) DotColumn(r []float64, j int) float64 {
+	var sum [1]float64
+	a.Transpose().MulRows(sum[:], r, j, j+1)
+	return sum[0]
+}
 
 // Spread implements Design.
 func (a *Sparse) Spread(mean, weights []float64) []float64 {

@@ -66,13 +66,13 @@ func (s *sweeper) chunk(k int) {
 	for lo := first; lo < end; lo += block {
 		hi := min(lo+block, end)
 		if s.x != nil {
-			a.MulRows(s.z, s.x, lo, hi)
+			a.MulRows(s.z[lo:], s.x, lo, hi)
 		}
 		if s.withLoss {
-			sum += s.model.loss(s.slope, s.z, lo, hi)
+			sum += s.model.loss(s.slope[lo:], s.z[lo:hi], lo)
 		}
 		if s.grad != nil {
-			a.AddTransRows(part, s.slope, lo, hi)
+			a.AddTransRows(part, s.slope[lo:], lo, hi)
 		}
 	}
 	s.sums[k] = sum

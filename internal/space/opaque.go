@@ -23,7 +23,7 @@ func Track(f interface{ Grad(grad, x []float64) }, x []float64, pool *kernel.Poo
 type opaque struct {
 	value            func(x []float64) float64
 	grad             func(grad, x []float64)
-	x                []float64
+	x, atX           []float64 // the iterate and its gradient
 	d                *Direction
 	trial, trialGrad []float64
 }
@@ -32,8 +32,11 @@ func (p *opaque) Eval(grad []float64) float64 {
 	// Cleared, so that a Grad which only adds to its entries works too.
 	clear(grad)
 	p.grad(grad, p.x)
+	p.atX = grad
 	return p.value(p.x)
 }
+
+func (p *opaque) EvalPart(grad []float64, _, _ int) float64 { return p.Eval(grad) }
 
 func (p *opaque) Value(eta float64) float64 {
 	p.d.Advance(p.trial, p.x, eta)

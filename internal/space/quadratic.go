@@ -70,6 +70,9 @@ func (p *Quadratic) Eval(grad []float64) float64 {
 	return p.value
 }
 
+// EvalPart implements Point.
+func (p *Quadratic) EvalPart(grad []float64, _, _ int) float64 { return p.Eval(grad) }
+
 // Forget implements Point.
 func (p *Quadratic) Forget() { p.updates = 0 }
 

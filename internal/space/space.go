@@ -10,6 +10,8 @@ type Point interface {
 	// Eval returns f(x) and stores the gradient in grad, a kernel.Vector that
 	// is the same in every call and that the caller leaves as it is.
 	Eval(grad []float64) float64
+	// EvalPart is Eval for a caller that needs only grad[lo:hi].
+	EvalPart(grad []float64, lo, hi int) float64
 	// Forget says that x has changed, other than by Move.
 	Forget()
 	// Refresh makes the next Eval start from the data, free of accumulated rounding.
@@ -23,6 +25,9 @@ type Point interface {
 	Slope(eta float64) float64
 	// Curvature returns φ″ if it is constant.
 	Curvature() (float64, bool)
+	// Bend stores the Hessian's action on d in dst, in the form that Hessian describes.
+	Bend(dst []float64)
+	Hessian() Hessian
 	// Move says that x is about to become x + η·d.
 	Move(eta float64)
 }

@@ -1,0 +1,72 @@
+package set
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/frankwolfe/frankwolfe"
+)
+
+// Product returns the set whose points are one point of each part, in a row.
+// The block-coordinate method updates one part at a time.
+func Product(parts ...frankwolfe.Set) frankwolfe.Set { return product(slices.Clone(parts)) }
+
+type product []frankwolfe.Set
+
+func (s product) Blocks() []frankwolfe.Set { return s }
+
+func (s product) Dim() int {
+	n := 0
+	for _, part := range s {
+		if part != nil {
+			n += part.Dim()
+		}
+	}
+	return n
+}
+
+func (s product) Oracle() (frankwolfe.Oracle, error) {
+	if len(s) == 0 || slices.Contains(s, nil) {
+		return nil, invalid("a product needs at least one part, and none may be nil")
+	}
+	oracles := make([]frankwolfe.Oracle, len(s))
+	for k, part := range s {
+		var err error
+		if oracles[k], err = part.Oracle(); err != nil {
+			return nil, fmt.Errorf("part %d: %w", k, err)
+		}
+	}
+	var piece frankwolfe.Vertex
+	return func(v *frankwolfe.Vertex, grad []float64) error {
+		v.SetZero()
+		first := 0
+		for k, oracle := range oracles {
+			n, fits := s[k].Dim(), true
+			if err := oracle(&piece, grad[first:first+n]); err != nil {
+				return fmt.Errorf("part %d: %w", k, err)
+			}
+			piece.Each(func(i int, x float64) {
+				fits = fits && i >= 0 && i < n
+				v.Append(first+i, x)
+			})
+			if !fits {
+				return mismatch("part %d: a vertex does not fit its %d variables", k, n)
+			}
+			v.Slack += piece.Slack
+			first += n
+		}
+		return nil
+	}, nil
+}
+
+func (s product) Check(x []float64) error {
+	for k, part := range s {
+		if c, ok := part.(interface{ Check([]float64) error }); ok {
+			if err := c.Check(x[:part.Dim()]); err != nil {
+				return fmt.Errorf("in part %d, %w", k, err)
+			}
+		}
+		x = x[part.Dim():]
+	}
+	return nil
+}
