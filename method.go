@@ -6,33 +6,128 @@ import (
 	"github.com/frankwolfe/frankwolfe/step"
 )
 
-// Method is a variant of Frank-Wolfe.
+// Method is a variant of Frank-Wolfe. In each, an iteration ends with one full
+// gradient and one call of the oracle, which give the certificate.
 type Method int
 
 const (
-	// Vanilla is the paper's Algorithm 1: step towards the oracle's vertex.
+	// Vanilla is the paper's Algorithm 1: step towards the oracle's vertex. It
+	// is superb under strong growth, and slow on polytopes.
 	Vanilla Method = iota
+	// Auto starts as Vanilla, watches the rate, and moves to a method that suits
+	// the set when progress is slow. Choose it unless you are comparing methods.
+	Auto
+	// Away can also step away from the worst active vertex, and so converges
+	// linearly on polytopes (Wolfe, 1970; Lacoste-Julien and Jaggi, 2015).
+	Away
+	// Pairwise moves weight from the worst active vertex to the oracle's
+	// (Lacoste-Julien and Jaggi, 2015).
+	Pairwise
+	// Blended moves weight within the active set while that gains more than a
+	// new vertex would, which keeps the set small (Tsuji, Tanaka and Pokutta, 2022).
+	Blended
+	// Lazy is Vanilla that reuses earlier vertices while they gain enough. It is
+	// for costly oracles (Braun, Pokutta and Zink, 2017).
+	Lazy
+	// LazyBlended is Blended that calls the oracle only when the active set is used up.
+	LazyBlended
+	// FullyCorrective reoptimizes all the active weights in each iteration: on
+	// a quadratic exactly, with an updated Cholesky factor, and otherwise by
+	// Newton or spectral steps. It suffers least from ill-conditioning.
+	FullyCorrective
+	// DecompositionInvariant is Pairwise with no active set: it steps away from
+	// the worst vertex of the iterate's face. It needs a simplex, a capped
+	// simplex, a box or the Birkhoff polytope (Garber and Meshi, 2016).
+	DecompositionInvariant
+	// BlockCoordinate updates the parts of a product, or the coordinates of a
+	// box, one at a time in random order (Lacoste-Julien et al., 2013).
+	BlockCoordinate
+	// Stochastic steps on a running mean of mini-batch gradients, for objectives
+	// that are sums of many terms. An iteration is one pass over them
+	// (Mokhtari, Hassani and Karbasi, 2020).
+	Stochastic
+	// VarianceReduced is Stochastic with each mini-batch corrected by the full
+	// gradient at the start of the pass (Hazan and Luo, 2016).
+	VarianceReduced
+	// Momentum gives the oracle a running mean of gradients taken a step ahead
+	// (Li, Coutiño, Giannakis and Leus, 2021).
+	Momentum
+	// PrimalAveraging gives the oracle the gradient a step ahead (Lan, 2013).
+	PrimalAveraging
+)
+
+// rules is the kind of step rule that a method takes.
+type rules int
+
+const (
+	anyRule rules = iota
+	openLoopRules
+	descentRules
+	lineSearchOnly
 )
 
 type methodSpec struct {
-	name string
-	rule func() step.Rule
+	name  string
+	rules rules
 	// start returns the method's Stepper, or says why it does not apply.
 	start func(*solver) (Stepper, error)
 }
 
-func logAdaptive() step.Rule { return step.LogAdaptive() }
+var methods [PrimalAveraging + 1]methodSpec
 
-var methods = [...]methodSpec{
-	Vanilla: {"vanilla", logAdaptive, startVanilla},
+// Auto refers back to the table, so it cannot be a plain initializer.
+func init() {
+	methods = [...]methodSpec{
+		Vanilla:                {"vanilla", anyRule, startVanilla},
+		Auto:                   {"auto", anyRule, startAuto},
+		Away:                   {"away", descentRules, startAway},
+		Pairwise:               {"pairwise", descentRules, startPairwise},
+		Blended:                {"blended", descentRules, startBlended},
+		Lazy:                   {"lazy", descentRules, startLazy},
+		LazyBlended:            {"lazy-blended", descentRules, startLazyBlended},
+		FullyCorrective:        {"fully-corrective", lineSearchOnly, startCorrective},
+		DecompositionInvariant: {"decomposition-invariant", descentRules, startInvariant},
+		BlockCoordinate:        {"block-coordinate", anyRule, startBlock},
+		Stochastic:             {"stochastic", openLoopRules, startStochastic},
+		VarianceReduced:        {"variance-reduced", openLoopRules, startVarianceReduced},
+		Momentum:               {"momentum", openLoopRules, startMomentum},
+		PrimalAveraging:        {"primal-averaging", openLoopRules, startAveraging},
+	}
 }
 
 func (m Method) known() bool { return m >= 0 && int(m) < len(methods) }
 
-// String returns the method's name on the command line.
+// String returns the method's name on the command line, such as "lazy-blended".
 func (m Method) String() string {
 	if !m.known() {
 		return fmt.Sprintf("Method(%d)", int(m))
 	}
 	return methods[m].name
 }
+
+func (m Method) defaultRule() step.Rule {
+	if methods[m].rules >= descentRules || m == BlockCoordinate {
+		return step.LineSearch()
+	}
+	return step.LogAdaptive()
+}
+
+func (m Method) accepts(rule step.Rule) error {
+	_, openLoop := rule.(step.OpenLoop)
+	var reason string
+	switch kind := methods[m].rules; {
+	case rule == nil:
+		return nil
+	case kind == openLoopRules && !openLoop:
+		reason = "its direction need not descend, so it needs an open-loop rule"
+	case kind == descentRules && openLoop:
+		reason = "it needs a rule that looks at f: line search, short or adaptive"
+	case kind == lineSearchOnly && rule != step.LineSearch():
+		reason = "it minimizes exactly, so line search is its only rule"
+	default:
+		return nil
+	}
+	return fmt.Errorf("%w: %v does not take the step %v: %s", ErrIncompatible, m, rule, reason)
+}
+
+func incompatible(reason string) error { return fmt.Errorf("%w: %s", ErrIncompatible, reason) }

@@ -8,6 +8,8 @@ package frankwolfe
 //	Func(x []float64) float64       // its value
 //	Dim() int                       // its number of variables, checked against the set's
 //	InDomain(x []float64) bool      // where it is defined, if not on the whole set
+//	Terms() int                     // f is a sum of this many terms, and
+//	TermGrad(grad, x []float64, terms []int) // this is the gradient of the sum of some: for stochastic methods
 //
 // Without Func, primaldual equals gap, and objective values are reported as NaN.
 type Objective interface {
@@ -40,4 +42,23 @@ type (
 	sized   interface{ Dim() int }
 	limited interface{ InDomain(x []float64) bool }
 	checker interface{ Check(x []float64) error }
+	summed  interface {
+		Terms() int
+		TermGrad(grad, x []float64, terms []int)
+	}
+
+	// The sets of package set show their structure through the rest.
+
+	// axial is a set whose vertices lie on the axes: at the low and high of each
+	// that are not 0, and perhaps at the origin.
+	axial interface {
+		Axis(i int) (low, high float64)
+	}
+	// faceted is a polytope whose faces are where coordinates meet their bounds,
+	// and whose edges change coordinates by equal amounts.
+	faceted interface {
+		Bounds() (lower, upper []float64)
+	}
+	// blocked is a product of sets.
+	blocked interface{ Blocks() []Set }
 )

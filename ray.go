@@ -19,6 +19,7 @@ type ray struct {
 	trusted bool
 
 	to, from   *Vertex
+	origin     Vertex
 	gap, limit float64
 	err        error // the first NaN or infinity met along the line
 
@@ -44,6 +45,9 @@ func newRay(s *solver) ray {
 
 // toward aims at v, given ⟨grad, x − v⟩.
 func (r *ray) toward(v *Vertex, gap float64) { r.between(nil, v, gap, 1) }
+
+// along aims in the direction d, as far as x + d, given −⟨grad, d⟩.
+func (r *ray) along(d *Vertex, gap float64) { r.between(&r.origin, d, gap, 1) }
 
 func (r *ray) between(from, to *Vertex, gap, limit float64) {
 	r.from, r.to, r.gap, r.limit, r.aimed = from, to, gap, limit, false

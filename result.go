@@ -39,7 +39,7 @@ func (s Status) String() string {
 // up to rounding, provided that the objective is convex.
 type Report struct {
 	Status Status
-	// Method and Step name what ran.
+	// Method and Step name what ran. Under [Auto], stages are joined by "+".
 	Method, Step string
 	// Iterations counts the steps taken, those of a resumed run included.
 	Iterations int
@@ -62,4 +62,12 @@ type Report struct {
 type Result struct {
 	Report
 	X []float64
+	// Active is X as a convex combination, if the method keeps one.
+	Active []Atom
+}
+
+// Atom is a vertex, or another point of the set, with its weight in a convex combination.
+type Atom struct {
+	Vertex Vertex
+	Weight float64
 }

@@ -13,12 +13,15 @@ import (
 type Settings struct {
 	// Method is the variant of Frank-Wolfe to run.
 	Method Method
-	// Step is the step rule. Nil means the method's default.
+	// Step is the step rule. Nil means the log-adaptive rule or, for a method that
+	// takes no open-loop rule and for BlockCoordinate, line search.
 	Step step.Rule
 
 	// Start is a point of the set to start from. Nil means the point that goes
 	// furthest along the first coordinate, which on a ball is radius·e₁.
 	Start []float64
+	// Active gives the start as vertices and weights, in place of Start.
+	Active []Atom
 	// Resume continues an earlier run from its point and iteration count, in
 	// place of Start. The bound is built anew, so the problem may have changed.
 	Resume *Result
@@ -42,6 +45,8 @@ type Settings struct {
 	// Trace says which records the result keeps.
 	Trace Tracing
 
+	// Batch is the number of terms in a step of a stochastic method. 0 means the root of their number.
+	Batch int
 	// Threads limits the threads used. 0 means one per CPU. It never changes a result.
 	Threads int
 	// Seed seeds all randomness.
@@ -50,7 +55,8 @@ type Settings struct {
 
 const defaultIterations = 100_000
 
-// Validate reports the first setting that is out of range, as an [ErrInvalid].
+// Validate reports the first setting that is out of range, as an [ErrInvalid],
+// or a step rule that the method does not take, as an [ErrIncompatible].
 func (s *Settings) Validate() error {
 	var fault string
 	switch {
@@ -70,12 +76,14 @@ func (s *Settings) Validate() error {
 		fault = fmt.Sprintf("Threads is %d; it must be 0 or more", s.Threads)
 	case s.Trace < NoTrace || s.Trace > ThinTrace:
 		fault = fmt.Sprintf("Trace is %d; use NoTrace, FullTrace or ThinTrace", s.Trace)
-	case s.Start != nil && s.Resume != nil:
-		fault = "Start and Resume are both set; give one"
+	case s.Batch < 0:
+		fault = fmt.Sprintf("Batch is %d; it must be 0 or more", s.Batch)
+	case s.Start != nil && s.Active != nil, s.Resume != nil && (s.Start != nil || s.Active != nil):
+		fault = "give only one of Start, Active and Resume"
 	case s.Resume != nil && s.Resume.Iterations < 0:
 		fault = fmt.Sprintf("Resume.Iterations is %d; it must be 0 or more", s.Resume.Iterations)
 	default:
-		return nil
+		return s.Method.accepts(s.Step)
 	}
 	return fmt.Errorf("%w: %s", ErrInvalid, fault)
 }

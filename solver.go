@@ -36,20 +36,16 @@ type solver struct {
 	descent float64   // ⟨grad, x − vertex⟩
 	spread  []float64 // room to write out a vertex; zero between uses
 	ray     ray
+	// atoms is x as a convex combination, while that is known.
+	atoms []Atom
 }
 
 func newSolver(f Objective, set Set, settings *Settings, pool *kernel.Pool) (*solver, error) {
-	if err := checkSizes(f, set); err != nil {
-		return nil, err
-	}
-	oracle, err := set.Oracle()
+	oracle, err := checkProblem(f, set)
 	if err != nil {
 		return nil, err
 	}
 	n := set.Dim()
-	if n < 1 || oracle == nil {
-		return nil, fmt.Errorf("%w: a set needs an oracle and at least one variable; this one has %d", ErrInvalid, n)
-	}
 	s := &solver{
 		f: f, set: set, settings: settings, pool: pool, oracle: oracle,
 		x: kernel.Vector(n), grad: kernel.Vector(n), spread: kernel.Vector(n),
@@ -57,7 +53,7 @@ func newSolver(f Objective, set Set, settings *Settings, pool *kernel.Pool) (*so
 	s.ray = newRay(s)
 	rule := settings.Step
 	if rule == nil {
-		rule = methods[settings.Method].rule()
+		rule = settings.Method.defaultRule()
 	}
 	if err := s.useRule(rule); err != nil {
 		return nil, err
@@ -125,6 +121,10 @@ func (s *solver) clearSpread(v *Vertex) {
 // evaluate sets value and grad at x.
 func (s *solver) evaluate() error {
 	s.value = s.point.Eval(s.grad)
+	return s.checkValues()
+}
+
+func (s *solver) checkValues() error {
 	if kernel.Finite(s.value) && s.ray.trusted {
 		return nil
 	}

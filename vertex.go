@@ -2,6 +2,8 @@ package frankwolfe
 
 import (
 	"fmt"
+	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
@@ -36,6 +38,9 @@ func (v *Vertex) SetZero() {
 
 // Append adds x to coordinate i, after [Vertex.SetZero].
 func (v *Vertex) Append(i int, x float64) {
+	if v.shape != sparse {
+		v.SetZero()
+	}
 	v.index, v.value = append(v.index, i), append(v.value, x)
 }
 
@@ -99,6 +104,44 @@ func (v *Vertex) AddTo(x []float64, weight float64) {
 			kernel.Axpy(x[i*len(right):][:len(right)], weight*l, right)
 		}
 	}
+}
+
+// Each calls visit for the entries of v that are not zero.
+func (v *Vertex) Each(visit func(i int, x float64)) {
+	if v.shape == rankOne {
+		left, right := v.factors()
+		for i, l := range left {
+			for j, r := range right {
+				if l*r != 0 {
+					visit(i*len(right)+j, l*r)
+				}
+			}
+		}
+		return
+	}
+	for k, x := range v.value {
+		if x != 0 && v.shape == sparse {
+			visit(v.index[k], x)
+		} else if x != 0 {
+			visit(k, x)
+		}
+	}
+}
+
+func (v *Vertex) hash() uint64 {
+	const odd = 0x9e3779b97f4a7c15
+	h := uint64(v.shape)
+	for _, i := range v.index {
+		h = (bits.RotateLeft64(h, 29) ^ uint64(i)) * odd
+	}
+	for _, x := range v.value {
+		h = (bits.RotateLeft64(h, 29) ^ math.Float64bits(x)) * odd
+	}
+	return h
+}
+
+func (v *Vertex) equal(w *Vertex) bool {
+	return v.shape == w.shape && slices.Equal(v.index, w.index) && slices.Equal(v.value, w.value)
 }
 
 func (v *Vertex) clone() Vertex {

@@ -23,7 +23,7 @@ func (j *completeJob) describe() (*cobra.Command, jobDefaults) {
 	choiceFlag(cmd, &o.Center, "center", "what to take off the ratings first: biases, mean or none", "biases", "mean", "none")
 	f.Var(positive(&o.Radius), "radius", "the bound on the nuclear norm")
 	f.Var(positive(&o.OracleTol), "oracle-tol", "fix the relative residual of each singular pair")
-	return cmd, jobDefaults{10_000, 1000, "1e-3"}
+	return cmd, jobDefaults{10_000, 1000, "1e-3", []frankwolfe.Method{frankwolfe.Auto, frankwolfe.Vanilla}}
 }
 
 func (j *completeJob) check(_ *cobra.Command, settings frankwolfe.Settings) error {

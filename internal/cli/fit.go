@@ -30,7 +30,11 @@ func (j *fitJob) describe() (*cobra.Command, jobDefaults) {
 	f.Var(positive(&o.RadiusFactor), "radius-factor", "the radius as a multiple of the norm of the least-squares solution")
 	f.BoolVar(&j.standardize, "standardize", true, "z-score the columns")
 	f.BoolVar(&j.intercept, "intercept", true, "fit a constant")
-	return cmd, jobDefaults{100_000, 10_000, "1e-6"}
+	methods := []frankwolfe.Method{frankwolfe.Auto, frankwolfe.Vanilla}
+	for m := frankwolfe.Away; m <= frankwolfe.PrimalAveraging; m++ {
+		methods = append(methods, m)
+	}
+	return cmd, jobDefaults{100_000, 10_000, "1e-6", methods}
 }
 
 func (j *fitJob) check(cmd *cobra.Command, settings frankwolfe.Settings) error {

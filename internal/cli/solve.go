@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -30,6 +31,7 @@ type job interface {
 type jobDefaults struct {
 	iterations, compareIterations int
 	relTol                        string
+	methods                       []frankwolfe.Method // the default first
 }
 
 // outcome is a solved job.
@@ -44,6 +46,7 @@ type outcome struct {
 
 type solveFlags struct {
 	limitFlags
+	methods                   []frankwolfe.Method
 	method, step, trace, plot string
 }
 
@@ -51,7 +54,12 @@ func solveCommand(c *console, j job) *cobra.Command {
 	cmd, defaults := j.describe()
 	f := &solveFlags{}
 	f.add(cmd, defaults.iterations, defaults.relTol)
-	choiceFlag(cmd, &f.method, "method", "the Frank-Wolfe variant", "vanilla")
+	var names []string
+	for _, m := range defaults.methods {
+		names = append(names, m.String())
+	}
+	f.methods = defaults.methods
+	choiceFlag(cmd, &f.method, "method", "the Frank-Wolfe variant: "+strings.Join(names, ", "), names...)
 	f.set.StringVar(&f.step, "step", "", "the step `rule`: log, a number ℓ for ℓ/(t+ℓ), line-search, short or adaptive; alone, it implies --method vanilla")
 	choices(cmd, "step", stepNames...)
 	f.set.StringVar(&f.trace, "trace", "", "write t, objective, gap and primaldual of every iteration to this CSV `file`")
@@ -74,6 +82,11 @@ func solveCommand(c *console, j job) *cobra.Command {
 
 func (f *solveFlags) settingsFor() (s frankwolfe.Settings, err error) {
 	s = f.resolve()
+	for _, m := range f.methods {
+		if m.String() == f.method && (f.set.Changed("method") || !f.set.Changed("step")) {
+			s.Method = m
+		}
+	}
 	if f.set.Changed("step") {
 		s.Step, err = parseStep("step", f.step)
 	}

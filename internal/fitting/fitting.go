@@ -15,12 +15,12 @@ const perfect = 1e-6
 
 // Settings returns a checked copy of s, with the defaults of a model fit.
 func Settings(s *frankwolfe.Settings, relTol float64) (frankwolfe.Settings, error) {
-	var out frankwolfe.Settings
+	out := frankwolfe.Settings{Method: frankwolfe.Auto}
 	if s != nil {
 		out = *s
 	}
-	if out.Start != nil || out.Resume != nil {
-		return out, Invalid("Solver.Start and Solver.Resume do not apply to a model; use Options.Resume")
+	if out.Start != nil || out.Active != nil || out.Resume != nil {
+		return out, Invalid("Solver.Start, Active and Resume do not apply to a model; use Options.Resume")
 	}
 	if out.Tol == 0 && out.RelTol == 0 {
 		out.RelTol = relTol

@@ -11,7 +11,6 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/regression"
-	"github.com/frankwolfe/frankwolfe/step"
 )
 
 // BostonCredit must go with any use of the Boston data.
@@ -61,7 +60,7 @@ func Boston() ([]*Instance, error) {
 				Name: "boston-" + set + "-" + place.name, Title: fmt.Sprintf("Figure %d: Boston, %s ball, %s", k+1, strings.ToUpper(set), place.name),
 				Figure: k + 1, Iterations: 100_000, Solve: solve,
 				reference: func(ctx context.Context) (*frankwolfe.Report, error) {
-					return solve(ctx, frankwolfe.Settings{Step: step.LineSearch(), RelTol: 1e-14})
+					return solve(ctx, frankwolfe.Settings{Method: frankwolfe.Auto, RelTol: 1e-14})
 				},
 			})
 		}

@@ -179,7 +179,7 @@ func Reference(s *Study, settings frankwolfe.Settings) frankwolfe.Settings {
 	}
 	// Subopt can be about the square of the gap.
 	return frankwolfe.Settings{
-		Step: step.LineSearch(), Tol: 1e-5 * least, RelTol: 10 * noise,
+		Method: frankwolfe.Auto, Tol: 1e-5 * least, RelTol: 10 * noise,
 		Iterations: settings.Iterations, TimeLimit: settings.TimeLimit, Threads: settings.Threads, Seed: settings.Seed,
 	}
 }

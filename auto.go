@@ -1,0 +1,100 @@
+package frankwolfe
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/frankwolfe/frankwolfe/step"
+)
+
+// auto runs a ladder of methods, and moves on from one when it is too slow. It
+// counts iterations and never time, so that its result is repeatable.
+type auto struct {
+	*solver
+	current      Stepper
+	ladder       []rung
+	names, rules []string
+
+	steps, check int     // taken on this rung, and when to look next
+	best, before float64 // the least gap so far, and at the last look
+}
+
+// rung is a method that is kept while each doubling of its steps, from first
+// on, divides the gap by factor. The constants come from bench/methods.
+type rung struct {
+	method Method
+	rule   step.Rule
+	first  int
+	factor float64
+}
+
+// smallModel is the size of problem up to which the corrective method beats the cheaper iterations of the others.
+const smallModel = 1000
+
+func startAuto(s *solver) (Stepper, error) {
+	m := &auto{solver: s, best: math.Inf(1)}
+	// The paper's method is kept while its rate beats t⁻²·⁵, which takes strong
+	// growth. Its first steps would throw a given start away.
+	if set := s.settings; set.Step != nil || set.Start == nil && set.Active == nil && set.Resume == nil {
+		m.ladder = []rung{{Vanilla, s.rule, 4, 5.7}}
+	}
+	_, isAxial := s.set.(axial)
+	_, isFaceted := s.set.(faceted)
+	_, isBlocked := s.set.(blocked)
+	search := step.LineSearch()
+	switch {
+	case isAxial:
+	case isBlocked && s.ray.trusted:
+		m.ladder = append(m.ladder, rung{BlockCoordinate, search, 16, 4})
+	case !isFaceted:
+		m.ladder = append(m.ladder, rung{Vanilla, search, 8, 10})
+	case !s.point.Hessian().Constant || len(s.x) > smallModel:
+		m.ladder = append(m.ladder, rung{DecompositionInvariant, search, 32, 4})
+	}
+	m.ladder = append(m.ladder, rung{method: FullyCorrective, rule: search})
+	return m, m.climb()
+}
+
+// climb starts the next rung.
+func (m *auto) climb() error {
+	next := m.ladder[0]
+	err := m.useRule(next.rule)
+	if err != nil {
+		return err
+	}
+	m.names, m.rules = append(m.names, next.method.String()), append(m.rules, m.rule.String())
+	m.steps, m.check, m.before = 0, next.first, math.Inf(1)
+	m.current, err = methods[next.method].start(m.solver)
+	return err
+}
+
+func (m *auto) Measure(out *Measurement, confirm bool) error { return m.current.Measure(out, confirm) }
+
+func (m *auto) Step(t int) (bool, error) {
+	slow := false
+	if m.best = min(m.best, m.descent); m.steps == m.check {
+		slow = m.best*m.ladder[0].factor > m.before
+		m.check, m.before = 2*m.check, m.best
+	}
+	for {
+		if last := len(m.ladder) == 1; !slow || last {
+			moved, err := m.current.Step(t)
+			if moved || err != nil || last {
+				m.steps, m.atoms = m.steps+1, nil
+				return moved, err
+			}
+		}
+		m.ladder, slow = m.ladder[1:], false
+		if err := m.climb(); err != nil {
+			return false, err
+		}
+	}
+}
+
+func (m *auto) finish(r *Result) {
+	if f, ok := m.current.(finisher); ok {
+		f.finish(r)
+	}
+	r.Method, r.Step = strings.Join(slices.Compact(m.names), "+"), strings.Join(slices.Compact(m.rules), "+")
+}

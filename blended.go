@@ -1,0 +1,41 @@
+package frankwolfe
+
+// blended moves weight from the worst active vertex to the best active one if
+// that is as steep as the plain step, and otherwise takes the plain step.
+type blended struct {
+	*active
+	// localSteps is how many steps within the active set may follow, before the oracle is asked again.
+	localSteps int
+}
+
+const (
+	// lazySteps bounds the steps between two calls of the oracle, so that limits are still checked often.
+	lazySteps = 200
+	// lazyShare of the last gap is what a step that spares the oracle must still promise.
+	lazyShare = 0.5
+)
+
+func startBlended(s *solver) (Stepper, error)     { return blended{newActive(s), 0}, nil }
+func startLazyBlended(s *solver) (Stepper, error) { return blended{newActive(s), lazySteps}, nil }
+
+// stepLocal takes the step within the active set if its slope is at least least.
+func (m blended) stepLocal(t int, least float64) (bool, error) {
+	best, worst := m.score()
+	if gap := m.scores[worst] - m.scores[best]; gap >= least && best != worst {
+		return m.stepPair(t, worst, &m.members[best].Vertex, gap)
+	}
+	return false, nil
+}
+
+func (m blended) Step(t int) (bool, error) {
+	moved, err := m.stepLocal(t, m.descent)
+	if !moved && err == nil {
+		moved, err = m.stepToward(t)
+	}
+	for more, left := moved, m.localSteps; more && left > 0 && err == nil; left-- {
+		if err = m.evaluate(); err == nil {
+			more, err = m.stepLocal(t, lazyShare*m.descent)
+		}
+	}
+	return moved, err
+}

@@ -1,0 +1,183 @@
+package frankwolfe
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/weights"
+)
+
+// corrective adds the best vertices to the active set, and then changes all the
+// weights at once: by a Newton step, which on a quadratic is exact, or where
+// that would cost too much by a spectral projected gradient step.
+type corrective struct {
+	*active
+	newton newton
+	credit float64 // work saved up for the next Newton step
+
+	delta      []float64 // the change in the weights
+	direction  Vertex    // the change in x
+	candidate  Vertex
+	candidates []candidate
+
+	// The last step, for the spectral length of Barzilai and Borwein.
+	lastSquare, lastSlope float64
+	recent                [10]float64 // values of f
+
+	bestValue, bestGap float64
+	idle               int
+}
+
+type candidate struct {
+	score, end float64
+	axis       int
+}
+
+const (
+	// minBatch vertices, or half as many as are active, are added at a time where a set can offer them.
+	minBatch = 10
+	// allowance is how many gradients' work a Newton step may cost at once. A
+	// costlier one waits until spectral steps have cost as much.
+	allowance = 10
+	// maxIdle iterations with no better value and no better gap mean that rounding has won.
+	maxIdle = 60
+	// overshoot is the slope, as a share of the first, up to which a full step is taken as it is.
+	overshoot = 0.1
+)
+
+func startCorrective(s *solver) (Stepper, error) {
+	m := &corrective{active: newActive(s), bestValue: math.Inf(1), bestGap: math.Inf(1)}
+	m.newton = newton{active: m.active, hessian: s.point.Hessian()}
+	for k := range m.recent {
+		m.recent[k] = math.Inf(-1)
+	}
+	return m, nil
+}
+
+func (m *corrective) Step(t int) (bool, error) {
+	rising := m.value > m.bestValue+valueRounding*math.Abs(m.bestValue)
+	if m.idle++; m.value < m.bestValue {
+		m.bestValue, m.idle = m.value, 0
+	}
+	if m.descent < m.bestGap {
+		m.bestGap, m.idle = m.descent, 0
+	}
+	if m.idle > maxIdle {
+		return false, nil
+	}
+	m.recent[t%len(m.recent)] = m.value
+
+	here := kernel.Dot(m.grad, m.x)
+	m.admit(here)
+	m.score()
+	for k := range m.scores {
+		m.scores[k] -= here
+	}
+	m.delta = slices.Grow(m.delta[:0], len(m.weights))[:len(m.weights)]
+	work := float64(m.newton.hessian.GradientCost)
+	m.credit += work
+	isNewton := m.newton.cost() <= m.credit+allowance*work && m.newton.descend(m.delta)
+	if isNewton {
+		m.credit = 0
+	} else {
+		m.newton.forget()
+		weights.Project(m.delta, m.weights, m.scores, m.spectralLength())
+	}
+
+	gap := -kernel.Dot(m.delta, m.scores)
+	if !(gap > 0) {
+		m.newton.forget()
+		m.prune()
+		m.lastSquare = 0
+		return m.stepToward(t)
+	}
+	d := m.direction.SetDense(len(m.x))
+	clear(d)
+	for k, member := range m.members {
+		member.AddTo(d, m.delta[k])
+	}
+	m.ray.along(&m.direction, gap)
+	eta, err := 1.0, error(nil)
+	if m.acceptable(isNewton, rising) && m.ray.err == nil {
+		m.ray.move(1)
+	} else if eta, err = m.ray.advance(t); err != nil {
+		return false, err
+	}
+	m.lastSquare, m.lastSlope = eta*kernel.Dot(m.delta, m.delta), -gap
+	kernel.Axpy(m.weights, eta, m.delta)
+	m.prune()
+	return true, nil
+}
+
+// acceptable reports whether to take the whole step, which drops vertices cleanly, without a line search.
+func (m *corrective) acceptable(isNewton, rising bool) bool {
+	r := &m.ray
+	switch {
+	case !isNewton:
+		top := slices.Max(m.recent[:])
+		return r.Value(1) <= top+valueRounding*math.Abs(top)
+	case m.newton.hessian.Constant && !rising:
+		return true
+	}
+	// By convexity, these two slopes prove a decrease.
+	end := r.Slope(1)
+	return end <= 0 || end <= overshoot*r.gap && r.Slope(0.5) < -end
+}
+
+// spectralLength returns the inverse of the curvature that the last step met.
+func (m *corrective) spectralLength() float64 {
+	cautious := 1 / max(kernel.AbsMax(m.scores), math.SmallestNonzeroFloat64*1e20)
+	if m.lastSquare > 0 {
+		if rise := m.direction.Dot(m.grad) - m.lastSlope; rise > 0 {
+			return min(m.lastSquare/rise, 1e6*cautious)
+		}
+	}
+	return cautious
+}
+
+// admit adds the oracle's vertex and, on a set with vertices on the axes, the
+// next best among those whose score is below here.
+func (m *corrective) admit(here float64) {
+	m.place(&m.vertex)
+	axes, ok := m.set.(axial)
+	if !ok {
+		return
+	}
+	batch := max(minBatch, len(m.members)/2)
+	list, bar := m.candidates[:0], here
+	trim := func() {
+		slices.SortFunc(list, func(a, b candidate) int { return cmp.Or(cmp.Compare(a.score, b.score), a.axis-b.axis) })
+		if len(list) > batch {
+			list, bar = list[:batch], list[batch].score
+		}
+	}
+	for i, g := range m.grad {
+		low, end := axes.Axis(i)
+		if g > 0 && low != 0 {
+			end = low
+		}
+		if score := g * end; score < bar && !(m.x[i]*end > 0 && m.holds(i, end)) {
+			if list = append(list, candidate{score, end, i}); len(list) >= 3*batch {
+				trim()
+			}
+		}
+	}
+	trim()
+	for _, c := range list {
+		m.place(m.onAxis(c.axis, c.end))
+	}
+	m.candidates = list
+}
+
+func (m *corrective) onAxis(i int, end float64) *Vertex {
+	m.candidate.SetZero()
+	m.candidate.Append(i, end)
+	return &m.candidate
+}
+
+func (m *corrective) holds(i int, end float64) bool {
+	_, ok := m.places[m.onAxis(i, end).hash()]
+	return ok
+}
