@@ -1,11 +1,15 @@
 package completion
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"math"
+	"time"
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
+	"github.com/frankwolfe/frankwolfe/step"
 )
 
 // Loss names what a fit minimizes, as a mean over the observed cells.
@@ -45,10 +49,23 @@ type Options struct {
 	// as comparing trajectories requires. Otherwise it follows the gap.
 	OracleTol float64
 
-	// Solver steers the solve. Its defaults here are a RelTol of 1e-3 and 10,000
-	// iterations. A relative tolerance is taken of at least a millionth of the
-	// loss at X = 0, so that a perfect fit converges too.
+	// Solver steers the solve; nil means the method Auto. The methods are Vanilla,
+	// the paper's, and FullyCorrective, which Auto picks. The defaults here are a
+	// RelTol of 1e-3 and 10,000 iterations. A relative tolerance is taken of at
+	// least a millionth of the loss at X = 0, so that a perfect fit converges too.
+	// The hook and the trace see the final fit only, and validation gets half of TimeLimit.
 	Solver *frankwolfe.Settings
+	// OnPath, if not nil, is told of each radius that validation has tried.
+	OnPath func(PathPoint)
+
+	// Resume continues a model on the same ratings. Loss, Rho, Center and Radius default to its own.
+	Resume *Model
+	// Checkpoint, if not nil, is given the model so far once every CheckpointEvery,
+	// by default a minute. Its bound is true, but loose.
+	Checkpoint      func(*Model)
+	CheckpointEvery time.Duration
+	// Source names the ratings, in the model and in errors.
+	Source string
 }
 
 // Validate reports options that cannot be right for any data.
@@ -68,12 +85,16 @@ func (o *Options) resolve() (*plan, error) {
 	if o != nil {
 		pl.Options = *o
 	}
-	if pl.Loss == "" {
-		pl.Loss = Squared
+	if m := pl.Resume; m != nil {
+		if m.factors == nil {
+			return nil, errNotFitted
+		}
+		pl.Loss, pl.Rho, pl.Center = cmp.Or(pl.Loss, m.Loss), cmp.Or(pl.Rho, m.Rho), cmp.Or(pl.Center, m.Center)
+		if !m.choosing {
+			pl.Radius = cmp.Or(pl.Radius, m.Radius)
+		}
 	}
-	if pl.Center == "" {
-		pl.Center = Biases
-	}
+	pl.Loss, pl.Center, pl.CheckpointEvery = cmp.Or(pl.Loss, Squared), cmp.Or(pl.Center, Biases), cmp.Or(pl.CheckpointEvery, time.Minute)
 	var err error
 	pl.settings, err = fitting.Settings(pl.Solver, 1e-3)
 	err = errors.Join(err, fitting.NotNegative("rho", pl.Rho), fitting.NotNegative("the radius", pl.Radius),
@@ -90,8 +111,22 @@ func (o *Options) resolve() (*plan, error) {
 	case pl.Rho == 0:
 		pl.Rho = 1
 	}
-	if pl.settings.Iterations == 0 {
-		pl.settings.Iterations = 10_000
+	pl.settings.Iterations = cmp.Or(pl.settings.Iterations, 10_000)
+	return pl, pl.resolveMethod()
+}
+
+func (pl *plan) resolveMethod() error {
+	s, rule := &pl.settings, step.LineSearch()
+	switch s.Method {
+	case frankwolfe.Vanilla:
+		rule = step.LogAdaptive()
+	case frankwolfe.Auto, frankwolfe.FullyCorrective:
+		s.Method = frankwolfe.FullyCorrective
+	default:
+		return fmt.Errorf("%w: %v needs the iterate or its vertices as vectors, which completion never forms; use auto or vanilla", frankwolfe.ErrIncompatible, s.Method)
 	}
-	return pl, nil
+	if s.Step == nil {
+		s.Step = rule
+	}
+	return s.Validate()
 }

@@ -2,7 +2,10 @@ package completion
 
 import (
 	"cmp"
+	"encoding/binary"
 	"fmt"
+	"hash/crc32"
+	"io"
 	"math"
 	"slices"
 	"strings"
@@ -114,6 +117,9 @@ type matrix struct {
 	// flipped says that items are the rows. The shorter side makes the columns.
 	flipped bool
 	*lowrank.Observed
+	// These describe the ratings as they were given, before any centering.
+	mean, low, high float64
+	fingerprint     uint64
 }
 
 func newMatrix(r *Ratings, pool *kernel.Pool) (*matrix, error) {
@@ -136,7 +142,38 @@ func newMatrix(r *Ratings, pool *kernel.Pool) (*matrix, error) {
 			visit(rowPlace[row[k]], colPlace[col[k]], y)
 		}
 	})
+	x.summarize()
 	return x, nil
+}
+
+// summarize sets the mean, the range, and a fingerprint of two CRCs, which is
+// quick and tells data apart that were not made to collide.
+func (x *matrix) summarize() {
+	first, second := crc32.NewIEEE(), crc32.New(crc32.MakeTable(crc32.Castagnoli))
+	var text []byte
+	flush := func(least int) {
+		if len(text) >= least {
+			_, _ = io.MultiWriter(first, second).Write(text)
+			text = text[:0]
+		}
+	}
+	for _, id := range slices.Concat(x.users, x.items) {
+		text = append(binary.AppendUvarint(text, uint64(len(id))), id...)
+	}
+	low, high, sum := math.Inf(1), math.Inf(-1), 0.0
+	for i := range x.Rows {
+		cols, values := x.Row(i)
+		text = binary.AppendUvarint(text, uint64(len(cols)))
+		for k, y := range values {
+			if sum += y; y < low || y > high {
+				low, high = min(low, y), max(high, y)
+			}
+			text = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint32(text, uint32(cols[k])), math.Float64bits(y))
+		}
+		flush(1 << 16)
+	}
+	flush(0)
+	x.mean, x.low, x.high, x.fingerprint = sum/float64(x.Count), low, high, uint64(first.Sum32())<<32|uint64(second.Sum32())
 }
 
 // orient turns a pair for users and items into one for rows and columns, and back.

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"fmt"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
@@ -42,5 +43,5 @@ func (j *completeJob) solve(ctx context.Context, _ *console, settings frankwolfe
 	if err != nil {
 		return nil, err
 	}
-	return &outcome{report: &m.Report, radius: m.Radius, show: func() {}}, nil
+	return &outcome{report: &m.Report, radius: m.Radius, show: func() { fmt.Println(m.Rank, m.Path) }, fields: object{{"rank", m.Rank}}}, nil
 }

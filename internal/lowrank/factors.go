@@ -55,6 +55,9 @@ func eigen(h kernel.Matrix) ([]float64, kernel.Matrix) {
 // multiply adds A·B to C.
 func multiply(pool *kernel.Pool, c, a, b kernel.Matrix) {
 	const band = 256
+	if c.Cols == 0 {
+		return
+	}
 	pool.Run((a.Rows+band-1)/band, func(k int) {
 		lo, hi := k*band, min(k*band+band, a.Rows)
 		c.Slice(lo, hi).AddMul(a.Slice(lo, hi), b)
@@ -107,3 +110,53 @@ func (z Factors) decompose(pool *kernel.Pool, floor float64, limit int) Factors 
 	}
 	return out
 }
+
+// orthogonal returns the same X with orthonormal columns in V, less those that are dependent.
+func (z Factors) orthogonal(pool *kernel.Pool) Factors {
+	k := z.Rank
+	if k == 0 {
+		return z
+	}
+	// With unit columns first, the Gram matrix resolves small ones as well as large.
+	gram, lengths := kernel.Gram(pool, z.Right().Columns(0, k), z.Right().Columns(0, k)), make([]float64, k)
+	for c := range k {
+		lengths[c] = max(math.Sqrt(gram.Row(c)[c]), 1e-150)
+	}
+	for c := range k {
+		for b := range k {
+			gram.Row(c)[b] /= lengths[c] * lengths[b]
+		}
+	}
+	values, vectors := eigen(gram)
+	rank := 0
+	for rank < k && values[rank] > dependent*values[0] {
+		rank++
+	}
+	left, right := kernel.NewMatrix(k, rank), kernel.NewMatrix(k, rank)
+	for c, length := range lengths {
+		for b, value := range values[:rank] {
+			left.Row(c)[b] = vectors.Row(c)[b] * length * math.Sqrt(value)
+			right.Row(c)[b] = vectors.Row(c)[b] / length / math.Sqrt(value)
+		}
+	}
+	out := z.blank(rank)
+	multiply(pool, out.Left().Columns(0, rank), z.Left().Columns(0, k), left)
+	multiply(pool, out.Right().Columns(0, rank), z.Right().Columns(0, k), right)
+	return out
+}
+
+// dependent is the share of the top eigenvalue of a Gram matrix below which another is mostly rounding.
+const dependent = 1e-13
+
+// setColumn sets column c to a·u and b·v.
+func (z Factors) setColumn(c int, a float64, u []float64, b float64, v []float64) {
+	for i, x := range u {
+		z.all.Row(i)[c] = a * x
+	}
+	for j, x := range v {
+		z.all.Row(z.rows + j)[c] = b * x
+	}
+}
+
+// Scale multiplies X by a positive factor.
+func (z Factors) Scale(factor float64) { kernel.Scale(z.all.Data, math.Sqrt(factor), z.all.Data) }

@@ -119,3 +119,15 @@ func (o *Observed) EmptyLoss(rho float64) float64 {
 	}
 	return sum / float64(o.Count)
 }
+
+// MeanLoss returns the mean loss of X = U·Vᵀ.
+func (o *Observed) MeanLoss(z Factors, rho float64) float64 {
+	sum, r := 0.0, make([]float64, 0)
+	for i := range o.Rows {
+		lo, hi := o.Start[i], o.Start[i+1]
+		r = slices.Grow(r, hi-lo)
+		row := kernel.Cells{Start: []int{0, hi - lo}, Col: o.Col[lo:hi]}
+		sum += row.Factors(kernel.Matrix{}, kernel.Matrix{}, z.Left().Slice(i, i+1), z.padded(), r[:hi-lo], o.Y[lo:hi], rho)
+	}
+	return sum / float64(o.Count)
+}

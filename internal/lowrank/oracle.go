@@ -169,7 +169,7 @@ func (o *oracle) audit(r []float64, apart float64) {
 
 // confirm brackets the top singular value of G from a fresh random start, to
 // within the given share of the gap.
-func (o *oracle) confirm(r []float64, inner, share float64) (low, high float64) {
+func (o *oracle) confirm(r []float64, inner, share, polish float64) (low, high float64) {
 	low, high = o.bounder.Bound(func(dst, x []float64) { o.gram(dst, o.spare, r, x) }, o.rng, func(value float64) float64 {
 		if o.tol > 0 {
 			return min(o.tol*value, o.width(share, inner, value))

@@ -22,6 +22,8 @@ type Problem struct {
 	Seed      uint64
 	Rule      step.Rule
 	Pool      *kernel.Pool
+	// Stop says that the run is about to end, so that a long step should be cut short.
+	Stop func() bool
 }
 
 // gapRounding times the size of a gap's two terms is taken as its rounding

@@ -83,7 +83,7 @@ func (m *Vanilla) confirmed(out *frankwolfe.Measurement) error {
 	if !m.atoms.dense || m.atoms.maxRank > 0 {
 		m.compress(true)
 	}
-	low, high := m.confirm(m.r, m.sums.inner, oracleShare)
+	low, high := m.confirm(m.r, m.sums.inner, oracleShare, polish)
 	if err := m.describe(out, m.sums, high); err != nil {
 		return err
 	}
@@ -95,7 +95,7 @@ func (m *Vanilla) confirmed(out *frankwolfe.Measurement) error {
 	lower := out.Objective - out.Gap
 	if best := &m.best; best.pending && best.lower > lower {
 		var then frankwolfe.Measurement
-		_, high := m.confirm(best.r, best.sums.inner, oracleShare)
+		_, high := m.confirm(best.r, best.sums.inner, oracleShare, polish)
 		if err := m.describe(&then, best.sums, high); err != nil {
 			return err
 		}
@@ -137,5 +137,14 @@ func (m *Vanilla) Step(t int) (bool, error) {
 	return eta > 0 || !m.proven && m.slack > 0, nil
 }
 
-// Factors returns X. Its rank is the number of factors, which can exceed that of X.
+// Factors returns X.
 func (m *Vanilla) Factors() Factors { return m.atoms.factors() }
+
+// Rank returns the number of factors, which can exceed the rank of X.
+func (m *Vanilla) Rank() int { return len(m.atoms.weights) }
+
+// Detach returns a function that gives Factors, and keeps nothing else alive.
+func (m *Vanilla) Detach() func() Factors {
+	atoms := m.atoms
+	return atoms.factors
+}

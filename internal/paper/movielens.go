@@ -36,7 +36,7 @@ func MovieLens(ratings *completion.Ratings, oracleTol float64) []*Instance {
 			Name: fmt.Sprintf("movielens-%g", radius), Title: fmt.Sprintf("Figure 3: MovieLens, radius %g", radius),
 			Figure: 3, Iterations: 10_000, Solve: solve,
 			reference: func(ctx context.Context) (*frankwolfe.Report, error) {
-				return solve(ctx, frankwolfe.Settings{RelTol: 1e-13, Iterations: 1000})
+				return solve(ctx, frankwolfe.Settings{Method: frankwolfe.Auto, RelTol: 1e-9, Iterations: 100})
 			},
 		})
 	}

@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 // File is a file being written. It appears under its name only on Commit.
@@ -31,9 +32,9 @@ func Create(name string) (*File, error) {
 	switch {
 	case exists && info.IsDir():
 		return nil, fmt.Errorf("cannot write %s: it is a folder; name a file", name)
-	case exists && !info.Mode().IsRegular():
+	case exists && isStream(name, info):
 		f.target = ""
-		f.file, err = os.OpenFile(name, os.O_WRONLY, 0)
+		f.file, err = os.OpenFile(name, os.O_WRONLY|os.O_APPEND, 0)
 	default:
 		temp := filepath.Join(filepath.Dir(f.target), fmt.Sprintf(".fw-%016x.tmp", rand.Uint64()))
 		if f.file, err = os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err == nil && exists {
@@ -49,6 +50,11 @@ func Create(name string) (*File, error) {
 	}
 	f.Writer = bufio.NewWriterSize(f.file, 1<<16)
 	return f, nil
+}
+
+// isStream reports whether name cannot be replaced, as /dev/stdout cannot even when it leads to a file.
+func isStream(name string, info fs.FileInfo) bool {
+	return !info.Mode().IsRegular() || strings.HasPrefix(name, "/dev/std") || strings.HasPrefix(name, "/dev/fd/")
 }
 
 func (f *File) failure(err error) error {
@@ -101,7 +107,7 @@ func Write(name string, fill func(w io.Writer) error) error {
 
 // Probe reports now whether name could be written later.
 func Probe(name string) error {
-	if info, err := os.Stat(name); err == nil && !info.IsDir() && !info.Mode().IsRegular() {
+	if info, err := os.Stat(name); err == nil && !info.IsDir() && isStream(name, info) {
 		return nil // opening a pipe would use it up
 	}
 	f, err := Create(name)

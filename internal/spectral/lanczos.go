@@ -3,7 +3,11 @@
 package spectral
 
 import (
+	"math/bits"
 	"math/rand/v2"
+
+	"gonum.org/v1/gonum/lapack"
+	"gonum.org/v1/gonum/lapack/gonum"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
@@ -100,7 +104,8 @@ func (l *Lanczos) Step(apply Operator) {
 // Due reports whether enough steps have passed to be worth another Solve.
 func (l *Lanczos) Due() bool { return due(l.Steps()) || l.Full() }
 
-func due(steps int) bool { return steps%(1+steps/24) == 0 }
+// due holds 16 times in each doubling of steps.
+func due(steps int) bool { return steps%(1<<max(0, bits.Len(uint(steps))-5)) == 0 }
 
 // Solve sets Value, Residual and Weights.
 func (l *Lanczos) Solve() {
@@ -124,3 +129,20 @@ func (l *Lanczos) Image(dst []float64) {
 	l.Vector(dst)
 	kernel.Axpby(dst, l.Value, dst, l.Residual, l.basis.Row(l.Steps()))
 }
+
+// Pairs returns the Ritz values, largest first, and the weights of their vectors as rows.
+func (l *Lanczos) Pairs() ([]float64, kernel.Matrix) {
+	k := l.Steps()
+	values, weights := make([]float64, k), kernel.NewMatrix(k, k)
+	kernel.Scale(values, -1, l.t.alpha)
+	beside := make([]float64, k)
+	kernel.Scale(beside, -1, l.t.beta)
+	if !(gonum.Implementation{}).Dsteqr(lapack.EVTridiag, k, values, beside, weights.Data, k, make([]float64, 2*k)) {
+		return nil, kernel.Matrix{}
+	}
+	kernel.Scale(values, -1, values)
+	return values, weights.Transpose()
+}
+
+// Basis returns the basis, one vector a row.
+func (l *Lanczos) Basis() kernel.Matrix { return l.basis.Slice(0, l.Steps()) }

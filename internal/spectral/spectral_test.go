@@ -55,3 +55,14 @@ func TestCertainFindsTheTopPair(t *testing.T) {
 		}
 	}
 }
+
+func TestBoundEndsWhenItCannotTighten(t *testing.T) {
+	d := make([]float64, 3000)
+	for i := range d {
+		d[i] = math.Cos(3 * float64(i) / 3000)
+	}
+	low, high := NewBounder(len(d)).Bound(func(dst, x []float64) { kernel.Mul(dst, d, x) }, Seed(1).Rand, func(float64) float64 { return 0 }, 0)
+	if !(low <= 1+1e-13 && high >= 1-1e-13 && high < 1.001) {
+		t.Errorf("[%v, %v]", low, high)
+	}
+}
