@@ -22,8 +22,8 @@ type Sparse struct {
 	transpose *Sparse
 }
 
-// compress sorts the entries that each lists into rows. It calls each twice.
-func compress(rows, cols int, each func(visit func(i, j int, v float64))) *Sparse {
+// Compress sorts the entries that each lists into rows. It calls each twice.
+func Compress(rows, cols int, each func(visit func(i, j int, v float64))) *Sparse {
 	s := &Sparse{Cols: cols, Start: make([]int, rows+2)}
 	each(func(i, _ int, _ float64) { s.Start[i+2]++ })
 	for i := range rows {
@@ -44,7 +44,7 @@ func newSparse(a mat.Matrix, listed mat.NonZeroDoer) (Design, error) {
 	if max(rows, cols) > math.MaxInt32 {
 		return nil, fmt.Errorf("%w: a sparse matrix may have at most 2³¹−1 rows and columns", frankwolfe.ErrDimension)
 	}
-	s := compress(rows, cols, listed.DoNonZero)
+	s := Compress(rows, cols, listed.DoNonZero)
 	var err error
 	if kernel.FirstNonFinite(s.Value) >= 0 {
 		s.Each(func(i, j int, v float64) {
@@ -75,7 +75,7 @@ func (a *Sparse) Each(visit func(i, j int, v float64)) {
 // Transpose returns Aᵀ, which is built on first use.
 func (a *Sparse) Transpose() *Sparse {
 	a.once.Do(func() {
-		a.transpose = compress(a.Cols, len(a.Start)-1, func(visit func(i, j int, v float64)) {
+		a.transpose = Compress(a.Cols, len(a.Start)-1, func(visit func(i, j int, v float64)) {
 			a.Each(func(i, j int, v float64) { visit(j, i, v) })
 		})
 	})

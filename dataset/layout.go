@@ -1,0 +1,166 @@
+package dataset
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/frankwolfe/frankwolfe/internal/fitting"
+)
+
+// Form is the arrangement of ratings in a file.
+type Form string
+
+const (
+	// Long has a row for each rating: user, item, rating and perhaps more.
+	Long Form = "long"
+	// Wide has a row for each user, with the id first, and a column for each item. Blank cells are unrated.
+	Wide Form = "wide"
+	// Matrix is Wide with no column of ids: users are numbered from 1.
+	Matrix Form = "matrix"
+)
+
+// Layout says where in a file the ratings are. The zero value finds out.
+type Layout struct {
+	Form Form
+	// User, Item and Rating name columns, or give their numbers from 1. The
+	// default is those with a usual name, or else the first three.
+	User, Item, Rating string
+}
+
+const (
+	userRole = iota
+	itemRole
+	ratingRole
+	noRole = -1
+)
+
+var usualNames = [...][]string{
+	userRole:   {"user", "uid", "customer", "member", "person", "reviewer", "rater", "viewer", "username"},
+	itemRole:   {"item", "iid", "movie", "product", "film", "book", "song", "title", "isbn", "asin", "business", "anime", "article"},
+	ratingRole: {"rating", "ratings", "score", "stars", "value", "rate", "overall", "grade", "bookrating"},
+}
+
+// role returns what a column of this name usually holds.
+func role(name string) int {
+	bare := strings.Map(func(r rune) rune {
+		if !unicode.IsLetter(r) && !unicode.IsDigit(r) {
+			return -1
+		}
+		return unicode.ToLower(r)
+	}, name)
+	return slices.IndexFunc(usualNames[:], func(names []string) bool {
+		return slices.Contains(names, bare) || slices.Contains(names, strings.TrimSuffix(bare, "id"))
+	})
+}
+
+func (l Layout) wanted() []string { return []string{l.User, l.Item, l.Rating} }
+
+func (l Layout) check() error {
+	switch {
+	case !slices.Contains([]Form{"", Long, Wide, Matrix}, l.Form):
+		return fitting.Invalid("the layout %q is not one of long, wide and matrix", l.Form)
+	case l.Form != "" && l.Form != Long && l.Item+l.Rating != "":
+		return fitting.Invalid("a %s table has no item column and no rating column", l.Form)
+	}
+	return nil
+}
+
+// areNames reports whether a row of text, over more text, is a header.
+func (l Layout) areNames(cells []string) bool {
+	return slices.ContainsFunc(cells, func(cell string) bool {
+		return role(cell) != noRole || cell != "" && slices.Contains(l.wanted(), cell)
+	})
+}
+
+// locate finds a column by its name, or its number from 1.
+func locate(names []string, name string) (int, error) {
+	j, err := newDirectory(names).find(name)
+	if x, _, ok := parsePlain([]byte(name)); err != nil && ok && x >= 1 && x <= float64(len(names)) {
+		return int(x) - 1, nil
+	}
+	return j, err
+}
+
+// columns returns those of the first n roles that a flag or a usual name gives, with -1 for the others.
+func (l Layout) columns(h *shape, n int) ([]int, error) {
+	found := slices.Repeat([]int{-1}, n)
+	for r, name := range l.wanted()[:n] {
+		if name != "" {
+			var err error
+			if found[r], err = locate(h.names, name); err != nil {
+				return nil, err
+			}
+			if slices.Contains(found[:r], found[r]) {
+				return nil, fail(ErrMalformed, "column %s is given two parts to play", quote(name))
+			}
+		}
+	}
+	for j, name := range h.names {
+		// Of movieId and title, the first is taken.
+		if r := role(name); h.named && r != noRole && r < n && found[r] < 0 && !slices.Contains(found, j) {
+			found[r] = j
+		}
+	}
+	return found, nil
+}
+
+// complete gives the roles that have no column the first columns that are free.
+func (s *source) complete(h *shape, found []int) error {
+	guessed := false
+	for j, name := range h.names {
+		if r := slices.Index(found, -1); r >= 0 && !slices.Contains(found, j) && !(isIndex(j, name) && len(h.names) > len(found)) {
+			found[r], guessed = j, true
+		}
+	}
+	parts := []string{"user", "item", "rating"}[:len(found)]
+	if slices.Contains(found, -1) {
+		return fail(ErrMalformed, "it has %d columns, split at %s, but needs one each for %s; check --delimiter", len(h.names), quote(h.delimiter), strings.Join(parts, ", "))
+	}
+	if guessed && h.named {
+		for r, j := range found {
+			parts[r] = quote(h.names[j]) + " as the " + parts[r]
+		}
+		s.add("Took %s; --user-column, --item-column and --rating-column choose others.", strings.Join(parts, ", "))
+	}
+	return nil
+}
+
+// form returns the form of a table, given the columns that names have found.
+func (l Layout) form(h *shape, found []int) (Form, error) {
+	known := 0
+	for _, j := range found {
+		if j >= 0 {
+			known++
+		}
+	}
+	switch {
+	case l.Form != "":
+		return l.Form, nil
+	case known >= 2 || l.Item+l.Rating != "" || len(h.names) < 3:
+		return Long, nil
+	}
+	isBlank := func(cell string) bool { return isMissing([]byte(cell)) }
+	ids := column(h.sample, 0)
+	distinct := len(slices.Compact(slices.Sorted(slices.Values(ids)))) == len(ids) && !slices.Contains(ids, "")
+	blanks, numeric := make([]int, len(h.names)), true
+	holed := 0 // columns with some cells blank
+	for j := range h.names {
+		cells := column(h.sample, j)
+		if blanks[j] = count(cells, isBlank); blanks[j] > 0 && blanks[j] < len(cells) {
+			holed++
+		}
+		numeric = numeric && (j == 0 || 2*count(cells, isText) < len(cells))
+	}
+	labelled := count(ids, isText) > 0 || h.named && (isIndex(0, h.names[0]) || isCorner(h.names[0]))
+	switch few := len(h.names) <= 4 || isIndex(0, h.names[0]) && len(h.names) == 5; {
+	case few && (blanks[0]+blanks[1] == 0 && (holed < 2 || !distinct) || !numeric):
+		return Long, nil
+	case numeric && holed > 0 && labelled && distinct:
+		return Wide, nil
+	case numeric && holed > 1 && !labelled && !distinct && (!few || blanks[0] > 0):
+		return Matrix, nil
+	}
+	return "", fail(ErrAmbiguous, "it is unclear where the ratings are; name the columns with --user-column, --item-column and --rating-column, "+
+		"or give --layout long, wide (a row for each user, id first) or matrix (the same with no ids)")
+}

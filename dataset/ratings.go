@@ -1,0 +1,222 @@
+package dataset
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/frankwolfe/frankwolfe/completion"
+)
+
+// Ratings is a file's ratings. Ids are in the order in which they first appear.
+type Ratings struct {
+	completion.Ratings
+	// Form is how the file was laid out, and Corner the name of its column of users, if it had one.
+	Form   Form
+	Corner string
+	// Header says whether the file had one.
+	Header bool
+	// Notes says what the reader decided or passed over.
+	Notes []string
+}
+
+// movieLens are the names of the ratings in the archives of MovieLens.
+var movieLens = []string{"u.data", "ratings.dat", "ratings.csv"}
+
+// ReadRatings reads the file at path, or standard input for "-". Options may be nil.
+//
+// In Matrix Market, rows are users and columns items. In LIBSVM, the label is
+// the user and the indices are items. An array with blanks, as NaN, is a [Matrix].
+func ReadRatings(path string, options *Options, layout Layout) (*Ratings, error) {
+	return readRatings(path, options, layout, 3)
+}
+
+// ReadPairs is [ReadRatings] for users and items with no ratings, such as those
+// to predict for. The file must be [Long], and Value is nil.
+func ReadPairs(path string, options *Options, layout Layout) (*Ratings, error) {
+	layout.Form = Long
+	return readRatings(path, options, layout, 2)
+}
+
+func readRatings(path string, options *Options, layout Layout, roles int) (*Ratings, error) {
+	if err := layout.check(); err != nil {
+		return nil, err
+	}
+	return read(path, options, movieLens, func(s *source) (*Ratings, error) {
+		r, err := s.ratings(layout, roles)
+		if err != nil {
+			return nil, err
+		}
+		if roles == 2 {
+			r.Value = nil
+		} else if err := s.handleMissing(r); err != nil {
+			return nil, err
+		}
+		if r.Notes = s.notes; len(r.User) == 0 {
+			return nil, errEmpty
+		}
+		return &r.Ratings, nil
+	})
+}
+
+// listing is Ratings in which a missing rating is NaN.
+type listing struct {
+	Ratings
+	users, items interner
+	missing      int
+	firstMissing string
+}
+
+func (s *source) ratings(layout Layout, roles int) (*listing, error) {
+	if s.sparse != nil {
+		return sparseRatings(s.sparse), nil
+	}
+	if g := s.dense; g != nil {
+		s.Header, s.Skip = new(false), 0
+		if err := s.convert("array", g.emit); err != nil {
+			return nil, err
+		}
+	}
+	h, err := s.sniff(layout.areNames)
+	if err != nil {
+		return nil, err
+	}
+	found, err := layout.columns(h, roles)
+	if err != nil {
+		return nil, err
+	}
+	form, err := layout.form(h, found)
+	if err != nil {
+		return nil, err
+	}
+	if form != Long {
+		return s.wideRatings(h, form, max(found[userRole], 0))
+	}
+	if err := s.complete(h, found); err != nil {
+		return nil, err
+	}
+	return s.longRatings(h, found)
+}
+
+func (g *grid) emit(emit func([]string) error) error {
+	cells := make([]string, g.cols)
+	for row := range slices.Chunk(g.values, g.cols) {
+		for j, x := range row {
+			cells[j] = formatNumber(x, 64)
+		}
+		if err := emit(cells); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *listing) add(user, item int32, value float64) {
+	r.User, r.Item, r.Value = append(r.User, user), append(r.Item, item), append(r.Value, value)
+}
+
+func (r *listing) finish(form Form) *listing {
+	r.Users, r.Items, r.Form = r.users.ids, r.items.ids, form
+	r.users, r.items = interner{}, interner{}
+	return r
+}
+
+func sparseRatings(e *entries) *listing {
+	r := &listing{}
+	for i := range e.rows {
+		lo, hi, id := e.start[i], e.start[i+1], strconv.Itoa(i+1)
+		if e.labels != nil {
+			hi, id = hi-1, e.labels[i]
+		}
+		for k := lo; k < hi; k++ {
+			item := int32(e.first) + e.col[k]
+			if r.add(r.users.text([]byte(id)), r.items.number(item), e.value[k]); math.IsNaN(e.value[k]) {
+				r.missing, r.firstMissing = r.missing+1, cmp.Or(r.firstMissing, fmt.Sprintf("row %d, column %d", i+1, item))
+			}
+		}
+	}
+	return r.finish(Long)
+}
+
+func (s *source) wideRatings(h *shape, form Form, idColumn int) (*listing, error) {
+	t, err := s.table(h)
+	if err != nil {
+		return nil, err
+	}
+	r := &listing{Ratings: Ratings{Header: h.named}}
+	var columns []int
+	for j, name := range t.Names {
+		switch {
+		case form == Wide && j == idColumn:
+			r.Corner = name
+			continue
+		case isIndex(j, name) || name == "" && int(t.columns[j].missing) == t.rows:
+			continue
+		case !t.named:
+			name = strconv.Itoa(len(columns) + 1)
+		}
+		if name == "" || int(r.items.text([]byte(name))) != len(columns) {
+			return nil, fail(ErrMalformed, "column %d has no name, or repeats the name %s; each item needs its own", j+1, quote(name))
+		}
+		columns = append(columns, j)
+	}
+	if err := t.settle(columns, "mend or empty the cell, or give another --layout"); err != nil {
+		return nil, err
+	}
+	err = t.scan(func(row, line int, fields [][]byte, values []float64) error {
+		id := fields[idColumn]
+		if form == Matrix {
+			id = strconv.AppendInt(nil, int64(row+1), 10)
+		} else if len(id) == 0 {
+			return fail(ErrMissing, "%s: the user's id is missing; fill it in, or give --layout matrix", t.place(line, idColumn))
+		}
+		user := r.users.text(id)
+		for item, j := range columns {
+			if !math.IsNaN(values[j]) {
+				r.add(user, int32(item), values[j])
+			}
+		}
+		return nil
+	})
+	s.add("Read it as a table of %d users by %d items, with blank cells unrated.", len(r.users.ids), len(columns))
+	return r.finish(form), err
+}
+
+// handleMissing applies the policy to the ratings that are NaN.
+func (s *source) handleMissing(r *listing) error {
+	if r.missing == 0 {
+		return nil
+	}
+	if s.Missing == "" || s.Missing == Refuse {
+		return missingCells(r.missing, r.firstMissing)
+	}
+	mean, known := 0.0, 0
+	for _, x := range r.Value {
+		if !math.IsNaN(x) {
+			known++
+			mean += (x - mean) / float64(known)
+		}
+	}
+	// Ids that only dropped rows had must go too, so all are numbered afresh.
+	kept := &listing{}
+	kept.User, kept.Item, kept.Value, kept.Corner, kept.Header = r.User[:0], r.Item[:0], r.Value[:0], r.Corner, r.Header
+	for k, x := range r.Value {
+		user, item := r.Users[r.User[k]], r.Items[r.Item[k]]
+		if math.IsNaN(x) && s.Missing == Mean && known > 0 {
+			x = mean
+		}
+		if !math.IsNaN(x) && user != "" && item != "" {
+			kept.add(kept.users.text([]byte(user)), kept.items.text([]byte(item)), x)
+		}
+	}
+	if dropped := len(r.Value) - len(kept.Value); dropped > 0 {
+		s.add("Left out %d of the %d rows for missing cells.", dropped, len(r.Value))
+	}
+	if s.Missing == Mean && known < len(r.Value) {
+		s.add("Filled missing ratings with the mean, %.4g.", mean)
+	}
+	*r = *kept.finish(r.Form)
+	return nil
+}
