@@ -7,11 +7,16 @@
 package regression
 
 import (
+	"cmp"
 	"context"
+	"fmt"
+	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/frankwolfe/frankwolfe/internal/fitting"
+	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
 // Data is what a model is fitted to. It is not changed.
@@ -24,7 +29,8 @@ type Data struct {
 }
 
 // Fit fits a model. Options may be nil. As in frankwolfe.Minimize, a limit or a
-// cancelled context is not an error: look at the model's Status.
+// cancelled context is not an error: look at the model's Status. The model's
+// Elapsed leaves out scaling the data.
 func Fit(ctx context.Context, data Data, options *Options) (*Model, error) {
 	pl, err := options.resolve()
 	if err != nil {
@@ -38,21 +44,66 @@ func Fit(ctx context.Context, data Data, options *Options) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Model{Loss: pl.Loss, Set: pl.Set, Radius: pl.Radius, Classes: s.classes}
+	m := &Model{
+		Loss: pl.Loss, Set: pl.Set, Radius: pl.Radius, Lower: pl.Lower, Upper: pl.Upper,
+		Standardized: pl.standardize, HasIntercept: pl.intercept, Classes: s.classes,
+	}
+	if pl.Loss == Huber {
+		m.Rho = pl.Rho
+	}
+	m.Constant, m.Repeats = p.redundant()
+	began, settings := time.Now(), pl.settings
 	switch {
 	case pl.RadiusFactor > 0:
 		m.Radius, err = p.relativeRadius(ctx)
 	case pl.Radius == 0 && pl.p > 0:
-		err = fitting.Invalid("give a radius or a radius factor")
+		err = p.choose(ctx, s, m)
+	}
+	if err == nil && pl.Resume != nil {
+		settings.Resume, err = p.resume(m.Radius)
 	}
 	if err != nil {
 		return nil, err
 	}
-	result, err := p.solve(ctx, m.Radius, pl.settings)
+	if settings.TimeLimit > 0 {
+		settings.TimeLimit = max(1, settings.TimeLimit-time.Since(began))
+	}
+	result, err := p.solve(ctx, m.Radius, settings)
 	if err != nil {
 		return nil, err
 	}
 	m.Report = result.Report
-	m.Coefficients, m.Intercept = p.unscale(result.X)
+	m.Coefficients, m.Intercept = p.unscale(p.withinBounds(result.X))
+	m.Elapsed = time.Since(began)
 	return m, nil
+}
+
+// choose sets the model's path and radius. The final fit starts afresh, so
+// that it is the one that giving this radius would give.
+func (p *problem) choose(ctx context.Context, s *sample, m *Model) (err error) {
+	if limit := p.settings.TimeLimit; limit > 0 {
+		var cancel func()
+		ctx, cancel = context.WithTimeout(ctx, limit/2)
+		defer cancel()
+	}
+	if m.Path, err = p.crossValidate(ctx, s); err != nil {
+		return err
+	}
+	best := slices.MinFunc(m.Path, func(a, b PathPoint) int { return cmp.Compare(a.Error, b.Error) })
+	m.Radius = best.Radius
+	return nil
+}
+
+// resume returns the point of Options.Resume on the scale of the fit, shrunk into a ball if need be.
+func (p *problem) resume(radius float64) (*frankwolfe.Result, error) {
+	x := slices.Clone(p.Resume.Coefficients)
+	if len(x) != p.f.Dim() {
+		return nil, fmt.Errorf("%w: the model to resume has %d columns and the data %d", frankwolfe.ErrDimension, len(x), p.f.Dim())
+	}
+	kernel.Mul(x, x, p.columns.unit)
+	kernel.Scale(x, 1/p.target.unit[0], x)
+	if p.p > 0 && kernel.LpNorm(x, p.p) > radius {
+		kernel.Scale(x, radius/kernel.LpNorm(x, p.p), x)
+	}
+	return &frankwolfe.Result{X: x, Report: frankwolfe.Report{Iterations: p.Resume.Iterations}}, nil
 }

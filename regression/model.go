@@ -14,15 +14,28 @@ import (
 // Model is a fitted linear model. Its Report is on the scale of the fit.
 type Model struct {
 	frankwolfe.Report
-	Loss   Loss
-	Set    string
-	Radius float64
+	// These are the options as they were resolved. Rho is 0 unless Loss is Huber.
+	Loss                       Loss
+	Rho                        float64
+	Set                        string
+	Radius                     float64
+	Lower, Upper               []float64
+	Standardized, HasIntercept bool
 
 	// Coefficients and Intercept are in the units of the data.
 	Coefficients []float64
 	Intercept    float64
 	// Classes holds the two values of a logistic target, the positive one last.
 	Classes []float64
+
+	// Path lists the radii that cross-validation tried, if it chose the radius.
+	Path []PathPoint
+	// Constant lists the columns that do not vary. On a ball with centered
+	// columns, their coefficients are 0.
+	Constant []int
+	// Repeats pairs each column that equals an earlier one, on the scale of the
+	// fit, with that one. Only the sum of their coefficients is determined.
+	Repeats [][2]int
 }
 
 // Predict returns the prediction for each row of x: under the logistic loss,

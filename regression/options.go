@@ -1,6 +1,7 @@
 package regression
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"strconv"
@@ -33,6 +34,8 @@ type Options struct {
 	//
 	//	l1, l2, l1.5, linf, …  ‖x‖ₚ ≤ Radius, for any p ≥ 1
 	//	simplex                x ≥ 0 and Σx = Radius, by default 1
+	//	unit-simplex           x ≥ 0 and Σx ≤ Radius, by default 1
+	//	capped-simplex         the simplex with x ≤ Upper
 	//	box                    Lower ≤ x ≤ Upper; by default [0, 1], or ±Radius if that is set
 	Set string
 	// Radius is the size of the set, on the scale of the fit. RadiusFactor gives
@@ -46,10 +49,19 @@ type Options struct {
 	// constrained. Nil means true on a ball, and false on the other sets.
 	Standardize, Intercept *bool
 
-	// Solver steers the solve. Its default RelTol is 1e-6, and a relative
-	// tolerance is taken of at least a millionth of the loss with no
-	// coefficients, so that a perfect fit converges too.
+	// Folds is the number of folds of cross-validation, which chooses a ball's
+	// radius if neither Radius nor RadiusFactor is set. 0 means 5.
+	Folds int
+	// OnPath, if not nil, is told of each radius that cross-validation has tried.
+	OnPath func(PathPoint)
+
+	// Solver steers the solve; nil means the method Auto. Its default RelTol is
+	// 1e-6. A relative tolerance is taken of at least a millionth of the loss
+	// with no coefficients, so that a perfect fit converges too. The hook and the
+	// trace see the final fit only, and cross-validation gets half of TimeLimit.
 	Solver *frankwolfe.Settings
+	// Resume starts from a model of the same columns. Options that are not set default to its own.
+	Resume *Model
 }
 
 // ballNorm returns the p of a set's name such as "l1.5", or 0 if it is no ball.
@@ -84,14 +96,12 @@ func (o *Options) resolve() (*plan, error) {
 	if o != nil {
 		pl.Options = *o
 	}
-	if pl.Loss == "" {
-		pl.Loss = Squared
+	if m := pl.Resume; m != nil {
+		pl.inherit(m)
 	}
-	if pl.Set == "" {
-		pl.Set = "l1"
-	}
-	if pl.Rho == 0 {
-		pl.Rho = 1
+	pl.Loss, pl.Set, pl.Rho, pl.Folds = cmp.Or(pl.Loss, Squared), cmp.Or(pl.Set, "l1"), cmp.Or(pl.Rho, 1), cmp.Or(pl.Folds, 5)
+	if pl.Folds < 2 {
+		return nil, fitting.Invalid("cross-validation needs at least 2 folds, not %d", pl.Folds)
 	}
 	pl.p = ballNorm(pl.Set)
 	pl.standardize, pl.intercept = orElse(pl.Standardize, pl.p > 0), orElse(pl.Intercept, pl.p > 0)
@@ -102,6 +112,16 @@ func (o *Options) resolve() (*plan, error) {
 	pl.settings, err = fitting.Settings(pl.Solver, 1e-6)
 	return pl, errors.Join(err, pl.resolveSet(), fitting.NotNegative("rho", pl.Rho),
 		fitting.NotNegative("the radius", pl.Radius), fitting.NotNegative("the radius factor", pl.RadiusFactor))
+}
+
+func (pl *plan) inherit(m *Model) {
+	pl.Loss, pl.Set, pl.Rho = cmp.Or(pl.Loss, m.Loss), cmp.Or(pl.Set, m.Set), cmp.Or(pl.Rho, m.Rho)
+	pl.Standardize, pl.Intercept = cmp.Or(pl.Standardize, &m.Standardized), cmp.Or(pl.Intercept, &m.HasIntercept)
+	if pl.Set == m.Set && pl.Radius == 0 && pl.RadiusFactor == 0 && pl.Lower == nil && pl.Upper == nil {
+		if pl.Lower, pl.Upper = m.Lower, m.Upper; pl.Set != "box" {
+			pl.Radius = m.Radius
+		}
+	}
 }
 
 func orElse(choice *bool, otherwise bool) bool {

@@ -42,9 +42,10 @@ func Main() int {
 
 // Run runs one command line.
 func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	c := &console{stdin: stdin, stdout: &sticky{w: stdout}, stderr: stderr}
+	c := &console{stdout: &sticky{w: stdout}, stderr: stderr}
 	root := newRoot(c)
 	root.SetArgs(append([]string{}, args...))
+	root.SetIn(stdin)
 	root.SetOut(c.stdout)
 	root.SetErr(stderr)
 	cmd, err := root.ExecuteContextC(ctx)
@@ -92,9 +93,10 @@ func newRoot(c *console) *cobra.Command {
 		// Errors before this point are cobra's own, about the call.
 		PersistentPreRun: func(*cobra.Command, []string) { c.started = true },
 	}
+	root.SuggestionsMinimumDistance = 2
 	root.PersistentFlags().BoolVarP(&c.quiet, "quiet", "q", false, "show no progress and no notices, only results, warnings and errors")
 	root.SetFlagErrorFunc(suggestFlag)
-	root.AddCommand(solveCommand(c, &fitJob{}), solveCommand(c, &completeJob{}), compareCommand(c), paperCommand(c))
+	root.AddCommand(solveCommand(c, &fitJob{}), solveCommand(c, &completeJob{}), predictCommand(c), recommendCommand(c), compareCommand(c), paperCommand(c))
 	return root
 }
 

@@ -59,7 +59,7 @@ tolerance are printed, and written with the curves to a folder with an index.htm
 			return err
 		}
 		if err := j.check(cmd, settings); err != nil {
-			return usage(err)
+			return err
 		}
 		if sameFile(args[0], filepath.Join(f.out, comparisonName+".csv")) {
 			return usagef("the report would overwrite %s; choose another --out", args[0])
@@ -97,6 +97,12 @@ func (f *compareFlags) run(ctx context.Context, c *console, j job, path string, 
 	}
 	readSeconds := time.Since(began).Seconds()
 	if err := report.Prepare(f.out); err != nil {
+		return err
+	}
+	// A run that stops at once settles the radius, so that no rule pays for choosing it.
+	first := settings
+	first.Method, first.Hook = frankwolfe.Auto, stopAtOnce
+	if _, err := j.solve(ctx, c, first); err != nil {
 		return err
 	}
 	var outcomes []*outcome

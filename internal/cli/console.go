@@ -19,7 +19,6 @@ import (
 
 // console is where a command talks: results to stdout, all else to stderr.
 type console struct {
-	stdin          io.Reader
 	stdout         *sticky
 	stderr         io.Writer
 	quiet, started bool
@@ -56,7 +55,10 @@ func (c *console) say(format string, args ...any) {
 	_, _ = fmt.Fprintln(c.stdout, plain(fmt.Sprintf(format, args...)))
 }
 
-func (c *console) aside(text string) { _, _ = fmt.Fprintln(c.stderr, plain(text)) }
+func (c *console) aside(text string) {
+	c.status("")
+	_, _ = fmt.Fprintln(c.stderr, plain(text))
+}
 
 func (c *console) warn(format string, args ...any) {
 	c.aside("warning: " + fmt.Sprintf(format, args...))
@@ -118,6 +120,13 @@ func (c *console) tables(studies ...*study.Study) {
 func isTerminal(w io.Writer) bool {
 	f, ok := w.(*os.File)
 	return ok && term.IsTerminal(int(f.Fd()))
+}
+
+// status replaces the line of progress on a terminal.
+func (c *console) status(format string, args ...any) {
+	if !c.quiet && isTerminal(c.stderr) {
+		_, _ = fmt.Fprintf(c.stderr, "\r\x1b[K"+format, args...)
+	}
 }
 
 // redraw is the time between two states of a progress bar.

@@ -3,7 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
-	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -14,62 +14,129 @@ import (
 )
 
 type fitJob struct {
+	jobFiles
 	options                regression.Options
-	target                 string
+	selection              dataset.Selection
 	standardize, intercept bool
-	design                 *dataset.Design
+
+	schema     *dataset.Schema // of the model to resume
+	data, test *dataset.Design
+	reported   bool // the notes on the columns have been given
 }
 
 func (j *fitJob) describe() (*cobra.Command, jobDefaults) {
-	cmd := &cobra.Command{Use: "fit DATA", Short: "Fit a linear model whose coefficients are constrained", Args: files("data")}
-	f, o := cmd.Flags(), &j.options
-	f.StringVar(&j.target, "target", "", "the `column` to predict (default: the last)")
-	choiceFlag(cmd, &o.Loss, "loss", "squared, huber or logistic", "squared", "huber", "logistic")
-	f.StringVar(&o.Set, "set", "l1", "the constraint")
-	f.Var(positive(&o.Radius), "radius", "the size of the set")
-	f.Var(positive(&o.RadiusFactor), "radius-factor", "the radius as a multiple of the norm of the least-squares solution")
-	f.BoolVar(&j.standardize, "standardize", true, "z-score the columns")
-	f.BoolVar(&j.intercept, "intercept", true, "fit a constant")
-	methods := []frankwolfe.Method{frankwolfe.Auto, frankwolfe.Vanilla}
-	for m := frankwolfe.Away; m <= frankwolfe.PrimalAveraging; m++ {
-		methods = append(methods, m)
+	cmd := &cobra.Command{
+		Use:   "fit DATA",
+		Short: "Fit a linear model whose coefficients are constrained",
+		Long: `Fit a linear model whose coefficients are constrained.
+
+DATA is a table: CSV or other delimited text, .xlsx, Parquet, .npy, LIBSVM or Matrix
+Market, packed or not, or - for standard input. Text columns are one-hot encoded.
+
+On a norm ball the columns and the target are z-scored, and the radius and the
+objective are on that scale; with no radius, cross-validation chooses one. The other
+sets take the columns as they are. Coefficients are shown in the file's units.`,
+		Example: `  fw fit houses.csv --target price --model price.json
+  fw fit houses.csv --set l2 --radius 0.5 --test other.csv
+  fw fit patients.xlsx --target ill --loss logistic --missing drop --plot path.png
+  fw fit returns.csv --target index --set capped-simplex --upper 0.1`,
+		Args: files("data"),
 	}
-	return cmd, jobDefaults{100_000, 10_000, "1e-6", methods}
+	f, o, s := cmd.Flags(), &j.options, &j.selection
+	f.StringVar(&s.Target, "target", "", "the `column` to predict (default: the last)")
+	choiceFlag(cmd, &o.Loss, "loss", "squared, huber, or logistic for a target of two values", "squared", "huber", "logistic")
+	f.StringVar(&o.Set, "set", "l1", "the constraint's `name`: l1, l2, linf, l1.5 or any lP, simplex, unit-simplex, capped-simplex or box")
+	choices(cmd, "set", "l1", "l2", "linf", "simplex", "unit-simplex", "capped-simplex", "box")
+	f.Var(positive(&o.Radius), "radius", "the size of the set (default: cross-validated for a ball, 1 for a simplex)")
+	f.Var(positive(&o.RadiusFactor), "radius-factor", "the radius as a multiple of the norm of the least-squares solution")
+	f.Float64SliceVar(&o.Lower, "lower", nil, "the box's lower `bounds`: one, or one for each column (default 0)")
+	f.Float64SliceVar(&o.Upper, "upper", nil, "the upper `bounds` of the box (default 1) or the capped simplex")
+	f.StringSliceVar(&s.Features, "features", nil, "the `columns` to use (default: all but indexes, ids and dates)")
+	f.StringSliceVar(&s.Drop, "drop", nil, "the `columns` to leave out")
+	f.StringSliceVar(&s.Categorical, "categorical", nil, "the `columns` whose numbers are categories")
+	f.StringVar(&s.Weights, "weights", "", "the `column` of row weights")
+	f.BoolVar(&j.standardize, "standardize", false, "z-score the columns, as in --standardize=false (default: on a ball)")
+	f.BoolVar(&j.intercept, "intercept", false, "fit a free constant, as in --intercept=false (default: on a ball)")
+	f.Var(positive(&o.Rho), "rho", "where the Huber loss turns linear, on the scale of the fit (default 1)")
+	f.Var(positive(&o.Folds), "folds", "folds of cross-validation (default 5)")
+	j.addTest(cmd)
+	return cmd, jobDefaults{100_000, 10_000, "1e-6"}
 }
+
+func (j *fitJob) addSaving(cmd *cobra.Command) { j.addModel(cmd, "JSON") }
 
 func (j *fitJob) check(cmd *cobra.Command, settings frankwolfe.Settings) error {
-	if cmd.Flags().Changed("standardize") {
-		j.options.Standardize = &j.standardize
+	o, given := &j.options, cmd.Flags().Changed
+	if given("standardize") {
+		o.Standardize = &j.standardize
 	}
-	if cmd.Flags().Changed("intercept") {
-		j.options.Intercept = &j.intercept
+	if given("intercept") {
+		o.Intercept = &j.intercept
 	}
-	j.options.Solver = &settings
-	return j.options.Validate()
+	if given("set") && o.Set == "" {
+		return usagef("--set needs a name, such as l1")
+	}
+	if j.resume != "" {
+		var err error
+		if o.Resume, j.schema, err = loadLinear(j.resume); err != nil {
+			return err
+		}
+		if !given("set") {
+			o.Set = o.Resume.Set
+		}
+		if !given("loss") {
+			o.Loss = o.Resume.Loss
+		}
+		if !given("target") {
+			j.selection.Target = j.schema.Target
+		}
+	}
+	if given("rho") && o.Loss != regression.Huber {
+		return usagef("--rho applies to --loss huber only")
+	}
+	o.Solver, j.selection.Binary = &settings, o.Loss == regression.Logistic
+	if err := o.Validate(); err != nil {
+		return usage(err)
+	}
+	return j.input.resolve(cmd, settings.Threads)
 }
 
-func (j *fitJob) load(_ context.Context, _ *console, path string) (title string, err error) {
-	if j.design, err = dataset.ReadDesign(path, j.target); err != nil {
+func (j *fitJob) load(ctx context.Context, c *console, path string) (title string, err error) {
+	j.data, err = j.input.design(ctx, c, path, func(t *dataset.Table) (*dataset.Design, error) { return t.Design(j.selection) })
+	if err != nil {
 		return "", err
 	}
-	return fmt.Sprintf("%s in %s", j.design.Target, filepath.Base(path)), nil
+	if j.schema != nil && (!slices.Equal(j.schema.Names(), j.data.Schema.Names()) || j.schema.Target != j.data.Schema.Target) {
+		return "", fmt.Errorf("%s was fitted to other columns than %s gives; use the same data and column flags, or start afresh", j.resume, path)
+	}
+	if j.testPath != "" {
+		j.test, err = j.input.design(ctx, c, j.testPath, func(t *dataset.Table) (*dataset.Design, error) { return t.Apply(j.data.Schema, true) })
+	}
+	return fmt.Sprintf("%s in %s", j.data.Schema.Target, shortName(path)), err
 }
 
 func (j *fitJob) solve(ctx context.Context, c *console, settings frankwolfe.Settings) (*outcome, error) {
 	began := time.Now()
 	j.options.Solver = &settings
-	m, err := regression.Fit(ctx, regression.Data{X: j.design.X, Y: j.design.Y}, &j.options)
-	if err != nil {
+	j.options.OnPath = func(p regression.PathPoint) { c.status("cross-validating: radius %.4g, error %.5g", p.Radius, p.Error) }
+	m, err := regression.Fit(ctx, regression.Data{X: j.data.X, Y: j.data.Y, Weights: j.data.Weights}, &j.options)
+	if c.status(""); err != nil {
 		return nil, err
 	}
-	var coefficients object
-	rows := [][]string{{"column", "coefficient"}}
-	for k, name := range j.design.Names {
-		coefficients = append(coefficients, field{name, m.Coefficients[k]})
-		rows = append(rows, []string{name, fmt.Sprintf("% .6g", m.Coefficients[k])})
+	o := &outcome{report: &m.Report, radius: m.Radius, prepareSeconds: (time.Since(began) - m.Elapsed).Seconds()}
+	view := &fitView{Model: m, schema: j.data.Schema, names: j.data.Schema.Names()}
+	if !j.reported {
+		view.notes(c)
 	}
-	return &outcome{
-		report: &m.Report, radius: m.Radius, prepareSeconds: (time.Since(began) - m.Elapsed).Seconds(),
-		fields: object{{"coefficients", coefficients}, {"intercept", m.Intercept}}, show: func() { c.table(rows) },
-	}, nil
+	if j.reported = true; m.Path != nil || j.options.RadiusFactor > 0 && m.Radius > 0 {
+		j.options.Radius, j.options.RadiusFactor = m.Radius, 0
+	}
+	if err := view.measure(j.data, j.test); err != nil {
+		return nil, err
+	}
+	o.fields, o.charts, o.show = view.fields(), view.charts(), func() { view.show(c) }
+	if j.model != "" {
+		o.save = func() error { return saveLinear(j.model, m, j.data.Schema) }
+	}
+	return o, nil
 }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/frankwolfe/frankwolfe/completion"
 	"github.com/frankwolfe/frankwolfe/dataset"
 	"github.com/frankwolfe/frankwolfe/internal/paper"
 	"github.com/frankwolfe/frankwolfe/internal/report"
@@ -66,11 +65,11 @@ func (f *paperFlags) instances(ctx context.Context, c *console) ([]*paper.Instan
 		return nil, err
 	}
 	if slices.Contains(f.figures, 3) {
-		read, err := dataset.ReadRatings(f.movieLens)
+		read, err := (&inputFlags{}).ratings(ctx, c, f.movieLens, dataset.ReadRatings)
 		if err != nil {
 			return nil, err
 		}
-		ratings := (*completion.Ratings)(read)
+		ratings := &read.Ratings
 		if !paper.IsMovieLens(ratings) {
 			c.warn("%s has %d ratings by %d users, so it is not MovieLens 100K, and Figure 3 will not be the paper's",
 				f.movieLens, len(ratings.Value), len(ratings.Users))

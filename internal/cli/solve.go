@@ -20,7 +20,9 @@ import (
 type job interface {
 	// describe returns a command with the job's name, help and flags.
 	describe() (*cobra.Command, jobDefaults)
-	// check looks at the flags, before any file is read.
+	// addSaving adds the flags that only a single run has.
+	addSaving(cmd *cobra.Command)
+	// check looks at the flags, before any data are read.
 	check(cmd *cobra.Command, settings frankwolfe.Settings) error
 	// load reads the data, and returns a title for it.
 	load(ctx context.Context, c *console, path string) (string, error)
@@ -31,7 +33,23 @@ type job interface {
 type jobDefaults struct {
 	iterations, compareIterations int
 	relTol                        string
-	methods                       []frankwolfe.Method // the default first
+}
+
+// jobFiles are the flags about files that the jobs share.
+type jobFiles struct {
+	input                   inputFlags
+	testPath, model, resume string
+}
+
+func (j *jobFiles) addTest(cmd *cobra.Command) {
+	cmd.Flags().SortFlags = false
+	cmd.Flags().StringVar(&j.testPath, "test", "", "also report the error on this `file`")
+	j.input.add(cmd)
+}
+
+func (j *jobFiles) addModel(cmd *cobra.Command, format string) {
+	cmd.Flags().StringVar(&j.model, "model", "", "save the model to this `file`, as "+format)
+	cmd.Flags().StringVar(&j.resume, "resume", "", "continue from the model in this `file`")
 }
 
 // outcome is a solved job.
@@ -41,24 +59,26 @@ type outcome struct {
 	prepareSeconds float64
 	fields         object         // what the job adds to the JSON summary
 	show           func()         // prints the result for a reader
+	save           func() error   // writes the job's own files; may be nil
 	charts         []report.Chart // what the job adds to --plot
 }
 
 type solveFlags struct {
 	limitFlags
-	methods                   []frankwolfe.Method
 	method, step, trace, plot string
 }
 
 func solveCommand(c *console, j job) *cobra.Command {
 	cmd, defaults := j.describe()
 	f := &solveFlags{}
+	j.addSaving(cmd)
 	f.add(cmd, defaults.iterations, defaults.relTol)
-	var names []string
-	for _, m := range defaults.methods {
-		names = append(names, m.String())
+	names := []string{frankwolfe.Auto.String()}
+	for _, m := range allMethods() {
+		if m != frankwolfe.Auto {
+			names = append(names, m.String())
+		}
 	}
-	f.methods = defaults.methods
 	choiceFlag(cmd, &f.method, "method", "the Frank-Wolfe variant: "+strings.Join(names, ", "), names...)
 	f.set.StringVar(&f.step, "step", "", "the step `rule`: log, a number ℓ for ℓ/(t+ℓ), line-search, short or adaptive; alone, it implies --method vanilla")
 	choices(cmd, "step", stepNames...)
@@ -70,7 +90,7 @@ func solveCommand(c *console, j job) *cobra.Command {
 			return err
 		}
 		if err := j.check(cmd, settings); err != nil {
-			return usage(err)
+			return err
 		}
 		if err := checkOutputs(cmd, args[0]); err != nil {
 			return err
@@ -80,9 +100,17 @@ func solveCommand(c *console, j job) *cobra.Command {
 	return cmd
 }
 
+func allMethods() []frankwolfe.Method {
+	var all []frankwolfe.Method
+	for m := frankwolfe.Vanilla; (&frankwolfe.Settings{Method: m}).Validate() == nil; m++ {
+		all = append(all, m)
+	}
+	return all
+}
+
 func (f *solveFlags) settingsFor() (s frankwolfe.Settings, err error) {
 	s = f.resolve()
-	for _, m := range f.methods {
+	for _, m := range allMethods() {
 		if m.String() == f.method && (f.set.Changed("method") || !f.set.Changed("step")) {
 			s.Method = m
 		}
@@ -101,15 +129,15 @@ func (f *solveFlags) settingsFor() (s frankwolfe.Settings, err error) {
 // checkOutputs makes sure, before a long run, that each output can be written and overwrites no other file of the call.
 func checkOutputs(cmd *cobra.Command, data string) error {
 	taken := [][2]string{{"the data", data}}
-	for _, name := range []string{"test", "trace", "plot", "model", "fill"} {
+	for _, name := range []string{"test", "resume", "trace", "plot", "model", "fill"} {
 		flag := cmd.Flags().Lookup(name)
 		if flag == nil || flag.Value.String() == "" {
 			continue
 		}
 		path := flag.Value.String()
-		if name != "test" {
+		if name != "test" && name != "resume" {
 			for _, other := range taken {
-				if sameFile(path, other[1]) {
+				if sameFile(path, other[1]) && (name != "model" || other[0] != "the --resume file") {
 					return usagef("--%s would overwrite %s, which is %s; choose another name", name, path, other[0])
 				}
 			}
@@ -151,7 +179,7 @@ func (f *solveFlags) run(ctx context.Context, c *console, j job, path string, se
 	settings.Hook = chain(settings.Hook, bar)
 	if settings.Iterations == 0 {
 		// To the library 0 means the default, so the run is stopped by hand.
-		settings.Hook = chain(settings.Hook, func(frankwolfe.Record, []float64) bool { return false })
+		settings.Hook = chain(settings.Hook, stopAtOnce)
 	}
 	o, err := j.solve(ctx, c, settings)
 	removeBar()
@@ -163,8 +191,11 @@ func (f *solveFlags) run(ctx context.Context, c *console, j job, path string, se
 	}
 
 	// The result is shown even if a file cannot be written.
+	if o.save != nil {
+		err = o.save()
+	}
 	if trace != nil {
-		err = trace.Commit()
+		err = errors.Join(err, trace.Commit())
 	}
 	if f.plot != "" {
 		err = errors.Join(err, report.Save(f.plot, append(o.charts, report.Convergence(title, o.report.Trace))...))
@@ -190,3 +221,5 @@ func traceHook(file *safefile.File) hook {
 		return true
 	}
 }
+
+func stopAtOnce(frankwolfe.Record, []float64) bool { return false }

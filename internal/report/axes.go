@@ -44,7 +44,7 @@ func (c *Chart) frame(p *plot.Plot) {
 func logarithmic(axis *plot.Axis, margin float64) {
 	axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.TickerFunc(decades)
 	axis.Min, axis.Max = max(axis.Min/margin, 1e-300), max(axis.Max*margin, 1e-299)
-	if axis.Max < 100*axis.Min {
+	if math.Floor(math.Log10(axis.Max)) <= math.Ceil(math.Log10(axis.Min)) {
 		axis.Min = math.Pow(10, math.Floor(math.Log10(axis.Min)))
 		axis.Max = max(axis.Max, 10*axis.Min)
 	}

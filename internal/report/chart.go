@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"image/color"
 	"io"
+	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -173,4 +174,16 @@ func drawLegend(area draw.Canvas, text draw.TextStyle, entries []*curve) draw.Ca
 		area.FillText(text, vg.Point{X: x + sample + 3, Y: y}, caption(e.Label, 40))
 	}
 	return draw.Crop(area, 0, 0, at.Y+lineHeight+4, 0)
+}
+
+// Marked returns a chart with a linear y axis, with a vertical line added at x.
+func (c Chart) Marked(label string, x float64) Chart {
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, s := range c.Series {
+		for _, p := range s.Points {
+			low, high = min(low, p.Y), max(high, p.Y)
+		}
+	}
+	c.Series = append(slices.Clip(c.Series), Series{Label: label, Guide: true, Points: plotter.XYs{{X: x, Y: low}, {X: x, Y: high}}})
+	return c
 }

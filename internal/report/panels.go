@@ -88,5 +88,5 @@ func Convergence(title string, trace []frankwolfe.Record) Chart {
 		gap.Points = append(gap.Points, plotter.XY{X: float64(r.T + 1), Y: r.Gap})
 		bound.Points = append(bound.Points, plotter.XY{X: float64(r.T + 1), Y: r.PrimalDual})
 	}
-	return Chart{Title: title, XLabel: "iteration t + 1", YLabel: "bound on the distance from the optimum", Series: []Series{gap, bound}}
+	return Chart{Title: title, XLabel: "iteration t + 1", YLabel: "bound", Series: []Series{gap, bound}}
 }

@@ -1,0 +1,105 @@
+package cli
+
+import (
+	"context"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/frankwolfe/frankwolfe/dataset"
+)
+
+// inputFlags settle how files are read.
+type inputFlags struct {
+	options dataset.Options
+	layout  dataset.Layout
+	header  bool
+}
+
+func (in *inputFlags) add(cmd *cobra.Command) {
+	f, o := cmd.Flags(), &in.options
+	choiceFlag(cmd, &o.Missing, "missing", "what missing cells get: an error, their rows dropped (drop), or the column's mean (mean)", "error", "drop", "mean")
+	f.StringVar(&o.Delimiter, "delimiter", "", "the `text` between fields, or tab, or space (default: detected)")
+	f.StringVar(&o.Decimal, "decimal", "", "the decimal `mark`, . or , (default: detected)")
+	f.StringVar(&o.Encoding, "encoding", "", "the text's encoding, by `name`, such as windows-1250 (default: detected)")
+	f.BoolVar(&in.header, "header", false, "whether the first row holds names, as in --header=false (default: detected)")
+	f.Var(notNegative(&o.Skip), "skip", "lines to pass over at the top")
+	f.StringVar(&o.Sheet, "sheet", "", "the sheet of a workbook, by `name`")
+	f.StringVar(&o.Member, "member", "", "the file in a zip archive, by `name`")
+}
+
+func (in *inputFlags) addColumns(cmd *cobra.Command) {
+	f, l := cmd.Flags(), &in.layout
+	f.StringVar(&l.User, "user-column", "", "the `column` of users, by name or number")
+	f.StringVar(&l.Item, "item-column", "", "the `column` of items, by name or number")
+}
+
+// resolve completes the options from the flags that were given.
+func (in *inputFlags) resolve(cmd *cobra.Command, threads int) error {
+	if cmd.Flags().Changed("header") {
+		in.options.Header = &in.header
+	}
+	if !cmd.Flags().Changed("missing") {
+		in.options.Missing = ""
+	}
+	in.options.Stdin, in.options.Threads = cmd.InOrStdin(), threads
+	return usage(in.options.Validate())
+}
+
+// interruptible returns what read returns, unless ctx ends first. A read from a pipe cannot be cancelled, only left behind.
+func interruptible[T any](ctx context.Context, read func() (T, error)) (T, error) {
+	var value T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		value, err = read()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return value, err
+	case <-ctx.Done():
+		var none T
+		return none, ctx.Err()
+	}
+}
+
+// design reads a table and makes numbers of it.
+func (in *inputFlags) design(ctx context.Context, c *console, path string, encode func(*dataset.Table) (*dataset.Design, error)) (*dataset.Design, error) {
+	var notes []string
+	d, err := interruptible(ctx, func() (*dataset.Design, error) {
+		t, err := dataset.ReadTable(path, &in.options)
+		if err != nil {
+			return nil, err
+		}
+		notes = t.Notes
+		return encode(t)
+	})
+	if err == nil {
+		c.notes(path, append(notes, d.Notes...))
+	}
+	return d, err
+}
+
+type ratingsReader func(string, *dataset.Options, dataset.Layout) (*dataset.Ratings, error)
+
+func (in *inputFlags) ratings(ctx context.Context, c *console, path string, read ratingsReader) (*dataset.Ratings, error) {
+	r, err := interruptible(ctx, func() (*dataset.Ratings, error) { return read(path, &in.options, in.layout) })
+	if err == nil {
+		c.notes(path, r.Notes)
+	}
+	return r, err
+}
+
+func (c *console) notes(path string, notes []string) {
+	for _, note := range notes {
+		c.notice("%s: %s", shortName(path), note)
+	}
+}
+
+func shortName(path string) string {
+	if path == "-" {
+		return "standard input"
+	}
+	return filepath.Base(path)
+}
