@@ -38,11 +38,18 @@ type header struct {
 	Mean        float64      `json:"mean"`
 	Low         float64      `json:"low"`
 	High        float64      `json:"high"`
-	Path        [][3]float64 `json:"path"`
+	Path        []savedPoint `json:"path"`
 	Choosing    bool         `json:"choosing"`
 	Source      string       `json:"source"`
 	Repeats     int          `json:"repeats"`
 	Fingerprint uint64       `json:"fingerprint,string"`
+}
+
+type savedPoint struct {
+	Radius     float64 `json:"radius"`
+	Rank       int     `json:"rank"`
+	RMSE       float64 `json:"rmse"`
+	OverBudget bool    `json:"over_budget"`
 }
 
 // archiveWriter and archiveReader keep the first error, and the checksum of the members so far.
@@ -75,7 +82,7 @@ func (m *Model) Save(path string) error {
 		Mean: m.mean, Low: m.low, High: m.high, Choosing: m.choosing, Source: m.Source, Repeats: m.Repeats, Fingerprint: m.fingerprint,
 	}
 	for _, p := range m.Path {
-		h.Path = append(h.Path, [3]float64{p.Radius, float64(p.Rank), p.RMSE})
+		h.Path = append(h.Path, savedPoint(p))
 	}
 	meta, err := json.Marshal(h)
 	if err != nil {
@@ -211,7 +218,7 @@ func read(file io.ReaderAt, size int64) (*Model, error) {
 		mean: h.Mean, low: h.Low, high: h.High, choosing: h.Choosing, fingerprint: h.Fingerprint,
 	}
 	for _, p := range h.Path {
-		m.Path = append(m.Path, PathPoint{p[0], int(p[1]), p[2]})
+		m.Path = append(m.Path, PathPoint(p))
 	}
 	var users, items kernel.Matrix
 	var seen rated

@@ -21,7 +21,7 @@ type Model struct {
 	Radius float64
 	// Rank is the number of factors. After the plain method it can exceed the rank of X.
 	Rank int
-	// Path lists the radii that validation tried, if it chose the radius.
+	// Path lists the radii that validation tried, rising from 0, if it chose the radius.
 	Path []PathPoint
 	// Ratings counts the distinct cells, and Repeats the further ratings that were averaged into them.
 	Ratings, Repeats int

@@ -19,6 +19,9 @@ type PathPoint struct {
 	Rank   int
 	// RMSE is the error on the ratings that were held out.
 	RMSE float64
+	// OverBudget says that the rank reached the most that validation allows for
+	// so many ratings, unless MaxRank is set. Such a radius is not chosen.
+	OverBudget bool
 }
 
 const (
@@ -27,11 +30,12 @@ const (
 	minRatings          = 10
 	// A fit on the path only has to rank the radii.
 	pathTolerance, pathIterations = 0.02, 6
-	// The radius doubles while each doubling gains more than the last, and then grows by slowGrowth.
-	slowGrowth = 1.35
-	// The path ends when a step gains less than minGain of the error, or the
-	// rank passes maxPathRank: beyond that, time and memory grow and the error hardly falls.
-	minGain, maxPathRank, maxPathPoints = 1e-3, 128, 40
+	// The radius doubles while the rank is low, and then grows by slowGrowth, until
+	// a step gains less than minGain of the error.
+	slowGrowth, minGain, maxPathPoints = 1.35, 1e-3, 40
+	// Time and memory grow with the rank, so the path keeps below a budget:
+	// rankWork divided by the number of ratings, within these limits.
+	minRankBudget, maxRankBudget, rankWork = 40, 128, 1e9
 )
 
 type heldCell struct {
@@ -95,25 +99,45 @@ func (v *validation) rmse(z lowrank.Factors, low, high float64) float64 {
 	return math.Sqrt(sum / float64(len(v.held)))
 }
 
-// nextRadius returns the radius to try after those of path, whose first is 0, or 0 to stop.
-func nextRadius(path []PathPoint, scale float64) float64 {
-	n := len(path)
-	if n == 1 {
-		return scale / 2
+// best returns the place of the point to choose.
+func best(path []PathPoint) int {
+	k := 0
+	for at, p := range path {
+		if !p.OverBudget && p.RMSE < path[k].RMSE {
+			k = at
+		}
 	}
-	last, gain := path[n-1], path[n-2].RMSE-path[n-1].RMSE
-	switch {
-	case n > maxPathPoints || last.Rank > maxPathRank || gain < 0 && n > 2:
-		return 0
-	case n <= 3 || gain > path[n-3].RMSE-path[n-2].RMSE && last.Radius > 1.5*path[n-2].Radius:
-		return 2 * last.Radius
-	case gain < minGain*last.RMSE:
-		return 0
-	}
-	return slowGrowth * last.Radius
+	return k
 }
 
-// choose sets the radius and the start by walking a path of radii, each fit starting from the last.
+// nextRadius returns the radius to try next, or 0 to stop. The path is sorted, and starts at 0.
+func nextRadius(path []PathPoint, scale float64, budget int) float64 {
+	k, n := best(path), len(path)
+	at := path[k]
+	switch {
+	case n == 1:
+		return scale
+	case n > maxPathPoints:
+		return 0
+	case k == 0 && n == 2:
+		return scale / 8
+	case k == 0:
+		return 0
+	case k == n-1 && k > 2 && path[k-1].RMSE-at.RMSE < minGain*at.RMSE:
+		return 0
+	case k == n-1 && at.Rank <= max(budget/4, 16):
+		return 2 * at.Radius
+	case k == n-1:
+		return slowGrowth * at.Radius
+	case path[k+1].Radius > 1.25*at.Radius && (path[k+1].OverBudget || path[k+1].Radius > 1.5*at.Radius):
+		return math.Sqrt(at.Radius * path[k+1].Radius)
+	case k > 1 && !path[k+1].OverBudget && at.Radius > 1.5*path[k-1].Radius:
+		return math.Sqrt(at.Radius * path[k-1].Radius)
+	}
+	return 0
+}
+
+// choose sets the radius and the start by walking a path of radii, each fit starting from the best so far.
 func (f *fit) choose(ctx context.Context, v *validation) error {
 	if limit := f.settings.TimeLimit; limit > 0 {
 		var cancel func()
@@ -121,7 +145,8 @@ func (f *fit) choose(ctx context.Context, v *validation) error {
 		defer cancel()
 	}
 	problem := f.problem(ctx, v.train, 1, step.LineSearch())
-	problem.OracleTol = 0
+	budget := int(min(max(rankWork/float64(f.Count), minRankBudget), maxRankBudget))
+	problem.OracleTol, problem.MaxRank = 0, cmp.Or(f.MaxRank, budget)
 	method, err := lowrank.NewCorrective(problem, nil)
 	if err != nil {
 		return err
@@ -130,29 +155,32 @@ func (f *fit) choose(ctx context.Context, v *validation) error {
 	if len(f.path) == 0 {
 		f.path, f.start = []PathPoint{{RMSE: v.rmse(method.Factors(), f.low, f.high)}}, nil
 	}
-	best := func() PathPoint {
-		return slices.MinFunc(f.path, func(a, b PathPoint) int { return cmp.Compare(a.RMSE, b.RMSE) })
-	}
 	// If nothing beats the biases, the radius is all but 0.
-	settle := func() { f.Radius = max(best().Radius, 1e-6*scale, 1e-100) }
-	settings := fitting.Floored(frankwolfe.Settings{RelTol: pathTolerance, Iterations: pathIterations}, v.train.EmptyLoss(f.Rho))
-	if settle(); f.start != nil {
-		method.Restart(*f.start, f.Radius)
-	}
-	for radius := nextRadius(f.path, scale); radius > 0; radius = nextRadius(f.path, scale) {
-		method.Restart(method.Factors(), radius)
-		if _, err := frankwolfe.Run(ctx, rough{method}, &settings); err != nil {
+	settle := func() { f.Radius = max(f.path[best(f.path)].Radius, 1e-6*scale, 1e-100) }
+	settle()
+	for radius := nextRadius(f.path, scale, budget); radius > 0; radius = nextRadius(f.path, scale, budget) {
+		start := lowrank.NewFactors(f.Rows, f.Cols, 0)
+		if f.start != nil {
+			start = *f.start
+		}
+		method.Restart(start, radius)
+		over := func() bool { return f.MaxRank == 0 && method.Rank() >= budget && budget < f.Cols }
+		if _, err := frankwolfe.Run(ctx, rough{method}, &frankwolfe.Settings{
+			RunAll: true, Iterations: pathIterations, Hook: func(r frankwolfe.Record, _ []float64) bool {
+				// The first steps take in more pairs than will stay.
+				return (r.T < 3 || !over()) && (r.T == 0 || r.Gap > pathTolerance*r.Objective)
+			},
+		}); err != nil || ctx.Err() != nil {
 			return err
 		}
-		if ctx.Err() != nil {
-			return nil
-		}
 		z := method.Factors()
-		point := PathPoint{radius, z.Rank, v.rmse(z, f.low, f.high)}
-		if f.path = append(f.path, point); best() == point {
+		point := PathPoint{radius, z.Rank, v.rmse(z, f.low, f.high), over()}
+		f.path = append(f.path, point)
+		slices.SortFunc(f.path, func(a, b PathPoint) int { return cmp.Compare(a.Radius, b.Radius) })
+		if settle(); f.Radius == radius {
 			f.start = &z
 		}
-		if settle(); f.OnPath != nil {
+		if f.OnPath != nil {
 			f.OnPath(point)
 		}
 		if f.start != nil {

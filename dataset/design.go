@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
@@ -150,6 +151,16 @@ func (p *plan) matrix(rows []int, learn bool) (mat.Matrix, error) {
 	if p.sparse == nil && width > maxCells/len(rows) {
 		return nil, fail(ErrLimit, "with its categories the table would have more than %d cells; leave some out with --drop", maxCells)
 	}
+	if x := p.view(rows, categories); x != nil {
+		if learn {
+			sums := kernel.Vector(width)
+			for i := range rows {
+				kernel.Axpy(sums, 1, x.RawRowView(i))
+			}
+			p.setMeans(sums, linear.Constant(width, float64(len(rows))))
+		}
+		return x, nil
+	}
 	var x mat.Matrix
 	var values []float64
 	var columnOf func(k int) int
@@ -175,6 +186,22 @@ func (p *plan) matrix(rows []int, learn bool) (mat.Matrix, error) {
 		}
 	}
 	return x, nil
+}
+
+// view returns the features in the table's own memory, if they are a run of whole columns of numbers.
+func (p *plan) view(rows []int, categories []category) *mat.Dense {
+	if p.sparse != nil || len(categories) > 0 || len(rows) < p.rows {
+		return nil
+	}
+	first := p.features[0]
+	for k, j := range p.features {
+		if j != first+k || p.columns[j].missing > 0 {
+			return nil
+		}
+	}
+	x := &mat.Dense{}
+	x.SetRawMatrix(blas64.General{Rows: p.rows, Cols: len(p.features), Stride: len(p.Names), Data: p.values[first:]})
+	return x
 }
 
 type category struct {
@@ -238,19 +265,18 @@ func (p *plan) sparseRows(rows []int, to []int32, categories []category, width i
 func (p *plan) learnMeans(x mat.Matrix, values []float64, columnOf func(int) int) {
 	rows, width := x.Dims()
 	means, filled := make([]float64, width), linear.Constant(width, float64(rows))
-	if p.sparse == nil && kernel.FirstNonFinite(values) < 0 {
-		for row := range slices.Chunk(values, width) {
-			kernel.Axpy(means, 1, row)
-		}
-	} else {
-		for k, v := range values {
-			if math.IsNaN(v) {
-				filled[columnOf(k)]--
-			} else {
-				means[columnOf(k)] += v
-			}
+	for k, v := range values {
+		if math.IsNaN(v) {
+			filled[columnOf(k)]--
+		} else {
+			means[columnOf(k)] += v
 		}
 	}
+	p.setMeans(means, filled)
+}
+
+// setMeans records the means, given each column's sum and count.
+func (p *plan) setMeans(means, filled []float64) {
 	for j := range means {
 		means[j] /= max(1, filled[j])
 	}

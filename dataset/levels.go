@@ -17,7 +17,7 @@ type levels struct {
 }
 
 // categorize returns the levels of each of the given columns.
-func (t *Table) categorize(columns []int) map[int]*levels {
+func (t *Table) categorize(columns []int) (map[int]*levels, error) {
 	all, index := make([]levels, len(columns)), make([]map[string]int32, len(columns))
 	add := func(k int, cell []byte) {
 		code, ok := index[k][string(cell)]
@@ -37,13 +37,14 @@ func (t *Table) categorize(columns []int) map[int]*levels {
 		}
 	}
 	if t.shape != nil && len(columns) > 0 {
-		// The text has been through once, so it cannot fail now.
-		_ = t.scan(func(_, _ int, fields [][]byte, _ []float64) error {
+		if err := t.scan(func(_, _ int, fields [][]byte, _ []float64) error {
 			for k, j := range columns {
 				add(k, bytes.TrimSpace(fields[j]))
 			}
 			return nil
-		})
+		}); err != nil {
+			return nil, err
+		}
 	}
 	found := map[int]*levels{}
 	for k, j := range columns {
@@ -51,7 +52,7 @@ func (t *Table) categorize(columns []int) map[int]*levels {
 		all[k].recode(sorted)
 		found[j] = &all[k]
 	}
-	return found
+	return found, nil
 }
 
 // unknown is the code of a cell that is not missing, and is none of the levels.

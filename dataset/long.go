@@ -154,7 +154,7 @@ func (s *source) longRatings(h *shape, found []int) (*listing, error) {
 			if r.Value == nil {
 				// Room that is never touched costs nothing, and growing would hold two copies.
 				room := int(min(1.25*float64(s.size)*float64(len(p.values))/float64(len(blocks[k].data)), maxCells))
-				r.User, r.Item, r.Value = make([]int32, 0, room), make([]int32, 0, room), make([]float64, 0, room)
+				r.User, r.Item, r.Value = kernel.Make[int32](room)[:0], kernel.Make[int32](room)[:0], kernel.Make[float64](room)[:0]
 			}
 			if all.evidence |= p.evidence; all.evidence&sure != dotSure {
 				for _, d := range p.doubts {

@@ -2,7 +2,9 @@ package dataset
 
 import (
 	"bytes"
+	"encoding/binary"
 	"math"
+	"math/bits"
 	"strconv"
 	"strings"
 	"unicode"
@@ -28,40 +30,79 @@ var powersOfTen = func() (p [23]float64) {
 	return p
 }()
 
-// parsePlain reads [±]digits[.digits][e[±]digits].
-func parsePlain(b []byte) (x float64, e evidence, ok bool) {
-	i, negative := 0, false
-	if len(b) > 0 && (b[0] == '-' || b[0] == '+') {
-		i, negative = 1, b[0] == '-'
+// parsePlain reads a cell that is [±]digits[.digits][e[±]digits].
+func parsePlain(cell []byte) (float64, evidence, bool) {
+	x, e, n := scanPlain(cell)
+	return x, e, n > 0 && n == len(cell)
+}
+
+// scanPlain reads such a number at the start of b, and returns its length, or 0.
+func scanPlain(b []byte) (x float64, e evidence, n int) {
+	if len(b) == 0 {
+		return 0, 0, 0
 	}
-	first, mantissa := i, uint64(0)
+	// Signs are as good as random, so they are handled without a branch.
+	var first, negative int
+	if b[0] == '-' {
+		negative = 1
+	}
+	if first = negative; b[0] == '+' {
+		first = 1
+	}
+	i, mantissa := first, uint64(0)
 	for ; i < len(b) && b[i]-'0' < 10; i++ {
 		mantissa = 10*mantissa + uint64(b[i]-'0')
 	}
 	whole, fraction := i-first, 0
 	if i < len(b) && b[i] == '.' {
-		for i++; i < len(b) && b[i]-'0' < 10; i++ {
+		i++
+		if i+8 <= len(b) {
+			var digits uint64
+			digits, fraction = leadingDigits(binary.LittleEndian.Uint64(b[i:]))
+			mantissa, i = mantissa*uint64(powersOfTen[fraction])+digits, i+fraction
+		}
+		for ; i < len(b) && b[i]-'0' < 10; i++ {
 			mantissa, fraction = 10*mantissa+uint64(b[i]-'0'), fraction+1
 		}
-		if e = dotSure; fraction == 3 && whole >= 1 && whole <= 3 && b[first] != '0' && i == len(b) {
+		if e = dotSure; fraction == 3 && whole >= 1 && whole <= 3 && b[first] != '0' {
 			e = dotMaybe
 		}
 	}
-	if whole+fraction == 0 {
-		return 0, 0, false
-	}
-	if i == len(b) && whole+fraction <= 15 {
+	exponent := i < len(b) && b[i]|0x20 == 'e'
+	switch {
+	case whole+fraction == 0:
+		return 0, 0, 0
+	case whole+fraction <= 15 && !exponent:
 		// Both numbers are exact, so the quotient is correctly rounded.
-		if x = float64(int64(mantissa)) / powersOfTen[fraction]; negative {
-			x = -x
+		return math.Float64frombits(math.Float64bits(float64(int64(mantissa))/powersOfTen[fraction]) | uint64(negative)<<63), e, i
+	case exponent:
+		if i++; i < len(b) && (b[i] == '-' || b[i] == '+') {
+			i++
 		}
-		return x, e, true
+		for i < len(b) && b[i]-'0' < 10 {
+			i++
+		}
+		if e != 0 {
+			e = dotSure
+		}
 	}
-	if i < len(b) && (b[i]|0x20 != 'e' || bytes.IndexByte(b, '_') >= 0) {
-		return 0, 0, false
+	x, err := strconv.ParseFloat(string(b[:i]), 64)
+	if err != nil {
+		return 0, 0, 0
 	}
-	x, err := strconv.ParseFloat(string(b), 64)
-	return x, e, err == nil
+	return x, e, i
+}
+
+// leadingDigits returns the value and the number of the digits at the start of eight bytes.
+func leadingDigits(word uint64) (value uint64, n int) {
+	const ones = 0x0101010101010101
+	word ^= '0' * ones
+	n = bits.TrailingZeros64((word|(word+0x76*ones))&(0x80*ones)) / 8
+	// With the digits at the top, neighbours are joined into pairs, fours and eight.
+	word <<= 64 - 8*n
+	word = (word*10 + word>>8) & 0x00ff00ff00ff00ff
+	word = (word*100 + word>>16) & 0x0000ffff0000ffff
+	return (word*10000 + word>>32) & 0xffffffff, n
 }
 
 // undress strips what spreadsheets put around a number: a currency, a per cent sign, brackets for a minus.

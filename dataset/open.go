@@ -29,10 +29,11 @@ type source struct {
 	sparse *entries
 
 	// preferred are the members to look for in an archive.
-	preferred []string
-	packed    counter // bytes of the outermost file
-	size      int64   // of the unpacked content, if known
-	closers   []func()
+	preferred  []string
+	packed     counter // bytes of the outermost file
+	size       int64   // of the unpacked content, if known
+	rereadable bool    // it is a file that can be opened again
+	closers    []func()
 }
 
 // read opens the file name, hands it to use, and puts the name on any error.
@@ -80,7 +81,7 @@ func (s *source) open(name string) error {
 		}
 		s.later(file)
 		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
-			s.size, whole = info.Size(), io.NewSectionReader(file, 0, info.Size())
+			s.rereadable, s.size, whole = true, info.Size(), io.NewSectionReader(file, 0, info.Size())
 		}
 		s.packed.r = file
 	} else if s.Stdin == nil {

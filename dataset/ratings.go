@@ -141,7 +141,7 @@ func sparseRatings(e *entries) *listing {
 }
 
 func (s *source) wideRatings(h *shape, form Form, idColumn int) (*listing, error) {
-	t, err := s.table(h)
+	t, err := s.table(h, false)
 	if err != nil {
 		return nil, err
 	}

@@ -106,7 +106,10 @@ func (p *plan) choose(s Selection) error {
 	}
 	candidates = slices.DeleteFunc(candidates, func(j int) bool { return j == p.target || j == p.weights || slices.Contains(dropped, j) })
 	text := slices.DeleteFunc(slices.Clone(candidates), func(j int) bool { return p.columns[j].texts == 0 && !slices.Contains(categorical, j) })
-	p.levels = p.categorize(text)
+	var err error
+	if p.levels, err = p.categorize(text); err != nil {
+		return err
+	}
 	for _, j := range candidates {
 		l, forced := p.levels[j], slices.Contains(categorical, j)
 		if l != nil && !forced && !isIndex(j, p.Names[j]) && p.hasStrays(j, l) {
@@ -184,7 +187,11 @@ func (p *plan) chooseLabels(binary bool) error {
 	if !binary {
 		return nil
 	}
-	l := p.categorize([]int{p.target})[p.target]
+	found, err := p.categorize([]int{p.target})
+	if err != nil {
+		return err
+	}
+	l := found[p.target]
 	var labels []string
 	for _, name := range l.names[:min(len(l.names), fewLevels)] {
 		if one := (levels{names: []string{name}}); len(one.recode(labels)) > 0 {
@@ -258,7 +265,10 @@ func (p *plan) match(withTarget bool) error {
 			text = append(text, p.target)
 		}
 	}
-	p.levels = p.categorize(text)
+	var err error
+	if p.levels, err = p.categorize(text); err != nil {
+		return err
+	}
 	for k, f := range s.Features {
 		if f.Levels == nil {
 			continue

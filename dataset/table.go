@@ -1,16 +1,12 @@
 package dataset
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
-
-	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
-// Table is a file's rows and columns.
+// Table is a file's rows and columns. It is not safe for concurrent use.
 type Table struct {
 	// Names has one entry for each column: the file's own, or x1, x2 and so on.
 	Names []string
@@ -23,11 +19,15 @@ type Table struct {
 	rows    int
 	columns []tally
 
-	// Delimited text is kept beside its numbers, for the columns that turn out to
-	// be text and for messages. A cell that is no number is NaN.
-	shape  *shape
-	pieces []piece
+	// A dense table has values, by rows, with NaN for a cell that is no number.
+	values []float64
 	sparse *entries
+
+	// Delimited text is needed again for columns that turn out to be text, and
+	// for messages. That of a large file is let go, and read again if so.
+	shape  *shape
+	blocks []block
+	sums   []uint32 // the checksum of each block that was let go
 }
 
 // tally counts what a column holds besides numbers.
@@ -36,25 +36,17 @@ type tally struct {
 	evidence       evidence
 }
 
-// piece is some rows of a dense table.
-type piece struct {
-	block
-	values  []float64
-	columns []tally
-	err     error
-}
-
 // ReadTable reads the file at path, or standard input for "-". Options may be nil.
 func ReadTable(path string, options *Options) (*Table, error) {
 	return read(path, options, nil, func(s *source) (*Table, error) {
 		var h *shape
 		var err error
 		if s.text != nil {
-			if h, err = s.sniff(func([]string) bool { return true }); err != nil {
+			if h, err = s.sniff(alwaysNames); err != nil {
 				return nil, err
 			}
 		}
-		t, err := s.table(h)
+		t, err := s.table(h, s.rereadable && s.size > keptText)
 		if err == nil {
 			t.path = path
 		}
@@ -62,8 +54,13 @@ func ReadTable(path string, options *Options) (*Table, error) {
 	})
 }
 
+func alwaysNames([]string) bool { return true }
+
+// keptText is the size up to which a file's text is always kept.
+const keptText = 8 << 20
+
 // table reads the source, whose shape is h if it is text.
-func (s *source) table(h *shape) (*Table, error) {
+func (s *source) table(h *shape, letGo bool) (*Table, error) {
 	t := &Table{options: s.Options, shape: h, sparse: s.sparse}
 	switch {
 	case s.sparse != nil:
@@ -75,7 +72,7 @@ func (s *source) table(h *shape) (*Table, error) {
 			}
 		}
 	case s.dense != nil:
-		t.Names, t.rows, t.pieces = numbered("x", 1, s.dense.cols), s.dense.rows, []piece{{values: s.dense.values}}
+		t.Names, t.rows, t.values = numbered("x", 1, s.dense.cols), s.dense.rows, s.dense.values
 		t.columns = make([]tally, len(t.Names))
 		for k, v := range s.dense.values {
 			if math.IsNaN(v) {
@@ -84,7 +81,7 @@ func (s *source) table(h *shape) (*Table, error) {
 		}
 	default:
 		t.Names, t.named = h.names, h.named
-		if err := t.parse(s.text); err != nil {
+		if err := t.parse(s.text, s.size, letGo); err != nil {
 			return nil, err
 		}
 	}
@@ -102,97 +99,6 @@ func numbered(prefix string, first, n int) []string {
 	return names
 }
 
-// batch is how many blocks are read before the threads parse them.
-const batch = 8
-
-// batches calls visit with one batch of blocks after another.
-func (t *text) batches(delimiter string, visit func([]block) error) error {
-	whole := wholeRecords(delimiter)
-	for more := true; more; {
-		var blocks []block
-		for more && len(blocks) < batch {
-			b, err := t.next(whole)
-			if err != nil {
-				return err
-			}
-			if more = len(b.data) > 0; more {
-				blocks = append(blocks, b)
-			}
-		}
-		if err := visit(blocks); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (t *Table) parse(in *text) error {
-	pool := kernel.NewPool(t.options.Threads)
-	defer pool.Close()
-	width, size := len(t.Names), int64(0)
-	t.columns = make([]tally, width)
-	return in.batches(t.shape.delimiter, func(blocks []block) error {
-		pieces := make([]piece, len(blocks))
-		pool.Run(len(blocks), func(k int) { pieces[k] = t.parsePiece(blocks[k]) })
-		for _, p := range pieces {
-			if p.err != nil {
-				return p.err
-			}
-			for j, c := range p.columns {
-				t.columns[j] = tally{t.columns[j].texts + c.texts, t.columns[j].missing + c.missing, t.columns[j].evidence | c.evidence}
-			}
-			p.columns = nil
-			t.rows, size, t.pieces = t.rows+len(p.values)/width, size+int64(len(p.data)), append(t.pieces, p)
-		}
-		if t.rows > maxCells/width || size > maxInMemory {
-			return fail(ErrLimit, "a table may have at most %d cells and %d GiB of text", maxCells, maxInMemory>>30)
-		}
-		return nil
-	})
-}
-
-func (t *Table) parsePiece(b block) piece {
-	width, mark := len(t.Names), t.options.mark()
-	rows := min(bytes.Count(b.data, newline), len(b.data)/width) + 1
-	p := piece{block: b, values: make([]float64, 0, rows*width), columns: make([]tally, width)}
-	p.err = t.shape.rows(b, func(_ int, fields [][]byte) error {
-		values, columns := p.values, p.columns[:len(fields)]
-		for j, cell := range fields {
-			x, e, ok := parseNumber(cell, mark)
-			switch {
-			case ok:
-				columns[j].evidence |= e
-			case isMissing(cell):
-				x = math.NaN()
-				columns[j].missing++
-			default:
-				x = math.NaN()
-				columns[j].texts++
-			}
-			values = append(values, x)
-		}
-		p.values = values
-		return nil
-	})
-	return p
-}
-
-// scan goes over the text again, with each row's numbers, until visit returns an error.
-func (t *Table) scan(visit func(row, line int, fields [][]byte, values []float64) error) error {
-	row := 0
-	for _, p := range t.pieces {
-		values := p.values
-		if err := t.shape.rows(p.block, func(line int, fields [][]byte) error {
-			row, values = row+1, values[len(fields):]
-			at := len(p.values) - len(values)
-			return visit(row-1, line, fields, p.values[at-len(fields):at])
-		}); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // each calls visit for each row, with the columns of its values, or nil if it has all.
 func (t *Table) each(visit func(row int, cols []int32, values []float64)) {
 	if t.sparse != nil {
@@ -202,14 +108,12 @@ func (t *Table) each(visit func(row int, cols []int32, values []float64)) {
 		}
 		return
 	}
-	row := 0
-	for _, p := range t.pieces {
-		for values := range slices.Chunk(p.values, len(t.Names)) {
-			visit(row, nil, values)
-			row++
-		}
+	for i := range t.rows {
+		visit(i, nil, t.row(i))
 	}
 }
+
+func (t *Table) row(i int) []float64 { return t.values[i*len(t.Names):][:len(t.Names)] }
 
 // Rows returns the number of rows.
 func (t *Table) Rows() int { return t.rows }

@@ -18,10 +18,11 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
-// blockSize is how much text one thread parses at a time.
-const blockSize = 1 << 19
+// One thread parses blockSize of text at a time, and memory for it is taken up to maxSlab at a time.
+const blockSize, maxSlab = 1 << 19, 1 << 23
 
 // block is whole records in UTF-8, with "\n" for every line end.
 type block struct {
@@ -38,6 +39,7 @@ type text struct {
 
 	pending []byte // cleaned, and not yet handed out
 	raw     []byte // the last bytes read, which may be half a character or line end
+	slab    int
 	line    int
 	done    bool
 
@@ -121,7 +123,12 @@ func (s *source) openText(in *bufio.Reader) error {
 // fill adds one read's worth to pending.
 func (t *text) fill() error {
 	start := len(t.pending)
-	data := append(slices.Grow(t.pending, blockSize+len(t.raw)), t.raw...)
+	if need := start + len(t.raw) + blockSize; cap(t.pending) < need {
+		// Slabs grow with the file, so that a small one takes little and a large one gets huge pages.
+		t.slab = min(max(4*t.slab, need), maxSlab)
+		t.pending = append(kernel.Make[byte](max(t.slab, need+start/2))[:0], t.pending...)
+	}
+	data := append(t.pending, t.raw...)
 	n, err := io.ReadFull(t.r, data[len(data):len(data)+blockSize])
 	if t.done = errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF); err != nil && !t.done {
 		return err
@@ -271,4 +278,28 @@ func (t *text) lines(visit func(line int, data []byte) error) error {
 			b.line++
 		}
 	}
+}
+
+// batch is how many blocks are read before the threads parse them.
+const batch = 8
+
+// batches calls visit with one batch of blocks after another.
+func (t *text) batches(delimiter string, visit func([]block) error) error {
+	whole := wholeRecords(delimiter)
+	for more := true; more; {
+		var blocks []block
+		for more && len(blocks) < batch {
+			b, err := t.next(whole)
+			if err != nil {
+				return err
+			}
+			if more = len(b.data) > 0; more {
+				blocks = append(blocks, b)
+			}
+		}
+		if err := visit(blocks); err != nil {
+			return err
+		}
+	}
+	return nil
 }

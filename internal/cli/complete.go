@@ -147,6 +147,9 @@ func (j *completeJob) solve(ctx context.Context, c *console, settings frankwolfe
 	} else if m.Path != nil && options.Resume == nil {
 		c.notice("Validation found nothing beyond the biases, or had no time to; the radius is %.3g.", m.Radius)
 	}
+	if m.Status != frankwolfe.Converged && m.Rank == options.MaxRank {
+		c.warn("the rank is at its cap; the bound is against the optimum with no cap, and may not close unless --max-rank is raised")
+	}
 	if j.test != nil {
 		o.fields = append(o.fields, field{"test_rmse", testRMSE(c, m, j.test)})
 	}
@@ -171,12 +174,21 @@ func (j *completeJob) solve(ctx context.Context, c *console, settings frankwolfe
 
 // noteValidation says what validation chose, and returns its chart.
 func noteValidation(c *console, m *completion.Model) report.Chart {
-	curve, best := report.Series{Label: "held-out ratings"}, math.Inf(1)
+	curve, best := report.Series{Label: "held-out ratings"}, m.Path[0].RMSE
+	var beyond completion.PathPoint
 	for _, p := range m.Path {
-		curve.Points, best = append(curve.Points, plotter.XY{X: p.Radius, Y: p.RMSE}), min(best, p.RMSE)
+		if curve.Points = append(curve.Points, plotter.XY{X: p.Radius, Y: p.RMSE}); p.Radius == m.Radius {
+			best = p.RMSE
+		} else if p.OverBudget && p.RMSE < best {
+			beyond = p
+		}
 	}
 	c.notice("Chose the radius %.6g by validation, of %d tried; its RMSE on held-out ratings is %.5g, against %.5g at radius 0.",
 		m.Radius, len(m.Path)-1, best, m.Path[0].RMSE)
+	if beyond.OverBudget {
+		c.notice("The radius %.6g predicts better, with an RMSE of %.5g, but needs a rank above %d; give it as --radius, or raise --max-rank, if there is time.",
+			beyond.Radius, beyond.RMSE, beyond.Rank)
+	}
 	return report.Chart{Title: "Validation", XLabel: "radius", YLabel: "RMSE", LinearY: true, Series: []report.Series{curve}}.Marked("chosen", m.Radius)
 }
 

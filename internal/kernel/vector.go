@@ -12,7 +12,7 @@ const lineFloats = 8
 // whole number of panels.
 func Vector(n int) []float64 {
 	size := RoundUp(n, panelWidth)
-	x := make([]float64, size+lineFloats)
+	x := Make[float64](size + lineFloats)
 	skip := int(-uintptr(unsafe.Pointer(&x[0])) / 8 % lineFloats)
 	return x[skip : skip+n : skip+size]
 }

@@ -104,10 +104,18 @@ func (a Dense) Spread(mean, weights []float64) []float64 {
 
 // Rescale implements Design.
 func (a Dense) Rescale(shift, factor []float64) (scaled Design, center []float64) {
-	out := kernel.NewMatrix(a.Rows, a.Cols)
+	out := kernel.NewMatrix(a.Rows, alignedStride(a.Cols)).Columns(0, a.Cols)
 	for i := range a.Rows {
 		kernel.Axpby(out.Row(i), 1, a.Row(i), -1, shift)
 		kernel.Mul(out.Row(i), out.Row(i), factor)
 	}
 	return Dense{out}, nil
+}
+
+// alignedStride starts each row on a cache line, where that wastes little.
+func alignedStride(cols int) int {
+	if cols < 128 {
+		return cols
+	}
+	return kernel.RoundUp(cols, 8)
 }

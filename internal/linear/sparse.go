@@ -29,7 +29,7 @@ func Compress(rows, cols int, each func(visit func(i, j int, v float64))) *Spars
 	for i := range rows {
 		s.Start[i+2] += s.Start[i+1]
 	}
-	s.Index, s.Value = make([]int32, s.Start[rows+1]), make([]float64, s.Start[rows+1])
+	s.Index, s.Value = kernel.Make[int32](s.Start[rows+1]), kernel.Make[float64](s.Start[rows+1])
 	each(func(i, j int, v float64) {
 		k := s.Start[i+1]
 		s.Index[k], s.Value[k] = int32(j), v
@@ -141,7 +141,7 @@ func (a *Sparse) Spread(mean, weights []float64) []float64 {
 
 // Rescale implements Design.
 func (a *Sparse) Rescale(shift, factor []float64) (scaled Design, center []float64) {
-	out := &Sparse{Cols: a.Cols, Start: a.Start, Index: a.Index, Value: make([]float64, len(a.Value))}
+	out := &Sparse{Cols: a.Cols, Start: a.Start, Index: a.Index, Value: kernel.Make[float64](len(a.Value))}
 	for k, j := range a.Index {
 		out.Value[k] = a.Value[k] * factor[j]
 	}

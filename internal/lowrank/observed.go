@@ -30,7 +30,7 @@ func NewObserved(rows, cols int, pool *kernel.Pool, each func(visit func(row, co
 		o.Repeats += count
 		fill[i], o.Start[i+1] = o.Start[i], o.Start[i]+kernel.RoundUp(count, kernel.CellGroup)
 	}
-	o.Col, o.Y = make([]int32, o.Start[rows]), kernel.Vector(o.Start[rows])
+	o.Col, o.Y = kernel.Make[int32](o.Start[rows]), kernel.Vector(o.Start[rows])
 	each(func(row, col int32, y float64) {
 		o.Col[fill[row]], o.Y[fill[row]] = col, y
 		fill[row]++

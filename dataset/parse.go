@@ -1,0 +1,156 @@
+package dataset
+
+import (
+	"bytes"
+	"hash/crc32"
+	"math"
+	"slices"
+
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+)
+
+// piece is one block of a table being parsed, into room of its own.
+type piece struct {
+	values  []float64
+	columns []tally
+	sum     uint32
+	err     error
+}
+
+// parse reads the rows of text, which has the given size if that is not 0.
+func (t *Table) parse(in *text, size int64, letGo bool) error {
+	pool := kernel.NewPool(t.options.Threads)
+	defer pool.Close()
+	width, read, pieces := len(t.Names), int64(0), make([]piece, batch)
+	t.columns = make([]tally, width)
+	return in.batches(t.shape.delimiter, func(blocks []block) error {
+		ends := []int{len(t.values)}
+		for k, b := range blocks {
+			rows := min(bytes.Count(b.data[:len(b.data)-1], newline), len(b.data)/width) + 1
+			ends, read = append(ends, ends[k]+width*rows), read+int64(len(b.data))
+		}
+		need := ends[len(blocks)]
+		if need > maxCells || read > maxInMemory {
+			return fail(ErrLimit, "a table may have at most %d cells and %d GiB of text", maxCells, maxInMemory>>30)
+		}
+		if need > cap(t.values) {
+			// Room that is never touched costs nothing.
+			room := min(float64(need)*max(2, 1.25*float64(size)/float64(read)), maxCells)
+			t.values = append(kernel.Vector(int(room))[:0], t.values...)
+		}
+		pool.Run(len(blocks), func(k int) {
+			p := &pieces[k]
+			p.values, p.sum = t.values[ends[k]:ends[k]:ends[k+1]], crc32.ChecksumIEEE(blocks[k].data)
+			p.parse(t.shape, blocks[k], t.options.mark())
+		})
+		for k, p := range pieces[:len(blocks)] {
+			if p.err != nil {
+				return p.err
+			}
+			for j, c := range p.columns {
+				t.columns[j] = tally{t.columns[j].texts + c.texts, t.columns[j].missing + c.missing, t.columns[j].evidence | c.evidence}
+			}
+			// The values are in place already, unless lines with no data left a gap.
+			if t.values = append(t.values, p.values...); letGo {
+				t.sums = append(t.sums, p.sum)
+			} else {
+				t.blocks = append(t.blocks, blocks[k])
+			}
+		}
+		t.rows = len(t.values) / width
+		return nil
+	})
+}
+
+func (p *piece) parse(h *shape, b block, mark byte) {
+	p.columns = slices.Grow(p.columns[:0], len(h.names))[:len(h.names)]
+	clear(p.columns)
+	if len(h.delimiter) == 1 && h.delimiter != blanks && mark != ',' && bytes.IndexAny([]byte(h.delimiter), "0123456789+-.eE") < 0 {
+		for n := p.plainRow(b.data, h.delimiter[0], mark); n > 0; n = p.plainRow(b.data, h.delimiter[0], mark) {
+			b.data, b.line = b.data[n:], b.line+1
+		}
+	}
+	p.err = h.rows(b, func(_ int, fields [][]byte) error {
+		values, columns := p.values, p.columns[:len(fields)]
+		for j, cell := range fields {
+			x, e, ok := parseNumber(cell, mark)
+			switch {
+			case ok:
+				columns[j].evidence |= e
+			case isMissing(cell):
+				x = math.NaN()
+				columns[j].missing++
+			default:
+				x = math.NaN()
+				columns[j].texts++
+			}
+			values = append(values, x)
+		}
+		p.values = values
+		return nil
+	})
+}
+
+// plainRow reads a line of nothing but plain numbers in one pass, and returns
+// its length, or 0 if the line is any other.
+func (p *piece) plainRow(data []byte, delimiter, mark byte) int {
+	columns := p.columns
+	if cap(p.values)-len(p.values) < len(columns) {
+		return 0
+	}
+	row, at, keep := p.values[len(p.values):][:len(columns)], 0, evidence(0)
+	if mark == 0 {
+		keep = sure | maybe
+	}
+	for j := range row {
+		x, e, n := scanPlain(data[at:])
+		if at += n + 1; j == len(row)-1 {
+			delimiter = '\n'
+		}
+		if n == 0 || at > len(data) || data[at-1] != delimiter {
+			return 0
+		}
+		row[j] = x
+		columns[j].evidence |= e & keep
+	}
+	p.values = p.values[:len(p.values)+len(row)]
+	return at
+}
+
+// reload reads the text again, if it was let go.
+func (t *Table) reload() error {
+	if len(t.blocks) >= len(t.sums) {
+		return nil
+	}
+	blocks, err := read(t.path, &t.options, nil, func(s *source) (blocks []block, err error) {
+		if s.text == nil {
+			return nil, nil
+		}
+		if _, err = s.sniff(alwaysNames); err == nil {
+			err = s.text.batches(t.shape.delimiter, func(more []block) error {
+				blocks = append(blocks, more...)
+				return nil
+			})
+		}
+		return blocks, err
+	})
+	if err != nil || !slices.EqualFunc(blocks, t.sums, func(b block, sum uint32) bool { return crc32.ChecksumIEEE(b.data) == sum }) {
+		return fail(ErrMalformed, "it changed while it was being read; try again")
+	}
+	t.blocks = blocks
+	return nil
+}
+
+// scan goes over the text again, with each row's numbers, until visit returns an error.
+func (t *Table) scan(visit func(row, line int, fields [][]byte, values []float64) error) error {
+	row, err := -1, t.reload()
+	for _, b := range t.blocks {
+		if err == nil {
+			err = t.shape.rows(b, func(line int, fields [][]byte) error {
+				row++
+				return visit(row, line, fields, t.row(row))
+			})
+		}
+	}
+	return err
+}
