@@ -26,7 +26,7 @@ var noBound = lowerBound{value: math.Inf(-1)}
 // update takes in m, and returns primaldual and the least tolerance that it
 // meets when rounding is allowed for.
 func (b *lowerBound) update(m *Measurement) (primalDual, assured float64) {
-	primalDual = m.Gap - m.Surplus
+	primalDual = m.Gap
 	assured = primalDual + m.Rounding
 	distance := m.Objective - b.value
 	rounding := b.rounding + valueRounding*math.Abs(m.Objective)

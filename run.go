@@ -30,8 +30,6 @@ type Measurement struct {
 	Gap float64
 	// Rounding is the size of the rounding error in Gap.
 	Rounding float64
-	// Surplus, at most Gap, is how far above Objective − Gap the optimum is known to lie.
-	Surplus float64
 	// Estimate says that Gap is likely but not certain. An estimate can prompt
 	// a confirmation, but never enters a Report.
 	Estimate bool

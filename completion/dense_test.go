@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/frankwolfe/frankwolfe"
@@ -90,5 +91,146 @@ func TestTwoGroupsFollowTheDenseTrajectory(t *testing.T) {
 	}
 	if visits[true] < 5 || visits[false] < 5 {
 		t.Errorf("the top vector should move between the groups, but visits are %v", visits)
+	}
+}
+
+// matrix returns the model's X, through its factors.
+func (p denseProblem) matrix(m *Model) *mat.Dense {
+	users, items := m.factors()
+	x := mat.NewDense(p.rows, p.cols, nil)
+	for u, user := range m.users {
+		for i, item := range m.items {
+			x.Set(index(user), index(item), floats.Dot(users.Row(u), items.Row(i)))
+		}
+	}
+	return x
+}
+
+// verify holds the model's certificate against a dense SVD at the point that it returned.
+func (p denseProblem) verify(t *testing.T, name string, m *Model) {
+	t.Helper()
+	x := p.matrix(m)
+	objective, gap, _ := p.measure(x)
+	Near(t, name+": objective", m.Objective, objective, 1e-11)
+	if norm := floats.Sum(SingularValues(x)); norm > p.radius*(1+1e-11) || m.Gap < gap-1e-12 || m.Gap > 1.04*gap+1e-11 {
+		t.Errorf("%s: the norm is %v of %v, and the gap %v where a dense SVD gives %v", name, norm, p.radius, m.Gap, gap)
+	}
+}
+
+// optimum solves by projected gradient steps, each with a dense SVD.
+func (p denseProblem) optimum(t *testing.T) float64 {
+	t.Helper()
+	x := mat.NewDense(p.rows, p.cols, nil)
+	for range 150 {
+		for _, c := range p.cells {
+			i, j := index(c.User), index(c.Item)
+			x.Set(i, j, x.At(i, j)-max(-p.rho, min(p.rho, x.At(i, j)-c.Value)))
+		}
+		var svd mat.SVD
+		var u, v mat.Dense
+		svd.Factorize(x, mat.SVDThin)
+		svd.UTo(&u)
+		svd.VTo(&v)
+		values, sum, cut := svd.Values(nil), 0.0, 0.0
+		for k, value := range values {
+			sum += value
+			cut = max(cut, (sum-p.radius)/float64(k+1))
+		}
+		for k := range values {
+			values[k] = max(0, values[k]-cut)
+		}
+		x.Product(&u, mat.NewDiagDense(len(values), values), v.T())
+	}
+	objective, gap, _ := p.measure(x)
+	Near(t, "the reference's own gap", gap, 0, 1e-9)
+	return objective
+}
+
+func TestTwoGroupsReachTheDenseOptimum(t *testing.T) {
+	for _, radius := range []float64{37, 60, 100} {
+		p := twoGroups(radius)
+		optimum := p.optimum(t)
+		for seed := range uint64(4) {
+			for _, s := range []frankwolfe.Settings{{RelTol: 2e-3}, {Step: step.LineSearch(), RelTol: 2e-3}, {Method: frankwolfe.Auto, RelTol: 1e-9}} {
+				name := fmt.Sprint(radius, " ", s.Method, " ", s.Step, " seed ", seed)
+				s.Seed, s.Trace, s.Iterations = seed, frankwolfe.FullTrace, 100_000
+				m := Must(Fit(t.Context(), Collect(p.cells), p.options(s)))
+				p.verify(t, name, m)
+				if m.Status != frankwolfe.Converged || m.Objective > optimum*(1+s.RelTol)/(1-s.RelTol) || m.LowerBound > optimum+1e-12 {
+					t.Errorf("%s: %v at %v above %v, with an optimum of %v", name, m.Status, m.Objective, m.LowerBound, optimum)
+				}
+				for _, r := range m.Trace {
+					if r.Objective-r.PrimalDual > optimum+1e-12 {
+						t.Fatalf("%s: the trace's bound is false at %+v", name, r)
+					}
+				}
+			}
+		}
+	}
+}
+
+// noisy returns half the cells of a matrix of rank 3 with noise, and all of its first row and column.
+func noisy(seed uint64, rows, cols int, radius float64) denseProblem {
+	rng := Seed(seed)
+	var x mat.Dense
+	x.Mul(rng.Matrix(rows, 3), rng.Matrix(3, cols))
+	p := denseProblem{rows: rows, cols: cols, rho: []float64{math.Inf(1), 0.5}[seed%2], radius: radius}
+	for i := range rows {
+		for j := range cols {
+			if i*j == 0 || rng.Float64() < 0.5 {
+				p.cells = append(p.cells, Rating{fmt.Sprint(i), fmt.Sprint(j), x.At(i, j) + 0.3*rng.NormFloat64()})
+			}
+		}
+	}
+	return p
+}
+
+func TestCertificateOnManyShapes(t *testing.T) {
+	seed := uint64(0)
+	for _, shape := range [][2]int{{1, 1}, {1, 9}, {9, 1}, {2, 3}, {12, 40}, {40, 25}} {
+		for _, radius := range []float64{1e-3, 5, 60, 3000} {
+			seed++
+			p := noisy(seed+seed/4, shape[0], shape[1], radius)
+			for _, s := range []frankwolfe.Settings{
+				{Iterations: 300}, {Step: step.Adaptive(), Iterations: 30}, {Step: step.Short(0), Iterations: 30}, {Method: frankwolfe.Auto, RelTol: 1e-4},
+			} {
+				name := fmt.Sprint(shape, " ", radius, " ", s.Method, " ", s.Step)
+				m := Must(Fit(t.Context(), Collect(p.cells), p.options(s)))
+				if p.verify(t, name, m); s.Method == frankwolfe.Auto && m.Status != frankwolfe.Converged {
+					t.Errorf("%s: %+v", name, m.Report)
+				}
+			}
+		}
+	}
+}
+
+func TestRankCapKeepsTheCertificateTrue(t *testing.T) {
+	p := noisy(2, 40, 30, 90)
+	best := Must(Fit(t.Context(), Collect(p.cells), p.options(frankwolfe.Settings{Method: frankwolfe.Auto, RelTol: 1e-7})))
+	for _, method := range []frankwolfe.Method{frankwolfe.Vanilla, frankwolfe.Auto} {
+		o := p.options(frankwolfe.Settings{Method: method, Iterations: 200})
+		o.MaxRank = 2
+		m := Must(Fit(t.Context(), Collect(p.cells), o))
+		if p.verify(t, method.String(), m); m.Rank > 2 || m.Status == frankwolfe.Converged || m.LowerBound > best.Objective {
+			t.Errorf("%v: rank %d, %+v", method, m.Rank, m.Report)
+		}
+	}
+}
+
+func TestFactorsFollowTheRankAndNotTheIterations(t *testing.T) {
+	for radius, most := range map[float64]int{5: 12, 90: 60} {
+		p := noisy(2, 40, 30, radius)
+		m := Must(Fit(t.Context(), Collect(p.cells), p.options(frankwolfe.Settings{RunAll: true, Iterations: 2000})))
+		p.verify(t, "compressed", m)
+		if users, _ := m.factors(); users.Cols > most {
+			t.Errorf("radius %v: %d factors", radius, users.Cols)
+		}
+	}
+}
+
+func TestUnreachableToleranceStalls(t *testing.T) {
+	p := noisy(2, 20, 15, 30)
+	if m := Must(Fit(t.Context(), Collect(p.cells), p.options(frankwolfe.Settings{Method: frankwolfe.Auto, Tol: 1e-300}))); m.Status != frankwolfe.Stalled || m.Iterations > 100 {
+		t.Errorf("got %+v", m.Report)
 	}
 }

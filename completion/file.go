@@ -59,7 +59,7 @@ type archiveWriter struct {
 	err error
 }
 
-func put[T npy.Number](a *archiveWriter, name string, data []T, shape ...int) {
+func put[T npy.Entry](a *archiveWriter, name string, data []T, shape ...int) {
 	var w io.Writer
 	if a.err == nil {
 		w, a.err = a.zip.CreateHeader(&zip.FileHeader{Name: name + ".npy", Method: zip.Store})
@@ -129,7 +129,7 @@ func (a *archiveReader) require(ok bool, what string) {
 }
 
 // get reads a member of the given number of dimensions, and returns its last one too.
-func get[T npy.Number](a *archiveReader, name string, dimensions int) (data []T, last int) {
+func get[T npy.Entry](a *archiveReader, name string, dimensions int) (data []T, last int) {
 	if a.err != nil {
 		return nil, 0
 	}

@@ -146,7 +146,7 @@ func (f *fit) choose(ctx context.Context, v *validation) error {
 	}
 	problem := f.problem(ctx, v.train, 1, step.LineSearch())
 	budget := int(min(max(rankWork/float64(f.Count), minRankBudget), maxRankBudget))
-	problem.OracleTol, problem.MaxRank = 0, cmp.Or(f.MaxRank, budget)
+	problem.Rough, problem.OracleTol, problem.MaxRank = true, 0, cmp.Or(f.MaxRank, budget)
 	method, err := lowrank.NewCorrective(problem, nil)
 	if err != nil {
 		return err
@@ -165,10 +165,13 @@ func (f *fit) choose(ctx context.Context, v *validation) error {
 		}
 		method.Restart(start, radius)
 		over := func() bool { return f.MaxRank == 0 && method.Rank() >= budget && budget < f.Cols }
-		if _, err := frankwolfe.Run(ctx, rough{method}, &frankwolfe.Settings{
+		if _, err := frankwolfe.Run(ctx, method, &frankwolfe.Settings{
 			RunAll: true, Iterations: pathIterations, Hook: func(r frankwolfe.Record, _ []float64) bool {
 				// The first steps take in more pairs than will stay.
-				return (r.T < 3 || !over()) && (r.T == 0 || r.Gap > pathTolerance*r.Objective)
+				if over() {
+					return r.T < 4
+				}
+				return r.T < 2 || r.Gap > pathTolerance*r.Objective
 			},
 		}); err != nil || ctx.Err() != nil {
 			return err
@@ -189,15 +192,4 @@ func (f *fit) choose(ctx context.Context, v *validation) error {
 	}
 	f.choosing = false
 	return nil
-}
-
-// rough passes estimates off as measurements, for fits whose bounds nobody sees.
-type rough struct{ frankwolfe.Stepper }
-
-func (r rough) Measure(m *frankwolfe.Measurement, confirm bool) (err error) {
-	if !confirm {
-		err = r.Stepper.Measure(m, false)
-	}
-	m.Estimate = false
-	return err
 }

@@ -7,22 +7,32 @@ import (
 	"strings"
 )
 
+// headerStyle is what a kind of data tells about its first row.
+type headerStyle struct {
+	// areNames says whether a row of text, over more text, is a header.
+	areNames func(cells []string) bool
+	// ids counts the first columns, in which words and numbers may mix.
+	ids int
+}
+
+var tableStyle = headerStyle{areNames: func([]string) bool { return true }}
+
 // findHeader tells the titles, the header and the data apart.
-func (s *source) findHeader(r reading, names func([]string) bool) (*shape, error) {
+func (s *source) findHeader(r reading, style headerStyle) (*shape, error) {
 	h, records, width := &shape{delimiter: r.delimiter}, r.records, r.width
 	first := firstRow(records, width)
 	above, body := records[:first], records[first:]
-	isHeader, err := s.isHeader(body, width, names)
-	if err != nil {
-		return nil, err
-	}
 	var header record
+	isHeader, err := s.isHeader(body, width, style)
 	if isHeader {
 		header, body = body[0], body[1:]
 	} else if len(above) > 0 && (s.Header == nil || *s.Header) {
 		if header, width = oddHeader(above[len(above)-1], body, width); header.cells != nil {
-			above = above[:len(above)-1]
+			above, err = above[:len(above)-1], nil
 		}
+	}
+	if err != nil {
+		return nil, err
 	}
 	h.named, h.sample, h.names = header.cells != nil, body, make([]string, width)
 	for j := range h.names {
@@ -138,7 +148,7 @@ func areYears(cells []string) bool {
 }
 
 // isHeader reports whether the first of the records holds names.
-func (s *source) isHeader(records []record, width int, names func([]string) bool) (bool, error) {
+func (s *source) isHeader(records []record, width int, style headerStyle) (bool, error) {
 	top, body := records[0], records[1:min(len(records), 1+sampleRecords*10/max(width, 10)+sampleLines)]
 	if !top.fits(width) {
 		return false, nil
@@ -148,30 +158,47 @@ func (s *source) isHeader(records []record, width int, names func([]string) bool
 	cells := top.cells[:width]
 	numbers := slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return !isNumber(cell) })
 	var misfits []string // text that stands over numbers
-	fractions := false
+	fractions, suspect, largest := false, false, math.Inf(-1)
 	for j, cell := range cells {
 		below := column(body, j)
 		if n := count(below, isNumber); isText(cell) && n > 0 && n >= count(below, isText) {
-			misfits = append(misfits, cell)
+			misfits, suspect = append(misfits, cell), suspect || j >= style.ids
+		}
+		for _, cell := range below {
+			if x, _, ok := parseNumber([]byte(cell), 0); ok && j > 0 {
+				largest = max(largest, x)
+			}
 		}
 		fractions = fractions || slices.ContainsFunc(below, func(cell string) bool { return isNumber(cell) && strings.ContainsAny(cell, ".,") })
 	}
 	corner := cells[0] == "" && len(body) > 0 && !slices.Contains(column(body, 0), "")
 	switch {
 	case len(numbers) == 0 && len(misfits) == 0:
-		return names(cells), nil
-	case len(misfits) >= len(numbers) && (len(numbers) == 0 || len(misfits) > 1), len(misfits) > 0 && (counts(numbers, 0) || areYears(numbers)):
+		return style.areNames(cells), nil
+	case len(misfits) >= len(numbers) && (len(numbers) == 0 || len(misfits) > 1 && suspect), suspect && (counts(numbers, 0) || areYears(numbers)):
 		return true, nil
 	case areLabels(numbers) && len(numbers) >= min(2, width-1) && (corner || len(numbers) == width-1 && isCorner(cells[0])):
 		return true, nil
-	case len(misfits) > 0:
+	case len(numbers) > 2 && len(numbers) == width-1 && isText(cells[0]) && areLabels(numbers) && standsOut(numbers, largest):
+		return false, namesOrData(top.line)
+	case suspect:
 		return false, fail(ErrAmbiguous, "line %d has numbers and also the word %s; if it holds names give --header=true, and otherwise mend the cell", top.line, quote(misfits[0]))
 	case len(numbers) > 2 && counts(numbers, 0) && fractions && width > 3:
 		return true, nil // the default names of pandas
 	case len(numbers) > 2 && (counts(numbers, 0) || areYears(numbers)) && len(body) > 0 && !areYears(body[0].cells[max(0, len(body[0].cells)-len(numbers)):]):
-		return false, fail(ErrAmbiguous, "line %d may hold names or data; give --header=true or --header=false", top.line)
+		return false, namesOrData(top.line)
 	}
 	return false, nil
+}
+
+func namesOrData(line int) error {
+	return fail(ErrAmbiguous, "line %d may hold names or data; give --header=true or --header=false", line)
+}
+
+// standsOut reports whether labels count up from 1, or pass the largest number below them.
+func standsOut(labels []string, largest float64) bool {
+	last, _, _ := parsePlain([]byte(labels[len(labels)-1]))
+	return counts(labels, 1) || last > largest
 }
 
 // isCorner reports whether a name can stand over the ids of a wide table's rows.

@@ -142,7 +142,7 @@ func (l Layout) form(h *shape, found []int) (Form, error) {
 	}
 	isBlank := func(cell string) bool { return isMissing([]byte(cell)) }
 	ids := column(h.sample, 0)
-	distinct := len(slices.Compact(slices.Sorted(slices.Values(ids)))) == len(ids) && !slices.Contains(ids, "")
+	distinct := len(slices.Compact(slices.Sorted(slices.Values(ids)))) == len(ids) && count(ids, isBlank) == 0
 	blanks, numeric := make([]int, len(h.names)), true
 	holed := 0 // columns with some cells blank
 	for j := range h.names {
@@ -154,7 +154,7 @@ func (l Layout) form(h *shape, found []int) (Form, error) {
 	}
 	labelled := count(ids, isText) > 0 || h.named && (isIndex(0, h.names[0]) || isCorner(h.names[0]))
 	switch few := len(h.names) <= 4 || isIndex(0, h.names[0]) && len(h.names) == 5; {
-	case few && (blanks[0]+blanks[1] == 0 && (holed < 2 || !distinct) || !numeric):
+	case few && (blanks[1] == 0 && (holed < 2 || blanks[0] == 0 && !distinct) || !numeric):
 		return Long, nil
 	case numeric && holed > 0 && labelled && distinct:
 		return Wide, nil

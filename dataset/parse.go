@@ -126,7 +126,7 @@ func (t *Table) reload() error {
 		if s.text == nil {
 			return nil, nil
 		}
-		if _, err = s.sniff(alwaysNames); err == nil {
+		if _, err = s.sniff(tableStyle); err == nil {
 			err = s.text.batches(t.shape.delimiter, func(more []block) error {
 				blocks = append(blocks, more...)
 				return nil

@@ -79,7 +79,7 @@ func (s *source) ratings(layout Layout, roles int) (*listing, error) {
 			return nil, err
 		}
 	}
-	h, err := s.sniff(layout.areNames)
+	h, err := s.sniff(headerStyle{layout.areNames, ratingRole})
 	if err != nil {
 		return nil, err
 	}

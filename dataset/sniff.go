@@ -115,9 +115,8 @@ func chooseReading(b block) reading {
 }
 
 // sniff finds the dialect and the header of the source's text, and uses up the
-// lines above the data. Names is for a first row that is text like the rest:
-// it says whether that is a header.
-func (s *source) sniff(names func(cells []string) bool) (*shape, error) {
+// lines above the data.
+func (s *source) sniff(style headerStyle) (*shape, error) {
 	t, delimiter := s.text, s.Delimiter
 	if named, ok := map[string]string{"tab": "\t", `\t`: "\t", "space": blanks, "comma": ",", "semicolon": ";", "pipe": "|"}[delimiter]; ok {
 		delimiter = named
@@ -148,5 +147,5 @@ func (s *source) sniff(names func(cells []string) bool) (*shape, error) {
 	if last := r.records[len(r.records)-1]; len(last.cells) > maxColumns {
 		return nil, fail(ErrLimit, "line %d has more than %d columns", last.line, maxColumns)
 	}
-	return s.findHeader(r, names)
+	return s.findHeader(r, style)
 }

@@ -42,7 +42,7 @@ func ReadTable(path string, options *Options) (*Table, error) {
 		var h *shape
 		var err error
 		if s.text != nil {
-			if h, err = s.sniff(alwaysNames); err != nil {
+			if h, err = s.sniff(tableStyle); err != nil {
 				return nil, err
 			}
 		}
@@ -53,8 +53,6 @@ func ReadTable(path string, options *Options) (*Table, error) {
 		return t, err
 	})
 }
-
-func alwaysNames([]string) bool { return true }
 
 // keptText is the size up to which a file's text is always kept.
 const keptText = 8 << 20

@@ -17,6 +17,8 @@ type Corrective struct {
 	descent *descent
 	maxRank int
 	stop    func() bool
+	rough   bool
+	high    float64 // bounds the top singular value of G
 
 	z      Factors       // balanced: column c of each factor has the squared length values[c]
 	values []float64     // the singular values of X
@@ -43,7 +45,7 @@ const (
 	spareSteps = 8
 	// A descent takes firstDescent steps while the rank is growing, and then more each time.
 	firstDescent, maxDescent = 5, 60
-	// finalShare is the error allowed to a confirmation, as a share of the gap.
+	// finalShare is the error allowed to the bound, as a share of the gap.
 	finalShare = 0.03
 	// maxIdle steps that improve nothing mean that rounding has won.
 	maxIdle = 4
@@ -57,7 +59,7 @@ func NewCorrective(p *Problem, start *Factors) (*Corrective, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Corrective{iterate: x, maxRank: min(p.Cols, cmp.Or(p.MaxRank, p.Cols)), stop: p.Stop, descent: newDescent(x.products, p.Radius)}
+	m := &Corrective{iterate: x, maxRank: min(p.Cols, cmp.Or(p.MaxRank, p.Cols)), stop: p.Stop, rough: p.Rough, descent: newDescent(x.products, p.Radius)}
 	m.lanczos = spectral.NewLanczos(p.Cols, 4*maxBasis)
 	z := NewFactors(p.Rows, p.Cols, 0)
 	if start != nil {
@@ -151,21 +153,26 @@ func (m *Corrective) explore() {
 	}
 }
 
-// Measure implements frankwolfe.Stepper.
+// Measure implements frankwolfe.Stepper. Every measurement starts from the
+// factors and a fresh random vector, so there is nothing more to confirm.
 func (m *Corrective) Measure(out *frankwolfe.Measurement, confirm bool) error {
 	if confirm {
-		m.recount()
-		low, high := m.confirm(m.r, m.sums.inner, finalShare, 0)
-		if m.sums.inner+m.radius*low > 2*(m.sums.inner+m.radius*m.sigma) {
-			m.effort = min(2*m.effort, maxBasis)
-		}
-		return m.describe(out, m.sums, high)
+		return m.describe(out, m.high)
 	}
 	m.explore()
 	m.sigma = max(m.inside, kernel.AbsMax(m.outside))
-	err := m.describe(out, m.sums, m.sigma)
-	out.Estimate = true
-	return err
+	if m.high = m.sigma; !m.rough {
+		share := finalShare
+		if m.stop() {
+			share = 1
+		}
+		var low float64
+		low, m.high = m.confirm(m.r, m.sums.inner, share, 0)
+		if m.sums.inner+m.radius*low > 2*(m.sums.inner+m.radius*m.sigma) {
+			m.effort = min(2*m.effort, maxBasis)
+		}
+	}
+	return m.describe(out, m.high)
 }
 
 // Step implements frankwolfe.Stepper.
@@ -177,8 +184,9 @@ func (m *Corrective) Step(t int) (bool, error) {
 		m.idle, m.bestLoss, m.bestGap = 0, m.sums.loss, min(gap, m.bestGap)
 	}
 	keep := m.worthKeeping(price)
-	wanted := 0
-	for wanted < min(len(m.outside), m.pairs()) && m.outside[wanted]-price > max(0, minorGap*gap) {
+	// While there is norm to spare, a new pair must also beat the mean gain of the present ones.
+	bar, wanted := max(price+max(0, minorGap*gap), -m.sums.inner/max(kernel.LpNorm(m.values, 1), lossless*m.radius)), 0
+	for wanted < min(len(m.outside), m.pairs()) && m.outside[wanted] > bar {
 		wanted++
 	}
 	count := min(wanted, m.maxRank-len(keep))
@@ -255,7 +263,7 @@ func (m *Corrective) widen(t int, keep []int, count int, price float64) (Factors
 // Scale returns the norm at which the top singular pair of the gradient, alone,
 // would fit best under the squared loss: where a path of radii should start. X must be 0.
 func (m *Corrective) Scale() float64 {
-	m.search(m.r, 0)
+	m.search(m.r, 0, 0)
 	if m.second = math.Inf(1); m.sigma == 0 {
 		return 0
 	}

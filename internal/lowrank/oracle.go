@@ -28,7 +28,9 @@ const (
 // only under proof: an audit bounds the second singular value from a random
 // start, and Weyl's inequality carries that bound along as G changes. While the
 // warm vector's value stays above it, Temple's inequality bounds its error.
-// Otherwise a random vector is mixed into the start, and the answer is an estimate.
+// Otherwise a random vector is mixed into the start. The answer is then an
+// estimate, unless it would raise the lower bound: such a search goes on until
+// its random start has ruled out anything larger.
 type oracle struct {
 	*products
 	radius  float64
@@ -45,6 +47,7 @@ type oracle struct {
 	u, v         []float64
 	sigma, slack float64
 	proven       bool
+	restarts     int
 
 	second     float64 // bounds the second singular value; +Inf if unknown
 	lastDrift  float64
@@ -69,15 +72,17 @@ func (o *oracle) width(share, inner, value float64) float64 {
 	return max(2*sigma*share*(inner/o.radius+sigma), 2*kernel.Epsilon*value)
 }
 
-// search sets the answer for the residuals r, at which ⟨G, X⟩ = inner.
-func (o *oracle) search(r []float64, inner float64) {
+// search sets the answer for the residuals r, at which ⟨G, X⟩ = inner. A value below bar is proven.
+func (o *oracle) search(r []float64, inner, bar float64) {
 	if o.sigma > o.second && o.converge(r, inner, true) {
 		return
 	}
 	o.second = math.Inf(1)
 	spectral.Randomize(o.noise, o.rng)
 	kernel.Axpy(o.v, 1, o.noise)
-	o.converge(r, inner, false)
+	if o.converge(r, inner, false); o.sigma+o.slack < bar {
+		o.prove(r, inner)
+	}
 	if o.wait--; o.wait < 0 && o.lanczos.Steps() > 1 {
 		if apart := o.sigma - math.Sqrt(max(o.lanczos.Second(), 0)); apart > auditPayoff*o.lastDrift {
 			o.audit(r, apart)
@@ -97,7 +102,7 @@ func (o *oracle) extend(r []float64) {
 // converge runs Lanczos from v. With proof, it gives up if the value is not above second.
 func (o *oracle) converge(r []float64, inner float64, proof bool) bool {
 	l := o.lanczos
-	for range maxRestarts {
+	for o.restarts = 0; o.restarts < maxRestarts; o.restarts++ {
 		l.Start(o.v)
 		var miss float64
 		done, last := false, math.MaxInt
@@ -138,6 +143,32 @@ func (o *oracle) converge(r []float64, inner float64, proof bool) bool {
 	return true
 }
 
+// allowance returns the width to which an eigenvalue near value is bracketed, for a share of the gap.
+func (o *oracle) allowance(share, inner, value float64) float64 {
+	width := o.width(share, inner, value)
+	if o.tol > 0 {
+		width = min(width, o.tol*value)
+	}
+	return max(width, 2*spectral.Resolution*value)
+}
+
+// prove carries a search from a mixed start on, until that start bounds the top value.
+func (o *oracle) prove(r []float64, inner float64) {
+	l := o.lanczos
+	bounded := func() bool { return o.restarts == 0 && l.Excludes(l.Value+o.allowance(oracleShare, inner, l.Value)) }
+	for o.restarts == 0 && !l.Full() && !bounded() {
+		o.extend(r)
+		l.Solve()
+	}
+	var high float64
+	if o.sigma = o.pair(o.u, o.v, l.Weights); bounded() {
+		high = math.Sqrt(max(l.Ceiling(), 0))
+	} else {
+		_, high = o.confirm(r, inner, oracleShare, 0)
+	}
+	o.slack, o.proven = max(0, high-o.sigma), true
+}
+
 // pair turns the Ritz vector y into u ∝ G·y and v ∝ Gᵀ·u, which is half a
 // step better than y and costs no product. It returns ⟨u, G·v⟩.
 func (o *oracle) pair(u, v, weights []float64) float64 {
@@ -171,10 +202,7 @@ func (o *oracle) audit(r []float64, apart float64) {
 // within the given share of the gap.
 func (o *oracle) confirm(r []float64, inner, share, polish float64) (low, high float64) {
 	low, high = o.bounder.Bound(func(dst, x []float64) { o.gram(dst, o.spare, r, x) }, o.rng, func(value float64) float64 {
-		if o.tol > 0 {
-			return min(o.tol*value, o.width(share, inner, value))
-		}
-		return o.width(share, inner, value)
+		return o.allowance(share, inner, value)
 	}, polish)
 	return math.Sqrt(max(low, 0)), math.Sqrt(max(high, 0))
 }

@@ -24,6 +24,8 @@ type Problem struct {
 	Pool      *kernel.Pool
 	// Stop says that the run is about to end, so that a long step should be cut short.
 	Stop func() bool
+	// Rough lets the corrective method pass estimates off as gaps, for fits whose bounds nobody sees.
+	Rough bool
 }
 
 // gapRounding times the size of a gap's two terms is taken as its rounding
@@ -51,9 +53,9 @@ func newIterate(p *Problem) (iterate, error) {
 // recount sets the totals from r.
 func (x *iterate) recount() { x.sums = x.step(x.r, x.r, x.u, x.v, 0) }
 
-// describe fills m for the given totals and top singular value.
-func (x *iterate) describe(m *frankwolfe.Measurement, sums totals, sigma float64) error {
-	count := float64(x.Count)
+// describe fills m for the given top singular value.
+func (x *iterate) describe(m *frankwolfe.Measurement, sigma float64) error {
+	sums, count := x.sums, float64(x.Count)
 	*m = frankwolfe.Measurement{
 		Objective: sums.loss / count,
 		Gap:       max(0, sums.inner+x.radius*sigma) / count,

@@ -13,16 +13,7 @@ type Vanilla struct {
 	atoms  atoms
 	vertex []float64
 	fill   func(residuals []float64)
-
-	// best is the iterate with the best estimated lower bound. Its residuals are
-	// kept, so that the bound can be confirmed if the run comes to need it.
-	best struct {
-		r       []float64
-		sums    totals
-		lower   float64
-		current bool // it is the present iterate, and r is still to be saved
-		pending bool // it is not yet confirmed
-	}
+	lower  float64 // the best lower bound, on the summed loss
 }
 
 var _ frankwolfe.Stepper = (*Vanilla)(nil)
@@ -34,7 +25,7 @@ func NewVanilla(p *Problem, start *Factors) (*Vanilla, error) {
 		return nil, err
 	}
 	m := &Vanilla{iterate: x, vertex: kernel.Vector(p.Rows)}
-	m.best.lower = math.Inf(-1)
+	m.lower = math.Inf(-1)
 	m.fill = func(residuals []float64) { m.step(residuals, m.r, m.vertex, m.v, 1) }
 	if start == nil {
 		corner := NewFactors(p.Rows, p.Cols, 1)
@@ -51,7 +42,7 @@ func NewVanilla(p *Problem, start *Factors) (*Vanilla, error) {
 func (m *Vanilla) sync(z Factors) {
 	m.factors(nil, m.r, z)
 	m.recount()
-	m.second, m.best.current = math.Inf(1), false
+	m.second = math.Inf(1)
 }
 
 func (m *Vanilla) compress(final bool) {
@@ -68,15 +59,13 @@ func (m *Vanilla) Measure(out *frankwolfe.Measurement, confirm bool) error {
 	if confirm {
 		return m.confirmed(out)
 	}
-	m.search(m.r, m.sums.inner)
-	if err := m.describe(out, m.sums, m.sigma+m.slack); err != nil {
-		return err
+	m.search(m.r, m.sums.inner, (m.sums.loss-m.sums.inner-m.lower)/m.radius)
+	if m.proven {
+		m.lower = max(m.lower, m.sums.loss-m.sums.inner-m.radius*(m.sigma+m.slack))
 	}
+	err := m.describe(out, m.sigma+m.slack)
 	out.Estimate = !m.proven
-	if lower := out.Objective - out.Gap; lower > m.best.lower {
-		m.best.sums, m.best.lower, m.best.current, m.best.pending = m.sums, lower, out.Estimate, false
-	}
-	return nil
+	return err
 }
 
 func (m *Vanilla) confirmed(out *frankwolfe.Measurement) error {
@@ -84,7 +73,7 @@ func (m *Vanilla) confirmed(out *frankwolfe.Measurement) error {
 		m.compress(true)
 	}
 	low, high := m.confirm(m.r, m.sums.inner, oracleShare, polish)
-	if err := m.describe(out, m.sums, high); err != nil {
+	if err := m.describe(out, high); err != nil {
 		return err
 	}
 	if low > m.sigma+2*m.slack {
@@ -92,17 +81,6 @@ func (m *Vanilla) confirmed(out *frankwolfe.Measurement) error {
 		clear(m.v)
 		m.second = math.Inf(1)
 	}
-	lower := out.Objective - out.Gap
-	if best := &m.best; best.pending && best.lower > lower {
-		var then frankwolfe.Measurement
-		_, high := m.confirm(best.r, best.sums.inner, oracleShare, polish)
-		if err := m.describe(&then, best.sums, high); err != nil {
-			return err
-		}
-		out.Surplus = min(out.Gap, max(0, then.Objective-then.Gap-lower))
-		out.Rounding = max(out.Rounding, then.Rounding+gapRounding*out.Objective)
-	}
-	m.best.lower, m.best.current, m.best.pending = lower+out.Surplus, false, false
 	// The residuals may have been recomputed, and a step needs a pair that fits them.
 	m.sigma = math.NaN()
 	return nil
@@ -111,21 +89,14 @@ func (m *Vanilla) confirmed(out *frankwolfe.Measurement) error {
 // Step implements frankwolfe.Stepper.
 func (m *Vanilla) Step(t int) (bool, error) {
 	if math.IsNaN(m.sigma) {
-		m.search(m.r, m.sums.inner)
+		m.search(m.r, m.sums.inner, 0)
 	}
 	kernel.Scale(m.vertex, -m.radius, m.u)
 	eta, err := m.stepSize(t, m.sigma, m.fill)
 	if err != nil {
 		return false, err
 	}
-	from := m.r
-	if best := &m.best; best.current {
-		if best.r == nil {
-			best.r = kernel.Vector(len(m.r))
-		}
-		m.r, best.r, best.current, best.pending = best.r, m.r, false, true
-	}
-	m.sums = m.step(m.r, from, m.vertex, m.v, eta)
+	m.sums = m.step(m.r, m.r, m.vertex, m.v, eta)
 	m.drift(eta * math.Sqrt(m.sums.moved))
 	if a := &m.atoms; eta > 0 {
 		a.add(eta, m.vertex, m.v)

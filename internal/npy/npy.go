@@ -91,13 +91,13 @@ func (h Header) Count() int {
 	return count
 }
 
-// Number is a type that entries can be read into, or written from.
-type Number interface {
+// Entry is a type that entries can be read into, or written from.
+type Entry interface {
 	uint8 | int32 | int64 | float64
 }
 
 // Read reads the entries, converting them to T.
-func Read[T Number](r io.Reader, h Header) ([]T, error) {
+func Read[T Entry](r io.Reader, h Header) ([]T, error) {
 	kind, size := h.Type[len(h.Type)-2], int(h.Type[len(h.Type)-1]-'0')
 	var out []T
 	buffer := make([]byte, size*min(chunk, h.Count()))
@@ -121,7 +121,7 @@ func Read[T Number](r io.Reader, h Header) ([]T, error) {
 	return out, nil
 }
 
-func decode[T Number](entry []byte, kind byte) T {
+func decode[T Entry](entry []byte, kind byte) T {
 	var word [8]byte
 	copy(word[:], entry)
 	bits, unused := binary.LittleEndian.Uint64(word[:]), 64-8*len(entry)
@@ -150,12 +150,12 @@ func decode[T Number](entry []byte, kind byte) T {
 }
 
 // TypeOf returns the Type that Write gives to entries of type T.
-func TypeOf[T Number]() string {
+func TypeOf[T Entry]() string {
 	return map[any]string{uint8(0): "|u1", int32(0): "<i4", int64(0): "<i8", 0.0: "<f8"}[T(0)]
 }
 
 // Write writes an array of the given shape, in row-major order.
-func Write[T Number](w io.Writer, data []T, shape ...int) error {
+func Write[T Entry](w io.Writer, data []T, shape ...int) error {
 	sizes := ""
 	for _, n := range shape {
 		sizes += strconv.Itoa(n) + ","

@@ -146,3 +146,14 @@ func (l *Lanczos) Pairs() ([]float64, kernel.Matrix) {
 
 // Basis returns the basis, one vector a row.
 func (l *Lanczos) Basis() kernel.Matrix { return l.basis.Slice(0, l.Steps()) }
+
+// A start that is a uniform unit vector plus any fixed one is at most twice as
+// long, and no likelier to miss a direction. So it bounds as a uniform start in
+// four times the dimension does.
+const shiftedDimensions = 4
+
+// Excludes reports whether eigenvalues from x up, above Value, are ruled out, if the start was of that kind.
+func (l *Lanczos) Excludes(x float64) bool { return l.t.excludes(x, shiftedDimensions*l.n) }
+
+// Ceiling returns the least such x. It is below the top eigenvalue with a probability under 1e-9.
+func (l *Lanczos) Ceiling() float64 { return l.t.ceiling(l.Value, shiftedDimensions*l.n) }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"runtime"
 	"strconv"
@@ -20,8 +21,8 @@ func Root() string {
 	return filepath.Join(filepath.Dir(file), "..", "..")
 }
 
-// Missing skips the test for want of something, or fails it under CI=true.
-func Missing(tb testing.TB, what string) {
+// Lacking skips the test for want of something, or fails it under CI=true.
+func Lacking(tb testing.TB, what string) {
 	tb.Helper()
 	if os.Getenv("CI") == "true" {
 		tb.Fatalf("%s is required when CI=true", what)
@@ -34,7 +35,7 @@ func Shared(tb testing.TB, name string) string {
 	tb.Helper()
 	path := filepath.Join(Root(), "..", "shared", name)
 	if _, err := os.Stat(path); err != nil {
-		Missing(tb, "../shared/"+name)
+		Lacking(tb, "../shared/"+name)
 	}
 	return path
 }
@@ -133,4 +134,26 @@ func SingularValues(a mat.Matrix) []float64 {
 		panic("testkit: the SVD failed")
 	}
 	return svd.Values(nil)
+}
+
+// Python runs Debian's Python, which has NumPy, SciPy and scikit-learn, and returns its output.
+func Python(tb testing.TB, args ...string) []byte {
+	tb.Helper()
+	const python = "/usr/bin/python3"
+	if exec.CommandContext(tb.Context(), python, "-c", "import sklearn").Run() != nil {
+		Lacking(tb, "Debian's python3-sklearn")
+	}
+	cmd := exec.CommandContext(tb.Context(), python, args...)
+	cmd.Stderr = tb.Output()
+	out, err := cmd.Output()
+	Check(tb, err)
+	return out
+}
+
+// TempFile writes a temporary file, and returns its path.
+func TempFile[T string | []byte](tb testing.TB, name string, content T) string {
+	tb.Helper()
+	path := filepath.Join(tb.TempDir(), name)
+	Check(tb, os.WriteFile(path, []byte(content), 0o600))
+	return path
 }

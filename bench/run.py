@@ -1,0 +1,136 @@
+#!/usr/bin/python3
+"""Builds fw and the inputs, runs fw and each peer in turn, and prints the table of docs/performance.md.
+
+Needs Go, and Debian's python3-sklearn, python3-pandas, python3-liblinear, r-cran-glmnet and libopenblas0-pthread.
+"""
+import argparse
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from scipy.special import expit
+from sklearn.datasets import load_svmlight_file
+
+from baseline import zscore
+from harness import HERE, Bench, Result, Runner, baseline, script
+
+PLAIN = ("--method", "vanilla", "--tol", 0)
+PAPER = ("--loss", "huber", "--center", "none")
+RTOL = 1e-6
+
+
+def objectives(ours: Result, theirs: Result) -> str:
+    return f"objective {ours['objective'] / theirs['objective'] - 1:+.0e}"
+
+
+def plain_fit(b: Bench, job: str, path: Path, p: int, radius: float, steps: int, target: float,
+              loss: str = "squared", per: int = 1) -> None:
+    shared = ("fit", path, "--radius", radius, "--iterations", steps, "--loss", loss)
+    b.race(job, (*shared, "--set", f"l{p}", "--intercept=false", *PLAIN), baseline(*shared, "--p", p), target, objectives, per)
+
+
+def plain_completion(b: Bench, job: str, path: Path, radius: float, steps: int, target: float, per: int = 1) -> None:
+    shared = ("complete", path, "--radius", radius, "--iterations", steps)
+    b.race(job, (*shared, *PAPER, *PLAIN), baseline(*shared), target, objectives, per)
+
+
+def boston(b: Bench, _: Path) -> None:
+    for p, radius, target in ((2, 0.3995812761711575, 80), (5, 0.23203277743107, 25)):
+        plain_fit(b, f"Boston ℓ{p}, plain, per iteration", HERE.parent / "internal/paper/boston.csv", p, radius, 100_000, target,
+                  per=100_000)
+
+
+def movielens(b: Bench, ratings: Path) -> None:
+    for radius, target in ((1000, 12), (3000, 4)):
+        plain_completion(b, f"MovieLens, plain, 1,000 iterations, radius {radius}", ratings, radius, 1000, target)
+
+
+def wide(b: Bench) -> Path:
+    return b.input("wide.csv", "table", 1000, 10000)
+
+
+def tables(b: Bench, _: Path) -> None:
+    for p, radius, target in ((1, 3, 4), (2, 0.1, 1.8)):
+        plain_fit(b, f"1000 × 10000, plain, 300 iterations, ℓ{p} radius {radius}", wide(b), p, radius, 300, target)
+    tall = b.input("tall.csv", "table", 20000, 500, flags=["--labels"])
+    plain_fit(b, "20000 × 500, logistic, plain, 300 iterations, ℓ2 radius 1", tall, 2, 1, 300, 2, "logistic")
+
+
+def penalized_race(b: Bench, job: str, args: tuple[object, ...], data: Path, kinds: tuple[str, ...], target: float,
+                   gradient: Callable[[np.ndarray], np.ndarray]) -> None:
+    """The penalty that matches a radius is the largest entry of the gradient at the optimum. Each peer gets
+    the loosest tolerance at which its true error is within RTOL of the objective; fw must also prove its own."""
+    exact = b.fw(*args, "--rtol", 1e-11)
+    coefficients = np.array(list(exact["coefficients"].values()))
+    penalty = np.abs(gradient(coefficients)).max()
+
+    def error(result: Result) -> float:
+        return float((result["penalized"] - penalty * exact["radius"]) / exact["objective"] - 1)
+
+    def tuned(kind: str) -> Runner:
+        runners = (script("peers.py", kind, data, penalty, 10 ** (-k / 2), threads=1) for k in range(2, 30))
+        return next(runner for runner in runners if error(runner()) <= RTOL)
+
+    b.race(f"{job} ({np.count_nonzero(coefficients)} non-zeros)", (*args, "--rtol", RTOL), {k: tuned(k) for k in kinds}, target,
+           lambda ours, theirs: f"bound {ours['primaldual'] / ours['objective']:.0e}; peer's error {error(theirs):.0e}")
+
+
+def lasso(b: Bench, _: Path) -> None:
+    raw = np.loadtxt(wide(b), delimiter=",", skiprows=1)
+    data, unit = zscore(raw), raw.std(0)[:-1] / raw.std(0)[-1]
+    np.save(b.work / "wide.npy", data)
+    a, y = data[:, :-1], data[:, -1]
+    for radius, target in ((4.4457, 1), (9.2037, 1.5)):
+        penalized_race(b, f"1000 × 10000, ℓ1, auto to 1e-6, radius {radius}", ("fit", wide(b), "--radius", radius),
+                       b.work / "wide.npy", ("sklearn", "glmnet", "glmnet-path"), target, lambda c: (a @ (c * unit) - y) @ a)
+
+
+def sparse(b: Bench, _: Path) -> None:
+    path = b.input("sparse.libsvm", "sparse", 100_000, 50_000, 50)
+    a, y = load_svmlight_file(str(path))
+    for radius in (300, 1500):
+        args = ("fit", path, "--loss", "logistic", "--standardize=false", "--intercept=false", "--radius", radius)
+        penalized_race(b, f"sparse 100,000 × 50,000, ℓ1 logistic, auto to 1e-6, radius {radius}", args, path, ("liblinear",), 1,
+                       lambda c: a.T @ (-y * expit(-y * (a @ c))) / len(y))
+
+
+def completion(b: Bench, ratings: Path) -> None:
+    subprocess.run([sys.executable, str(HERE / "make_data.py"), "split", str(ratings), str(b.work)], check=True)
+    b.race("completion at radius 540, auto to 1e-4; the peer runs MovieLens at 1000",
+           ("complete", b.work / "residual.csv", "--center", "none", "--radius", 540, "--rtol", 1e-4),
+           baseline("complete", ratings, "--radius", 1000), 10, lambda ours, _: f"bound {ours['primaldual'] / ours['objective']:.0e}")
+
+
+def large(b: Bench, _: Path) -> None:
+    path = b.input("ratings.csv", "ratings", 70_000, 10_000, 10_000_000)
+    plain_completion(b, "9.4 million ratings, plain, per iteration of 20, radius 20000", path, 20_000, 20, 8, per=20)
+
+
+def reading(b: Bench, _: Path) -> None:
+    b.race("reading the 1000 × 10000 CSV", ("fit", wide(b), "--radius", 1, "--iterations", 0),
+           {"pandas": script("peers.py", "pandas", wide(b))}, 4, lambda *_: "fw also standardizes", clock="read_seconds")
+
+
+JOBS = {job.__name__: job for job in (boston, movielens, tables, lasso, sparse, completion, large, reading)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--movielens", type=Path, required=True, help="MovieLens 100K as CSV with no header")
+    parser.add_argument("--work", type=Path, default=Path(tempfile.gettempdir()) / "fw-bench", help="folder for the inputs")
+    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--only", nargs="+", choices=JOBS, default=list(JOBS))
+    args = parser.parse_args()
+    b = Bench(args.work.resolve(), args.repeats)
+    b.work.mkdir(parents=True, exist_ok=True)
+    subprocess.run(["go", "build", "-o", str(b.work / "fw"), "./cmd/fw"], cwd=HERE.parent, check=True)
+    print("| job | fastest peer | peer | fw | ratio | target | second thread | accuracy |\n" + "|---" * 8 + "|")
+    for name in args.only:
+        JOBS[name](b, args.movielens)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,238 @@
+package cli
+
+import (
+	"bytes"
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	. "github.com/frankwolfe/frankwolfe/internal/testkit"
+)
+
+var (
+	houses  = filepath.Join(Root(), "examples", "synthetic-houses.csv")
+	ratings = filepath.Join(Root(), "examples", "synthetic-ratings.csv")
+)
+
+type call struct {
+	code           int
+	stdout, stderr string
+}
+
+func feed(t *testing.T, stdin string, args ...string) call {
+	t.Helper()
+	var stdout, stderr bytes.Buffer
+	code := Run(t.Context(), args, strings.NewReader(stdin), &stdout, &stderr)
+	return call{code, stdout.String(), stderr.String()}
+}
+
+// fw runs a command that must succeed.
+func fw(t *testing.T, args ...string) call {
+	t.Helper()
+	c := feed(t, "", args...)
+	if c.code != 0 {
+		t.Fatalf("fw %v: exit %d: %s", args, c.code, c.stderr)
+	}
+	return c
+}
+
+func (c call) json() map[string]any {
+	var o map[string]any
+	Must(0, json.Unmarshal([]byte(c.stdout), &o))
+	return o
+}
+
+func (c call) rows() [][]string { return Must(csv.NewReader(strings.NewReader(c.stdout)).ReadAll()) }
+
+func says(t *testing.T, text string, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		if !strings.Contains(text, part) {
+			t.Errorf("%q is missing from:\n%s", part, text)
+		}
+	}
+}
+
+func temp(t *testing.T, name string) string {
+	t.Helper()
+	return filepath.Join(t.TempDir(), name)
+}
+
+func TestJSONAndTrace(t *testing.T) {
+	for command, extra := range map[string][]string{"fit": {"coefficients", "intercept"}, "complete": {"rank"}} {
+		data, trace := map[string]string{"fit": houses, "complete": ratings}[command], temp(t, "trace.csv")
+		c := fw(t, command, data, "--radius", "2", "--step", "4", "--tol", "0", "--iterations", "12", "--json", "--trace", trace, "--test", data)
+		o, rows := c.json(), CSV(t, trace)
+		for _, name := range append(extra, "gap", "primaldual", "radius", "seconds", "read_seconds", "test_rmse") {
+			if o[name] == nil {
+				t.Errorf("%s: no %s", command, name)
+			}
+		}
+		if got := fmt.Sprintln(o["status"], o["method"], o["step"], o["iterations"], rows[0], len(rows), c.stderr); got != "iteration_limit vanilla 4 12 [t objective gap primaldual] 14 \n" {
+			t.Errorf("%s: got %s", command, got)
+		}
+		Near(t, "the trace's last objective", Number(t, rows[13][1]), o["objective"].(float64), 0)
+	}
+}
+
+func TestTolerancesAndLimits(t *testing.T) {
+	fit := func(args ...string) call {
+		return fw(t, append([]string{"fit", houses, "--radius", "1", "--json"}, args...)...)
+	}
+	for want, args := range map[string][]string{
+		"converged vanilla+fully-corrective": nil, "stalled vanilla+fully-corrective": {"--tol", "1e-300"},
+		"iteration_limit vanilla": {"--iterations", "0"}, "converged pairwise": {"--method", "pairwise"},
+		"time_limit vanilla": {"--step", "log", "--tol", "0", "--iterations", "1e15", "--time-limit", "0.01"},
+	} {
+		c := fit(args...)
+		if got := fmt.Sprint(c.json()["status"], " ", c.json()["method"]); got != want || strings.Contains(c.stderr, "warning") == strings.HasPrefix(want, "converged") {
+			t.Errorf("%v: got %s, with %q", args, got, c.stderr)
+		}
+	}
+	if loose := fit("--step", "2", "--tol", "5").json(); loose["primaldual"].(float64) < 0.5 || loose["status"] != "converged" {
+		t.Errorf("--tol 5 gave %v", loose)
+	}
+}
+
+func TestFailuresSayWhatToDo(t *testing.T) {
+	model := temp(t, "m.npz")
+	fw(t, "complete", ratings, "--radius", "20", "--model", model)
+	other := TempFile(t, "other.csv", string(Must(os.ReadFile(ratings)))+"u1,new,3\n")
+	for _, c := range []struct {
+		code int
+		says string
+		args []string
+	}{
+		{2, "did you mean --radius?", []string{"fit", houses, "--raduis", "1"}},
+		{2, "Did you mean", []string{"fti"}},
+		{2, "above 0", []string{"fit", houses, "--radius", "-1"}},
+		{2, `did you mean "pairwise"`, []string{"fit", houses, "--method", "pairwse"}},
+		{2, "line search", []string{"fit", houses, "--method", "away", "--step", "2"}},
+		{2, "product of sets", []string{"fit", houses, "--method", "block-coordinate", "--radius", "1"}},
+		{2, "auto or vanilla", []string{"complete", ratings, "--method", "away"}},
+		{2, "--flag=false", []string{"fit", houses, "--intercept", "false"}},
+		{2, "overwrite", []string{"fit", houses, "--model", houses}},
+		{2, ".png", []string{"fit", houses, "--plot", "x.gif"}},
+		{2, "grouplens.org", []string{"paper", "--figure", "3"}},
+		{2, "--user", []string{"recommend", model}},
+		{1, `did you mean "price"`, []string{"fit", houses, "--target", "prize"}},
+		{1, "absent.csv", []string{"fit", "absent.csv"}},
+		{1, "two values", []string{"fit", houses, "--loss", "logistic"}},
+		{1, "does not exist", []string{"fit", houses, "--model", "no/such/m.json"}},
+		{1, "not a model", []string{"predict", houses, houses}},
+		{1, "'fw complete'", []string{"fit", houses, "--resume", model}},
+		{1, "synthetic-ratings.csv with", []string{"complete", other, "--resume", model}},
+		{1, "upgrade", []string{"predict", TempFile(t, "m", `{"format": "frankwolfe-regression", "version": 2}`), houses}},
+		{1, "damaged", []string{"predict", TempFile(t, "m", `{"format": "frankwolfe-regression", "version": 1}`), houses}},
+	} {
+		if got := feed(t, "", c.args...); got.code != c.code || !strings.Contains(got.stderr, c.says) || got.stdout != "" {
+			t.Errorf("%v: got %+v, want exit %d and %q", c.args, got, c.code, c.says)
+		}
+	}
+}
+
+func TestPredictMatchesColumnsByName(t *testing.T) {
+	model := temp(t, "m.json")
+	o := fw(t, "fit", houses, "--features", "area,district", "--model", model, "--json", "--plot", temp(t, "p.pdf")).json()
+	b := o["coefficients"].(map[string]any)
+	rows := feed(t, "District;note;AREA\nhills;a;100,5\nhills;b;NA\n", "predict", model, "-", "--missing", "drop").rows()
+	Near(t, "prediction", Number(t, rows[1][1]), o["intercept"].(float64)+100.5*b["area"].(float64)+b["district=hills"].(float64), 1e-8)
+	if !slices.Equal(rows[0], []string{"row", "prediction"}) || !slices.Equal(rows[2], []string{"2", ""}) {
+		t.Errorf("got %v", rows)
+	}
+	says(t, feed(t, "area,x\n1,2\n", "predict", model, "-").stderr, `missing column "district"`)
+	if again := fw(t, "fit", houses, "--features", "area,district", "--resume", model, "--json").json(); again["radius"] != o["radius"] || again["iterations"] != o["iterations"] {
+		t.Errorf("resumed as %v", again)
+	}
+}
+
+// The model was fitted to the table below, with --loss logistic --radius 3.
+func TestVersion1OfTheRegressionModel(t *testing.T) {
+	table := TempFile(t, "t.csv", "dose,kind,cured\n1,a,no\n2,b,no\n3,a,yes\n4,b,no\n5,a,yes\n6,b,yes\n")
+	fresh := temp(t, "m.json")
+	says(t, fw(t, "fit", table, "--loss", "logistic", "--radius", "3", "--model", fresh, "--test", table).stdout, "cured is yes", "100.0% classified")
+	old, now := fw(t, "predict", "testdata/version1.json", table).rows(), fw(t, "predict", fresh, table).rows()
+	for k, label := range []string{"no", "no", "yes", "no", "yes", "yes"} {
+		Near(t, "probability of "+label, Number(t, old[k+1][1]), Number(t, now[k+1][1]), 1e-3)
+		says(t, old[k+1][2], label)
+	}
+	m, schema, err := loadLinear("testdata/version1.json")
+	Check(t, err)
+	Check(t, saveLinear(fresh, m, schema))
+	if !bytes.Equal(Must(os.ReadFile(fresh)), Must(os.ReadFile("testdata/version1.json"))) {
+		t.Error("saving it again loses something")
+	}
+}
+
+func FuzzLinearFile(f *testing.F) {
+	f.Add(Must(os.ReadFile("testdata/version1.json")))
+	f.Fuzz(func(t *testing.T, text []byte) {
+		if c := feed(t, "dose,kind\n1,a\n", "predict", TempFile(t, "m", text), "-"); c.code > 1 || strings.Contains(c.stdout, "NaN") {
+			t.Errorf("got %+v", c)
+		}
+	})
+}
+
+func TestUsersTextStaysText(t *testing.T) {
+	model, filled := temp(t, "m"), temp(t, "filled.csv")
+	wide := "user,=1+1,@b,-5\n+ann,5,,1\nbob,,2,0\n"
+	if c := feed(t, wide, "complete", "-", "--radius", "1", "--model", model, "--fill", filled); c.code != 0 {
+		t.Fatal(c.stderr)
+	}
+	rows := CSV(t, filled)
+	if !slices.Equal(rows[0], []string{"user", "'=1+1", "'@b", "-5"}) || !slices.Equal([]string{rows[1][0], rows[1][1], rows[2][3]}, []string{"'+ann", "5", "0"}) {
+		t.Errorf("got %v", rows)
+	}
+	predicted := feed(t, "user,item\n+ann,@b\nzed,@b\n", "predict", model, "-").rows()
+	if predicted[1][3] != rows[1][2] || predicted[1][2] != "" || predicted[2][2] != "user" {
+		t.Errorf("got %v", predicted)
+	}
+	says(t, fw(t, "recommend", model, "--all").stdout, "'+ann,1,'@b,,", "bob,1,'=1+1,,")
+	says(t, fw(t, "recommend", model, "--user", "bob", "--raw").stdout, "bob,1,=1+1,,")
+	says(t, fw(t, "recommend", model, "--user", "zed").stderr, "does not know")
+	says(t, feed(t, "a\x1b[2J,y\n1,2\n2,5\n", "fit", "-", "--radius", "1").stdout, `a\x1b[2J`)
+	says(t, feed(t, "a,x,1\na,x,2\nb,x,3\n", "complete", "-", "--radius", "1").stderr, "warning: 1 rating repeated")
+}
+
+func TestCompare(t *testing.T) {
+	out := temp(t, "report")
+	boston := filepath.Join(Root(), "internal", "paper", "boston.csv")
+	o := fw(t, "compare", "fit", boston, "--set", "l2", "--radius-factor", "0.5", "--out", out, "--json").json()
+	for k, run := range o["runs"].([]any) {
+		run := run.(map[string]any)
+		Near(t, "slope", run["rate"].(map[string]any)["gap"].(float64), []float64{-2, -4, -7.5}[k], 0.5)
+		Near(t, "strong r", run["growth"].(map[string]any)["strong_r"].(float64), 1, 0.1)
+	}
+	says(t, o["advice"].(string), "Use log-adaptive")
+	says(t, fw(t, "compare", "complete", ratings, "--steps", "log,line-search", "--iterations", "5", "--out", out).stdout, "cannot tell", "not a proof")
+
+	hostile := TempFile(t, "t.csv", "a,b,<script>\n1,2,3\n2,1,1\n4,4,9\n5,1,2\n")
+	fw(t, "compare", "fit", hostile, "--radius", "0.5", "--steps", "log", "--iterations", "50", "--out", out)
+	for _, name := range []string{"index.html", "compare-gap.svg"} {
+		if page := string(Must(os.ReadFile(filepath.Join(out, name)))); strings.Contains(page, "<script") || !strings.Contains(page, "&lt;script&gt;") {
+			t.Errorf("%s does not show the name as text", name)
+		}
+	}
+}
+
+func TestPaperWritesEveryPanel(t *testing.T) {
+	out := temp(t, "paper")
+	says(t, fw(t, "paper", "--figure", "2", "--iterations", "300", "--out", out).stdout, "boston-l5-interior", "ethically problematic")
+	for pattern, want := range map[string]float64{"*.png": 6, "*.svg": 6, "*.csv": 2, "index.html": 1} {
+		Near(t, pattern, float64(len(Must(filepath.Glob(filepath.Join(out, pattern))))), want, 0)
+	}
+}
+
+func TestHelpVersionAndCompletion(t *testing.T) {
+	for _, command := range []string{"", "fit", "complete", "predict", "recommend", "compare", "compare fit", "compare complete", "paper"} {
+		says(t, fw(t, append(strings.Fields(command), "--help")...).stdout, "Examples:\n  fw "+command)
+	}
+	says(t, fw(t, "--version").stdout, "fw version")
+	says(t, fw(t, "completion", "bash").stdout, "__start_fw")
+	says(t, fw(t, "__complete", "fit", "--method", "").stdout, "auto\nvanilla\naway")
+}
