@@ -4,6 +4,7 @@
 Needs Go, and Debian's python3-sklearn, python3-pandas, python3-liblinear, r-cran-glmnet and libopenblas0-pthread.
 """
 import argparse
+import bisect
 import subprocess
 import sys
 import tempfile
@@ -71,8 +72,13 @@ def penalized_race(b: Bench, job: str, args: tuple[object, ...], data: Path, kin
         return float((result["penalized"] - penalty * exact["radius"]) / exact["objective"] - 1)
 
     def tuned(kind: str) -> Runner:
-        runners = (script("peers.py", kind, data, penalty, 10 ** (-k / 2), threads=1) for k in range(2, 30))
-        return next(runner for runner in runners if error(runner()) <= RTOL)
+        def at(k: int) -> Runner:
+            return script("peers.py", kind, data, penalty, 10 ** (-k / 2), threads=1)
+        found = b.work / f"tolerance-{kind}-{exact['radius']}"
+        if not found.exists():
+            ks = range(2, 30 if kind.startswith("glmnet") else 14)
+            found.write_text(str(ks[bisect.bisect_left(ks, True, key=lambda k: error(at(k)()) <= RTOL)]))
+        return at(int(found.read_text()))
 
     b.race(f"{job} ({np.count_nonzero(coefficients)} non-zeros)", (*args, "--rtol", RTOL), {k: tuned(k) for k in kinds}, target,
            lambda ours, theirs: f"bound {ours['primaldual'] / ours['objective']:.0e}; peer's error {error(theirs):.0e}")

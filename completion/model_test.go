@@ -183,9 +183,8 @@ func TestEveryCheckpointResumesToTheSameOptimum(t *testing.T) {
 	points = append(points, Must(Fit(ctx, ratings, &Options{OnPath: func(PathPoint) { cancel() }})))
 	for k, point := range points {
 		m := Must(Fit(t.Context(), ratings, &Options{Resume: Must(Load(TempFile(t, "m", saved(t, point))))}))
-		Near(t, fmt.Sprint("radius from checkpoint ", k), m.Radius, whole.Radius, 0.3*whole.Radius)
-		at := Must(Fit(t.Context(), ratings, &Options{Radius: m.Radius}))
-		Near(t, "objective", m.Objective, at.Objective, max(m.PrimalDual, at.PrimalDual))
+		Near(t, fmt.Sprint("radius from checkpoint ", k), m.Radius, whole.Radius, 0)
+		Near(t, "objective", m.Objective, whole.Objective, max(m.PrimalDual, whole.PrimalDual))
 	}
 	ratings.Value[5]++
 	if _, err := Fit(t.Context(), ratings, &Options{Resume: whole}); !errors.Is(err, ErrOtherData) {

@@ -74,7 +74,7 @@ func (s *source) ratings(layout Layout, roles int) (*listing, error) {
 		return sparseRatings(s.sparse), nil
 	}
 	if g := s.dense; g != nil {
-		s.Header, s.Skip = new(false), 0
+		s.dense, s.Header, s.Skip = nil, new(false), 0
 		if err := s.convert("array", g.emit); err != nil {
 			return nil, err
 		}

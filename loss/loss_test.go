@@ -154,3 +154,18 @@ func TestBadDataAreErrors(t *testing.T) {
 		}
 	}
 }
+
+// A matrix this large has its gradient updated from cached columns.
+func TestWideLeastSquaresKeepsItsGradient(t *testing.T) {
+	rng := Seed(4)
+	f, grad := Must(loss.LeastSquares(rng.Matrix(40, 2000), rng.Vector(40))), make([]float64, 2000)
+	for _, m := range []frankwolfe.Method{frankwolfe.Vanilla, frankwolfe.Away, frankwolfe.Pairwise, frankwolfe.LazyBlended, frankwolfe.Stochastic} {
+		Must(frankwolfe.Minimize(t.Context(), f, set.LpBall(2000, 1, 1), &frankwolfe.Settings{
+			Method: m, Iterations: 300, Hook: func(r frankwolfe.Record, x []float64) bool {
+				f.Grad(grad, x)
+				Near(t, m.String()+" gap", r.Gap, floats.Dot(grad, x)+floats.Norm(grad, math.Inf(1)), 1e-11)
+				return !t.Failed()
+			},
+		}))
+	}
+}

@@ -16,6 +16,8 @@ type image struct {
 
 	offset, offsetCurvature float64
 
+	gram gramColumns
+
 	roots  []float64 // √(w·loss″)
 	rooted bool      // roots is up to date
 
@@ -35,6 +37,13 @@ func newImage(m *Model, x []float64, pool *kernel.Pool) *image {
 }
 
 func (p *image) Eval(grad []float64) float64 {
+	followed := p.follow(grad)
+	if p.gram.pending = false; p.cachesColumns() {
+		p.gram.grad = grad
+	}
+	if followed {
+		return p.evalLoss(nil)
+	}
 	value := p.evalLoss(grad)
 	if p.shifted() {
 		p.sweep.run(nil, nil, false, p.slope, grad)
@@ -43,6 +52,14 @@ func (p *image) Eval(grad []float64) float64 {
 		kernel.Axpy(grad, -sum(p.slope), p.Center)
 	}
 	return value
+}
+
+// cachedEntries is the size of A from which a pass over it costs more than the bookkeeping.
+const cachedEntries = 1 << 16
+
+func (p *image) cachesColumns() bool {
+	_, isDense := p.A.(Dense)
+	return isDense && p.squared() && !p.shifted() && p.A.Entries() >= cachedEntries
 }
 
 // evalLoss brings z and slope up to date. With no offset to wait for, it sets grad in the same sweep.
@@ -69,6 +86,7 @@ func (p *image) EvalPart(grad []float64, lo, hi int) float64 {
 		return p.Eval(grad)
 	}
 	value := p.evalLoss(nil)
+	p.gram.grad, p.gram.pending = nil, false
 	for j := lo; j < hi; j++ {
 		grad[j] = p.A.DotColumn(p.slope, j)
 	}
@@ -149,6 +167,7 @@ func (p *image) Move(eta float64) {
 		return
 	}
 	p.updates--
+	p.gram.record(p.d, eta)
 	p.project()
 	kernel.Axpy(p.z, eta, p.dz)
 	p.offset -= eta * p.dzMean

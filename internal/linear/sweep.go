@@ -30,7 +30,7 @@ func newSweeper(m *Model, pool *kernel.Pool) *sweeper {
 	entries := m.A.Entries() + rows
 	chunks := kernel.Chunks(entries, max(chunkEntries, chunkDepth*cols))
 	s := &sweeper{
-		model: m, pool: pool, block: kernel.RoundUp(1+blockEntries*rows/entries, 8),
+		model: m, pool: pool, block: kernel.RoundUp(1+blockEntries*rows/entries, 4),
 		sums: make([]float64, chunks), parts: kernel.NewMatrix(chunks, kernel.RoundUp(cols, 8)).Columns(0, cols),
 	}
 	s.job = s.chunk

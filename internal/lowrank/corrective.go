@@ -3,6 +3,7 @@ package lowrank
 import (
 	"cmp"
 	"math"
+	"math/rand/v2"
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
@@ -17,6 +18,7 @@ type Corrective struct {
 	descent *descent
 	maxRank int
 	stop    func() bool
+	seed    uint64
 	rough   bool
 	high    float64 // bounds the top singular value of G
 
@@ -59,7 +61,7 @@ func NewCorrective(p *Problem, start *Factors) (*Corrective, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Corrective{iterate: x, maxRank: min(p.Cols, cmp.Or(p.MaxRank, p.Cols)), stop: p.Stop, rough: p.Rough, descent: newDescent(x.products, p.Radius)}
+	m := &Corrective{iterate: x, maxRank: min(p.Cols, cmp.Or(p.MaxRank, p.Cols)), stop: p.Stop, rough: p.Rough, seed: p.Seed, descent: newDescent(x.products, p.Radius)}
 	m.lanczos = spectral.NewLanczos(p.Cols, 4*maxBasis)
 	z := NewFactors(p.Rows, p.Cols, 0)
 	if start != nil {
@@ -72,6 +74,8 @@ func NewCorrective(p *Problem, start *Factors) (*Corrective, error) {
 // Restart begins again at z, with another radius.
 func (m *Corrective) Restart(z Factors, radius float64) {
 	m.radius, m.descent.radius = radius, radius
+	// What follows depends on z and the radius alone, so that a resumed path goes the same way.
+	m.rng = rand.New(rand.NewPCG(m.seed, math.Float64bits(radius)))
 	m.steps, m.effort, m.idle, m.bestLoss, m.bestGap = firstDescent, 1, 0, math.Inf(1), math.Inf(1)
 	m.settle(z, false)
 }
