@@ -17,6 +17,9 @@ type corrective struct {
 	newton newton
 	credit float64 // work saved up for the next Newton step
 
+	spectral bool // the last step was
+	started  bool
+
 	delta      []float64 // the change in the weights
 	direction  Vertex    // the change in x
 	candidate  Vertex
@@ -67,9 +70,21 @@ func (m *corrective) Step(t int) (bool, error) {
 	if m.idle > maxIdle {
 		return false, nil
 	}
-	m.recent[t%len(m.recent)] = m.value
 
 	here := kernel.Dot(m.grad, m.x)
+	if first := !m.started; m.aroundOrigin() {
+		// A start at a few vertices overshoots, and spectral steps would take its weight off only slowly.
+		if m.started = true; first && here > 0 {
+			m.vertex.SetZero()
+			m.descent, m.bestGap = here, math.Inf(1)
+			_, err := m.stepToward(t)
+			return true, err
+		}
+		if m.spectral {
+			m.place(&m.ray.origin)
+		}
+	}
+	m.recent[t%len(m.recent)] = m.value
 	m.admit(here)
 	m.score()
 	for k := range m.scores {
@@ -78,12 +93,16 @@ func (m *corrective) Step(t int) (bool, error) {
 	m.delta = slices.Grow(m.delta[:0], len(m.weights))[:len(m.weights)]
 	work := float64(m.newton.hessian.GradientCost)
 	m.credit += work
+	slack, ok := m.places[m.ray.origin.hash()]
+	if !ok || !m.members[slack].equal(&m.ray.origin) {
+		slack = -1
+	}
 	isNewton := m.newton.cost() <= m.credit+allowance*work && m.newton.descend(m.delta)
-	if isNewton {
+	if m.spectral = !isNewton; isNewton {
 		m.credit = 0
 	} else {
 		m.newton.forget()
-		weights.Project(m.delta, m.weights, m.scores, m.spectralLength())
+		weights.Project(m.delta, m.weights, m.scores, m.spectralLength(), slack)
 	}
 
 	gap := -kernel.Dot(m.delta, m.scores)
@@ -93,11 +112,7 @@ func (m *corrective) Step(t int) (bool, error) {
 		m.lastSquare = 0
 		return m.stepToward(t)
 	}
-	d := m.direction.SetDense(len(m.x))
-	clear(d)
-	for k, member := range m.members {
-		member.AddTo(d, m.delta[k])
-	}
+	m.combine()
 	m.ray.along(&m.direction, gap)
 	eta, err := 1.0, error(nil)
 	if m.acceptable(isNewton, rising) && m.ray.err == nil {
@@ -105,10 +120,48 @@ func (m *corrective) Step(t int) (bool, error) {
 	} else if eta, err = m.ray.advance(t); err != nil {
 		return false, err
 	}
+	if kernel.Axpy(m.weights, eta, m.delta); slack >= 0 {
+		m.delta[slack] = 0
+	}
 	m.lastSquare, m.lastSlope = eta*kernel.Dot(m.delta, m.delta), -gap
-	kernel.Axpy(m.weights, eta, m.delta)
 	m.prune()
 	return true, nil
+}
+
+// combine sets direction from delta: sparse if the members have few entries between them.
+func (m *corrective) combine() {
+	entries := 0
+	for _, member := range m.members {
+		if entries += len(member.index); member.shape != sparse {
+			entries += len(m.x)
+		}
+	}
+	if entries < len(m.x)/2 {
+		m.direction.SetZero()
+		for k, member := range m.members {
+			for at, i := range member.index {
+				if m.delta[k] != 0 {
+					m.direction.Append(i, m.delta[k]*member.value[at])
+				}
+			}
+		}
+		return
+	}
+	d := m.direction.SetDense(len(m.x))
+	clear(d)
+	for k, member := range m.members {
+		member.AddTo(d, m.delta[k])
+	}
+}
+
+// aroundOrigin reports whether the set has vertices on both sides of the origin, on the axes.
+func (m *corrective) aroundOrigin() bool {
+	axes, ok := m.set.(axial)
+	if !ok {
+		return false
+	}
+	low, _ := axes.Axis(0)
+	return low < 0
 }
 
 // acceptable reports whether to take the whole step, which drops vertices cleanly, without a line search.
@@ -146,6 +199,9 @@ func (m *corrective) admit(here float64) {
 		return
 	}
 	batch := max(minBatch, len(m.members)/2)
+	if m.spectral {
+		batch *= 4 // a member costs a spectral step next to nothing
+	}
 	list, bar := m.candidates[:0], here
 	trim := func() {
 		slices.SortFunc(list, func(a, b candidate) int { return cmp.Or(cmp.Compare(a.score, b.score), a.axis-b.axis) })

@@ -135,6 +135,8 @@ func TestTextColumnsAndMissingCells(t *testing.T) {
 	expect(t, err, ErrColumn, `did you mean "colour"`)
 	_, err = design("a,b,y\n1,1,1\n2,two,2\n3,3,3\n", Options{}, Selection{})
 	expect(t, err, ErrMalformed, `line 3, column "b": "two"`)
+	_, err = design("name,b,y\nann,1,1\nbob,2,2\nTotal,3,3\n", Options{}, Selection{})
+	expect(t, err, ErrAmbiguous, "line 4", "total")
 	_, err = design("a,a,y\n1,1,1\n", Options{}, Selection{})
 	expect(t, err, ErrAmbiguous, "more than one")
 }

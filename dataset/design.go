@@ -242,7 +242,7 @@ func (p *plan) denseRows(rows []int, to []int32, categories []category, width in
 }
 
 func (p *plan) sparseRows(rows []int, to []int32, categories []category, width int) *linear.Sparse {
-	s := &linear.Sparse{Cols: width, Start: []int{0}, Index: make([]int32, 0, len(p.sparse.col)), Value: make([]float64, 0, len(p.sparse.col))}
+	s := &linear.Sparse{Cols: width, Start: []int{0}, Index: kernel.Make[int32](len(p.sparse.col))[:0], Value: kernel.Make[float64](len(p.sparse.col))[:0]}
 	add := func(col int, v float64) { s.Index, s.Value = append(s.Index, int32(col)), append(s.Value, v) }
 	p.each(func(i int, cols []int32, values []float64) {
 		if len(rows) == 0 || rows[0] != i {

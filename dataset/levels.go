@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // levels is a column as categories.
@@ -39,7 +41,7 @@ func (t *Table) categorize(columns []int) (map[int]*levels, error) {
 	if t.shape != nil && len(columns) > 0 {
 		if err := t.scan(func(_, _ int, fields [][]byte, _ []float64) error {
 			for k, j := range columns {
-				add(k, bytes.TrimSpace(fields[j]))
+				add(k, norm.NFC.Bytes(bytes.TrimSpace(fields[j])))
 			}
 			return nil
 		}); err != nil {
@@ -106,8 +108,9 @@ const (
 )
 
 var (
-	datePattern = regexp.MustCompile(`(?i)^([a-z]+,? )?(\d{4}-\d\d$|\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}:\d\d|\d{1,2}\.?[- ]` + month + `|` + month + `[- ]\d)`)
-	idPattern   = regexp.MustCompile(`^(?i:id|index|row|.*[ _.]id)$|[a-z]I[Dd]$`)
+	datePattern  = regexp.MustCompile(`(?i)^([a-z]+,? )?(\d{4}-\d\d$|\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}:\d\d|\d{1,2}\.?[- ]` + month + `|` + month + `[- ]\d)`)
+	totalPattern = regexp.MustCompile(`(?i)^(grand )?(totals?|sum):?$`)
+	idPattern    = regexp.MustCompile(`^(?i:id|index|row|.*[ _.]id)$|[a-z]I[Dd]$`)
 )
 
 // useless says why a column of text should not be a feature, or returns "".
@@ -127,6 +130,26 @@ func (l *levels) useless() string {
 		return fmt.Sprintf("it has %d different values", distinct)
 	}
 	return ""
+}
+
+// twins returns two levels that differ only in case, spacing or punctuation at their ends, if there are any.
+func (l *levels) twins() []string {
+	seen := map[string]string{}
+	for _, name := range l.names {
+		key := strings.TrimRight(fold(name), ".,;")
+		if first, ok := seen[key]; ok {
+			return []string{first, name}
+		}
+		seen[key] = name
+	}
+	return nil
+}
+
+// endsInTotal reports whether the column's last cell, and no other, says that its row is a total.
+func (l *levels) endsInTotal() bool {
+	last := len(l.codes) - 1
+	code := l.codes[last]
+	return code >= 0 && slices.Index(l.codes, code) == last && totalPattern.MatchString(l.names[code])
 }
 
 // hasStrays reports whether the column is one of numbers with a few words in it, rather than text.

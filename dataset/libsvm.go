@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
 // A line of LIBSVM is: label [qid:n] index:value ... [# comment].
@@ -43,6 +45,10 @@ func parseEntry(cell []byte) (float64, bool) {
 
 func (s *source) readLIBSVM(t *text) error {
 	e := &entries{start: []int{0}, first: 1, labels: []string{}}
+	// Room that is never touched costs nothing, and growing would copy.
+	seen := bytes.Count(t.pending, []byte(":")) + bytes.Count(t.pending, newline)
+	room := int(min(1.25*float64(s.size)*float64(seen)/float64(len(t.pending)), maxCells))
+	e.col, e.value = kernel.Make[int32](room)[:0], kernel.Make[float64](room)[:0]
 	top, topLine := 0, 0
 	err := t.lines(func(line int, data []byte) error {
 		data, _, _ = bytes.Cut(data, []byte("#"))

@@ -145,7 +145,7 @@ func (s *source) longRatings(h *shape, found []int) (*listing, error) {
 		r.Corner = h.names[found[userRole]]
 	}
 	var all longBlock
-	err := s.text.batches(h.delimiter, func(blocks []block) error {
+	err := s.text.batches(h.delimiter, false, func(blocks []block) error {
 		pool.Run(len(blocks), func(k int) { parsed[k].parse(h, blocks[k], found, s.mark()) })
 		for k, p := range parsed[:len(blocks)] {
 			if p.err != nil {

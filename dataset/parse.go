@@ -23,7 +23,7 @@ func (t *Table) parse(in *text, size int64, letGo bool) error {
 	defer pool.Close()
 	width, read, pieces := len(t.Names), int64(0), make([]piece, batch)
 	t.columns = make([]tally, width)
-	return in.batches(t.shape.delimiter, func(blocks []block) error {
+	return in.batches(t.shape.delimiter, !letGo, func(blocks []block) error {
 		ends := []int{len(t.values)}
 		for k, b := range blocks {
 			rows := min(bytes.Count(b.data[:len(b.data)-1], newline), len(b.data)/width) + 1
@@ -127,7 +127,7 @@ func (t *Table) reload() error {
 			return nil, nil
 		}
 		if _, err = s.sniff(tableStyle); err == nil {
-			err = s.text.batches(t.shape.delimiter, func(more []block) error {
+			err = s.text.batches(t.shape.delimiter, true, func(more []block) error {
 				blocks = append(blocks, more...)
 				return nil
 			})

@@ -112,6 +112,9 @@ func (p *plan) choose(s Selection) error {
 	}
 	for _, j := range candidates {
 		l, forced := p.levels[j], slices.Contains(categorical, j)
+		if l != nil && !forced && l.endsInTotal() {
+			return fail(ErrAmbiguous, "%s: the last row looks like a total; remove it, or keep it by naming the column in --categorical", p.locate(p.rows-1, j))
+		}
 		if l != nil && !forced && !isIndex(j, p.Names[j]) && p.hasStrays(j, l) {
 			l = nil
 		}
@@ -128,7 +131,9 @@ func (p *plan) choose(s Selection) error {
 			return err
 		}
 		if p.levels[j] = l; l != nil {
-			f.Levels = l.names
+			if f.Levels = l.names; l.twins() != nil {
+				p.add("Column %s has %s as separate categories; spell them alike if they are one.", quote(f.Name), some(l.twins()))
+			}
 		}
 		p.features, p.schema.Features = append(p.features, j), append(p.schema.Features, f)
 	}

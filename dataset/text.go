@@ -22,7 +22,7 @@ import (
 )
 
 // One thread parses blockSize of text at a time, and memory for it is taken up to maxSlab at a time.
-const blockSize, maxSlab = 1 << 19, 1 << 23
+const blockSize, maxSlab = 1 << 19, 3 << 21
 
 // block is whole records in UTF-8, with "\n" for every line end.
 type block struct {
@@ -39,7 +39,7 @@ type text struct {
 
 	pending []byte // cleaned, and not yet handed out
 	raw     []byte // the last bytes read, which may be half a character or line end
-	slab    int
+	slab    []byte // the memory that pending lies in
 	line    int
 	done    bool
 
@@ -124,9 +124,12 @@ func (s *source) openText(in *bufio.Reader) error {
 func (t *text) fill() error {
 	start := len(t.pending)
 	if need := start + len(t.raw) + blockSize; cap(t.pending) < need {
-		// Slabs grow with the file, so that a small one takes little and a large one gets huge pages.
-		t.slab = min(max(4*t.slab, need), maxSlab)
-		t.pending = append(kernel.Make[byte](max(t.slab, need+start/2))[:0], t.pending...)
+		// A small file takes little, and a large one a whole batch at a time.
+		if t.slab != nil {
+			need = max(need+start/2, maxSlab)
+		}
+		t.slab = kernel.Make[byte](need)
+		t.pending = append(t.slab[:0], t.pending...)
 	}
 	data := append(t.pending, t.raw...)
 	n, err := io.ReadFull(t.r, data[len(data):len(data)+blockSize])
@@ -283,8 +286,9 @@ func (t *text) lines(visit func(line int, data []byte) error) error {
 // batch is how many blocks are read before the threads parse them.
 const batch = 8
 
-// batches calls visit with one batch of blocks after another.
-func (t *text) batches(delimiter string, visit func([]block) error) error {
+// batches calls visit with one batch of blocks after another. Unless keep is set,
+// a batch's memory is used again for the next.
+func (t *text) batches(delimiter string, keep bool, visit func([]block) error) error {
 	whole := wholeRecords(delimiter)
 	for more := true; more; {
 		var blocks []block
@@ -299,6 +303,9 @@ func (t *text) batches(delimiter string, visit func([]block) error) error {
 		}
 		if err := visit(blocks); err != nil {
 			return err
+		}
+		if !keep {
+			t.pending = append(t.slab[:0], t.pending...)
 		}
 	}
 	return nil

@@ -89,7 +89,9 @@ func newProblem(pl *plan, s *sample, weights []float64) (*problem, error) {
 	}
 	p.f.A = s.a
 	if p.centered {
-		p.f.A, p.f.Center = s.a.Rescale(p.columns.shift, p.columns.factors(true))
+		pool := kernel.NewPool(pl.settings.Threads)
+		defer pool.Close()
+		p.f.A, p.f.Center = s.a.Rescale(pool, p.columns.shift, p.columns.factors(true))
 	}
 	if pl.Loss == Squared {
 		// With centered columns and target, the best intercept is 0.

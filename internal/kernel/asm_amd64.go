@@ -105,3 +105,6 @@ func cellGramAVX2(acc []float64, w []float64, start []int, col []int32, r []floa
 
 //go:noescape
 func cellStepAVX2(dst []float64, u []float64, start []int, col []int32, r []float64, y []float64, v []float64, eta float64, rho float64) (loss float64, inner float64, moved float64)
+
+//go:noescape
+func sparseDotAVX2(dst []float64, start []int, col []int32, value []float64, x []float64)

@@ -3891,3 +3891,67 @@ done176:
 	VMOVSD       X5, moved+200(FP)
 	VZEROUPPER
 	RET
+
+// func sparseDotAVX2(dst []float64, start []int, col []int32, value []float64, x []float64)
+// Requires: AVX, FMA3
+TEXT ·sparseDotAVX2(SB), NOSPLIT, $0-120
+	MOVQ col_base+48(FP), AX
+	MOVQ value_base+72(FP), CX
+	MOVQ x_base+96(FP), DX
+	XORQ BX, BX
+
+row179:
+	MOVQ   dst_len+8(FP), SI
+	CMPQ   BX, SI
+	JGE    done180
+	MOVQ   start_base+24(FP), SI
+	MOVQ   (SI)(BX*8), DI
+	MOVQ   8(SI)(BX*8), SI
+	LEAQ   -3(SI), R8
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	CMPQ   DI, R8
+	JGE    done182
+
+loop181:
+	MOVL        (AX)(DI*4), R9
+	MOVL        4(AX)(DI*4), R10
+	MOVL        8(AX)(DI*4), R11
+	MOVL        12(AX)(DI*4), R12
+	VMOVSD      (DX)(R9*8), X2
+	VMOVHPD     (DX)(R10*8), X2, X2
+	VMOVSD      (DX)(R11*8), X3
+	VMOVHPD     (DX)(R12*8), X3, X3
+	VINSERTF128 $0x01, X3, Y2, Y2
+	VMULPD      (CX)(DI*8), Y2, Y3
+	VADDPD      Y3, Y0, Y0
+	ADDQ        $0x00000004, DI
+	CMPQ        DI, R8
+	JLT         loop181
+
+done182:
+	CMPQ DI, SI
+	JGE  done184
+
+loop183:
+	MOVL        (AX)(DI*4), R8
+	VMOVSD      (CX)(DI*8), X2
+	VFMADD231SD (DX)(R8*8), X2, X1
+	ADDQ        $0x00000001, DI
+	CMPQ        DI, SI
+	JLT         loop183
+
+done184:
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	MOVQ         dst_base+0(FP), SI
+	VMOVSD       X0, (SI)(BX*8)
+	INCQ         BX
+	JMP          row179
+
+done180:
+	VZEROUPPER
+	RET

@@ -26,6 +26,21 @@ func (c Cells) Step(dst, r, y, u, v []float64, eta, rho float64) (loss, inner, m
 	return use.cellStep(dst, u[:len(c.Start)-1], c.Start, c.Col, r, y, v, eta, rho)
 }
 
+// MulVec sets dst to the product of x with the matrix of the given values. It alone needs no padding.
+func (c Cells) MulVec(dst, value, x []float64) {
+	use.sparseDot(dst[:len(c.Start)-1], c.Start, c.Col, value, x)
+}
+
+func sparseDotGo(dst []float64, start []int, col []int32, value, x []float64) {
+	for i := range dst {
+		row, sum := value[start[i]:start[i+1]], 0.0
+		for k, j := range col[start[i]:start[i+1]] {
+			sum += row[k] * x[j]
+		}
+		dst[i] = sum
+	}
+}
+
 // FactorGroup is what the number of columns of a factor must be a multiple of.
 const FactorGroup = 8
 

@@ -36,6 +36,7 @@ type table struct {
 	cellGram func(acc, w []float64, start []int, col []int32, r, x []float64, rho float64)
 	cellStep func(dst, u []float64, start []int, col []int32, r, y, v []float64, eta, rho float64) (loss, inner, moved float64)
 
+	sparseDot   func(dst []float64, start []int, col []int32, value, x []float64)
 	cellFactors func(gu, gv, u, v []float64, col []int32, r, y []float64, rho float64) float64
 }
 
@@ -44,7 +45,7 @@ var plain = table{
 	dot:  dotGo, gap: gapGo, absMax: absMaxGo, scale: scaleGo, axpby: axpbyGo, lerp: lerpGo, mul: mulGo,
 	dot4: dot4Go, axpy4: axpy4Go, tile: tileGo, quadratic: quadraticGo,
 	power: powerGo, log: logGo, logistic: logisticGo, huber: huberGo,
-	cellGram: cellGramGo, cellStep: cellStepGo, cellFactors: cellFactorsGo,
+	cellGram: cellGramGo, cellStep: cellStepGo, cellFactors: cellFactorsGo, sparseDot: sparseDotGo,
 }
 
 // tables lists what this CPU can run, the fastest last.

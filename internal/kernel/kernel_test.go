@@ -129,6 +129,12 @@ var calls = map[string]func(s *source, n int) func() []float64{
 			return list(c.Factors(gu, gv, u, v, r, y, 0.7), c.Factors(Matrix{}, Matrix{}, u, v, r, y, 2))
 		}
 	},
+	"SparseMulVec": func(s *source, n int) func() []float64 {
+		c := s.cells(n)
+		c.Start[1] = n
+		dst, value, x := s.vector(3), s.onCells(c, n), s.spare(n)
+		return func() []float64 { c.MulVec(dst, value, x); return nil }
+	},
 	"CellStep": func(s *source, n int) func() []float64 {
 		c := s.cells(n)
 		dst, r, y, u, v := s.onCells(c, n), s.onCells(c, n), s.onCells(c, n), s.vector(3), s.spare(n)

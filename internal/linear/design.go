@@ -27,7 +27,7 @@ type Design interface {
 	Spread(mean, weights []float64) []float64
 	// Rescale returns (A − shift)·factor, by column. A sparse design stays
 	// sparse: it returns the shift that it has left out, for Model.Center.
-	Rescale(shift, factor []float64) (scaled Design, center []float64)
+	Rescale(pool *kernel.Pool, shift, factor []float64) (scaled Design, center []float64)
 }
 
 // NewDesign returns a as a Design. It shares the memory of a *mat.Dense, and
@@ -103,12 +103,15 @@ func (a Dense) Spread(mean, weights []float64) []float64 {
 }
 
 // Rescale implements Design.
-func (a Dense) Rescale(shift, factor []float64) (scaled Design, center []float64) {
+func (a Dense) Rescale(pool *kernel.Pool, shift, factor []float64) (scaled Design, center []float64) {
 	out := kernel.NewMatrix(a.Rows, alignedStride(a.Cols)).Columns(0, a.Cols)
-	for i := range a.Rows {
-		kernel.Axpby(out.Row(i), 1, a.Row(i), -1, shift)
-		kernel.Mul(out.Row(i), out.Row(i), factor)
-	}
+	chunks := kernel.Chunks(a.Entries(), chunkEntries)
+	pool.Run(chunks, func(k int) {
+		for i, hi := kernel.Share(a.Rows, k, chunks); i < hi; i++ {
+			kernel.Axpby(out.Row(i), 1, a.Row(i), -1, shift)
+			kernel.Mul(out.Row(i), out.Row(i), factor)
+		}
+	})
 	return Dense{out}, nil
 }
 

@@ -13,7 +13,8 @@ const flatShare = 1e-3
 
 func (p *image) Hessian() space.Hessian {
 	rows := len(p.z)
-	return space.Hessian{Size: rows, Root: true, Constant: p.squared(), Noise: kernel.Epsilon, GradientCost: 2 * (p.A.Entries() + rows), BendCost: 4 * rows}
+	// A bent vector takes a column of A and several passes, none of them in cache.
+	return space.Hessian{Size: rows, Root: true, Constant: p.squared(), Noise: kernel.Epsilon, GradientCost: p.A.Entries() + 8*rows, BendCost: 24 * rows}
 }
 
 // Bend gives √(w·loss″)·A·d, less what the offset takes up.

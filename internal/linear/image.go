@@ -102,8 +102,14 @@ func (p *image) Refresh() { p.updates = 0 }
 func (p *image) Aim(d *space.Direction) { p.d, p.known = d, false }
 
 // fewColumns reports whether adding up d's columns beats a product with all of A.
-// A dense column is strided, and costs a cache line for each entry.
-func (p *image) fewColumns() bool { return p.d.Dense == nil && 8*len(p.d.Index) <= max(16, len(p.x)) }
+// A dense column is strided, and costs a cache miss for each entry.
+func (p *image) fewColumns() bool {
+	share := 64
+	if p.sweep.sparse != nil {
+		share = 4
+	}
+	return p.d.Dense == nil && len(p.d.Index) <= max(2, len(p.x)/share)
+}
 
 func (p *image) project() {
 	if p.known {

@@ -73,9 +73,7 @@ func (m *Model) loss(slope, z []float64, first int) float64 {
 }
 
 // Func returns f(x).
-func (m *Model) Func(x []float64) float64 {
-	return newImage(m, x, nil).Eval(kernel.Vector(len(x)))
-}
+func (m *Model) Func(x []float64) float64 { return newImage(m, x, nil).evalLoss(nil) }
 
 // Grad stores the gradient at x in grad.
 func (m *Model) Grad(grad, x []float64) { newImage(m, x, nil).Eval(grad) }
@@ -83,7 +81,7 @@ func (m *Model) Grad(grad, x []float64) { newImage(m, x, nil).Eval(grad) }
 // Offset returns the best intercept for x.
 func (m *Model) Offset(x []float64) float64 {
 	p := newImage(m, x, nil)
-	p.Eval(kernel.Vector(len(x)))
+	p.evalLoss(nil)
 	if m.Center != nil {
 		return p.offset + kernel.Dot(m.Center, x)
 	}

@@ -44,7 +44,12 @@ func newSparse(a mat.Matrix, listed mat.NonZeroDoer) (Design, error) {
 	if max(rows, cols) > math.MaxInt32 {
 		return nil, fmt.Errorf("%w: a sparse matrix may have at most 2³¹−1 rows and columns", frankwolfe.ErrDimension)
 	}
-	s := Compress(rows, cols, listed.DoNonZero)
+	var s *Sparse
+	if own, ok := a.(interface{ Compressed() *Sparse }); ok {
+		s = own.Compressed()
+	} else {
+		s = Compress(rows, cols, listed.DoNonZero)
+	}
 	var err error
 	if kernel.FirstNonFinite(s.Value) >= 0 {
 		s.Each(func(i, j int, v float64) {
@@ -55,6 +60,9 @@ func newSparse(a mat.Matrix, listed mat.NonZeroDoer) (Design, error) {
 	}
 	return s, err
 }
+
+// Compressed returns a itself, so that a matrix that wraps one is used in place.
+func (a *Sparse) Compressed() *Sparse { return a }
 
 // Row returns the columns and values of row i.
 func (a *Sparse) Row(i int) ([]int32, []float64) {
@@ -72,12 +80,39 @@ func (a *Sparse) Each(visit func(i, j int, v float64)) {
 	}
 }
 
-// Transpose returns Aᵀ, which is built on first use.
-func (a *Sparse) Transpose() *Sparse {
+// transposed returns Aᵀ, which is built on first use.
+func (a *Sparse) transposed(pool *kernel.Pool) *Sparse {
 	a.once.Do(func() {
-		a.transpose = Compress(a.Cols, len(a.Start)-1, func(visit func(i, j int, v float64)) {
-			a.Each(func(i, j int, v float64) { visit(j, i, v) })
+		rows := len(a.Start) - 1
+		t := &Sparse{Cols: rows, Start: make([]int, a.Cols+1), Index: kernel.Make[int32](len(a.Index)), Value: kernel.Make[float64](len(a.Index))}
+		// Each chunk of rows counts its entries by column, and is then told where to put them.
+		next := make([][]int, min(4, kernel.Chunks(len(a.Index), max(chunkEntries, 8*a.Cols))))
+		pool.Run(len(next), func(k int) {
+			lo, hi := kernel.Share(rows, k, len(next))
+			counts := make([]int, a.Cols)
+			for _, j := range a.Index[a.Start[lo]:a.Start[hi]] {
+				counts[j]++
+			}
+			next[k] = counts
 		})
+		for j := range a.Cols {
+			end := t.Start[j]
+			for _, places := range next {
+				places[j], end = end, end+places[j]
+			}
+			t.Start[j+1] = end
+		}
+		pool.Run(len(next), func(k int) {
+			places := next[k]
+			for i, hi := kernel.Share(rows, k, len(next)); i < hi; i++ {
+				index, value := a.Row(i)
+				for at, j := range index {
+					t.Index[places[j]], t.Value[places[j]] = int32(i), value[at]
+					places[j]++
+				}
+			}
+		})
+		a.transpose = t
 	})
 	return a.transpose
 }
@@ -90,14 +125,7 @@ func (a *Sparse) Entries() int { return len(a.Value) }
 
 // MulRows implements Design.
 func (a *Sparse) MulRows(z, x []float64, lo, hi int) {
-	for i := lo; i < hi; i++ {
-		index, value := a.Row(i)
-		sum := 0.0
-		for k, j := range index {
-			sum += value[k] * x[j]
-		}
-		z[i-lo] = sum
-	}
+	kernel.Cells{Start: a.Start[lo : hi+1], Col: a.Index}.MulVec(z, a.Value, x[:a.Cols])
 }
 
 // AddTransRows implements Design.
@@ -115,12 +143,14 @@ func (a *Sparse) addRow(dst []float64, weight float64, i int) {
 }
 
 // AddColumn implements Design.
-func (a *Sparse) AddColumn(z []float64, weight float64, j int) { a.Transpose().addRow(z, weight, j) }
+func (a *Sparse) AddColumn(z []float64, weight float64, j int) {
+	a.transposed(nil).addRow(z, weight, j)
+}
 
 // DotColumn implements Design.
 func (a *Sparse) DotColumn(r []float64, j int) float64 {
 	var sum [1]float64
-	a.Transpose().MulRows(sum[:], r, j, j+1)
+	a.transposed(nil).MulRows(sum[:], r, j, j+1)
 	return sum[0]
 }
 
@@ -140,7 +170,7 @@ func (a *Sparse) Spread(mean, weights []float64) []float64 {
 }
 
 // Rescale implements Design.
-func (a *Sparse) Rescale(shift, factor []float64) (scaled Design, center []float64) {
+func (a *Sparse) Rescale(_ *kernel.Pool, shift, factor []float64) (scaled Design, center []float64) {
 	out := &Sparse{Cols: a.Cols, Start: a.Start, Index: a.Index, Value: kernel.Make[float64](len(a.Value))}
 	for k, j := range a.Index {
 		out.Value[k] = a.Value[k] * factor[j]

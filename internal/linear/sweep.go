@@ -19,7 +19,9 @@ type sweeper struct {
 	block int
 	sums  []float64
 	parts kernel.Matrix // one gradient a chunk
-	job   func(chunk int)
+	// sparse is A if that is sparse. Gathering along its transpose is twice as quick as scattering along its rows.
+	sparse         *Sparse
+	columnJob, job func(chunk int)
 
 	x, z, slope, grad []float64
 	withLoss          bool
@@ -34,12 +36,22 @@ func newSweeper(m *Model, pool *kernel.Pool) *sweeper {
 		sums: make([]float64, chunks), parts: kernel.NewMatrix(chunks, kernel.RoundUp(cols, 8)).Columns(0, cols),
 	}
 	s.job = s.chunk
+	if a, ok := m.A.(*Sparse); ok {
+		s.sparse = a
+		s.columnJob = func(k int) {
+			lo, hi := kernel.Share(cols, k, columnChunks)
+			a.transpose.MulRows(s.grad[lo:], s.slope, lo, hi)
+		}
+	}
 	return s
 }
 
 // run skips the first stage if x is nil, the second unless withLoss, and the
 // third if grad is nil. It returns the sum of the losses.
 func (s *sweeper) run(x, z []float64, withLoss bool, slope, grad []float64) float64 {
+	if s.sparse != nil && grad != nil {
+		return s.byColumns(x, z, withLoss, slope, grad)
+	}
 	s.x, s.z, s.withLoss, s.slope, s.grad = x, z, withLoss, slope, grad
 	s.pool.Run(len(s.sums), s.job)
 	total := 0.0
@@ -51,6 +63,21 @@ func (s *sweeper) run(x, z []float64, withLoss bool, slope, grad []float64) floa
 			kernel.Axpy(grad, 1, s.parts.Row(k))
 		}
 	}
+	return total
+}
+
+// columnChunks is enough to even out columns of unequal length.
+const columnChunks = 16
+
+func (s *sweeper) byColumns(x, z []float64, withLoss bool, slope, grad []float64) (total float64) {
+	if x != nil || withLoss {
+		total = s.run(x, z, withLoss, slope, nil)
+	}
+	pool := s.pool
+	if s.slope, s.grad = slope, grad; s.sparse.transposed(pool).Entries() < 2*chunkEntries {
+		pool = nil
+	}
+	pool.Run(columnChunks, s.columnJob)
 	return total
 }
 

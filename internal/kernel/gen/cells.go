@@ -13,6 +13,7 @@ var narrow = isa{"AVX2", 4}
 func cellKernels() {
 	cellGram()
 	cellStep()
+	sparseDot()
 }
 
 // quad holds the addresses of four indexed entries of a vector.
@@ -115,4 +116,27 @@ func cellStep() {
 		VADDPD(inner, sums[1], sums[1])
 	})
 	ret(s.sum(sums[0]), s.sum(sums[1]), s.sum(sums[2]))
+}
+
+// sparseDot takes each row's entries in fours, and then singly: its rows are not padded.
+func sparseDot() {
+	s := narrow
+	s.text("sparseDot", "func(dst []float64, start []int, col []int32, value, x []float64)")
+	col, value, x := base("col"), base("value"), base("x")
+	eachRow("dst", func(i reg.Register, _ func(int, func(reg.Register))) {
+		start, k, end, fours := base("start"), GP64(), GP64(), GP64()
+		MOVQ(Mem{Base: start, Index: i, Scale: 8}, k)
+		MOVQ(Mem{Base: start, Index: i, Scale: 8, Disp: 8}, end)
+		LEAQ(Mem{Base: end, Disp: -3}, fours)
+		dot, rest := s.zero(), s.zero()
+		until(k, fours, 4, func() { VADDPD(s.op(VMULPD, element(value, k), columns(col, k).gather(x)), dot, dot) })
+		until(k, end, 1, func() {
+			j, v := GP64(), XMM()
+			MOVL(Mem{Base: col, Index: k, Scale: 4}, j.As32())
+			VMOVSD(element(value, k), v)
+			VFMADD231SD(element(x, j), v, rest.AsX())
+		})
+		VMOVSD(s.sum(dot, rest), element(base("dst"), i))
+	})
+	ret()
 }
