@@ -114,7 +114,8 @@ func (m *corrective) Step(t int) (bool, error) {
 	}
 	m.combine()
 	m.ray.along(&m.direction, gap)
-	eta, err := 1.0, error(nil)
+	eta := 1.0
+	var err error
 	if m.acceptable(isNewton, rising) && m.ray.err == nil {
 		m.ray.move(1)
 	} else if eta, err = m.ray.advance(t); err != nil {

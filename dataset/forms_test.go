@@ -116,7 +116,8 @@ var forms = map[string]func(clean string) string{
 	"a delimiter ends each row": byLine(func(k int, line string) string { return line + strings.Repeat(",", min(k, 1)) }),
 	"title":                     prefixed("Figures for 2024\n\n"), "title with a comma": prefixed("Figures, revised\n"),
 	"padded title": func(s string) string {
-		return "Figures" + strings.Repeat(",", strings.Count(s[:strings.Index(s, "\n")], ",")) + "\n" + s
+		header, _, _ := strings.Cut(s, "\n")
+		return "Figures" + strings.Repeat(",", strings.Count(header, ",")) + "\n" + s
 	},
 	"comments": prefixed("# from a, b, c\n# and d, e, f, g\n"), "NumPy's header": prefixed("# "), "Excel's sep line": func(s string) string { return "sep=;\n" + replacing(",", ";")(s) },
 	"pandas index":  byLine(func(k int, line string) string { return strings.TrimPrefix(fmt.Sprint(k-1), "-1") + "," + line }),

@@ -109,7 +109,7 @@ func (l Layout) columns(h *shape, n int) ([]int, error) {
 func (s *source) complete(h *shape, found []int) error {
 	guessed := false
 	for j, name := range h.names {
-		if r := slices.Index(found, -1); r >= 0 && !slices.Contains(found, j) && !(isIndex(j, name) && len(h.names) > len(found)) {
+		if r := slices.Index(found, -1); r >= 0 && !slices.Contains(found, j) && (!isIndex(j, name) || len(h.names) <= len(found)) {
 			found[r], guessed = j, true
 		}
 	}

@@ -110,7 +110,7 @@ const (
 var (
 	datePattern  = regexp.MustCompile(`(?i)^([a-z]+,? )?(\d{4}-\d\d$|\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}:\d\d|\d{1,2}\.?[- ]` + month + `|` + month + `[- ]\d)`)
 	totalPattern = regexp.MustCompile(`(?i)^(grand )?(totals?|sum):?$`)
-	idPattern    = regexp.MustCompile(`^(?i:id|index|row|.*[ _.]id)$|[a-z]I[Dd]$`)
+	idPattern    = regexp.MustCompile(`^((?i:id|index|row|.*[ _.]id)|.*[a-z]I[Dd])$`)
 )
 
 // useless says why a column of text should not be a feature, or returns "".
@@ -164,7 +164,7 @@ func (t *Table) hasStrays(j int, l *levels) bool {
 
 // isSerial reports whether a column of numbers is an id, by its name and because it holds distinct whole numbers.
 func (t *Table) isSerial(j int) bool {
-	if name := t.Names[j]; !strings.ContainsAny(name, "dDxXwW") || name[0] == 'x' && len(name) > 1 && isNumber(name[1:]) || !idPattern.MatchString(name) {
+	if !idPattern.MatchString(t.Names[j]) {
 		return false
 	}
 	values := t.numbers(j)

@@ -109,12 +109,13 @@ func (m *market) entry(fields [][]byte) string {
 		return "there are more entries than the " + strconv.Itoa(m.count) + " announced"
 	}
 	i, j, x, ok := m.i, m.j, 1.0, true
-	if m.array {
+	switch {
+	case m.array:
 		if m.i++; m.i == m.rows {
 			m.j++
 			m.i = m.top()
 		}
-	} else if len(fields) >= 2 {
+	case len(fields) >= 2:
 		// What is no number becomes 0, which is out of range too.
 		i, _ = strconv.Atoi(string(fields[0]))
 		j, _ = strconv.Atoi(string(fields[1]))
@@ -122,7 +123,7 @@ func (m *market) entry(fields [][]byte) string {
 			return "the coordinates are outside the matrix; they count from 1"
 		}
 		i, j, fields = i-1, j-1, fields[2:]
-	} else {
+	default:
 		ok = false
 	}
 	if ok = ok && (m.pattern && len(fields) == 0 || !m.pattern && len(fields) == 1); ok && !m.pattern {

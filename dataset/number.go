@@ -158,7 +158,7 @@ func parseNumber(cell []byte, mark byte) (float64, evidence, bool) {
 		return x, e, true
 	case ok && (mark == '.' || e == 0):
 		return x, 0, true
-	case bytes.IndexAny(cell, "0123456789") < 0 || len(cell) > 400:
+	case !bytes.ContainsAny(cell, "0123456789") || len(cell) > 400:
 		return 0, 0, false
 	case mark != 0:
 		x, ok = parseStyled(cell, mark)

@@ -5,6 +5,7 @@ import (
 	"hash/crc32"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
@@ -65,7 +66,7 @@ func (t *Table) parse(in *text, size int64, letGo bool) error {
 func (p *piece) parse(h *shape, b block, mark byte) {
 	p.columns = slices.Grow(p.columns[:0], len(h.names))[:len(h.names)]
 	clear(p.columns)
-	if len(h.delimiter) == 1 && h.delimiter != blanks && mark != ',' && bytes.IndexAny([]byte(h.delimiter), "0123456789+-.eE") < 0 {
+	if len(h.delimiter) == 1 && h.delimiter != blanks && mark != ',' && !strings.ContainsAny(h.delimiter, "0123456789+-.eE") {
 		for n := p.plainRow(b.data, h.delimiter[0], mark); n > 0; n = p.plainRow(b.data, h.delimiter[0], mark) {
 			b.data, b.line = b.data[n:], b.line+1
 		}

@@ -208,7 +208,7 @@ func (p *plan) chooseLabels(binary bool) error {
 	}
 	a, _, aIsNumber := parseNumber([]byte(labels[0]), 0)
 	b, _, bIsNumber := parseNumber([]byte(labels[1]), 0)
-	if aIsNumber && bIsNumber && a > b || !(aIsNumber && bIsNumber) && fold(labels[0]) > fold(labels[1]) {
+	if numeric := aIsNumber && bIsNumber; numeric && a > b || !numeric && fold(labels[0]) > fold(labels[1]) {
 		slices.Reverse(labels)
 	}
 	l.recode(labels)

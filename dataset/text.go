@@ -131,7 +131,8 @@ func (t *text) fill() error {
 		t.slab = kernel.Make[byte](need)
 		t.pending = append(t.slab[:0], t.pending...)
 	}
-	data := append(t.pending, t.raw...)
+	t.pending = append(t.pending, t.raw...)
+	data := t.pending
 	n, err := io.ReadFull(t.r, data[len(data):len(data)+blockSize])
 	if t.done = errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF); err != nil && !t.done {
 		return err

@@ -26,7 +26,7 @@ func TestAgreesWithScikitLearnAndSciPy(t *testing.T) {
 		Y    []float64
 		Fits []Model
 	}
-	Check(t, json.Unmarshal(Python(t, "testdata/peers.py"), &tables))
+	Check(t, json.Unmarshal(Python(t, "testdata/agreement.py"), &tables))
 	compared := 0
 	for k, table := range tables {
 		data := Data{X: mat.NewDense(len(table.Y), len(table.X[0]), slices.Concat(table.X...)), Y: table.Y}

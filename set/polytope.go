@@ -125,7 +125,8 @@ func (s *polytope) Oracle() (frankwolfe.Oracle, error) {
 func (s *polytope) Check(x []float64) error {
 	top := kernel.AbsMax(x)
 	for v, lo := range s.lower {
-		kind, index, value, size := "entry", v, 0.0, top
+		var value float64
+		kind, index, size := "entry", v, top
 		if v < s.n {
 			value = x[v]
 		} else {
