@@ -14,8 +14,10 @@ import (
 // that would cost too much by a spectral projected gradient step.
 type corrective struct {
 	*active
-	newton newton
-	credit float64 // work saved up for the next Newton step
+	newton         newton
+	waited         int     // spectral steps so far
+	illConditioned bool    // they have failed to finish the job
+	credit         float64 // work saved up for the next Newton step
 
 	spectral bool // the last step was
 	started  bool
@@ -44,6 +46,10 @@ const (
 	// allowance is how many gradients' work a Newton step may cost at once. A
 	// costlier one waits until spectral steps have cost as much.
 	allowance = 10
+	// maxWait spectral steps are enough for a well-conditioned problem.
+	maxWait = 100
+	// Beyond that, a Newton step may cost hardAllowance gradients, or some milliseconds.
+	hardAllowance, negligibleWork = 200, 1e7
 	// maxIdle iterations with no better value and no better gap mean that rounding has won.
 	maxIdle = 60
 	// overshoot is the slope, as a share of the first, up to which a full step is taken as it is.
@@ -97,10 +103,11 @@ func (m *corrective) Step(t int) (bool, error) {
 	if !ok || !m.members[slack].equal(&m.ray.origin) {
 		slack = -1
 	}
-	isNewton := m.newton.cost() <= m.credit+allowance*work && m.newton.descend(m.delta)
+	isNewton := m.wantsNewton(work) && m.newton.descend(m.delta)
 	if m.spectral = !isNewton; isNewton {
 		m.credit = 0
 	} else {
+		m.waited++
 		m.newton.forget()
 		weights.Project(m.delta, m.weights, m.scores, m.spectralLength(), slack)
 	}
@@ -127,6 +134,16 @@ func (m *corrective) Step(t int) (bool, error) {
 	m.lastSquare, m.lastSlope = eta*kernel.Dot(m.delta, m.delta), -gap
 	m.prune()
 	return true, nil
+}
+
+// wantsNewton reports whether a Newton step is affordable, or overdue. Spectral
+// steps seldom drop a vertex, so the cost could otherwise outgrow the credit.
+func (m *corrective) wantsNewton(work float64) bool {
+	cost := m.newton.cost()
+	if m.waited > maxWait || m.idle > maxIdle/3 {
+		m.illConditioned = true
+	}
+	return cost <= m.credit+allowance*work || m.illConditioned && cost <= max(hardAllowance*work, negligibleWork)
 }
 
 // combine sets direction from delta: sparse if the members have few entries between them.

@@ -119,7 +119,9 @@ func (p *plan) choose(s Selection) error {
 			l = nil
 		}
 		if reason := p.useless(j, l); reason != "" && asked == nil && !forced {
-			if p.Names[j] != "" || j == 0 {
+			if isIndex(j, p.Names[j]) {
+				p.add("Set aside column %d: %s.", j+1, reason)
+			} else if p.Names[j] != "" {
 				p.add("Set aside column %s: %s. Name it in --features to use it.", quote(p.Names[j]), reason)
 			}
 			continue

@@ -180,3 +180,25 @@ func TestBadInput(t *testing.T) {
 		}
 	}
 }
+
+// Collinear columns, huge radii and losses with flat parts are where a corrective step can lose its way.
+func TestAutoConvergesOnAwkwardProblems(t *testing.T) {
+	for seed := range uint64(150) {
+		rng := Seed(seed)
+		x, y, correlation := rng.Matrix(60, 12), rng.Vector(60), []float64{0.7, 0.999}[seed%2]
+		for i := range y {
+			row := x.RawRowView(i)
+			for j := 1; j < len(row); j++ {
+				row[j] = correlation*row[j-1] + math.Sqrt(1-correlation*correlation)*row[j]
+			}
+			y[i] = y[i]/10 + row[0] - row[6]/2
+		}
+		o := &Options{
+			Loss: []Loss{Squared, Huber, Huber}[rng.IntN(3)], Set: []string{"l1", "l1.5", "l2", "l5", "linf"}[rng.IntN(5)],
+			Radius: math.Pow10(rng.IntN(3)), Solver: &frankwolfe.Settings{Method: frankwolfe.Auto, Iterations: 2000},
+		}
+		if m := Must(Fit(t.Context(), Data{X: x, Y: y}, o)); m.Status != frankwolfe.Converged {
+			t.Errorf("seed %d: %s on %s of radius %v: %+v", seed, o.Loss, o.Set, o.Radius, m.Report)
+		}
+	}
+}

@@ -51,6 +51,7 @@ sets take the columns as they are. Coefficients are shown in the file's units.`,
 	f.Var(positive(&o.RadiusFactor), "radius-factor", "the radius as a multiple of the norm of the least-squares solution")
 	f.Float64SliceVar(&o.Lower, "lower", nil, "the box's lower `bounds`: one, or one for each column (default 0)")
 	f.Float64SliceVar(&o.Upper, "upper", nil, "the upper `bounds` of the box (default 1) or the capped simplex")
+	f.Lookup("lower").DefValue, f.Lookup("upper").DefValue = "", ""
 	f.StringSliceVar(&s.Features, "features", nil, "the `columns` to use (default: all but indexes, ids and dates)")
 	f.StringSliceVar(&s.Drop, "drop", nil, "the `columns` to leave out")
 	f.StringSliceVar(&s.Categorical, "categorical", nil, "the `columns` whose numbers are categories")

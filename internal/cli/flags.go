@@ -47,8 +47,14 @@ func (a amount[T]) Set(text string) error {
 // duration is a flag's value in seconds, or with a unit.
 type duration time.Duration
 
-func (d *duration) String() string { return time.Duration(*d).String() }
-func (d *duration) Type() string   { return "time" }
+func (d *duration) String() string {
+	if *d == 0 {
+		return "" // no default to show
+	}
+	return time.Duration(*d).String()
+}
+
+func (d *duration) Type() string { return "time" }
 
 func (d *duration) Set(text string) error {
 	parsed, err := time.ParseDuration(text)

@@ -45,18 +45,18 @@ const (
 	dpi           = 150
 )
 
-// Curves differ in marker and dashes as well as in colour, which is from the palette of Okabe and Ito.
+// Curves differ in marker and dashes as well as in colour, which is dark enough to print in grey.
 var styles = []struct {
 	color  color.Color
 	marker draw.GlyphDrawer
 	dashes []vg.Length
 }{
 	{color.RGBA{0x00, 0x72, 0xb2, 0xff}, draw.SquareGlyph{}, []vg.Length{5, 2}},
-	{color.RGBA{0xe6, 0x9f, 0x00, 0xff}, draw.TriangleGlyph{}, []vg.Length{1.5, 1.5}},
-	{color.RGBA{0xa0, 0x30, 0x00, 0xff}, draw.CircleGlyph{}, nil},
+	{color.RGBA{0xb8, 0x74, 0x00, 0xff}, draw.TriangleGlyph{}, []vg.Length{1.5, 1.5}},
+	{color.RGBA{0x80, 0x20, 0x00, 0xff}, draw.CircleGlyph{}, nil},
 	{color.RGBA{0x00, 0x9e, 0x73, 0xff}, draw.CrossGlyph{}, []vg.Length{6, 2, 1, 2}},
 	{color.RGBA{0xcc, 0x79, 0xa7, 0xff}, draw.BoxGlyph{}, []vg.Length{9, 3}},
-	{color.RGBA{0x56, 0xb4, 0xe9, 0xff}, draw.PyramidGlyph{}, []vg.Length{3, 3}},
+	{color.RGBA{0x30, 0x90, 0xc8, 0xff}, draw.PyramidGlyph{}, []vg.Length{3, 3}},
 	{color.RGBA{0x55, 0x55, 0x55, 0xff}, draw.RingGlyph{}, []vg.Length{1, 3}},
 	{color.RGBA{0x70, 0x40, 0xa0, 0xff}, draw.PlusGlyph{}, []vg.Length{8, 2, 3, 2}},
 }
@@ -155,12 +155,13 @@ func (c Chart) draw(area draw.Canvas) {
 
 // drawLegend sets the entries in rows at the foot of area, where they hide no curve, and returns the rest of area.
 func drawLegend(area draw.Canvas, text draw.TextStyle, entries []*curve) draw.Canvas {
-	const sample, lineHeight, space = 22, 13, 8
+	const sample, lineHeight, space = 20, 13, 5
 	text.XAlign, text.YAlign = draw.XLeft, draw.YCenter
 	places := make([]vg.Point, len(entries))
 	var at vg.Point
 	for k, e := range entries {
-		size := sample + 3 + text.Width(caption(e.Label, 40)) + space
+		// A viewer of SVG may put in a wider font.
+		size := sample + 3 + 1.17*text.Width(caption(e.Label, 40)) + space
 		if at.X > 0 && at.X+size-space > area.Size().X {
 			at = vg.Point{Y: at.Y + lineHeight}
 		}

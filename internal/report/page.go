@@ -32,7 +32,8 @@ var pageText string
 
 type section struct {
 	*study.Study
-	Images []image
+	Images      []image
+	SuboptFloor float64
 }
 
 type image struct {
@@ -61,7 +62,7 @@ func (p *Page) Write(dir string) error {
 		if err := errors.Join(append(errs, err)...); err != nil {
 			return err
 		}
-		sections = append(sections, section{s, images})
+		sections = append(sections, section{s, images, s.Floor(study.Subopt)})
 	}
 	page, err := template.New("page").Parse(pageText)
 	if err != nil {

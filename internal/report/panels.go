@@ -57,7 +57,7 @@ func boundChart(s *study.Study, run *study.Run) Chart {
 	}
 	return Chart{
 		Title: "Theorem 3.2 for " + run.Label(), XLabel: "iteration t", YLabel: "primaldual",
-		Series: []Series{bound, {Label: run.Label(), Points: points(s, run, study.PrimalDual, false)}},
+		Series: []Series{{Label: run.Label(), Points: points(s, run, study.PrimalDual, false)}, bound},
 	}
 }
 

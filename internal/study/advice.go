@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/step"
 )
 
 // Timings decide between two rules only when they are long enough to trust, and clearly apart.
@@ -60,8 +61,8 @@ func iterations(n int) string {
 func cost(r frankwolfe.Record) string { return iterations(r.T) + " (" + Duration(r.Elapsed) + ")" }
 
 func (r *Run) reason() string {
-	switch {
-	case r.Strong == nil:
+	switch _, openLoop := r.Rule.(step.OpenLoop); {
+	case r.Strong == nil || !openLoop:
 		return ""
 	case r.Strong.R >= 0.8:
 		return " Its run shows strong growth, where a larger g means a faster rate."

@@ -28,7 +28,7 @@ func fitBound(run *Run, floor float64) *Bound {
 				continue
 			}
 			b := evaluate(run, growth.Theorem{G: rule.G, R: r, S: from, Epsilon: 1}, floor)
-			if b != nil && (best == nil || end(b) < end(best)) {
+			if b != nil && (best == nil || end(b) <= end(best)) {
 				best = b
 			}
 		}
