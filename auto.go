@@ -49,7 +49,7 @@ func startAuto(s *solver) (Stepper, error) {
 		m.ladder = append(m.ladder, rung{BlockCoordinate, search, 16, 4})
 	case !isFaceted:
 		m.ladder = append(m.ladder, rung{Vanilla, search, 8, 10})
-	case !s.point.Hessian().Constant || len(s.x) > smallModel:
+	case len(s.x) > smallModel:
 		m.ladder = append(m.ladder, rung{DecompositionInvariant, search, 32, 4})
 	}
 	m.ladder = append(m.ladder, rung{method: FullyCorrective, rule: search})

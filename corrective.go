@@ -1,7 +1,6 @@
 package frankwolfe
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -35,14 +34,7 @@ type corrective struct {
 	idle               int
 }
 
-type candidate struct {
-	score, end float64
-	axis       int
-}
-
 const (
-	// minBatch vertices, or half as many as are active, are added at a time where a set can offer them.
-	minBatch = 10
 	// allowance is how many gradients' work a Newton step may cost at once. A
 	// costlier one waits until spectral steps have cost as much.
 	allowance = 10
@@ -172,16 +164,6 @@ func (m *corrective) combine() {
 	}
 }
 
-// aroundOrigin reports whether the set has vertices on both sides of the origin, on the axes.
-func (m *corrective) aroundOrigin() bool {
-	axes, ok := m.set.(axial)
-	if !ok {
-		return false
-	}
-	low, _ := axes.Axis(0)
-	return low < 0
-}
-
 // acceptable reports whether to take the whole step, which drops vertices cleanly, without a line search.
 func (m *corrective) acceptable(isNewton, rising bool) bool {
 	r := &m.ray
@@ -206,52 +188,4 @@ func (m *corrective) spectralLength() float64 {
 		}
 	}
 	return cautious
-}
-
-// admit adds the oracle's vertex and, on a set with vertices on the axes, the
-// next best among those whose score is below here.
-func (m *corrective) admit(here float64) {
-	m.place(&m.vertex)
-	axes, ok := m.set.(axial)
-	if !ok {
-		return
-	}
-	batch := max(minBatch, len(m.members)/2)
-	if m.spectral {
-		batch *= 4 // a member costs a spectral step next to nothing
-	}
-	list, bar := m.candidates[:0], here
-	trim := func() {
-		slices.SortFunc(list, func(a, b candidate) int { return cmp.Or(cmp.Compare(a.score, b.score), a.axis-b.axis) })
-		if len(list) > batch {
-			list, bar = list[:batch], list[batch].score
-		}
-	}
-	for i, g := range m.grad {
-		low, end := axes.Axis(i)
-		if g > 0 && low != 0 {
-			end = low
-		}
-		if score := g * end; score < bar && !(m.x[i]*end > 0 && m.holds(i, end)) {
-			if list = append(list, candidate{score, end, i}); len(list) >= 3*batch {
-				trim()
-			}
-		}
-	}
-	trim()
-	for _, c := range list {
-		m.place(m.onAxis(c.axis, c.end))
-	}
-	m.candidates = list
-}
-
-func (m *corrective) onAxis(i int, end float64) *Vertex {
-	m.candidate.SetZero()
-	m.candidate.Append(i, end)
-	return &m.candidate
-}
-
-func (m *corrective) holds(i int, end float64) bool {
-	_, ok := m.places[m.onAxis(i, end).hash()]
-	return ok
 }

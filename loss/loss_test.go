@@ -169,3 +169,15 @@ func TestWideLeastSquaresKeepsItsGradient(t *testing.T) {
 		}))
 	}
 }
+
+// The start's value is 1e12 times the optimum's, and must leave no rounding in the bounds.
+func TestQuadraticFromAFarStart(t *testing.T) {
+	f := Must(loss.Quadratic(mat.NewSymDense(2, []float64{2, 1, 1, 3}), []float64{-3, -4}))
+	r := Must(frankwolfe.Minimize(t.Context(), f, set.LpBall(2, 2, 1e6), &frankwolfe.Settings{
+		Step: step.LineSearch(), Hook: func(r frankwolfe.Record, x []float64) bool {
+			Near(t, "objective", r.Objective, f.Func(x), 1e-11*math.Abs(r.Objective))
+			return !t.Failed()
+		},
+	}))
+	Near(t, "optimum", r.Objective, -3.5, 1e-5)
+}

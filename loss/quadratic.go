@@ -74,7 +74,7 @@ func (f *quadratic) Func(x []float64) float64 { return f.eval(make([]float64, le
 func (f *quadratic) Grad(grad, x []float64)   { f.eval(grad, x) }
 
 func (f *quadratic) Track(x []float64, _ *kernel.Pool) space.Point {
-	return space.NewQuadratic(f.q, f.eval, false, x)
+	return space.NewQuadratic(f.q, f.eval, x)
 }
 
 func (f *quadratic) Smoothness() float64 {

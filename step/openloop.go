@@ -29,7 +29,7 @@ var _ Rule = OpenLoop{}
 // LogAdaptive returns the paper's rule, g(t) = 2 + log(t+1). It matches every
 // fixed ℓ up to logarithmic factors, and under strong growth beats them all.
 func LogAdaptive() OpenLoop {
-	return OpenLoop{G: func(t int) float64 { return 2 + math.Log(float64(t+1)) }, Name: "log", Unchecked: true}
+	return OpenLoop{G: func(t int) float64 { return 2 + logOf(t+1) }, Name: "log", Unchecked: true}
 }
 
 // Fixed returns the rule η = ℓ/(t+ℓ), for ℓ > 0. The classical choice is 2,

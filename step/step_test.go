@@ -82,3 +82,10 @@ func TestAdaptiveDescendsWithOrWithoutUsableValues(t *testing.T) {
 		}
 	}
 }
+
+func TestLogOfAgreesWithMath(t *testing.T) {
+	for n := 1; n < math.MaxInt/2; n += 1 + n/997 {
+		want := math.Log(float64(n))
+		Near(t, "logOf", logOf(n), want, 2*0x1p-52*want)
+	}
+}

@@ -103,7 +103,7 @@ func (m *Model) Track(x []float64, pool *kernel.Pool) space.Point {
 		p.x = at
 		p.Refresh()
 		return p.Eval(grad)
-	}, true, x)
+	}, x)
 }
 
 // ScaleRows returns diag(w)·A, which is A itself if every weight is 1.

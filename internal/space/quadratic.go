@@ -9,7 +9,7 @@ import (
 const (
 	// MaxUpdates is how many times a running vector is updated before it is computed anew.
 	MaxUpdates = 256
-	// anchorDrop is how far f may fall below its value at the anchor. Beyond
+	// anchorDrop is how far |f| may fall below its value at the anchor. Beyond
 	// that, the expansion would lose more than three digits to cancellation.
 	anchorDrop = 1e-3
 	// smallQuadratic is the size up to which a whole product is as quick as an update.
@@ -18,15 +18,14 @@ const (
 
 // Quadratic follows a quadratic function through its Hessian. It expands f
 // about an anchor, at which it takes the value and gradient from the data. The
-// anchor moves as f falls, so values stay accurate near a perfect fit.
+// anchor moves as |f| falls, so values stay accurate near a perfect fit.
 type Quadratic struct {
 	hessian kernel.Matrix
 	exact   func(grad, x []float64) float64
 	about   *kernel.Quadratic
 	anchor  float64 // f at about.Center
-	// floor is the value below which the anchor moves: +Inf to move it now.
-	floor    float64
-	positive bool
+	// floor is the |f| below which the anchor moves: +Inf to move it now.
+	floor float64
 
 	x, grad []float64
 	value   float64
@@ -39,11 +38,11 @@ type Quadratic struct {
 }
 
 // NewQuadratic returns the Point for a function with the given Hessian, whose
-// value and gradient exact computes. A sum of squares is marked as positive.
-func NewQuadratic(hessian kernel.Matrix, exact func(grad, x []float64) float64, positive bool, x []float64) *Quadratic {
+// value and gradient exact computes.
+func NewQuadratic(hessian kernel.Matrix, exact func(grad, x []float64) float64, x []float64) *Quadratic {
 	n := len(x)
 	p := &Quadratic{
-		hessian: hessian, exact: exact, about: kernel.NewQuadratic(hessian), positive: positive,
+		hessian: hessian, exact: exact, about: kernel.NewQuadratic(hessian),
 		floor: math.Inf(1), x: x, bend: kernel.Vector(n), atOrigin: kernel.Vector(n),
 	}
 	exact(p.atOrigin, p.bend)
@@ -58,14 +57,11 @@ func (p *Quadratic) Eval(grad []float64) float64 {
 			p.updates = MaxUpdates
 		}
 	}
-	if !(p.value >= p.floor) {
+	if !(math.Abs(p.value) >= p.floor) {
 		p.value = p.exact(p.about.Slope, p.x)
 		copy(p.about.Center, p.x)
 		copy(grad, p.about.Slope)
-		p.grad, p.anchor, p.floor = grad, p.value, math.Inf(-1)
-		if p.positive {
-			p.floor = anchorDrop * p.value
-		}
+		p.grad, p.anchor, p.floor = grad, p.value, anchorDrop*math.Abs(p.value)
 	}
 	return p.value
 }

@@ -1,0 +1,73 @@
+package frankwolfe
+
+import (
+	"cmp"
+	"slices"
+)
+
+// candidate is a vertex on an axis that the corrective method may take in.
+type candidate struct {
+	score, end float64
+	axis       int
+}
+
+// minBatch vertices, or half as many as are active, are added at a time where a set can offer them.
+const minBatch = 10
+
+// aroundOrigin reports whether the set has vertices on both sides of the origin, on the axes.
+func (m *corrective) aroundOrigin() bool {
+	axes, ok := m.set.(axial)
+	if !ok {
+		return false
+	}
+	low, _ := axes.Axis(0)
+	return low < 0
+}
+
+// admit adds the oracle's vertex and, on a set with vertices on the axes, the
+// next best among those whose score is below here.
+func (m *corrective) admit(here float64) {
+	m.place(&m.vertex)
+	axes, ok := m.set.(axial)
+	if !ok {
+		return
+	}
+	batch := max(minBatch, len(m.members)/2)
+	if m.spectral {
+		batch *= 4 // a member costs a spectral step next to nothing
+	}
+	list, bar := m.candidates[:0], here
+	trim := func() {
+		slices.SortFunc(list, func(a, b candidate) int { return cmp.Or(cmp.Compare(a.score, b.score), a.axis-b.axis) })
+		if len(list) > batch {
+			list, bar = list[:batch], list[batch].score
+		}
+	}
+	for i, g := range m.grad {
+		low, end := axes.Axis(i)
+		if g > 0 && low != 0 {
+			end = low
+		}
+		if score := g * end; score < bar && !(m.x[i]*end > 0 && m.holds(i, end)) {
+			if list = append(list, candidate{score, end, i}); len(list) >= 3*batch {
+				trim()
+			}
+		}
+	}
+	trim()
+	for _, c := range list {
+		m.place(m.onAxis(c.axis, c.end))
+	}
+	m.candidates = list
+}
+
+func (m *corrective) onAxis(i int, end float64) *Vertex {
+	m.candidate.SetZero()
+	m.candidate.Append(i, end)
+	return &m.candidate
+}
+
+func (m *corrective) holds(i int, end float64) bool {
+	_, ok := m.places[m.onAxis(i, end).hash()]
+	return ok
+}
