@@ -7,8 +7,8 @@ import scipy.io
 import scipy.sparse
 from sklearn.datasets import dump_svmlight_file
 
-TABLE = [[1.5, 0, 1200.25, 10], [-2.25, 3, 0, 20.5], [0, 4, 3400, 31], [0.5, 0, 25000.5, -4]]
-RATINGS = [[1, 2, 4.5], [1, 3, 0], [2, 1, 3], [3, 1, 1.5], [3, 3, 5]]
+TABLE: list[list[float]] = [[1.5, 0, 1200.25, 10], [-2.25, 3, 0, 20.5], [0, 4, 3400, 31], [0.5, 0, 25000.5, -4]]
+RATINGS: list[list[float]] = [[1, 2, 4.5], [1, 3, 0], [2, 1, 3], [3, 1, 1.5], [3, 3, 5]]
 
 
 def workbook(path: str, header: list[str], rows: list[list[float]]) -> None:
@@ -20,8 +20,8 @@ def workbook(path: str, header: list[str], rows: list[list[float]]) -> None:
     sheet.append(["when"] + header)
     for day, row in enumerate(rows):
         sheet.append([datetime.date(2020, 1, 1 + day), *row])
-    for row in sheet["B4:E9"]:
-        for cell in row:
+    for cells in sheet["B4:E9"]:
+        for cell in cells:
             cell.number_format = "#,##0"
     book.save(path)
 
