@@ -16,19 +16,27 @@ type panel struct {
 	Chart
 }
 
-// points returns measure m along a run. Subopt is left out where the optimum is too uncertain to tell it.
+// envelopeDivisor makes each point of a chart the highest of a stretch of t/8 iterations.
+// Drawn whole, an oscillating curve is a solid band that hides the others.
+const envelopeDivisor = 8
+
+// points returns the upper envelope of measure m along a run. Subopt is left out where the optimum is too uncertain to tell it.
 func points(s *study.Study, run *study.Run, m study.Measure, byTime bool) plotter.XYs {
 	var xys plotter.XYs
-	floor := s.Floor(m)
+	floor, stretchEnd := s.Floor(m), 0
 	for _, r := range run.Trace {
 		p := plotter.XY{X: float64(r.T), Y: s.Value(r, m)}
 		if byTime {
 			p.X = r.Elapsed.Seconds()
 		}
-		if p.Y <= floor/100 || m == study.Subopt && p.Y <= floor {
+		if p.Y <= floor/4 || m == study.Subopt && p.Y <= floor {
 			p.Y = 0
 		}
-		xys = append(xys, p)
+		if r.T >= stretchEnd {
+			xys, stretchEnd = append(xys, p), r.T+1+r.T/envelopeDivisor
+		} else if top := &xys[len(xys)-1]; p.Y > top.Y {
+			*top = p
+		}
 	}
 	return xys
 }
