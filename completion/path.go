@@ -25,7 +25,7 @@ type PathPoint struct {
 }
 
 const (
-	// A tenth of the ratings are held out, but at most maxHeld, and a fifth of up to fewRatings.
+	// A tenth of the ratings are held out, but about maxHeld at most, and a fifth of up to fewRatings.
 	maxHeld, fewRatings = 1_000_000, 1000
 	minRatings          = 10
 	// A fit on the path only has to rank the radii.

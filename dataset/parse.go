@@ -41,7 +41,10 @@ func (t *Table) parse(in *text, size int64, letGo bool) error {
 		}
 		pool.Run(len(blocks), func(k int) {
 			p := &pieces[k]
-			p.values, p.sum = t.values[ends[k]:ends[k]:ends[k+1]], crc32.ChecksumIEEE(blocks[k].data)
+			p.values = t.values[ends[k]:ends[k]:ends[k+1]]
+			if letGo {
+				p.sum = crc32.ChecksumIEEE(blocks[k].data)
+			}
 			p.parse(t.shape, blocks[k], t.options.mark())
 		})
 		for k, p := range pieces[:len(blocks)] {

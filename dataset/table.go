@@ -123,16 +123,9 @@ func (t *Table) place(line, j int) string {
 	return fmt.Sprintf("line %d, column %s", line, quote(cmp.Or(t.Names[j], fmt.Sprint(j+1))))
 }
 
-// firstCell returns what complain says of the first cell, in the given columns, that it objects to.
-func (t *Table) firstCell(columns []int, complain func(place func() string, cell []byte) error) error {
-	return t.scan(func(_, line int, fields [][]byte, _ []float64) error {
-		for _, j := range columns {
-			if err := complain(func() string { return t.place(line, j) }, fields[j]); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+// firstCell returns what complain says of the first cell of column j that it objects to.
+func (t *Table) firstCell(j int, complain func(line int, cell []byte) error) error {
+	return t.scan(func(_, line int, fields [][]byte, _ []float64) error { return complain(line, fields[j]) })
 }
 
 // settle makes sure that the given columns hold numbers, read with the right decimal mark.
@@ -147,11 +140,11 @@ func (t *Table) settle(columns []int, mend string) error {
 	for _, j := range columns {
 		c := t.columns[j]
 		if c.texts > 0 {
-			return t.firstCell([]int{j}, func(place func() string, cell []byte) error {
+			return t.firstCell(j, func(line int, cell []byte) error {
 				if _, _, ok := parseNumber(cell, t.options.mark()); ok || isMissing(cell) {
 					return nil
 				}
-				return fail(ErrMalformed, "%s: %s is not a number; %s", place(), quote(cell), mend)
+				return fail(ErrMalformed, "%s: %s is not a number; %s", t.place(line, j), quote(cell), mend)
 			})
 		}
 		if c.evidence == 0 {
@@ -159,10 +152,10 @@ func (t *Table) settle(columns []int, mend string) error {
 		}
 		if mark := decide(c.evidence, file, t.shape.delimiter); mark == 0 {
 			var seen evidence
-			return t.firstCell([]int{j}, func(place func() string, cell []byte) error {
+			return t.firstCell(j, func(line int, cell []byte) error {
 				_, e, _ := parseNumber(cell, 0)
 				if seen |= e; blames(c.evidence, seen, e) {
-					return undecided(place(), c.evidence, cell)
+					return undecided(t.place(line, j), c.evidence, cell)
 				}
 				return nil
 			})

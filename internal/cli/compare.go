@@ -118,12 +118,12 @@ func (f *compareFlags) run(ctx context.Context, c *console, j job, path string, 
 	var removeBar func()
 	settings.Hook, removeBar = c.progress("comparing", len(rules)*(settings.Iterations+1))
 	for _, rule := range rules {
-		if _, err := s.Add(ctx, solve, rule, settings); err != nil {
+		if err := s.Add(ctx, solve, rule, settings); err != nil {
 			removeBar()
 			return err
 		}
 	}
-	reference, err := solve(ctx, study.Reference(s, settings))
+	reference, err := solve(ctx, s.Reference(settings))
 	if removeBar(); err != nil {
 		return err
 	}

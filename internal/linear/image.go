@@ -130,10 +130,10 @@ func (p *image) project() {
 	}
 }
 
-// along evaluates the loss at x + η·d. The offset moves so as to keep the mean
+// Value evaluates the loss at x + η·d. The offset moves so as to keep the mean
 // prediction. That is what Center does, and is the best intercept for least
 // squares; otherwise it gives an upper bound on f with the same slope at η = 0.
-func (p *image) along(eta float64) float64 {
+func (p *image) Value(eta float64) float64 {
 	p.project()
 	kernel.Axpby(p.trial, eta, p.dz, 1, p.z)
 	if p.shifted() {
@@ -142,10 +142,8 @@ func (p *image) along(eta float64) float64 {
 	return p.sweep.run(nil, p.trial, true, p.trialSlope, nil)
 }
 
-func (p *image) Value(eta float64) float64 { return p.along(eta) }
-
 func (p *image) Slope(eta float64) float64 {
-	p.along(eta)
+	p.Value(eta) // sets trialSlope
 	slope := kernel.Dot(p.trialSlope, p.dz)
 	if p.shifted() {
 		slope -= p.dzMean * sum(p.trialSlope)

@@ -29,7 +29,7 @@ func Rules() []step.Rule { return []step.Rule{step.Fixed(2), step.Fixed(4), step
 func (in *Instance) Run(ctx context.Context, hook func(frankwolfe.Record, []float64) bool) (*study.Study, error) {
 	s := &study.Study{Name: in.Name, Title: in.Title}
 	for _, rule := range Rules() {
-		if _, err := s.Add(ctx, in.Solve, rule, frankwolfe.Settings{Iterations: in.Iterations, RunAll: true, Hook: hook}); err != nil {
+		if err := s.Add(ctx, in.Solve, rule, frankwolfe.Settings{Iterations: in.Iterations, RunAll: true, Hook: hook}); err != nil {
 			return nil, err
 		}
 	}

@@ -70,7 +70,7 @@ func (r *Run) Label() string {
 }
 
 // Add runs the plain method with one more rule.
-func (s *Study) Add(ctx context.Context, solve Solve, rule step.Rule, settings frankwolfe.Settings) (*Run, error) {
+func (s *Study) Add(ctx context.Context, solve Solve, rule step.Rule, settings frankwolfe.Settings) error {
 	run := &Run{Rule: rule, probe: growth.Probe{Rule: rule}}
 	watch := settings.Hook
 	settings.Method, settings.Step, settings.Trace = frankwolfe.Vanilla, &run.probe, frankwolfe.ThinTrace
@@ -82,22 +82,19 @@ func (s *Study) Add(ctx context.Context, solve Solve, rule step.Rule, settings f
 	}
 	report, err := solve(ctx, settings)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	run.Report = *report
 	s.Runs = append(s.Runs, run)
-	return run, nil
+	return nil
 }
 
-// Conclude takes the optimum from the best bounds of the runs and of any
-// further reports on the same problem, and measures each run against it.
-func (s *Study) Conclude(references ...*frankwolfe.Report) {
+// Conclude takes the optimum from the best bounds of the runs and of a
+// reference run on the same problem, and measures each run against it.
+func (s *Study) Conclude(reference *frankwolfe.Report) {
+	upper, lower := reference.Objective, reference.LowerBound
 	for _, run := range s.Runs {
-		references = append(references, &run.Report)
-	}
-	upper, lower := math.Inf(1), math.Inf(-1)
-	for _, r := range references {
-		upper, lower = min(upper, r.Objective), max(lower, r.LowerBound)
+		upper, lower = min(upper, run.Objective), max(lower, run.LowerBound)
 	}
 	s.Optimum, s.Uncertainty = upper, max(0, upper-lower)
 	for _, run := range s.Runs {
@@ -172,7 +169,7 @@ func Duration(d time.Duration) string {
 }
 
 // Reference returns the settings for a run that pins down the optimum, after those of s.
-func Reference(s *Study, settings frankwolfe.Settings) frankwolfe.Settings {
+func (s *Study) Reference(settings frankwolfe.Settings) frankwolfe.Settings {
 	least := math.Inf(1)
 	for _, run := range s.Runs {
 		least = min(least, run.PrimalDual)
