@@ -6,6 +6,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/space"
+	"github.com/frankwolfe/frankwolfe/internal/stepsize"
 	"github.com/frankwolfe/frankwolfe/step"
 )
 
@@ -67,7 +68,7 @@ func newSolver(f Objective, set Set, settings *Settings, pool *kernel.Pool) (*so
 }
 
 func (s *solver) useRule(rule step.Rule) error {
-	size, err := rule.Start()
+	size, err := stepsize.Start(rule)
 	if err != nil {
 		return fmt.Errorf("%w: %w", ErrInvalid, err)
 	}

@@ -40,7 +40,7 @@ def plain_completion(b: Bench, job: str, path: Path, radius: float, steps: int, 
 
 def boston(b: Bench, _: Path) -> None:
     for p, radius, target in ((2, 0.3995812761711575, 80), (5, 0.23203277743107, 25)):
-        plain_fit(b, f"Boston ℓ{p}, plain, per iteration", HERE.parent / "internal/paper/boston.csv", p, radius, 100_000, target,
+        plain_fit(b, f"Boston ℓ{p}, plain, per iteration", HERE.parent / "cmd/fw/internal/paper/boston.csv", p, radius, 100_000, target,
                   per=100_000)
 
 

@@ -1,6 +1,6 @@
 package completion
 
-import "github.com/frankwolfe/frankwolfe/internal/lowrank"
+import "github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
 
 const (
 	// damping is how many ratings of exactly the mean each user and item is taken to have besides its own.

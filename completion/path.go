@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
-	"github.com/frankwolfe/frankwolfe/internal/lowrank"
 	"github.com/frankwolfe/frankwolfe/step"
 )
 

@@ -11,9 +11,9 @@ import (
 	"strings"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
-	"github.com/frankwolfe/frankwolfe/internal/lowrank"
 )
 
 // Ratings lists observed cells: Users[User[k]] gave Items[Item[k]] the rating

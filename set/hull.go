@@ -9,7 +9,7 @@ import (
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
-	"github.com/frankwolfe/frankwolfe/internal/lp"
+	"github.com/frankwolfe/frankwolfe/set/internal/lp"
 )
 
 // Hull returns the convex hull of the rows of points.

@@ -11,7 +11,7 @@ import (
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
-	"github.com/frankwolfe/frankwolfe/internal/lp"
+	"github.com/frankwolfe/frankwolfe/set/internal/lp"
 )
 
 var (

@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"github.com/frankwolfe/frankwolfe"
-	"github.com/frankwolfe/frankwolfe/internal/study"
 	"github.com/frankwolfe/frankwolfe/step"
 )
 
@@ -71,11 +70,11 @@ func main() {
 			log.Fatalf("%s: no single method converged within %v", p.name, limit)
 		}
 		best := entrants[0]
-		fmt.Printf("| %s | %s (%s) | %s | %s | %s | %.2f |\n", p.name, best.last.Method, best.last.Step, study.Duration(best.median()),
-			auto.last.Method, study.Duration(auto.median()), float64(auto.median())/float64(best.median()))
+		fmt.Printf("| %s | %s (%s) | %s | %s | %s | %.2f |\n", p.name, best.last.Method, best.last.Step, best.median().Round(time.Microsecond),
+			auto.last.Method, auto.median().Round(time.Microsecond), float64(auto.median())/float64(best.median()))
 		for _, e := range entrants[1:] {
 			if *all {
-				fmt.Printf("| | %s (%s) | %s | | | |\n", e.last.Method, e.last.Step, study.Duration(e.median()))
+				fmt.Printf("| | %s (%s) | %s | | | |\n", e.last.Method, e.last.Step, e.median().Round(time.Microsecond))
 			}
 		}
 	}

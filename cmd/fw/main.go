@@ -6,7 +6,7 @@ package main
 import (
 	"os"
 
-	"github.com/frankwolfe/frankwolfe/internal/cli"
+	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/cli"
 )
 
 func main() { os.Exit(cli.Main()) }

@@ -18,7 +18,8 @@ type sweeper struct {
 	pool  *kernel.Pool
 	block int
 	sums  []float64
-	parts kernel.Matrix // one gradient a chunk
+	// parts has a gradient for each chunk. A sparse A needs none, and has one row as scratch.
+	parts kernel.Matrix
 	// sparse is A if that is sparse. Gathering along its transpose is twice as quick as scattering along its rows.
 	sparse         *Sparse
 	columnJob, job func(chunk int)
@@ -31,18 +32,17 @@ func newSweeper(m *Model, pool *kernel.Pool) *sweeper {
 	rows, cols := m.A.Dims()
 	entries := m.A.Entries() + rows
 	chunks := kernel.Chunks(entries, max(chunkEntries, chunkDepth*cols))
-	s := &sweeper{
-		model: m, pool: pool, block: kernel.RoundUp(1+blockEntries*rows/entries, 4),
-		sums: make([]float64, chunks), parts: kernel.NewMatrix(chunks, kernel.RoundUp(cols, 8)).Columns(0, cols),
-	}
+	s := &sweeper{model: m, pool: pool, block: kernel.RoundUp(1+blockEntries*rows/entries, 4), sums: make([]float64, chunks)}
 	s.job = s.chunk
+	gradients := chunks
 	if a, ok := m.A.(*Sparse); ok {
-		s.sparse = a
+		s.sparse, gradients = a, 1
 		s.columnJob = func(k int) {
 			lo, hi := kernel.Share(cols, k, columnChunks)
 			a.transpose.MulRows(s.grad[lo:], s.slope, lo, hi)
 		}
 	}
+	s.parts = kernel.NewMatrix(gradients, kernel.RoundUp(cols, 8)).Columns(0, cols)
 	return s
 }
 
@@ -82,10 +82,12 @@ func (s *sweeper) byColumns(x, z []float64, withLoss bool, slope, grad []float64
 }
 
 func (s *sweeper) chunk(k int) {
-	a, part, sum := s.model.A, s.parts.Row(k), 0.0
+	a, sum := s.model.A, 0.0
 	first, end := kernel.Share(len(s.model.Y), k, len(s.sums))
 	block := s.block
+	var part []float64
 	if s.grad != nil {
+		part = s.parts.Row(k)
 		clear(part)
 	} else if s.x == nil {
 		block = blockEntries

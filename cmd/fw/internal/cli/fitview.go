@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/plot/plotter"
 
+	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/report"
 	"github.com/frankwolfe/frankwolfe/dataset"
-	"github.com/frankwolfe/frankwolfe/internal/report"
 	"github.com/frankwolfe/frankwolfe/regression"
 )
 

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/study"
 	"github.com/frankwolfe/frankwolfe/completion"
-	"github.com/frankwolfe/frankwolfe/internal/study"
 	. "github.com/frankwolfe/frankwolfe/internal/testkit"
 	"github.com/frankwolfe/frankwolfe/regression"
 )

@@ -12,9 +12,9 @@ import (
 	"path/filepath"
 	"strconv"
 
+	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/study"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/safefile"
-	"github.com/frankwolfe/frankwolfe/internal/study"
 )
 
 // Page is a report on some studies.

@@ -201,7 +201,7 @@ func TestUsersTextStaysText(t *testing.T) {
 
 func TestCompare(t *testing.T) {
 	out := temp(t, "report")
-	boston := filepath.Join(Root(), "internal", "paper", "boston.csv")
+	boston := filepath.Join(Root(), "cmd", "fw", "internal", "paper", "boston.csv")
 	o := fw(t, "compare", "fit", boston, "--set", "l2", "--radius-factor", "0.5", "--out", out, "--json").json()
 	for k, run := range o["runs"].([]any) {
 		run := run.(map[string]any)

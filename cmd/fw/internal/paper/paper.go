@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe"
-	"github.com/frankwolfe/frankwolfe/internal/report"
-	"github.com/frankwolfe/frankwolfe/internal/study"
+	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/report"
+	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/study"
 	"github.com/frankwolfe/frankwolfe/step"
 )
 

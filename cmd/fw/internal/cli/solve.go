@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/frankwolfe/frankwolfe"
-	"github.com/frankwolfe/frankwolfe/internal/report"
+	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/report"
 	"github.com/frankwolfe/frankwolfe/internal/safefile"
 )
 

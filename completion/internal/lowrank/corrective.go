@@ -34,8 +34,7 @@ type Corrective struct {
 	effort  int // doubles the Lanczos steps after a confirmation finds more than they did
 	steps   int // of the next descent
 
-	bestLoss, bestGap float64
-	idle              int
+	progress progress
 }
 
 var _ frankwolfe.Stepper = (*Corrective)(nil)
@@ -49,8 +48,6 @@ const (
 	firstDescent, maxDescent = 5, 60
 	// finalShare is the error allowed to the bound, as a share of the gap.
 	finalShare = 0.03
-	// maxIdle steps that improve nothing mean that rounding has won.
-	maxIdle = 4
 	// minorGap is the share of the gap below which a part of it is not worth more work.
 	minorGap = 0.01
 )
@@ -76,7 +73,7 @@ func (m *Corrective) Restart(z Factors, radius float64) {
 	m.radius, m.descent.radius = radius, radius
 	// What follows depends on z and the radius alone, so that a resumed path goes the same way.
 	m.rng = rand.New(rand.NewPCG(m.seed, math.Float64bits(radius)))
-	m.steps, m.effort, m.idle, m.bestLoss, m.bestGap = firstDescent, 1, 0, math.Inf(1), math.Inf(1)
+	m.steps, m.effort, m.progress = firstDescent, 1, noProgress
 	m.settle(z, false)
 }
 
@@ -183,31 +180,46 @@ func (m *Corrective) Measure(out *frankwolfe.Measurement, confirm bool) error {
 func (m *Corrective) Step(t int) (bool, error) {
 	// At the optimum every pair of X gains the same, the price of a unit of norm.
 	price := max(0, -m.sums.inner/m.radius)
-	gap := m.sigma - price
-	if m.idle++; m.sums.loss < m.bestLoss*(1-lossNoise) || gap < 0.9*m.bestGap {
-		m.idle, m.bestLoss, m.bestGap = 0, m.sums.loss, min(gap, m.bestGap)
-	}
-	keep := m.worthKeeping(price)
-	// While there is norm to spare, a new pair must also beat the mean gain of the present ones.
-	bar, wanted := max(price+max(0, minorGap*gap), -m.sums.inner/max(kernel.LpNorm(m.values, 1), lossless*m.radius)), 0
-	for wanted < min(len(m.outside), m.pairs()) && m.outside[wanted] > bar {
-		wanted++
-	}
+	m.progress.record(m.sums.loss, m.sigma-price)
+	keep, wanted := m.worthKeeping(price), m.worthAdding(price)
 	count := min(wanted, m.maxRank-len(keep))
-	if m.idle > maxIdle || count == 0 && wanted > 0 && m.inside-price < minorGap*gap {
+	capped := count == 0 && wanted > 0
+	if m.progress.exhausted() || capped && m.solvedWithinSpan(price) {
 		return false, nil
 	}
 	z, err := m.widen(t, keep, count, price)
 	if err != nil {
 		return false, err
 	}
-	if 4*count <= z.Rank/2 {
+	m.correct(z, count, price)
+	return true, nil
+}
+
+// solvedWithinSpan reports whether all but a minor part of the gap comes from pairs that X lacks.
+func (m *Corrective) solvedWithinSpan(price float64) bool {
+	return m.inside-price < minorGap*(m.sigma-price)
+}
+
+// worthAdding counts the outside pairs that beat the price. While there is norm
+// to spare, they must also beat the mean gain of the present ones.
+func (m *Corrective) worthAdding(price float64) int {
+	meanGain := -m.sums.inner / max(kernel.LpNorm(m.values, 1), lossless*m.radius)
+	bar := max(price+max(0, minorGap*(m.sigma-price)), meanGain)
+	count := 0
+	for count < min(len(m.outside), m.pairs()) && m.outside[count] > bar {
+		count++
+	}
+	return count
+}
+
+// correct descends from z, which has the given number of new pairs, and for longer once the rank has settled.
+func (m *Corrective) correct(z Factors, added int, price float64) {
+	if settled := 4*added <= z.Rank/2; settled {
 		m.steps = min(maxDescent, m.steps*3/2+1)
 	}
 	z = m.descent.run(z, m.r, m.steps, price, m.stop)
 	m.settle(z, m.descent.onSphere)
 	m.descent.release(z.all.Data)
-	return true, nil
 }
 
 // worthKeeping lists the pairs of X but those that gain so little that they would go to zero, which descent does only slowly.

@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/frankwolfe/frankwolfe"
-	"github.com/frankwolfe/frankwolfe/internal/study"
+	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/study"
 )
 
 // object is a JSON object that keeps its fields in order.

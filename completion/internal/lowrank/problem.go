@@ -6,6 +6,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/stepsize"
 	"github.com/frankwolfe/frankwolfe/step"
 )
 
@@ -37,12 +38,12 @@ type iterate struct {
 	*oracle
 	r    []float64
 	sums totals
-	size step.Func
+	size stepsize.Chooser
 	line line
 }
 
 func newIterate(p *Problem) (iterate, error) {
-	size, err := p.Rule.Start()
+	size, err := stepsize.Start(p.Rule)
 	if err != nil {
 		return iterate{}, fmt.Errorf("%w: %w", frankwolfe.ErrInvalid, err)
 	}
@@ -71,10 +72,7 @@ func (x *iterate) describe(m *frankwolfe.Measurement, sigma float64) error {
 // The vertex's residuals are computed, by fill, only if the rule looks along the line.
 func (x *iterate) stepSize(t int, sigma float64, fill func(residuals []float64)) (float64, error) {
 	x.line = line{x: x, gap: (x.sums.inner + x.radius*sigma) / float64(x.Count), fill: fill, d: x.line.d}
-	eta, err := x.size(t, &x.line)
-	if err == nil && !(eta >= 0 && eta <= 1) {
-		err = fmt.Errorf("the rule chose the step %v, outside [0, 1]", eta)
-	}
+	eta, err := x.size.Choose(t, &x.line)
 	if err != nil {
 		return 0, fmt.Errorf("%w: %w", frankwolfe.ErrInvalid, err)
 	}

@@ -16,8 +16,6 @@ const (
 	polish = 0.5
 	// maxBasis and maxRestarts limit one search; what error is left goes into the gap.
 	maxBasis, maxRestarts = 128, 20
-	// minUnproven is the fewest steps from which an error is estimated.
-	minUnproven = 4
 	// auditPayoff is how many steps the separation must be set to last, to be worth proving.
 	auditPayoff = 8
 )
@@ -99,48 +97,71 @@ func (o *oracle) extend(r []float64) {
 	o.lanczos.Step(func(dst, x []float64) { o.gram(dst, o.images[k], r, x) })
 }
 
-// converge runs Lanczos from v. With proof, it gives up if the value is not above second.
+// converge runs Lanczos from v, restarting when the basis is full, and sets the
+// answer. With proof, it gives up if the value is not above second.
 func (o *oracle) converge(r []float64, inner float64, proof bool) bool {
 	l := o.lanczos
 	for o.restarts = 0; o.restarts < maxRestarts; o.restarts++ {
-		l.Start(o.v)
-		var miss float64
-		done, last := false, math.MaxInt
-		for !done && (l.Steps() == 0 || !l.Full()) {
-			if o.extend(r); !l.Due() {
-				continue
-			}
-			l.Solve()
-			apart := l.Value - o.second*o.second
-			if proof && !(apart > 0) {
-				return false
-			}
-			if !proof && l.Steps() >= minUnproven {
-				apart = l.Value - l.Second()
-			}
-			if miss = l.Residual; apart > miss {
-				miss *= miss / apart
-			} else if proof {
-				miss = l.Residual * l.Residual / apart
-			}
-			if o.tol > 0 {
-				// A trajectory can amplify the oracle's error by 1e8, so it is polished too.
-				if l.Residual <= o.tol*l.Value {
-					last = min(last, l.Steps()+int(polish*float64(l.Steps())))
-				}
-				done = l.Steps() >= last || l.Residual <= spectral.Resolution*l.Value
-			} else {
-				done = miss <= o.width(oracleShare, inner, l.Value) && (proof || l.Steps() >= minUnproven)
-			}
-			done = done || l.Exact()
+		miss, end := o.cycle(r, inner, proof)
+		if end == unseparated {
+			return false
 		}
 		o.sigma = o.pair(o.u, o.v, l.Weights)
-		o.slack, o.proven = max(0, math.Sqrt(max(l.Value+miss, 0))-o.sigma), proof
-		if done {
+		o.slack = max(0, math.Sqrt(max(l.Value+miss, 0))-o.sigma)
+		o.proven = proof
+		if end == accurate {
 			break
 		}
 	}
 	return true
+}
+
+// cycleEnd says why a cycle of Lanczos steps ended.
+type cycleEnd int
+
+const (
+	accurate    cycleEnd = iota
+	basisFull            // it has to restart
+	unseparated          // the value fell to the bound on the second, so that nothing can be proven
+)
+
+// cycle builds one basis from v, and returns how far its value may be below the top eigenvalue.
+func (o *oracle) cycle(r []float64, inner float64, proof bool) (miss float64, end cycleEnd) {
+	l := o.lanczos
+	l.Start(o.v)
+	fixed := residualRule{tol: o.tol}
+	for {
+		o.extend(r)
+		if !l.Due() {
+			continue
+		}
+		l.Solve()
+		apart := o.separation(proof)
+		if proof && !(apart.distance > 0) {
+			return 0, unseparated
+		}
+		miss = apart.miss(l.Residual)
+		switch {
+		case l.Exact(), o.tol > 0 && fixed.met(l), o.tol == 0 && o.smallBesideGap(miss, inner, proof):
+			return miss, accurate
+		case l.Full():
+			return miss, basisFull
+		}
+	}
+}
+
+func (o *oracle) separation(proof bool) separation {
+	l := o.lanczos
+	if !proof && l.Steps() >= minUnproven {
+		return separation{distance: l.Value - l.Second()}
+	}
+	return separation{distance: l.Value - o.second*o.second, proven: proof}
+}
+
+// smallBesideGap is the stopping rule when no residual is fixed: the error, once it can be trusted, is a small share of the gap.
+func (o *oracle) smallBesideGap(miss, inner float64, proof bool) bool {
+	trusted := proof || o.lanczos.Steps() >= minUnproven
+	return trusted && miss <= o.width(oracleShare, inner, o.lanczos.Value)
 }
 
 // allowance returns the width to which an eigenvalue near value is bracketed, for a share of the gap.

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/frankwolfe/frankwolfe"
-	"github.com/frankwolfe/frankwolfe/internal/study"
+	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/study"
 )
 
 // panel is a chart with a name for its files.

@@ -25,8 +25,11 @@ func (m *corrective) aroundOrigin() bool {
 }
 
 // admit adds the oracle's vertex and, on a set with vertices on the axes, the
-// next best among those whose score is below here.
+// next best among those whose score is below here. Spectral steps need the origin too.
 func (m *corrective) admit(here float64) {
+	if m.spectral && m.aroundOrigin() {
+		m.place(&m.ray.origin)
+	}
 	m.place(&m.vertex)
 	axes, ok := m.set.(axial)
 	if !ok {

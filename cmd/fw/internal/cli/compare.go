@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/report"
+	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/study"
 	"github.com/frankwolfe/frankwolfe/growth"
-	"github.com/frankwolfe/frankwolfe/internal/report"
-	"github.com/frankwolfe/frankwolfe/internal/study"
 	"github.com/frankwolfe/frankwolfe/step"
 )
 

@@ -12,9 +12,9 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/report"
 	"github.com/frankwolfe/frankwolfe/completion"
 	"github.com/frankwolfe/frankwolfe/dataset"
-	"github.com/frankwolfe/frankwolfe/internal/report"
 	"github.com/frankwolfe/frankwolfe/internal/safefile"
 )
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/space"
+	"github.com/frankwolfe/frankwolfe/internal/stepsize"
 	"github.com/frankwolfe/frankwolfe/step"
 )
 
@@ -13,7 +14,7 @@ import (
 // iterate. It is the step rule's [step.Line], and it moves the iterate.
 type ray struct {
 	s      *solver
-	size   step.Func
+	size   stepsize.Chooser
 	domain limited // nil if f is defined on the whole set
 	// trusted says that a finite value implies a finite gradient.
 	trusted bool
@@ -91,14 +92,12 @@ func (r *ray) aim() {
 
 // advance asks the rule for the size of step t, moves x, and returns the size.
 func (r *ray) advance(t int) (float64, error) {
-	eta, err := r.size(t, r)
+	eta, err := r.size.Choose(t, r)
 	switch {
 	case r.err != nil:
 		return 0, r.err
 	case err != nil:
 		return 0, fmt.Errorf("%w: %w", ErrInvalid, err)
-	case !(eta >= 0 && eta <= r.limit):
-		return 0, fmt.Errorf("%w: the rule %v chose the step %v, outside [0, %v]", ErrInvalid, r.s.rule, eta, r.limit)
 	}
 	if r.domain != nil {
 		eta = r.shorten(eta)

@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/paper"
+	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/report"
+	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/study"
 	"github.com/frankwolfe/frankwolfe/dataset"
-	"github.com/frankwolfe/frankwolfe/internal/paper"
-	"github.com/frankwolfe/frankwolfe/internal/report"
-	"github.com/frankwolfe/frankwolfe/internal/study"
 )
 
 type paperFlags struct {

@@ -14,7 +14,7 @@ import (
 	"golang.org/x/text/width"
 
 	"github.com/frankwolfe/frankwolfe"
-	"github.com/frankwolfe/frankwolfe/internal/study"
+	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/study"
 )
 
 // console is where a command talks: results to stdout, all else to stderr.

@@ -1,0 +1,68 @@
+package lowrank
+
+import (
+	"math"
+
+	"github.com/frankwolfe/frankwolfe/internal/spectral"
+)
+
+// progress is the corrective method's stopping rule: it gives up when several
+// steps in a row lower neither the loss nor the gap.
+type progress struct {
+	loss, gap float64 // the best so far
+	idle      int
+}
+
+var noProgress = progress{loss: math.Inf(1), gap: math.Inf(1)}
+
+const (
+	// maxIdle steps that improve nothing mean that rounding has won.
+	maxIdle = 4
+	// A gap counts as lower at gapProgress of the best.
+	gapProgress = 0.9
+)
+
+func (p *progress) record(loss, gap float64) {
+	p.idle++
+	if loss < p.loss*(1-lossNoise) || gap < gapProgress*p.gap {
+		*p = progress{loss: loss, gap: min(gap, p.gap)}
+	}
+}
+
+func (p *progress) exhausted() bool { return p.idle > maxIdle }
+
+// separation is what a Lanczos run knows of the distance from its top value to the next eigenvalue.
+type separation struct {
+	distance float64
+	proven   bool // it comes from an audit, and not from the second Ritz value
+}
+
+// minUnproven is the fewest steps from which an error is estimated.
+const minUnproven = 4
+
+// miss returns how far the top eigenvalue is above the run's value: by Temple's
+// inequality, which as an estimate is used only where it improves on the residual.
+func (s separation) miss(residual float64) float64 {
+	switch {
+	case s.distance > residual:
+		return residual * (residual / s.distance)
+	case s.proven:
+		return residual * residual / s.distance
+	}
+	return residual
+}
+
+// residualRule ends a Lanczos run at a fixed relative residual. A trajectory can
+// amplify the oracle's error by 1e8, so the run is then polished for a while.
+type residualRule struct {
+	tol  float64
+	last int // the step at which polishing ends; 0 until tol is met
+}
+
+func (r *residualRule) met(l *spectral.Lanczos) bool {
+	if r.last == 0 && l.Residual <= r.tol*l.Value {
+		r.last = l.Steps() + int(polish*float64(l.Steps()))
+	}
+	polished := r.last > 0 && l.Steps() >= r.last
+	return polished || l.Residual <= spectral.Resolution*l.Value
+}
