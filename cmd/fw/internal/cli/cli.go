@@ -95,7 +95,7 @@ func newRoot(c *console) *cobra.Command {
 	}
 	root.SuggestionsMinimumDistance = 2
 	root.PersistentFlags().BoolVarP(&c.quiet, "quiet", "q", false, "show no progress and no notices, only results, warnings and errors")
-	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", ".FlagUsagesWrapped 110 "))
+	root.SetUsageTemplate(usageTemplate(root))
 	root.SetFlagErrorFunc(suggestFlag)
 	root.AddCommand(solveCommand(c, &fitJob{}), solveCommand(c, &completeJob{}), predictCommand(c), recommendCommand(c), compareCommand(c), paperCommand(c))
 	return root

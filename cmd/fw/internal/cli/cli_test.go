@@ -236,3 +236,14 @@ func TestHelpVersionAndCompletion(t *testing.T) {
 	says(t, fw(t, "completion", "bash").stdout, "__start_fw")
 	says(t, fw(t, "__complete", "fit", "--method", "").stdout, "auto\nvanilla\naway")
 }
+
+func TestHelpGroupsEveryFlagAndOffersOnlyWhatWorks(t *testing.T) {
+	for _, command := range []string{"fit", "complete", "compare fit", "compare complete"} {
+		help := fw(t, append(strings.Fields(command), "--help")...).stdout
+		says(t, help, "Model flags:", "Input flags:", "Solver flags:", "Output flags:")
+		if _, other, _ := strings.Cut(help, "Other flags:"); strings.Count(other, " --") != 2 {
+			t.Errorf("%s has flags in no group, besides --help and --quiet:%s", command, other)
+		}
+	}
+	says(t, fw(t, "complete", "--help").stdout, "variant: auto, vanilla, fully-corrective (default")
+}

@@ -59,6 +59,10 @@ norm is at most the radius. With no radius, validation chooses one.`,
 	return cmd, jobDefaults{10_000, 1000, "1e-3"}
 }
 
+func (j *completeJob) takes(m frankwolfe.Method) bool {
+	return (&completion.Options{Solver: &frankwolfe.Settings{Method: m}}).Validate() == nil
+}
+
 func (j *completeJob) addSaving(cmd *cobra.Command) {
 	j.addModel(cmd, ".npz")
 	j.options.CheckpointEvery = time.Minute

@@ -64,6 +64,8 @@ sets take the columns as they are. Coefficients are shown in the file's units.`,
 	return cmd, jobDefaults{100_000, 10_000, "1e-6"}
 }
 
+func (j *fitJob) takes(frankwolfe.Method) bool { return true }
+
 func (j *fitJob) addSaving(cmd *cobra.Command) { j.addModel(cmd, "JSON") }
 
 func (j *fitJob) check(cmd *cobra.Command, settings frankwolfe.Settings) error {

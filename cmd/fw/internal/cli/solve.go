@@ -20,6 +20,8 @@ import (
 type job interface {
 	// describe returns a command with the job's name, help and flags.
 	describe() (*cobra.Command, jobDefaults)
+	// takes reports whether the method can apply to the job.
+	takes(m frankwolfe.Method) bool
 	// addSaving adds the flags that only a single run has.
 	addSaving(cmd *cobra.Command)
 	// check looks at the flags, before any data are read.
@@ -42,7 +44,6 @@ type jobFiles struct {
 }
 
 func (j *jobFiles) addTest(cmd *cobra.Command) {
-	cmd.Flags().SortFlags = false
 	cmd.Flags().StringVar(&j.testPath, "test", "", "also report the error on this `file`")
 	j.input.add(cmd)
 }
@@ -73,13 +74,7 @@ func solveCommand(c *console, j job) *cobra.Command {
 	f := &solveFlags{}
 	j.addSaving(cmd)
 	f.add(cmd, defaults.iterations, defaults.relTol)
-	names := []string{frankwolfe.Auto.String()}
-	for _, m := range allMethods() {
-		if m != frankwolfe.Auto {
-			names = append(names, m.String())
-		}
-	}
-	choiceFlag(cmd, &f.method, "method", "the Frank-Wolfe variant: "+strings.Join(names, ", "), names...)
+	f.addMethod(cmd, j)
 	f.set.StringVar(&f.step, "step", "", "the step `rule`: log, a number ℓ for ℓ/(t+ℓ), line-search, short or adaptive; alone, it implies --method vanilla")
 	choices(cmd, "step", stepNames...)
 	f.set.StringVar(&f.trace, "trace", "", "write t, objective, gap and primaldual of every iteration to this CSV `file`")
@@ -98,6 +93,21 @@ func solveCommand(c *console, j job) *cobra.Command {
 		return f.run(cmd.Context(), c, j, args[0], settings)
 	}
 	return cmd
+}
+
+// addMethod offers the methods that the job takes. It accepts the others too, so that the job can say why they do not apply.
+func (f *solveFlags) addMethod(cmd *cobra.Command, j job) {
+	f.method = frankwolfe.Auto.String()
+	var known []string
+	offered := []string{f.method}
+	for _, m := range allMethods() {
+		known = append(known, m.String())
+		if m != frankwolfe.Auto && j.takes(m) {
+			offered = append(offered, m.String())
+		}
+	}
+	f.set.Var(choice[string]{&f.method, known}, "method", "the Frank-Wolfe variant: "+strings.Join(offered, ", "))
+	choices(cmd, "method", offered...)
 }
 
 func allMethods() []frankwolfe.Method {
