@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Builds fw and the inputs, runs fw and each peer in turn, and prints the table of docs/performance.md.
+"""Builds fw and the inputs, runs fw and each peer in turn, and prints the table of docs/performance.md, with each row's target.
 
 Needs Go, and Debian's python3-sklearn, python3-pandas, python3-liblinear, r-cran-glmnet and libopenblas0-pthread.
 """
