@@ -1,6 +1,10 @@
 package completion
 
-import "github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
+import (
+	"math"
+
+	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
+)
 
 const (
 	// damping is how many ratings of exactly the mean each user and item is taken to have besides its own.
@@ -9,51 +13,81 @@ const (
 	biasSweeps = 12
 )
 
-// baseline is the part of a prediction that needs no factors.
-type baseline struct {
-	mean     float64
-	row, col []float64
+// damping returns that of a user's bias: +Inf if there is none.
+func (c Center) damping() float64 {
+	if c == Biases {
+		return damping
+	}
+	return math.Inf(1)
 }
 
-// center fits the baseline to o, and takes it off the values.
-func center(o *lowrank.Observed, kind Center) baseline {
-	b := baseline{row: make([]float64, o.Rows), col: make([]float64, o.Cols)}
+// centered is cells less their baseline: the part of a prediction that needs no factors.
+type centered struct {
+	*lowrank.Observed
+	team                 *lowrank.Team
+	mean                 float64
+	rowBias, colBias     []float64
+	rowCounts, colCounts []float64
+}
+
+// center fits the baseline to o, and takes it off the values, in place.
+func center(o *lowrank.Observed, kind Center, team *lowrank.Team) *centered {
+	c := &centered{Observed: o, team: team, rowBias: make([]float64, o.Rows), colBias: make([]float64, o.Cols)}
+	c.rowCounts, c.colCounts = o.Counts(team)
 	if kind == None {
-		return b
+		return c
 	}
-	for _, y := range o.Y {
-		b.mean += y
-	}
-	b.mean /= float64(o.Count)
-	if kind == Biases {
-		b.fitBiases(o)
-	}
-	for i, bias := range b.row {
-		cols, values := o.Row(i)
+	rowSums, colSums := make([]float64, o.Rows), make([]float64, o.Cols)
+	o.Sum(team, colSums, func(sum []float64, i int, cols []int32, values []float64) {
+		total := 0.0
 		for k, j := range cols {
-			values[k] -= b.mean + bias + b.col[j]
+			total += values[k]
+			sum[j] += values[k]
 		}
+		rowSums[i] = total
+	})
+	for _, sum := range colSums {
+		c.mean += sum
 	}
-	return b
+	c.mean /= float64(o.Count)
+	if kind == Biases {
+		c.fitBiases(rowSums, colSums)
+	}
+	c.shift(-1)
+	return c
 }
 
-func (b *baseline) fitBiases(o *lowrank.Observed) {
-	counts, sums := o.ColumnCounts(), make([]float64, o.Cols)
+// fitBiases needs only the pattern, and the sums of the values.
+func (c *centered) fitBiases(rowSums, colSums []float64) {
+	others := make([]float64, c.Cols) // the sum of the rows' biases, in each column
 	for range biasSweeps {
-		clear(sums)
-		for i := range b.row {
-			cols, values := o.Row(i)
-			sum := 0.0
-			for k, j := range cols {
-				sum += values[k] - b.mean - b.col[j]
+		c.Sum(c.team, others, func(sum []float64, i int, cols []int32, _ []float64) {
+			rest := rowSums[i] - c.rowCounts[i]*c.mean
+			for _, j := range cols {
+				rest -= c.colBias[j]
 			}
-			b.row[i] = sum / float64(len(cols)+damping)
-			for k, j := range cols {
-				sums[j] += values[k] - b.mean - b.row[i]
+			bias := rest / (c.rowCounts[i] + damping)
+			c.rowBias[i] = bias
+			for _, j := range cols {
+				sum[j] += bias
 			}
-		}
-		for j, sum := range sums {
-			b.col[j] = sum / (counts[j] + damping)
+		})
+		for j, count := range c.colCounts {
+			c.colBias[j] = (colSums[j] - count*c.mean - others[j]) / (count + damping)
 		}
 	}
+}
+
+// shift adds sign times the baseline to the values.
+func (c *centered) shift(sign float64) {
+	c.Each(c.team, func(i int, cols []int32, values []float64) {
+		base := c.mean + c.rowBias[i]
+		for k, j := range cols {
+			values[k] += sign * (base + c.colBias[j])
+		}
+	})
+}
+
+func (c *centered) weights(alpha float64) *lowrank.Weights {
+	return lowrank.CountWeights(c.rowCounts, c.colCounts, alpha)
 }

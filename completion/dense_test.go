@@ -19,6 +19,21 @@ type denseProblem struct {
 	rows, cols  int
 	cells       []Rating // ids are indices
 	rho, radius float64
+	alpha       float64
+}
+
+// weights returns the root of the product of each cell's two D, by which the ball's matrix differs from X.
+func (p denseProblem) weights() *mat.Dense {
+	rows, cols, n := make([]float64, p.rows), make([]float64, p.cols), float64(len(p.cells))
+	for _, c := range p.cells {
+		rows[index(c.User)]++
+		cols[index(c.Item)]++
+	}
+	w := mat.NewDense(p.rows, p.cols, nil)
+	w.Apply(func(i, j int, _ float64) float64 {
+		return math.Pow((rows[i]+1)/(n/float64(p.rows)+1)*(cols[j]+1)/(n/float64(p.cols)+1), p.alpha/2)
+	}, w)
+	return w
 }
 
 func index(id string) int { return Must(strconv.Atoi(id)) }
@@ -36,11 +51,13 @@ func (p denseProblem) measure(x *mat.Dense) (objective, gap float64, vertex *mat
 	}
 	var svd mat.SVD
 	var u, v mat.Dense
+	grad.DivElem(grad, p.weights())
 	svd.Factorize(grad, mat.SVDThin)
 	svd.UTo(&u)
 	svd.VTo(&v)
 	vertex = &mat.Dense{}
 	vertex.Outer(-p.radius, u.ColView(0), v.ColView(0))
+	vertex.DivElem(vertex, p.weights())
 	return objective, gap + p.radius*svd.Values(nil)[0], vertex
 }
 
@@ -61,11 +78,11 @@ func group(rng Random, firstUser, users, firstItem, items int, level float64) []
 // singular vector until it is partly fitted, and then the smaller takes over.
 func twoGroups(radius float64) denseProblem {
 	rng := Seed(5)
-	return denseProblem{42, 32, append(group(rng, 0, 24, 0, 18, 4), group(rng, 24, 18, 18, 14, 3)...), math.Inf(1), radius}
+	return denseProblem{42, 32, append(group(rng, 0, 24, 0, 18, 4), group(rng, 24, 18, 18, 14, 3)...), math.Inf(1), radius, 0}
 }
 
 func (p denseProblem) options(s frankwolfe.Settings) *Options {
-	o := &Options{Center: None, Radius: p.radius, Solver: &s}
+	o := &Options{Center: None, Radius: p.radius, Weighting: &p.alpha, Solver: &s}
 	if !math.IsInf(p.rho, 1) {
 		o.Loss, o.Rho = Huber, p.rho
 	}
@@ -112,6 +129,7 @@ func (p denseProblem) verify(t *testing.T, name string, m *Model) {
 	x := p.matrix(m)
 	objective, gap, _ := p.measure(x)
 	Near(t, name+": objective", m.Objective, objective, 1e-11)
+	x.MulElem(x, p.weights())
 	if norm := floats.Sum(SingularValues(x)); norm > p.radius*(1+1e-11) || m.Gap < gap-1e-12 || m.Gap > 1.04*gap+1e-11 {
 		t.Errorf("%s: the norm is %v of %v, and the gap %v where a dense SVD gives %v", name, norm, p.radius, m.Gap, gap)
 	}
@@ -121,11 +139,14 @@ func (p denseProblem) verify(t *testing.T, name string, m *Model) {
 func (p denseProblem) optimum(t *testing.T) float64 {
 	t.Helper()
 	x := mat.NewDense(p.rows, p.cols, nil)
-	for range 150 {
+	w := p.weights()
+	least := mat.Min(w)
+	for range 300 {
 		for _, c := range p.cells {
 			i, j := index(c.User), index(c.Item)
-			x.Set(i, j, x.At(i, j)-max(-p.rho, min(p.rho, x.At(i, j)-c.Value)))
+			x.Set(i, j, x.At(i, j)-math.Pow(least/w.At(i, j), 2)*max(-p.rho, min(p.rho, x.At(i, j)-c.Value)))
 		}
+		x.MulElem(x, w)
 		var svd mat.SVD
 		var u, v mat.Dense
 		svd.Factorize(x, mat.SVDThin)
@@ -140,6 +161,7 @@ func (p denseProblem) optimum(t *testing.T) float64 {
 			values[k] = max(0, values[k]-cut)
 		}
 		x.Product(&u, mat.NewDiagDense(len(values), values), v.T())
+		x.DivElem(x, w)
 	}
 	objective, gap, _ := p.measure(x)
 	Near(t, "the reference's own gap", gap, 0, 1e-9)
@@ -147,8 +169,9 @@ func (p denseProblem) optimum(t *testing.T) float64 {
 }
 
 func TestTwoGroupsReachTheDenseOptimum(t *testing.T) {
-	for _, radius := range []float64{37, 60, 100} {
+	for radius, alpha := range map[float64]float64{37: 0, 60: 0, 100: 0, 50: 0.5, 90: 1} {
 		p := twoGroups(radius)
+		p.alpha = alpha
 		optimum := p.optimum(t)
 		for seed := range uint64(4) {
 			for _, s := range []frankwolfe.Settings{{RelTol: 2e-3}, {Step: step.LineSearch(), RelTol: 2e-3}, {Method: frankwolfe.Auto, RelTol: 1e-9}} {
@@ -191,6 +214,7 @@ func TestCertificateOnManyShapes(t *testing.T) {
 		for _, radius := range []float64{1e-3, 5, 60, 3000} {
 			seed++
 			p := noisy(seed+seed/4, shape[0], shape[1], radius)
+			p.alpha = float64(seed%3) / 2
 			for _, s := range []frankwolfe.Settings{
 				{Iterations: 300}, {Step: step.Adaptive(), Iterations: 30}, {Step: step.Short(0), Iterations: 30}, {Method: frankwolfe.Auto, RelTol: 1e-4},
 			} {
@@ -231,6 +255,21 @@ func TestFactorsFollowTheRankAndNotTheIterations(t *testing.T) {
 func TestUnreachableToleranceStalls(t *testing.T) {
 	p := noisy(2, 20, 15, 30)
 	if m := Must(Fit(t.Context(), Collect(p.cells), p.options(frankwolfe.Settings{Method: frankwolfe.Auto, Tol: 1e-300}))); m.Status != frankwolfe.Stalled || m.Iterations > 100 {
+		t.Errorf("got %+v", m.Report)
+	}
+}
+
+// The optimum needs a pair that starts out too small for descent to find its size.
+func TestSixRatingsConverge(t *testing.T) {
+	cells := []Rating{{"0", "0", 5}, {"0", "1", 3}, {"1", "0", 1}, {"1", "1", 2}, {"2", "1", 3}, {"2", "2", 5}}
+	m := Must(Fit(t.Context(), Collect(cells), &Options{Radius: 2}))
+	for k, c := range cells {
+		cells[k].Value -= m.mean + m.userBias[index(c.User)] + m.itemBias[index(c.Item)]
+	}
+	p := denseProblem{rows: 3, cols: 3, cells: cells, rho: math.Inf(1), radius: 2}
+	p.verify(t, "six ratings", m)
+	Near(t, "objective", m.Objective, 0.1414, 1e-3*0.1414)
+	if m.Status != frankwolfe.Converged {
 		t.Errorf("got %+v", m.Report)
 	}
 }

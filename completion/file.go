@@ -7,14 +7,12 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"hash"
 	"io"
 	"os"
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
-	"github.com/frankwolfe/frankwolfe/internal/npy"
 	"github.com/frankwolfe/frankwolfe/internal/safefile"
 )
 
@@ -23,7 +21,7 @@ var ErrFormat = errors.New("not a usable model file")
 
 const (
 	formatName    = "frankwolfe-completion"
-	formatVersion = 1
+	formatVersion = 2
 )
 
 // header is the JSON in the member "meta". docs/formats.md describes the file.
@@ -35,11 +33,18 @@ type header struct {
 	Rho         float64      `json:"rho"`
 	Center      Center       `json:"center"`
 	Radius      float64      `json:"radius"`
+	Weighting   float64      `json:"weighting"`
+	Ridge       float64      `json:"refit"`
+	Price       float64      `json:"price"`
+	Scale       Scale        `json:"scale"`
+	MixedUnits  bool         `json:"mixed_units"`
+	Offset      float64      `json:"offset"`
 	Mean        float64      `json:"mean"`
 	Low         float64      `json:"low"`
 	High        float64      `json:"high"`
 	Path        []savedPoint `json:"path"`
 	Choosing    bool         `json:"choosing"`
+	Asked       asked        `json:"asked,omitzero"`
 	Source      string       `json:"source"`
 	Repeats     int          `json:"repeats"`
 	Fingerprint uint64       `json:"fingerprint,string"`
@@ -52,26 +57,6 @@ type savedPoint struct {
 	OverBudget bool    `json:"over_budget"`
 }
 
-// archiveWriter and archiveReader keep the first error, and the checksum of the members so far.
-type archiveWriter struct {
-	zip *zip.Writer
-	sum hash.Hash
-	err error
-}
-
-func put[T npy.Entry](a *archiveWriter, name string, data []T, shape ...int) {
-	var w io.Writer
-	if a.err == nil {
-		w, a.err = a.zip.CreateHeader(&zip.FileHeader{Name: name + ".npy", Method: zip.Store})
-	}
-	if shape == nil {
-		shape = []int{len(data)}
-	}
-	if a.err == nil {
-		a.err = npy.Write(io.MultiWriter(w, a.sum), data, shape...)
-	}
-}
-
 // Save writes the model to a file, whole or not at all. NumPy opens it as an .npz.
 func (m *Model) Save(path string) error {
 	if m.factors == nil {
@@ -79,7 +64,8 @@ func (m *Model) Save(path string) error {
 	}
 	h := header{
 		Format: formatName, Version: formatVersion, Saved: fitting.Save(&m.Report), Loss: m.Loss, Rho: m.Rho, Center: m.Center, Radius: m.Radius,
-		Mean: m.mean, Low: m.low, High: m.high, Choosing: m.choosing, Source: m.Source, Repeats: m.Repeats, Fingerprint: m.fingerprint,
+		Weighting: m.Weighting, Ridge: m.Ridge, Price: m.price, Scale: m.Scale, MixedUnits: m.MixedUnits, Offset: m.offset,
+		Mean: m.mean, Low: m.low, High: m.high, Choosing: m.choosing, Asked: m.asked, Source: m.Source, Repeats: m.Repeats, Fingerprint: m.fingerprint,
 	}
 	for _, p := range m.Path {
 		h.Path = append(h.Path, savedPoint(p))
@@ -96,69 +82,39 @@ func (m *Model) Save(path string) error {
 		a.putSide("item", m.items, m.itemBias, items)
 		put(a, "seen_start", m.seen().start)
 		put(a, "seen_items", m.seen().items)
+		if m.Ridge > 0 {
+			putMatrix(a, "first_stage_user_factors", m.unrefitted)
+		}
+		if m.units != nil {
+			for _, member := range m.units.members() {
+				put(a, member.name, *member.data)
+			}
+		}
 		put(a, "sha256", a.sum.Sum(nil))
 		return errors.Join(a.err, a.zip.Close())
 	})
 }
 
+type member struct {
+	name string
+	data *[]float64
+}
+
+func (u *units) members() []member {
+	return []member{{"item_shift", &u.shift}, {"item_scale", &u.scale}, {"item_low", &u.low}, {"item_high", &u.high}}
+}
+
 func (a *archiveWriter) putSide(side string, ids []string, bias []float64, factors kernel.Matrix) {
 	var text []byte
 	start := []int64{0}
-	packed := make([]float64, 0, factors.Rows*factors.Cols)
-	for k, id := range ids {
-		text, packed = append(text, id...), append(packed, factors.Row(k)...)
+	for _, id := range ids {
+		text = append(text, id...)
 		start = append(start, int64(len(text)))
 	}
 	put(a, side+"_ids", text)
 	put(a, side+"_id_start", start)
 	put(a, side+"_bias", bias)
-	put(a, side+"_factors", packed, factors.Rows, factors.Cols)
-}
-
-type archiveReader struct {
-	zip  *zip.Reader
-	size int64
-	sum  hash.Hash
-	err  error
-}
-
-func (a *archiveReader) require(ok bool, what string) {
-	if !ok && a.err == nil {
-		a.err = errors.New(what)
-	}
-}
-
-// get reads a member of the given number of dimensions, and returns its last one too.
-func get[T npy.Entry](a *archiveReader, name string, dimensions int) (data []T, last int) {
-	if a.err != nil {
-		return nil, 0
-	}
-	a.err = func() error {
-		file, err := a.zip.Open(name + ".npy")
-		if err != nil {
-			return err
-		}
-		defer func() { _ = file.Close() }()
-		// Members are stored as they are, so none is larger than the file.
-		r := io.TeeReader(io.LimitReader(file, a.size), a.sum)
-		h, err := npy.ReadHeader(r)
-		if err != nil {
-			return err
-		}
-		if h.Type != npy.TypeOf[T]() || h.Fortran || len(h.Shape) != dimensions {
-			return errors.New("it has the wrong type or shape")
-		}
-		last = h.Shape[dimensions-1]
-		if data, err = npy.Read[T](r, h); err != nil {
-			return err
-		}
-		_, err = io.Copy(io.Discard, r) // the zip's own check comes at the end
-		return err
-	}()
-	if a.err != nil {
-		a.err = fmt.Errorf("member %s: %w", name, a.err)
-	}
-	return data, last
+	putMatrix(a, side+"_factors", factors)
 }
 
 // divides reports whether start cuts 0..total into consecutive parts.
@@ -169,18 +125,15 @@ func divides(start []int64, total int) bool {
 func (a *archiveReader) getSide(side string) (ids []string, bias []float64, factors kernel.Matrix) {
 	text, _ := get[uint8](a, side+"_ids", 1)
 	start, _ := get[int64](a, side+"_id_start", 1)
-	bias, _ = get[float64](a, side+"_bias", 1)
-	data, rank := get[float64](a, side+"_factors", 2)
-	a.require(divides(start, len(text)) && len(bias) == len(start)-1 && rank <= len(data) && len(data) == len(bias)*rank, "its "+side+" arrays differ in size")
-	a.require(kernel.Finite(kernel.Dot(bias, bias)+kernel.Dot(data, data)), "its "+side+" arrays are not finite")
+	a.require(divides(start, len(text)), "its "+side+" ids differ in size")
 	if a.err != nil {
 		return nil, nil, kernel.Matrix{}
 	}
 	all := string(text)
-	for k := range bias {
+	for k := range len(start) - 1 {
 		ids = append(ids, all[start[k]:start[k+1]])
 	}
-	return ids, bias, kernel.Matrix{Rows: len(ids), Cols: rank, Stride: rank, Data: data}
+	return ids, a.getVector(side+"_bias", len(ids)), a.getMatrix(side+"_factors", len(ids))
 }
 
 // Load reads a file that [Model.Save] wrote, in this version or an earlier one.
@@ -213,28 +166,55 @@ func read(file io.ReaderAt, size int64) (*Model, error) {
 		return nil, err
 	}
 	a.require(json.Unmarshal(meta, &h) == nil, "its description cannot be read")
-	m := &Model{
-		Report: h.Report(), Loss: h.Loss, Rho: h.Rho, Center: h.Center, Radius: h.Radius, Source: h.Source, Repeats: h.Repeats,
-		mean: h.Mean, low: h.Low, high: h.High, choosing: h.Choosing, fingerprint: h.Fingerprint,
-	}
-	for _, p := range h.Path {
-		m.Path = append(m.Path, PathPoint(p))
-	}
+	m := h.model()
 	var users, items kernel.Matrix
 	var seen rated
 	m.users, m.userBias, users = a.getSide("user")
 	m.items, m.itemBias, items = a.getSide("item")
 	seen.start, _ = get[int64](a, "seen_start", 1)
 	seen.items, m.Ratings = get[int32](a, "seen_items", 1)
+	if m.Ridge > 0 {
+		m.unrefitted = a.getMatrix("first_stage_user_factors", len(m.users))
+	}
+	if m.Scale == ScaleColumns {
+		m.units = &units{}
+		for _, member := range m.units.members() {
+			*member.data = a.getVector(member.name, len(m.items))
+		}
+	}
 	want := a.sum.Sum(nil)
 	got, _ := get[uint8](a, "sha256", 1)
 	a.require(bytes.Equal(got, want), "its checksum does not match")
-	a.require(users.Cols == items.Cols && len(seen.start) == len(m.users)+1 && divides(seen.start, m.Ratings), "its arrays differ in size")
-	if a.err != nil {
-		return nil, fmt.Errorf("it is damaged (%w); restore it, or fit again", a.err)
-	}
 	m.Rank = min(users.Cols, users.Rows, items.Rows)
 	m.factors = func() (kernel.Matrix, kernel.Matrix) { return users, items }
 	m.seen = func() rated { return seen }
+	a.require(users.Cols == items.Cols && m.firstStage().Cols == items.Cols, "its factors differ in rank")
+	a.require(len(seen.start) == len(m.users)+1 && divides(seen.start, m.Ratings), "its arrays differ in size")
+	a.require(!slices.ContainsFunc(seen.items, func(i int32) bool { return i < 0 || int(i) >= len(m.items) }), "it lists an item that it does not have")
+	if a.err != nil {
+		return nil, fmt.Errorf("it is damaged (%w); restore it, or fit again", a.err)
+	}
 	return m, nil
+}
+
+// model returns a Model with all that the header tells. Version 1 had the plain ball, and nothing else.
+func (h *header) model() *Model {
+	m := &Model{
+		Report: h.Report(), Loss: h.Loss, Rho: h.Rho, Center: h.Center, Radius: h.Radius, Source: h.Source, Repeats: h.Repeats,
+		Weighting: h.Weighting, Ridge: h.Ridge, Scale: h.Scale, MixedUnits: h.MixedUnits, price: h.Price, offset: h.Offset,
+		mean: h.Mean, low: h.Low, high: h.High, choosing: h.Choosing, asked: h.Asked, fingerprint: h.Fingerprint,
+	}
+	for _, p := range h.Path {
+		m.Path = append(m.Path, PathPoint(p))
+	}
+	if h.Version == 1 {
+		m.Scale = ScaleNone
+		if m.choosing {
+			m.asked.Center = h.Center
+		}
+		if h.Center != None {
+			m.offset = h.Mean
+		}
+	}
+	return m
 }

@@ -3,12 +3,14 @@
 //
 //	rating ≈ mean + user's bias + item's bias + X[user, item]
 //
-// with the nuclear norm of X held within a radius, which makes X of low rank.
-// The problem is convex, so every fit carries a bound on its distance from the
-// optimum. Time and memory grow with the ratings, never with users × items.
+// in two convex stages. The first holds a nuclear norm of X, weighted by the
+// numbers of ratings, within a radius, which makes X of low rank. The second fits
+// each user's row again by ridge regression, which undoes the shrinking. Every fit
+// carries a bound on the first stage's distance from its optimum. Time and memory
+// grow with the ratings, never with users × items.
 //
 // [Fit] returns a [Model], which predicts and recommends by the ids of the data,
-// and is saved as one file that NumPy opens too.
+// takes new users, and is saved as one file that NumPy opens too.
 package completion
 
 import (
@@ -16,15 +18,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
-	"sync"
 	"time"
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
-	"github.com/frankwolfe/frankwolfe/step"
 )
 
 // ErrOtherData marks a model that cannot be resumed, since it was fitted to other ratings.
@@ -34,20 +33,21 @@ var ErrOtherData = errors.New("the model was fitted to other ratings")
 type fit struct {
 	*plan
 	*matrix
-	pool     *kernel.Pool
-	began    time.Time
-	baseline baseline
+	team  *lowrank.Team
+	began time.Time
 
-	start    *lowrank.Factors
-	path     []PathPoint
-	choosing bool
-	saveAt   time.Time
+	mixedUnits bool
+	choosing   bool // the radius has yet to be chosen
+	openCenter bool // the options leave it to the data
+	tried      []PathPoint
+	saveAt     time.Time
 }
 
 type method interface {
 	frankwolfe.Stepper
 	Factors() lowrank.Factors
 	Rank() int
+	Price() float64
 	Detach() func() lowrank.Factors
 }
 
@@ -59,99 +59,151 @@ func Fit(ctx context.Context, ratings *Ratings, options *Options) (*Model, error
 	if err != nil {
 		return nil, err
 	}
-	f := &fit{plan: pl, pool: kernel.NewPool(pl.settings.Threads), choosing: pl.Radius == 0}
-	defer f.pool.Close()
-	if f.matrix, err = newMatrix(ratings, f.pool); err != nil {
+	f := &fit{plan: pl, team: lowrank.NewTeam(kernel.NewPool(pl.settings.Threads)), choosing: pl.Radius == 0}
+	defer f.team.Close()
+	if f.matrix, err = newMatrix(ratings, f.team.Pool); err != nil {
 		return nil, err
 	}
 	f.began = time.Now()
 	f.saveAt = f.began.Add(pl.CheckpointEvery)
-	if pl.Resume != nil {
-		if err := f.resume(pl.Resume); err != nil {
+	if err := f.checkResume(); err != nil {
+		return nil, err
+	}
+	var table bool
+	table, f.mixedUnits = f.inspect(f.team)
+	f.openCenter = f.Center == ""
+	f.settleUnits(table)
+	if f.Scale == ScaleColumns {
+		f.scaleColumns()
+	}
+	var chosen *choice
+	if f.choosing || f.Refit == RefitAuto {
+		if chosen, err = f.validate(ctx); err != nil {
 			return nil, err
 		}
-	}
-	var v *validation
-	if f.choosing {
-		if v, err = f.split(); err != nil {
-			return nil, err
+		f.Weighting = &chosen.weighting
+		if f.Refit == RefitAuto {
+			f.Ridge = chosen.chosen().ridge
 		}
 	}
-	f.baseline = center(f.Observed, pl.Center)
-	if f.choosing {
-		if err := f.choose(ctx, v); err != nil {
-			return nil, err
-		}
-		if f.settings.Method == frankwolfe.Vanilla {
-			f.start = nil
-		}
-	}
-	return f.solve(ctx)
-}
-
-func (f *fit) resume(m *Model) error {
-	if m.fingerprint != f.fingerprint || len(m.users) != len(f.users) || len(m.items) != len(f.items) {
-		name := func(source string) string {
-			if source == "" {
-				return "a set"
-			}
-			return source
-		}
-		return fmt.Errorf("%w: %s with %d ratings, which differ from the %d in %s; resume with those, or start afresh",
-			ErrOtherData, name(m.Source), m.Ratings, f.Count, name(f.Source))
-	}
-	users, items := m.factors()
-	z := lowrank.NewFactors(f.Rows, f.Cols, users.Cols)
-	left, right := orient(f.flipped, users, items)
-	for k, to := range []kernel.Matrix{z.Left(), z.Right()} {
-		for i := range to.Rows {
-			copy(to.Row(i), []kernel.Matrix{left, right}[k].Row(i))
-		}
-	}
-	f.start = &z
-	switch {
-	case !f.choosing:
-		f.settings.Resume = &frankwolfe.Result{Report: frankwolfe.Report{Iterations: m.Iterations}}
-		if f.Radius == m.Radius {
-			f.path = m.Path
-		} else if f.Radius < m.Radius {
-			z.Scale(f.Radius / m.Radius)
-		}
-	case m.Loss == f.Loss && m.Center == f.Center:
-		f.path = slices.Clone(m.Path)
-	}
-	return nil
-}
-
-func (f *fit) problem(ctx context.Context, o *lowrank.Observed, radius float64, rule step.Rule) *lowrank.Problem {
-	limit := f.settings.TimeLimit
-	return &lowrank.Problem{
-		Observed: o, Rho: f.Rho, Radius: radius, MaxRank: f.MaxRank, OracleTol: f.OracleTol, Seed: f.settings.Seed, Rule: rule, Pool: f.pool,
-		Stop: func() bool { return ctx.Err() != nil || limit > 0 && time.Since(f.began) > limit },
-	}
-}
-
-func (f *fit) solve(ctx context.Context) (*Model, error) {
-	var m method
-	var err error
-	if problem := f.problem(ctx, f.Observed, f.Radius, f.settings.Step); f.settings.Method == frankwolfe.Vanilla {
-		m, err = lowrank.NewVanilla(problem, f.start)
-	} else {
-		m, err = lowrank.NewCorrective(problem, f.start)
-	}
+	cells := center(f.Observed, f.Center, f.team)
+	p := f.problem(ctx, cells, *f.Weighting, f.Radius)
+	m, err := f.start(p, chosen)
 	if err != nil {
 		return nil, err
 	}
-	f.start = nil
-	settings := fitting.Floored(f.settings, f.EmptyLoss(f.Rho))
+	return f.solve(ctx, cells, p, m)
+}
+
+func (f *fit) checkResume() error {
+	m := f.Resume
+	if m == nil || m.fingerprint == f.fingerprint && len(m.users) == len(f.users) && len(m.items) == len(f.items) {
+		return nil
+	}
+	name := func(source string) string {
+		if source == "" {
+			return "a set"
+		}
+		return source
+	}
+	return fmt.Errorf("%w: %s with %d ratings, which differ from the %d in %s; resume with those, or start afresh",
+		ErrOtherData, name(m.Source), m.Ratings, f.Count, name(f.Source))
+}
+
+func (f *fit) problem(ctx context.Context, cells *centered, weighting, radius float64) *lowrank.Problem {
+	limit := f.settings.TimeLimit
+	return &lowrank.Problem{
+		Observed: cells.Observed, Weights: cells.weights(weighting), Team: cells.team,
+		Rho: f.Rho, Radius: radius, MaxRank: f.MaxRank, OracleTol: f.OracleTol, Seed: f.settings.Seed, Rule: f.settings.Step,
+		Stop:      func() bool { return ctx.Err() != nil || limit > 0 && time.Since(f.began) > limit },
+		Tolerance: func(objective float64) float64 { return max(f.settings.Tol, f.settings.RelTol*objective) },
+	}
+}
+
+// start returns the method at its first iterate.
+func (f *fit) start(p *lowrank.Problem, chosen *choice) (method, error) {
+	var start *lowrank.Factors
+	if p.Radius == 0 {
+		m, err := f.carryOver(p, chosen)
+		if err != nil || f.settings.Method != frankwolfe.Vanilla {
+			return m, err
+		}
+	} else if f.Resume != nil && f.Resume.Scale == f.Scale {
+		start = f.resumed(p)
+	}
+	if f.settings.Method == frankwolfe.Vanilla {
+		return lowrank.NewVanilla(p, start)
+	}
+	return lowrank.NewCorrective(p, start)
+}
+
+// carryOver fits all the ratings at the price that validation chose, from its
+// factors, and sets the radius to the norm of that fit.
+func (f *fit) carryOver(p *lowrank.Problem, c *choice) (*lowrank.Corrective, error) {
+	price := c.chosen().price * noiseLevel(p.Observed) / c.noise
+	// With more users the singular values are larger, by the root of their number. Each factor has the root of that.
+	growth := math.Sqrt(float64(p.Rows) / float64(c.left.Rows))
+	if growth > 1 {
+		c.left = kernel.NewMatrix(p.Rows, c.right.Cols)
+	}
+	z := p.Weights.Weighted(c.left, c.right)
+	c.left, c.right = kernel.Matrix{}, kernel.Matrix{}
+	if growth > 1 && z.Rank > 0 {
+		z.Scale(growth)
+		p.SolveLeft(z, price)
+	}
+	if growth > 1 && f.Refit == RefitAuto {
+		f.Ridge = typable(f.Ridge * growth)
+	}
+	relaxed := *p
+	relaxed.Radius = math.Inf(1)
+	m, err := lowrank.NewCorrective(&relaxed, nil)
+	if err != nil {
+		return nil, err
+	}
+	if z.Rank > 0 {
+		m.Finish(z, price, c.path[0].price, pathEffort, finalEffort)
+	}
+	// If nothing beats the biases, the radius is all but 0.
+	p.Radius = max(m.Norm(), 1e-6*math.Sqrt(p.EmptyLoss(p.Team, p.Rho)), 1e-100)
+	m.Enclose(p.Radius)
+	f.tried = c.points(p.Radius)
+	return m, nil
+}
+
+// resumed returns the first stage of the model to resume, within the ball.
+func (f *fit) resumed(p *lowrank.Problem) *lowrank.Factors {
+	m := f.Resume
+	_, items := m.factors()
+	z := p.Weights.Weighted(orient(f.flipped, m.firstStage(), items))
+	f.settings.Resume = &frankwolfe.Result{Report: frankwolfe.Report{Iterations: m.Iterations}}
+	norm := m.Radius
+	if *f.Weighting != m.Weighting || m.choosing {
+		var values []float64
+		z, values = z.Balanced(f.team, 0, z.Rank)
+		norm = kernel.LpNorm(values, 1)
+	} else if p.Radius == m.Radius {
+		f.tried = m.Path
+	}
+	if p.Radius < norm {
+		z.Scale(p.Radius / norm)
+	}
+	return &z
+}
+
+func (f *fit) solve(ctx context.Context, cells *centered, p *lowrank.Problem, m method) (*Model, error) {
+	empty := p.EmptyLoss(f.team, f.Rho)
+	f.settings = fitting.Floored(f.settings, empty)
+	settings := f.settings
 	if settings.TimeLimit > 0 {
 		settings.TimeLimit = max(1, settings.TimeLimit-time.Since(f.began))
 	}
 	if watch := settings.Hook; f.Checkpoint != nil {
 		settings.Hook = func(r frankwolfe.Record, x []float64) bool {
-			if time.Now().After(f.saveAt) {
-				f.checkpoint(r.T, m.Factors())
-			}
+			f.checkpoint(func() *Model {
+				z := m.Factors()
+				return f.model(stage{cells, p, looseReport(p, z, r.T), z.Rank, m.Price(), f.Ridge, func() lowrank.Factors { return z }}, nil)
+			})
 			return watch == nil || watch(r, x)
 		}
 	}
@@ -159,69 +211,5 @@ func (f *fit) solve(ctx context.Context) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return f.model(*report, m.Rank(), m.Detach()), nil
-}
-
-// checkpointShare keeps the time spent on checkpoints below a tenth.
-const checkpointShare = 10
-
-// checkpoint hands over the model at z, if one is due. Confirming a bound would
-// disturb the run, so it gets one that is true of any point: the loss is not
-// negative, and bounds the gradient's norm.
-func (f *fit) checkpoint(t int, z lowrank.Factors) {
-	began := time.Now()
-	if f.Checkpoint == nil || began.Before(f.saveAt) {
-		return
-	}
-	r := frankwolfe.Report{Status: frankwolfe.Interrupted, Iterations: t, Objective: f.MeanLoss(z, f.Rho)}
-	r.Gap = 2 * f.Radius * math.Sqrt(2*r.Objective/float64(f.Count))
-	r.PrimalDual = min(r.Gap, r.Objective)
-	r.LowerBound = r.Objective - r.PrimalDual
-	f.Checkpoint(f.model(r, z.Rank, func() lowrank.Factors { return z }))
-	f.saveAt = time.Now().Add(max(f.CheckpointEvery, checkpointShare*time.Since(began)))
-}
-
-func (f *fit) model(report frankwolfe.Report, rank int, factors func() lowrank.Factors) *Model {
-	report.Method, report.Step, report.Elapsed = f.settings.Method.String(), f.settings.Step.String(), time.Since(f.began)
-	m := &Model{
-		Report: report, Loss: f.Loss, Center: f.Center, Radius: f.Radius, Rank: min(rank, f.Cols), Path: slices.Clone(f.path),
-		Ratings: f.Count, Repeats: f.Repeats, Source: f.Source,
-		users: f.users, items: f.items, mean: f.mean, low: f.low, high: f.high, fingerprint: f.fingerprint, choosing: f.choosing,
-	}
-	if m.Loss == Huber {
-		m.Rho = f.Rho
-	}
-	m.userBias, m.itemBias = orient(f.flipped, f.baseline.row, f.baseline.col)
-	// The closures hold the pattern and the factors, and let the rest of the fit go.
-	flipped, pattern := f.flipped, lowrank.Observed{Rows: f.Rows, Cols: f.Cols, Count: f.Count, Cells: f.Cells}
-	m.factors = sync.OnceValues(func() (users, items kernel.Matrix) {
-		z := factors()
-		return orient(flipped, z.Left().Columns(0, z.Rank), z.Right().Columns(0, z.Rank))
-	})
-	m.seen = sync.OnceValue(func() rated { return byUser(&pattern, flipped) })
-	return m
-}
-
-func byUser(o *lowrank.Observed, flipped bool) rated {
-	each := func(visit func(user, item int32)) {
-		for i := range o.Rows {
-			for _, j := range o.Col[o.Start[i]:o.Start[i+1]] {
-				if int(j) < o.Cols {
-					visit(orient(flipped, int32(i), j))
-				}
-			}
-		}
-	}
-	users, _ := orient(flipped, o.Rows, o.Cols)
-	r := rated{make([]int64, users+2), make([]int32, o.Count)}
-	each(func(user, _ int32) { r.start[user+2]++ })
-	for u := range users {
-		r.start[u+2] += r.start[u+1]
-	}
-	each(func(user, item int32) {
-		r.items[r.start[user+1]] = item
-		r.start[user+1]++
-	})
-	r.start = r.start[:users+1]
-	return r
+	return f.model(stage{cells, p, *report, m.Rank(), m.Price(), f.Ridge, m.Detach()}, nil), nil
 }

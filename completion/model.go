@@ -1,38 +1,49 @@
 package completion
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"sync"
 
 	"github.com/frankwolfe/frankwolfe"
-	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
 // Model is a fitted matrix, from [Fit] or [Load]. Its methods are safe for concurrent use.
 type Model struct {
+	// Report describes the first stage: the fit on the ball, before any refit.
 	frankwolfe.Report
 	Loss Loss
 	// Rho is 0 unless Loss is Huber.
 	Rho    float64
 	Center Center
-	Radius float64
+	// Scale is ScaleColumns or ScaleNone.
+	Scale             Scale
+	Radius, Weighting float64
+	// Ridge is the penalty of the refit, or 0 if there was none.
+	Ridge float64
 	// Rank is the number of factors. After the plain method it can exceed the rank of X.
 	Rank int
-	// Path lists the radii that validation tried, rising from 0, if it chose the radius.
+	// Path lists the radii that validation tried under the chosen weighting, rising from 0, if it chose the radius.
 	Path []PathPoint
+	// MixedUnits says that the items look like the columns of a table, in different units.
+	// Unless they are scaled, the predictions for all but the largest are then of no use.
+	MixedUnits bool
 	// Ratings counts the distinct cells, and Repeats the further ratings that were averaged into them.
 	Ratings, Repeats int
 	// Source is Options.Source.
 	Source string
 
 	users, items       []string // in the order of compareIDs
-	mean, low, high    float64
+	mean, low, high    float64  // of the ratings, in their own units
+	offset             float64  // the part of every prediction, on the scale of the fit
+	units              *units   // nil unless the columns are scaled
 	userBias, itemBias []float64
+	unrefitted         kernel.Matrix // the users' factors in the first stage, if there was a refit
+	price              float64       // the penalty on the norm that matches the radius; 0 if unknown
 	fingerprint        uint64
-	choosing           bool // validation had not finished
+	choosing           bool  // validation had not finished
+	asked              asked // and would start again from this
 
 	// The two large parts are made when they are first needed.
 	factors func() (users, items kernel.Matrix)
@@ -40,23 +51,27 @@ type Model struct {
 
 	once                 sync.Once
 	userIndex, itemIndex map[string]int32
+	newcomers            newcomers
 }
 
-// rated lists the items of user u as items[start[u]:start[u+1]].
+// rated lists the items of each user, in order.
 type rated struct {
 	start []int64
 	items []int32
 }
 
-// Prediction is a predicted rating.
-type Prediction struct {
-	// Value is clipped to the range of the ratings that were fitted.
-	Value float64
-	// With an unknown user or item, Value comes from the mean and the other's bias.
-	UnknownUser, UnknownItem bool
+func (r rated) of(user int) []int32 { return r.items[r.start[user]:r.start[user+1]] }
+
+// firstStage returns the users' factors on the ball.
+func (m *Model) firstStage() kernel.Matrix {
+	if m.Ridge > 0 {
+		return m.unrefitted
+	}
+	users, _ := m.factors()
+	return users
 }
 
-func (m *Model) find(user, item string) (u, i int32, knownUser, knownItem bool) {
+func (m *Model) index() {
 	m.once.Do(func() {
 		index := func(ids []string) map[string]int32 {
 			places := make(map[string]int32, len(ids))
@@ -67,36 +82,27 @@ func (m *Model) find(user, item string) (u, i int32, knownUser, knownItem bool) 
 		}
 		m.userIndex, m.itemIndex = index(m.users), index(m.items)
 	})
-	u, knownUser = m.userIndex[user]
-	i, knownItem = m.itemIndex[item]
-	return u, i, knownUser, knownItem
 }
 
-// offset returns the mean where it is part of every prediction.
-func (m *Model) offset() float64 {
-	if m.Center == None {
-		return 0
-	}
-	return m.mean
+// findItem returns the place of an item. Of a scaled column with no values, nothing is known.
+func (m *Model) findItem(id string) (int, bool) {
+	m.index()
+	i, ok := m.itemIndex[id]
+	return int(i), ok && (m.units == nil || m.units.scale[i] > 0)
 }
 
-func (m *Model) clip(value float64) float64 { return min(max(value, m.low), m.high) }
+// Prediction is a predicted rating.
+type Prediction struct {
+	// Value is clipped to the range of the ratings that were fitted, or with scaled columns to that of the item's.
+	Value float64
+	// With an unknown user or item, Value comes from the mean and the other's bias.
+	UnknownUser, UnknownItem bool
+}
 
 // Predict returns the rating that the user would give the item.
 func (m *Model) Predict(user, item string) Prediction {
-	u, i, knownUser, knownItem := m.find(user, item)
-	value := m.mean
-	if knownUser && knownItem {
-		users, items := m.factors()
-		value = m.offset() + kernel.Dot(users.Row(int(u)), items.Row(int(i)))
-	}
-	if knownUser {
-		value += m.userBias[u]
-	}
-	if knownItem {
-		value += m.itemBias[i]
-	}
-	return Prediction{m.clip(value), !knownUser, !knownItem}
+	u := m.user(user)
+	return u.Predict(item)
 }
 
 // Users returns the users' ids, whole numbers first and in numerical order.
@@ -114,45 +120,7 @@ type Recommendation struct {
 // Recommend returns the n items, of those that the user has not rated, with the
 // highest predictions before clipping. An unknown user gets the items with the highest biases.
 func (m *Model) Recommend(user string, n int) ([]Recommendation, error) {
-	if n < 0 {
-		return nil, fitting.Invalid("%d recommendations were asked for", n)
-	}
-	if m.factors == nil {
-		return nil, errNotFitted
-	}
-	u, _, known, _ := m.find(user, "")
-	scores, base := make([]float64, len(m.items)), m.mean
-	var skip []int32
-	if known {
-		users, items := m.factors()
-		items.MulVec(scores, users.Row(int(u)))
-		seen := m.seen()
-		base, skip = m.offset()+m.userBias[u], seen.items[seen.start[u]:seen.start[u+1]]
-	}
-	kernel.Axpy(scores, 1, m.itemBias)
-	n = min(n, len(scores))
-	var best []int32
-	trim := func() {
-		slices.SortFunc(best, func(a, b int32) int { return cmp.Or(cmp.Compare(scores[b], scores[a]), int(a-b)) })
-		best = best[:min(n, len(best))]
-	}
-	trimmed := false
-	for i, score := range scores {
-		if len(skip) > 0 && skip[0] == int32(i) {
-			skip = skip[1:]
-		} else if n > 0 && (!trimmed || score > scores[best[n-1]]) {
-			if best = append(best, int32(i)); len(best) > 2*n {
-				trim()
-				trimmed = true
-			}
-		}
-	}
-	trim()
-	out := make([]Recommendation, len(best))
-	for k, i := range best {
-		out[k] = Recommendation{m.items[i], Prediction{Value: m.clip(base + scores[i]), UnknownUser: !known}}
-	}
-	return out, nil
+	return m.User(user).Recommend(n)
 }
 
 var errNotFitted = fmt.Errorf("%w: the model comes neither from Fit nor from Load", frankwolfe.ErrInvalid)

@@ -91,34 +91,52 @@ func TestSameFileAtAnyThreadCountAndOrder(t *testing.T) {
 	}
 }
 
-func TestVersion1StillOpens(t *testing.T) {
-	old, now := Must(Load("testdata/version1.npz")), fitTiny(t)
-	for _, user := range append(now.Users(), "?") {
-		for _, item := range append(now.Items(), "?") {
-			Near(t, user+" "+item, old.Predict(user, item).Value, now.Predict(user, item).Value, 1e-4)
+// fitTinyInFull made testdata/version2.npz.
+func fitTinyInFull(t testing.TB) *Model {
+	t.Helper()
+	return Must(Fit(t.Context(), Collect(tiny), &Options{Radius: 2, Weighting: new(0.5), Ridge: 0.3, Scale: ScaleColumns, Source: "tiny.csv"}))
+}
+
+func TestEachVersionOpensAndResumes(t *testing.T) {
+	for path, now := range map[string]*Model{"testdata/version1.npz": fitTiny(t), "testdata/version2.npz": fitTinyInFull(t)} {
+		old := Must(Load(path))
+		again := Must(Load(TempFile(t, "again", saved(t, old))))
+		// Cells that nobody rated differ between optima.
+		for _, c := range append(tiny, Rating{User: "?", Item: "tea"}, Rating{User: "7", Item: "?"}) {
+			Near(t, path+" "+c.User+" "+c.Item, old.Predict(c.User, c.Item).Value, now.Predict(c.User, c.Item).Value, 1e-3)
 		}
-	}
-	resumed := Must(Fit(t.Context(), Collect(tiny), &Options{Resume: old}))
-	if picks := Must(old.Recommend("7", 5)); len(picks) != 1 || picks[0].Item != "milk" || old.Source != "tiny.csv" || resumed.Iterations != old.Iterations {
-		t.Errorf("got %+v from %+v", picks, old)
-	}
-	if !bytes.Equal(saved(t, old), Must(os.ReadFile("testdata/version1.npz"))) {
-		t.Error("saving it again loses something")
+		for _, user := range old.Users() {
+			if !slices.Equal(Must(old.Recommend(user, 5)), Must(again.Recommend(user, 5))) || old.Objective != again.Objective {
+				t.Errorf("%s: saving it again loses something", path)
+			}
+		}
+		resumed := Must(Fit(t.Context(), Collect(tiny), &Options{Resume: old}))
+		if picks := Must(old.Recommend("7", 5)); len(picks) != 1 || picks[0].Item != "milk" || old.Source != "tiny.csv" || resumed.Iterations != old.Iterations {
+			t.Errorf("got %+v from %+v", picks, old)
+		}
+		if resumed.Ridge != now.Ridge || resumed.Weighting != now.Weighting || resumed.Scale != now.Scale {
+			t.Errorf("%s resumed as %+v", path, resumed)
+		}
+		if low, high := Must(old.NewUser(map[string]float64{"tea": 0})), Must(old.NewUser(map[string]float64{"tea": 4})); low.Predict("tea").Value >= high.Predict("tea").Value {
+			t.Errorf("%s takes no notice of a history", path)
+		}
 	}
 }
 
-func TestNumPyOpensTheFile(t *testing.T) {
-	m := fitTiny(t)
-	out := Python(t, "-c", `
-import json, sys, numpy
-m = numpy.load(sys.argv[1])
-meta = json.loads(m["meta"].tobytes())
-print(meta["mean"] + m["user_bias"][1] + m["item_bias"][1] + m["user_factors"][1] @ m["item_factors"][1], end="")`, TempFile(t, "m.npz", saved(t, m)))
-	Near(t, "NumPy's prediction", Number(t, string(out)), m.Predict("7", "milk").Value, 1e-12)
+func TestAFileThatNumPySavedAgainOpens(t *testing.T) {
+	for _, path := range []string{"testdata/version1.npz", "testdata/version2.npz"} {
+		for _, save := range []string{"savez", "savez_compressed"} {
+			again := filepath.Join(t.TempDir(), "again.npz")
+			Python(t, "-c", "import sys, numpy; numpy."+save+"(sys.argv[2], **numpy.load(sys.argv[1]))", path, again)
+			if !bytes.Equal(saved(t, Must(Load(again))), saved(t, Must(Load(path)))) {
+				t.Errorf("%s is another model after %s", path, save)
+			}
+		}
+	}
 }
 
 func TestDamagedAndNewerFiles(t *testing.T) {
-	file := saved(t, fitTiny(t))
+	file := saved(t, fitTinyInFull(t))
 	for k := range file {
 		flipped := slices.Clone(file)
 		flipped[k] ^= 0x10
@@ -132,7 +150,7 @@ func TestDamagedAndNewerFiles(t *testing.T) {
 	}
 	var newer bytes.Buffer
 	a := &archiveWriter{zip: zip.NewWriter(&newer), sum: sha256.New()}
-	put(a, "meta", []byte(`{"format": "frankwolfe-completion", "version": 2}`))
+	put(a, "meta", []byte(`{"format": "frankwolfe-completion", "version": 3}`))
 	Check(t, a.zip.Close())
 	if _, err := Load(TempFile(t, "newer", newer.Bytes())); !errors.Is(err, ErrFormat) || !strings.Contains(err.Error(), "upgrade") {
 		t.Errorf("got %v", err)
@@ -141,6 +159,7 @@ func TestDamagedAndNewerFiles(t *testing.T) {
 
 func FuzzLoad(f *testing.F) {
 	f.Add(Must(os.ReadFile("testdata/version1.npz")))
+	f.Add(Must(os.ReadFile("testdata/version2.npz")))
 	f.Fuzz(func(t *testing.T, file []byte) {
 		if m, err := read(bytes.NewReader(file), int64(len(file))); err == nil {
 			for _, pick := range Must(m.Recommend(m.Users()[0], 2)) {

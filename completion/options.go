@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/frankwolfe/frankwolfe"
@@ -26,15 +27,39 @@ const (
 type Center string
 
 const (
-	// Biases takes off the mean, and a damped bias for each user and item. It is the default.
+	// Biases takes off the mean, and a damped bias for each user and item. It is the default,
+	// unless the columns are scaled, or the noise is so low that validation prefers Mean.
 	Biases Center = "biases"
-	// Mean takes off the mean.
+	// Mean takes off the mean. It is the default with scaled columns.
 	Mean Center = "mean"
 	// None fits the ratings as they are, as the paper does.
 	None Center = "none"
 )
 
-// Options describe a fit. The zero value needs no tuning.
+// Scale says whether the items are fitted each in its own units.
+type Scale string
+
+const (
+	// ScaleAuto scales the columns if they look like measurements, and not ratings. It is the default with no Radius.
+	ScaleAuto Scale = "auto"
+	// ScaleColumns turns each item's values into z-scores, and clips its predictions to its own range.
+	ScaleColumns Scale = "columns"
+	// ScaleNone takes the values as they are. It is the default with a Radius.
+	ScaleNone Scale = "none"
+)
+
+// Refit says whether each user's row is fitted again, by ridge regression on the items' factors.
+type Refit string
+
+const (
+	// RefitAuto leaves that, and the penalty, to validation. It is the default with no Radius.
+	RefitAuto Refit = "auto"
+	// RefitOff keeps the first stage as it is. It is the default with a Radius.
+	RefitOff Refit = "off"
+)
+
+// Options describe a fit. The zero value needs no tuning. A Radius alone gives the
+// plain nuclear ball; a model's Radius, Weighting, Ridge, Scale and Center together reproduce it.
 type Options struct {
 	Loss Loss
 	// Rho is where the Huber loss turns linear. 0 means 1.
@@ -42,6 +67,14 @@ type Options struct {
 	Center Center
 	// Radius bounds the nuclear norm. 0 means that it is chosen by validation.
 	Radius float64
+	// Weighting is the α of the ball, from 0 to 1. The norm is that of X with each
+	// user and item times ((count + 1) / (mean count + 1))^(α/2), so that those with
+	// many ratings pay more. Nil means 0 with a Radius, and else that validation chooses.
+	Weighting *float64
+	Refit     Refit
+	// Ridge, if positive, fixes the penalty of the refit, and Refit must be left out.
+	Ridge float64
+	Scale Scale
 	// MaxRank, if positive, caps the rank. The certificate still refers to the
 	// optimum with no cap, so a cap that binds keeps a run from converging.
 	MaxRank int
@@ -58,7 +91,8 @@ type Options struct {
 	// OnPath, if not nil, is told of each radius that validation has tried.
 	OnPath func(PathPoint)
 
-	// Resume continues a model on the same ratings. Loss, Rho, Center and Radius default to its own.
+	// Resume continues a model on the same ratings. What describes the problem defaults
+	// to its own. Validation that it had not finished starts again.
 	Resume *Model
 	// Checkpoint, if not nil, is given the model so far once every CheckpointEvery,
 	// by default a minute. Its bound is true, but loose.
@@ -78,6 +112,15 @@ func (o *Options) Validate() error {
 type plan struct {
 	Options
 	settings frankwolfe.Settings
+	asked    asked
+}
+
+// asked is what the options fixed, of all that validation could choose.
+type asked struct {
+	Center    Center   `json:"center,omitempty"`
+	Weighting *float64 `json:"weighting,omitempty"`
+	Refit     Refit    `json:"refit,omitempty"`
+	Ridge     float64  `json:"ridge,omitempty"`
 }
 
 func (o *Options) resolve() (*plan, error) {
@@ -85,34 +128,90 @@ func (o *Options) resolve() (*plan, error) {
 	if o != nil {
 		pl.Options = *o
 	}
-	if m := pl.Resume; m != nil {
-		if m.factors == nil {
-			return nil, errNotFitted
-		}
-		pl.Loss, pl.Rho, pl.Center = cmp.Or(pl.Loss, m.Loss), cmp.Or(pl.Rho, m.Rho), cmp.Or(pl.Center, m.Center)
-		if !m.choosing {
-			pl.Radius = cmp.Or(pl.Radius, m.Radius)
-		}
+	if err := pl.inherit(); err != nil {
+		return nil, err
 	}
-	pl.Loss, pl.Center, pl.CheckpointEvery = cmp.Or(pl.Loss, Squared), cmp.Or(pl.Center, Biases), cmp.Or(pl.CheckpointEvery, time.Minute)
+	pl.asked = asked{pl.Center, pl.Weighting, pl.Refit, pl.Ridge}
+	pl.fillDefaults()
 	var err error
 	pl.settings, err = fitting.Settings(pl.Solver, 1e-3)
-	err = errors.Join(err, fitting.NotNegative("rho", pl.Rho), fitting.NotNegative("the radius", pl.Radius),
-		fitting.NotNegative("the oracle's tolerance", pl.OracleTol), fitting.NotNegative("the rank cap", float64(pl.MaxRank)))
-	switch {
-	case err != nil:
+	if err = errors.Join(err, pl.check()); err != nil {
 		return nil, err
-	case pl.Loss != Squared && pl.Loss != Huber:
-		return nil, fitting.Invalid("the loss %q is not one of squared and huber", pl.Loss)
-	case pl.Center != Biases && pl.Center != Mean && pl.Center != None:
-		return nil, fitting.Invalid("the centring %q is not one of biases, mean and none", pl.Center)
-	case pl.Loss == Squared:
+	}
+	pl.Rho = cmp.Or(pl.Rho, 1)
+	if pl.Loss == Squared {
 		pl.Rho = math.Inf(1)
-	case pl.Rho == 0:
-		pl.Rho = 1
 	}
 	pl.settings.Iterations = cmp.Or(pl.settings.Iterations, 10_000)
 	return pl, pl.resolveMethod()
+}
+
+// inherit takes what is left open from the model to resume.
+func (pl *plan) inherit() error {
+	m := pl.Resume
+	if m == nil {
+		return nil
+	}
+	if m.factors == nil {
+		return errNotFitted
+	}
+	pl.Loss, pl.Rho, pl.Scale = cmp.Or(pl.Loss, m.Loss), cmp.Or(pl.Rho, m.Rho), cmp.Or(pl.Scale, m.Scale)
+	earlier := m.asked
+	if !m.choosing {
+		pl.Radius = cmp.Or(pl.Radius, m.Radius)
+		earlier = asked{Center: m.Center, Weighting: new(m.Weighting), Ridge: m.Ridge}
+	}
+	pl.Center, pl.Weighting = cmp.Or(pl.Center, earlier.Center), cmp.Or(pl.Weighting, earlier.Weighting)
+	if pl.Refit == "" && pl.Ridge == 0 {
+		pl.Refit, pl.Ridge = earlier.Refit, earlier.Ridge
+	}
+	return nil
+}
+
+// fillDefaults leaves Center to settleUnits, and Refit empty if Ridge is fixed.
+func (pl *plan) fillDefaults() {
+	pl.Loss, pl.CheckpointEvery = cmp.Or(pl.Loss, Squared), cmp.Or(pl.CheckpointEvery, time.Minute)
+	scale, refit := ScaleAuto, RefitAuto
+	if pl.Radius > 0 {
+		scale, refit = ScaleNone, RefitOff
+		pl.Weighting = cmp.Or(pl.Weighting, new(0.0))
+	}
+	pl.Scale = cmp.Or(pl.Scale, scale)
+	if pl.Ridge == 0 {
+		pl.Refit = cmp.Or(pl.Refit, refit)
+	}
+}
+
+// settleUnits decides the scale, and the centring that goes with it. A user's bias
+// would add alike to all the columns of a table, which have no common direction.
+func (pl *plan) settleUnits(table bool) {
+	if pl.Scale == ScaleColumns || pl.Scale == ScaleAuto && table {
+		pl.Scale, pl.Center = ScaleColumns, cmp.Or(pl.Center, Mean)
+	} else {
+		pl.Scale, pl.Center = ScaleNone, cmp.Or(pl.Center, Biases)
+	}
+}
+
+func (pl *plan) check() error {
+	err := errors.Join(fitting.NotNegative("rho", pl.Rho), fitting.NotNegative("the radius", pl.Radius), fitting.NotNegative("the ridge", pl.Ridge),
+		fitting.NotNegative("the oracle's tolerance", pl.OracleTol), fitting.NotNegative("the rank cap", float64(pl.MaxRank)))
+	switch {
+	case err != nil:
+		return err
+	case pl.Loss != Squared && pl.Loss != Huber:
+		return fitting.Invalid("the loss %q is not one of squared and huber", pl.Loss)
+	case !slices.Contains([]Center{"", Biases, Mean, None}, pl.Center):
+		return fitting.Invalid("the centring %q is not one of biases, mean and none", pl.Center)
+	case !slices.Contains([]Scale{ScaleAuto, ScaleColumns, ScaleNone}, pl.Scale):
+		return fitting.Invalid("the scale %q is not one of auto, columns and none", pl.Scale)
+	case pl.Weighting != nil && !(*pl.Weighting >= 0 && *pl.Weighting <= 1):
+		return fitting.Invalid("the weighting is %v; it must be from 0 to 1", *pl.Weighting)
+	case pl.Ridge > 0 && pl.Refit != "":
+		return fitting.Invalid("give either Refit or Ridge")
+	case pl.Ridge == 0 && pl.Refit != RefitAuto && pl.Refit != RefitOff:
+		return fitting.Invalid("the refit %q is not one of auto and off", pl.Refit)
+	}
+	return nil
 }
 
 func (pl *plan) resolveMethod() error {

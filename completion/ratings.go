@@ -118,8 +118,11 @@ type matrix struct {
 	flipped bool
 	*lowrank.Observed
 	// These describe the ratings as they were given, before any centering.
-	mean, low, high float64
-	fingerprint     uint64
+	span
+	mean        float64
+	fingerprint uint64
+	// columns describes each item, if they are scaled.
+	columns []column
 }
 
 func newMatrix(r *Ratings, pool *kernel.Pool) (*matrix, error) {
@@ -137,11 +140,7 @@ func newMatrix(r *Ratings, pool *kernel.Pool) (*matrix, error) {
 	x := &matrix{users: users, items: items, flipped: len(users) < len(items)}
 	row, col := orient(x.flipped, r.User, r.Item)
 	rowPlace, colPlace := orient(x.flipped, userPlace, itemPlace)
-	x.Observed = lowrank.NewObserved(len(rowPlace), len(colPlace), pool, func(visit func(row, col int32, y float64)) {
-		for k, y := range r.Value {
-			visit(rowPlace[row[k]], colPlace[col[k]], y)
-		}
-	})
+	x.Observed = lowrank.Listing{Row: row, Col: col, Y: r.Value, RowPlace: rowPlace, ColPlace: colPlace}.Sort(pool)
 	x.summarize()
 	return x, nil
 }
@@ -160,20 +159,19 @@ func (x *matrix) summarize() {
 	for _, id := range slices.Concat(x.users, x.items) {
 		text = append(binary.AppendUvarint(text, uint64(len(id))), id...)
 	}
-	low, high, sum := math.Inf(1), math.Inf(-1), 0.0
+	span, sum := noSpan, 0.0
 	for i := range x.Rows {
 		cols, values := x.Row(i)
 		text = binary.AppendUvarint(text, uint64(len(cols)))
 		for k, y := range values {
-			if sum += y; y < low || y > high {
-				low, high = min(low, y), max(high, y)
-			}
+			sum += y
+			span.add(y)
 			text = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint32(text, uint32(cols[k])), math.Float64bits(y))
 		}
 		flush(1 << 16)
 	}
 	flush(0)
-	x.mean, x.low, x.high, x.fingerprint = sum/float64(x.Count), low, high, uint64(first.Sum32())<<32|uint64(second.Sum32())
+	x.mean, x.span, x.fingerprint = sum/float64(x.Count), span, uint64(first.Sum32())<<32|uint64(second.Sum32())
 }
 
 // orient turns a pair for users and items into one for rows and columns, and back.

@@ -58,7 +58,7 @@ func cellJobs(values []float64) []job {
 	}
 	return []job{
 		{"sparse product", 12, each(func(c kernel.Cells, left, _ []float64) { c.MulVec(left, values, right) })},
-		{"product with GᵀG on the cells", 12, each(func(c kernel.Cells, left, sums []float64) { c.Gram(sums, left, values, right, 1) })},
+		{"product with GᵀG on the cells", 12, each(func(c kernel.Cells, left, sums []float64) { c.Gram(sums, left, values, right, values, 1) })},
 		{"step on the cells", 28, each(func(c kernel.Cells, left, _ []float64) { c.Step(values, values, y, left, right, 0, math.Inf(1)) })},
 	}
 }

@@ -50,7 +50,22 @@ func logisticAVX2(slope []float64, z []float64, y []float64, w []float64) float6
 func huberAVX2(slope []float64, z []float64, y []float64, w []float64, rho float64) float64
 
 //go:noescape
-func cellFactorsAVX2(gu []float64, gv []float64, u []float64, v []float64, col []int32, r []float64, y []float64, rho float64) float64
+func dot32AVX2(x []float32, y []float32) float64
+
+//go:noescape
+func axpby32AVX2(dst []float32, a float32, x []float32, b float32, y []float32)
+
+//go:noescape
+func mul32AVX2(dst []float32, x []float32, y []float32)
+
+//go:noescape
+func cellFactorsAVX2(gu []float64, gv []float64, u []float64, v []float64, col []int32, r []float64, y []float64, weight float64, rho float64) float64
+
+//go:noescape
+func cellFactors32AVX2(gu []float32, gv []float32, u []float32, v []float32, col []int32, r []float64, y []float64, weight float64, rho float64) float64
+
+//go:noescape
+func cellPanelAVX2(acc []float64, w []float64, x []float64, col []int32, r []float64, weight float64, rho float64)
 
 //go:noescape
 func dotAVX512(x []float64, y []float64) float64
@@ -98,10 +113,25 @@ func logisticAVX512(slope []float64, z []float64, y []float64, w []float64) floa
 func huberAVX512(slope []float64, z []float64, y []float64, w []float64, rho float64) float64
 
 //go:noescape
-func cellFactorsAVX512(gu []float64, gv []float64, u []float64, v []float64, col []int32, r []float64, y []float64, rho float64) float64
+func dot32AVX512(x []float32, y []float32) float64
 
 //go:noescape
-func cellGramAVX2(acc []float64, w []float64, start []int, col []int32, r []float64, x []float64, rho float64)
+func axpby32AVX512(dst []float32, a float32, x []float32, b float32, y []float32)
+
+//go:noescape
+func mul32AVX512(dst []float32, x []float32, y []float32)
+
+//go:noescape
+func cellFactorsAVX512(gu []float64, gv []float64, u []float64, v []float64, col []int32, r []float64, y []float64, weight float64, rho float64) float64
+
+//go:noescape
+func cellFactors32AVX512(gu []float32, gv []float32, u []float32, v []float32, col []int32, r []float64, y []float64, weight float64, rho float64) float64
+
+//go:noescape
+func cellPanelAVX512(acc []float64, w []float64, x []float64, col []int32, r []float64, weight float64, rho float64)
+
+//go:noescape
+func cellGramAVX2(acc []float64, w []float64, start []int, col []int32, r []float64, x []float64, weight []float64, rho float64)
 
 //go:noescape
 func cellStepAVX2(dst []float64, u []float64, start []int, col []int32, r []float64, y []float64, v []float64, eta float64, rho float64) (loss float64, inner float64, moved float64)

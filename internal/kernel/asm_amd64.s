@@ -1930,120 +1930,984 @@ done77:
 	VZEROUPPER
 	RET
 
-// func cellFactorsAVX2(gu []float64, gv []float64, u []float64, v []float64, col []int32, r []float64, y []float64, rho float64) float64
+// func dot32AVX2(x []float32, y []float32) float64
 // Requires: AVX, FMA3
-TEXT ·cellFactorsAVX2(SB), NOSPLIT, $32-184
-	MOVQ         u_base+48(FP), AX
-	MOVQ         u_len+56(FP), CX
-	VBROADCASTSD rho+168(FP), Y0
-	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
-	VXORPD       Y2, Y2, Y2
-	XORQ         DX, DX
-	MOVQ         col_len+104(FP), BX
-	CMPQ         DX, BX
-	JGE          done79
+TEXT ·dot32AVX2(SB), NOSPLIT, $0-56
+	MOVQ   x_base+0(FP), AX
+	MOVQ   y_base+24(FP), CX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	XORQ   DX, DX
+	MOVQ   x_len+8(FP), BX
+	SUBQ   $0x1f, BX
+	CMPQ   DX, BX
+	JGE    done79
 
 loop78:
-	MOVQ   col_base+96(FP), SI
-	MOVL   (SI)(DX*4), DI
-	MOVL   4(SI)(DX*4), R8
-	MOVL   8(SI)(DX*4), R9
-	MOVL   12(SI)(DX*4), SI
-	MOVQ   v_base+72(FP), R10
-	IMULQ  CX, DI
-	LEAQ   (R10)(DI*8), DI
-	IMULQ  CX, R8
-	LEAQ   (R10)(R8*8), R8
-	IMULQ  CX, R9
-	LEAQ   (R10)(R9*8), R9
-	IMULQ  CX, SI
-	LEAQ   (R10)(SI*8), SI
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	VXORPD Y5, Y5, Y5
-	VXORPD Y6, Y6, Y6
-	XORQ   R10, R10
-	CMPQ   R10, CX
-	JGE    done81
+	VMOVUPD     (CX)(DX*4), Y4
+	VFMADD231PS (AX)(DX*4), Y4, Y0
+	VMOVUPD     32(CX)(DX*4), Y4
+	VFMADD231PS 32(AX)(DX*4), Y4, Y1
+	VMOVUPD     64(CX)(DX*4), Y4
+	VFMADD231PS 64(AX)(DX*4), Y4, Y2
+	VMOVUPD     96(CX)(DX*4), Y4
+	VFMADD231PS 96(AX)(DX*4), Y4, Y3
+	ADDQ        $0x00000020, DX
+	CMPQ        DX, BX
+	JLT         loop78
+
+done79:
+	MOVQ x_len+8(FP), BX
+	SUBQ $0x07, BX
+	CMPQ DX, BX
+	JGE  done81
 
 loop80:
-	VMOVUPD     (AX)(R10*8), Y7
-	VFMADD231PD (DI)(R10*8), Y7, Y3
-	VFMADD231PD (R8)(R10*8), Y7, Y4
-	VFMADD231PD (R9)(R10*8), Y7, Y5
-	VFMADD231PD (SI)(R10*8), Y7, Y6
-	ADDQ        $0x00000004, R10
-	CMPQ        R10, CX
+	VMOVUPD     (CX)(DX*4), Y4
+	VFMADD231PS (AX)(DX*4), Y4, Y0
+	ADDQ        $0x00000008, DX
+	CMPQ        DX, BX
 	JLT         loop80
 
 done81:
-	MOVQ         y_base+144(FP), R10
-	VHADDPD      Y4, Y3, Y3
-	VHADDPD      Y6, Y5, Y4
-	VPERM2F128   $0x21, Y4, Y3, Y5
-	VBLENDPD     $0x0c, Y4, Y3, Y3
-	VADDPD       Y5, Y3, Y3
-	VSUBPD       (R10)(DX*8), Y3, Y3
-	MOVQ         r_base+120(FP), R10
-	VMOVUPD      Y3, (R10)(DX*8)
-	VMAXPD       Y3, Y1, Y4
-	VMINPD       Y4, Y0, Y4
-	VMOVUPD      Y3, Y3
-	VFNMADD231PD c3fe0000000000000<>+0(SB), Y4, Y3
-	VFMADD231PD  Y3, Y4, Y2
-	MOVQ         gu_len+8(FP), R10
-	CMPQ         R10, $0x00
-	JEQ          skip82
+	VADDPS       Y1, Y0, Y0
+	VADDPS       Y2, Y0, Y0
+	VADDPS       Y3, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPS       X1, X0, X0
+	VCVTPS2PD    X0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func axpby32AVX2(dst []float32, a float32, x []float32, b float32, y []float32)
+// Requires: AVX, FMA3
+TEXT ·axpby32AVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         x_base+32(FP), CX
+	MOVQ         y_base+64(FP), DX
+	VBROADCASTSS a+24(FP), Y0
+	VBROADCASTSS b+56(FP), Y1
+	XORQ         BX, BX
+	MOVQ         dst_len+8(FP), SI
+	SUBQ         $0x1f, SI
+	CMPQ         BX, SI
+	JGE          done83
+
+loop82:
+	VMULPS      (DX)(BX*4), Y1, Y2
+	VFMADD231PS (CX)(BX*4), Y0, Y2
+	VMOVUPS     Y2, (AX)(BX*4)
+	VMULPS      32(DX)(BX*4), Y1, Y2
+	VFMADD231PS 32(CX)(BX*4), Y0, Y2
+	VMOVUPS     Y2, 32(AX)(BX*4)
+	VMULPS      64(DX)(BX*4), Y1, Y2
+	VFMADD231PS 64(CX)(BX*4), Y0, Y2
+	VMOVUPS     Y2, 64(AX)(BX*4)
+	VMULPS      96(DX)(BX*4), Y1, Y2
+	VFMADD231PS 96(CX)(BX*4), Y0, Y2
+	VMOVUPS     Y2, 96(AX)(BX*4)
+	ADDQ        $0x00000020, BX
+	CMPQ        BX, SI
+	JLT         loop82
+
+done83:
+	MOVQ dst_len+8(FP), SI
+	SUBQ $0x07, SI
+	CMPQ BX, SI
+	JGE  done85
+
+loop84:
+	VMULPS      (DX)(BX*4), Y1, Y2
+	VFMADD231PS (CX)(BX*4), Y0, Y2
+	VMOVUPS     Y2, (AX)(BX*4)
+	ADDQ        $0x00000008, BX
+	CMPQ        BX, SI
+	JLT         loop84
+
+done85:
+	VZEROUPPER
+	RET
+
+// func mul32AVX2(dst []float32, x []float32, y []float32)
+// Requires: AVX
+TEXT ·mul32AVX2(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ y_base+48(FP), DX
+	XORQ BX, BX
+	MOVQ dst_len+8(FP), SI
+	SUBQ $0x1f, SI
+	CMPQ BX, SI
+	JGE  done87
+
+loop86:
+	VMOVUPD (DX)(BX*4), Y0
+	VMULPS  (CX)(BX*4), Y0, Y0
+	VMOVUPS Y0, (AX)(BX*4)
+	VMOVUPD 32(DX)(BX*4), Y0
+	VMULPS  32(CX)(BX*4), Y0, Y0
+	VMOVUPS Y0, 32(AX)(BX*4)
+	VMOVUPD 64(DX)(BX*4), Y0
+	VMULPS  64(CX)(BX*4), Y0, Y0
+	VMOVUPS Y0, 64(AX)(BX*4)
+	VMOVUPD 96(DX)(BX*4), Y0
+	VMULPS  96(CX)(BX*4), Y0, Y0
+	VMOVUPS Y0, 96(AX)(BX*4)
+	ADDQ    $0x00000020, BX
+	CMPQ    BX, SI
+	JLT     loop86
+
+done87:
+	MOVQ dst_len+8(FP), SI
+	SUBQ $0x07, SI
+	CMPQ BX, SI
+	JGE  done89
+
+loop88:
+	VMOVUPD (DX)(BX*4), Y0
+	VMULPS  (CX)(BX*4), Y0, Y0
+	VMOVUPS Y0, (AX)(BX*4)
+	ADDQ    $0x00000008, BX
+	CMPQ    BX, SI
+	JLT     loop88
+
+done89:
+	VZEROUPPER
+	RET
+
+// func cellFactorsAVX2(gu []float64, gv []float64, u []float64, v []float64, col []int32, r []float64, y []float64, weight float64, rho float64) float64
+// Requires: AVX, FMA3, MMX+
+TEXT ·cellFactorsAVX2(SB), NOSPLIT, $32-192
+	MOVQ         u_len+56(FP), AX
+	IMUL3Q       $0x00000008, AX, AX
+	CMPQ         AX, $0x00000040
+	JNE          wider90
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	MOVQ         u_base+48(FP), CX
+	VMOVUPD      (CX), Y2
+	MOVQ         u_base+48(FP), CX
+	VMOVUPD      32(CX), Y3
+	VBROADCASTSD rho+176(FP), Y4
+	VXORPD       c8000000000000000<>+0(SB), Y4, Y5
+	VBROADCASTSD weight+168(FP), Y6
+	VXORPD       Y7, Y7, Y7
+	XORQ         CX, CX
+	MOVQ         v_base+72(FP), DX
+	MOVQ         gv_base+24(FP), BX
+	SUBQ         DX, BX
+	MOVQ         col_len+104(FP), SI
+	CMPQ         CX, SI
+	JGE          done92
+
+loop91:
+	LEAQ       20(CX), DI
+	MOVQ       col_cap+112(FP), R8
+	CMPQ       DI, R8
+	JGT        skip93
+	MOVQ       col_base+96(FP), DI
+	MOVL       64(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	MOVL       68(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	MOVL       72(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	MOVL       76(DI)(CX*4), DI
+	IMULQ      AX, DI
+	ADDQ       DX, DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 (DI)(BX*1)
+
+skip93:
+	MOVQ         col_base+96(FP), DI
+	MOVL         (DI)(CX*4), R8
+	MOVL         4(DI)(CX*4), R9
+	MOVL         8(DI)(CX*4), R10
+	MOVL         12(DI)(CX*4), DI
+	IMULQ        AX, R8
+	ADDQ         DX, R8
+	IMULQ        AX, R9
+	ADDQ         DX, R9
+	IMULQ        AX, R10
+	ADDQ         DX, R10
+	IMULQ        AX, DI
+	ADDQ         DX, DI
+	VXORPD       Y8, Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VXORPD       Y10, Y10, Y10
+	VXORPD       Y11, Y11, Y11
+	VFMADD231PD  (R8), Y2, Y8
+	VFMADD231PD  (R9), Y2, Y9
+	VFMADD231PD  (R10), Y2, Y10
+	VFMADD231PD  (DI), Y2, Y11
+	VFMADD231PD  32(R8), Y3, Y8
+	VFMADD231PD  32(R9), Y3, Y9
+	VFMADD231PD  32(R10), Y3, Y10
+	VFMADD231PD  32(DI), Y3, Y11
+	VHADDPD      Y9, Y8, Y8
+	VHADDPD      Y11, Y10, Y9
+	VPERM2F128   $0x21, Y9, Y8, Y10
+	VBLENDPD     $0x0c, Y9, Y8, Y8
+	VADDPD       Y10, Y8, Y8
+	MOVQ         y_base+144(FP), R11
+	VFMSUB213PD  (R11)(CX*8), Y6, Y8
+	MOVQ         r_base+120(FP), R11
+	VMOVUPD      Y8, (R11)(CX*8)
+	VMAXPD       Y8, Y5, Y9
+	VMINPD       Y9, Y4, Y9
+	VMOVUPD      Y8, Y8
+	VFNMADD231PD c3fe0000000000000<>+0(SB), Y9, Y8
+	VFMADD231PD  Y8, Y9, Y7
+	MOVQ         gu_len+8(FP), R11
+	CMPQ         R11, $0x00
+	JEQ          skip94
+	VMULPD       Y9, Y6, Y8
+	VMOVUPD      Y8, (SP)
+	VBROADCASTSD (SP), Y8
+	VBROADCASTSD 8(SP), Y9
+	VBROADCASTSD 16(SP), Y10
+	VBROADCASTSD 24(SP), Y11
+	VFMADD231PD  (R8), Y8, Y0
+	LEAQ         (R8)(BX*1), R11
+	VMOVUPD      (R11), Y12
+	VFMADD231PD  Y2, Y8, Y12
+	VMOVUPD      Y12, (R11)
+	VFMADD231PD  (R9), Y9, Y0
+	LEAQ         (R9)(BX*1), R11
+	VMOVUPD      (R11), Y12
+	VFMADD231PD  Y2, Y9, Y12
+	VMOVUPD      Y12, (R11)
+	VFMADD231PD  (R10), Y10, Y0
+	LEAQ         (R10)(BX*1), R11
+	VMOVUPD      (R11), Y12
+	VFMADD231PD  Y2, Y10, Y12
+	VMOVUPD      Y12, (R11)
+	VFMADD231PD  (DI), Y11, Y0
+	LEAQ         (DI)(BX*1), R11
+	VMOVUPD      (R11), Y12
+	VFMADD231PD  Y2, Y11, Y12
+	VMOVUPD      Y12, (R11)
+	VFMADD231PD  32(R8), Y8, Y1
+	LEAQ         (R8)(BX*1), R8
+	VMOVUPD      32(R8), Y12
+	VFMADD231PD  Y3, Y8, Y12
+	VMOVUPD      Y12, 32(R8)
+	VFMADD231PD  32(R9), Y9, Y1
+	LEAQ         (R9)(BX*1), R8
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  Y3, Y9, Y8
+	VMOVUPD      Y8, 32(R8)
+	VFMADD231PD  32(R10), Y10, Y1
+	LEAQ         (R10)(BX*1), R8
+	VMOVUPD      32(R8), Y8
+	VFMADD231PD  Y3, Y10, Y8
+	VMOVUPD      Y8, 32(R8)
+	VFMADD231PD  32(DI), Y11, Y1
+	LEAQ         (DI)(BX*1), DI
+	VMOVUPD      32(DI), Y8
+	VFMADD231PD  Y3, Y11, Y8
+	VMOVUPD      Y8, 32(DI)
+
+skip94:
+	ADDQ $0x00000004, CX
+	CMPQ CX, SI
+	JLT  loop91
+
+done92:
+	MOVQ    gu_len+8(FP), AX
+	CMPQ    AX, $0x00
+	JEQ     skip95
+	MOVQ    gu_base+0(FP), AX
+	VMOVUPD Y0, (AX)
+	MOVQ    gu_base+0(FP), AX
+	VMOVUPD Y1, 32(AX)
+
+skip95:
+	VEXTRACTF128 $0x01, Y7, X0
+	VADDPD       X0, X7, X7
+	VUNPCKHPD    X7, X7, X0
+	VADDPD       X0, X7, X7
+	VMOVSD       X7, ret+184(FP)
+	VZEROUPPER
+	RET
+
+wider90:
+	VBROADCASTSD rho+176(FP), Y0
+	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
+	VBROADCASTSD weight+168(FP), Y2
+	VXORPD       Y3, Y3, Y3
+	XORQ         CX, CX
+	MOVQ         v_base+72(FP), DX
+	MOVQ         gv_base+24(FP), BX
+	SUBQ         DX, BX
+	MOVQ         col_len+104(FP), SI
+	CMPQ         CX, SI
+	JGE          done97
+
+loop96:
+	LEAQ       20(CX), DI
+	MOVQ       col_cap+112(FP), R8
+	CMPQ       DI, R8
+	JGT        skip98
+	MOVQ       col_base+96(FP), DI
+	MOVL       64(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 64(R8)(BX*1)
+	MOVL       68(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 64(R8)(BX*1)
+	MOVL       72(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 64(R8)(BX*1)
+	MOVL       76(DI)(CX*4), DI
+	IMULQ      AX, DI
+	ADDQ       DX, DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 (DI)(BX*1)
+	PREFETCHT0 64(DI)
+	PREFETCHT0 64(DI)(BX*1)
+
+skip98:
+	MOVQ   col_base+96(FP), DI
+	MOVL   (DI)(CX*4), R8
+	MOVL   4(DI)(CX*4), R9
+	MOVL   8(DI)(CX*4), R10
+	MOVL   12(DI)(CX*4), DI
+	IMULQ  AX, R8
+	ADDQ   DX, R8
+	IMULQ  AX, R9
+	ADDQ   DX, R9
+	IMULQ  AX, R10
+	ADDQ   DX, R10
+	IMULQ  AX, DI
+	ADDQ   DX, DI
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	XORQ   R11, R11
+	MOVQ   u_base+48(FP), R12
+	MOVQ   gu_base+0(FP), R13
+	CMPQ   R11, AX
+	JGE    done100
+
+loop99:
+	VMOVUPD     (R12)(R11*1), Y8
+	VFMADD231PD (R8)(R11*1), Y8, Y4
+	VFMADD231PD (R9)(R11*1), Y8, Y5
+	VFMADD231PD (R10)(R11*1), Y8, Y6
+	VFMADD231PD (DI)(R11*1), Y8, Y7
+	ADDQ        $0x00000020, R11
+	CMPQ        R11, AX
+	JLT         loop99
+
+done100:
+	VHADDPD      Y5, Y4, Y4
+	VHADDPD      Y7, Y6, Y5
+	VPERM2F128   $0x21, Y5, Y4, Y6
+	VBLENDPD     $0x0c, Y5, Y4, Y4
+	VADDPD       Y6, Y4, Y4
+	MOVQ         y_base+144(FP), R11
+	VFMSUB213PD  (R11)(CX*8), Y2, Y4
+	MOVQ         r_base+120(FP), R11
+	VMOVUPD      Y4, (R11)(CX*8)
+	VMAXPD       Y4, Y1, Y5
+	VMINPD       Y5, Y0, Y5
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD c3fe0000000000000<>+0(SB), Y5, Y4
+	VFMADD231PD  Y4, Y5, Y3
+	MOVQ         gu_len+8(FP), R11
+	CMPQ         R11, $0x00
+	JEQ          skip101
+	VMULPD       Y5, Y2, Y4
 	VMOVUPD      Y4, (SP)
-	VBROADCASTSD (SP), Y3
+	VBROADCASTSD (SP), Y4
+	VBROADCASTSD 8(SP), Y5
+	VBROADCASTSD 16(SP), Y6
+	VBROADCASTSD 24(SP), Y7
+	XORQ         R11, R11
+	MOVQ         u_base+48(FP), R12
+	MOVQ         gu_base+0(FP), R13
+	CMPQ         R11, AX
+	JGE          done103
+
+loop102:
+	VMOVUPD     (R13)(R11*1), Y8
+	VMOVUPD     (R12)(R11*1), Y9
+	VFMADD231PD (R8)(R11*1), Y4, Y8
+	LEAQ        (R8)(BX*1), R14
+	VMOVUPD     (R14)(R11*1), Y10
+	VFMADD231PD Y9, Y4, Y10
+	VMOVUPD     Y10, (R14)(R11*1)
+	VFMADD231PD (R9)(R11*1), Y5, Y8
+	LEAQ        (R9)(BX*1), R14
+	VMOVUPD     (R14)(R11*1), Y10
+	VFMADD231PD Y9, Y5, Y10
+	VMOVUPD     Y10, (R14)(R11*1)
+	VFMADD231PD (R10)(R11*1), Y6, Y8
+	LEAQ        (R10)(BX*1), R14
+	VMOVUPD     (R14)(R11*1), Y10
+	VFMADD231PD Y9, Y6, Y10
+	VMOVUPD     Y10, (R14)(R11*1)
+	VFMADD231PD (DI)(R11*1), Y7, Y8
+	LEAQ        (DI)(BX*1), R14
+	VMOVUPD     (R14)(R11*1), Y10
+	VFMADD231PD Y9, Y7, Y10
+	VMOVUPD     Y10, (R14)(R11*1)
+	VMOVUPD     Y8, (R13)(R11*1)
+	ADDQ        $0x00000020, R11
+	CMPQ        R11, AX
+	JLT         loop102
+
+done103:
+skip101:
+	ADDQ $0x00000004, CX
+	CMPQ CX, SI
+	JLT  loop96
+
+done97:
+	MOVQ gu_len+8(FP), AX
+	CMPQ AX, $0x00
+	JEQ  skip104
+
+skip104:
+	VEXTRACTF128 $0x01, Y3, X0
+	VADDPD       X0, X3, X3
+	VUNPCKHPD    X3, X3, X0
+	VADDPD       X0, X3, X3
+	VMOVSD       X3, ret+184(FP)
+	VZEROUPPER
+	RET
+
+// func cellFactors32AVX2(gu []float32, gv []float32, u []float32, v []float32, col []int32, r []float64, y []float64, weight float64, rho float64) float64
+// Requires: AVX, FMA3, MMX+
+TEXT ·cellFactors32AVX2(SB), NOSPLIT, $32-192
+	MOVQ         u_len+56(FP), AX
+	IMUL3Q       $0x00000004, AX, AX
+	CMPQ         AX, $0x00000040
+	JNE          wider105
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	MOVQ         u_base+48(FP), CX
+	VMOVUPD      (CX), Y2
+	MOVQ         u_base+48(FP), CX
+	VMOVUPD      32(CX), Y3
+	VBROADCASTSD rho+176(FP), Y4
+	VXORPD       c8000000000000000<>+0(SB), Y4, Y5
+	VBROADCASTSD weight+168(FP), Y6
+	VXORPD       Y7, Y7, Y7
+	XORQ         CX, CX
+	MOVQ         v_base+72(FP), DX
+	MOVQ         gv_base+24(FP), BX
+	SUBQ         DX, BX
+	MOVQ         col_len+104(FP), SI
+	CMPQ         CX, SI
+	JGE          done107
+
+loop106:
+	LEAQ       20(CX), DI
+	MOVQ       col_cap+112(FP), R8
+	CMPQ       DI, R8
+	JGT        skip108
+	MOVQ       col_base+96(FP), DI
+	MOVL       64(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	MOVL       68(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	MOVL       72(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	MOVL       76(DI)(CX*4), DI
+	IMULQ      AX, DI
+	ADDQ       DX, DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 (DI)(BX*1)
+
+skip108:
+	MOVQ         col_base+96(FP), DI
+	MOVL         (DI)(CX*4), R8
+	MOVL         4(DI)(CX*4), R9
+	MOVL         8(DI)(CX*4), R10
+	MOVL         12(DI)(CX*4), DI
+	IMULQ        AX, R8
+	ADDQ         DX, R8
+	IMULQ        AX, R9
+	ADDQ         DX, R9
+	IMULQ        AX, R10
+	ADDQ         DX, R10
+	IMULQ        AX, DI
+	ADDQ         DX, DI
+	VXORPD       Y8, Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	VXORPD       Y10, Y10, Y10
+	VXORPD       Y11, Y11, Y11
+	VFMADD231PS  (R8), Y2, Y8
+	VFMADD231PS  (R9), Y2, Y9
+	VFMADD231PS  (R10), Y2, Y10
+	VFMADD231PS  (DI), Y2, Y11
+	VFMADD231PS  32(R8), Y3, Y8
+	VFMADD231PS  32(R9), Y3, Y9
+	VFMADD231PS  32(R10), Y3, Y10
+	VFMADD231PS  32(DI), Y3, Y11
+	VUNPCKLPS    Y9, Y8, Y12
+	VUNPCKHPS    Y9, Y8, Y8
+	VADDPS       Y12, Y8, Y8
+	VUNPCKLPS    Y11, Y10, Y9
+	VUNPCKHPS    Y11, Y10, Y10
+	VADDPS       Y9, Y10, Y9
+	VUNPCKLPD    Y9, Y8, Y10
+	VUNPCKHPD    Y9, Y8, Y8
+	VADDPS       Y10, Y8, Y8
+	VEXTRACTF128 $0x01, Y8, X9
+	VADDPS       X9, X8, X8
+	VCVTPS2PD    X8, Y8
+	MOVQ         y_base+144(FP), R11
+	VFMSUB213PD  (R11)(CX*8), Y6, Y8
+	MOVQ         r_base+120(FP), R11
+	VMOVUPD      Y8, (R11)(CX*8)
+	VMAXPD       Y8, Y5, Y9
+	VMINPD       Y9, Y4, Y9
+	VMOVUPD      Y8, Y8
+	VFNMADD231PD c3fe0000000000000<>+0(SB), Y9, Y8
+	VFMADD231PD  Y8, Y9, Y7
+	MOVQ         gu_len+8(FP), R11
+	CMPQ         R11, $0x00
+	JEQ          skip109
+	VMULPD       Y9, Y6, Y8
+	VCVTPD2PSY   Y8, X8
+	VMOVUPS      X8, (SP)
+	VBROADCASTSS (SP), Y8
+	VBROADCASTSS 4(SP), Y9
+	VBROADCASTSS 8(SP), Y10
+	VBROADCASTSS 12(SP), Y11
+	VFMADD231PS  (R8), Y8, Y0
+	LEAQ         (R8)(BX*1), R11
+	VMOVUPD      (R11), Y12
+	VFMADD231PS  Y2, Y8, Y12
+	VMOVUPD      Y12, (R11)
+	VFMADD231PS  (R9), Y9, Y0
+	LEAQ         (R9)(BX*1), R11
+	VMOVUPD      (R11), Y12
+	VFMADD231PS  Y2, Y9, Y12
+	VMOVUPD      Y12, (R11)
+	VFMADD231PS  (R10), Y10, Y0
+	LEAQ         (R10)(BX*1), R11
+	VMOVUPD      (R11), Y12
+	VFMADD231PS  Y2, Y10, Y12
+	VMOVUPD      Y12, (R11)
+	VFMADD231PS  (DI), Y11, Y0
+	LEAQ         (DI)(BX*1), R11
+	VMOVUPD      (R11), Y12
+	VFMADD231PS  Y2, Y11, Y12
+	VMOVUPD      Y12, (R11)
+	VFMADD231PS  32(R8), Y8, Y1
+	LEAQ         (R8)(BX*1), R8
+	VMOVUPD      32(R8), Y12
+	VFMADD231PS  Y3, Y8, Y12
+	VMOVUPD      Y12, 32(R8)
+	VFMADD231PS  32(R9), Y9, Y1
+	LEAQ         (R9)(BX*1), R8
+	VMOVUPD      32(R8), Y8
+	VFMADD231PS  Y3, Y9, Y8
+	VMOVUPD      Y8, 32(R8)
+	VFMADD231PS  32(R10), Y10, Y1
+	LEAQ         (R10)(BX*1), R8
+	VMOVUPD      32(R8), Y8
+	VFMADD231PS  Y3, Y10, Y8
+	VMOVUPD      Y8, 32(R8)
+	VFMADD231PS  32(DI), Y11, Y1
+	LEAQ         (DI)(BX*1), DI
+	VMOVUPD      32(DI), Y8
+	VFMADD231PS  Y3, Y11, Y8
+	VMOVUPD      Y8, 32(DI)
+
+skip109:
+	ADDQ $0x00000004, CX
+	CMPQ CX, SI
+	JLT  loop106
+
+done107:
+	MOVQ    gu_len+8(FP), AX
+	CMPQ    AX, $0x00
+	JEQ     skip110
+	MOVQ    gu_base+0(FP), AX
+	VMOVUPD Y0, (AX)
+	MOVQ    gu_base+0(FP), AX
+	VMOVUPD Y1, 32(AX)
+
+skip110:
+	VEXTRACTF128 $0x01, Y7, X0
+	VADDPD       X0, X7, X7
+	VUNPCKHPD    X7, X7, X0
+	VADDPD       X0, X7, X7
+	VMOVSD       X7, ret+184(FP)
+	VZEROUPPER
+	RET
+
+wider105:
+	VBROADCASTSD rho+176(FP), Y0
+	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
+	VBROADCASTSD weight+168(FP), Y2
+	VXORPD       Y3, Y3, Y3
+	XORQ         CX, CX
+	MOVQ         v_base+72(FP), DX
+	MOVQ         gv_base+24(FP), BX
+	SUBQ         DX, BX
+	MOVQ         col_len+104(FP), SI
+	CMPQ         CX, SI
+	JGE          done112
+
+loop111:
+	LEAQ       20(CX), DI
+	MOVQ       col_cap+112(FP), R8
+	CMPQ       DI, R8
+	JGT        skip113
+	MOVQ       col_base+96(FP), DI
+	MOVL       64(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 64(R8)(BX*1)
+	MOVL       68(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 64(R8)(BX*1)
+	MOVL       72(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 64(R8)(BX*1)
+	MOVL       76(DI)(CX*4), DI
+	IMULQ      AX, DI
+	ADDQ       DX, DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 (DI)(BX*1)
+	PREFETCHT0 64(DI)
+	PREFETCHT0 64(DI)(BX*1)
+
+skip113:
+	MOVQ   col_base+96(FP), DI
+	MOVL   (DI)(CX*4), R8
+	MOVL   4(DI)(CX*4), R9
+	MOVL   8(DI)(CX*4), R10
+	MOVL   12(DI)(CX*4), DI
+	IMULQ  AX, R8
+	ADDQ   DX, R8
+	IMULQ  AX, R9
+	ADDQ   DX, R9
+	IMULQ  AX, R10
+	ADDQ   DX, R10
+	IMULQ  AX, DI
+	ADDQ   DX, DI
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	XORQ   R11, R11
+	MOVQ   u_base+48(FP), R12
+	MOVQ   gu_base+0(FP), R13
+	CMPQ   R11, AX
+	JGE    done115
+
+loop114:
+	VMOVUPD     (R12)(R11*1), Y8
+	VFMADD231PS (R8)(R11*1), Y8, Y4
+	VFMADD231PS (R9)(R11*1), Y8, Y5
+	VFMADD231PS (R10)(R11*1), Y8, Y6
+	VFMADD231PS (DI)(R11*1), Y8, Y7
+	ADDQ        $0x00000020, R11
+	CMPQ        R11, AX
+	JLT         loop114
+
+done115:
+	VUNPCKLPS    Y5, Y4, Y8
+	VUNPCKHPS    Y5, Y4, Y4
+	VADDPS       Y8, Y4, Y4
+	VUNPCKLPS    Y7, Y6, Y5
+	VUNPCKHPS    Y7, Y6, Y6
+	VADDPS       Y5, Y6, Y5
+	VUNPCKLPD    Y5, Y4, Y6
+	VUNPCKHPD    Y5, Y4, Y4
+	VADDPS       Y6, Y4, Y4
+	VEXTRACTF128 $0x01, Y4, X5
+	VADDPS       X5, X4, X4
+	VCVTPS2PD    X4, Y4
+	MOVQ         y_base+144(FP), R11
+	VFMSUB213PD  (R11)(CX*8), Y2, Y4
+	MOVQ         r_base+120(FP), R11
+	VMOVUPD      Y4, (R11)(CX*8)
+	VMAXPD       Y4, Y1, Y5
+	VMINPD       Y5, Y0, Y5
+	VMOVUPD      Y4, Y4
+	VFNMADD231PD c3fe0000000000000<>+0(SB), Y5, Y4
+	VFMADD231PD  Y4, Y5, Y3
+	MOVQ         gu_len+8(FP), R11
+	CMPQ         R11, $0x00
+	JEQ          skip116
+	VMULPD       Y5, Y2, Y4
+	VCVTPD2PSY   Y4, X4
+	VMOVUPS      X4, (SP)
+	VBROADCASTSS (SP), Y4
+	VBROADCASTSS 4(SP), Y5
+	VBROADCASTSS 8(SP), Y6
+	VBROADCASTSS 12(SP), Y7
+	XORQ         R11, R11
+	MOVQ         u_base+48(FP), R12
+	MOVQ         gu_base+0(FP), R13
+	CMPQ         R11, AX
+	JGE          done118
+
+loop117:
+	VMOVUPD     (R13)(R11*1), Y8
+	VMOVUPD     (R12)(R11*1), Y9
+	VFMADD231PS (R8)(R11*1), Y4, Y8
+	LEAQ        (R8)(BX*1), R14
+	VMOVUPD     (R14)(R11*1), Y10
+	VFMADD231PS Y9, Y4, Y10
+	VMOVUPD     Y10, (R14)(R11*1)
+	VFMADD231PS (R9)(R11*1), Y5, Y8
+	LEAQ        (R9)(BX*1), R14
+	VMOVUPD     (R14)(R11*1), Y10
+	VFMADD231PS Y9, Y5, Y10
+	VMOVUPD     Y10, (R14)(R11*1)
+	VFMADD231PS (R10)(R11*1), Y6, Y8
+	LEAQ        (R10)(BX*1), R14
+	VMOVUPD     (R14)(R11*1), Y10
+	VFMADD231PS Y9, Y6, Y10
+	VMOVUPD     Y10, (R14)(R11*1)
+	VFMADD231PS (DI)(R11*1), Y7, Y8
+	LEAQ        (DI)(BX*1), R14
+	VMOVUPD     (R14)(R11*1), Y10
+	VFMADD231PS Y9, Y7, Y10
+	VMOVUPD     Y10, (R14)(R11*1)
+	VMOVUPD     Y8, (R13)(R11*1)
+	ADDQ        $0x00000020, R11
+	CMPQ        R11, AX
+	JLT         loop117
+
+done118:
+skip116:
+	ADDQ $0x00000004, CX
+	CMPQ CX, SI
+	JLT  loop111
+
+done112:
+	MOVQ gu_len+8(FP), AX
+	CMPQ AX, $0x00
+	JEQ  skip119
+
+skip119:
+	VEXTRACTF128 $0x01, Y3, X0
+	VADDPD       X0, X3, X3
+	VUNPCKHPD    X3, X3, X0
+	VADDPD       X0, X3, X3
+	VMOVSD       X3, ret+184(FP)
+	VZEROUPPER
+	RET
+
+// func cellPanelAVX2(acc []float64, w []float64, x []float64, col []int32, r []float64, weight float64, rho float64)
+// Requires: AVX, FMA3, MMX+
+TEXT ·cellPanelAVX2(SB), NOSPLIT, $32-136
+	MOVQ         col_base+72(FP), AX
+	MOVQ         r_base+96(FP), CX
+	VBROADCASTSD rho+128(FP), Y0
+	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VXORPD       Y8, Y8, Y8
+	VXORPD       Y9, Y9, Y9
+	XORQ         DX, DX
+	MOVQ         x_base+48(FP), BX
+	MOVQ         col_len+80(FP), SI
+	CMPQ         DX, SI
+	JGE          done121
+
+loop120:
+	LEAQ       20(DX), DI
+	MOVQ       col_cap+88(FP), R8
+	CMPQ       DI, R8
+	JGT        skip122
+	MOVQ       col_base+72(FP), DI
+	MOVL       64(DI)(DX*4), R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (BX)(R8*1)
+	MOVL       68(DI)(DX*4), R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (BX)(R8*1)
+	MOVL       72(DI)(DX*4), R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (BX)(R8*1)
+	MOVL       76(DI)(DX*4), DI
+	SHLQ       $0x06, DI
+	PREFETCHT0 (BX)(DI*1)
+
+skip122:
+	VMOVUPD      (CX)(DX*8), Y10
+	VMAXPD       Y10, Y1, Y10
+	VMINPD       Y10, Y0, Y10
+	VMOVUPD      Y10, (SP)
+	MOVL         (AX)(DX*4), DI
+	MOVL         4(AX)(DX*4), R8
+	MOVL         8(AX)(DX*4), R9
+	MOVL         12(AX)(DX*4), R10
+	SHLQ         $0x06, DI
+	VBROADCASTSD (SP), Y10
+	VFMADD231PD  (BX)(DI*1), Y10, Y2
+	VFMADD231PD  32(BX)(DI*1), Y10, Y3
+	SHLQ         $0x06, R8
+	VBROADCASTSD 8(SP), Y10
+	VFMADD231PD  (BX)(R8*1), Y10, Y4
+	VFMADD231PD  32(BX)(R8*1), Y10, Y5
+	SHLQ         $0x06, R9
+	VBROADCASTSD 16(SP), Y10
+	VFMADD231PD  (BX)(R9*1), Y10, Y6
+	VFMADD231PD  32(BX)(R9*1), Y10, Y7
+	SHLQ         $0x06, R10
+	VBROADCASTSD 24(SP), Y10
+	VFMADD231PD  (BX)(R10*1), Y10, Y8
+	VFMADD231PD  32(BX)(R10*1), Y10, Y9
+	ADDQ         $0x00000004, DX
+	CMPQ         DX, SI
+	JLT          loop120
+
+done121:
+	VBROADCASTSD weight+120(FP), Y10
+	VADDPD       Y4, Y2, Y2
+	VADDPD       Y6, Y2, Y2
+	VADDPD       Y8, Y2, Y2
+	VMULPD       Y10, Y2, Y2
+	MOVQ         w_base+24(FP), DX
+	VMOVUPD      Y2, (DX)
+	VMULPD       Y10, Y2, Y2
+	VADDPD       Y5, Y3, Y3
+	VADDPD       Y7, Y3, Y3
+	VADDPD       Y9, Y3, Y3
+	VMULPD       Y10, Y3, Y3
+	MOVQ         w_base+24(FP), DX
+	VMOVUPD      Y3, 32(DX)
+	VMULPD       Y10, Y3, Y3
+	MOVQ         acc_len+8(FP), DX
+	CMPQ         DX, $0x00
+	JEQ          done123
+	XORQ         DX, DX
+	MOVQ         acc_base+0(FP), BX
+	MOVQ         col_len+80(FP), SI
+	CMPQ         DX, SI
+	JGE          done125
+
+loop124:
+	LEAQ       20(DX), DI
+	MOVQ       col_cap+88(FP), R8
+	CMPQ       DI, R8
+	JGT        skip126
+	MOVQ       col_base+72(FP), DI
+	MOVL       64(DI)(DX*4), R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (BX)(R8*1)
+	MOVL       68(DI)(DX*4), R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (BX)(R8*1)
+	MOVL       72(DI)(DX*4), R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (BX)(R8*1)
+	MOVL       76(DI)(DX*4), DI
+	SHLQ       $0x06, DI
+	PREFETCHT0 (BX)(DI*1)
+
+skip126:
+	VMOVUPD      (CX)(DX*8), Y4
+	VMAXPD       Y4, Y1, Y4
+	VMINPD       Y4, Y0, Y4
+	VMOVUPD      Y4, (SP)
+	MOVL         (AX)(DX*4), DI
+	MOVL         4(AX)(DX*4), R8
+	MOVL         8(AX)(DX*4), R9
+	MOVL         12(AX)(DX*4), R10
+	SHLQ         $0x06, DI
+	VBROADCASTSD (SP), Y4
+	VMOVUPD      (BX)(DI*1), Y5
+	VFMADD231PD  Y2, Y4, Y5
+	VMOVUPD      Y5, (BX)(DI*1)
+	VMOVUPD      32(BX)(DI*1), Y5
+	VFMADD231PD  Y3, Y4, Y5
+	VMOVUPD      Y5, 32(BX)(DI*1)
+	SHLQ         $0x06, R8
 	VBROADCASTSD 8(SP), Y4
-	VBROADCASTSD 16(SP), Y5
-	VBROADCASTSD 24(SP), Y6
-	MOVQ         gu_base+0(FP), R10
-	MOVQ         gv_base+24(FP), R11
-	MOVQ         v_base+72(FP), R12
-	SUBQ         R12, R11
-	XORQ         R12, R12
-	CMPQ         R12, CX
-	JGE          done84
+	VMOVUPD      (BX)(R8*1), Y5
+	VFMADD231PD  Y2, Y4, Y5
+	VMOVUPD      Y5, (BX)(R8*1)
+	VMOVUPD      32(BX)(R8*1), Y5
+	VFMADD231PD  Y3, Y4, Y5
+	VMOVUPD      Y5, 32(BX)(R8*1)
+	SHLQ         $0x06, R9
+	VBROADCASTSD 16(SP), Y4
+	VMOVUPD      (BX)(R9*1), Y5
+	VFMADD231PD  Y2, Y4, Y5
+	VMOVUPD      Y5, (BX)(R9*1)
+	VMOVUPD      32(BX)(R9*1), Y5
+	VFMADD231PD  Y3, Y4, Y5
+	VMOVUPD      Y5, 32(BX)(R9*1)
+	SHLQ         $0x06, R10
+	VBROADCASTSD 24(SP), Y4
+	VMOVUPD      (BX)(R10*1), Y5
+	VFMADD231PD  Y2, Y4, Y5
+	VMOVUPD      Y5, (BX)(R10*1)
+	VMOVUPD      32(BX)(R10*1), Y5
+	VFMADD231PD  Y3, Y4, Y5
+	VMOVUPD      Y5, 32(BX)(R10*1)
+	ADDQ         $0x00000004, DX
+	CMPQ         DX, SI
+	JLT          loop124
 
-loop83:
-	VMOVUPD     (AX)(R12*8), Y7
-	VMOVUPD     (R10)(R12*8), Y8
-	LEAQ        (R11)(R12*8), R13
-	VFMADD231PD (DI)(R12*8), Y3, Y8
-	VMOVUPD     (DI)(R13*1), Y9
-	VFMADD231PD Y7, Y3, Y9
-	VMOVUPD     Y9, (DI)(R13*1)
-	VFMADD231PD (R8)(R12*8), Y4, Y8
-	VMOVUPD     (R8)(R13*1), Y9
-	VFMADD231PD Y7, Y4, Y9
-	VMOVUPD     Y9, (R8)(R13*1)
-	VFMADD231PD (R9)(R12*8), Y5, Y8
-	VMOVUPD     (R9)(R13*1), Y9
-	VFMADD231PD Y7, Y5, Y9
-	VMOVUPD     Y9, (R9)(R13*1)
-	VFMADD231PD (SI)(R12*8), Y6, Y8
-	VMOVUPD     (SI)(R13*1), Y9
-	VFMADD231PD Y7, Y6, Y9
-	VMOVUPD     Y9, (SI)(R13*1)
-	VMOVUPD     Y8, (R10)(R12*8)
-	ADDQ        $0x00000004, R12
-	CMPQ        R12, CX
-	JLT         loop83
-
-done84:
-skip82:
-	ADDQ $0x00000004, DX
-	CMPQ DX, BX
-	JLT  loop78
-
-done79:
-	VEXTRACTF128 $0x01, Y2, X0
-	VADDPD       X0, X2, X2
-	VUNPCKHPD    X2, X2, X0
-	VADDPD       X0, X2, X2
-	VMOVSD       X2, ret+176(FP)
+done125:
+done123:
 	VZEROUPPER
 	RET
 
@@ -2060,9 +2924,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	XORQ   BX, BX
 	LEAQ   -31(DX), SI
 	CMPQ   BX, SI
-	JGE    done86
+	JGE    done128
 
-loop85:
+loop127:
 	VMOVUPD     (AX)(BX*8), Z4
 	VMOVUPD     (CX)(BX*8), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -2077,24 +2941,24 @@ loop85:
 	VFMADD231PD Z4, Z5, Z3
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, SI
-	JLT         loop85
+	JLT         loop127
 
-done86:
+done128:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done88
+	JGE  done130
 
-loop87:
+loop129:
 	VMOVUPD     (AX)(BX*8), Z4
 	VMOVUPD     (CX)(BX*8), Z5
 	VFMADD231PD Z4, Z5, Z0
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, SI
-	JLT         loop87
+	JLT         loop129
 
-done88:
+done130:
 	SUBQ        BX, DX
-	JLE         done89
+	JLE         done131
 	MOVQ        $0x000000ff, SI
 	BZHIQ       DX, SI, SI
 	KMOVW       SI, K1
@@ -2102,7 +2966,7 @@ done88:
 	VMOVUPD.Z   (CX)(BX*8), K1, Z5
 	VFMADD231PD Z4, Z5, Z0
 
-done89:
+done131:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -2130,9 +2994,9 @@ TEXT ·gapAVX512(SB), NOSPLIT, $0-88
 	XORQ   SI, SI
 	LEAQ   -15(BX), DI
 	CMPQ   SI, DI
-	JGE    done91
+	JGE    done133
 
-loop90:
+loop132:
 	VMOVUPD     (AX)(SI*8), Z4
 	VMOVUPD     (CX)(SI*8), Z5
 	VMOVUPD     (DX)(SI*8), Z6
@@ -2155,14 +3019,14 @@ loop90:
 	VFMADD231PD Z5, Z4, Z3
 	ADDQ        $0x00000010, SI
 	CMPQ        SI, DI
-	JLT         loop90
+	JLT         loop132
 
-done91:
+done133:
 	LEAQ -7(BX), DI
 	CMPQ SI, DI
-	JGE  done93
+	JGE  done135
 
-loop92:
+loop134:
 	VMOVUPD     (AX)(SI*8), Z4
 	VMOVUPD     (CX)(SI*8), Z5
 	VMOVUPD     (DX)(SI*8), Z6
@@ -2175,11 +3039,11 @@ loop92:
 	VFMADD231PD Z5, Z4, Z2
 	ADDQ        $0x00000008, SI
 	CMPQ        SI, DI
-	JLT         loop92
+	JLT         loop134
 
-done93:
+done135:
 	SUBQ        SI, BX
-	JLE         done94
+	JLE         done136
 	MOVQ        $0x000000ff, DI
 	BZHIQ       BX, DI, DI
 	KMOVW       DI, K1
@@ -2194,7 +3058,7 @@ done93:
 	VANDPD      c7fffffffffffffff<>+0(SB), Z4, Z4
 	VFMADD231PD Z5, Z4, Z2
 
-done94:
+done136:
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
@@ -2226,9 +3090,9 @@ TEXT ·absMaxAVX512(SB), NOSPLIT, $0-32
 	XORQ   DX, DX
 	LEAQ   -31(CX), BX
 	CMPQ   DX, BX
-	JGE    done96
+	JGE    done138
 
-loop95:
+loop137:
 	VMOVUPD (AX)(DX*8), Z4
 	VANDPD  c7fffffffffffffff<>+0(SB), Z4, Z4
 	VMAXPD  Z0, Z4, Z0
@@ -2243,24 +3107,24 @@ loop95:
 	VMAXPD  Z3, Z4, Z3
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, BX
-	JLT     loop95
+	JLT     loop137
 
-done96:
+done138:
 	LEAQ -7(CX), BX
 	CMPQ DX, BX
-	JGE  done98
+	JGE  done140
 
-loop97:
+loop139:
 	VMOVUPD (AX)(DX*8), Z4
 	VANDPD  c7fffffffffffffff<>+0(SB), Z4, Z4
 	VMAXPD  Z0, Z4, Z0
 	ADDQ    $0x00000008, DX
 	CMPQ    DX, BX
-	JLT     loop97
+	JLT     loop139
 
-done98:
+done140:
 	SUBQ      DX, CX
-	JLE       done99
+	JLE       done141
 	MOVQ      $0x000000ff, BX
 	BZHIQ     CX, BX, BX
 	KMOVW     BX, K1
@@ -2268,7 +3132,7 @@ done98:
 	VANDPD    c7fffffffffffffff<>+0(SB), Z4, Z4
 	VMAXPD    Z0, Z4, Z0
 
-done99:
+done141:
 	VMAXPD        Z2, Z0, Z0
 	VMAXPD        Z3, Z1, Z1
 	VMAXPD        Z1, Z0, Z0
@@ -2292,9 +3156,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-56
 	XORQ         BX, BX
 	LEAQ         -31(DX), SI
 	CMPQ         BX, SI
-	JGE          done101
+	JGE          done143
 
-loop100:
+loop142:
 	VMOVUPD (CX)(BX*8), Z1
 	VMULPD  Z0, Z1, Z1
 	VMOVUPD Z1, (AX)(BX*8)
@@ -2309,24 +3173,24 @@ loop100:
 	VMOVUPD Z1, 192(AX)(BX*8)
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, SI
-	JLT     loop100
+	JLT     loop142
 
-done101:
+done143:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done103
+	JGE  done145
 
-loop102:
+loop144:
 	VMOVUPD (CX)(BX*8), Z1
 	VMULPD  Z0, Z1, Z1
 	VMOVUPD Z1, (AX)(BX*8)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, SI
-	JLT     loop102
+	JLT     loop144
 
-done103:
+done145:
 	SUBQ      BX, DX
-	JLE       done104
+	JLE       done146
 	MOVQ      $0x000000ff, SI
 	BZHIQ     DX, SI, SI
 	KMOVW     SI, K1
@@ -2334,7 +3198,7 @@ done103:
 	VMULPD    Z0, Z1, Z0
 	VMOVUPD   Z0, K1, (AX)(BX*8)
 
-done104:
+done146:
 	VZEROUPPER
 	RET
 
@@ -2350,9 +3214,9 @@ TEXT ·axpbyAVX512(SB), NOSPLIT, $0-88
 	XORQ         SI, SI
 	LEAQ         -31(BX), DI
 	CMPQ         SI, DI
-	JGE          done106
+	JGE          done148
 
-loop105:
+loop147:
 	VMOVUPD     (DX)(SI*8), Z2
 	VMULPD      Z1, Z2, Z2
 	VMOVUPD     (CX)(SI*8), Z3
@@ -2375,14 +3239,14 @@ loop105:
 	VMOVUPD     Z2, 192(AX)(SI*8)
 	ADDQ        $0x00000020, SI
 	CMPQ        SI, DI
-	JLT         loop105
+	JLT         loop147
 
-done106:
+done148:
 	LEAQ -7(BX), DI
 	CMPQ SI, DI
-	JGE  done108
+	JGE  done150
 
-loop107:
+loop149:
 	VMOVUPD     (DX)(SI*8), Z2
 	VMULPD      Z1, Z2, Z2
 	VMOVUPD     (CX)(SI*8), Z3
@@ -2390,11 +3254,11 @@ loop107:
 	VMOVUPD     Z2, (AX)(SI*8)
 	ADDQ        $0x00000008, SI
 	CMPQ        SI, DI
-	JLT         loop107
+	JLT         loop149
 
-done108:
+done150:
 	SUBQ        SI, BX
-	JLE         done109
+	JLE         done151
 	MOVQ        $0x000000ff, DI
 	BZHIQ       BX, DI, DI
 	KMOVW       DI, K1
@@ -2404,7 +3268,7 @@ done108:
 	VFMADD231PD Z0, Z2, Z1
 	VMOVUPD     Z1, K1, (AX)(SI*8)
 
-done109:
+done151:
 	VZEROUPPER
 	RET
 
@@ -2418,9 +3282,9 @@ TEXT ·lerpAVX512(SB), NOSPLIT, $0-56
 	XORQ         BX, BX
 	LEAQ         -31(DX), SI
 	CMPQ         BX, SI
-	JGE          done111
+	JGE          done153
 
-loop110:
+loop152:
 	VMOVUPD     (AX)(BX*8), Z1
 	VMOVUPD     (CX)(BX*8), Z2
 	VSUBPD      Z1, Z2, Z2
@@ -2443,14 +3307,14 @@ loop110:
 	VMOVUPD     Z1, 192(AX)(BX*8)
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, SI
-	JLT         loop110
+	JLT         loop152
 
-done111:
+done153:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done113
+	JGE  done155
 
-loop112:
+loop154:
 	VMOVUPD     (AX)(BX*8), Z1
 	VMOVUPD     (CX)(BX*8), Z2
 	VSUBPD      Z1, Z2, Z2
@@ -2458,11 +3322,11 @@ loop112:
 	VMOVUPD     Z1, (AX)(BX*8)
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, SI
-	JLT         loop112
+	JLT         loop154
 
-done113:
+done155:
 	SUBQ        BX, DX
-	JLE         done114
+	JLE         done156
 	MOVQ        $0x000000ff, SI
 	BZHIQ       DX, SI, SI
 	KMOVW       SI, K1
@@ -2472,7 +3336,7 @@ done113:
 	VFMADD231PD Z2, Z0, Z1
 	VMOVUPD     Z1, K1, (AX)(BX*8)
 
-done114:
+done156:
 	VZEROUPPER
 	RET
 
@@ -2486,9 +3350,9 @@ TEXT ·mulAVX512(SB), NOSPLIT, $0-72
 	XORQ SI, SI
 	LEAQ -31(BX), DI
 	CMPQ SI, DI
-	JGE  done116
+	JGE  done158
 
-loop115:
+loop157:
 	VMOVUPD (CX)(SI*8), Z0
 	VMOVUPD (DX)(SI*8), Z1
 	VMULPD  Z0, Z1, Z0
@@ -2507,25 +3371,25 @@ loop115:
 	VMOVUPD Z0, 192(AX)(SI*8)
 	ADDQ    $0x00000020, SI
 	CMPQ    SI, DI
-	JLT     loop115
+	JLT     loop157
 
-done116:
+done158:
 	LEAQ -7(BX), DI
 	CMPQ SI, DI
-	JGE  done118
+	JGE  done160
 
-loop117:
+loop159:
 	VMOVUPD (CX)(SI*8), Z0
 	VMOVUPD (DX)(SI*8), Z1
 	VMULPD  Z0, Z1, Z0
 	VMOVUPD Z0, (AX)(SI*8)
 	ADDQ    $0x00000008, SI
 	CMPQ    SI, DI
-	JLT     loop117
+	JLT     loop159
 
-done118:
+done160:
 	SUBQ      SI, BX
-	JLE       done119
+	JLE       done161
 	MOVQ      $0x000000ff, DI
 	BZHIQ     BX, DI, DI
 	KMOVW     DI, K1
@@ -2534,7 +3398,7 @@ done118:
 	VMULPD    Z0, Z1, Z0
 	VMOVUPD   Z0, K1, (AX)(SI*8)
 
-done119:
+done161:
 	VZEROUPPER
 	RET
 
@@ -2560,9 +3424,9 @@ TEXT ·dot4AVX512(SB), NOSPLIT, $0-80
 	XORQ   R8, R8
 	LEAQ   -15(DI), R9
 	CMPQ   R8, R9
-	JGE    done121
+	JGE    done163
 
-loop120:
+loop162:
 	VMOVUPD     (SI)(R8*8), Z8
 	VMOVUPD     (AX)(R8*8), Z9
 	VFMADD231PD Z9, Z8, Z0
@@ -2583,14 +3447,14 @@ loop120:
 	VFMADD231PD Z9, Z8, Z7
 	ADDQ        $0x00000010, R8
 	CMPQ        R8, R9
-	JLT         loop120
+	JLT         loop162
 
-done121:
+done163:
 	LEAQ -7(DI), R9
 	CMPQ R8, R9
-	JGE  done123
+	JGE  done165
 
-loop122:
+loop164:
 	VMOVUPD     (SI)(R8*8), Z8
 	VMOVUPD     (AX)(R8*8), Z9
 	VFMADD231PD Z9, Z8, Z0
@@ -2602,11 +3466,11 @@ loop122:
 	VFMADD231PD Z9, Z8, Z6
 	ADDQ        $0x00000008, R8
 	CMPQ        R8, R9
-	JLT         loop122
+	JLT         loop164
 
-done123:
+done165:
 	SUBQ        R8, DI
-	JLE         done124
+	JLE         done166
 	MOVQ        $0x000000ff, R9
 	BZHIQ       DI, R9, R9
 	KMOVW       R9, K1
@@ -2620,7 +3484,7 @@ done123:
 	VMOVUPD.Z   (CX)(R8*8), K1, Z9
 	VFMADD231PD Z9, Z8, Z6
 
-done124:
+done166:
 	MOVQ          dst_base+0(FP), AX
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
@@ -2676,9 +3540,9 @@ TEXT ·axpy4AVX512(SB), NOSPLIT, $0-80
 	XORQ         R8, R8
 	LEAQ         -15(DI), R9
 	CMPQ         R8, R9
-	JGE          done126
+	JGE          done168
 
-loop125:
+loop167:
 	VMOVUPD     (SI)(R8*8), Z4
 	VMOVUPD     (AX)(R8*8), Z5
 	VFMADD231PD Z5, Z0, Z4
@@ -2701,14 +3565,14 @@ loop125:
 	VMOVUPD     Z4, 64(SI)(R8*8)
 	ADDQ        $0x00000010, R8
 	CMPQ        R8, R9
-	JLT         loop125
+	JLT         loop167
 
-done126:
+done168:
 	LEAQ -7(DI), R9
 	CMPQ R8, R9
-	JGE  done128
+	JGE  done170
 
-loop127:
+loop169:
 	VMOVUPD     (SI)(R8*8), Z4
 	VMOVUPD     (AX)(R8*8), Z5
 	VFMADD231PD Z5, Z0, Z4
@@ -2721,11 +3585,11 @@ loop127:
 	VMOVUPD     Z4, (SI)(R8*8)
 	ADDQ        $0x00000008, R8
 	CMPQ        R8, R9
-	JLT         loop127
+	JLT         loop169
 
-done128:
+done170:
 	SUBQ        R8, DI
-	JLE         done129
+	JLE         done171
 	MOVQ        $0x000000ff, R9
 	BZHIQ       DI, R9, R9
 	KMOVW       R9, K1
@@ -2740,7 +3604,7 @@ done128:
 	VFMADD231PD Z0, Z3, Z4
 	VMOVUPD     Z4, K1, (SI)(R8*8)
 
-done129:
+done171:
 	VZEROUPPER
 	RET
 
@@ -2751,9 +3615,9 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-120
 	XORQ CX, CX
 	LEAQ -23(AX), DX
 	CMPQ CX, DX
-	JGE  done131
+	JGE  done173
 
-loop130:
+loop172:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -2778,9 +3642,9 @@ loop130:
 	XORQ   R11, R11
 	MOVQ   depth+104(FP), R12
 	CMPQ   R11, R12
-	JGE    done133
+	JGE    done175
 
-loop132:
+loop174:
 	VMOVUPD      (SI)(CX*8), Z12
 	VMOVUPD      64(SI)(CX*8), Z13
 	VMOVUPD      128(SI)(CX*8), Z14
@@ -2804,9 +3668,9 @@ loop132:
 	ADDQ         R9, SI
 	ADDQ         $0x00000001, R11
 	CMPQ         R11, R12
-	JLT          loop132
+	JLT          loop174
 
-done133:
+done175:
 	MOVQ    c_base+0(FP), BX
 	MOVQ    ldc+24(FP), SI
 	SHLQ    $0x03, SI
@@ -2852,14 +3716,14 @@ done133:
 	ADDQ    SI, BX
 	ADDQ    $0x00000018, CX
 	CMPQ    CX, DX
-	JLT     loop130
+	JLT     loop172
 
-done131:
+done173:
 	LEAQ -7(AX), DX
 	CMPQ CX, DX
-	JGE  done135
+	JGE  done177
 
-loop134:
+loop176:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -2876,9 +3740,9 @@ loop134:
 	XORQ   R11, R11
 	MOVQ   depth+104(FP), R12
 	CMPQ   R11, R12
-	JGE    done137
+	JGE    done179
 
-loop136:
+loop178:
 	VMOVUPD      (SI)(CX*8), Z4
 	VBROADCASTSD (BX), Z5
 	VFMADD231PD  Z4, Z5, Z0
@@ -2892,9 +3756,9 @@ loop136:
 	ADDQ         R9, SI
 	ADDQ         $0x00000001, R11
 	CMPQ         R11, R12
-	JLT          loop136
+	JLT          loop178
 
-done137:
+done179:
 	MOVQ    c_base+0(FP), BX
 	MOVQ    ldc+24(FP), SI
 	SHLQ    $0x03, SI
@@ -2916,11 +3780,11 @@ done137:
 	ADDQ    SI, BX
 	ADDQ    $0x00000008, CX
 	CMPQ    CX, DX
-	JLT     loop134
+	JLT     loop176
 
-done135:
+done177:
 	SUBQ   CX, AX
-	JLE    done138
+	JLE    done180
 	MOVQ   $0x000000ff, DX
 	BZHIQ  AX, DX, DX
 	KMOVW  DX, K1
@@ -2940,9 +3804,9 @@ done135:
 	XORQ   R9, R9
 	MOVQ   depth+104(FP), R10
 	CMPQ   R9, R10
-	JGE    done140
+	JGE    done182
 
-loop139:
+loop181:
 	VMOVUPD.Z    (DX)(CX*8), K1, Z4
 	VBROADCASTSD (AX), Z5
 	VFMADD231PD  Z4, Z5, Z0
@@ -2956,9 +3820,9 @@ loop139:
 	ADDQ         DI, DX
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, R10
-	JLT          loop139
+	JLT          loop181
 
-done140:
+done182:
 	MOVQ      c_base+0(FP), AX
 	MOVQ      ldc+24(FP), DX
 	SHLQ      $0x03, DX
@@ -2979,7 +3843,7 @@ done140:
 	VMOVUPD   Z0, K1, (AX)(CX*8)
 	ADDQ      DX, AX
 
-done138:
+done180:
 	VZEROUPPER
 	RET
 
@@ -2997,20 +3861,20 @@ TEXT ·quadraticAVX512(SB), NOSPLIT, $0-104
 	XORQ R10, R10
 	LEAQ -7(BX), R11
 	CMPQ R10, R11
-	JGE  done142
+	JGE  done184
 
-loop141:
+loop183:
 	VMOVUPD (CX)(R10*8), Z0
 	VSUBPD  (SI)(R10*8), Z0, Z0
 	VMOVUPD Z0, (DX)(R10*8)
 	ADDQ    $0x00000008, R10
 	CMPQ    R10, R11
-	JLT     loop141
+	JLT     loop183
 
-done142:
+done184:
 	MOVQ      BX, R11
 	SUBQ      R10, R11
-	JLE       done143
+	JLE       done185
 	MOVQ      $0x000000ff, R12
 	BZHIQ     R11, R12, R12
 	KMOVW     R12, K1
@@ -3018,22 +3882,22 @@ done142:
 	VSUBPD    (SI)(R10*8), Z0, Z0
 	VMOVUPD   Z0, (DX)(R10*8)
 
-done143:
+done185:
 	VXORPD Z0, Z0, Z0
 	XORQ   CX, CX
 	CMPQ   CX, DI
-	JGE    done145
+	JGE    done187
 
-loop144:
+loop186:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	XORQ   SI, SI
 	CMPQ   SI, BX
-	JGE    done147
+	JGE    done189
 
-loop146:
+loop188:
 	VBROADCASTSD (DX)(SI*8), Z5
 	VFMADD231PD  (R9), Z5, Z1
 	VFMADD231PD  64(R9), Z5, Z2
@@ -3043,9 +3907,9 @@ loop146:
 	ADDQ         $0x00000100, R9
 	ADDQ         $0x00000002, SI
 	CMPQ         SI, BX
-	JLT          loop146
+	JLT          loop188
 
-done147:
+done189:
 	VMOVUPD     (R8)(CX*8), Z5
 	VADDPD      Z1, Z3, Z1
 	VADDPD      Z1, Z5, Z1
@@ -3060,9 +3924,9 @@ done147:
 	VFMADD231PD 64(DX)(CX*8), Z1, Z0
 	ADDQ        $0x00000010, CX
 	CMPQ        CX, DI
-	JLT         loop144
+	JLT         loop186
 
-done145:
+done187:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -3085,9 +3949,9 @@ TEXT ·powerAVX512(SB), NOSPLIT, $0-72
 	XORQ         BX, BX
 	LEAQ         -7(DX), SI
 	CMPQ         BX, SI
-	JGE          done149
+	JGE          done191
 
-loop148:
+loop190:
 	VMOVUPD      (CX)(BX*8), Z3
 	VANDPD       c7fffffffffffffff<>+0(SB), Z3, Z4
 	VDIVPD       Z0, Z4, Z4
@@ -3155,11 +4019,11 @@ loop148:
 	VMOVUPD      Z3, (AX)(BX*8)
 	ADDQ         $0x00000008, BX
 	CMPQ         BX, SI
-	JLT          loop148
+	JLT          loop190
 
-done149:
+done191:
 	SUBQ         BX, DX
-	JLE          done150
+	JLE          done192
 	MOVQ         $0x000000ff, SI
 	BZHIQ        DX, SI, SI
 	KMOVW        SI, K1
@@ -3229,7 +4093,7 @@ done149:
 	VORPD        Z8, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(BX*8)
 
-done150:
+done192:
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPD        Y0, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X0
@@ -3248,9 +4112,9 @@ TEXT ·logAVX512(SB), NOSPLIT, $0-24
 	XORQ DX, DX
 	LEAQ -7(CX), BX
 	CMPQ DX, BX
-	JGE  done152
+	JGE  done194
 
-loop151:
+loop193:
 	VMOVUPD     (AX)(DX*8), Z0
 	VPADDQ      c00095f619980c433<>+0(SB), Z0, Z0
 	VPSRLQ      $0x34, Z0, Z1
@@ -3280,11 +4144,11 @@ loop151:
 	VMOVUPD     Z0, (AX)(DX*8)
 	ADDQ        $0x00000008, DX
 	CMPQ        DX, BX
-	JLT         loop151
+	JLT         loop193
 
-done152:
+done194:
 	SUBQ        DX, CX
-	JLE         done153
+	JLE         done195
 	MOVQ        $0x000000ff, BX
 	BZHIQ       CX, BX, BX
 	KMOVW       BX, K1
@@ -3316,7 +4180,7 @@ done152:
 	VFMADD231PD c3fe62e42fefa39ef<>+0(SB), Z1, Z0
 	VMOVUPD     Z0, K1, (AX)(DX*8)
 
-done153:
+done195:
 	VZEROUPPER
 	RET
 
@@ -3332,9 +4196,9 @@ TEXT ·logisticAVX512(SB), NOSPLIT, $0-104
 	XORQ   DI, DI
 	LEAQ   -7(SI), R8
 	CMPQ   DI, R8
-	JGE    done155
+	JGE    done197
 
-loop154:
+loop196:
 	VMOVUPD      (DX)(DI*8), Z1
 	VXORPD       c8000000000000000<>+0(SB), Z1, Z1
 	VMOVUPD      (BX)(DI*8), Z4
@@ -3410,11 +4274,11 @@ loop154:
 	VMOVUPD      Z1, (AX)(DI*8)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, R8
-	JLT          loop154
+	JLT          loop196
 
-done155:
+done197:
 	SUBQ         DI, SI
-	JLE          done156
+	JLE          done198
 	MOVQ         $0x000000ff, R8
 	BZHIQ        SI, R8, R8
 	KMOVW        R8, K1
@@ -3492,7 +4356,7 @@ done155:
 	VMULPD       Z3, Z1, Z1
 	VMOVUPD      Z1, K1, (AX)(DI*8)
 
-done156:
+done198:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -3518,9 +4382,9 @@ TEXT ·huberAVX512(SB), NOSPLIT, $0-112
 	XORQ         DI, DI
 	LEAQ         -15(SI), R8
 	CMPQ         DI, R8
-	JGE          done158
+	JGE          done200
 
-loop157:
+loop199:
 	VMOVUPD      (DX)(DI*8), Z4
 	VMOVUPD      (CX)(DI*8), Z5
 	VSUBPD       Z4, Z5, Z4
@@ -3545,14 +4409,14 @@ loop157:
 	VMOVUPD      Z6, 64(AX)(DI*8)
 	ADDQ         $0x00000010, DI
 	CMPQ         DI, R8
-	JLT          loop157
+	JLT          loop199
 
-done158:
+done200:
 	LEAQ -7(SI), R8
 	CMPQ DI, R8
-	JGE  done160
+	JGE  done202
 
-loop159:
+loop201:
 	VMOVUPD      (DX)(DI*8), Z4
 	VMOVUPD      (CX)(DI*8), Z5
 	VSUBPD       Z4, Z5, Z4
@@ -3566,11 +4430,11 @@ loop159:
 	VMOVUPD      Z6, (AX)(DI*8)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, R8
-	JLT          loop159
+	JLT          loop201
 
-done160:
+done202:
 	SUBQ         DI, SI
-	JLE          done161
+	JLE          done203
 	MOVQ         $0x000000ff, R8
 	BZHIQ        SI, R8, R8
 	KMOVW        R8, K1
@@ -3586,7 +4450,7 @@ done160:
 	VFMADD231PD  Z4, Z1, Z2
 	VMOVUPD      Z1, K1, (AX)(DI*8)
 
-done161:
+done203:
 	VADDPD        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPD        Y0, Y2, Y2
@@ -3598,154 +4462,1319 @@ done161:
 	VZEROUPPER
 	RET
 
-// func cellFactorsAVX512(gu []float64, gv []float64, u []float64, v []float64, col []int32, r []float64, y []float64, rho float64) float64
-// Requires: AVX, AVX512DQ, AVX512F, FMA3
-TEXT ·cellFactorsAVX512(SB), NOSPLIT, $32-184
-	MOVQ         u_base+48(FP), AX
-	MOVQ         u_len+56(FP), CX
-	VBROADCASTSD rho+168(FP), Y0
-	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
-	VXORPD       Y2, Y2, Y2
-	XORQ         DX, DX
-	MOVQ         col_len+104(FP), BX
-	CMPQ         DX, BX
-	JGE          done163
-
-loop162:
-	MOVQ   col_base+96(FP), SI
-	MOVL   (SI)(DX*4), DI
-	MOVL   4(SI)(DX*4), R8
-	MOVL   8(SI)(DX*4), R9
-	MOVL   12(SI)(DX*4), SI
-	MOVQ   v_base+72(FP), R10
-	IMULQ  CX, DI
-	LEAQ   (R10)(DI*8), DI
-	IMULQ  CX, R8
-	LEAQ   (R10)(R8*8), R8
-	IMULQ  CX, R9
-	LEAQ   (R10)(R9*8), R9
-	IMULQ  CX, SI
-	LEAQ   (R10)(SI*8), SI
+// func dot32AVX512(x []float32, y []float32) float64
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·dot32AVX512(SB), NOSPLIT, $0-56
+	MOVQ   x_base+0(FP), AX
+	MOVQ   y_base+24(FP), CX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
+	XORQ   DX, DX
+	MOVQ   x_len+8(FP), BX
+	SUBQ   $0x3f, BX
+	CMPQ   DX, BX
+	JGE    done205
+
+loop204:
+	VMOVUPD     (CX)(DX*4), Z4
+	VFMADD231PS (AX)(DX*4), Z4, Z0
+	VMOVUPD     64(CX)(DX*4), Z4
+	VFMADD231PS 64(AX)(DX*4), Z4, Z1
+	VMOVUPD     128(CX)(DX*4), Z4
+	VFMADD231PS 128(AX)(DX*4), Z4, Z2
+	VMOVUPD     192(CX)(DX*4), Z4
+	VFMADD231PS 192(AX)(DX*4), Z4, Z3
+	ADDQ        $0x00000040, DX
+	CMPQ        DX, BX
+	JLT         loop204
+
+done205:
+	MOVQ x_len+8(FP), BX
+	SUBQ $0x0f, BX
+	CMPQ DX, BX
+	JGE  done207
+
+loop206:
+	VMOVUPD     (CX)(DX*4), Z4
+	VFMADD231PS (AX)(DX*4), Z4, Z0
+	ADDQ        $0x00000010, DX
+	CMPQ        DX, BX
+	JLT         loop206
+
+done207:
+	VADDPS        Z1, Z0, Z0
+	VADDPS        Z2, Z0, Z0
+	VADDPS        Z3, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPS        Y1, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPS        X1, X0, X0
+	VCVTPS2PD     X0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func axpby32AVX512(dst []float32, a float32, x []float32, b float32, y []float32)
+// Requires: AVX, AVX512F
+TEXT ·axpby32AVX512(SB), NOSPLIT, $0-88
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         x_base+32(FP), CX
+	MOVQ         y_base+64(FP), DX
+	VBROADCASTSS a+24(FP), Z0
+	VBROADCASTSS b+56(FP), Z1
+	XORQ         BX, BX
+	MOVQ         dst_len+8(FP), SI
+	SUBQ         $0x3f, SI
+	CMPQ         BX, SI
+	JGE          done209
+
+loop208:
+	VMULPS      (DX)(BX*4), Z1, Z2
+	VFMADD231PS (CX)(BX*4), Z0, Z2
+	VMOVUPS     Z2, (AX)(BX*4)
+	VMULPS      64(DX)(BX*4), Z1, Z2
+	VFMADD231PS 64(CX)(BX*4), Z0, Z2
+	VMOVUPS     Z2, 64(AX)(BX*4)
+	VMULPS      128(DX)(BX*4), Z1, Z2
+	VFMADD231PS 128(CX)(BX*4), Z0, Z2
+	VMOVUPS     Z2, 128(AX)(BX*4)
+	VMULPS      192(DX)(BX*4), Z1, Z2
+	VFMADD231PS 192(CX)(BX*4), Z0, Z2
+	VMOVUPS     Z2, 192(AX)(BX*4)
+	ADDQ        $0x00000040, BX
+	CMPQ        BX, SI
+	JLT         loop208
+
+done209:
+	MOVQ dst_len+8(FP), SI
+	SUBQ $0x0f, SI
+	CMPQ BX, SI
+	JGE  done211
+
+loop210:
+	VMULPS      (DX)(BX*4), Z1, Z2
+	VFMADD231PS (CX)(BX*4), Z0, Z2
+	VMOVUPS     Z2, (AX)(BX*4)
+	ADDQ        $0x00000010, BX
+	CMPQ        BX, SI
+	JLT         loop210
+
+done211:
+	VZEROUPPER
+	RET
+
+// func mul32AVX512(dst []float32, x []float32, y []float32)
+// Requires: AVX, AVX512F
+TEXT ·mul32AVX512(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ y_base+48(FP), DX
+	XORQ BX, BX
+	MOVQ dst_len+8(FP), SI
+	SUBQ $0x3f, SI
+	CMPQ BX, SI
+	JGE  done213
+
+loop212:
+	VMOVUPD (DX)(BX*4), Z0
+	VMULPS  (CX)(BX*4), Z0, Z0
+	VMOVUPS Z0, (AX)(BX*4)
+	VMOVUPD 64(DX)(BX*4), Z0
+	VMULPS  64(CX)(BX*4), Z0, Z0
+	VMOVUPS Z0, 64(AX)(BX*4)
+	VMOVUPD 128(DX)(BX*4), Z0
+	VMULPS  128(CX)(BX*4), Z0, Z0
+	VMOVUPS Z0, 128(AX)(BX*4)
+	VMOVUPD 192(DX)(BX*4), Z0
+	VMULPS  192(CX)(BX*4), Z0, Z0
+	VMOVUPS Z0, 192(AX)(BX*4)
+	ADDQ    $0x00000040, BX
+	CMPQ    BX, SI
+	JLT     loop212
+
+done213:
+	MOVQ dst_len+8(FP), SI
+	SUBQ $0x0f, SI
+	CMPQ BX, SI
+	JGE  done215
+
+loop214:
+	VMOVUPD (DX)(BX*4), Z0
+	VMULPS  (CX)(BX*4), Z0, Z0
+	VMOVUPS Z0, (AX)(BX*4)
+	ADDQ    $0x00000010, BX
+	CMPQ    BX, SI
+	JLT     loop214
+
+done215:
+	VZEROUPPER
+	RET
+
+// func cellFactorsAVX512(gu []float64, gv []float64, u []float64, v []float64, col []int32, r []float64, y []float64, weight float64, rho float64) float64
+// Requires: AVX, AVX512DQ, AVX512F, FMA3, MMX+
+TEXT ·cellFactorsAVX512(SB), NOSPLIT, $32-192
+	MOVQ         u_len+56(FP), AX
+	IMUL3Q       $0x00000008, AX, AX
+	CMPQ         AX, $0x00000040
+	JNE          wider216
+	VXORPD       Z0, Z0, Z0
+	MOVQ         u_base+48(FP), CX
+	VMOVUPD      (CX), Z1
+	VBROADCASTSD rho+176(FP), Y2
+	VXORPD       c8000000000000000<>+0(SB), Y2, Y3
+	VBROADCASTSD weight+168(FP), Y4
+	VXORPD       Y5, Y5, Y5
+	XORQ         CX, CX
+	MOVQ         v_base+72(FP), DX
+	MOVQ         gv_base+24(FP), BX
+	SUBQ         DX, BX
+	MOVQ         col_len+104(FP), SI
+	CMPQ         CX, SI
+	JGE          done218
+
+loop217:
+	LEAQ       20(CX), DI
+	MOVQ       col_cap+112(FP), R8
+	CMPQ       DI, R8
+	JGT        skip219
+	MOVQ       col_base+96(FP), DI
+	MOVL       64(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	MOVL       68(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	MOVL       72(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	MOVL       76(DI)(CX*4), DI
+	IMULQ      AX, DI
+	ADDQ       DX, DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 (DI)(BX*1)
+
+skip219:
+	MOVQ          col_base+96(FP), DI
+	MOVL          (DI)(CX*4), R8
+	MOVL          4(DI)(CX*4), R9
+	MOVL          8(DI)(CX*4), R10
+	MOVL          12(DI)(CX*4), DI
+	IMULQ         AX, R8
+	ADDQ          DX, R8
+	IMULQ         AX, R9
+	ADDQ          DX, R9
+	IMULQ         AX, R10
+	ADDQ          DX, R10
+	IMULQ         AX, DI
+	ADDQ          DX, DI
+	VXORPD        Z6, Z6, Z6
+	VXORPD        Z7, Z7, Z7
+	VXORPD        Z8, Z8, Z8
+	VXORPD        Z9, Z9, Z9
+	VFMADD231PD   (R8), Z1, Z6
+	VFMADD231PD   (R9), Z1, Z7
+	VFMADD231PD   (R10), Z1, Z8
+	VFMADD231PD   (DI), Z1, Z9
+	VEXTRACTF64X4 $0x01, Z6, Y10
+	VADDPD        Y6, Y10, Y10
+	VEXTRACTF64X4 $0x01, Z7, Y6
+	VADDPD        Y7, Y6, Y6
+	VEXTRACTF64X4 $0x01, Z8, Y7
+	VADDPD        Y8, Y7, Y7
+	VEXTRACTF64X4 $0x01, Z9, Y8
+	VADDPD        Y9, Y8, Y8
+	VHADDPD       Y6, Y10, Y6
+	VHADDPD       Y8, Y7, Y7
+	VPERM2F128    $0x21, Y7, Y6, Y8
+	VBLENDPD      $0x0c, Y7, Y6, Y6
+	VADDPD        Y8, Y6, Y6
+	MOVQ          y_base+144(FP), R11
+	VFMSUB213PD   (R11)(CX*8), Y4, Y6
+	MOVQ          r_base+120(FP), R11
+	VMOVUPD       Y6, (R11)(CX*8)
+	VMAXPD        Y6, Y3, Y7
+	VMINPD        Y7, Y2, Y7
+	VMOVUPD       Y6, Y6
+	VFNMADD231PD  c3fe0000000000000<>+0(SB), Y7, Y6
+	VFMADD231PD   Y6, Y7, Y5
+	MOVQ          gu_len+8(FP), R11
+	CMPQ          R11, $0x00
+	JEQ           skip220
+	VMULPD        Y7, Y4, Y6
+	VMOVUPD       Y6, (SP)
+	VBROADCASTSD  (SP), Z6
+	VBROADCASTSD  8(SP), Z7
+	VBROADCASTSD  16(SP), Z8
+	VBROADCASTSD  24(SP), Z9
+	VFMADD231PD   (R8), Z6, Z0
+	LEAQ          (R8)(BX*1), R8
+	VMOVUPD       (R8), Z10
+	VFMADD231PD   Z1, Z6, Z10
+	VMOVUPD       Z10, (R8)
+	VFMADD231PD   (R9), Z7, Z0
+	LEAQ          (R9)(BX*1), R8
+	VMOVUPD       (R8), Z6
+	VFMADD231PD   Z1, Z7, Z6
+	VMOVUPD       Z6, (R8)
+	VFMADD231PD   (R10), Z8, Z0
+	LEAQ          (R10)(BX*1), R8
+	VMOVUPD       (R8), Z6
+	VFMADD231PD   Z1, Z8, Z6
+	VMOVUPD       Z6, (R8)
+	VFMADD231PD   (DI), Z9, Z0
+	LEAQ          (DI)(BX*1), DI
+	VMOVUPD       (DI), Z6
+	VFMADD231PD   Z1, Z9, Z6
+	VMOVUPD       Z6, (DI)
+
+skip220:
+	ADDQ $0x00000004, CX
+	CMPQ CX, SI
+	JLT  loop217
+
+done218:
+	MOVQ    gu_len+8(FP), AX
+	CMPQ    AX, $0x00
+	JEQ     skip221
+	MOVQ    gu_base+0(FP), AX
+	VMOVUPD Z0, (AX)
+
+skip221:
+	VEXTRACTF128 $0x01, Y5, X0
+	VADDPD       X0, X5, X5
+	VUNPCKHPD    X5, X5, X0
+	VADDPD       X0, X5, X5
+	VMOVSD       X5, ret+184(FP)
+	VZEROUPPER
+	RET
+
+wider216:
+	CMPQ         AX, $0x00000080
+	JNE          wider222
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	MOVQ         u_base+48(FP), CX
+	VMOVUPD      (CX), Z2
+	MOVQ         u_base+48(FP), CX
+	VMOVUPD      64(CX), Z3
+	VBROADCASTSD rho+176(FP), Y4
+	VXORPD       c8000000000000000<>+0(SB), Y4, Y5
+	VBROADCASTSD weight+168(FP), Y6
+	VXORPD       Y7, Y7, Y7
+	XORQ         CX, CX
+	MOVQ         v_base+72(FP), DX
+	MOVQ         gv_base+24(FP), BX
+	SUBQ         DX, BX
+	MOVQ         col_len+104(FP), SI
+	CMPQ         CX, SI
+	JGE          done224
+
+loop223:
+	LEAQ       20(CX), DI
+	MOVQ       col_cap+112(FP), R8
+	CMPQ       DI, R8
+	JGT        skip225
+	MOVQ       col_base+96(FP), DI
+	MOVL       64(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 64(R8)(BX*1)
+	MOVL       68(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 64(R8)(BX*1)
+	MOVL       72(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 64(R8)(BX*1)
+	MOVL       76(DI)(CX*4), DI
+	IMULQ      AX, DI
+	ADDQ       DX, DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 (DI)(BX*1)
+	PREFETCHT0 64(DI)
+	PREFETCHT0 64(DI)(BX*1)
+
+skip225:
+	MOVQ          col_base+96(FP), DI
+	MOVL          (DI)(CX*4), R8
+	MOVL          4(DI)(CX*4), R9
+	MOVL          8(DI)(CX*4), R10
+	MOVL          12(DI)(CX*4), DI
+	IMULQ         AX, R8
+	ADDQ          DX, R8
+	IMULQ         AX, R9
+	ADDQ          DX, R9
+	IMULQ         AX, R10
+	ADDQ          DX, R10
+	IMULQ         AX, DI
+	ADDQ          DX, DI
+	VXORPD        Z8, Z8, Z8
+	VXORPD        Z9, Z9, Z9
+	VXORPD        Z10, Z10, Z10
+	VXORPD        Z11, Z11, Z11
+	VFMADD231PD   (R8), Z2, Z8
+	VFMADD231PD   (R9), Z2, Z9
+	VFMADD231PD   (R10), Z2, Z10
+	VFMADD231PD   (DI), Z2, Z11
+	VFMADD231PD   64(R8), Z3, Z8
+	VFMADD231PD   64(R9), Z3, Z9
+	VFMADD231PD   64(R10), Z3, Z10
+	VFMADD231PD   64(DI), Z3, Z11
+	VEXTRACTF64X4 $0x01, Z8, Y12
+	VADDPD        Y8, Y12, Y12
+	VEXTRACTF64X4 $0x01, Z9, Y8
+	VADDPD        Y9, Y8, Y8
+	VEXTRACTF64X4 $0x01, Z10, Y9
+	VADDPD        Y10, Y9, Y9
+	VEXTRACTF64X4 $0x01, Z11, Y10
+	VADDPD        Y11, Y10, Y10
+	VHADDPD       Y8, Y12, Y8
+	VHADDPD       Y10, Y9, Y9
+	VPERM2F128    $0x21, Y9, Y8, Y10
+	VBLENDPD      $0x0c, Y9, Y8, Y8
+	VADDPD        Y10, Y8, Y8
+	MOVQ          y_base+144(FP), R11
+	VFMSUB213PD   (R11)(CX*8), Y6, Y8
+	MOVQ          r_base+120(FP), R11
+	VMOVUPD       Y8, (R11)(CX*8)
+	VMAXPD        Y8, Y5, Y9
+	VMINPD        Y9, Y4, Y9
+	VMOVUPD       Y8, Y8
+	VFNMADD231PD  c3fe0000000000000<>+0(SB), Y9, Y8
+	VFMADD231PD   Y8, Y9, Y7
+	MOVQ          gu_len+8(FP), R11
+	CMPQ          R11, $0x00
+	JEQ           skip226
+	VMULPD        Y9, Y6, Y8
+	VMOVUPD       Y8, (SP)
+	VBROADCASTSD  (SP), Z8
+	VBROADCASTSD  8(SP), Z9
+	VBROADCASTSD  16(SP), Z10
+	VBROADCASTSD  24(SP), Z11
+	VFMADD231PD   (R8), Z8, Z0
+	LEAQ          (R8)(BX*1), R11
+	VMOVUPD       (R11), Z12
+	VFMADD231PD   Z2, Z8, Z12
+	VMOVUPD       Z12, (R11)
+	VFMADD231PD   (R9), Z9, Z0
+	LEAQ          (R9)(BX*1), R11
+	VMOVUPD       (R11), Z12
+	VFMADD231PD   Z2, Z9, Z12
+	VMOVUPD       Z12, (R11)
+	VFMADD231PD   (R10), Z10, Z0
+	LEAQ          (R10)(BX*1), R11
+	VMOVUPD       (R11), Z12
+	VFMADD231PD   Z2, Z10, Z12
+	VMOVUPD       Z12, (R11)
+	VFMADD231PD   (DI), Z11, Z0
+	LEAQ          (DI)(BX*1), R11
+	VMOVUPD       (R11), Z12
+	VFMADD231PD   Z2, Z11, Z12
+	VMOVUPD       Z12, (R11)
+	VFMADD231PD   64(R8), Z8, Z1
+	LEAQ          (R8)(BX*1), R8
+	VMOVUPD       64(R8), Z12
+	VFMADD231PD   Z3, Z8, Z12
+	VMOVUPD       Z12, 64(R8)
+	VFMADD231PD   64(R9), Z9, Z1
+	LEAQ          (R9)(BX*1), R8
+	VMOVUPD       64(R8), Z8
+	VFMADD231PD   Z3, Z9, Z8
+	VMOVUPD       Z8, 64(R8)
+	VFMADD231PD   64(R10), Z10, Z1
+	LEAQ          (R10)(BX*1), R8
+	VMOVUPD       64(R8), Z8
+	VFMADD231PD   Z3, Z10, Z8
+	VMOVUPD       Z8, 64(R8)
+	VFMADD231PD   64(DI), Z11, Z1
+	LEAQ          (DI)(BX*1), DI
+	VMOVUPD       64(DI), Z8
+	VFMADD231PD   Z3, Z11, Z8
+	VMOVUPD       Z8, 64(DI)
+
+skip226:
+	ADDQ $0x00000004, CX
+	CMPQ CX, SI
+	JLT  loop223
+
+done224:
+	MOVQ    gu_len+8(FP), AX
+	CMPQ    AX, $0x00
+	JEQ     skip227
+	MOVQ    gu_base+0(FP), AX
+	VMOVUPD Z0, (AX)
+	MOVQ    gu_base+0(FP), AX
+	VMOVUPD Z1, 64(AX)
+
+skip227:
+	VEXTRACTF128 $0x01, Y7, X0
+	VADDPD       X0, X7, X7
+	VUNPCKHPD    X7, X7, X0
+	VADDPD       X0, X7, X7
+	VMOVSD       X7, ret+184(FP)
+	VZEROUPPER
+	RET
+
+wider222:
+	VBROADCASTSD rho+176(FP), Y0
+	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
+	VBROADCASTSD weight+168(FP), Y2
+	VXORPD       Y3, Y3, Y3
+	XORQ         CX, CX
+	MOVQ         v_base+72(FP), DX
+	MOVQ         gv_base+24(FP), BX
+	SUBQ         DX, BX
+	MOVQ         col_len+104(FP), SI
+	CMPQ         CX, SI
+	JGE          done229
+
+loop228:
+	LEAQ       20(CX), DI
+	MOVQ       col_cap+112(FP), R8
+	CMPQ       DI, R8
+	JGT        skip230
+	MOVQ       col_base+96(FP), DI
+	MOVL       64(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 64(R8)(BX*1)
+	PREFETCHT0 128(R8)
+	PREFETCHT0 128(R8)(BX*1)
+	MOVL       68(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 64(R8)(BX*1)
+	PREFETCHT0 128(R8)
+	PREFETCHT0 128(R8)(BX*1)
+	MOVL       72(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 64(R8)(BX*1)
+	PREFETCHT0 128(R8)
+	PREFETCHT0 128(R8)(BX*1)
+	MOVL       76(DI)(CX*4), DI
+	IMULQ      AX, DI
+	ADDQ       DX, DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 (DI)(BX*1)
+	PREFETCHT0 64(DI)
+	PREFETCHT0 64(DI)(BX*1)
+	PREFETCHT0 128(DI)
+	PREFETCHT0 128(DI)(BX*1)
+
+skip230:
+	MOVQ   col_base+96(FP), DI
+	MOVL   (DI)(CX*4), R8
+	MOVL   4(DI)(CX*4), R9
+	MOVL   8(DI)(CX*4), R10
+	MOVL   12(DI)(CX*4), DI
+	IMULQ  AX, R8
+	ADDQ   DX, R8
+	IMULQ  AX, R9
+	ADDQ   DX, R9
+	IMULQ  AX, R10
+	ADDQ   DX, R10
+	IMULQ  AX, DI
+	ADDQ   DX, DI
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
-	XORQ   R10, R10
-	CMPQ   R10, CX
-	JGE    done165
+	VXORPD Z7, Z7, Z7
+	XORQ   R11, R11
+	MOVQ   u_base+48(FP), R12
+	MOVQ   gu_base+0(FP), R13
+	CMPQ   R11, AX
+	JGE    done232
 
-loop164:
-	VMOVUPD     (AX)(R10*8), Z7
-	VFMADD231PD (DI)(R10*8), Z7, Z3
-	VFMADD231PD (R8)(R10*8), Z7, Z4
-	VFMADD231PD (R9)(R10*8), Z7, Z5
-	VFMADD231PD (SI)(R10*8), Z7, Z6
-	ADDQ        $0x00000008, R10
-	CMPQ        R10, CX
-	JLT         loop164
+loop231:
+	VMOVUPD     (R12)(R11*1), Z8
+	VFMADD231PD (R8)(R11*1), Z8, Z4
+	VFMADD231PD (R9)(R11*1), Z8, Z5
+	VFMADD231PD (R10)(R11*1), Z8, Z6
+	VFMADD231PD (DI)(R11*1), Z8, Z7
+	ADDQ        $0x00000040, R11
+	CMPQ        R11, AX
+	JLT         loop231
 
-done165:
-	MOVQ          y_base+144(FP), R10
-	VEXTRACTF64X4 $0x01, Z3, Y7
-	VADDPD        Y3, Y7, Y7
-	VEXTRACTF64X4 $0x01, Z4, Y3
-	VADDPD        Y4, Y3, Y3
+done232:
+	VEXTRACTF64X4 $0x01, Z4, Y8
+	VADDPD        Y4, Y8, Y8
 	VEXTRACTF64X4 $0x01, Z5, Y4
 	VADDPD        Y5, Y4, Y4
 	VEXTRACTF64X4 $0x01, Z6, Y5
 	VADDPD        Y6, Y5, Y5
-	VHADDPD       Y3, Y7, Y3
-	VHADDPD       Y5, Y4, Y4
-	VPERM2F128    $0x21, Y4, Y3, Y5
-	VBLENDPD      $0x0c, Y4, Y3, Y3
-	VADDPD        Y5, Y3, Y3
-	VSUBPD        (R10)(DX*8), Y3, Y3
-	MOVQ          r_base+120(FP), R10
-	VMOVUPD       Y3, (R10)(DX*8)
-	VMAXPD        Y3, Y1, Y4
-	VMINPD        Y4, Y0, Y4
-	VMOVUPD       Y3, Y3
-	VFNMADD231PD  c3fe0000000000000<>+0(SB), Y4, Y3
-	VFMADD231PD   Y3, Y4, Y2
-	MOVQ          gu_len+8(FP), R10
-	CMPQ          R10, $0x00
-	JEQ           skip166
+	VEXTRACTF64X4 $0x01, Z7, Y6
+	VADDPD        Y7, Y6, Y6
+	VHADDPD       Y4, Y8, Y4
+	VHADDPD       Y6, Y5, Y5
+	VPERM2F128    $0x21, Y5, Y4, Y6
+	VBLENDPD      $0x0c, Y5, Y4, Y4
+	VADDPD        Y6, Y4, Y4
+	MOVQ          y_base+144(FP), R11
+	VFMSUB213PD   (R11)(CX*8), Y2, Y4
+	MOVQ          r_base+120(FP), R11
+	VMOVUPD       Y4, (R11)(CX*8)
+	VMAXPD        Y4, Y1, Y5
+	VMINPD        Y5, Y0, Y5
+	VMOVUPD       Y4, Y4
+	VFNMADD231PD  c3fe0000000000000<>+0(SB), Y5, Y4
+	VFMADD231PD   Y4, Y5, Y3
+	MOVQ          gu_len+8(FP), R11
+	CMPQ          R11, $0x00
+	JEQ           skip233
+	VMULPD        Y5, Y2, Y4
 	VMOVUPD       Y4, (SP)
-	VBROADCASTSD  (SP), Z3
-	VBROADCASTSD  8(SP), Z4
-	VBROADCASTSD  16(SP), Z5
-	VBROADCASTSD  24(SP), Z6
-	MOVQ          gu_base+0(FP), R10
-	MOVQ          gv_base+24(FP), R11
-	MOVQ          v_base+72(FP), R12
-	SUBQ          R12, R11
-	XORQ          R12, R12
-	CMPQ          R12, CX
-	JGE           done168
+	VBROADCASTSD  (SP), Z4
+	VBROADCASTSD  8(SP), Z5
+	VBROADCASTSD  16(SP), Z6
+	VBROADCASTSD  24(SP), Z7
+	XORQ          R11, R11
+	MOVQ          u_base+48(FP), R12
+	MOVQ          gu_base+0(FP), R13
+	CMPQ          R11, AX
+	JGE           done235
 
-loop167:
-	VMOVUPD     (AX)(R12*8), Z7
-	VMOVUPD     (R10)(R12*8), Z8
-	LEAQ        (R11)(R12*8), R13
-	VFMADD231PD (DI)(R12*8), Z3, Z8
-	VMOVUPD     (DI)(R13*1), Z9
-	VFMADD231PD Z7, Z3, Z9
-	VMOVUPD     Z9, (DI)(R13*1)
-	VFMADD231PD (R8)(R12*8), Z4, Z8
-	VMOVUPD     (R8)(R13*1), Z9
-	VFMADD231PD Z7, Z4, Z9
-	VMOVUPD     Z9, (R8)(R13*1)
-	VFMADD231PD (R9)(R12*8), Z5, Z8
-	VMOVUPD     (R9)(R13*1), Z9
-	VFMADD231PD Z7, Z5, Z9
-	VMOVUPD     Z9, (R9)(R13*1)
-	VFMADD231PD (SI)(R12*8), Z6, Z8
-	VMOVUPD     (SI)(R13*1), Z9
-	VFMADD231PD Z7, Z6, Z9
-	VMOVUPD     Z9, (SI)(R13*1)
-	VMOVUPD     Z8, (R10)(R12*8)
-	ADDQ        $0x00000008, R12
-	CMPQ        R12, CX
-	JLT         loop167
+loop234:
+	VMOVUPD     (R13)(R11*1), Z8
+	VMOVUPD     (R12)(R11*1), Z9
+	VFMADD231PD (R8)(R11*1), Z4, Z8
+	LEAQ        (R8)(BX*1), R14
+	VMOVUPD     (R14)(R11*1), Z10
+	VFMADD231PD Z9, Z4, Z10
+	VMOVUPD     Z10, (R14)(R11*1)
+	VFMADD231PD (R9)(R11*1), Z5, Z8
+	LEAQ        (R9)(BX*1), R14
+	VMOVUPD     (R14)(R11*1), Z10
+	VFMADD231PD Z9, Z5, Z10
+	VMOVUPD     Z10, (R14)(R11*1)
+	VFMADD231PD (R10)(R11*1), Z6, Z8
+	LEAQ        (R10)(BX*1), R14
+	VMOVUPD     (R14)(R11*1), Z10
+	VFMADD231PD Z9, Z6, Z10
+	VMOVUPD     Z10, (R14)(R11*1)
+	VFMADD231PD (DI)(R11*1), Z7, Z8
+	LEAQ        (DI)(BX*1), R14
+	VMOVUPD     (R14)(R11*1), Z10
+	VFMADD231PD Z9, Z7, Z10
+	VMOVUPD     Z10, (R14)(R11*1)
+	VMOVUPD     Z8, (R13)(R11*1)
+	ADDQ        $0x00000040, R11
+	CMPQ        R11, AX
+	JLT         loop234
 
-done168:
-skip166:
-	ADDQ $0x00000004, DX
-	CMPQ DX, BX
-	JLT  loop162
+done235:
+skip233:
+	ADDQ $0x00000004, CX
+	CMPQ CX, SI
+	JLT  loop228
 
-done163:
-	VEXTRACTF128 $0x01, Y2, X0
-	VADDPD       X0, X2, X2
-	VUNPCKHPD    X2, X2, X0
-	VADDPD       X0, X2, X2
-	VMOVSD       X2, ret+176(FP)
+done229:
+	MOVQ gu_len+8(FP), AX
+	CMPQ AX, $0x00
+	JEQ  skip236
+
+skip236:
+	VEXTRACTF128 $0x01, Y3, X0
+	VADDPD       X0, X3, X3
+	VUNPCKHPD    X3, X3, X0
+	VADDPD       X0, X3, X3
+	VMOVSD       X3, ret+184(FP)
 	VZEROUPPER
 	RET
 
-// func cellGramAVX2(acc []float64, w []float64, start []int, col []int32, r []float64, x []float64, rho float64)
+// func cellFactors32AVX512(gu []float32, gv []float32, u []float32, v []float32, col []int32, r []float64, y []float64, weight float64, rho float64) float64
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3, MMX+
+TEXT ·cellFactors32AVX512(SB), NOSPLIT, $32-192
+	MOVQ         u_len+56(FP), AX
+	IMUL3Q       $0x00000004, AX, AX
+	CMPQ         AX, $0x00000040
+	JNE          wider237
+	VXORPD       Z0, Z0, Z0
+	MOVQ         u_base+48(FP), CX
+	VMOVUPD      (CX), Z1
+	VBROADCASTSD rho+176(FP), Y2
+	VXORPD       c8000000000000000<>+0(SB), Y2, Y3
+	VBROADCASTSD weight+168(FP), Y4
+	VXORPD       Y5, Y5, Y5
+	XORQ         CX, CX
+	MOVQ         v_base+72(FP), DX
+	MOVQ         gv_base+24(FP), BX
+	SUBQ         DX, BX
+	MOVQ         col_len+104(FP), SI
+	CMPQ         CX, SI
+	JGE          done239
+
+loop238:
+	LEAQ       20(CX), DI
+	MOVQ       col_cap+112(FP), R8
+	CMPQ       DI, R8
+	JGT        skip240
+	MOVQ       col_base+96(FP), DI
+	MOVL       64(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	MOVL       68(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	MOVL       72(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	MOVL       76(DI)(CX*4), DI
+	IMULQ      AX, DI
+	ADDQ       DX, DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 (DI)(BX*1)
+
+skip240:
+	MOVQ          col_base+96(FP), DI
+	MOVL          (DI)(CX*4), R8
+	MOVL          4(DI)(CX*4), R9
+	MOVL          8(DI)(CX*4), R10
+	MOVL          12(DI)(CX*4), DI
+	IMULQ         AX, R8
+	ADDQ          DX, R8
+	IMULQ         AX, R9
+	ADDQ          DX, R9
+	IMULQ         AX, R10
+	ADDQ          DX, R10
+	IMULQ         AX, DI
+	ADDQ          DX, DI
+	VXORPD        Z6, Z6, Z6
+	VXORPD        Z7, Z7, Z7
+	VXORPD        Z8, Z8, Z8
+	VXORPD        Z9, Z9, Z9
+	VFMADD231PS   (R8), Z1, Z6
+	VFMADD231PS   (R9), Z1, Z7
+	VFMADD231PS   (R10), Z1, Z8
+	VFMADD231PS   (DI), Z1, Z9
+	VUNPCKLPS     Z7, Z6, Z10
+	VUNPCKHPS     Z7, Z6, Z6
+	VADDPS        Z10, Z6, Z6
+	VUNPCKLPS     Z9, Z8, Z7
+	VUNPCKHPS     Z9, Z8, Z8
+	VADDPS        Z7, Z8, Z7
+	VUNPCKLPD     Z7, Z6, Z8
+	VUNPCKHPD     Z7, Z6, Z6
+	VADDPS        Z8, Z6, Z6
+	VEXTRACTF64X4 $0x01, Z6, Y7
+	VADDPS        Y7, Y6, Y6
+	VEXTRACTF64X2 $0x01, Y6, X7
+	VADDPS        X7, X6, X6
+	VCVTPS2PD     X6, Y6
+	MOVQ          y_base+144(FP), R11
+	VFMSUB213PD   (R11)(CX*8), Y4, Y6
+	MOVQ          r_base+120(FP), R11
+	VMOVUPD       Y6, (R11)(CX*8)
+	VMAXPD        Y6, Y3, Y7
+	VMINPD        Y7, Y2, Y7
+	VMOVUPD       Y6, Y6
+	VFNMADD231PD  c3fe0000000000000<>+0(SB), Y7, Y6
+	VFMADD231PD   Y6, Y7, Y5
+	MOVQ          gu_len+8(FP), R11
+	CMPQ          R11, $0x00
+	JEQ           skip241
+	VMULPD        Y7, Y4, Y6
+	VCVTPD2PSY    Y6, X6
+	VMOVUPS       X6, (SP)
+	VBROADCASTSS  (SP), Z6
+	VBROADCASTSS  4(SP), Z7
+	VBROADCASTSS  8(SP), Z8
+	VBROADCASTSS  12(SP), Z9
+	VFMADD231PS   (R8), Z6, Z0
+	LEAQ          (R8)(BX*1), R8
+	VMOVUPD       (R8), Z10
+	VFMADD231PS   Z1, Z6, Z10
+	VMOVUPD       Z10, (R8)
+	VFMADD231PS   (R9), Z7, Z0
+	LEAQ          (R9)(BX*1), R8
+	VMOVUPD       (R8), Z6
+	VFMADD231PS   Z1, Z7, Z6
+	VMOVUPD       Z6, (R8)
+	VFMADD231PS   (R10), Z8, Z0
+	LEAQ          (R10)(BX*1), R8
+	VMOVUPD       (R8), Z6
+	VFMADD231PS   Z1, Z8, Z6
+	VMOVUPD       Z6, (R8)
+	VFMADD231PS   (DI), Z9, Z0
+	LEAQ          (DI)(BX*1), DI
+	VMOVUPD       (DI), Z6
+	VFMADD231PS   Z1, Z9, Z6
+	VMOVUPD       Z6, (DI)
+
+skip241:
+	ADDQ $0x00000004, CX
+	CMPQ CX, SI
+	JLT  loop238
+
+done239:
+	MOVQ    gu_len+8(FP), AX
+	CMPQ    AX, $0x00
+	JEQ     skip242
+	MOVQ    gu_base+0(FP), AX
+	VMOVUPD Z0, (AX)
+
+skip242:
+	VEXTRACTF128 $0x01, Y5, X0
+	VADDPD       X0, X5, X5
+	VUNPCKHPD    X5, X5, X0
+	VADDPD       X0, X5, X5
+	VMOVSD       X5, ret+184(FP)
+	VZEROUPPER
+	RET
+
+wider237:
+	CMPQ         AX, $0x00000080
+	JNE          wider243
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	MOVQ         u_base+48(FP), CX
+	VMOVUPD      (CX), Z2
+	MOVQ         u_base+48(FP), CX
+	VMOVUPD      64(CX), Z3
+	VBROADCASTSD rho+176(FP), Y4
+	VXORPD       c8000000000000000<>+0(SB), Y4, Y5
+	VBROADCASTSD weight+168(FP), Y6
+	VXORPD       Y7, Y7, Y7
+	XORQ         CX, CX
+	MOVQ         v_base+72(FP), DX
+	MOVQ         gv_base+24(FP), BX
+	SUBQ         DX, BX
+	MOVQ         col_len+104(FP), SI
+	CMPQ         CX, SI
+	JGE          done245
+
+loop244:
+	LEAQ       20(CX), DI
+	MOVQ       col_cap+112(FP), R8
+	CMPQ       DI, R8
+	JGT        skip246
+	MOVQ       col_base+96(FP), DI
+	MOVL       64(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 64(R8)(BX*1)
+	MOVL       68(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 64(R8)(BX*1)
+	MOVL       72(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 64(R8)(BX*1)
+	MOVL       76(DI)(CX*4), DI
+	IMULQ      AX, DI
+	ADDQ       DX, DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 (DI)(BX*1)
+	PREFETCHT0 64(DI)
+	PREFETCHT0 64(DI)(BX*1)
+
+skip246:
+	MOVQ          col_base+96(FP), DI
+	MOVL          (DI)(CX*4), R8
+	MOVL          4(DI)(CX*4), R9
+	MOVL          8(DI)(CX*4), R10
+	MOVL          12(DI)(CX*4), DI
+	IMULQ         AX, R8
+	ADDQ          DX, R8
+	IMULQ         AX, R9
+	ADDQ          DX, R9
+	IMULQ         AX, R10
+	ADDQ          DX, R10
+	IMULQ         AX, DI
+	ADDQ          DX, DI
+	VXORPD        Z8, Z8, Z8
+	VXORPD        Z9, Z9, Z9
+	VXORPD        Z10, Z10, Z10
+	VXORPD        Z11, Z11, Z11
+	VFMADD231PS   (R8), Z2, Z8
+	VFMADD231PS   (R9), Z2, Z9
+	VFMADD231PS   (R10), Z2, Z10
+	VFMADD231PS   (DI), Z2, Z11
+	VFMADD231PS   64(R8), Z3, Z8
+	VFMADD231PS   64(R9), Z3, Z9
+	VFMADD231PS   64(R10), Z3, Z10
+	VFMADD231PS   64(DI), Z3, Z11
+	VUNPCKLPS     Z9, Z8, Z12
+	VUNPCKHPS     Z9, Z8, Z8
+	VADDPS        Z12, Z8, Z8
+	VUNPCKLPS     Z11, Z10, Z9
+	VUNPCKHPS     Z11, Z10, Z10
+	VADDPS        Z9, Z10, Z9
+	VUNPCKLPD     Z9, Z8, Z10
+	VUNPCKHPD     Z9, Z8, Z8
+	VADDPS        Z10, Z8, Z8
+	VEXTRACTF64X4 $0x01, Z8, Y9
+	VADDPS        Y9, Y8, Y8
+	VEXTRACTF64X2 $0x01, Y8, X9
+	VADDPS        X9, X8, X8
+	VCVTPS2PD     X8, Y8
+	MOVQ          y_base+144(FP), R11
+	VFMSUB213PD   (R11)(CX*8), Y6, Y8
+	MOVQ          r_base+120(FP), R11
+	VMOVUPD       Y8, (R11)(CX*8)
+	VMAXPD        Y8, Y5, Y9
+	VMINPD        Y9, Y4, Y9
+	VMOVUPD       Y8, Y8
+	VFNMADD231PD  c3fe0000000000000<>+0(SB), Y9, Y8
+	VFMADD231PD   Y8, Y9, Y7
+	MOVQ          gu_len+8(FP), R11
+	CMPQ          R11, $0x00
+	JEQ           skip247
+	VMULPD        Y9, Y6, Y8
+	VCVTPD2PSY    Y8, X8
+	VMOVUPS       X8, (SP)
+	VBROADCASTSS  (SP), Z8
+	VBROADCASTSS  4(SP), Z9
+	VBROADCASTSS  8(SP), Z10
+	VBROADCASTSS  12(SP), Z11
+	VFMADD231PS   (R8), Z8, Z0
+	LEAQ          (R8)(BX*1), R11
+	VMOVUPD       (R11), Z12
+	VFMADD231PS   Z2, Z8, Z12
+	VMOVUPD       Z12, (R11)
+	VFMADD231PS   (R9), Z9, Z0
+	LEAQ          (R9)(BX*1), R11
+	VMOVUPD       (R11), Z12
+	VFMADD231PS   Z2, Z9, Z12
+	VMOVUPD       Z12, (R11)
+	VFMADD231PS   (R10), Z10, Z0
+	LEAQ          (R10)(BX*1), R11
+	VMOVUPD       (R11), Z12
+	VFMADD231PS   Z2, Z10, Z12
+	VMOVUPD       Z12, (R11)
+	VFMADD231PS   (DI), Z11, Z0
+	LEAQ          (DI)(BX*1), R11
+	VMOVUPD       (R11), Z12
+	VFMADD231PS   Z2, Z11, Z12
+	VMOVUPD       Z12, (R11)
+	VFMADD231PS   64(R8), Z8, Z1
+	LEAQ          (R8)(BX*1), R8
+	VMOVUPD       64(R8), Z12
+	VFMADD231PS   Z3, Z8, Z12
+	VMOVUPD       Z12, 64(R8)
+	VFMADD231PS   64(R9), Z9, Z1
+	LEAQ          (R9)(BX*1), R8
+	VMOVUPD       64(R8), Z8
+	VFMADD231PS   Z3, Z9, Z8
+	VMOVUPD       Z8, 64(R8)
+	VFMADD231PS   64(R10), Z10, Z1
+	LEAQ          (R10)(BX*1), R8
+	VMOVUPD       64(R8), Z8
+	VFMADD231PS   Z3, Z10, Z8
+	VMOVUPD       Z8, 64(R8)
+	VFMADD231PS   64(DI), Z11, Z1
+	LEAQ          (DI)(BX*1), DI
+	VMOVUPD       64(DI), Z8
+	VFMADD231PS   Z3, Z11, Z8
+	VMOVUPD       Z8, 64(DI)
+
+skip247:
+	ADDQ $0x00000004, CX
+	CMPQ CX, SI
+	JLT  loop244
+
+done245:
+	MOVQ    gu_len+8(FP), AX
+	CMPQ    AX, $0x00
+	JEQ     skip248
+	MOVQ    gu_base+0(FP), AX
+	VMOVUPD Z0, (AX)
+	MOVQ    gu_base+0(FP), AX
+	VMOVUPD Z1, 64(AX)
+
+skip248:
+	VEXTRACTF128 $0x01, Y7, X0
+	VADDPD       X0, X7, X7
+	VUNPCKHPD    X7, X7, X0
+	VADDPD       X0, X7, X7
+	VMOVSD       X7, ret+184(FP)
+	VZEROUPPER
+	RET
+
+wider243:
+	VBROADCASTSD rho+176(FP), Y0
+	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
+	VBROADCASTSD weight+168(FP), Y2
+	VXORPD       Y3, Y3, Y3
+	XORQ         CX, CX
+	MOVQ         v_base+72(FP), DX
+	MOVQ         gv_base+24(FP), BX
+	SUBQ         DX, BX
+	MOVQ         col_len+104(FP), SI
+	CMPQ         CX, SI
+	JGE          done250
+
+loop249:
+	LEAQ       20(CX), DI
+	MOVQ       col_cap+112(FP), R8
+	CMPQ       DI, R8
+	JGT        skip251
+	MOVQ       col_base+96(FP), DI
+	MOVL       64(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 64(R8)(BX*1)
+	PREFETCHT0 128(R8)
+	PREFETCHT0 128(R8)(BX*1)
+	MOVL       68(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 64(R8)(BX*1)
+	PREFETCHT0 128(R8)
+	PREFETCHT0 128(R8)(BX*1)
+	MOVL       72(DI)(CX*4), R8
+	IMULQ      AX, R8
+	ADDQ       DX, R8
+	PREFETCHT0 (R8)
+	PREFETCHT0 (R8)(BX*1)
+	PREFETCHT0 64(R8)
+	PREFETCHT0 64(R8)(BX*1)
+	PREFETCHT0 128(R8)
+	PREFETCHT0 128(R8)(BX*1)
+	MOVL       76(DI)(CX*4), DI
+	IMULQ      AX, DI
+	ADDQ       DX, DI
+	PREFETCHT0 (DI)
+	PREFETCHT0 (DI)(BX*1)
+	PREFETCHT0 64(DI)
+	PREFETCHT0 64(DI)(BX*1)
+	PREFETCHT0 128(DI)
+	PREFETCHT0 128(DI)(BX*1)
+
+skip251:
+	MOVQ   col_base+96(FP), DI
+	MOVL   (DI)(CX*4), R8
+	MOVL   4(DI)(CX*4), R9
+	MOVL   8(DI)(CX*4), R10
+	MOVL   12(DI)(CX*4), DI
+	IMULQ  AX, R8
+	ADDQ   DX, R8
+	IMULQ  AX, R9
+	ADDQ   DX, R9
+	IMULQ  AX, R10
+	ADDQ   DX, R10
+	IMULQ  AX, DI
+	ADDQ   DX, DI
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	XORQ   R11, R11
+	MOVQ   u_base+48(FP), R12
+	MOVQ   gu_base+0(FP), R13
+	CMPQ   R11, AX
+	JGE    done253
+
+loop252:
+	VMOVUPD     (R12)(R11*1), Z8
+	VFMADD231PS (R8)(R11*1), Z8, Z4
+	VFMADD231PS (R9)(R11*1), Z8, Z5
+	VFMADD231PS (R10)(R11*1), Z8, Z6
+	VFMADD231PS (DI)(R11*1), Z8, Z7
+	ADDQ        $0x00000040, R11
+	CMPQ        R11, AX
+	JLT         loop252
+
+done253:
+	VUNPCKLPS     Z5, Z4, Z8
+	VUNPCKHPS     Z5, Z4, Z4
+	VADDPS        Z8, Z4, Z4
+	VUNPCKLPS     Z7, Z6, Z5
+	VUNPCKHPS     Z7, Z6, Z6
+	VADDPS        Z5, Z6, Z5
+	VUNPCKLPD     Z5, Z4, Z6
+	VUNPCKHPD     Z5, Z4, Z4
+	VADDPS        Z6, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y5
+	VADDPS        Y5, Y4, Y4
+	VEXTRACTF64X2 $0x01, Y4, X5
+	VADDPS        X5, X4, X4
+	VCVTPS2PD     X4, Y4
+	MOVQ          y_base+144(FP), R11
+	VFMSUB213PD   (R11)(CX*8), Y2, Y4
+	MOVQ          r_base+120(FP), R11
+	VMOVUPD       Y4, (R11)(CX*8)
+	VMAXPD        Y4, Y1, Y5
+	VMINPD        Y5, Y0, Y5
+	VMOVUPD       Y4, Y4
+	VFNMADD231PD  c3fe0000000000000<>+0(SB), Y5, Y4
+	VFMADD231PD   Y4, Y5, Y3
+	MOVQ          gu_len+8(FP), R11
+	CMPQ          R11, $0x00
+	JEQ           skip254
+	VMULPD        Y5, Y2, Y4
+	VCVTPD2PSY    Y4, X4
+	VMOVUPS       X4, (SP)
+	VBROADCASTSS  (SP), Z4
+	VBROADCASTSS  4(SP), Z5
+	VBROADCASTSS  8(SP), Z6
+	VBROADCASTSS  12(SP), Z7
+	XORQ          R11, R11
+	MOVQ          u_base+48(FP), R12
+	MOVQ          gu_base+0(FP), R13
+	CMPQ          R11, AX
+	JGE           done256
+
+loop255:
+	VMOVUPD     (R13)(R11*1), Z8
+	VMOVUPD     (R12)(R11*1), Z9
+	VFMADD231PS (R8)(R11*1), Z4, Z8
+	LEAQ        (R8)(BX*1), R14
+	VMOVUPD     (R14)(R11*1), Z10
+	VFMADD231PS Z9, Z4, Z10
+	VMOVUPD     Z10, (R14)(R11*1)
+	VFMADD231PS (R9)(R11*1), Z5, Z8
+	LEAQ        (R9)(BX*1), R14
+	VMOVUPD     (R14)(R11*1), Z10
+	VFMADD231PS Z9, Z5, Z10
+	VMOVUPD     Z10, (R14)(R11*1)
+	VFMADD231PS (R10)(R11*1), Z6, Z8
+	LEAQ        (R10)(BX*1), R14
+	VMOVUPD     (R14)(R11*1), Z10
+	VFMADD231PS Z9, Z6, Z10
+	VMOVUPD     Z10, (R14)(R11*1)
+	VFMADD231PS (DI)(R11*1), Z7, Z8
+	LEAQ        (DI)(BX*1), R14
+	VMOVUPD     (R14)(R11*1), Z10
+	VFMADD231PS Z9, Z7, Z10
+	VMOVUPD     Z10, (R14)(R11*1)
+	VMOVUPD     Z8, (R13)(R11*1)
+	ADDQ        $0x00000040, R11
+	CMPQ        R11, AX
+	JLT         loop255
+
+done256:
+skip254:
+	ADDQ $0x00000004, CX
+	CMPQ CX, SI
+	JLT  loop249
+
+done250:
+	MOVQ gu_len+8(FP), AX
+	CMPQ AX, $0x00
+	JEQ  skip257
+
+skip257:
+	VEXTRACTF128 $0x01, Y3, X0
+	VADDPD       X0, X3, X3
+	VUNPCKHPD    X3, X3, X0
+	VADDPD       X0, X3, X3
+	VMOVSD       X3, ret+184(FP)
+	VZEROUPPER
+	RET
+
+// func cellPanelAVX512(acc []float64, w []float64, x []float64, col []int32, r []float64, weight float64, rho float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·cellPanelAVX512(SB), NOSPLIT, $32-136
+	MOVQ         col_base+72(FP), AX
+	MOVQ         r_base+96(FP), CX
+	VBROADCASTSD rho+128(FP), Y0
+	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	XORQ         DX, DX
+	MOVQ         x_base+48(FP), BX
+	MOVQ         col_len+80(FP), SI
+	CMPQ         DX, SI
+	JGE          done259
+
+loop258:
+	LEAQ       20(DX), DI
+	MOVQ       col_cap+88(FP), R8
+	CMPQ       DI, R8
+	JGT        skip260
+	MOVQ       col_base+72(FP), DI
+	MOVL       64(DI)(DX*4), R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (BX)(R8*1)
+	MOVL       68(DI)(DX*4), R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (BX)(R8*1)
+	MOVL       72(DI)(DX*4), R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (BX)(R8*1)
+	MOVL       76(DI)(DX*4), DI
+	SHLQ       $0x06, DI
+	PREFETCHT0 (BX)(DI*1)
+
+skip260:
+	VMOVUPD      (CX)(DX*8), Y6
+	VMAXPD       Y6, Y1, Y6
+	VMINPD       Y6, Y0, Y6
+	VMOVUPD      Y6, (SP)
+	MOVL         (AX)(DX*4), DI
+	MOVL         4(AX)(DX*4), R8
+	MOVL         8(AX)(DX*4), R9
+	MOVL         12(AX)(DX*4), R10
+	SHLQ         $0x06, DI
+	VBROADCASTSD (SP), Z6
+	VFMADD231PD  (BX)(DI*1), Z6, Z2
+	SHLQ         $0x06, R8
+	VBROADCASTSD 8(SP), Z6
+	VFMADD231PD  (BX)(R8*1), Z6, Z3
+	SHLQ         $0x06, R9
+	VBROADCASTSD 16(SP), Z6
+	VFMADD231PD  (BX)(R9*1), Z6, Z4
+	SHLQ         $0x06, R10
+	VBROADCASTSD 24(SP), Z6
+	VFMADD231PD  (BX)(R10*1), Z6, Z5
+	ADDQ         $0x00000004, DX
+	CMPQ         DX, SI
+	JLT          loop258
+
+done259:
+	VBROADCASTSD weight+120(FP), Z6
+	VADDPD       Z3, Z2, Z2
+	VADDPD       Z4, Z2, Z2
+	VADDPD       Z5, Z2, Z2
+	VMULPD       Z6, Z2, Z2
+	MOVQ         w_base+24(FP), DX
+	VMOVUPD      Z2, (DX)
+	VMULPD       Z6, Z2, Z2
+	MOVQ         acc_len+8(FP), DX
+	CMPQ         DX, $0x00
+	JEQ          done261
+	XORQ         DX, DX
+	MOVQ         acc_base+0(FP), BX
+	MOVQ         col_len+80(FP), SI
+	CMPQ         DX, SI
+	JGE          done263
+
+loop262:
+	LEAQ       20(DX), DI
+	MOVQ       col_cap+88(FP), R8
+	CMPQ       DI, R8
+	JGT        skip264
+	MOVQ       col_base+72(FP), DI
+	MOVL       64(DI)(DX*4), R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (BX)(R8*1)
+	MOVL       68(DI)(DX*4), R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (BX)(R8*1)
+	MOVL       72(DI)(DX*4), R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (BX)(R8*1)
+	MOVL       76(DI)(DX*4), DI
+	SHLQ       $0x06, DI
+	PREFETCHT0 (BX)(DI*1)
+
+skip264:
+	VMOVUPD      (CX)(DX*8), Y3
+	VMAXPD       Y3, Y1, Y3
+	VMINPD       Y3, Y0, Y3
+	VMOVUPD      Y3, (SP)
+	MOVL         (AX)(DX*4), DI
+	MOVL         4(AX)(DX*4), R8
+	MOVL         8(AX)(DX*4), R9
+	MOVL         12(AX)(DX*4), R10
+	SHLQ         $0x06, DI
+	VBROADCASTSD (SP), Z3
+	VMOVUPD      (BX)(DI*1), Z4
+	VFMADD231PD  Z2, Z3, Z4
+	VMOVUPD      Z4, (BX)(DI*1)
+	SHLQ         $0x06, R8
+	VBROADCASTSD 8(SP), Z3
+	VMOVUPD      (BX)(R8*1), Z4
+	VFMADD231PD  Z2, Z3, Z4
+	VMOVUPD      Z4, (BX)(R8*1)
+	SHLQ         $0x06, R9
+	VBROADCASTSD 16(SP), Z3
+	VMOVUPD      (BX)(R9*1), Z4
+	VFMADD231PD  Z2, Z3, Z4
+	VMOVUPD      Z4, (BX)(R9*1)
+	SHLQ         $0x06, R10
+	VBROADCASTSD 24(SP), Z3
+	VMOVUPD      (BX)(R10*1), Z4
+	VFMADD231PD  Z2, Z3, Z4
+	VMOVUPD      Z4, (BX)(R10*1)
+	ADDQ         $0x00000004, DX
+	CMPQ         DX, SI
+	JLT          loop262
+
+done263:
+done261:
+	VZEROUPPER
+	RET
+
+// func cellGramAVX2(acc []float64, w []float64, start []int, col []int32, r []float64, x []float64, weight []float64, rho float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·cellGramAVX2(SB), NOSPLIT, $0-152
+TEXT ·cellGramAVX2(SB), NOSPLIT, $0-176
 	MOVQ         acc_base+0(FP), AX
 	MOVQ         col_base+72(FP), CX
 	MOVQ         r_base+96(FP), DX
 	MOVQ         x_base+120(FP), BX
-	VBROADCASTSD rho+144(FP), Y0
+	VBROADCASTSD rho+168(FP), Y0
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	XORQ         SI, SI
 
-row169:
+row265:
 	MOVQ   w_len+32(FP), DI
 	CMPQ   SI, DI
-	JGE    done170
+	JGE    done266
 	VXORPD Y2, Y2, Y2
 	MOVQ   start_base+48(FP), DI
 	MOVQ   (DI)(SI*8), R8
 	MOVQ   8(DI)(SI*8), DI
 	CMPQ   R8, DI
-	JGE    done172
+	JGE    done268
 
-loop171:
+loop267:
 	MOVL        (CX)(R8*4), R9
 	MOVL        4(CX)(R8*4), R10
 	MOVL        8(CX)(R8*4), R11
@@ -3762,23 +5791,27 @@ loop171:
 	VADDPD      Y4, Y2, Y2
 	ADDQ        $0x00000004, R8
 	CMPQ        R8, DI
-	JLT         loop171
+	JLT         loop267
 
-done172:
+done268:
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X3, X2, X2
 	VUNPCKHPD    X2, X2, X3
 	VADDPD       X3, X2, X2
+	MOVQ         weight_base+144(FP), DI
+	VMULSD       (DI)(SI*8), X2, X2
 	MOVQ         w_base+24(FP), DI
 	VMOVSD       X2, (DI)(SI*8)
+	MOVQ         weight_base+144(FP), DI
+	VMULSD       (DI)(SI*8), X2, X2
 	VBROADCASTSD X2, Y2
 	MOVQ         start_base+48(FP), DI
 	MOVQ         (DI)(SI*8), R8
 	MOVQ         8(DI)(SI*8), DI
 	CMPQ         R8, DI
-	JGE          done174
+	JGE          done270
 
-loop173:
+loop269:
 	MOVL         (CX)(R8*4), R9
 	MOVL         4(CX)(R8*4), R10
 	MOVL         8(CX)(R8*4), R11
@@ -3799,13 +5832,13 @@ loop173:
 	VMOVHPD      X3, (AX)(R12*8)
 	ADDQ         $0x00000004, R8
 	CMPQ         R8, DI
-	JLT          loop173
+	JLT          loop269
 
-done174:
+done270:
 	INCQ SI
-	JMP  row169
+	JMP  row265
 
-done170:
+done266:
 	VZEROUPPER
 	RET
 
@@ -3825,10 +5858,10 @@ TEXT ·cellStepAVX2(SB), NOSPLIT, $0-208
 	VXORPD       Y5, Y5, Y5
 	XORQ         DI, DI
 
-row175:
+row271:
 	MOVQ         u_len+32(FP), R8
 	CMPQ         DI, R8
-	JGE          done176
+	JGE          done272
 	MOVQ         u_base+24(FP), R8
 	VBROADCASTSD (R8)(DI*8), Y6
 	VXORPD       Y7, Y7, Y7
@@ -3837,9 +5870,9 @@ row175:
 	MOVQ         (R8)(DI*8), R9
 	MOVQ         8(R8)(DI*8), R8
 	CMPQ         R9, R8
-	JGE          done178
+	JGE          done274
 
-loop177:
+loop273:
 	VMOVUPD      (DX)(R9*8), Y9
 	VMOVUPD      (BX)(R9*8), Y10
 	MOVL         (CX)(R9*4), R10
@@ -3865,15 +5898,15 @@ loop177:
 	VFMADD231PD  Y11, Y11, Y5
 	ADDQ         $0x00000004, R9
 	CMPQ         R9, R8
-	JLT          loop177
+	JLT          loop273
 
-done178:
+done274:
 	VADDPD Y7, Y3, Y3
 	VADDPD Y8, Y4, Y4
 	INCQ   DI
-	JMP    row175
+	JMP    row271
 
-done176:
+done272:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -3900,10 +5933,10 @@ TEXT ·sparseDotAVX2(SB), NOSPLIT, $0-120
 	MOVQ x_base+96(FP), DX
 	XORQ BX, BX
 
-row179:
+row275:
 	MOVQ   dst_len+8(FP), SI
 	CMPQ   BX, SI
-	JGE    done180
+	JGE    done276
 	MOVQ   start_base+24(FP), SI
 	MOVQ   (SI)(BX*8), DI
 	MOVQ   8(SI)(BX*8), SI
@@ -3911,9 +5944,9 @@ row179:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	CMPQ   DI, R8
-	JGE    done182
+	JGE    done278
 
-loop181:
+loop277:
 	MOVL        (AX)(DI*4), R9
 	MOVL        4(AX)(DI*4), R10
 	MOVL        8(AX)(DI*4), R11
@@ -3927,21 +5960,21 @@ loop181:
 	VADDPD      Y3, Y0, Y0
 	ADDQ        $0x00000004, DI
 	CMPQ        DI, R8
-	JLT         loop181
+	JLT         loop277
 
-done182:
+done278:
 	CMPQ DI, SI
-	JGE  done184
+	JGE  done280
 
-loop183:
+loop279:
 	MOVL        (AX)(DI*4), R8
 	VMOVSD      (CX)(DI*8), X2
 	VFMADD231SD (DX)(R8*8), X2, X1
 	ADDQ        $0x00000001, DI
 	CMPQ        DI, SI
-	JLT         loop183
+	JLT         loop279
 
-done184:
+done280:
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -3950,8 +5983,8 @@ done184:
 	MOVQ         dst_base+0(FP), SI
 	VMOVSD       X0, (SI)(BX*8)
 	INCQ         BX
-	JMP          row179
+	JMP          row275
 
-done180:
+done276:
 	VZEROUPPER
 	RET

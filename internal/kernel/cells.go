@@ -14,9 +14,37 @@ type Cells struct {
 	Col   []int32
 }
 
-// Gram sets w = G·x and adds Gᵀ·w to acc, where G is r clipped to ±rho.
-func (c Cells) Gram(acc, w, r, x []float64, rho float64) {
-	use.cellGram(acc, w[:len(c.Start)-1], c.Start, c.Col, r, x, rho)
+// Gram sets w = G·x and adds Gᵀ·w to acc, where G is r clipped to ±rho, with each row times its weight.
+func (c Cells) Gram(acc, w, r, x, weight []float64, rho float64) {
+	rows := len(c.Start) - 1
+	use.cellGram(acc, w[:rows], c.Start, c.Col, r, x, weight[:rows], rho)
+}
+
+// PanelCols is the number of vectors that Panel takes at a time. They fill a
+// cache line, and so cost little more than one.
+const PanelCols = 8
+
+// Panel is Gram for one row and PanelCols vectors, which lie side by side in x and acc. An empty acc is passed over.
+func Panel(acc, w, x []float64, col []int32, r []float64, weight, rho float64) {
+	use.cellPanel(acc, w[:PanelCols], x, col, r[:len(col)], weight, rho)
+}
+
+func cellPanelGo(acc, w, x []float64, col []int32, r []float64, weight, rho float64) {
+	var sum [PanelCols]float64
+	for k, j := range col {
+		c := Clip(r[k], rho)
+		for l, v := range (*[PanelCols]float64)(x[int(j)*PanelCols:]) {
+			sum[l] += c * v
+		}
+	}
+	scaleGo(w, weight, sum[:])
+	scaleGo(sum[:], weight, w)
+	for k := 0; k < len(col) && len(acc) > 0; k++ {
+		c, row := Clip(r[k], rho), (*[PanelCols]float64)(acc[int(col[k])*PanelCols:])
+		for l, v := range &sum {
+			row[l] += c * v
+		}
+	}
 }
 
 // Step moves the residuals r = X − y to those of X + eta·D, D = u·vᵀ − X, and
@@ -41,49 +69,15 @@ func sparseDotGo(dst []float64, start []int, col []int32, value, x []float64) {
 	}
 }
 
-// FactorGroup is what the number of columns of a factor must be a multiple of.
-const FactorGroup = 8
-
-// Factors sets r = U·Vᵀ − y and returns the sum of the Huber losses. Unless gu
-// has no rows, it also sets gu = G·V and adds Gᵀ·U to gv, with G as in Gram.
-// V and gv have a spare last row, of zeros in V, and no space between their rows.
-func (c Cells) Factors(gu, gv, u, v Matrix, r, y []float64, rho float64) float64 {
-	loss := 0.0
-	for i := range u.Rows {
-		var row []float64
-		if gu.Rows > 0 {
-			row = gu.Row(i)
-			clear(row)
-		}
-		lo, hi := c.Start[i], c.Start[i+1]
-		loss += use.cellFactors(row, gv.Data, u.Row(i), v.Data, c.Col[lo:hi], r[lo:hi], y[lo:hi], rho)
-	}
-	return loss
-}
-
-func cellFactorsGo(gu, gv, u, v []float64, col []int32, r, y []float64, rho float64) float64 {
-	loss := 0.0
-	for k, j := range col {
-		at := int(j) * len(u)
-		r[k] = dotGo(u, v[at:]) - y[k]
-		c := Clip(r[k], rho)
-		loss += c * (r[k] - c/2)
-		for l := range gu {
-			gu[l] += c * v[at+l]
-			gv[at+l] += c * u[l]
-		}
-	}
-	return loss
-}
-
-func cellGramGo(acc, w []float64, start []int, col []int32, r, x []float64, rho float64) {
+func cellGramGo(acc, w []float64, start []int, col []int32, r, x, weight []float64, rho float64) {
 	for i := range w {
 		cols, row := col[start[i]:start[i+1]], r[start[i]:start[i+1]]
 		sum := 0.0
 		for k, j := range cols {
 			sum += Clip(row[k], rho) * x[j]
 		}
-		w[i] = sum
+		w[i] = sum * weight[i]
+		sum = w[i] * weight[i]
 		for k, j := range cols {
 			acc[j] += Clip(row[k], rho) * sum
 		}

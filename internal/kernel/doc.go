@@ -33,19 +33,26 @@ type table struct {
 	logistic func(slope, z, y, w []float64) float64
 	huber    func(slope, z, y, w []float64, rho float64) float64
 
-	cellGram func(acc, w []float64, start []int, col []int32, r, x []float64, rho float64)
+	cellGram func(acc, w []float64, start []int, col []int32, r, x, weight []float64, rho float64)
 	cellStep func(dst, u []float64, start []int, col []int32, r, y, v []float64, eta, rho float64) (loss, inner, moved float64)
 
 	sparseDot   func(dst []float64, start []int, col []int32, value, x []float64)
-	cellFactors func(gu, gv, u, v []float64, col []int32, r, y []float64, rho float64) float64
+	cellFactors func(gu, gv, u, v []float64, col []int32, r, y []float64, weight, rho float64) float64
+	cellPanel   func(acc, w, x []float64, col []int32, r []float64, weight, rho float64)
+
+	dot32         func(x, y []float32) float64
+	axpby32       func(dst []float32, a float32, x []float32, b float32, y []float32)
+	mul32         func(dst, x, y []float32)
+	cellFactors32 func(gu, gv, u, v []float32, col []int32, r, y []float64, weight, rho float64) float64
 }
 
 var plain = table{
 	name: "go",
-	dot:  dotGo, gap: gapGo, absMax: absMaxGo, scale: scaleGo, axpby: axpbyGo, lerp: lerpGo, mul: mulGo,
+	dot:  dotGo[float64], gap: gapGo, absMax: absMaxGo, scale: scaleGo, axpby: axpbyGo[float64], lerp: lerpGo, mul: mulGo[float64],
 	dot4: dot4Go, axpy4: axpy4Go, tile: tileGo, quadratic: quadraticGo,
 	power: powerGo, log: logGo, logistic: logisticGo, huber: huberGo,
-	cellGram: cellGramGo, cellStep: cellStepGo, cellFactors: cellFactorsGo, sparseDot: sparseDotGo,
+	cellGram: cellGramGo, cellStep: cellStepGo, cellFactors: cellFactorsGo[float64], sparseDot: sparseDotGo, cellPanel: cellPanelGo,
+	dot32: dotGo[float32], axpby32: axpbyGo[float32], mul32: mulGo[float32], cellFactors32: cellFactorsGo[float32],
 }
 
 // tables lists what this CPU can run, the fastest last.

@@ -117,18 +117,20 @@ var calls = map[string]func(s *source, n int) func() []float64{
 	},
 	"CellGram": func(s *source, n int) func() []float64 {
 		c := s.cells(n)
-		acc, w, r, x := s.spare(n), s.vector(3), s.onCells(c, n), s.spare(n)
-		return func() []float64 { c.Gram(acc, w, r, x, 0.7); return nil }
+		acc, w, r, x, weight := s.spare(n), s.vector(3), s.onCells(c, n), s.spare(n), s.vector(3)
+		return func() []float64 { c.Gram(acc, w, r, x, weight, 0.7); return nil }
 	},
-	"CellFactors": func(s *source, n int) func() []float64 {
-		c, k := s.cells(n), FactorGroup*(1+n%3)
-		factor := func(rows int) Matrix { return Matrix{rows, k, k, s.vector(rows * k)} }
-		gu, gv, u, v, r, y := factor(3), factor(n+1), factor(3), factor(n+1), s.onCells(c, n), s.onCells(c, n)
-		clear(v.Row(n))
+	"CellPanel": func(s *source, n int) func() []float64 {
+		c := s.cells(n)
+		acc, w, r, x := s.vector(PanelCols*(n+1)), s.vector(2*PanelCols), s.onCells(c, n), s.vector(PanelCols*(n+1))
 		return func() []float64 {
-			return list(c.Factors(gu, gv, u, v, r, y, 0.7), c.Factors(Matrix{}, Matrix{}, u, v, r, y, 2))
+			Panel(acc, w, x, c.Col[:c.Start[1]], r, 1.5, 0.7)
+			Panel(nil, w[PanelCols:], x, c.Col[:c.Start[1]], r, 0.5, 2)
+			return nil
 		}
 	},
+	"Factors64": factorCalls[float64],
+	"Factors32": factorCalls[float32],
 	"SparseMulVec": func(s *source, n int) func() []float64 {
 		c := s.cells(n)
 		c.Start[1] = n
@@ -140,6 +142,30 @@ var calls = map[string]func(s *source, n int) func() []float64{
 		dst, r, y, u, v := s.onCells(c, n), s.onCells(c, n), s.onCells(c, n), s.vector(3), s.spare(n)
 		return func() []float64 { return list(c.Step(dst, r, y, u, v, 0.3, 0.7)) }
 	},
+}
+
+// factorCalls uses small whole numbers, on which single precision is exact too.
+func factorCalls[T Float](s *source, n int) func() []float64 {
+	c, width := s.cells(n), Group[T]()*(1+n%5)
+	col := c.Col[:c.Start[1]]
+	factor := func(rows int) []T {
+		x := Lines[T]((rows + 1) * width)[s.offset:][:rows*width]
+		for i := range x {
+			x[i] = T(s.IntN(7) - 3)
+		}
+		return x
+	}
+	gu, gv, u, v, r, y := factor(1), factor(n+1), factor(1), factor(n+1), s.onCells(c, n), s.mapped(len(col), math.Round)
+	return func() []float64 {
+		ops := OpsFor[T]()
+		out := list(ops.Factors(gu, gv, u, v, col, r, y, 0.5, 4), ops.Factors(nil, nil, u, v, col, r, y, 2, 8), ops.Dot(gu, u))
+		ops.Axpby(gv, 0.5, gv, -2, v)
+		ops.Mul(gv, gv, v)
+		for _, x := range slices.Concat(gu, gv) {
+			out = append(out, float64(x))
+		}
+		return out
+	}
 }
 
 // eachTable calls f with each implementation in use, plain Go first.

@@ -1,5 +1,10 @@
 package kernel
 
+import (
+	"math"
+	"runtime"
+)
+
 // Matrix is a view of a row-major matrix.
 type Matrix struct {
 	Rows, Cols, Stride int
@@ -23,6 +28,22 @@ func (a Matrix) Slice(lo, hi int) Matrix {
 // Columns returns the view of columns lo to hi−1.
 func (a Matrix) Columns(lo, hi int) Matrix {
 	return Matrix{a.Rows, hi - lo, a.Stride, a.Data[min(lo, len(a.Data)):]}
+}
+
+// Fetch brings the listed rows into cache. Its loads overlap, as those of a loop that does more with each row cannot.
+func (a Matrix) Fetch(rows []int32) {
+	if a.Cols == 0 {
+		return
+	}
+	var seen uint64
+	for _, i := range rows {
+		row := a.Row(int(i))
+		for j := 0; j < len(row); j += lineFloats {
+			seen |= math.Float64bits(row[j])
+		}
+		seen |= math.Float64bits(row[len(row)-1])
+	}
+	runtime.KeepAlive(seen)
 }
 
 // MulVec sets dst = A·x.

@@ -1,9 +1,6 @@
 package kernel
 
-import (
-	"math"
-	"unsafe"
-)
+import "math"
 
 // lineFloats is the number of float64s in a cache line.
 const lineFloats = 8
@@ -11,10 +8,7 @@ const lineFloats = 8
 // Vector returns n zeros that start on a cache line, with capacity up to a
 // whole number of panels.
 func Vector(n int) []float64 {
-	size := RoundUp(n, panelWidth)
-	x := Make[float64](size + lineFloats)
-	skip := int(-uintptr(unsafe.Pointer(&x[0])) / 8 % lineFloats)
-	return x[skip : skip+n : skip+size]
+	return Lines[float64](RoundUp(n, panelWidth))[:n]
 }
 
 // Clone returns a Vector with the entries of x.
@@ -80,8 +74,8 @@ func Lerp(x []float64, eta float64, v []float64) { use.lerp(x, eta, v[:len(x)]) 
 // Mul sets dst to the entrywise product of x and y.
 func Mul(dst, x, y []float64) { use.mul(dst, x[:len(dst)], y[:len(dst)]) }
 
-func dotGo(x, y []float64) float64 {
-	var s0, s1, s2, s3 float64
+func dotGo[T Float](x, y []T) float64 {
+	var s0, s1, s2, s3 T
 	for ; len(x) >= 4 && len(y) >= 4; x, y = x[4:], y[4:] {
 		s0 += x[0] * y[0]
 		s1 += x[1] * y[1]
@@ -91,7 +85,7 @@ func dotGo(x, y []float64) float64 {
 	for i, v := range x {
 		s0 += v * y[i]
 	}
-	return (s0 + s1) + (s2 + s3)
+	return float64((s0 + s1) + (s2 + s3))
 }
 
 func gapGo(g, x, v []float64) (gap, size float64) {
@@ -118,7 +112,7 @@ func scaleGo(dst []float64, a float64, x []float64) {
 	}
 }
 
-func axpbyGo(dst []float64, a float64, x []float64, b float64, y []float64) {
+func axpbyGo[T Float](dst []T, a T, x []T, b T, y []T) {
 	for i := range dst {
 		dst[i] = a*x[i] + b*y[i]
 	}
@@ -130,7 +124,7 @@ func lerpGo(x []float64, eta float64, v []float64) {
 	}
 }
 
-func mulGo(dst, x, y []float64) {
+func mulGo[T Float](dst, x, y []T) {
 	for i := range dst {
 		dst[i] = x[i] * y[i]
 	}

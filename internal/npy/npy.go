@@ -154,8 +154,8 @@ func TypeOf[T Entry]() string {
 	return map[any]string{uint8(0): "|u1", int32(0): "<i4", int64(0): "<i8", 0.0: "<f8"}[T(0)]
 }
 
-// Write writes an array of the given shape, in row-major order.
-func Write[T Entry](w io.Writer, data []T, shape ...int) error {
+// HeaderFor returns what Write puts before the entries.
+func HeaderFor[T Entry](shape ...int) []byte {
 	sizes := ""
 	for _, n := range shape {
 		sizes += strconv.Itoa(n) + ","
@@ -163,7 +163,12 @@ func Write[T Entry](w io.Writer, data []T, shape ...int) error {
 	text := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%s), }", TypeOf[T](), sizes)
 	// The data start on a multiple of 64 bytes.
 	text += strings.Repeat(" ", 63-(10+len(text))%64) + "\n"
-	buffer := append(binary.LittleEndian.AppendUint16([]byte(Magic+"\x01\x00"), uint16(len(text))), text...)
+	return append(binary.LittleEndian.AppendUint16([]byte(Magic+"\x01\x00"), uint16(len(text))), text...)
+}
+
+// Write writes an array of the given shape, in row-major order.
+func Write[T Entry](w io.Writer, data []T, shape ...int) error {
+	buffer := HeaderFor[T](shape...)
 	_, err := w.Write(buffer)
 	for part := range slices.Chunk(data, chunk) {
 		if err == nil {

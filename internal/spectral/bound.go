@@ -33,7 +33,7 @@ func NewBounder(n int) *Bounder {
 // operator. It goes on until high − low ≤ width(low), and then for up to polish
 // times as many steps again, to narrow the bracket where that is cheap.
 func (b *Bounder) Bound(apply Operator, rng *rand.Rand, width func(low float64) float64, polish float64) (low, high float64) {
-	n, t := len(b.now), &b.t
+	enough, t := evidence(len(b.now), failure), &b.t
 	t.reset()
 	Randomize(b.now, rng)
 	clear(b.before)
@@ -53,16 +53,16 @@ func (b *Bounder) Bound(apply Operator, rng *rand.Rand, width func(low float64) 
 			continue
 		}
 		low = t.eigenvalue(0)
-		if k >= last || t.excludes(low+Resolution*t.scale(), n) {
+		if k >= last || t.excludes(low+Resolution*t.scale(), enough) {
 			break
 		}
-		if t.excludes(low+width(low), n) {
+		if t.excludes(low+width(low), enough) {
 			if last = min(last, k+int(polish*float64(k))); k >= last {
 				break
 			}
 		}
 	}
-	return low, t.ceiling(low, n)
+	return low, t.ceiling(low, enough)
 }
 
 // Smoothness bounds the top eigenvalue of a semidefinite operator of size n, to within 0.1%.

@@ -37,12 +37,12 @@ func (c *Certain) Top(dst []float64, apply Operator) (value, ceiling float64) {
 			if l.Due() {
 				l.Solve()
 				width := certainWidth * l.t.scale()
-				done = l.Full() || l.Residual <= width && (restart > 0 || l.t.excludes(l.Value+width, l.n))
+				done = l.Full() || l.Residual <= width && (restart > 0 || l.t.excludes(l.Value+width, evidence(l.n, failure)))
 			}
 		}
 		if restart == 0 {
 			// Only the first start is random, so only it gives a bound.
-			ceiling = l.t.ceiling(l.Value, l.n)
+			ceiling = l.t.ceiling(l.Value, evidence(l.n, failure))
 		}
 		l.Vector(dst)
 		if l.Exact() || l.Residual <= certainWidth*l.t.scale() {

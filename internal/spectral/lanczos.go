@@ -6,9 +6,6 @@ import (
 	"math/bits"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/lapack"
-	"gonum.org/v1/gonum/lapack/gonum"
-
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
@@ -130,30 +127,17 @@ func (l *Lanczos) Image(dst []float64) {
 	kernel.Axpby(dst, l.Value, dst, l.Residual, l.basis.Row(l.Steps()))
 }
 
-// Pairs returns the Ritz values, largest first, and the weights of their vectors as rows.
-func (l *Lanczos) Pairs() ([]float64, kernel.Matrix) {
-	k := l.Steps()
-	values, weights := make([]float64, k), kernel.NewMatrix(k, k)
-	kernel.Scale(values, -1, l.t.alpha)
-	beside := make([]float64, k)
-	kernel.Scale(beside, -1, l.t.beta)
-	if !(gonum.Implementation{}).Dsteqr(lapack.EVTridiag, k, values, beside, weights.Data, k, make([]float64, 2*k)) {
-		return nil, kernel.Matrix{}
-	}
-	kernel.Scale(values, -1, values)
-	return values, weights.Transpose()
-}
-
-// Basis returns the basis, one vector a row.
-func (l *Lanczos) Basis() kernel.Matrix { return l.basis.Slice(0, l.Steps()) }
-
 // A start that is a uniform unit vector plus any fixed one is at most twice as
 // long, and no likelier to miss a direction. So it bounds as a uniform start in
 // four times the dimension does.
 const shiftedDimensions = 4
 
 // Excludes reports whether eigenvalues from x up, above Value, are ruled out, if the start was of that kind.
-func (l *Lanczos) Excludes(x float64) bool { return l.t.excludes(x, shiftedDimensions*l.n) }
+func (l *Lanczos) Excludes(x float64) bool {
+	return l.t.excludes(x, evidence(shiftedDimensions*l.n, failure))
+}
 
 // Ceiling returns the least such x. It is below the top eigenvalue with a probability under 1e-9.
-func (l *Lanczos) Ceiling() float64 { return l.t.ceiling(l.Value, shiftedDimensions*l.n) }
+func (l *Lanczos) Ceiling() float64 {
+	return l.t.ceiling(l.Value, evidence(shiftedDimensions*l.n, failure))
+}

@@ -66,3 +66,23 @@ func TestBoundEndsWhenItCannotTighten(t *testing.T) {
 		t.Errorf("[%v, %v]", low, high)
 	}
 }
+
+func TestPanelBoundEnclosesTheTop(t *testing.T) {
+	for seed := range uint64(60) {
+		rng := Seed(seed)
+		// A dense spectrum, with its top a little apart in every other case.
+		diagonal := make([]float64, 1+rng.IntN(400))
+		for i := range diagonal {
+			diagonal[i] = 1e-30 * math.Round(200*rng.Float64())
+		}
+		diagonal[0] = 1e-30 * float64(200+seed%2)
+		low, high := BoundPanel(len(diagonal), func(dst, x []float64) {
+			for k, v := range x {
+				dst[k] = diagonal[k/lanes] * v
+			}
+		}, rng.Rand, func(low float64) float64 { return 0.01 * low })
+		if top := diagonal[0]; low > top*(1+1e-13) || high < top*(1-1e-13) || high > 1.0101*low {
+			t.Errorf("seed %d: [%v, %v] for %v", seed, low, high, top)
+		}
+	}
+}

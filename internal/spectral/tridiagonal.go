@@ -87,15 +87,17 @@ func (t *tridiagonal) topVector(s []float64, top float64) []float64 {
 // failure is the chance, over the random start, that a ceiling is below the top eigenvalue.
 const failure = 1e-9
 
-// excludes reports whether an eigenvalue at x or above, for an x above those of
-// T, is ruled out when the start was uniform on the sphere in n dimensions.
+// evidence returns what Σⱼ pⱼ(λ)² must reach to rule out an eigenvalue λ, with the
+// given chance of error, when the start was uniform on the sphere in n dimensions.
 //
 // The Lanczos polynomials pⱼ are orthonormal under the weights γᵢ² that the
 // start puts on the eigenvalues λᵢ. So γᵢ² ≤ 1/Σⱼ pⱼ(λᵢ)², and that sum grows
-// with λ beyond the eigenvalues of T. A uniform start has γ² < π·failure²/2n
-// along a given direction with probability below failure.
-func (t *tridiagonal) excludes(x float64, n int) bool {
-	enough := 2 * float64(n) / (math.Pi * failure * failure)
+// with λ beyond the eigenvalues of T. A uniform start has γ² < π·chance²/2n
+// along a given direction with a probability below chance.
+func evidence(n int, chance float64) float64 { return 2 * float64(n) / (math.Pi * chance * chance) }
+
+// excludes reports whether there is enough evidence against an eigenvalue at x or above, for an x above those of T.
+func (t *tridiagonal) excludes(x, enough float64) bool {
 	before, p, coupling, sum := 0.0, 1.0, 0.0, 1.0
 	for i, a := range t.alpha {
 		if t.beta[i] == 0 {
@@ -110,11 +112,11 @@ func (t *tridiagonal) excludes(x float64, n int) bool {
 }
 
 // ceiling returns the least x above top that excludes holds for.
-func (t *tridiagonal) ceiling(top float64, n int) float64 {
+func (t *tridiagonal) ceiling(top, enough float64) float64 {
 	tol := kernel.Epsilon * t.scale()
 	reach := tol
-	for reach > 0 && reach < math.MaxFloat64 && !t.excludes(top+reach, n) {
+	for reach > 0 && reach < math.MaxFloat64 && !t.excludes(top+reach, enough) {
 		reach *= 4
 	}
-	return bisect(top+reach/4, top+reach, max(tol, reach/1e3), func(x float64) bool { return t.excludes(x, n) })
+	return bisect(top+reach/4, top+reach, max(tol, reach/1e3), func(x float64) bool { return t.excludes(x, enough) })
 }

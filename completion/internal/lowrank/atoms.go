@@ -22,7 +22,7 @@ type atoms struct {
 	rows, cols int
 	floor      float64
 	maxRank    int // 0 for no limit
-	pool       *kernel.Pool
+	team       *Team
 
 	weights []float64
 	u, v    [][]float64
@@ -83,7 +83,7 @@ func (a *atoms) compress(final bool) (Factors, bool) {
 	}
 	z := a.project(basis)
 	if forced || final && z.Rank <= maxDecomposed {
-		z = z.decompose(a.pool, a.floor/float64(max(z.Rank, 1)), limit)
+		z, _ = z.Balanced(a.team, a.floor/float64(max(z.Rank, 1)), limit)
 	}
 	a.load(z)
 	a.dense = z.Rank > maxDecomposed

@@ -2,13 +2,14 @@ package lowrank
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
-// Factors is X = U·Vᵀ. One matrix holds the rows of U, those of V and a spare
+// Factors is Z = U·Vᵀ. One matrix holds the rows of U, those of V and a spare
 // row of zeros, with columns of zeros beyond Rank.
 type Factors struct {
 	Rank int
@@ -27,23 +28,96 @@ func (z Factors) Left() kernel.Matrix { return z.all.Slice(0, z.rows) }
 // Right returns V.
 func (z Factors) Right() kernel.Matrix { return z.all.Slice(z.rows, z.all.Rows-1) }
 
-func (z Factors) padded() kernel.Matrix { return z.all.Slice(z.rows, z.all.Rows) }
-
 func (z Factors) blank(rank int) Factors { return NewFactors(z.rows, z.all.Rows-z.rows-1, rank) }
+
+// Scale multiplies Z by a positive factor.
+func (z Factors) Scale(factor float64) { kernel.Scale(z.all.Data, math.Sqrt(factor), z.all.Data) }
+
+// squares returns the squared lengths of the columns of U and of V. Weights, if
+// given, has one for each row of U and then of V.
+func (z Factors) squares(t *Team, weights []float64) (left, right []float64) {
+	left = t.columnDots(SumRows, z.Left(), z.Left(), weights)
+	if weights != nil {
+		weights = weights[z.rows:]
+	}
+	return left[:z.Rank], t.columnDots(sumParts, z.Right(), z.Right(), weights)[:z.Rank]
+}
+
+// size returns (‖U‖² + ‖V‖²)/2, which is at least the nuclear norm.
+func (z Factors) size(t *Team) float64 {
+	side := func(over summer, a kernel.Matrix) float64 {
+		var square [1]float64
+		parts := kernel.Chunks(len(a.Data), denseGrain)
+		over(t, square[:], parts, func(part int, sum []float64) {
+			x := a.Slice(kernel.Share(a.Rows, part, parts)).Data
+			sum[0] = kernel.Dot(x, x)
+		})
+		return square[0]
+	}
+	return (side(SumRows, z.Left()) + side(sumParts, z.Right())) / 2
+}
+
+// scaleColumns multiplies the columns of U by left, and those of V by right.
+func (z Factors) scaleColumns(t *Team, left, right []float64) {
+	t.eachRows(z.all.Rows, 8*z.Rank, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			row, factors := z.all.Row(i)[:z.Rank], left
+			if i >= z.rows {
+				factors = right
+			}
+			kernel.Mul(row, row, factors)
+		}
+	})
+}
+
+// scaled returns a copy of the given columns, each times its factor in both U and V.
+func (z Factors) scaled(t *Team, columns []int, factors []float64) Factors {
+	out := z.blank(len(columns))
+	t.eachRows(z.all.Rows, 8*out.Rank, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			from, to := z.all.Row(i), out.all.Row(i)
+			for k, c := range columns {
+				to[k] = factors[k] * from[c]
+			}
+		}
+	})
+	return out
+}
+
+// joined returns the columns of z followed by those of more, in z's memory if there is room.
+func (z Factors) joined(t *Team, more Factors) Factors {
+	if more.Rank == 0 {
+		return z
+	}
+	out := Factors{z.Rank + more.Rank, z.rows, z.all}
+	if out.Rank > z.all.Cols {
+		out = z.blank(out.Rank)
+	}
+	t.eachRows(z.all.Rows, 8*out.Rank, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			copy(out.all.Row(i), z.all.Row(i)[:z.Rank])
+			copy(out.all.Row(i)[z.Rank:], more.all.Row(i)[:more.Rank])
+		}
+	})
+	return out
+}
 
 // eigen returns the eigenvalues of the symmetric h, largest first, and its eigenvectors as columns.
 func eigen(h kernel.Matrix) ([]float64, kernel.Matrix) {
 	n := h.Rows
+	vectors := kernel.NewMatrix(n, n)
+	if n == 0 || kernel.FirstNonFinite(h.Data) >= 0 {
+		// The measurement that follows reports a NaN.
+		return make([]float64, n), vectors
+	}
 	negated := mat.NewSymDense(n, nil)
 	for i := range n {
 		for j, v := range h.Row(i) {
 			negated.SetSym(i, j, -v)
 		}
 	}
-	vectors := kernel.NewMatrix(n, n)
 	var e mat.EigenSym
 	if !e.Factorize(negated, true) {
-		// Only a NaN does this, and the measurement that follows reports it.
 		return make([]float64, n), vectors
 	}
 	e.VectorsTo(mat.NewDense(n, n, vectors.Data))
@@ -52,73 +126,21 @@ func eigen(h kernel.Matrix) ([]float64, kernel.Matrix) {
 	return values, vectors
 }
 
-// multiply adds A·B to C.
-func multiply(pool *kernel.Pool, c, a, b kernel.Matrix) {
-	const band = 256
-	if c.Cols == 0 {
-		return
-	}
-	pool.Run((a.Rows+band-1)/band, func(k int) {
-		lo, hi := k*band, min(k*band+band, a.Rows)
-		c.Slice(lo, hi).AddMul(a.Slice(lo, hi), b)
-	})
+func product(a, b kernel.Matrix) kernel.Matrix {
+	c := kernel.NewMatrix(a.Rows, b.Cols)
+	c.AddMul(a, b)
+	return c
 }
 
-// columnNorms returns the squared length of each column, with row i weighted by weights[i] if given.
-func columnNorms(a kernel.Matrix, weights []float64) []float64 {
-	sums, squares := kernel.Vector(a.Cols), kernel.Vector(a.Cols)
-	for i := range a.Rows {
-		weight := 1.0
-		if weights != nil {
-			weight = weights[i]
-		}
-		kernel.Mul(squares, a.Row(i), a.Row(i))
-		kernel.Axpy(sums, weight, squares)
-	}
-	return sums
-}
+// dependent is the share of the top eigenvalue of a Gram matrix below which another is mostly rounding.
+const dependent = 1e-13
 
-// decompose returns the singular value decomposition of z, whose V has
-// orthonormal columns, with the root of each singular value in both factors. It
-// keeps at most limit values, and none at or below floor.
-//
-// Only rotations are applied, and lengths are measured afterwards, so X is kept
-// to rounding even though the Gram matrix blurs the small values.
-func (z Factors) decompose(pool *kernel.Pool, floor float64, limit int) Factors {
-	if z.Rank == 0 {
-		return z
-	}
-	u := z.Left().Columns(0, z.Rank)
-	_, rotation := eigen(kernel.Gram(pool, u, u))
-	turned := z.blank(z.Rank)
-	multiply(pool, turned.all.Columns(0, z.Rank), z.all.Columns(0, z.Rank), rotation)
-	var keep []int
-	var roots []float64
-	for c, square := range columnNorms(turned.Left(), nil)[:z.Rank] {
-		if math.Sqrt(square) > floor && len(keep) < limit {
-			keep, roots = append(keep, c), append(roots, math.Sqrt(math.Sqrt(square)))
-		}
-	}
-	out := z.blank(len(keep))
-	for i := range out.all.Rows {
-		from, to := turned.all.Row(i), out.all.Row(i)
-		for k, c := range keep {
-			if to[k] = from[c] * roots[k]; i < z.rows {
-				to[k] = from[c] / roots[k]
-			}
-		}
-	}
-	return out
-}
-
-// orthogonal returns the same X with orthonormal columns in V, less those that are dependent.
-func (z Factors) orthogonal(pool *kernel.Pool) Factors {
-	k := z.Rank
-	if k == 0 {
-		return z
-	}
+// whitening returns W, with which V·W has orthonormal columns, and its inverse's
+// transpose, given gram = VᵀV, which it overwrites. Dependent columns are left out.
+func whitening(gram kernel.Matrix) (w, inverse kernel.Matrix) {
 	// With unit columns first, the Gram matrix resolves small ones as well as large.
-	gram, lengths := kernel.Gram(pool, z.Right().Columns(0, k), z.Right().Columns(0, k)), make([]float64, k)
+	k := gram.Rows
+	lengths := make([]float64, k)
 	for c := range k {
 		lengths[c] = max(math.Sqrt(gram.Row(c)[c]), 1e-150)
 	}
@@ -132,31 +154,45 @@ func (z Factors) orthogonal(pool *kernel.Pool) Factors {
 	for rank < k && values[rank] > dependent*values[0] {
 		rank++
 	}
-	left, right := kernel.NewMatrix(k, rank), kernel.NewMatrix(k, rank)
+	w, inverse = kernel.NewMatrix(k, rank), kernel.NewMatrix(k, rank)
 	for c, length := range lengths {
 		for b, value := range values[:rank] {
-			left.Row(c)[b] = vectors.Row(c)[b] * length * math.Sqrt(value)
-			right.Row(c)[b] = vectors.Row(c)[b] / length / math.Sqrt(value)
+			w.Row(c)[b] = vectors.Row(c)[b] / length / math.Sqrt(value)
+			inverse.Row(c)[b] = vectors.Row(c)[b] * length * math.Sqrt(value)
 		}
 	}
-	out := z.blank(rank)
-	multiply(pool, out.Left().Columns(0, rank), z.Left().Columns(0, k), left)
-	multiply(pool, out.Right().Columns(0, rank), z.Right().Columns(0, k), right)
-	return out
+	return w, inverse
 }
 
-// dependent is the share of the top eigenvalue of a Gram matrix below which another is mostly rounding.
-const dependent = 1e-13
+// Balanced returns the singular value decomposition of z, with the root of each
+// singular value in both factors, and the values. It keeps at most limit of them,
+// and none at or below floor.
+//
+// Lengths are measured after the columns have been turned, so Z is kept to
+// rounding even though Gram matrices blur the small values.
+func (z Factors) Balanced(t *Team, floor float64, limit int) (Factors, []float64) {
+	u, v := z.Left().Columns(0, z.Rank), z.Right().Columns(0, z.Rank)
+	right, left := whitening(t.cross(sumParts, v, v))
+	_, rotation := eigen(product(left.Transpose(), product(t.cross(SumRows, u, u), left)))
+	rank := min(rotation.Cols, limit)
+	rotation = rotation.Columns(0, rank)
+	turned := z.blank(rank)
+	t.multiply(turned.Left().Columns(0, rank), u, product(left, rotation))
+	t.multiply(turned.Right().Columns(0, rank), v, product(right, rotation))
 
-// setColumn sets column c to a·u and b·v.
-func (z Factors) setColumn(c int, a float64, u []float64, b float64, v []float64) {
-	for i, x := range u {
-		z.all.Row(i)[c] = a * x
+	var keep []int
+	var values []float64
+	scaleU, scaleV := turned.squares(t, nil)
+	for c := range rank {
+		lengthU, lengthV := math.Sqrt(scaleU[c]), math.Sqrt(scaleV[c])
+		if value := lengthU * lengthV; value > floor {
+			keep, values = append(keep, c), append(values, value)
+			scaleU[c], scaleV[c] = math.Sqrt(value)/lengthU, math.Sqrt(value)/lengthV
+		}
 	}
-	for j, x := range v {
-		z.all.Row(z.rows + j)[c] = b * x
+	turned.scaleColumns(t, scaleU, scaleV)
+	if len(keep) < rank {
+		turned = turned.scaled(t, keep, slices.Repeat([]float64{1}, len(keep)))
 	}
+	return turned, values
 }
-
-// Scale multiplies X by a positive factor.
-func (z Factors) Scale(factor float64) { kernel.Scale(z.all.Data, math.Sqrt(factor), z.all.Data) }

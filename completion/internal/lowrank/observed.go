@@ -1,6 +1,6 @@
 // Package lowrank minimizes the mean Huber loss on the observed cells of a
-// matrix X over a nuclear-norm ball. It keeps X as residuals on those cells and
-// as factors, never as a full array.
+// matrix X over a ball of a weighted nuclear norm. It keeps X as residuals on
+// those cells and as factors, never as a full array.
 package lowrank
 
 import (
@@ -14,75 +14,45 @@ import (
 // private to each thread, so the columns should be the shorter side.
 type Observed struct {
 	Rows, Cols int
-	// Count is the number of cells, and Repeats how many more were averaged into them.
+	// Count is the number of cells, and Repeats how many more were merged into them.
 	Count, Repeats int
 	kernel.Cells
 	// Y holds the value of each cell, and 0 for padding.
 	Y []float64
 }
 
-// NewObserved collects the cells that each lists, which it calls twice.
-func NewObserved(rows, cols int, pool *kernel.Pool, each func(visit func(row, col int32, y float64))) *Observed {
-	o := &Observed{Rows: rows, Cols: cols, Cells: kernel.Cells{Start: make([]int, rows+1)}}
-	fill := make([]int, rows)
-	each(func(row, _ int32, _ float64) { fill[row]++ })
-	for i, count := range fill {
-		o.Repeats += count
-		fill[i], o.Start[i+1] = o.Start[i], o.Start[i]+kernel.RoundUp(count, kernel.CellGroup)
-	}
-	o.Col, o.Y = kernel.Make[int32](o.Start[rows]), kernel.Vector(o.Start[rows])
-	each(func(row, col int32, y float64) {
-		o.Col[fill[row]], o.Y[fill[row]] = col, y
-		fill[row]++
-	})
-	bounds := o.split(kernel.Chunks(len(o.Y), blockCells))
-	kept := make([]int, len(bounds)-1)
-	pool.Run(len(kept), func(b int) {
-		var s rowSorter
-		count := 0
-		for i := bounds[b]; i < bounds[b+1]; i++ {
-			count += s.tidy(o.Col[o.Start[i]:o.Start[i+1]], o.Y[o.Start[i]:o.Start[i+1]], fill[i]-o.Start[i], int32(cols))
-		}
-		kept[b] = count
-	})
-	for _, count := range kept {
+// withRoom returns an Observed with room for the given number of cells in each row, and nothing in it yet.
+func withRoom(counts []int, cols int) *Observed {
+	o := &Observed{Rows: len(counts), Cols: cols, Cells: kernel.Cells{Start: make([]int, len(counts)+1)}}
+	for i, count := range counts {
 		o.Count += count
+		o.Start[i+1] = o.Start[i] + kernel.RoundUp(count, kernel.CellGroup)
 	}
-	o.Repeats -= o.Count
+	o.Col, o.Y = kernel.Make[int32](o.Start[o.Rows]), kernel.Vector(o.Start[o.Rows])
 	return o
 }
 
-type rowSorter struct {
-	keys []uint64
-	y    []float64
+// pad fills row i with padding from cell k on.
+func (o *Observed) pad(i, k int) {
+	for ; k < o.Start[i+1]; k++ {
+		o.Col[k], o.Y[k] = int32(o.Cols), 0
+	}
 }
 
-// tidy sorts the first count cells of a row, averages repeats, pads the rest,
-// and returns the number of distinct cells.
-func (s *rowSorter) tidy(col []int32, y []float64, count int, spare int32) int {
-	s.keys, s.y = s.keys[:0], append(s.y[:0], y...)
-	for k, j := range col[:count] {
-		s.keys = append(s.keys, uint64(j)<<32|uint64(k))
-	}
-	slices.Sort(s.keys)
-	n, repeats := 0, 0.0
-	for _, key := range s.keys {
-		j, value := int32(key>>32), s.y[uint32(key)]
-		if n > 0 && col[n-1] == j {
-			repeats++
-			y[n-1] += (value - y[n-1]) / repeats
-			continue
-		}
-		col[n], y[n], repeats = j, value, 1
-		n++
-	}
-	for k := n; k < len(col); k++ {
-		col[k], y[k] = spare, 0
-	}
-	return n
+const (
+	// blockCells is the least work worth a thread's attention: some 20 µs.
+	blockCells = 1 << 15
+	// blockDepth is the least number of cells in a block for each column, since
+	// a block clears and hands back one sum for every column.
+	blockDepth = 32
+)
+
+// Blocks cuts the rows into parts with about equal numbers of cells, for threads
+// to take. It returns the first row of each, and then Rows.
+func (o *Observed) Blocks() []int {
+	return o.split(kernel.Chunks(len(o.Y), max(blockCells, blockDepth*o.Cols)))
 }
 
-// split returns the first rows of blocks with about equal numbers of cells, and then Rows.
 func (o *Observed) split(blocks int) []int {
 	bounds := make([]int, blocks+1)
 	for b := range blocks {
@@ -90,6 +60,28 @@ func (o *Observed) split(blocks int) []int {
 	}
 	bounds[blocks] = o.Rows
 	return bounds
+}
+
+// Sum sets dst to what add adds to sum for each row, given its cells without the padding.
+func (o *Observed) Sum(t *Team, dst []float64, add func(sum []float64, i int, cols []int32, y []float64)) {
+	bounds := o.Blocks()
+	SumRows(t, dst, len(bounds)-1, func(b int, sum []float64) {
+		for i := bounds[b]; i < bounds[b+1]; i++ {
+			cols, y := o.Row(i)
+			add(sum, i, cols, y)
+		}
+	})
+}
+
+// Each calls visit for each row, on several threads.
+func (o *Observed) Each(t *Team, visit func(i int, cols []int32, y []float64)) {
+	bounds := o.split(kernel.Chunks(len(o.Y), blockCells))
+	t.Run(len(bounds)-1, func(b int) {
+		for i := bounds[b]; i < bounds[b+1]; i++ {
+			cols, y := o.Row(i)
+			visit(i, cols, y)
+		}
+	})
 }
 
 // Row returns the columns and values of row i, without the padding.
@@ -101,33 +93,111 @@ func (o *Observed) Row(i int) ([]int32, []float64) {
 	return o.Col[lo:hi], o.Y[lo:hi]
 }
 
-// ColumnCounts returns the number of cells in each column.
-func (o *Observed) ColumnCounts() []float64 {
-	counts := make([]float64, o.Cols+1)
-	for _, j := range o.Col {
-		counts[j]++
-	}
-	return counts[:o.Cols]
+// Counts returns the number of cells in each row, and in each column.
+func (o *Observed) Counts(t *Team) (rows, cols []float64) {
+	rows, cols = make([]float64, o.Rows), make([]float64, o.Cols)
+	o.Sum(t, cols, func(sum []float64, i int, cols []int32, _ []float64) {
+		rows[i] = float64(len(cols))
+		for _, j := range cols {
+			sum[j]++
+		}
+	})
+	return rows, cols
 }
 
 // EmptyLoss returns the mean loss at X = 0.
-func (o *Observed) EmptyLoss(rho float64) float64 {
-	sum := 0.0
-	for _, y := range o.Y {
-		c := kernel.Clip(y, rho)
-		sum += c * (y - c/2)
-	}
-	return sum / float64(o.Count)
+func (o *Observed) EmptyLoss(t *Team, rho float64) float64 {
+	var total [1]float64
+	o.Sum(t, total[:], func(sum []float64, _ int, _ []int32, values []float64) {
+		loss := 0.0
+		for _, y := range values {
+			c := kernel.Clip(y, rho)
+			loss += c * (y - c/2)
+		}
+		sum[0] += loss
+	})
+	return total[0] / float64(o.Count)
 }
 
-// MeanLoss returns the mean loss of X = U·Vᵀ.
-func (o *Observed) MeanLoss(z Factors, rho float64) float64 {
-	sum, r := 0.0, make([]float64, 0)
+// Select returns a copy of the rows that keep is true of, numbered afresh.
+func (o *Observed) Select(keep func(row int) bool) *Observed {
+	var rows, counts []int
 	for i := range o.Rows {
-		lo, hi := o.Start[i], o.Start[i+1]
-		r = slices.Grow(r, hi-lo)
-		row := kernel.Cells{Start: []int{0, hi - lo}, Col: o.Col[lo:hi]}
-		sum += row.Factors(kernel.Matrix{}, kernel.Matrix{}, z.Left().Slice(i, i+1), z.padded(), r[:hi-lo], o.Y[lo:hi], rho)
+		if cols, _ := o.Row(i); keep(i) {
+			rows, counts = append(rows, i), append(counts, len(cols))
+		}
 	}
-	return sum / float64(o.Count)
+	part := withRoom(counts, o.Cols)
+	for k, i := range rows {
+		cols, y := o.Row(i)
+		copy(part.Col[part.Start[k]:], cols)
+		copy(part.Y[part.Start[k]:], y)
+		part.pad(k, part.Start[k]+len(cols))
+	}
+	return part
+}
+
+// Transpose returns a copy of the transpose, with only the columns that keep is true of filled in.
+func (o *Observed) Transpose(keep func(col int) bool) *Observed {
+	next := make([]int, o.Cols+1)
+	for _, j := range o.Col {
+		next[j]++
+	}
+	for j := range next {
+		if j == o.Cols || !keep(j) {
+			next[j] = 0
+		}
+	}
+	kept := slices.Clone(next)
+	t := withRoom(next[:o.Cols], o.Rows)
+	copy(next, t.Start)
+	for i := range o.Rows {
+		cols, y := o.Row(i)
+		for k, j := range cols {
+			if kept[j] > 0 {
+				t.Col[next[j]], t.Y[next[j]] = int32(i), y[k]
+				next[j]++
+			}
+		}
+	}
+	for j := range t.Rows {
+		t.pad(j, next[j])
+	}
+	return t
+}
+
+// Cell is one observed cell.
+type Cell struct {
+	Row, Col int32
+	Y        float64
+}
+
+// Hide takes out the cells that pick is true of, in place, and returns them. Pick sees the cells in order.
+func (o *Observed) Hide(pick func(row int, col int32) bool) (hidden []Cell) {
+	for i := range o.Rows {
+		cols, y := o.Row(i)
+		kept := 0
+		for k, j := range cols {
+			if pick(i, j) {
+				hidden = append(hidden, Cell{int32(i), j, y[k]})
+				continue
+			}
+			cols[kept], y[kept] = j, y[k]
+			kept++
+		}
+		o.pad(i, o.Start[i]+kept)
+	}
+	o.Count -= len(hidden)
+	return hidden
+}
+
+// Restore puts back what Hide returned.
+func (o *Observed) Restore(hidden []Cell) {
+	for _, c := range hidden {
+		cols, y := o.Row(int(c.Row))
+		at, _ := slices.BinarySearch(cols, c.Col)
+		// The row has the room that the cell left, so these do not allocate.
+		_, _ = slices.Insert(cols, at, c.Col), slices.Insert(y, at, c.Y)
+	}
+	o.Count += len(hidden)
 }

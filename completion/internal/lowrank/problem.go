@@ -13,6 +13,7 @@ import (
 // Problem is one instance, and how to work on it.
 type Problem struct {
 	*Observed
+	Weights *Weights
 	// Rho is where the loss turns from squared to linear: +Inf for never.
 	Rho    float64
 	Radius float64
@@ -22,11 +23,11 @@ type Problem struct {
 	OracleTol float64
 	Seed      uint64
 	Rule      step.Rule
-	Pool      *kernel.Pool
+	Team      *Team
 	// Stop says that the run is about to end, so that a long step should be cut short.
 	Stop func() bool
-	// Rough lets the corrective method pass estimates off as gaps, for fits whose bounds nobody sees.
-	Rough bool
+	// Tolerance returns the gap that would end the run at the given mean loss, so that no bound is sought more closely than that needs.
+	Tolerance func(objective float64) float64
 }
 
 // gapRounding times the size of a gap's two terms is taken as its rounding
@@ -47,9 +48,12 @@ func newIterate(p *Problem) (iterate, error) {
 	if err != nil {
 		return iterate{}, fmt.Errorf("%w: %w", frankwolfe.ErrInvalid, err)
 	}
-	products := newProducts(p.Observed, p.Rho, p.Pool)
-	return iterate{oracle: newOracle(products, p.Radius, p.OracleTol, p.Seed), r: kernel.Vector(len(p.Y)), size: size}, nil
+	return iterate{oracle: newOracle(newProducts(p), p.Radius, p.OracleTol, p.Seed), r: kernel.Vector(len(p.Y)), size: size}, nil
 }
+
+// Price returns what a unit of norm gains in summed loss, on average over the ball.
+// At the optimum every singular pair of Z gains just that.
+func (x *iterate) Price() float64 { return max(0, -x.sums.inner/x.radius) }
 
 // recount sets the totals from r.
 func (x *iterate) recount() { x.sums = x.step(x.r, x.r, x.u, x.v, 0) }
@@ -69,8 +73,8 @@ func (x *iterate) describe(m *frankwolfe.Measurement, sigma float64) error {
 }
 
 // stepSize asks the rule for a step towards the vertex with ⟨−G, vertex⟩ = radius·sigma.
-// The vertex's residuals are computed, by fill, only if the rule looks along the line.
-func (x *iterate) stepSize(t int, sigma float64, fill func(residuals []float64)) (float64, error) {
+// Only if the rule looks along the line is fill called, for the vertex's summed loss and its residuals, unless those are nil.
+func (x *iterate) stepSize(t int, sigma float64, fill func(residuals []float64) float64) (float64, error) {
 	x.line = line{x: x, gap: (x.sums.inner + x.radius*sigma) / float64(x.Count), fill: fill, d: x.line.d}
 	eta, err := x.size.Choose(t, &x.line)
 	if err != nil {

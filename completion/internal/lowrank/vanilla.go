@@ -12,7 +12,7 @@ type Vanilla struct {
 	iterate
 	atoms  atoms
 	vertex []float64
-	fill   func(residuals []float64)
+	reach  float64 // the largest weight of a cell
 	lower  float64 // the best lower bound, on the summed loss
 }
 
@@ -26,16 +26,24 @@ func NewVanilla(p *Problem, start *Factors) (*Vanilla, error) {
 	}
 	m := &Vanilla{iterate: x, vertex: kernel.Vector(p.Rows)}
 	m.lower = math.Inf(-1)
-	m.fill = func(residuals []float64) { m.step(residuals, m.r, m.vertex, m.v, 1) }
+	m.reach = p.Weights.Largest()
 	if start == nil {
 		corner := NewFactors(p.Rows, p.Cols, 1)
 		corner.Left().Data[0], corner.Right().Data[0] = p.Radius, 1
 		start = &corner
 	}
-	m.atoms = atoms{rows: p.Rows, cols: p.Cols, floor: lossless * p.Radius, maxRank: p.MaxRank, pool: p.Pool}
+	m.atoms = atoms{rows: p.Rows, cols: p.Cols, floor: lossless * p.Radius, maxRank: p.MaxRank, team: p.Team}
 	m.atoms.load(*start)
 	m.sync(*start)
 	return m, nil
+}
+
+// fill stores the vertex's residuals, by default where the line keeps them, and returns its loss.
+func (m *Vanilla) fill(residuals []float64) float64 {
+	if residuals == nil {
+		residuals = m.line.room()
+	}
+	return m.step(residuals, m.r, m.vertex, m.v, 1).loss
 }
 
 // sync computes the residuals from z.
@@ -49,7 +57,7 @@ func (m *Vanilla) compress(final bool) {
 	if z, ok := m.atoms.compress(final); ok {
 		second := m.second
 		if m.sync(z); m.atoms.maxRank == 0 {
-			m.second = second + 2*m.atoms.floor
+			m.second = second + 2*m.reach*m.reach*m.atoms.floor
 		}
 	}
 }
@@ -97,7 +105,7 @@ func (m *Vanilla) Step(t int) (bool, error) {
 		return false, err
 	}
 	m.sums = m.step(m.r, m.r, m.vertex, m.v, eta)
-	m.drift(eta * math.Sqrt(m.sums.moved))
+	m.drift(m.reach * eta * math.Sqrt(m.sums.moved))
 	if a := &m.atoms; eta > 0 {
 		a.add(eta, m.vertex, m.v)
 		if count := len(a.weights); count >= a.due || a.maxRank > 0 && count >= 2*a.maxRank+8 {

@@ -72,7 +72,7 @@ func element(slice, i reg.Register) Mem { return Mem{Base: slice, Index: i, Scal
 
 func cellGram() {
 	s := narrow
-	s.text("cellGram", "func(acc, w []float64, start []int, col []int32, r, x []float64, rho float64)")
+	s.text("cellGram", "func(acc, w []float64, start []int, col []int32, r, x, weight []float64, rho float64)")
 	acc, col, r, x, clip := base("acc"), base("col"), base("r"), base("x"), s.clipper()
 	eachRow("w", func(i reg.Register, cells func(int, func(reg.Register))) {
 		dot := s.zero()
@@ -80,7 +80,9 @@ func cellGram() {
 			VADDPD(s.op(VMULPD, columns(col, k).gather(x), clip(s.load(element(r, k)))), dot, dot)
 		})
 		sum := s.sum(dot)
+		VMULSD(element(base("weight"), i), sum, sum)
 		VMOVSD(sum, element(base("w"), i))
+		VMULSD(element(base("weight"), i), sum, sum)
 		wi := s.broadcast(sum)
 		cells(4, func(k reg.Register) {
 			q := columns(col, k)
@@ -139,4 +141,23 @@ func sparseDot() {
 		VMOVSD(s.sum(dot, rest), element(base("dst"), i))
 	})
 	ret()
+}
+
+// ahead is how many cells before its use a row of a factor is fetched: about a miss of the second-level cache.
+const ahead = 16
+
+// prefetch runs fetch for each of four cells ahead of k. Near the end of a row these are
+// the next row's, as far as col has capacity.
+func prefetch(k reg.Register, fetch func(column reg.Register)) {
+	later, skip := GP64(), label("skip")
+	LEAQ(Mem{Base: k, Disp: ahead + 4}, later)
+	CMPQ(later, Load(Param("col").Cap(), GP64()))
+	JGT(LabelRef(skip))
+	col := base("col")
+	for i := range 4 {
+		column := GP64()
+		MOVL(Mem{Base: col, Index: k, Scale: 4, Disp: 4 * (ahead + i)}, column.As32())
+		fetch(column)
+	}
+	Label(skip)
 }

@@ -57,14 +57,17 @@ func (s isa) broadcast(from Op) vec {
 	return v
 }
 
-// scalar returns the float64 parameter name in every lane.
-func (s isa) scalar(name string) vec {
+// parameter returns where a parameter lies.
+func parameter(name string) Mem {
 	p, err := Param(name).Resolve()
 	if err != nil {
 		panic(err)
 	}
-	return s.broadcast(p.Addr)
+	return p.Addr
 }
+
+// scalar returns the float64 parameter name in every lane.
+func (s isa) scalar(name string) vec { return s.broadcast(parameter(name)) }
 
 // op returns the result of a two-input instruction, in Go's operand order:
 // op(VSUBPD, a, b) is b − a.

@@ -10,7 +10,10 @@ func main() {
 		s.vectorKernels()
 		s.matrixKernels()
 		s.functionKernels()
-		s.cellFactors()
+		s.singleKernels()
+		s.cellFactors(double)
+		s.cellFactors(single)
+		s.cellPanel()
 	}
 	cellKernels()
 	Generate()
