@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"unicode"
@@ -26,6 +27,9 @@ type Layout struct {
 	// User, Item and Rating name columns, or give their numbers from 1. The
 	// default is those with a usual name, or else the first three.
 	User, Item, Rating string
+	// Fill says that the caller means to fill in the file's blanks. It is then a
+	// table unless it is clearly Long, and its text is kept for [Ratings.Filled].
+	Fill bool
 }
 
 const (
@@ -128,39 +132,75 @@ func (s *source) complete(h *shape, found []int) error {
 
 // form returns the form of a table, given the columns that names have found.
 func (l Layout) form(h *shape, found []int) (Form, error) {
-	known := 0
+	named := 0
 	for _, j := range found {
 		if j >= 0 {
-			known++
+			named++
 		}
 	}
-	switch {
-	case l.Form != "":
+	if l.Form != "" {
 		return l.Form, nil
-	case known >= 2 || l.Item+l.Rating != "" || len(h.names) < 3:
+	}
+	if l.Item+l.Rating != "" || found[userRole] >= 0 && found[itemRole] >= 0 {
 		return Long, nil
 	}
-	isBlank := func(cell string) bool { return isMissing([]byte(cell)) }
-	ids := column(h.sample, 0)
-	distinct := len(slices.Compact(slices.Sorted(slices.Values(ids)))) == len(ids) && count(ids, isBlank) == 0
-	blanks, numeric := make([]int, len(h.names)), true
-	holed := 0 // columns with some cells blank
-	for j := range h.names {
-		cells := column(h.sample, j)
-		if blanks[j] = count(cells, isBlank); blanks[j] > 0 && blanks[j] < len(cells) {
-			holed++
-		}
-		numeric = numeric && (j == 0 || 2*count(cells, isText) < len(cells))
-	}
-	labelled := count(ids, isText) > 0 || h.named && (isIndex(0, h.names[0]) || isCorner(h.names[0]))
-	switch few := len(h.names) <= 4 || isIndex(0, h.names[0]) && len(h.names) == 5; {
-	case few && (blanks[1] == 0 && (holed < 2 || blanks[0] == 0 && !distinct) || !numeric):
+	t := lookAt(h)
+	switch {
+	case l.Fill && (t.holed > 0 || t.measured || !t.narrow), t.measured && named == 0 && t.holed > 0:
+		return t.tableForm(), nil
+	case named >= 2 || len(h.names) < 3:
 		return Long, nil
-	case numeric && holed > 0 && labelled && distinct:
+	case t.narrow && (t.blanks[1] == 0 && (t.holed < 2 || t.blanks[0] == 0 && !t.distinct) || !t.numeric):
+		return Long, nil
+	case t.numeric && t.holed > 0 && t.labelled && t.distinct:
 		return Wide, nil
-	case numeric && holed > 1 && !labelled && !distinct && (!few || blanks[0] > 0):
+	case t.numeric && t.holed > 1 && !t.labelled && !t.distinct && (!t.narrow || t.blanks[0] > 0):
 		return Matrix, nil
 	}
 	return "", fail(ErrAmbiguous, "it is unclear where the ratings are; name the columns with --user-column, --item-column and --rating-column, "+
 		"or give --layout long, wide (a row for each user, id first) or matrix (the same with no ids)")
+}
+
+// looks is what the first rows of a file show of its form.
+type looks struct {
+	blanks []int // in each column
+	holed  int   // columns with some of their cells blank, and not all
+	// narrow says that it has as few columns as a list of ratings, and numeric that all but the first hold numbers.
+	narrow, numeric bool
+	// measured says that one of the first two columns holds fractions, which are no ids.
+	measured bool
+	// distinct and labelled describe the first column: it has no repeats or blanks; it is text, or has a name for ids.
+	distinct, labelled bool
+}
+
+func lookAt(h *shape) looks {
+	isBlank := func(cell string) bool { return isMissing([]byte(cell)) }
+	isFraction := func(cell string) bool {
+		x, _, ok := parseNumber([]byte(cell), 0)
+		return ok && x != math.Trunc(x)
+	}
+	ids := column(h.sample, 0)
+	t := looks{
+		blanks: make([]int, len(h.names)), numeric: true,
+		narrow:   len(h.names) <= 4 || isIndex(0, h.names[0]) && len(h.names) == 5,
+		distinct: len(slices.Compact(slices.Sorted(slices.Values(ids)))) == len(ids) && count(ids, isBlank) == 0,
+		labelled: count(ids, isText) > 0 || h.named && (isIndex(0, h.names[0]) || isCorner(h.names[0])),
+	}
+	for j := range h.names {
+		cells := column(h.sample, j)
+		t.blanks[j] = count(cells, isBlank)
+		if t.blanks[j] > 0 && t.blanks[j] < len(cells) {
+			t.holed++
+		}
+		t.numeric = t.numeric && (j == 0 || 2*count(cells, isText) < len(cells))
+		t.measured = t.measured || j < 2 && count(cells, isText) == 0 && count(cells, isFraction) > 0
+	}
+	return t
+}
+
+func (t looks) tableForm() Form {
+	if t.labelled && t.distinct {
+		return Wide
+	}
+	return Matrix
 }

@@ -67,10 +67,54 @@ func (in *interner) text(id []byte) int32 {
 	return place
 }
 
-// longBlock is a parsed block of a long file. An id is a small number, or ^k for the text others[k].
+// known returns the place of an id that has been seen, or -1. It changes nothing, so threads may call it at once.
+func (in *interner) known(id []byte) int32 {
+	if n := asSmallID(id); n >= 0 {
+		return in.knownNumber(n)
+	}
+	if place, ok := in.other[string(id)]; ok {
+		return place
+	}
+	return -1
+}
+
+func (in *interner) knownNumber(n int32) int32 {
+	if int(n) >= len(in.small) {
+		return -1
+	}
+	return in.small[n] - 1
+}
+
+// idColumn is the users or the items of a block. Those that earlier blocks did not have are numbered when it is merged.
+type idColumn struct {
+	places []int32
+	fresh  []freshID
+}
+
+type freshID struct {
+	index int
+	id    []byte
+}
+
+func (c *idColumn) add(place int32, id []byte) {
+	if place < 0 {
+		c.fresh = append(c.fresh, freshID{len(c.places), id})
+	}
+	c.places = append(c.places, place)
+}
+
+func (c *idColumn) settle(in *interner) []int32 {
+	for _, f := range c.fresh {
+		c.places[f.index] = in.text(f.id)
+	}
+	return c.places
+}
+
+func (c *idColumn) emptied() idColumn { return idColumn{c.places[:0], c.fresh[:0]} }
+
+// longBlock is a parsed block of a long file.
 type longBlock struct {
-	ids          []int32 // user and item by turns
-	others       [][]byte
+	ids          [ratingRole]idColumn
 	values       []float64
 	missing      int
 	firstMissing string
@@ -94,8 +138,13 @@ type witness struct {
 	cell     []byte
 }
 
-func (p *longBlock) parse(h *shape, b block, found []int, mark byte) {
-	*p = longBlock{ids: p.ids[:0], others: p.others[:0], values: p.values[:0], doubts: p.doubts[:0]}
+// parse reads a block. It only looks at the ids of r.
+func (p *longBlock) parse(h *shape, b block, found []int, mark byte, r *listing) {
+	*p = longBlock{ids: [...]idColumn{p.ids[userRole].emptied(), p.ids[itemRole].emptied()}, values: p.values[:0], doubts: p.doubts[:0]}
+	interners := [...]*interner{&r.users, &r.items}
+	if len(h.delimiter) == 1 && h.delimiter != blanks && h.delimiter[0]-'0' > 9 {
+		b = p.wholeNumbers(h, b, found, interners)
+	}
 	place := func(line, j int) string { return fmt.Sprintf("line %d, column %s", line, quote(h.names[j])) }
 	lacks := func(line, j int) {
 		if p.missing++; p.missing == 1 {
@@ -103,14 +152,11 @@ func (p *longBlock) parse(h *shape, b block, found []int, mark byte) {
 		}
 	}
 	p.err = h.rows(b, func(line int, fields [][]byte) error {
-		for _, j := range found[:ratingRole] {
-			id := asSmallID(fields[j])
-			if id < 0 {
-				if id, p.others = ^int32(len(p.others)), append(p.others, fields[j]); len(fields[j]) == 0 {
-					lacks(line, j)
-				}
+		for role, j := range found[:ratingRole] {
+			if len(fields[j]) == 0 {
+				lacks(line, j)
 			}
-			p.ids = append(p.ids, id)
+			p.ids[role].add(interners[role].known(fields[j]), fields[j])
 		}
 		if len(found) == ratingRole {
 			p.values = append(p.values, 0)
@@ -136,6 +182,44 @@ func (p *longBlock) parse(h *shape, b block, found []int, mark byte) {
 	})
 }
 
+// wholeNumbers reads the lines at the start of b that hold nothing but whole numbers, as most large files do, and returns the rest.
+func (p *longBlock) wholeNumbers(h *shape, b block, found []int, interners [ratingRole]*interner) block {
+	// A number of up to maxDigits is exact as a float64.
+	const maxDigits = 15
+	type field struct{ start, end, value int }
+	fields, data, at := make([]field, len(h.names)), b.data, 0
+	for ; ; b.line++ {
+		b.data = data[at:]
+		for j := range fields {
+			start, value, last := at, 0, h.delimiter[0]
+			for ; at < len(data) && data[at]-'0' <= 9; at++ {
+				value = 10*value + int(data[at]-'0')
+			}
+			if j == len(fields)-1 {
+				last = '\n'
+			}
+			if at == start || at-start > maxDigits || at == len(data) || data[at] != last {
+				return b
+			}
+			fields[j] = field{start, at, value}
+			at++
+		}
+		for role, in := range interners {
+			f := fields[found[role]]
+			if f.value < smallID && data[f.start] != '0' {
+				p.ids[role].add(in.knownNumber(int32(f.value)), data[f.start:f.end])
+			} else {
+				p.ids[role].add(in.known(data[f.start:f.end]), data[f.start:f.end])
+			}
+		}
+		value := 0
+		if len(found) > ratingRole {
+			value = fields[found[ratingRole]].value
+		}
+		p.values = append(p.values, float64(value))
+	}
+}
+
 // longRatings streams the text, so that memory goes to the ratings alone.
 func (s *source) longRatings(h *shape, found []int) (*listing, error) {
 	pool := kernel.NewPool(s.Threads)
@@ -146,7 +230,7 @@ func (s *source) longRatings(h *shape, found []int) (*listing, error) {
 	}
 	var all longBlock
 	err := s.text.batches(h.delimiter, false, func(blocks []block) error {
-		pool.Run(len(blocks), func(k int) { parsed[k].parse(h, blocks[k], found, s.mark()) })
+		pool.Run(len(blocks), func(k int) { parsed[k].parse(h, blocks[k], found, s.mark(), r) })
 		for k, p := range parsed[:len(blocks)] {
 			if p.err != nil {
 				return p.err
@@ -176,15 +260,8 @@ func (s *source) longRatings(h *shape, found []int) (*listing, error) {
 }
 
 func (r *listing) merge(p *longBlock) {
-	intern := func(in *interner, id int32) int32 {
-		if id < 0 {
-			return in.text(p.others[^id])
-		}
-		return in.number(id)
-	}
-	for k := range p.values {
-		r.User, r.Item = append(r.User, intern(&r.users, p.ids[2*k])), append(r.Item, intern(&r.items, p.ids[2*k+1]))
-	}
+	r.User = append(r.User, p.ids[userRole].settle(&r.users)...)
+	r.Item = append(r.Item, p.ids[itemRole].settle(&r.items)...)
 	r.Value, r.missing, r.firstMissing = append(r.Value, p.values...), r.missing+p.missing, cmp.Or(r.firstMissing, p.firstMissing)
 }
 

@@ -20,6 +20,8 @@ type Ratings struct {
 	Header bool
 	// Notes says what the reader decided or passed over.
 	Notes []string
+
+	wide *wideTable
 }
 
 // movieLens are the names of the ratings in the archives of MovieLens.
@@ -92,7 +94,7 @@ func (s *source) ratings(layout Layout, roles int) (*listing, error) {
 		return nil, err
 	}
 	if form != Long {
-		return s.wideRatings(h, form, max(found[userRole], 0))
+		return s.wideRatings(h, form, max(found[userRole], 0), layout.Fill)
 	}
 	if err := s.complete(h, found); err != nil {
 		return nil, err
@@ -138,50 +140,6 @@ func sparseRatings(e *entries) *listing {
 		}
 	}
 	return r.finish(Long)
-}
-
-func (s *source) wideRatings(h *shape, form Form, idColumn int) (*listing, error) {
-	t, err := s.table(h, false)
-	if err != nil {
-		return nil, err
-	}
-	r := &listing{Ratings: Ratings{Header: h.named}}
-	var columns []int
-	for j, name := range t.Names {
-		switch {
-		case form == Wide && j == idColumn:
-			r.Corner = name
-			continue
-		case isIndex(j, name) || name == "" && int(t.columns[j].missing) == t.rows:
-			continue
-		case !t.named:
-			name = strconv.Itoa(len(columns) + 1)
-		}
-		if name == "" || int(r.items.text([]byte(name))) != len(columns) {
-			return nil, fail(ErrMalformed, "column %d has no name, or repeats the name %s; each item needs its own", j+1, quote(name))
-		}
-		columns = append(columns, j)
-	}
-	if err := t.settle(columns, "mend or empty the cell, or give another --layout"); err != nil {
-		return nil, err
-	}
-	err = t.scan(func(row, line int, fields [][]byte, values []float64) error {
-		id := fields[idColumn]
-		if form == Matrix {
-			id = strconv.AppendInt(nil, int64(row+1), 10)
-		} else if len(id) == 0 {
-			return fail(ErrMissing, "%s: the user's id is missing; fill it in, or give --layout matrix", t.place(line, idColumn))
-		}
-		user := r.users.text(id)
-		for item, j := range columns {
-			if !math.IsNaN(values[j]) {
-				r.add(user, int32(item), values[j])
-			}
-		}
-		return nil
-	})
-	s.add("Read it as a table of %d users by %d items, with blank cells unrated.", len(r.users.ids), len(columns))
-	return r.finish(form), err
 }
 
 // handleMissing applies the policy to the ratings that are NaN.

@@ -151,14 +151,19 @@ type shape struct {
 	sample    []record
 }
 
+// trim drops the empty fields that a delimiter at the end of a line leaves.
+func (h *shape) trim(fields [][]byte) [][]byte {
+	if width := len(h.names); len(fields) > width && isEmpty(fields[width:]) {
+		return fields[:width]
+	}
+	return fields
+}
+
 // rows calls visit with the fields of each record of b that holds data.
 func (h *shape) rows(b block, visit func(line int, fields [][]byte) error) error {
 	width := len(h.names)
 	for s := (splitter{delimiter: h.delimiter, block: b}); s.next(); {
-		fields := s.fields
-		if len(fields) > width && isEmpty(fields[width:]) {
-			fields = fields[:width]
-		}
+		fields := h.trim(s.fields)
 		switch {
 		case s.unclosed:
 			return fail(ErrMalformed, "line %d opens a quote that is never closed; close it, or double it", s.first)

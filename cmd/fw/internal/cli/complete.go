@@ -4,28 +4,25 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"math"
 	"time"
 
 	"github.com/spf13/cobra"
-	"gonum.org/v1/plot/plotter"
 
 	"github.com/frankwolfe/frankwolfe"
-	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/report"
 	"github.com/frankwolfe/frankwolfe/completion"
 	"github.com/frankwolfe/frankwolfe/dataset"
-	"github.com/frankwolfe/frankwolfe/internal/safefile"
 )
 
 type completeJob struct {
 	jobFiles
-	options completion.Options
-	fill    string
-	raw     bool
+	options   completion.Options
+	weighting float64
+	fill      string
+	raw       bool
+	single    bool // it is no comparison
 
 	data, test *dataset.Ratings
-	reported   bool // the warning about repeats has been given
+	reported   bool // the notes on the data have been given
 }
 
 func (j *completeJob) describe() (*cobra.Command, jobDefaults) {
@@ -37,8 +34,9 @@ func (j *completeJob) describe() (*cobra.Command, jobDefaults) {
 RATINGS has a row for each rating (user, item, rating), or is a table of users by
 items with blank cells, in any format that 'fw fit' reads. Ids are any text.
 
-The model is the mean, a bias for each user and item, and a matrix whose nuclear
-norm is at most the radius. With no radius, validation chooses one.`,
+The model is the mean, a bias for each user and item, and a matrix whose weighted
+nuclear norm is at most the radius; then each user is fitted again. With no radius,
+validation chooses the settings, and columns in different units are scaled.`,
 		Example: `  fw complete ratings.csv --model model.npz
   fw complete train.csv --test test.csv
   fw complete table.xlsx --fill filled.csv
@@ -47,15 +45,18 @@ norm is at most the radius. With no radius, validation chooses one.`,
 	}
 	f, o := cmd.Flags(), &j.options
 	choiceFlag(cmd, &o.Loss, "loss", "squared, or huber for ratings with outliers", "squared", "huber")
-	choiceFlag(cmd, &o.Center, "center", "what to take off the ratings first: biases, mean or none", "biases", "mean", "none")
+	choiceFlag(cmd, &o.Center, "center", "what to take off the ratings first: biases, mean or none (default: biases; mean with scaled columns or low noise)", "biases", "mean", "none")
 	f.Var(positive(&o.Radius), "radius", "the bound on the nuclear norm (default: chosen by validation)")
+	f.Var(notNegative(&j.weighting), "weighting", "from 0 to 1: how much more of the radius users and items with many ratings pay (default: chosen by validation; 0 with a --radius)")
+	f.Var(refitFlag{o}, "refit", "fit each user again by ridge regression: auto, off, or the `penalty` (default: auto; off with a --radius)")
+	choices(cmd, "refit", "auto", "off")
+	choiceFlag(cmd, &o.Scale, "scale", "columns, to fit each item in its own units; none; or auto (default: auto; none with a --radius)", "auto", "columns", "none")
+	f.Lookup("scale").DefValue, f.Lookup("center").DefValue = "", ""
 	f.Var(positive(&o.MaxRank), "max-rank", "cap the rank; the bound still refers to the optimum with no cap")
 	f.Var(positive(&o.Rho), "rho", "where the Huber loss turns linear (default 1)")
 	f.Var(positive(&o.OracleTol), "oracle-tol", "fix the relative residual of each singular pair (default: as the gap needs)")
 	j.addTest(cmd)
-	choiceFlag(cmd, &j.input.layout.Form, "layout", "auto, long (a row a rating), wide (a row a user, id first) or matrix (no ids)", "auto", "long", "wide", "matrix")
 	j.input.addColumns(cmd)
-	f.StringVar(&j.input.layout.Rating, "rating-column", "", "the `column` of ratings, by name or number")
 	return cmd, jobDefaults{10_000, 1000, "1e-3"}
 }
 
@@ -64,10 +65,11 @@ func (j *completeJob) takes(m frankwolfe.Method) bool {
 }
 
 func (j *completeJob) addSaving(cmd *cobra.Command) {
+	j.single = true
 	j.addModel(cmd, ".npz")
 	j.options.CheckpointEvery = time.Minute
 	cmd.Flags().Var((*duration)(&j.options.CheckpointEvery), "checkpoint-every", "how often a long run saves its --model")
-	cmd.Flags().StringVar(&j.fill, "fill", "", "write the table of users by items, with its blanks filled in, to this CSV `file`")
+	cmd.Flags().StringVar(&j.fill, "fill", "", "write the table, with its blanks filled in, to this CSV `file`")
 	rawFlag(cmd, &j.raw)
 }
 
@@ -80,9 +82,6 @@ func loadCompletion(path string) (*completion.Model, error) {
 
 func (j *completeJob) check(cmd *cobra.Command, settings frankwolfe.Settings) error {
 	o, given := &j.options, cmd.Flags().Changed
-	if j.input.layout.Form == "auto" {
-		j.input.layout.Form = ""
-	}
 	if j.resume != "" {
 		var err error
 		if o.Resume, err = loadCompletion(j.resume); err != nil {
@@ -91,9 +90,16 @@ func (j *completeJob) check(cmd *cobra.Command, settings frankwolfe.Settings) er
 		if !given("loss") {
 			o.Loss = o.Resume.Loss
 		}
-		if !given("center") {
-			o.Center = o.Resume.Center
-		}
+	}
+	// The library's defaults for these depend on the radius, the data and the model to resume.
+	if !given("center") {
+		o.Center = ""
+	}
+	if !given("scale") {
+		o.Scale = ""
+	}
+	if given("weighting") {
+		o.Weighting = &j.weighting
 	}
 	if given("rho") && o.Loss != completion.Huber {
 		return usagef("--rho applies to --loss huber only")
@@ -105,11 +111,10 @@ func (j *completeJob) check(cmd *cobra.Command, settings frankwolfe.Settings) er
 	return j.input.resolve(cmd, settings.Threads)
 }
 
-// maxFilled cells make a file of some gigabytes.
-const maxFilled = 2e8
-
 func (j *completeJob) load(ctx context.Context, c *console, path string) (title string, err error) {
-	if j.data, err = j.input.ratings(ctx, c, path, dataset.ReadRatings); err != nil {
+	in := j.input
+	in.layout.Fill = j.fill != ""
+	if j.data, err = in.ratings(ctx, c, path, dataset.ReadRatings); err != nil {
 		return "", err
 	}
 	if users, items := len(j.data.Users), len(j.data.Items); j.fill != "" && float64(users)*float64(items) > maxFilled {
@@ -122,46 +127,62 @@ func (j *completeJob) load(ctx context.Context, c *console, path string) (title 
 	return j.options.Source, err
 }
 
-func (j *completeJob) solve(ctx context.Context, c *console, settings frankwolfe.Settings) (*outcome, error) {
-	began, options, validated := time.Now(), &j.options, false
-	options.Solver = &settings
-	options.OnPath = func(p completion.PathPoint) {
-		c.status("validating: radius %.4g, rank %d, RMSE %.5g", p.Radius, p.Rank, p.RMSE)
-		validated = true
+// ratings returns those to fit. A single run lets go of them, so that their memory is free once they are sorted.
+func (j *completeJob) ratings() *completion.Ratings {
+	r := j.data.Ratings
+	if j.single && j.fill == "" {
+		j.data.User, j.data.Item, j.data.Value = nil, nil, nil
 	}
+	return &r
+}
+
+func (j *completeJob) fit(ctx context.Context, c *console) (*completion.Model, error) {
+	j.options.OnPath = func(p completion.PathPoint) {
+		c.status("validating: radius %.4g, rank %d, RMSE %.5g", p.Radius, p.Rank, p.RMSE)
+	}
+	defer c.status("")
 	if j.model != "" {
-		options.Checkpoint = func(m *completion.Model) {
+		j.options.Checkpoint = func(m *completion.Model) {
 			if err := m.Save(j.model); err != nil {
 				c.warn("no checkpoint: %v", err)
 			}
 		}
 	}
-	m, err := completion.Fit(ctx, &j.data.Ratings, options)
-	if c.status(""); errors.Is(err, completion.ErrOtherData) {
-		return nil, fmt.Errorf("%s: %w", j.resume, err)
-	} else if err != nil {
+	m, err := completion.Fit(ctx, j.ratings(), &j.options)
+	if errors.Is(err, completion.ErrOtherData) {
+		err = fmt.Errorf("%s: %w", j.resume, err)
+	}
+	return m, err
+}
+
+func (j *completeJob) solve(ctx context.Context, c *console, settings frankwolfe.Settings) (*outcome, error) {
+	began := time.Now()
+	j.options.Solver = &settings
+	m, err := j.fit(ctx, c)
+	if err != nil {
 		return nil, err
 	}
-	o := &outcome{report: &m.Report, radius: m.Radius, prepareSeconds: (time.Since(began) - m.Elapsed).Seconds(), fields: object{{"rank", m.Rank}}}
-	if m.Repeats > 0 && !j.reported {
-		c.warn("%s repeated a user and item that were already rated; repeats are averaged", count(m.Repeats, "rating"))
+	o := &outcome{report: &m.Report, radius: m.Radius, prepareSeconds: (time.Since(began) - m.Elapsed).Seconds()}
+	o.fields = object{{"rank", m.Rank}, {"weighting", m.Weighting}, {"refit", m.Ridge}, {"scale", m.Scale}, {"center", m.Center}}
+	if !j.reported {
+		j.noteData(c, m)
+		if earlier := j.options.Resume; m.Path != nil && (earlier == nil || earlier.Path == nil) {
+			o.charts = noteValidation(c, m)
+		}
 	}
-	if j.reported, options.Radius = true, m.Radius; validated {
-		o.charts = []report.Chart{noteValidation(c, m)}
-	} else if m.Path != nil && options.Resume == nil {
-		c.notice("Validation found nothing beyond the biases, or had no time to; the radius is %.3g.", m.Radius)
-	}
-	if m.Status != frankwolfe.Converged && m.Rank == options.MaxRank {
+	j.keepSettings(m)
+	if m.Status != frankwolfe.Converged && m.Rank == j.options.MaxRank {
 		c.warn("the rank is at its cap; the bound is against the optimum with no cap, and may not close unless --max-rank is raised")
 	}
+	var rmse float64
 	if j.test != nil {
-		o.fields = append(o.fields, field{"test_rmse", testRMSE(c, m, j.test)})
+		rmse = testRMSE(c, m, j.test)
+		o.fields = append(o.fields, field{"test_rmse", rmse})
 	}
 	o.show = func() {
-		c.say("Fitted %s of %s by %s, with rank %d at radius %.6g.",
-			count(m.Ratings, "rating"), count(len(j.data.Items), "item"), count(len(j.data.Users), "user"), m.Rank, m.Radius)
+		showCompletion(c, m, j.data)
 		if j.test != nil {
-			c.say("On the %s of the test file: RMSE %.5g.", count(len(j.test.Value), "rating"), o.fields[1].value)
+			c.say("On the %s of the test file: RMSE %.5g.", count(len(j.test.Value), "rating"), rmse)
 		}
 	}
 	o.save = func() (err error) {
@@ -169,47 +190,29 @@ func (j *completeJob) solve(ctx context.Context, c *console, settings frankwolfe
 			err = m.Save(j.model)
 		}
 		if j.fill != "" {
-			err = errors.Join(err, safefile.Write(j.fill, func(w io.Writer) error { return writeFilled(newSheet(w, j.raw, false), m, j.data) }))
+			err = errors.Join(err, writeFilled(c, j.fill, j.raw, m, j.data))
 		}
 		return err
 	}
 	return o, nil
 }
 
-// noteValidation says what validation chose, and returns its chart.
-func noteValidation(c *console, m *completion.Model) report.Chart {
-	curve, best := report.Series{Label: "held-out ratings"}, m.Path[0].RMSE
-	var beyond completion.PathPoint
-	for _, p := range m.Path {
-		if curve.Points = append(curve.Points, plotter.XY{X: p.Radius, Y: p.RMSE}); p.Radius == m.Radius {
-			best = p.RMSE
-		} else if p.OverBudget && p.RMSE < best {
-			beyond = p
-		}
+func (j *completeJob) noteData(c *console, m *completion.Model) {
+	j.reported = true
+	if m.Repeats > 0 {
+		c.warn("%s repeated a user and item that were already rated; repeats are averaged", count(m.Repeats, "rating"))
 	}
-	c.notice("Chose the radius %.6g by validation, of %d tried; its RMSE on held-out ratings is %.5g, against %.5g at radius 0.",
-		m.Radius, len(m.Path)-1, best, m.Path[0].RMSE)
-	if beyond.OverBudget {
-		c.notice("The radius %.6g predicts better, with an RMSE of %.5g, but needs a rank above %d; give it as --radius, or raise --max-rank, if there is time.",
-			beyond.Radius, beyond.RMSE, beyond.Rank)
+	switch asked := j.options.Scale; {
+	case m.Scale == completion.ScaleColumns && asked != completion.ScaleColumns:
+		c.notice("The columns look like measurements, so each is fitted on its own scale; --scale none takes them as they are.")
+	case m.Scale == completion.ScaleNone && m.MixedUnits && asked != completion.ScaleNone:
+		c.warn("the columns seem to differ in their units, so that only the largest is fitted well; give --scale columns, or leave out --radius")
 	}
-	return report.Chart{Title: "Validation", XLabel: "radius", YLabel: "RMSE", LinearY: true, Series: []report.Series{curve}}.Marked("chosen", m.Radius)
 }
 
-func testRMSE(c *console, m *completion.Model, test *dataset.Ratings) float64 {
-	sum, unknown := 0.0, 0
-	for k, y := range test.Value {
-		p := m.Predict(test.Users[test.User[k]], test.Items[test.Item[k]])
-		if sum += (p.Value - y) * (p.Value - y); p.UnknownUser || p.UnknownItem {
-			unknown++
-		}
-	}
-	noteUnknown(c, unknown, len(test.Value))
-	return math.Sqrt(sum / float64(len(test.Value)))
-}
-
-func noteUnknown(c *console, unknown, total int) {
-	if unknown > 0 {
-		c.notice("%d of %s have a user or an item that the model does not know, and come from the biases alone.", unknown, count(total, "prediction"))
-	}
+// keepSettings makes later runs solve the same problem as m.
+func (j *completeJob) keepSettings(m *completion.Model) {
+	o := &j.options
+	o.Radius, o.Weighting, o.Scale, o.Refit, o.Ridge = m.Radius, new(m.Weighting), m.Scale, "", m.Ridge
+	o.Center = m.Center
 }

@@ -1,44 +1,39 @@
 package cli
 
 import (
-	"cmp"
+	"io"
+	"math"
 
 	"github.com/frankwolfe/frankwolfe/completion"
 	"github.com/frankwolfe/frankwolfe/dataset"
-	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/internal/safefile"
 )
 
-// writeFilled writes users by items, in the order of the file: the mean of the given ratings where there are any, and else the prediction.
-func writeFilled(out *sheet, m *completion.Model, r *dataset.Ratings) error {
-	given := linear.Compress(len(r.Users), len(r.Items), func(visit func(i, j int, v float64)) {
-		for k, v := range r.Value {
-			visit(int(r.User[k]), int(r.Item[k]), v)
+// maxFilled cells make a file of some gigabytes.
+const maxFilled = 2e8
+
+// writeFilled writes the ratings as a table, with predictions in its blanks.
+func writeFilled(c *console, path string, raw bool, m *completion.Model, r *dataset.Ratings) error {
+	warned := map[string]bool{}
+	predict := func(user, item string) float64 {
+		p := m.Predict(user, item)
+		if !p.UnknownItem {
+			return p.Value
 		}
-	})
-	row, first := []string{out.text(cmp.Or(r.Corner, "user"))}, 0
-	for _, item := range r.Items {
-		row = append(row, out.text(item))
-	}
-	if r.Form == dataset.Matrix {
-		first = 1
-	}
-	if r.Form != dataset.Matrix || r.Header {
-		out.row(row[first:]...)
-	}
-	sums, counts := make([]float64, len(r.Items)), make([]float64, len(r.Items))
-	for u, user := range r.Users {
-		items, values := given.Row(u)
-		for k, i := range items {
-			sums[i], counts[i] = sums[i]+values[k], counts[i]+1
+		if !warned[item] {
+			c.warn("the column %q has no values to tell its units by, and stays blank", item)
 		}
-		row[0] = out.text(user)
-		for i, item := range r.Items {
-			if row[i+1] = number(sums[i] / counts[i]); counts[i] == 0 {
-				row[i+1] = number(m.Predict(user, item).Value)
+		warned[item] = true
+		return math.NaN()
+	}
+	return safefile.Write(path, func(w io.Writer) error {
+		out := newSheet(w, raw, false)
+		for row := range r.Filled(predict) {
+			for k, cell := range row {
+				row[k] = out.text(cell)
 			}
-			sums[i], counts[i] = 0, 0
+			out.row(row...)
 		}
-		out.row(row[first:]...)
-	}
-	return out.close()
+		return out.close()
+	})
 }

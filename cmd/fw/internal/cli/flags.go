@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/completion"
 	"github.com/frankwolfe/frankwolfe/internal/suggest"
 	"github.com/frankwolfe/frankwolfe/step"
 )
@@ -134,4 +135,26 @@ func (f *limitFlags) resolve() frankwolfe.Settings {
 	s := f.settings
 	s.RunAll = f.hasTolerance() && s.Tol == 0 && s.RelTol == 0
 	return s
+}
+
+// refitFlag is --refit: auto, off, or a penalty, of which 0 is off too.
+type refitFlag struct{ options *completion.Options }
+
+func (r refitFlag) String() string { return "" }
+func (r refitFlag) Type() string   { return "penalty" }
+
+func (r refitFlag) Set(text string) error {
+	o := r.options
+	o.Refit, o.Ridge = completion.Refit(text), 0
+	if o.Refit == completion.RefitAuto || o.Refit == completion.RefitOff {
+		return nil
+	}
+	if notNegative(&o.Ridge).Set(text) != nil {
+		return errors.New("it must be auto, off, or a number above 0")
+	}
+	o.Refit = ""
+	if o.Ridge == 0 {
+		o.Refit = completion.RefitOff
+	}
+	return nil
 }

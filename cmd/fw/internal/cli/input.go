@@ -32,12 +32,17 @@ func (in *inputFlags) addColumns(cmd *cobra.Command) {
 	f, l := cmd.Flags(), &in.layout
 	f.StringVar(&l.User, "user-column", "", "the `column` of users, by name or number")
 	f.StringVar(&l.Item, "item-column", "", "the `column` of items, by name or number")
+	f.StringVar(&l.Rating, "rating-column", "", "the `column` of ratings, by name or number")
+	choiceFlag(cmd, &l.Form, "layout", "auto, long (a row a rating), wide (a row a user, id first) or matrix (no ids)", "auto", "long", "wide", "matrix")
 }
 
 // resolve completes the options from the flags that were given.
 func (in *inputFlags) resolve(cmd *cobra.Command, threads int) error {
 	if cmd.Flags().Changed("header") {
 		in.options.Header = &in.header
+	}
+	if in.layout.Form == "auto" {
+		in.layout.Form = ""
 	}
 	if !cmd.Flags().Changed("missing") {
 		in.options.Missing = ""

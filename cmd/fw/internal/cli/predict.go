@@ -13,6 +13,7 @@ import (
 func predictCommand(c *console) *cobra.Command {
 	var in inputFlags
 	var raw bool
+	var history string
 	cmd := &cobra.Command{
 		Use:   "predict MODEL DATA",
 		Short: "Print a saved model's predictions as CSV",
@@ -22,7 +23,8 @@ For a model of 'fw fit', columns are matched by name, in any order. For one of
 'fw complete', DATA lists users and items, and the column "unknown" marks the rows
 that come from the biases alone.`,
 		Example: `  fw predict price.json new-houses.csv > prices.csv
-  fw predict model.npz pairs.csv`,
+  fw predict model.npz pairs.csv
+  fw predict model.npz pairs.csv --history new-ratings.csv`,
 		Args: files("model", "data"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := in.resolve(cmd, 0); err != nil {
@@ -32,15 +34,22 @@ that come from the biases alone.`,
 			if err != nil {
 				return err
 			}
-			predict := predictRatings
-			if kind == "fit" {
-				predict = predictRows
+			if kind == "fit" && history != "" {
+				return usagef("--history applies to a model of 'fw complete'")
 			}
-			return predict(cmd.Context(), c, &in, c.sheet(raw), args[0], args[1])
+			if kind == "fit" {
+				return predictRows(cmd.Context(), c, &in, c.sheet(raw), args[0], args[1])
+			}
+			a, err := loadAudience(cmd.Context(), c, &in, args[0], history)
+			if err != nil {
+				return err
+			}
+			return predictRatings(cmd.Context(), c, &in, c.sheet(raw), a, args[1])
 		},
 	}
 	in.add(cmd)
 	in.addColumns(cmd)
+	historyFlag(cmd, &history)
 	rawFlag(cmd, &raw)
 	return cmd
 }
@@ -94,11 +103,7 @@ func unknownPart(p completion.Prediction) string {
 	return ""
 }
 
-func predictRatings(ctx context.Context, c *console, in *inputFlags, out *sheet, modelPath, path string) error {
-	m, err := loadCompletion(modelPath)
-	if err != nil {
-		return err
-	}
+func predictRatings(ctx context.Context, c *console, in *inputFlags, out *sheet, a *audience, path string) error {
 	pairs, err := in.ratings(ctx, c, path, dataset.ReadPairs)
 	if err != nil {
 		return err
@@ -107,7 +112,7 @@ func predictRatings(ctx context.Context, c *console, in *inputFlags, out *sheet,
 	unknown := 0
 	for k := 0; k < len(pairs.User) && ctx.Err() == nil && out.Error() == nil; k++ {
 		user, item := pairs.Users[pairs.User[k]], pairs.Items[pairs.Item[k]]
-		p := m.Predict(user, item)
+		p := a.user(user).Predict(item)
 		if out.row(out.text(user), out.text(item), unknownPart(p), number(p.Value)); unknownPart(p) != "" {
 			unknown++
 		}
