@@ -26,6 +26,9 @@ func lerpAVX2(x []float64, eta float64, v []float64)
 func mulAVX2(dst []float64, x []float64, y []float64)
 
 //go:noescape
+func rotateAVX2(x []float64, y []float64, cos float64, sin float64)
+
+//go:noescape
 func dot4AVX2(dst []float64, a []float64, stride int, x []float64)
 
 //go:noescape
@@ -89,6 +92,9 @@ func lerpAVX512(x []float64, eta float64, v []float64)
 func mulAVX512(dst []float64, x []float64, y []float64)
 
 //go:noescape
+func rotateAVX512(x []float64, y []float64, cos float64, sin float64)
+
+//go:noescape
 func dot4AVX512(dst []float64, a []float64, stride int, x []float64)
 
 //go:noescape
@@ -138,3 +144,6 @@ func cellStepAVX2(dst []float64, u []float64, start []int, col []int32, r []floa
 
 //go:noescape
 func sparseDotAVX2(dst []float64, start []int, col []int32, value []float64, x []float64)
+
+//go:noescape
+func skipBelowAVX2(x []float64, bar float64) int

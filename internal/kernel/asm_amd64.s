@@ -507,6 +507,77 @@ done35:
 	VZEROUPPER
 	RET
 
+// func rotateAVX2(x []float64, y []float64, cos float64, sin float64)
+// Requires: AVX, FMA3
+TEXT ·rotateAVX2(SB), NOSPLIT, $0-64
+	MOVQ         x_base+0(FP), AX
+	MOVQ         y_base+24(FP), CX
+	VBROADCASTSD cos+48(FP), Y0
+	VBROADCASTSD sin+56(FP), Y1
+	MOVQ         x_len+8(FP), DX
+	XORQ         BX, BX
+	LEAQ         -7(DX), SI
+	CMPQ         BX, SI
+	JGE          done37
+
+loop36:
+	VMOVUPD      (AX)(BX*8), Y2
+	VMOVUPD      (CX)(BX*8), Y3
+	VMULPD       Y0, Y2, Y4
+	VMULPD       Y0, Y3, Y5
+	VFNMADD231PD Y1, Y3, Y4
+	VFMADD231PD  Y1, Y2, Y5
+	VMOVUPD      Y4, (AX)(BX*8)
+	VMOVUPD      Y5, (CX)(BX*8)
+	VMOVUPD      32(AX)(BX*8), Y2
+	VMOVUPD      32(CX)(BX*8), Y3
+	VMULPD       Y0, Y2, Y4
+	VMULPD       Y0, Y3, Y5
+	VFNMADD231PD Y1, Y3, Y4
+	VFMADD231PD  Y1, Y2, Y5
+	VMOVUPD      Y4, 32(AX)(BX*8)
+	VMOVUPD      Y5, 32(CX)(BX*8)
+	ADDQ         $0x00000008, BX
+	CMPQ         BX, SI
+	JLT          loop36
+
+done37:
+	LEAQ -3(DX), SI
+	CMPQ BX, SI
+	JGE  done39
+
+loop38:
+	VMOVUPD      (AX)(BX*8), Y2
+	VMOVUPD      (CX)(BX*8), Y3
+	VMULPD       Y0, Y2, Y4
+	VMULPD       Y0, Y3, Y5
+	VFNMADD231PD Y1, Y3, Y4
+	VFMADD231PD  Y1, Y2, Y5
+	VMOVUPD      Y4, (AX)(BX*8)
+	VMOVUPD      Y5, (CX)(BX*8)
+	ADDQ         $0x00000004, BX
+	CMPQ         BX, SI
+	JLT          loop38
+
+done39:
+	SUBQ         BX, DX
+	JLE          done40
+	LEAQ         masks<>+0(SB), SI
+	NEGQ         DX
+	VMOVUPD      32(SI)(DX*8), Y2
+	VMASKMOVPD   (AX)(BX*8), Y2, Y3
+	VMASKMOVPD   (CX)(BX*8), Y2, Y4
+	VMULPD       Y0, Y3, Y5
+	VMULPD       Y0, Y4, Y0
+	VFNMADD231PD Y1, Y4, Y5
+	VFMADD231PD  Y1, Y3, Y0
+	VMASKMOVPD   Y5, Y2, (AX)(BX*8)
+	VMASKMOVPD   Y0, Y2, (CX)(BX*8)
+
+done40:
+	VZEROUPPER
+	RET
+
 // func dot4AVX2(dst []float64, a []float64, stride int, x []float64)
 // Requires: AVX, FMA3
 TEXT ·dot4AVX2(SB), NOSPLIT, $0-80
@@ -529,9 +600,9 @@ TEXT ·dot4AVX2(SB), NOSPLIT, $0-80
 	XORQ   R8, R8
 	LEAQ   -7(DI), R9
 	CMPQ   R8, R9
-	JGE    done37
+	JGE    done42
 
-loop36:
+loop41:
 	VMOVUPD     (SI)(R8*8), Y8
 	VMOVUPD     (AX)(R8*8), Y9
 	VFMADD231PD Y9, Y8, Y0
@@ -552,14 +623,14 @@ loop36:
 	VFMADD231PD Y9, Y8, Y7
 	ADDQ        $0x00000008, R8
 	CMPQ        R8, R9
-	JLT         loop36
+	JLT         loop41
 
-done37:
+done42:
 	LEAQ -3(DI), R9
 	CMPQ R8, R9
-	JGE  done39
+	JGE  done44
 
-loop38:
+loop43:
 	VMOVUPD     (SI)(R8*8), Y8
 	VMOVUPD     (AX)(R8*8), Y9
 	VFMADD231PD Y9, Y8, Y0
@@ -571,11 +642,11 @@ loop38:
 	VFMADD231PD Y9, Y8, Y6
 	ADDQ        $0x00000004, R8
 	CMPQ        R8, R9
-	JLT         loop38
+	JLT         loop43
 
-done39:
+done44:
 	SUBQ        R8, DI
-	JLE         done40
+	JLE         done45
 	LEAQ        masks<>+0(SB), R9
 	NEGQ        DI
 	VMOVUPD     32(R9)(DI*8), Y8
@@ -589,7 +660,7 @@ done39:
 	VMASKMOVPD  (CX)(R8*8), Y8, Y8
 	VFMADD231PD Y8, Y9, Y6
 
-done40:
+done45:
 	MOVQ         dst_base+0(FP), AX
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
@@ -637,9 +708,9 @@ TEXT ·axpy4AVX2(SB), NOSPLIT, $0-80
 	XORQ         R8, R8
 	LEAQ         -7(DI), R9
 	CMPQ         R8, R9
-	JGE          done42
+	JGE          done47
 
-loop41:
+loop46:
 	VMOVUPD     (SI)(R8*8), Y4
 	VMOVUPD     (AX)(R8*8), Y5
 	VFMADD231PD Y5, Y0, Y4
@@ -662,14 +733,14 @@ loop41:
 	VMOVUPD     Y4, 32(SI)(R8*8)
 	ADDQ        $0x00000008, R8
 	CMPQ        R8, R9
-	JLT         loop41
+	JLT         loop46
 
-done42:
+done47:
 	LEAQ -3(DI), R9
 	CMPQ R8, R9
-	JGE  done44
+	JGE  done49
 
-loop43:
+loop48:
 	VMOVUPD     (SI)(R8*8), Y4
 	VMOVUPD     (AX)(R8*8), Y5
 	VFMADD231PD Y5, Y0, Y4
@@ -682,11 +753,11 @@ loop43:
 	VMOVUPD     Y4, (SI)(R8*8)
 	ADDQ        $0x00000004, R8
 	CMPQ        R8, R9
-	JLT         loop43
+	JLT         loop48
 
-done44:
+done49:
 	SUBQ        R8, DI
-	JLE         done45
+	JLE         done50
 	LEAQ        masks<>+0(SB), R9
 	NEGQ        DI
 	VMOVUPD     32(R9)(DI*8), Y4
@@ -701,7 +772,7 @@ done44:
 	VFMADD231PD Y0, Y3, Y5
 	VMASKMOVPD  Y5, Y4, (SI)(R8*8)
 
-done45:
+done50:
 	VZEROUPPER
 	RET
 
@@ -712,9 +783,9 @@ TEXT ·tileAVX2(SB), NOSPLIT, $0-120
 	XORQ CX, CX
 	LEAQ -7(AX), DX
 	CMPQ CX, DX
-	JGE  done47
+	JGE  done52
 
-loop46:
+loop51:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -735,9 +806,9 @@ loop46:
 	XORQ   R11, R11
 	MOVQ   depth+104(FP), R12
 	CMPQ   R11, R12
-	JGE    done49
+	JGE    done54
 
-loop48:
+loop53:
 	VMOVUPD      (SI)(CX*8), Y8
 	VMOVUPD      32(SI)(CX*8), Y9
 	VBROADCASTSD (BX), Y10
@@ -756,9 +827,9 @@ loop48:
 	ADDQ         R9, SI
 	ADDQ         $0x00000001, R11
 	CMPQ         R11, R12
-	JLT          loop48
+	JLT          loop53
 
-done49:
+done54:
 	MOVQ    c_base+0(FP), BX
 	MOVQ    ldc+24(FP), SI
 	SHLQ    $0x03, SI
@@ -792,14 +863,14 @@ done49:
 	ADDQ    SI, BX
 	ADDQ    $0x00000008, CX
 	CMPQ    CX, DX
-	JLT     loop46
+	JLT     loop51
 
-done47:
+done52:
 	LEAQ -3(AX), DX
 	CMPQ CX, DX
-	JGE  done51
+	JGE  done56
 
-loop50:
+loop55:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -816,9 +887,9 @@ loop50:
 	XORQ   R11, R11
 	MOVQ   depth+104(FP), R12
 	CMPQ   R11, R12
-	JGE    done53
+	JGE    done58
 
-loop52:
+loop57:
 	VMOVUPD      (SI)(CX*8), Y4
 	VBROADCASTSD (BX), Y5
 	VFMADD231PD  Y4, Y5, Y0
@@ -832,9 +903,9 @@ loop52:
 	ADDQ         R9, SI
 	ADDQ         $0x00000001, R11
 	CMPQ         R11, R12
-	JLT          loop52
+	JLT          loop57
 
-done53:
+done58:
 	MOVQ    c_base+0(FP), BX
 	MOVQ    ldc+24(FP), SI
 	SHLQ    $0x03, SI
@@ -856,11 +927,11 @@ done53:
 	ADDQ    SI, BX
 	ADDQ    $0x00000004, CX
 	CMPQ    CX, DX
-	JLT     loop50
+	JLT     loop55
 
-done51:
+done56:
 	SUBQ    CX, AX
-	JLE     done54
+	JLE     done59
 	LEAQ    masks<>+0(SB), DX
 	NEGQ    AX
 	VMOVUPD 32(DX)(AX*8), Y0
@@ -880,9 +951,9 @@ done51:
 	XORQ    R9, R9
 	MOVQ    depth+104(FP), R10
 	CMPQ    R9, R10
-	JGE     done56
+	JGE     done61
 
-loop55:
+loop60:
 	VMASKMOVPD   (DX)(CX*8), Y0, Y5
 	VBROADCASTSD (AX), Y6
 	VFMADD231PD  Y5, Y6, Y1
@@ -896,9 +967,9 @@ loop55:
 	ADDQ         DI, DX
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, R10
-	JLT          loop55
+	JLT          loop60
 
-done56:
+done61:
 	MOVQ       c_base+0(FP), AX
 	MOVQ       ldc+24(FP), DX
 	SHLQ       $0x03, DX
@@ -919,7 +990,7 @@ done56:
 	VMASKMOVPD Y1, Y0, (AX)(CX*8)
 	ADDQ       DX, AX
 
-done54:
+done59:
 	VZEROUPPER
 	RET
 
@@ -937,20 +1008,20 @@ TEXT ·quadraticAVX2(SB), NOSPLIT, $0-104
 	XORQ R10, R10
 	LEAQ -3(BX), R11
 	CMPQ R10, R11
-	JGE  done58
+	JGE  done63
 
-loop57:
+loop62:
 	VMOVUPD (CX)(R10*8), Y0
 	VSUBPD  (SI)(R10*8), Y0, Y0
 	VMOVUPD Y0, (DX)(R10*8)
 	ADDQ    $0x00000004, R10
 	CMPQ    R10, R11
-	JLT     loop57
+	JLT     loop62
 
-done58:
+done63:
 	MOVQ       BX, R11
 	SUBQ       R10, R11
-	JLE        done59
+	JLE        done64
 	LEAQ       masks<>+0(SB), R12
 	NEGQ       R11
 	VMOVUPD    32(R12)(R11*8), Y0
@@ -958,13 +1029,13 @@ done58:
 	VSUBPD     (SI)(R10*8), Y0, Y0
 	VMOVUPD    Y0, (DX)(R10*8)
 
-done59:
+done64:
 	VXORPD Y0, Y0, Y0
 	XORQ   CX, CX
 	CMPQ   CX, DI
-	JGE    done61
+	JGE    done66
 
-loop60:
+loop65:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -975,9 +1046,9 @@ loop60:
 	VXORPD Y8, Y8, Y8
 	XORQ   SI, SI
 	CMPQ   SI, BX
-	JGE    done63
+	JGE    done68
 
-loop62:
+loop67:
 	VBROADCASTSD (DX)(SI*8), Y9
 	VFMADD231PD  (R9), Y9, Y1
 	VFMADD231PD  32(R9), Y9, Y2
@@ -991,9 +1062,9 @@ loop62:
 	ADDQ         $0x00000100, R9
 	ADDQ         $0x00000002, SI
 	CMPQ         SI, BX
-	JLT          loop62
+	JLT          loop67
 
-done63:
+done68:
 	VMOVUPD     (R8)(CX*8), Y9
 	VADDPD      Y1, Y5, Y1
 	VADDPD      Y1, Y9, Y1
@@ -1020,9 +1091,9 @@ done63:
 	VFMADD231PD 96(DX)(CX*8), Y1, Y0
 	ADDQ        $0x00000010, CX
 	CMPQ        CX, DI
-	JLT         loop60
+	JLT         loop65
 
-done61:
+done66:
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -1043,9 +1114,9 @@ TEXT ·powerAVX2(SB), NOSPLIT, $0-72
 	XORQ         BX, BX
 	LEAQ         -3(DX), SI
 	CMPQ         BX, SI
-	JGE          done65
+	JGE          done70
 
-loop64:
+loop69:
 	VMOVUPD      (CX)(BX*8), Y3
 	VANDPD       c7fffffffffffffff<>+0(SB), Y3, Y4
 	VDIVPD       Y0, Y4, Y4
@@ -1113,11 +1184,11 @@ loop64:
 	VMOVUPD      Y3, (AX)(BX*8)
 	ADDQ         $0x00000004, BX
 	CMPQ         BX, SI
-	JLT          loop64
+	JLT          loop69
 
-done65:
+done70:
 	SUBQ         BX, DX
-	JLE          done66
+	JLE          done71
 	LEAQ         masks<>+0(SB), SI
 	NEGQ         DX
 	VMOVUPD      32(SI)(DX*8), Y3
@@ -1187,7 +1258,7 @@ done65:
 	VORPD        Y5, Y0, Y0
 	VMASKMOVPD   Y0, Y3, (AX)(BX*8)
 
-done66:
+done71:
 	VEXTRACTF128 $0x01, Y2, X0
 	VADDPD       X0, X2, X2
 	VUNPCKHPD    X2, X2, X0
@@ -1574,9 +1645,9 @@ TEXT ·logAVX2(SB), NOSPLIT, $0-24
 	XORQ DX, DX
 	LEAQ -3(CX), BX
 	CMPQ DX, BX
-	JGE  done68
+	JGE  done73
 
-loop67:
+loop72:
 	VMOVUPD     (AX)(DX*8), Y0
 	VPADDQ      c00095f619980c433<>+0(SB), Y0, Y0
 	VPSRLQ      $0x34, Y0, Y1
@@ -1606,11 +1677,11 @@ loop67:
 	VMOVUPD     Y0, (AX)(DX*8)
 	ADDQ        $0x00000004, DX
 	CMPQ        DX, BX
-	JLT         loop67
+	JLT         loop72
 
-done68:
+done73:
 	SUBQ        DX, CX
-	JLE         done69
+	JLE         done74
 	LEAQ        masks<>+0(SB), BX
 	NEGQ        CX
 	VMOVUPD     32(BX)(CX*8), Y0
@@ -1642,7 +1713,7 @@ done68:
 	VFMADD231PD c3fe62e42fefa39ef<>+0(SB), Y2, Y1
 	VMASKMOVPD  Y1, Y0, (AX)(DX*8)
 
-done69:
+done74:
 	VZEROUPPER
 	RET
 
@@ -1658,9 +1729,9 @@ TEXT ·logisticAVX2(SB), NOSPLIT, $0-104
 	XORQ   DI, DI
 	LEAQ   -3(SI), R8
 	CMPQ   DI, R8
-	JGE    done71
+	JGE    done76
 
-loop70:
+loop75:
 	VMOVUPD      (DX)(DI*8), Y1
 	VXORPD       c8000000000000000<>+0(SB), Y1, Y1
 	VMOVUPD      (BX)(DI*8), Y2
@@ -1736,11 +1807,11 @@ loop70:
 	VMOVUPD      Y1, (AX)(DI*8)
 	ADDQ         $0x00000004, DI
 	CMPQ         DI, R8
-	JLT          loop70
+	JLT          loop75
 
-done71:
+done76:
 	SUBQ         DI, SI
-	JLE          done72
+	JLE          done77
 	LEAQ         masks<>+0(SB), R8
 	NEGQ         SI
 	VMOVUPD      32(R8)(SI*8), Y1
@@ -1818,7 +1889,7 @@ done71:
 	VMULPD       Y4, Y2, Y2
 	VMASKMOVPD   Y2, Y1, (AX)(DI*8)
 
-done72:
+done77:
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -1852,9 +1923,9 @@ TEXT ·huberAVX2(SB), NOSPLIT, $0-112
 	XORQ         DI, DI
 	LEAQ         -7(SI), R8
 	CMPQ         DI, R8
-	JGE          done74
+	JGE          done79
 
-loop73:
+loop78:
 	VMOVUPD      (DX)(DI*8), Y4
 	VMOVUPD      (CX)(DI*8), Y5
 	VSUBPD       Y4, Y5, Y4
@@ -1879,14 +1950,14 @@ loop73:
 	VMOVUPD      Y6, 32(AX)(DI*8)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, R8
-	JLT          loop73
+	JLT          loop78
 
-done74:
+done79:
 	LEAQ -3(SI), R8
 	CMPQ DI, R8
-	JGE  done76
+	JGE  done81
 
-loop75:
+loop80:
 	VMOVUPD      (DX)(DI*8), Y4
 	VMOVUPD      (CX)(DI*8), Y5
 	VSUBPD       Y4, Y5, Y4
@@ -1900,11 +1971,11 @@ loop75:
 	VMOVUPD      Y6, (AX)(DI*8)
 	ADDQ         $0x00000004, DI
 	CMPQ         DI, R8
-	JLT          loop75
+	JLT          loop80
 
-done76:
+done81:
 	SUBQ         DI, SI
-	JLE          done77
+	JLE          done82
 	LEAQ         masks<>+0(SB), R8
 	NEGQ         SI
 	VMOVUPD      32(R8)(SI*8), Y4
@@ -1920,7 +1991,7 @@ done76:
 	VFMADD231PD  Y5, Y1, Y2
 	VMASKMOVPD   Y1, Y4, (AX)(DI*8)
 
-done77:
+done82:
 	VADDPD       Y3, Y2, Y2
 	VEXTRACTF128 $0x01, Y2, X0
 	VADDPD       X0, X2, X2
@@ -1943,9 +2014,9 @@ TEXT ·dot32AVX2(SB), NOSPLIT, $0-56
 	MOVQ   x_len+8(FP), BX
 	SUBQ   $0x1f, BX
 	CMPQ   DX, BX
-	JGE    done79
+	JGE    done84
 
-loop78:
+loop83:
 	VMOVUPD     (CX)(DX*4), Y4
 	VFMADD231PS (AX)(DX*4), Y4, Y0
 	VMOVUPD     32(CX)(DX*4), Y4
@@ -1956,22 +2027,22 @@ loop78:
 	VFMADD231PS 96(AX)(DX*4), Y4, Y3
 	ADDQ        $0x00000020, DX
 	CMPQ        DX, BX
-	JLT         loop78
+	JLT         loop83
 
-done79:
+done84:
 	MOVQ x_len+8(FP), BX
 	SUBQ $0x07, BX
 	CMPQ DX, BX
-	JGE  done81
+	JGE  done86
 
-loop80:
+loop85:
 	VMOVUPD     (CX)(DX*4), Y4
 	VFMADD231PS (AX)(DX*4), Y4, Y0
 	ADDQ        $0x00000008, DX
 	CMPQ        DX, BX
-	JLT         loop80
+	JLT         loop85
 
-done81:
+done86:
 	VADDPS       Y1, Y0, Y0
 	VADDPS       Y2, Y0, Y0
 	VADDPS       Y3, Y0, Y0
@@ -1998,9 +2069,9 @@ TEXT ·axpby32AVX2(SB), NOSPLIT, $0-88
 	MOVQ         dst_len+8(FP), SI
 	SUBQ         $0x1f, SI
 	CMPQ         BX, SI
-	JGE          done83
+	JGE          done88
 
-loop82:
+loop87:
 	VMULPS      (DX)(BX*4), Y1, Y2
 	VFMADD231PS (CX)(BX*4), Y0, Y2
 	VMOVUPS     Y2, (AX)(BX*4)
@@ -2015,23 +2086,23 @@ loop82:
 	VMOVUPS     Y2, 96(AX)(BX*4)
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, SI
-	JLT         loop82
+	JLT         loop87
 
-done83:
+done88:
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x07, SI
 	CMPQ BX, SI
-	JGE  done85
+	JGE  done90
 
-loop84:
+loop89:
 	VMULPS      (DX)(BX*4), Y1, Y2
 	VFMADD231PS (CX)(BX*4), Y0, Y2
 	VMOVUPS     Y2, (AX)(BX*4)
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, SI
-	JLT         loop84
+	JLT         loop89
 
-done85:
+done90:
 	VZEROUPPER
 	RET
 
@@ -2045,9 +2116,9 @@ TEXT ·mul32AVX2(SB), NOSPLIT, $0-72
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x1f, SI
 	CMPQ BX, SI
-	JGE  done87
+	JGE  done92
 
-loop86:
+loop91:
 	VMOVUPD (DX)(BX*4), Y0
 	VMULPS  (CX)(BX*4), Y0, Y0
 	VMOVUPS Y0, (AX)(BX*4)
@@ -2062,23 +2133,23 @@ loop86:
 	VMOVUPS Y0, 96(AX)(BX*4)
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, SI
-	JLT     loop86
+	JLT     loop91
 
-done87:
+done92:
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x07, SI
 	CMPQ BX, SI
-	JGE  done89
+	JGE  done94
 
-loop88:
+loop93:
 	VMOVUPD (DX)(BX*4), Y0
 	VMULPS  (CX)(BX*4), Y0, Y0
 	VMOVUPS Y0, (AX)(BX*4)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, SI
-	JLT     loop88
+	JLT     loop93
 
-done89:
+done94:
 	VZEROUPPER
 	RET
 
@@ -2088,7 +2159,7 @@ TEXT ·cellFactorsAVX2(SB), NOSPLIT, $32-192
 	MOVQ         u_len+56(FP), AX
 	IMUL3Q       $0x00000008, AX, AX
 	CMPQ         AX, $0x00000040
-	JNE          wider90
+	JNE          wider95
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	MOVQ         u_base+48(FP), CX
@@ -2105,13 +2176,13 @@ TEXT ·cellFactorsAVX2(SB), NOSPLIT, $32-192
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done92
+	JGE          done97
 
-loop91:
+loop96:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip93
+	JGT        skip98
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -2134,7 +2205,7 @@ loop91:
 	PREFETCHT0 (DI)
 	PREFETCHT0 (DI)(BX*1)
 
-skip93:
+skip98:
 	MOVQ         col_base+96(FP), DI
 	MOVL         (DI)(CX*4), R8
 	MOVL         4(DI)(CX*4), R9
@@ -2176,7 +2247,7 @@ skip93:
 	VFMADD231PD  Y8, Y9, Y7
 	MOVQ         gu_len+8(FP), R11
 	CMPQ         R11, $0x00
-	JEQ          skip94
+	JEQ          skip99
 	VMULPD       Y9, Y6, Y8
 	VMOVUPD      Y8, (SP)
 	VBROADCASTSD (SP), Y8
@@ -2224,21 +2295,21 @@ skip93:
 	VFMADD231PD  Y3, Y11, Y8
 	VMOVUPD      Y8, 32(DI)
 
-skip94:
+skip99:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop91
+	JLT  loop96
 
-done92:
+done97:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip95
+	JEQ     skip100
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Y0, (AX)
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Y1, 32(AX)
 
-skip95:
+skip100:
 	VEXTRACTF128 $0x01, Y7, X0
 	VADDPD       X0, X7, X7
 	VUNPCKHPD    X7, X7, X0
@@ -2247,7 +2318,7 @@ skip95:
 	VZEROUPPER
 	RET
 
-wider90:
+wider95:
 	VBROADCASTSD rho+176(FP), Y0
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	VBROADCASTSD weight+168(FP), Y2
@@ -2258,13 +2329,13 @@ wider90:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done97
+	JGE          done102
 
-loop96:
+loop101:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip98
+	JGT        skip103
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -2295,7 +2366,7 @@ loop96:
 	PREFETCHT0 64(DI)
 	PREFETCHT0 64(DI)(BX*1)
 
-skip98:
+skip103:
 	MOVQ   col_base+96(FP), DI
 	MOVL   (DI)(CX*4), R8
 	MOVL   4(DI)(CX*4), R9
@@ -2317,9 +2388,9 @@ skip98:
 	MOVQ   u_base+48(FP), R12
 	MOVQ   gu_base+0(FP), R13
 	CMPQ   R11, AX
-	JGE    done100
+	JGE    done105
 
-loop99:
+loop104:
 	VMOVUPD     (R12)(R11*1), Y8
 	VFMADD231PD (R8)(R11*1), Y8, Y4
 	VFMADD231PD (R9)(R11*1), Y8, Y5
@@ -2327,9 +2398,9 @@ loop99:
 	VFMADD231PD (DI)(R11*1), Y8, Y7
 	ADDQ        $0x00000020, R11
 	CMPQ        R11, AX
-	JLT         loop99
+	JLT         loop104
 
-done100:
+done105:
 	VHADDPD      Y5, Y4, Y4
 	VHADDPD      Y7, Y6, Y5
 	VPERM2F128   $0x21, Y5, Y4, Y6
@@ -2346,7 +2417,7 @@ done100:
 	VFMADD231PD  Y4, Y5, Y3
 	MOVQ         gu_len+8(FP), R11
 	CMPQ         R11, $0x00
-	JEQ          skip101
+	JEQ          skip106
 	VMULPD       Y5, Y2, Y4
 	VMOVUPD      Y4, (SP)
 	VBROADCASTSD (SP), Y4
@@ -2357,9 +2428,9 @@ done100:
 	MOVQ         u_base+48(FP), R12
 	MOVQ         gu_base+0(FP), R13
 	CMPQ         R11, AX
-	JGE          done103
+	JGE          done108
 
-loop102:
+loop107:
 	VMOVUPD     (R13)(R11*1), Y8
 	VMOVUPD     (R12)(R11*1), Y9
 	VFMADD231PD (R8)(R11*1), Y4, Y8
@@ -2385,20 +2456,20 @@ loop102:
 	VMOVUPD     Y8, (R13)(R11*1)
 	ADDQ        $0x00000020, R11
 	CMPQ        R11, AX
-	JLT         loop102
+	JLT         loop107
 
-done103:
-skip101:
+done108:
+skip106:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop96
+	JLT  loop101
 
-done97:
+done102:
 	MOVQ gu_len+8(FP), AX
 	CMPQ AX, $0x00
-	JEQ  skip104
+	JEQ  skip109
 
-skip104:
+skip109:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -2413,7 +2484,7 @@ TEXT ·cellFactors32AVX2(SB), NOSPLIT, $32-192
 	MOVQ         u_len+56(FP), AX
 	IMUL3Q       $0x00000004, AX, AX
 	CMPQ         AX, $0x00000040
-	JNE          wider105
+	JNE          wider110
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	MOVQ         u_base+48(FP), CX
@@ -2430,13 +2501,13 @@ TEXT ·cellFactors32AVX2(SB), NOSPLIT, $32-192
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done107
+	JGE          done112
 
-loop106:
+loop111:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip108
+	JGT        skip113
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -2459,7 +2530,7 @@ loop106:
 	PREFETCHT0 (DI)
 	PREFETCHT0 (DI)(BX*1)
 
-skip108:
+skip113:
 	MOVQ         col_base+96(FP), DI
 	MOVL         (DI)(CX*4), R8
 	MOVL         4(DI)(CX*4), R9
@@ -2508,7 +2579,7 @@ skip108:
 	VFMADD231PD  Y8, Y9, Y7
 	MOVQ         gu_len+8(FP), R11
 	CMPQ         R11, $0x00
-	JEQ          skip109
+	JEQ          skip114
 	VMULPD       Y9, Y6, Y8
 	VCVTPD2PSY   Y8, X8
 	VMOVUPS      X8, (SP)
@@ -2557,21 +2628,21 @@ skip108:
 	VFMADD231PS  Y3, Y11, Y8
 	VMOVUPD      Y8, 32(DI)
 
-skip109:
+skip114:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop106
+	JLT  loop111
 
-done107:
+done112:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip110
+	JEQ     skip115
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Y0, (AX)
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Y1, 32(AX)
 
-skip110:
+skip115:
 	VEXTRACTF128 $0x01, Y7, X0
 	VADDPD       X0, X7, X7
 	VUNPCKHPD    X7, X7, X0
@@ -2580,7 +2651,7 @@ skip110:
 	VZEROUPPER
 	RET
 
-wider105:
+wider110:
 	VBROADCASTSD rho+176(FP), Y0
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	VBROADCASTSD weight+168(FP), Y2
@@ -2591,13 +2662,13 @@ wider105:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done112
+	JGE          done117
 
-loop111:
+loop116:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip113
+	JGT        skip118
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -2628,7 +2699,7 @@ loop111:
 	PREFETCHT0 64(DI)
 	PREFETCHT0 64(DI)(BX*1)
 
-skip113:
+skip118:
 	MOVQ   col_base+96(FP), DI
 	MOVL   (DI)(CX*4), R8
 	MOVL   4(DI)(CX*4), R9
@@ -2650,9 +2721,9 @@ skip113:
 	MOVQ   u_base+48(FP), R12
 	MOVQ   gu_base+0(FP), R13
 	CMPQ   R11, AX
-	JGE    done115
+	JGE    done120
 
-loop114:
+loop119:
 	VMOVUPD     (R12)(R11*1), Y8
 	VFMADD231PS (R8)(R11*1), Y8, Y4
 	VFMADD231PS (R9)(R11*1), Y8, Y5
@@ -2660,9 +2731,9 @@ loop114:
 	VFMADD231PS (DI)(R11*1), Y8, Y7
 	ADDQ        $0x00000020, R11
 	CMPQ        R11, AX
-	JLT         loop114
+	JLT         loop119
 
-done115:
+done120:
 	VUNPCKLPS    Y5, Y4, Y8
 	VUNPCKHPS    Y5, Y4, Y4
 	VADDPS       Y8, Y4, Y4
@@ -2686,7 +2757,7 @@ done115:
 	VFMADD231PD  Y4, Y5, Y3
 	MOVQ         gu_len+8(FP), R11
 	CMPQ         R11, $0x00
-	JEQ          skip116
+	JEQ          skip121
 	VMULPD       Y5, Y2, Y4
 	VCVTPD2PSY   Y4, X4
 	VMOVUPS      X4, (SP)
@@ -2698,9 +2769,9 @@ done115:
 	MOVQ         u_base+48(FP), R12
 	MOVQ         gu_base+0(FP), R13
 	CMPQ         R11, AX
-	JGE          done118
+	JGE          done123
 
-loop117:
+loop122:
 	VMOVUPD     (R13)(R11*1), Y8
 	VMOVUPD     (R12)(R11*1), Y9
 	VFMADD231PS (R8)(R11*1), Y4, Y8
@@ -2726,20 +2797,20 @@ loop117:
 	VMOVUPD     Y8, (R13)(R11*1)
 	ADDQ        $0x00000020, R11
 	CMPQ        R11, AX
-	JLT         loop117
+	JLT         loop122
 
-done118:
-skip116:
+done123:
+skip121:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop111
+	JLT  loop116
 
-done112:
+done117:
 	MOVQ gu_len+8(FP), AX
 	CMPQ AX, $0x00
-	JEQ  skip119
+	JEQ  skip124
 
-skip119:
+skip124:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -2767,13 +2838,13 @@ TEXT ·cellPanelAVX2(SB), NOSPLIT, $32-136
 	MOVQ         x_base+48(FP), BX
 	MOVQ         col_len+80(FP), SI
 	CMPQ         DX, SI
-	JGE          done121
+	JGE          done126
 
-loop120:
+loop125:
 	LEAQ       20(DX), DI
 	MOVQ       col_cap+88(FP), R8
 	CMPQ       DI, R8
-	JGT        skip122
+	JGT        skip127
 	MOVQ       col_base+72(FP), DI
 	MOVL       64(DI)(DX*4), R8
 	SHLQ       $0x06, R8
@@ -2788,7 +2859,7 @@ loop120:
 	SHLQ       $0x06, DI
 	PREFETCHT0 (BX)(DI*1)
 
-skip122:
+skip127:
 	VMOVUPD      (CX)(DX*8), Y10
 	VMAXPD       Y10, Y1, Y10
 	VMINPD       Y10, Y0, Y10
@@ -2815,9 +2886,9 @@ skip122:
 	VFMADD231PD  32(BX)(R10*1), Y10, Y9
 	ADDQ         $0x00000004, DX
 	CMPQ         DX, SI
-	JLT          loop120
+	JLT          loop125
 
-done121:
+done126:
 	VBROADCASTSD weight+120(FP), Y10
 	VADDPD       Y4, Y2, Y2
 	VADDPD       Y6, Y2, Y2
@@ -2835,18 +2906,18 @@ done121:
 	VMULPD       Y10, Y3, Y3
 	MOVQ         acc_len+8(FP), DX
 	CMPQ         DX, $0x00
-	JEQ          done123
+	JEQ          done128
 	XORQ         DX, DX
 	MOVQ         acc_base+0(FP), BX
 	MOVQ         col_len+80(FP), SI
 	CMPQ         DX, SI
-	JGE          done125
+	JGE          done130
 
-loop124:
+loop129:
 	LEAQ       20(DX), DI
 	MOVQ       col_cap+88(FP), R8
 	CMPQ       DI, R8
-	JGT        skip126
+	JGT        skip131
 	MOVQ       col_base+72(FP), DI
 	MOVL       64(DI)(DX*4), R8
 	SHLQ       $0x06, R8
@@ -2861,7 +2932,7 @@ loop124:
 	SHLQ       $0x06, DI
 	PREFETCHT0 (BX)(DI*1)
 
-skip126:
+skip131:
 	VMOVUPD      (CX)(DX*8), Y4
 	VMAXPD       Y4, Y1, Y4
 	VMINPD       Y4, Y0, Y4
@@ -2904,10 +2975,10 @@ skip126:
 	VMOVUPD      Y5, 32(BX)(R10*1)
 	ADDQ         $0x00000004, DX
 	CMPQ         DX, SI
-	JLT          loop124
+	JLT          loop129
 
-done125:
-done123:
+done130:
+done128:
 	VZEROUPPER
 	RET
 
@@ -2924,9 +2995,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	XORQ   BX, BX
 	LEAQ   -31(DX), SI
 	CMPQ   BX, SI
-	JGE    done128
+	JGE    done133
 
-loop127:
+loop132:
 	VMOVUPD     (AX)(BX*8), Z4
 	VMOVUPD     (CX)(BX*8), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -2941,24 +3012,24 @@ loop127:
 	VFMADD231PD Z4, Z5, Z3
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, SI
-	JLT         loop127
+	JLT         loop132
 
-done128:
+done133:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done130
+	JGE  done135
 
-loop129:
+loop134:
 	VMOVUPD     (AX)(BX*8), Z4
 	VMOVUPD     (CX)(BX*8), Z5
 	VFMADD231PD Z4, Z5, Z0
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, SI
-	JLT         loop129
+	JLT         loop134
 
-done130:
+done135:
 	SUBQ        BX, DX
-	JLE         done131
+	JLE         done136
 	MOVQ        $0x000000ff, SI
 	BZHIQ       DX, SI, SI
 	KMOVW       SI, K1
@@ -2966,7 +3037,7 @@ done130:
 	VMOVUPD.Z   (CX)(BX*8), K1, Z5
 	VFMADD231PD Z4, Z5, Z0
 
-done131:
+done136:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -2994,9 +3065,9 @@ TEXT ·gapAVX512(SB), NOSPLIT, $0-88
 	XORQ   SI, SI
 	LEAQ   -15(BX), DI
 	CMPQ   SI, DI
-	JGE    done133
+	JGE    done138
 
-loop132:
+loop137:
 	VMOVUPD     (AX)(SI*8), Z4
 	VMOVUPD     (CX)(SI*8), Z5
 	VMOVUPD     (DX)(SI*8), Z6
@@ -3019,14 +3090,14 @@ loop132:
 	VFMADD231PD Z5, Z4, Z3
 	ADDQ        $0x00000010, SI
 	CMPQ        SI, DI
-	JLT         loop132
+	JLT         loop137
 
-done133:
+done138:
 	LEAQ -7(BX), DI
 	CMPQ SI, DI
-	JGE  done135
+	JGE  done140
 
-loop134:
+loop139:
 	VMOVUPD     (AX)(SI*8), Z4
 	VMOVUPD     (CX)(SI*8), Z5
 	VMOVUPD     (DX)(SI*8), Z6
@@ -3039,11 +3110,11 @@ loop134:
 	VFMADD231PD Z5, Z4, Z2
 	ADDQ        $0x00000008, SI
 	CMPQ        SI, DI
-	JLT         loop134
+	JLT         loop139
 
-done135:
+done140:
 	SUBQ        SI, BX
-	JLE         done136
+	JLE         done141
 	MOVQ        $0x000000ff, DI
 	BZHIQ       BX, DI, DI
 	KMOVW       DI, K1
@@ -3058,7 +3129,7 @@ done135:
 	VANDPD      c7fffffffffffffff<>+0(SB), Z4, Z4
 	VFMADD231PD Z5, Z4, Z2
 
-done136:
+done141:
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
@@ -3090,9 +3161,9 @@ TEXT ·absMaxAVX512(SB), NOSPLIT, $0-32
 	XORQ   DX, DX
 	LEAQ   -31(CX), BX
 	CMPQ   DX, BX
-	JGE    done138
+	JGE    done143
 
-loop137:
+loop142:
 	VMOVUPD (AX)(DX*8), Z4
 	VANDPD  c7fffffffffffffff<>+0(SB), Z4, Z4
 	VMAXPD  Z0, Z4, Z0
@@ -3107,24 +3178,24 @@ loop137:
 	VMAXPD  Z3, Z4, Z3
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, BX
-	JLT     loop137
+	JLT     loop142
 
-done138:
+done143:
 	LEAQ -7(CX), BX
 	CMPQ DX, BX
-	JGE  done140
+	JGE  done145
 
-loop139:
+loop144:
 	VMOVUPD (AX)(DX*8), Z4
 	VANDPD  c7fffffffffffffff<>+0(SB), Z4, Z4
 	VMAXPD  Z0, Z4, Z0
 	ADDQ    $0x00000008, DX
 	CMPQ    DX, BX
-	JLT     loop139
+	JLT     loop144
 
-done140:
+done145:
 	SUBQ      DX, CX
-	JLE       done141
+	JLE       done146
 	MOVQ      $0x000000ff, BX
 	BZHIQ     CX, BX, BX
 	KMOVW     BX, K1
@@ -3132,7 +3203,7 @@ done140:
 	VANDPD    c7fffffffffffffff<>+0(SB), Z4, Z4
 	VMAXPD    Z0, Z4, Z0
 
-done141:
+done146:
 	VMAXPD        Z2, Z0, Z0
 	VMAXPD        Z3, Z1, Z1
 	VMAXPD        Z1, Z0, Z0
@@ -3156,9 +3227,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-56
 	XORQ         BX, BX
 	LEAQ         -31(DX), SI
 	CMPQ         BX, SI
-	JGE          done143
+	JGE          done148
 
-loop142:
+loop147:
 	VMOVUPD (CX)(BX*8), Z1
 	VMULPD  Z0, Z1, Z1
 	VMOVUPD Z1, (AX)(BX*8)
@@ -3173,24 +3244,24 @@ loop142:
 	VMOVUPD Z1, 192(AX)(BX*8)
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, SI
-	JLT     loop142
+	JLT     loop147
 
-done143:
+done148:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done145
+	JGE  done150
 
-loop144:
+loop149:
 	VMOVUPD (CX)(BX*8), Z1
 	VMULPD  Z0, Z1, Z1
 	VMOVUPD Z1, (AX)(BX*8)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, SI
-	JLT     loop144
+	JLT     loop149
 
-done145:
+done150:
 	SUBQ      BX, DX
-	JLE       done146
+	JLE       done151
 	MOVQ      $0x000000ff, SI
 	BZHIQ     DX, SI, SI
 	KMOVW     SI, K1
@@ -3198,7 +3269,7 @@ done145:
 	VMULPD    Z0, Z1, Z0
 	VMOVUPD   Z0, K1, (AX)(BX*8)
 
-done146:
+done151:
 	VZEROUPPER
 	RET
 
@@ -3214,9 +3285,9 @@ TEXT ·axpbyAVX512(SB), NOSPLIT, $0-88
 	XORQ         SI, SI
 	LEAQ         -31(BX), DI
 	CMPQ         SI, DI
-	JGE          done148
+	JGE          done153
 
-loop147:
+loop152:
 	VMOVUPD     (DX)(SI*8), Z2
 	VMULPD      Z1, Z2, Z2
 	VMOVUPD     (CX)(SI*8), Z3
@@ -3239,14 +3310,14 @@ loop147:
 	VMOVUPD     Z2, 192(AX)(SI*8)
 	ADDQ        $0x00000020, SI
 	CMPQ        SI, DI
-	JLT         loop147
+	JLT         loop152
 
-done148:
+done153:
 	LEAQ -7(BX), DI
 	CMPQ SI, DI
-	JGE  done150
+	JGE  done155
 
-loop149:
+loop154:
 	VMOVUPD     (DX)(SI*8), Z2
 	VMULPD      Z1, Z2, Z2
 	VMOVUPD     (CX)(SI*8), Z3
@@ -3254,11 +3325,11 @@ loop149:
 	VMOVUPD     Z2, (AX)(SI*8)
 	ADDQ        $0x00000008, SI
 	CMPQ        SI, DI
-	JLT         loop149
+	JLT         loop154
 
-done150:
+done155:
 	SUBQ        SI, BX
-	JLE         done151
+	JLE         done156
 	MOVQ        $0x000000ff, DI
 	BZHIQ       BX, DI, DI
 	KMOVW       DI, K1
@@ -3268,7 +3339,7 @@ done150:
 	VFMADD231PD Z0, Z2, Z1
 	VMOVUPD     Z1, K1, (AX)(SI*8)
 
-done151:
+done156:
 	VZEROUPPER
 	RET
 
@@ -3282,9 +3353,9 @@ TEXT ·lerpAVX512(SB), NOSPLIT, $0-56
 	XORQ         BX, BX
 	LEAQ         -31(DX), SI
 	CMPQ         BX, SI
-	JGE          done153
+	JGE          done158
 
-loop152:
+loop157:
 	VMOVUPD     (AX)(BX*8), Z1
 	VMOVUPD     (CX)(BX*8), Z2
 	VSUBPD      Z1, Z2, Z2
@@ -3307,14 +3378,14 @@ loop152:
 	VMOVUPD     Z1, 192(AX)(BX*8)
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, SI
-	JLT         loop152
+	JLT         loop157
 
-done153:
+done158:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done155
+	JGE  done160
 
-loop154:
+loop159:
 	VMOVUPD     (AX)(BX*8), Z1
 	VMOVUPD     (CX)(BX*8), Z2
 	VSUBPD      Z1, Z2, Z2
@@ -3322,11 +3393,11 @@ loop154:
 	VMOVUPD     Z1, (AX)(BX*8)
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, SI
-	JLT         loop154
+	JLT         loop159
 
-done155:
+done160:
 	SUBQ        BX, DX
-	JLE         done156
+	JLE         done161
 	MOVQ        $0x000000ff, SI
 	BZHIQ       DX, SI, SI
 	KMOVW       SI, K1
@@ -3336,7 +3407,7 @@ done155:
 	VFMADD231PD Z2, Z0, Z1
 	VMOVUPD     Z1, K1, (AX)(BX*8)
 
-done156:
+done161:
 	VZEROUPPER
 	RET
 
@@ -3350,9 +3421,9 @@ TEXT ·mulAVX512(SB), NOSPLIT, $0-72
 	XORQ SI, SI
 	LEAQ -31(BX), DI
 	CMPQ SI, DI
-	JGE  done158
+	JGE  done163
 
-loop157:
+loop162:
 	VMOVUPD (CX)(SI*8), Z0
 	VMOVUPD (DX)(SI*8), Z1
 	VMULPD  Z0, Z1, Z0
@@ -3371,25 +3442,25 @@ loop157:
 	VMOVUPD Z0, 192(AX)(SI*8)
 	ADDQ    $0x00000020, SI
 	CMPQ    SI, DI
-	JLT     loop157
+	JLT     loop162
 
-done158:
+done163:
 	LEAQ -7(BX), DI
 	CMPQ SI, DI
-	JGE  done160
+	JGE  done165
 
-loop159:
+loop164:
 	VMOVUPD (CX)(SI*8), Z0
 	VMOVUPD (DX)(SI*8), Z1
 	VMULPD  Z0, Z1, Z0
 	VMOVUPD Z0, (AX)(SI*8)
 	ADDQ    $0x00000008, SI
 	CMPQ    SI, DI
-	JLT     loop159
+	JLT     loop164
 
-done160:
+done165:
 	SUBQ      SI, BX
-	JLE       done161
+	JLE       done166
 	MOVQ      $0x000000ff, DI
 	BZHIQ     BX, DI, DI
 	KMOVW     DI, K1
@@ -3398,7 +3469,78 @@ done160:
 	VMULPD    Z0, Z1, Z0
 	VMOVUPD   Z0, K1, (AX)(SI*8)
 
-done161:
+done166:
+	VZEROUPPER
+	RET
+
+// func rotateAVX512(x []float64, y []float64, cos float64, sin float64)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·rotateAVX512(SB), NOSPLIT, $0-64
+	MOVQ         x_base+0(FP), AX
+	MOVQ         y_base+24(FP), CX
+	VBROADCASTSD cos+48(FP), Z0
+	VBROADCASTSD sin+56(FP), Z1
+	MOVQ         x_len+8(FP), DX
+	XORQ         BX, BX
+	LEAQ         -15(DX), SI
+	CMPQ         BX, SI
+	JGE          done168
+
+loop167:
+	VMOVUPD      (AX)(BX*8), Z2
+	VMOVUPD      (CX)(BX*8), Z3
+	VMULPD       Z0, Z2, Z4
+	VMULPD       Z0, Z3, Z5
+	VFNMADD231PD Z1, Z3, Z4
+	VFMADD231PD  Z1, Z2, Z5
+	VMOVUPD      Z4, (AX)(BX*8)
+	VMOVUPD      Z5, (CX)(BX*8)
+	VMOVUPD      64(AX)(BX*8), Z2
+	VMOVUPD      64(CX)(BX*8), Z3
+	VMULPD       Z0, Z2, Z4
+	VMULPD       Z0, Z3, Z5
+	VFNMADD231PD Z1, Z3, Z4
+	VFMADD231PD  Z1, Z2, Z5
+	VMOVUPD      Z4, 64(AX)(BX*8)
+	VMOVUPD      Z5, 64(CX)(BX*8)
+	ADDQ         $0x00000010, BX
+	CMPQ         BX, SI
+	JLT          loop167
+
+done168:
+	LEAQ -7(DX), SI
+	CMPQ BX, SI
+	JGE  done170
+
+loop169:
+	VMOVUPD      (AX)(BX*8), Z2
+	VMOVUPD      (CX)(BX*8), Z3
+	VMULPD       Z0, Z2, Z4
+	VMULPD       Z0, Z3, Z5
+	VFNMADD231PD Z1, Z3, Z4
+	VFMADD231PD  Z1, Z2, Z5
+	VMOVUPD      Z4, (AX)(BX*8)
+	VMOVUPD      Z5, (CX)(BX*8)
+	ADDQ         $0x00000008, BX
+	CMPQ         BX, SI
+	JLT          loop169
+
+done170:
+	SUBQ         BX, DX
+	JLE          done171
+	MOVQ         $0x000000ff, SI
+	BZHIQ        DX, SI, SI
+	KMOVW        SI, K1
+	VMOVUPD.Z    (AX)(BX*8), K1, Z2
+	VMOVUPD.Z    (CX)(BX*8), K1, Z3
+	VMULPD       Z0, Z2, Z4
+	VMULPD       Z0, Z3, Z0
+	VFNMADD231PD Z1, Z3, Z4
+	VFMADD231PD  Z1, Z2, Z0
+	VMOVUPD      Z4, K1, (AX)(BX*8)
+	VMOVUPD      Z0, K1, (CX)(BX*8)
+
+done171:
 	VZEROUPPER
 	RET
 
@@ -3424,9 +3566,9 @@ TEXT ·dot4AVX512(SB), NOSPLIT, $0-80
 	XORQ   R8, R8
 	LEAQ   -15(DI), R9
 	CMPQ   R8, R9
-	JGE    done163
+	JGE    done173
 
-loop162:
+loop172:
 	VMOVUPD     (SI)(R8*8), Z8
 	VMOVUPD     (AX)(R8*8), Z9
 	VFMADD231PD Z9, Z8, Z0
@@ -3447,14 +3589,14 @@ loop162:
 	VFMADD231PD Z9, Z8, Z7
 	ADDQ        $0x00000010, R8
 	CMPQ        R8, R9
-	JLT         loop162
+	JLT         loop172
 
-done163:
+done173:
 	LEAQ -7(DI), R9
 	CMPQ R8, R9
-	JGE  done165
+	JGE  done175
 
-loop164:
+loop174:
 	VMOVUPD     (SI)(R8*8), Z8
 	VMOVUPD     (AX)(R8*8), Z9
 	VFMADD231PD Z9, Z8, Z0
@@ -3466,11 +3608,11 @@ loop164:
 	VFMADD231PD Z9, Z8, Z6
 	ADDQ        $0x00000008, R8
 	CMPQ        R8, R9
-	JLT         loop164
+	JLT         loop174
 
-done165:
+done175:
 	SUBQ        R8, DI
-	JLE         done166
+	JLE         done176
 	MOVQ        $0x000000ff, R9
 	BZHIQ       DI, R9, R9
 	KMOVW       R9, K1
@@ -3484,7 +3626,7 @@ done165:
 	VMOVUPD.Z   (CX)(R8*8), K1, Z9
 	VFMADD231PD Z9, Z8, Z6
 
-done166:
+done176:
 	MOVQ          dst_base+0(FP), AX
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
@@ -3540,9 +3682,9 @@ TEXT ·axpy4AVX512(SB), NOSPLIT, $0-80
 	XORQ         R8, R8
 	LEAQ         -15(DI), R9
 	CMPQ         R8, R9
-	JGE          done168
+	JGE          done178
 
-loop167:
+loop177:
 	VMOVUPD     (SI)(R8*8), Z4
 	VMOVUPD     (AX)(R8*8), Z5
 	VFMADD231PD Z5, Z0, Z4
@@ -3565,14 +3707,14 @@ loop167:
 	VMOVUPD     Z4, 64(SI)(R8*8)
 	ADDQ        $0x00000010, R8
 	CMPQ        R8, R9
-	JLT         loop167
+	JLT         loop177
 
-done168:
+done178:
 	LEAQ -7(DI), R9
 	CMPQ R8, R9
-	JGE  done170
+	JGE  done180
 
-loop169:
+loop179:
 	VMOVUPD     (SI)(R8*8), Z4
 	VMOVUPD     (AX)(R8*8), Z5
 	VFMADD231PD Z5, Z0, Z4
@@ -3585,11 +3727,11 @@ loop169:
 	VMOVUPD     Z4, (SI)(R8*8)
 	ADDQ        $0x00000008, R8
 	CMPQ        R8, R9
-	JLT         loop169
+	JLT         loop179
 
-done170:
+done180:
 	SUBQ        R8, DI
-	JLE         done171
+	JLE         done181
 	MOVQ        $0x000000ff, R9
 	BZHIQ       DI, R9, R9
 	KMOVW       R9, K1
@@ -3604,7 +3746,7 @@ done170:
 	VFMADD231PD Z0, Z3, Z4
 	VMOVUPD     Z4, K1, (SI)(R8*8)
 
-done171:
+done181:
 	VZEROUPPER
 	RET
 
@@ -3615,9 +3757,9 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-120
 	XORQ CX, CX
 	LEAQ -23(AX), DX
 	CMPQ CX, DX
-	JGE  done173
+	JGE  done183
 
-loop172:
+loop182:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -3642,9 +3784,9 @@ loop172:
 	XORQ   R11, R11
 	MOVQ   depth+104(FP), R12
 	CMPQ   R11, R12
-	JGE    done175
+	JGE    done185
 
-loop174:
+loop184:
 	VMOVUPD      (SI)(CX*8), Z12
 	VMOVUPD      64(SI)(CX*8), Z13
 	VMOVUPD      128(SI)(CX*8), Z14
@@ -3668,9 +3810,9 @@ loop174:
 	ADDQ         R9, SI
 	ADDQ         $0x00000001, R11
 	CMPQ         R11, R12
-	JLT          loop174
+	JLT          loop184
 
-done175:
+done185:
 	MOVQ    c_base+0(FP), BX
 	MOVQ    ldc+24(FP), SI
 	SHLQ    $0x03, SI
@@ -3716,14 +3858,14 @@ done175:
 	ADDQ    SI, BX
 	ADDQ    $0x00000018, CX
 	CMPQ    CX, DX
-	JLT     loop172
+	JLT     loop182
 
-done173:
+done183:
 	LEAQ -7(AX), DX
 	CMPQ CX, DX
-	JGE  done177
+	JGE  done187
 
-loop176:
+loop186:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -3740,9 +3882,9 @@ loop176:
 	XORQ   R11, R11
 	MOVQ   depth+104(FP), R12
 	CMPQ   R11, R12
-	JGE    done179
+	JGE    done189
 
-loop178:
+loop188:
 	VMOVUPD      (SI)(CX*8), Z4
 	VBROADCASTSD (BX), Z5
 	VFMADD231PD  Z4, Z5, Z0
@@ -3756,9 +3898,9 @@ loop178:
 	ADDQ         R9, SI
 	ADDQ         $0x00000001, R11
 	CMPQ         R11, R12
-	JLT          loop178
+	JLT          loop188
 
-done179:
+done189:
 	MOVQ    c_base+0(FP), BX
 	MOVQ    ldc+24(FP), SI
 	SHLQ    $0x03, SI
@@ -3780,11 +3922,11 @@ done179:
 	ADDQ    SI, BX
 	ADDQ    $0x00000008, CX
 	CMPQ    CX, DX
-	JLT     loop176
+	JLT     loop186
 
-done177:
+done187:
 	SUBQ   CX, AX
-	JLE    done180
+	JLE    done190
 	MOVQ   $0x000000ff, DX
 	BZHIQ  AX, DX, DX
 	KMOVW  DX, K1
@@ -3804,9 +3946,9 @@ done177:
 	XORQ   R9, R9
 	MOVQ   depth+104(FP), R10
 	CMPQ   R9, R10
-	JGE    done182
+	JGE    done192
 
-loop181:
+loop191:
 	VMOVUPD.Z    (DX)(CX*8), K1, Z4
 	VBROADCASTSD (AX), Z5
 	VFMADD231PD  Z4, Z5, Z0
@@ -3820,9 +3962,9 @@ loop181:
 	ADDQ         DI, DX
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, R10
-	JLT          loop181
+	JLT          loop191
 
-done182:
+done192:
 	MOVQ      c_base+0(FP), AX
 	MOVQ      ldc+24(FP), DX
 	SHLQ      $0x03, DX
@@ -3843,7 +3985,7 @@ done182:
 	VMOVUPD   Z0, K1, (AX)(CX*8)
 	ADDQ      DX, AX
 
-done180:
+done190:
 	VZEROUPPER
 	RET
 
@@ -3861,20 +4003,20 @@ TEXT ·quadraticAVX512(SB), NOSPLIT, $0-104
 	XORQ R10, R10
 	LEAQ -7(BX), R11
 	CMPQ R10, R11
-	JGE  done184
+	JGE  done194
 
-loop183:
+loop193:
 	VMOVUPD (CX)(R10*8), Z0
 	VSUBPD  (SI)(R10*8), Z0, Z0
 	VMOVUPD Z0, (DX)(R10*8)
 	ADDQ    $0x00000008, R10
 	CMPQ    R10, R11
-	JLT     loop183
+	JLT     loop193
 
-done184:
+done194:
 	MOVQ      BX, R11
 	SUBQ      R10, R11
-	JLE       done185
+	JLE       done195
 	MOVQ      $0x000000ff, R12
 	BZHIQ     R11, R12, R12
 	KMOVW     R12, K1
@@ -3882,22 +4024,22 @@ done184:
 	VSUBPD    (SI)(R10*8), Z0, Z0
 	VMOVUPD   Z0, (DX)(R10*8)
 
-done185:
+done195:
 	VXORPD Z0, Z0, Z0
 	XORQ   CX, CX
 	CMPQ   CX, DI
-	JGE    done187
+	JGE    done197
 
-loop186:
+loop196:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	XORQ   SI, SI
 	CMPQ   SI, BX
-	JGE    done189
+	JGE    done199
 
-loop188:
+loop198:
 	VBROADCASTSD (DX)(SI*8), Z5
 	VFMADD231PD  (R9), Z5, Z1
 	VFMADD231PD  64(R9), Z5, Z2
@@ -3907,9 +4049,9 @@ loop188:
 	ADDQ         $0x00000100, R9
 	ADDQ         $0x00000002, SI
 	CMPQ         SI, BX
-	JLT          loop188
+	JLT          loop198
 
-done189:
+done199:
 	VMOVUPD     (R8)(CX*8), Z5
 	VADDPD      Z1, Z3, Z1
 	VADDPD      Z1, Z5, Z1
@@ -3924,9 +4066,9 @@ done189:
 	VFMADD231PD 64(DX)(CX*8), Z1, Z0
 	ADDQ        $0x00000010, CX
 	CMPQ        CX, DI
-	JLT         loop186
+	JLT         loop196
 
-done187:
+done197:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -3949,9 +4091,9 @@ TEXT ·powerAVX512(SB), NOSPLIT, $0-72
 	XORQ         BX, BX
 	LEAQ         -7(DX), SI
 	CMPQ         BX, SI
-	JGE          done191
+	JGE          done201
 
-loop190:
+loop200:
 	VMOVUPD      (CX)(BX*8), Z3
 	VANDPD       c7fffffffffffffff<>+0(SB), Z3, Z4
 	VDIVPD       Z0, Z4, Z4
@@ -4019,11 +4161,11 @@ loop190:
 	VMOVUPD      Z3, (AX)(BX*8)
 	ADDQ         $0x00000008, BX
 	CMPQ         BX, SI
-	JLT          loop190
+	JLT          loop200
 
-done191:
+done201:
 	SUBQ         BX, DX
-	JLE          done192
+	JLE          done202
 	MOVQ         $0x000000ff, SI
 	BZHIQ        DX, SI, SI
 	KMOVW        SI, K1
@@ -4093,7 +4235,7 @@ done191:
 	VORPD        Z8, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(BX*8)
 
-done192:
+done202:
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPD        Y0, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X0
@@ -4112,9 +4254,9 @@ TEXT ·logAVX512(SB), NOSPLIT, $0-24
 	XORQ DX, DX
 	LEAQ -7(CX), BX
 	CMPQ DX, BX
-	JGE  done194
+	JGE  done204
 
-loop193:
+loop203:
 	VMOVUPD     (AX)(DX*8), Z0
 	VPADDQ      c00095f619980c433<>+0(SB), Z0, Z0
 	VPSRLQ      $0x34, Z0, Z1
@@ -4144,11 +4286,11 @@ loop193:
 	VMOVUPD     Z0, (AX)(DX*8)
 	ADDQ        $0x00000008, DX
 	CMPQ        DX, BX
-	JLT         loop193
+	JLT         loop203
 
-done194:
+done204:
 	SUBQ        DX, CX
-	JLE         done195
+	JLE         done205
 	MOVQ        $0x000000ff, BX
 	BZHIQ       CX, BX, BX
 	KMOVW       BX, K1
@@ -4180,7 +4322,7 @@ done194:
 	VFMADD231PD c3fe62e42fefa39ef<>+0(SB), Z1, Z0
 	VMOVUPD     Z0, K1, (AX)(DX*8)
 
-done195:
+done205:
 	VZEROUPPER
 	RET
 
@@ -4196,9 +4338,9 @@ TEXT ·logisticAVX512(SB), NOSPLIT, $0-104
 	XORQ   DI, DI
 	LEAQ   -7(SI), R8
 	CMPQ   DI, R8
-	JGE    done197
+	JGE    done207
 
-loop196:
+loop206:
 	VMOVUPD      (DX)(DI*8), Z1
 	VXORPD       c8000000000000000<>+0(SB), Z1, Z1
 	VMOVUPD      (BX)(DI*8), Z4
@@ -4274,11 +4416,11 @@ loop196:
 	VMOVUPD      Z1, (AX)(DI*8)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, R8
-	JLT          loop196
+	JLT          loop206
 
-done197:
+done207:
 	SUBQ         DI, SI
-	JLE          done198
+	JLE          done208
 	MOVQ         $0x000000ff, R8
 	BZHIQ        SI, R8, R8
 	KMOVW        R8, K1
@@ -4356,7 +4498,7 @@ done197:
 	VMULPD       Z3, Z1, Z1
 	VMOVUPD      Z1, K1, (AX)(DI*8)
 
-done198:
+done208:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -4382,9 +4524,9 @@ TEXT ·huberAVX512(SB), NOSPLIT, $0-112
 	XORQ         DI, DI
 	LEAQ         -15(SI), R8
 	CMPQ         DI, R8
-	JGE          done200
+	JGE          done210
 
-loop199:
+loop209:
 	VMOVUPD      (DX)(DI*8), Z4
 	VMOVUPD      (CX)(DI*8), Z5
 	VSUBPD       Z4, Z5, Z4
@@ -4409,14 +4551,14 @@ loop199:
 	VMOVUPD      Z6, 64(AX)(DI*8)
 	ADDQ         $0x00000010, DI
 	CMPQ         DI, R8
-	JLT          loop199
+	JLT          loop209
 
-done200:
+done210:
 	LEAQ -7(SI), R8
 	CMPQ DI, R8
-	JGE  done202
+	JGE  done212
 
-loop201:
+loop211:
 	VMOVUPD      (DX)(DI*8), Z4
 	VMOVUPD      (CX)(DI*8), Z5
 	VSUBPD       Z4, Z5, Z4
@@ -4430,11 +4572,11 @@ loop201:
 	VMOVUPD      Z6, (AX)(DI*8)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, R8
-	JLT          loop201
+	JLT          loop211
 
-done202:
+done212:
 	SUBQ         DI, SI
-	JLE          done203
+	JLE          done213
 	MOVQ         $0x000000ff, R8
 	BZHIQ        SI, R8, R8
 	KMOVW        R8, K1
@@ -4450,7 +4592,7 @@ done202:
 	VFMADD231PD  Z4, Z1, Z2
 	VMOVUPD      Z1, K1, (AX)(DI*8)
 
-done203:
+done213:
 	VADDPD        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPD        Y0, Y2, Y2
@@ -4475,9 +4617,9 @@ TEXT ·dot32AVX512(SB), NOSPLIT, $0-56
 	MOVQ   x_len+8(FP), BX
 	SUBQ   $0x3f, BX
 	CMPQ   DX, BX
-	JGE    done205
+	JGE    done215
 
-loop204:
+loop214:
 	VMOVUPD     (CX)(DX*4), Z4
 	VFMADD231PS (AX)(DX*4), Z4, Z0
 	VMOVUPD     64(CX)(DX*4), Z4
@@ -4488,22 +4630,22 @@ loop204:
 	VFMADD231PS 192(AX)(DX*4), Z4, Z3
 	ADDQ        $0x00000040, DX
 	CMPQ        DX, BX
-	JLT         loop204
+	JLT         loop214
 
-done205:
+done215:
 	MOVQ x_len+8(FP), BX
 	SUBQ $0x0f, BX
 	CMPQ DX, BX
-	JGE  done207
+	JGE  done217
 
-loop206:
+loop216:
 	VMOVUPD     (CX)(DX*4), Z4
 	VFMADD231PS (AX)(DX*4), Z4, Z0
 	ADDQ        $0x00000010, DX
 	CMPQ        DX, BX
-	JLT         loop206
+	JLT         loop216
 
-done207:
+done217:
 	VADDPS        Z1, Z0, Z0
 	VADDPS        Z2, Z0, Z0
 	VADDPS        Z3, Z0, Z0
@@ -4532,9 +4674,9 @@ TEXT ·axpby32AVX512(SB), NOSPLIT, $0-88
 	MOVQ         dst_len+8(FP), SI
 	SUBQ         $0x3f, SI
 	CMPQ         BX, SI
-	JGE          done209
+	JGE          done219
 
-loop208:
+loop218:
 	VMULPS      (DX)(BX*4), Z1, Z2
 	VFMADD231PS (CX)(BX*4), Z0, Z2
 	VMOVUPS     Z2, (AX)(BX*4)
@@ -4549,23 +4691,23 @@ loop208:
 	VMOVUPS     Z2, 192(AX)(BX*4)
 	ADDQ        $0x00000040, BX
 	CMPQ        BX, SI
-	JLT         loop208
+	JLT         loop218
 
-done209:
+done219:
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x0f, SI
 	CMPQ BX, SI
-	JGE  done211
+	JGE  done221
 
-loop210:
+loop220:
 	VMULPS      (DX)(BX*4), Z1, Z2
 	VFMADD231PS (CX)(BX*4), Z0, Z2
 	VMOVUPS     Z2, (AX)(BX*4)
 	ADDQ        $0x00000010, BX
 	CMPQ        BX, SI
-	JLT         loop210
+	JLT         loop220
 
-done211:
+done221:
 	VZEROUPPER
 	RET
 
@@ -4579,9 +4721,9 @@ TEXT ·mul32AVX512(SB), NOSPLIT, $0-72
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x3f, SI
 	CMPQ BX, SI
-	JGE  done213
+	JGE  done223
 
-loop212:
+loop222:
 	VMOVUPD (DX)(BX*4), Z0
 	VMULPS  (CX)(BX*4), Z0, Z0
 	VMOVUPS Z0, (AX)(BX*4)
@@ -4596,23 +4738,23 @@ loop212:
 	VMOVUPS Z0, 192(AX)(BX*4)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, SI
-	JLT     loop212
+	JLT     loop222
 
-done213:
+done223:
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x0f, SI
 	CMPQ BX, SI
-	JGE  done215
+	JGE  done225
 
-loop214:
+loop224:
 	VMOVUPD (DX)(BX*4), Z0
 	VMULPS  (CX)(BX*4), Z0, Z0
 	VMOVUPS Z0, (AX)(BX*4)
 	ADDQ    $0x00000010, BX
 	CMPQ    BX, SI
-	JLT     loop214
+	JLT     loop224
 
-done215:
+done225:
 	VZEROUPPER
 	RET
 
@@ -4622,7 +4764,7 @@ TEXT ·cellFactorsAVX512(SB), NOSPLIT, $32-192
 	MOVQ         u_len+56(FP), AX
 	IMUL3Q       $0x00000008, AX, AX
 	CMPQ         AX, $0x00000040
-	JNE          wider216
+	JNE          wider226
 	VXORPD       Z0, Z0, Z0
 	MOVQ         u_base+48(FP), CX
 	VMOVUPD      (CX), Z1
@@ -4636,13 +4778,13 @@ TEXT ·cellFactorsAVX512(SB), NOSPLIT, $32-192
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done218
+	JGE          done228
 
-loop217:
+loop227:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip219
+	JGT        skip229
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -4665,7 +4807,7 @@ loop217:
 	PREFETCHT0 (DI)
 	PREFETCHT0 (DI)(BX*1)
 
-skip219:
+skip229:
 	MOVQ          col_base+96(FP), DI
 	MOVL          (DI)(CX*4), R8
 	MOVL          4(DI)(CX*4), R9
@@ -4711,7 +4853,7 @@ skip219:
 	VFMADD231PD   Y6, Y7, Y5
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip220
+	JEQ           skip230
 	VMULPD        Y7, Y4, Y6
 	VMOVUPD       Y6, (SP)
 	VBROADCASTSD  (SP), Z6
@@ -4739,19 +4881,19 @@ skip219:
 	VFMADD231PD   Z1, Z9, Z6
 	VMOVUPD       Z6, (DI)
 
-skip220:
+skip230:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop217
+	JLT  loop227
 
-done218:
+done228:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip221
+	JEQ     skip231
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z0, (AX)
 
-skip221:
+skip231:
 	VEXTRACTF128 $0x01, Y5, X0
 	VADDPD       X0, X5, X5
 	VUNPCKHPD    X5, X5, X0
@@ -4760,9 +4902,9 @@ skip221:
 	VZEROUPPER
 	RET
 
-wider216:
+wider226:
 	CMPQ         AX, $0x00000080
-	JNE          wider222
+	JNE          wider232
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	MOVQ         u_base+48(FP), CX
@@ -4779,13 +4921,13 @@ wider216:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done224
+	JGE          done234
 
-loop223:
+loop233:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip225
+	JGT        skip235
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -4816,7 +4958,7 @@ loop223:
 	PREFETCHT0 64(DI)
 	PREFETCHT0 64(DI)(BX*1)
 
-skip225:
+skip235:
 	MOVQ          col_base+96(FP), DI
 	MOVL          (DI)(CX*4), R8
 	MOVL          4(DI)(CX*4), R9
@@ -4866,7 +5008,7 @@ skip225:
 	VFMADD231PD   Y8, Y9, Y7
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip226
+	JEQ           skip236
 	VMULPD        Y9, Y6, Y8
 	VMOVUPD       Y8, (SP)
 	VBROADCASTSD  (SP), Z8
@@ -4914,21 +5056,21 @@ skip225:
 	VFMADD231PD   Z3, Z11, Z8
 	VMOVUPD       Z8, 64(DI)
 
-skip226:
+skip236:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop223
+	JLT  loop233
 
-done224:
+done234:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip227
+	JEQ     skip237
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z0, (AX)
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z1, 64(AX)
 
-skip227:
+skip237:
 	VEXTRACTF128 $0x01, Y7, X0
 	VADDPD       X0, X7, X7
 	VUNPCKHPD    X7, X7, X0
@@ -4937,7 +5079,7 @@ skip227:
 	VZEROUPPER
 	RET
 
-wider222:
+wider232:
 	VBROADCASTSD rho+176(FP), Y0
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	VBROADCASTSD weight+168(FP), Y2
@@ -4948,13 +5090,13 @@ wider222:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done229
+	JGE          done239
 
-loop228:
+loop238:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip230
+	JGT        skip240
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -4993,7 +5135,7 @@ loop228:
 	PREFETCHT0 128(DI)
 	PREFETCHT0 128(DI)(BX*1)
 
-skip230:
+skip240:
 	MOVQ   col_base+96(FP), DI
 	MOVL   (DI)(CX*4), R8
 	MOVL   4(DI)(CX*4), R9
@@ -5015,9 +5157,9 @@ skip230:
 	MOVQ   u_base+48(FP), R12
 	MOVQ   gu_base+0(FP), R13
 	CMPQ   R11, AX
-	JGE    done232
+	JGE    done242
 
-loop231:
+loop241:
 	VMOVUPD     (R12)(R11*1), Z8
 	VFMADD231PD (R8)(R11*1), Z8, Z4
 	VFMADD231PD (R9)(R11*1), Z8, Z5
@@ -5025,9 +5167,9 @@ loop231:
 	VFMADD231PD (DI)(R11*1), Z8, Z7
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, AX
-	JLT         loop231
+	JLT         loop241
 
-done232:
+done242:
 	VEXTRACTF64X4 $0x01, Z4, Y8
 	VADDPD        Y4, Y8, Y8
 	VEXTRACTF64X4 $0x01, Z5, Y4
@@ -5052,7 +5194,7 @@ done232:
 	VFMADD231PD   Y4, Y5, Y3
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip233
+	JEQ           skip243
 	VMULPD        Y5, Y2, Y4
 	VMOVUPD       Y4, (SP)
 	VBROADCASTSD  (SP), Z4
@@ -5063,9 +5205,9 @@ done232:
 	MOVQ          u_base+48(FP), R12
 	MOVQ          gu_base+0(FP), R13
 	CMPQ          R11, AX
-	JGE           done235
+	JGE           done245
 
-loop234:
+loop244:
 	VMOVUPD     (R13)(R11*1), Z8
 	VMOVUPD     (R12)(R11*1), Z9
 	VFMADD231PD (R8)(R11*1), Z4, Z8
@@ -5091,20 +5233,20 @@ loop234:
 	VMOVUPD     Z8, (R13)(R11*1)
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, AX
-	JLT         loop234
+	JLT         loop244
 
-done235:
-skip233:
+done245:
+skip243:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop228
+	JLT  loop238
 
-done229:
+done239:
 	MOVQ gu_len+8(FP), AX
 	CMPQ AX, $0x00
-	JEQ  skip236
+	JEQ  skip246
 
-skip236:
+skip246:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -5119,7 +5261,7 @@ TEXT ·cellFactors32AVX512(SB), NOSPLIT, $32-192
 	MOVQ         u_len+56(FP), AX
 	IMUL3Q       $0x00000004, AX, AX
 	CMPQ         AX, $0x00000040
-	JNE          wider237
+	JNE          wider247
 	VXORPD       Z0, Z0, Z0
 	MOVQ         u_base+48(FP), CX
 	VMOVUPD      (CX), Z1
@@ -5133,13 +5275,13 @@ TEXT ·cellFactors32AVX512(SB), NOSPLIT, $32-192
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done239
+	JGE          done249
 
-loop238:
+loop248:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip240
+	JGT        skip250
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -5162,7 +5304,7 @@ loop238:
 	PREFETCHT0 (DI)
 	PREFETCHT0 (DI)(BX*1)
 
-skip240:
+skip250:
 	MOVQ          col_base+96(FP), DI
 	MOVL          (DI)(CX*4), R8
 	MOVL          4(DI)(CX*4), R9
@@ -5209,7 +5351,7 @@ skip240:
 	VFMADD231PD   Y6, Y7, Y5
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip241
+	JEQ           skip251
 	VMULPD        Y7, Y4, Y6
 	VCVTPD2PSY    Y6, X6
 	VMOVUPS       X6, (SP)
@@ -5238,19 +5380,19 @@ skip240:
 	VFMADD231PS   Z1, Z9, Z6
 	VMOVUPD       Z6, (DI)
 
-skip241:
+skip251:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop238
+	JLT  loop248
 
-done239:
+done249:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip242
+	JEQ     skip252
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z0, (AX)
 
-skip242:
+skip252:
 	VEXTRACTF128 $0x01, Y5, X0
 	VADDPD       X0, X5, X5
 	VUNPCKHPD    X5, X5, X0
@@ -5259,9 +5401,9 @@ skip242:
 	VZEROUPPER
 	RET
 
-wider237:
+wider247:
 	CMPQ         AX, $0x00000080
-	JNE          wider243
+	JNE          wider253
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	MOVQ         u_base+48(FP), CX
@@ -5278,13 +5420,13 @@ wider237:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done245
+	JGE          done255
 
-loop244:
+loop254:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip246
+	JGT        skip256
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -5315,7 +5457,7 @@ loop244:
 	PREFETCHT0 64(DI)
 	PREFETCHT0 64(DI)(BX*1)
 
-skip246:
+skip256:
 	MOVQ          col_base+96(FP), DI
 	MOVL          (DI)(CX*4), R8
 	MOVL          4(DI)(CX*4), R9
@@ -5366,7 +5508,7 @@ skip246:
 	VFMADD231PD   Y8, Y9, Y7
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip247
+	JEQ           skip257
 	VMULPD        Y9, Y6, Y8
 	VCVTPD2PSY    Y8, X8
 	VMOVUPS       X8, (SP)
@@ -5415,21 +5557,21 @@ skip246:
 	VFMADD231PS   Z3, Z11, Z8
 	VMOVUPD       Z8, 64(DI)
 
-skip247:
+skip257:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop244
+	JLT  loop254
 
-done245:
+done255:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip248
+	JEQ     skip258
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z0, (AX)
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z1, 64(AX)
 
-skip248:
+skip258:
 	VEXTRACTF128 $0x01, Y7, X0
 	VADDPD       X0, X7, X7
 	VUNPCKHPD    X7, X7, X0
@@ -5438,7 +5580,7 @@ skip248:
 	VZEROUPPER
 	RET
 
-wider243:
+wider253:
 	VBROADCASTSD rho+176(FP), Y0
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	VBROADCASTSD weight+168(FP), Y2
@@ -5449,13 +5591,13 @@ wider243:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done250
+	JGE          done260
 
-loop249:
+loop259:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip251
+	JGT        skip261
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -5494,7 +5636,7 @@ loop249:
 	PREFETCHT0 128(DI)
 	PREFETCHT0 128(DI)(BX*1)
 
-skip251:
+skip261:
 	MOVQ   col_base+96(FP), DI
 	MOVL   (DI)(CX*4), R8
 	MOVL   4(DI)(CX*4), R9
@@ -5516,9 +5658,9 @@ skip251:
 	MOVQ   u_base+48(FP), R12
 	MOVQ   gu_base+0(FP), R13
 	CMPQ   R11, AX
-	JGE    done253
+	JGE    done263
 
-loop252:
+loop262:
 	VMOVUPD     (R12)(R11*1), Z8
 	VFMADD231PS (R8)(R11*1), Z8, Z4
 	VFMADD231PS (R9)(R11*1), Z8, Z5
@@ -5526,9 +5668,9 @@ loop252:
 	VFMADD231PS (DI)(R11*1), Z8, Z7
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, AX
-	JLT         loop252
+	JLT         loop262
 
-done253:
+done263:
 	VUNPCKLPS     Z5, Z4, Z8
 	VUNPCKHPS     Z5, Z4, Z4
 	VADDPS        Z8, Z4, Z4
@@ -5554,7 +5696,7 @@ done253:
 	VFMADD231PD   Y4, Y5, Y3
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip254
+	JEQ           skip264
 	VMULPD        Y5, Y2, Y4
 	VCVTPD2PSY    Y4, X4
 	VMOVUPS       X4, (SP)
@@ -5566,9 +5708,9 @@ done253:
 	MOVQ          u_base+48(FP), R12
 	MOVQ          gu_base+0(FP), R13
 	CMPQ          R11, AX
-	JGE           done256
+	JGE           done266
 
-loop255:
+loop265:
 	VMOVUPD     (R13)(R11*1), Z8
 	VMOVUPD     (R12)(R11*1), Z9
 	VFMADD231PS (R8)(R11*1), Z4, Z8
@@ -5594,20 +5736,20 @@ loop255:
 	VMOVUPD     Z8, (R13)(R11*1)
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, AX
-	JLT         loop255
+	JLT         loop265
 
-done256:
-skip254:
+done266:
+skip264:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop249
+	JLT  loop259
 
-done250:
+done260:
 	MOVQ gu_len+8(FP), AX
 	CMPQ AX, $0x00
-	JEQ  skip257
+	JEQ  skip267
 
-skip257:
+skip267:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -5631,13 +5773,13 @@ TEXT ·cellPanelAVX512(SB), NOSPLIT, $32-136
 	MOVQ         x_base+48(FP), BX
 	MOVQ         col_len+80(FP), SI
 	CMPQ         DX, SI
-	JGE          done259
+	JGE          done269
 
-loop258:
+loop268:
 	LEAQ       20(DX), DI
 	MOVQ       col_cap+88(FP), R8
 	CMPQ       DI, R8
-	JGT        skip260
+	JGT        skip270
 	MOVQ       col_base+72(FP), DI
 	MOVL       64(DI)(DX*4), R8
 	SHLQ       $0x06, R8
@@ -5652,7 +5794,7 @@ loop258:
 	SHLQ       $0x06, DI
 	PREFETCHT0 (BX)(DI*1)
 
-skip260:
+skip270:
 	VMOVUPD      (CX)(DX*8), Y6
 	VMAXPD       Y6, Y1, Y6
 	VMINPD       Y6, Y0, Y6
@@ -5675,9 +5817,9 @@ skip260:
 	VFMADD231PD  (BX)(R10*1), Z6, Z5
 	ADDQ         $0x00000004, DX
 	CMPQ         DX, SI
-	JLT          loop258
+	JLT          loop268
 
-done259:
+done269:
 	VBROADCASTSD weight+120(FP), Z6
 	VADDPD       Z3, Z2, Z2
 	VADDPD       Z4, Z2, Z2
@@ -5688,18 +5830,18 @@ done259:
 	VMULPD       Z6, Z2, Z2
 	MOVQ         acc_len+8(FP), DX
 	CMPQ         DX, $0x00
-	JEQ          done261
+	JEQ          done271
 	XORQ         DX, DX
 	MOVQ         acc_base+0(FP), BX
 	MOVQ         col_len+80(FP), SI
 	CMPQ         DX, SI
-	JGE          done263
+	JGE          done273
 
-loop262:
+loop272:
 	LEAQ       20(DX), DI
 	MOVQ       col_cap+88(FP), R8
 	CMPQ       DI, R8
-	JGT        skip264
+	JGT        skip274
 	MOVQ       col_base+72(FP), DI
 	MOVL       64(DI)(DX*4), R8
 	SHLQ       $0x06, R8
@@ -5714,7 +5856,7 @@ loop262:
 	SHLQ       $0x06, DI
 	PREFETCHT0 (BX)(DI*1)
 
-skip264:
+skip274:
 	VMOVUPD      (CX)(DX*8), Y3
 	VMAXPD       Y3, Y1, Y3
 	VMINPD       Y3, Y0, Y3
@@ -5745,10 +5887,10 @@ skip264:
 	VMOVUPD      Z4, (BX)(R10*1)
 	ADDQ         $0x00000004, DX
 	CMPQ         DX, SI
-	JLT          loop262
+	JLT          loop272
 
-done263:
-done261:
+done273:
+done271:
 	VZEROUPPER
 	RET
 
@@ -5763,18 +5905,18 @@ TEXT ·cellGramAVX2(SB), NOSPLIT, $0-176
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	XORQ         SI, SI
 
-row265:
+row275:
 	MOVQ   w_len+32(FP), DI
 	CMPQ   SI, DI
-	JGE    done266
+	JGE    done276
 	VXORPD Y2, Y2, Y2
 	MOVQ   start_base+48(FP), DI
 	MOVQ   (DI)(SI*8), R8
 	MOVQ   8(DI)(SI*8), DI
 	CMPQ   R8, DI
-	JGE    done268
+	JGE    done278
 
-loop267:
+loop277:
 	MOVL        (CX)(R8*4), R9
 	MOVL        4(CX)(R8*4), R10
 	MOVL        8(CX)(R8*4), R11
@@ -5791,9 +5933,9 @@ loop267:
 	VADDPD      Y4, Y2, Y2
 	ADDQ        $0x00000004, R8
 	CMPQ        R8, DI
-	JLT         loop267
+	JLT         loop277
 
-done268:
+done278:
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X3, X2, X2
 	VUNPCKHPD    X2, X2, X3
@@ -5809,9 +5951,9 @@ done268:
 	MOVQ         (DI)(SI*8), R8
 	MOVQ         8(DI)(SI*8), DI
 	CMPQ         R8, DI
-	JGE          done270
+	JGE          done280
 
-loop269:
+loop279:
 	MOVL         (CX)(R8*4), R9
 	MOVL         4(CX)(R8*4), R10
 	MOVL         8(CX)(R8*4), R11
@@ -5832,13 +5974,13 @@ loop269:
 	VMOVHPD      X3, (AX)(R12*8)
 	ADDQ         $0x00000004, R8
 	CMPQ         R8, DI
-	JLT          loop269
+	JLT          loop279
 
-done270:
+done280:
 	INCQ SI
-	JMP  row265
+	JMP  row275
 
-done266:
+done276:
 	VZEROUPPER
 	RET
 
@@ -5858,10 +6000,10 @@ TEXT ·cellStepAVX2(SB), NOSPLIT, $0-208
 	VXORPD       Y5, Y5, Y5
 	XORQ         DI, DI
 
-row271:
+row281:
 	MOVQ         u_len+32(FP), R8
 	CMPQ         DI, R8
-	JGE          done272
+	JGE          done282
 	MOVQ         u_base+24(FP), R8
 	VBROADCASTSD (R8)(DI*8), Y6
 	VXORPD       Y7, Y7, Y7
@@ -5870,9 +6012,9 @@ row271:
 	MOVQ         (R8)(DI*8), R9
 	MOVQ         8(R8)(DI*8), R8
 	CMPQ         R9, R8
-	JGE          done274
+	JGE          done284
 
-loop273:
+loop283:
 	VMOVUPD      (DX)(R9*8), Y9
 	VMOVUPD      (BX)(R9*8), Y10
 	MOVL         (CX)(R9*4), R10
@@ -5898,15 +6040,15 @@ loop273:
 	VFMADD231PD  Y11, Y11, Y5
 	ADDQ         $0x00000004, R9
 	CMPQ         R9, R8
-	JLT          loop273
+	JLT          loop283
 
-done274:
+done284:
 	VADDPD Y7, Y3, Y3
 	VADDPD Y8, Y4, Y4
 	INCQ   DI
-	JMP    row271
+	JMP    row281
 
-done272:
+done282:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -5933,10 +6075,10 @@ TEXT ·sparseDotAVX2(SB), NOSPLIT, $0-120
 	MOVQ x_base+96(FP), DX
 	XORQ BX, BX
 
-row275:
+row285:
 	MOVQ   dst_len+8(FP), SI
 	CMPQ   BX, SI
-	JGE    done276
+	JGE    done286
 	MOVQ   start_base+24(FP), SI
 	MOVQ   (SI)(BX*8), DI
 	MOVQ   8(SI)(BX*8), SI
@@ -5944,9 +6086,9 @@ row275:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	CMPQ   DI, R8
-	JGE    done278
+	JGE    done288
 
-loop277:
+loop287:
 	MOVL        (AX)(DI*4), R9
 	MOVL        4(AX)(DI*4), R10
 	MOVL        8(AX)(DI*4), R11
@@ -5960,21 +6102,21 @@ loop277:
 	VADDPD      Y3, Y0, Y0
 	ADDQ        $0x00000004, DI
 	CMPQ        DI, R8
-	JLT         loop277
+	JLT         loop287
 
-done278:
+done288:
 	CMPQ DI, SI
-	JGE  done280
+	JGE  done290
 
-loop279:
+loop289:
 	MOVL        (AX)(DI*4), R8
 	VMOVSD      (CX)(DI*8), X2
 	VFMADD231SD (DX)(R8*8), X2, X1
 	ADDQ        $0x00000001, DI
 	CMPQ        DI, SI
-	JLT         loop279
+	JLT         loop289
 
-done280:
+done290:
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -5983,8 +6125,42 @@ done280:
 	MOVQ         dst_base+0(FP), SI
 	VMOVSD       X0, (SI)(BX*8)
 	INCQ         BX
-	JMP          row275
+	JMP          row285
 
-done276:
+done286:
+	VZEROUPPER
+	RET
+
+// func skipBelowAVX2(x []float64, bar float64) int
+// Requires: AVX
+TEXT ·skipBelowAVX2(SB), NOSPLIT, $0-40
+	MOVQ         x_base+0(FP), AX
+	VBROADCASTSD bar+24(FP), Y0
+	XORQ         CX, CX
+	MOVQ         x_len+8(FP), DX
+	SUBQ         $0x0f, DX
+	CMPQ         CX, DX
+	JGE          done293
+
+loop292:
+	VXORPD    Y1, Y1, Y1
+	VCMPPD    $0x01, (AX)(CX*8), Y0, Y2
+	VORPD     Y2, Y1, Y1
+	VCMPPD    $0x01, 32(AX)(CX*8), Y0, Y2
+	VORPD     Y2, Y1, Y1
+	VCMPPD    $0x01, 64(AX)(CX*8), Y0, Y2
+	VORPD     Y2, Y1, Y1
+	VCMPPD    $0x01, 96(AX)(CX*8), Y0, Y2
+	VORPD     Y2, Y1, Y1
+	VMOVMSKPD Y1, BX
+	TESTL     BX, BX
+	JNE       found291
+	ADDQ      $0x00000010, CX
+	CMPQ      CX, DX
+	JLT       loop292
+
+done293:
+found291:
+	MOVQ CX, ret+32(FP)
 	VZEROUPPER
 	RET

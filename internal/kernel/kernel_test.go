@@ -85,7 +85,8 @@ var calls = map[string]func(s *source, n int) func() []float64{
 			Axpby(b, 2, x, -3, y)
 			Mul(c, x, y)
 			Lerp(a, 0.25, y)
-			return nil
+			Rotate(b, c, 0.6, 0.8)
+			return list(float64(FirstAbove(x, 1.8)))
 		}
 	},
 	"MulVec": func(s *source, n int) func() []float64 {

@@ -74,6 +74,25 @@ func Lerp(x []float64, eta float64, v []float64) { use.lerp(x, eta, v[:len(x)]) 
 // Mul sets dst to the entrywise product of x and y.
 func Mul(dst, x, y []float64) { use.mul(dst, x[:len(dst)], y[:len(dst)]) }
 
+// Rotate sets x to cos·x − sin·y, and y to sin·x + cos·y.
+func Rotate(x, y []float64, cos, sin float64) { use.rotate(x, y[:len(x)], cos, sin) }
+
+// FirstAbove returns the index of the first entry above bar, or len(x).
+func FirstAbove(x []float64, bar float64) int {
+	for i := use.skipBelow(x, bar); i < len(x); i++ {
+		if x[i] > bar {
+			return i
+		}
+	}
+	return len(x)
+}
+
+func rotateGo(x, y []float64, cos, sin float64) {
+	for i, xi := range x {
+		x[i], y[i] = cos*xi-sin*y[i], sin*xi+cos*y[i]
+	}
+}
+
 func dotGo[T Float](x, y []T) float64 {
 	var s0, s1, s2, s3 T
 	for ; len(x) >= 4 && len(y) >= 4; x, y = x[4:], y[4:] {

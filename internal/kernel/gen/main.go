@@ -16,5 +16,6 @@ func main() {
 		s.cellPanel()
 	}
 	cellKernels()
+	skipBelow()
 	Generate()
 }

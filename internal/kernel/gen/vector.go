@@ -1,6 +1,9 @@
 package main
 
-import . "github.com/mmcloughlin/avo/build"
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+)
 
 func (s isa) vectorKernels() {
 	s.dot()
@@ -10,6 +13,7 @@ func (s isa) vectorKernels() {
 	s.axpby()
 	s.lerp()
 	s.mul()
+	s.rotate()
 }
 
 func (s isa) dot() {
@@ -79,5 +83,42 @@ func (s isa) mul() {
 	s.each(length("dst"), 4, func(p span, k int) {
 		p.put(s.op(VMULPD, p.get(x, k), p.get(y, k)), dst, k)
 	})
+	ret()
+}
+
+func (s isa) rotate() {
+	s.text("rotate", "func(x, y []float64, cos, sin float64)")
+	x, y, cos, sin := base("x"), base("y"), s.scalar("cos"), s.scalar("sin")
+	s.each(length("x"), 2, func(p span, k int) {
+		xk, yk := p.get(x, k), p.get(y, k)
+		first, second := s.op(VMULPD, cos, xk), s.op(VMULPD, cos, yk)
+		VFNMADD231PD(sin, yk, first)
+		VFMADD231PD(sin, xk, second)
+		p.put(first, x, k)
+		p.put(second, y, k)
+	})
+	ret()
+}
+
+// skipBelow passes over groups of 16 entries, and returns where the first starts that has one above bar, or is not whole.
+func skipBelow() {
+	s := narrow
+	s.text("skipBelow", "func(x []float64, bar float64) int")
+	x, bar, i, end, found := base("x"), s.scalar("bar"), counter(), length("x"), label("found")
+	SUBQ(U8(15), end)
+	until(i, end, 16, func() {
+		const less = 1
+		above, mask := s.zero(), GP32()
+		for k := range 4 {
+			v := s.vec()
+			VCMPPD(U8(less), span{isa: s, i: i}.at(x, k), bar, v)
+			VORPD(v, above, above)
+		}
+		VMOVMSKPD(above, mask)
+		TESTL(mask, mask)
+		JNE(LabelRef(found))
+	})
+	Label(found)
+	Store(i, ReturnIndex(0))
 	ret()
 }
