@@ -35,13 +35,12 @@ func (s *stage) exact() bool {
 	return p.Count >= exactCells*free && s.report.Objective < exactLoss*p.EmptyLoss(p.Team, p.Rho)
 }
 
-// model runs the second stage, and returns the model. Hidden are the cells that the first did not see.
-func (f *fit) model(s stage, hidden []lowrank.Cell) *Model {
+// newModel returns a model with what the two kinds have in common.
+func (f *fit) newModel(report frankwolfe.Report, p *lowrank.Problem, rank int, price, ridge float64) *Model {
 	m := &Model{
-		Report: s.report, Loss: f.Loss, Center: f.Center, Scale: f.Scale, Radius: s.problem.Radius, Weighting: s.problem.Weights.Alpha, Ridge: s.ridge,
-		Rank: min(s.rank, f.Cols), Path: slices.Clone(f.tried), MixedUnits: f.mixedUnits,
-		Ratings: s.cells.Count + len(hidden), Repeats: f.Repeats, Source: f.Source,
-		users: f.users, items: f.items, mean: f.mean, price: s.price, fingerprint: f.fingerprint, choosing: f.choosing,
+		Report: report, Loss: f.Loss, Center: f.Center, Scale: f.Scale, Radius: p.Radius, Weighting: p.Weights.Alpha, Ridge: ridge,
+		Rank: min(rank, f.Cols), Path: slices.Clone(f.tried), MixedUnits: f.mixedUnits, Ratings: p.Count, Repeats: f.Repeats, Source: f.Source,
+		users: f.users, items: f.items, mean: f.mean, price: price, fingerprint: f.fingerprint, choosing: f.choosing,
 	}
 	if f.choosing {
 		m.asked = f.asked
@@ -49,6 +48,18 @@ func (f *fit) model(s stage, hidden []lowrank.Cell) *Model {
 	if m.Loss == Huber {
 		m.Rho = f.Rho
 	}
+	return m
+}
+
+// stamp records what ran, and for how long.
+func (f *fit) stamp(m *Model) {
+	m.Method, m.Step, m.Elapsed = f.settings.Method.String(), f.settings.Step.String(), time.Since(f.began)
+}
+
+// model runs the second stage, and returns the model. Hidden are the cells that the first did not see.
+func (f *fit) model(s stage, hidden []lowrank.Cell) *Model {
+	m := f.newModel(s.report, s.problem, s.rank, s.price, s.ridge)
+	m.Ratings += len(hidden)
 	exact := s.exact()
 	m.low, m.high = f.limits(exact)
 	m.units, m.offset = f.units(exact), s.cells.mean
@@ -65,7 +76,7 @@ func (f *fit) model(s stage, hidden []lowrank.Cell) *Model {
 	if s.ridge > 0 {
 		f.refit(m, &s)
 	}
-	m.Method, m.Step, m.Elapsed = f.settings.Method.String(), f.settings.Step.String(), time.Since(f.began)
+	f.stamp(m)
 	return m
 }
 

@@ -33,7 +33,7 @@ type centered struct {
 // center fits the baseline to o, and takes it off the values, in place.
 func center(o *lowrank.Observed, kind Center, team *lowrank.Team) *centered {
 	c := &centered{Observed: o, team: team, rowBias: make([]float64, o.Rows), colBias: make([]float64, o.Cols)}
-	c.rowCounts, c.colCounts = o.Counts(team)
+	c.rowCounts, c.colCounts = o.Tally(team)
 	if kind == None {
 		return c
 	}

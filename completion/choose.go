@@ -40,11 +40,8 @@ func (f *fit) validate(ctx context.Context) (*choice, error) {
 	if f.Count < minRatings {
 		return nil, fitting.Invalid("%d ratings are too few for validation; give a radius, and a number for any refit", f.Count)
 	}
-	if limit := f.settings.TimeLimit; limit > 0 {
-		var cancel func()
-		ctx, cancel = context.WithDeadline(ctx, f.began.Add(limit/2))
-		defer cancel()
-	}
+	ctx, cancel := f.validationContext(ctx)
+	defer cancel()
 	v := &validation{f, scorer{f.flipped, f.clipper()}, ctx}
 	c, err := v.choose()
 	if err == nil && f.choosing && f.openCenter && f.Center == Biases && c.chosen().RMSE < lowNoise*c.path[0].RMSE {
@@ -143,7 +140,7 @@ func (v *validation) weightings() []float64 {
 	if v.Weighting != nil {
 		return []float64{*v.Weighting}
 	}
-	rows, cols := v.Counts(v.team)
+	rows, cols := v.Tally(v.team)
 	if max(logDeviation(rows), logDeviation(cols)) < evenCounts {
 		return []float64{0}
 	}

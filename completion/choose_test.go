@@ -111,7 +111,7 @@ func TestAUsersHistoryGivesWhatTheModelHas(t *testing.T) {
 			u := Must(m.NewUser(histories[c.User]))
 			Near(t, fmt.Sprintf("prediction under %+v", o), u.Predict(c.Item).Value, m.Predict(c.User, c.Item).Value, tol)
 		}
-		if got, want := Must(Must(m.NewUser(histories["3"])).Recommend(99)), Must(m.Recommend("3", 99)); len(got) != len(want) || got[0].Item != want[0].Item {
+		if got, want := Must(Must(m.NewUser(histories["3"])).Recommend(99, nil)), Must(m.Recommend("3", 99)); len(got) != len(want) || got[0].Item != want[0].Item {
 			t.Errorf("got %v, want %v", got, want)
 		}
 		if Must(m.NewUser(map[string]float64{"no such item": 5})).Known() {

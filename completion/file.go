@@ -29,6 +29,9 @@ type header struct {
 	Format  string `json:"format"`
 	Version int    `json:"version"`
 	fitting.Saved
+	Implicit    bool         `json:"implicit,omitempty"`
+	Counts      Counts       `json:"counts,omitempty"`
+	MinRating   *float64     `json:"min_rating,omitempty"`
 	Loss        Loss         `json:"loss"`
 	Rho         float64      `json:"rho"`
 	Center      Center       `json:"center"`
@@ -55,6 +58,7 @@ type savedPoint struct {
 	Rank       int     `json:"rank"`
 	RMSE       float64 `json:"rmse"`
 	OverBudget bool    `json:"over_budget"`
+	NDCG       float64 `json:"ndcg,omitempty"`
 }
 
 // Save writes the model to a file, whole or not at all. NumPy opens it as an .npz.
@@ -64,6 +68,7 @@ func (m *Model) Save(path string) error {
 	}
 	h := header{
 		Format: formatName, Version: formatVersion, Saved: fitting.Save(&m.Report), Loss: m.Loss, Rho: m.Rho, Center: m.Center, Radius: m.Radius,
+		Implicit: m.Implicit, Counts: m.Counts, MinRating: m.MinRating,
 		Weighting: m.Weighting, Ridge: m.Ridge, Price: m.price, Scale: m.Scale, MixedUnits: m.MixedUnits, Offset: m.offset,
 		Mean: m.mean, Low: m.low, High: m.high, Choosing: m.choosing, Asked: m.asked, Source: m.Source, Repeats: m.Repeats, Fingerprint: m.fingerprint,
 	}
@@ -82,8 +87,11 @@ func (m *Model) Save(path string) error {
 		a.putSide("item", m.items, m.itemBias, items)
 		put(a, "seen_start", m.seen().start)
 		put(a, "seen_items", m.seen().items)
-		if m.Ridge > 0 {
+		if m.refitted() {
 			putMatrix(a, "first_stage_user_factors", m.unrefitted)
+		}
+		if m.Implicit {
+			put(a, "item_counts", m.itemCounts)
 		}
 		if m.units != nil {
 			for _, member := range m.units.members() {
@@ -173,8 +181,11 @@ func read(file io.ReaderAt, size int64) (*Model, error) {
 	m.items, m.itemBias, items = a.getSide("item")
 	seen.start, _ = get[int64](a, "seen_start", 1)
 	seen.items, m.Ratings = get[int32](a, "seen_items", 1)
-	if m.Ridge > 0 {
+	if m.refitted() {
 		m.unrefitted = a.getMatrix("first_stage_user_factors", len(m.users))
+	}
+	if m.Implicit {
+		m.itemCounts = a.getVector("item_counts", len(m.items))
 	}
 	if m.Scale == ScaleColumns {
 		m.units = &units{}
@@ -190,7 +201,10 @@ func read(file io.ReaderAt, size int64) (*Model, error) {
 	m.seen = func() rated { return seen }
 	a.require(users.Cols == items.Cols && m.firstStage().Cols == items.Cols, "its factors differ in rank")
 	a.require(len(seen.start) == len(m.users)+1 && divides(seen.start, m.Ratings), "its arrays differ in size")
-	a.require(!slices.ContainsFunc(seen.items, func(i int32) bool { return i < 0 || int(i) >= len(m.items) }), "it lists an item that it does not have")
+	for u := 0; u < len(m.users) && a.err == nil; u++ {
+		own := seen.of(u)
+		a.require(len(own) == 0 || slices.IsSorted(own) && own[0] >= 0 && int(own[len(own)-1]) < len(m.items), "it lists a user's items wrongly")
+	}
 	if a.err != nil {
 		return nil, fmt.Errorf("it is damaged (%w); restore it, or fit again", a.err)
 	}
@@ -201,6 +215,7 @@ func read(file io.ReaderAt, size int64) (*Model, error) {
 func (h *header) model() *Model {
 	m := &Model{
 		Report: h.Report(), Loss: h.Loss, Rho: h.Rho, Center: h.Center, Radius: h.Radius, Source: h.Source, Repeats: h.Repeats,
+		Implicit: h.Implicit, Counts: h.Counts, MinRating: h.MinRating,
 		Weighting: h.Weighting, Ridge: h.Ridge, Scale: h.Scale, MixedUnits: h.MixedUnits, price: h.Price, offset: h.Offset,
 		mean: h.Mean, low: h.Low, high: h.High, choosing: h.Choosing, asked: h.Asked, fingerprint: h.Fingerprint,
 	}

@@ -9,6 +9,8 @@
 // carries a bound on the first stage's distance from its optimum. Time and memory
 // grow with the ratings, never with users × items.
 //
+// For lists of what to show, fit who picks what in place of the ratings: see [Options.Implicit].
+//
 // [Fit] returns a [Model], which predicts and recommends by the ids of the data,
 // takes new users, and is saved as one file that NumPy opens too.
 package completion
@@ -61,7 +63,7 @@ func Fit(ctx context.Context, ratings *Ratings, options *Options) (*Model, error
 	}
 	f := &fit{plan: pl, team: lowrank.NewTeam(kernel.NewPool(pl.settings.Threads)), choosing: pl.Radius == 0}
 	defer f.team.Close()
-	if f.matrix, err = newMatrix(ratings, f.team.Pool); err != nil {
+	if f.matrix, err = newMatrix(ratings, &pl.Options, f.team.Pool); err != nil {
 		return nil, err
 	}
 	f.began = time.Now()
@@ -69,6 +71,13 @@ func Fit(ctx context.Context, ratings *Ratings, options *Options) (*Model, error
 	if err := f.checkResume(); err != nil {
 		return nil, err
 	}
+	if f.Implicit {
+		return f.fitImplicit(ctx)
+	}
+	return f.fitRatings(ctx)
+}
+
+func (f *fit) fitRatings(ctx context.Context) (_ *Model, err error) {
 	var table bool
 	table, f.mixedUnits = f.inspect(f.team)
 	f.openCenter = f.Center == ""
@@ -111,10 +120,17 @@ func (f *fit) checkResume() error {
 }
 
 func (f *fit) problem(ctx context.Context, cells *centered, weighting, radius float64) *lowrank.Problem {
+	p := f.baseProblem(ctx)
+	p.Observed, p.Weights, p.Team, p.Radius = cells.Observed, cells.weights(weighting), cells.team, radius
+	return &p
+}
+
+// baseProblem returns the problem on all the cells, but for its weights.
+func (f *fit) baseProblem(ctx context.Context) lowrank.Problem {
 	limit := f.settings.TimeLimit
-	return &lowrank.Problem{
-		Observed: cells.Observed, Weights: cells.weights(weighting), Team: cells.team,
-		Rho: f.Rho, Radius: radius, MaxRank: f.MaxRank, OracleTol: f.OracleTol, Seed: f.settings.Seed, Rule: f.settings.Step,
+	return lowrank.Problem{
+		Observed: f.Observed, Team: f.team,
+		Rho: f.Rho, Radius: f.Radius, MaxRank: f.MaxRank, OracleTol: f.OracleTol, Seed: f.settings.Seed, Rule: f.settings.Step,
 		Stop:      func() bool { return ctx.Err() != nil || limit > 0 && time.Since(f.began) > limit },
 		Tolerance: func(objective float64) float64 { return max(f.settings.Tol, f.settings.RelTol*objective) },
 	}
@@ -192,7 +208,18 @@ func (f *fit) resumed(p *lowrank.Problem) *lowrank.Factors {
 }
 
 func (f *fit) solve(ctx context.Context, cells *centered, p *lowrank.Problem, m method) (*Model, error) {
-	empty := p.EmptyLoss(f.team, f.Rho)
+	report, err := f.run(ctx, m, p.EmptyLoss(f.team, f.Rho), func(r frankwolfe.Record) *Model {
+		z := m.Factors()
+		return f.model(stage{cells, p, looseReport(p, z, r.T), z.Rank, m.Price(), f.Ridge, func() lowrank.Factors { return z }}, nil)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return f.model(stage{cells, p, *report, m.Rank(), m.Price(), f.Ridge, m.Detach()}, nil), nil
+}
+
+// run is the certified fit, given the loss of the empty model and a way to make a checkpoint.
+func (f *fit) run(ctx context.Context, m frankwolfe.Stepper, empty float64, snapshot func(frankwolfe.Record) *Model) (*frankwolfe.Report, error) {
 	f.settings = fitting.Floored(f.settings, empty)
 	settings := f.settings
 	if settings.TimeLimit > 0 {
@@ -200,16 +227,17 @@ func (f *fit) solve(ctx context.Context, cells *centered, p *lowrank.Problem, m 
 	}
 	if watch := settings.Hook; f.Checkpoint != nil {
 		settings.Hook = func(r frankwolfe.Record, x []float64) bool {
-			f.checkpoint(func() *Model {
-				z := m.Factors()
-				return f.model(stage{cells, p, looseReport(p, z, r.T), z.Rank, m.Price(), f.Ridge, func() lowrank.Factors { return z }}, nil)
-			})
+			f.checkpoint(func() *Model { return snapshot(r) })
 			return watch == nil || watch(r, x)
 		}
 	}
-	report, err := frankwolfe.Run(ctx, m, &settings)
-	if err != nil {
-		return nil, err
+	return frankwolfe.Run(ctx, m, &settings)
+}
+
+// validationContext ends at half the time limit.
+func (f *fit) validationContext(ctx context.Context) (context.Context, func()) {
+	if limit := f.settings.TimeLimit; limit > 0 {
+		return context.WithDeadline(ctx, f.began.Add(limit/2))
 	}
-	return f.model(stage{cells, p, *report, m.Rank(), m.Price(), f.Ridge, m.Detach()}, nil), nil
+	return ctx, func() {}
 }

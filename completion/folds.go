@@ -70,9 +70,9 @@ func (f *fit) split(o *lowrank.Observed) *folds {
 			train, team = o.Select(func(int) bool { return true }), lowrank.NewTeam(nil)
 		}
 		next := onePerRun(seed+1, period, k)
-		hidden := train.Hide(func(row int, col int32) bool {
-			user, _ := orient(f.flipped, row, int(col))
-			return tested(user) && next()
+		hidden := train.Hide(func(c lowrank.Cell) bool {
+			user, _ := orient(f.flipped, c.Row, c.Col)
+			return tested(int(user)) && next()
 		})
 		fd := &fold{centered: center(train, f.Center, team), hidden: hidden, tests: groupByUser(hidden, f.flipped)}
 		fd.users = fd.byUser(f.flipped, f.Center, tested)

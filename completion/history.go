@@ -1,6 +1,7 @@
 package completion
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -13,36 +14,89 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
-// NewUser returns a user with the given ratings, by item, without fitting the
-// model again: the items' factors stay, and the user's are found as in the refit.
+// NewUser returns a user with the given ratings, or counts of interactions, by item. The
+// model is not fitted again: the items' factors stay, and the user's are found as in the refit.
 // Items that the model does not know are passed over; with no others, the user is unknown.
 func (m *Model) NewUser(history map[string]float64) (*User, error) {
 	if m.factors == nil {
 		return nil, errNotFitted
 	}
-	u, values := &User{model: m, place: -1}, map[int32]float64{}
+	var cells []heldRating
 	for _, item := range slices.Sorted(maps.Keys(history)) {
 		y := history[item]
 		if !(math.Abs(y) <= maxRating) {
 			return nil, fmt.Errorf("%w: the rating of %q is %v; it must be at most %g in size", frankwolfe.ErrNotFinite, item, y, maxRating)
 		}
 		if i, ok := m.findItem(item); ok {
-			values[int32(i)] = m.residual(i, y)
+			cells = append(cells, heldRating{item: int32(i), y: y})
 		}
 	}
-	if len(values) == 0 {
-		return u, nil
+	return m.newUser(cells), nil
+}
+
+// NewUsers is [Model.NewUser] for each of history.Users. Repeats count as they do in [Fit].
+func (m *Model) NewUsers(history *Ratings) ([]*User, error) {
+	if m.factors == nil {
+		return nil, errNotFitted
 	}
-	u.history = slices.Sorted(maps.Keys(values))
-	y := make([]float64, len(values))
-	for k, i := range u.history {
-		y[k] = values[i]
+	if err := history.check(); err != nil {
+		return nil, err
+	}
+	cells, users := make([][]heldRating, len(history.Users)), make([]*User, len(history.Users))
+	for k, u := range history.User {
+		if i, ok := m.findItem(history.Items[history.Item[k]]); ok {
+			cells[u] = append(cells[u], heldRating{item: int32(i), y: history.Value[k]})
+		}
+	}
+	for u := range users {
+		users[u] = m.newUser(cells[u])
+	}
+	return users, nil
+}
+
+func (m *Model) newUser(cells []heldRating) *User {
+	items, y := m.merge(cells)
+	u := m.stranger(items)
+	if len(items) == 0 || m.Implicit && slices.Max(y) == 0 {
+		return u
 	}
 	n := m.prepareNewcomers()
-	s := ridge.Solver{Items: n.items, Damping: m.Center.damping(), Ridges: []float64{n.ridge(len(y))}, Tol: exactResidual}
-	s.Solve(u.history, y)
-	u.known, u.bias, u.factors, u.items = true, s.Bias[0], s.X.Row(0), n.items
-	return u, nil
+	u.known, u.items = true, n.items
+	if m.Implicit {
+		u.factors = make([]float64, n.items.Cols)
+		n.projector.project(u.factors, items, y)
+		return u
+	}
+	for k, i := range items {
+		y[k] = m.residual(int(i), y[k])
+	}
+	s := ridge.Solver{Items: n.items.Matrix, Damping: m.Center.damping(), Ridges: []float64{n.ridge(len(y))}, Tol: exactResidual}
+	s.Solve(items, y)
+	u.bias, u.factors = s.Bias[0], slices.Clone(s.X.Row(0))
+	return u
+}
+
+// merge returns one user's items in order, each with its mean rating, or its total interest.
+func (m *Model) merge(cells []heldRating) (items []int32, y []float64) {
+	slices.SortStableFunc(cells, func(a, b heldRating) int { return cmp.Compare(a.item, b.item) })
+	repeats := 0.0
+	for _, c := range cells {
+		amount, seen := interest(c.y, m.MinRating)
+		if m.Implicit && !seen {
+			continue
+		}
+		if len(items) == 0 || items[len(items)-1] != c.item {
+			items, y, repeats = append(items, c.item), append(y, 0), 0
+		}
+		last := &y[len(y)-1]
+		repeats++
+		if m.Implicit {
+			*last += amount
+		} else {
+			*last += (c.y - *last) / repeats
+		}
+	}
+	return items, y
 }
 
 // residual returns what is left of a rating of item i for the user's bias and factors to explain.
@@ -55,20 +109,24 @@ func (m *Model) residual(i int, y float64) float64 {
 
 // newcomers is what the regression of a new user takes.
 type newcomers struct {
-	once  sync.Once
-	items kernel.Matrix // balanced
-	ridge func(ratings int) float64
+	once      sync.Once
+	items     *itemFactors // balanced
+	ridge     func(ratings int) float64
+	projector *projector // in place of ridge, for an implicit model
 }
 
 func (m *Model) prepareNewcomers() *newcomers {
 	n := &m.newcomers
 	n.once.Do(func() {
-		if m.Ridge == 0 {
-			n.items, n.ridge = m.firstStageRegression()
-			return
+		switch {
+		case m.Implicit:
+			n.items, n.projector = m.itemFactors, m.projector()
+		case m.Ridge > 0:
+			n.items, n.ridge = m.itemFactors, func(int) float64 { return m.Ridge }
+		default:
+			items, ridge := m.firstStageRegression()
+			n.items, n.ridge = newItemFactors(items), ridge
 		}
-		_, n.items = m.factors()
-		n.ridge = func(int) float64 { return m.Ridge }
 	})
 	return n
 }
@@ -76,14 +134,7 @@ func (m *Model) prepareNewcomers() *newcomers {
 // firstStageRegression is for a model with no refit. At the optimum on the ball, each user's
 // row is a ridge regression on the balanced factors, with the price times the user's weight.
 func (m *Model) firstStageRegression() (kernel.Matrix, func(ratings int) float64) {
-	userCounts, itemCounts := make([]float64, len(m.users)), make([]float64, len(m.items))
-	for u := range m.users {
-		for _, i := range m.seen().of(u) {
-			userCounts[u]++
-			itemCounts[i]++
-		}
-	}
-	weights := lowrank.CountWeights(userCounts, itemCounts, m.Weighting)
+	weights := lowrank.CountWeights(m.seen().userCounts(), m.seen().itemCounts(len(m.items)), m.Weighting)
 	z, values := weights.Weighted(m.factors()).Balanced(lowrank.NewTeam(nil), 0, math.MaxInt)
 	price := m.price
 	if price == 0 && z.Rank > 0 {

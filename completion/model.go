@@ -13,7 +13,12 @@ import (
 type Model struct {
 	// Report describes the first stage: the fit on the ball, before any refit.
 	frankwolfe.Report
-	Loss Loss
+	// Implicit says that the model is of who picks what, and not of ratings. Counts and MinRating apply only then.
+	Implicit bool
+	// Counts is CountsLog or CountsOff.
+	Counts    Counts
+	MinRating *float64
+	Loss      Loss
 	// Rho is 0 unless Loss is Huber.
 	Rho    float64
 	Center Center
@@ -29,7 +34,7 @@ type Model struct {
 	// MixedUnits says that the items look like the columns of a table, in different units.
 	// Unless they are scaled, the predictions for all but the largest are then of no use.
 	MixedUnits bool
-	// Ratings counts the distinct cells, and Repeats the further ratings that were averaged into them.
+	// Ratings counts the distinct cells, and Repeats the further ratings that were merged into them.
 	Ratings, Repeats int
 	// Source is Options.Source.
 	Source string
@@ -39,7 +44,8 @@ type Model struct {
 	offset             float64  // the part of every prediction, on the scale of the fit
 	units              *units   // nil unless the columns are scaled
 	userBias, itemBias []float64
-	unrefitted         kernel.Matrix // the users' factors in the first stage, if there was a refit
+	itemCounts         []float64     // the users who picked each item, in an implicit model
+	unrefitted         kernel.Matrix // the users' factors in the first stage, if they have been replaced
 	price              float64       // the penalty on the norm that matches the radius; 0 if unknown
 	fingerprint        uint64
 	choosing           bool  // validation had not finished
@@ -51,6 +57,7 @@ type Model struct {
 
 	once                 sync.Once
 	userIndex, itemIndex map[string]int32
+	itemFactors          *itemFactors
 	newcomers            newcomers
 }
 
@@ -62,9 +69,28 @@ type rated struct {
 
 func (r rated) of(user int) []int32 { return r.items[r.start[user]:r.start[user+1]] }
 
+func (r rated) userCounts() []float64 {
+	counts := make([]float64, len(r.start)-1)
+	for u := range counts {
+		counts[u] = float64(len(r.of(u)))
+	}
+	return counts
+}
+
+func (r rated) itemCounts(items int) []float64 {
+	counts := make([]float64, items)
+	for _, i := range r.items {
+		counts[i]++
+	}
+	return counts
+}
+
+// refitted reports whether the users' factors are not those of the first stage.
+func (m *Model) refitted() bool { return m.Ridge > 0 || m.Implicit }
+
 // firstStage returns the users' factors on the ball.
 func (m *Model) firstStage() kernel.Matrix {
-	if m.Ridge > 0 {
+	if m.refitted() {
 		return m.unrefitted
 	}
 	users, _ := m.factors()
@@ -81,6 +107,10 @@ func (m *Model) index() {
 			return places
 		}
 		m.userIndex, m.itemIndex = index(m.users), index(m.items)
+		if m.factors != nil {
+			_, items := m.factors()
+			m.itemFactors = newItemFactors(items)
+		}
 	})
 }
 
@@ -94,12 +124,13 @@ func (m *Model) findItem(id string) (int, bool) {
 // Prediction is a predicted rating.
 type Prediction struct {
 	// Value is clipped to the range of the ratings that were fitted, or with scaled columns to that of the item's.
+	// An implicit model gives a score that ranks a user's items, and is no probability; for an unknown user, the item's share of the users.
 	Value float64
 	// With an unknown user or item, Value comes from the mean and the other's bias.
 	UnknownUser, UnknownItem bool
 }
 
-// Predict returns the rating that the user would give the item.
+// Predict returns the rating that the user would give the item, or an implicit model's score.
 func (m *Model) Predict(user, item string) Prediction {
 	u := m.user(user)
 	return u.Predict(item)
@@ -110,17 +141,5 @@ func (m *Model) Users() []string { return slices.Clone(m.users) }
 
 // Items returns the items' ids, ordered as by [Model.Users].
 func (m *Model) Items() []string { return slices.Clone(m.items) }
-
-// Recommendation is an item that a user has not rated.
-type Recommendation struct {
-	Item string
-	Prediction
-}
-
-// Recommend returns the n items, of those that the user has not rated, with the
-// highest predictions before clipping. An unknown user gets the items with the highest biases.
-func (m *Model) Recommend(user string, n int) ([]Recommendation, error) {
-	return m.User(user).Recommend(n)
-}
 
 var errNotFitted = fmt.Errorf("%w: the model comes neither from Fit nor from Load", frankwolfe.ErrInvalid)

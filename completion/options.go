@@ -10,6 +10,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/step"
 )
 
@@ -58,9 +59,29 @@ const (
 	RefitOff Refit = "off"
 )
 
+// Counts says whether it matters to an implicit model how often a user picked an item, or how highly they rated it.
+type Counts string
+
+const (
+	// CountsAuto leaves that to validation. It is the default with no Radius.
+	CountsAuto Counts = "auto"
+	// CountsLog takes log₂(1 + the sum of the values).
+	CountsLog Counts = "log"
+	// CountsOff takes 1 for any interaction. It is the default with a Radius.
+	CountsOff Counts = "off"
+)
+
 // Options describe a fit. The zero value needs no tuning. A Radius alone gives the
 // plain nuclear ball; a model's Radius, Weighting, Ridge, Scale and Center together reproduce it.
 type Options struct {
+	// Implicit fits who picks what, for lists, in place of how they rate it. Every value above 0 is an
+	// interaction, and every other cell counts as a 0. The loss is then Squared, with no centring or
+	// scaling, the method is FullyCorrective, and with a Radius the Weighting is 0.5 unless given.
+	Implicit bool
+	// MinRating, if not nil, is the least value that is an interaction. Items below it still stay off the user's lists.
+	MinRating *float64
+	Counts    Counts
+
 	Loss Loss
 	// Rho is where the Huber loss turns linear. 0 means 1.
 	Rho    float64
@@ -121,6 +142,7 @@ type asked struct {
 	Weighting *float64 `json:"weighting,omitempty"`
 	Refit     Refit    `json:"refit,omitempty"`
 	Ridge     float64  `json:"ridge,omitempty"`
+	Counts    Counts   `json:"counts,omitempty"`
 }
 
 func (o *Options) resolve() (*plan, error) {
@@ -131,7 +153,7 @@ func (o *Options) resolve() (*plan, error) {
 	if err := pl.inherit(); err != nil {
 		return nil, err
 	}
-	pl.asked = asked{pl.Center, pl.Weighting, pl.Refit, pl.Ridge}
+	pl.asked = asked{pl.Center, pl.Weighting, pl.Refit, pl.Ridge, pl.Counts}
 	pl.fillDefaults()
 	var err error
 	pl.settings, err = fitting.Settings(pl.Solver, 1e-3)
@@ -159,8 +181,12 @@ func (pl *plan) inherit() error {
 	earlier := m.asked
 	if !m.choosing {
 		pl.Radius = cmp.Or(pl.Radius, m.Radius)
-		earlier = asked{Center: m.Center, Weighting: new(m.Weighting), Ridge: m.Ridge}
+		earlier = asked{Center: m.Center, Weighting: new(m.Weighting), Ridge: m.Ridge, Counts: m.Counts}
 	}
+	if pl.Implicit && !m.Implicit {
+		return fitting.Invalid("a model of ratings cannot be resumed as an implicit one; start afresh")
+	}
+	pl.Implicit, pl.MinRating, pl.Counts = m.Implicit, cmp.Or(pl.MinRating, m.MinRating), cmp.Or(pl.Counts, earlier.Counts)
 	pl.Center, pl.Weighting = cmp.Or(pl.Center, earlier.Center), cmp.Or(pl.Weighting, earlier.Weighting)
 	if pl.Refit == "" && pl.Ridge == 0 {
 		pl.Refit, pl.Ridge = earlier.Refit, earlier.Ridge
@@ -171,10 +197,16 @@ func (pl *plan) inherit() error {
 // fillDefaults leaves Center to settleUnits, and Refit empty if Ridge is fixed.
 func (pl *plan) fillDefaults() {
 	pl.Loss, pl.CheckpointEvery = cmp.Or(pl.Loss, Squared), cmp.Or(pl.CheckpointEvery, time.Minute)
-	scale, refit := ScaleAuto, RefitAuto
+	scale, refit, counts, weighting := ScaleAuto, RefitAuto, CountsAuto, 0.0
+	if pl.Implicit {
+		scale, weighting, pl.Center = ScaleNone, defaultImplicitWeighting, cmp.Or(pl.Center, None)
+	}
 	if pl.Radius > 0 {
-		scale, refit = ScaleNone, RefitOff
-		pl.Weighting = cmp.Or(pl.Weighting, new(0.0))
+		scale, refit, counts = ScaleNone, RefitOff, CountsOff
+		pl.Weighting = cmp.Or(pl.Weighting, &weighting)
+	}
+	if pl.Implicit {
+		pl.Counts = cmp.Or(pl.Counts, counts)
 	}
 	pl.Scale = cmp.Or(pl.Scale, scale)
 	if pl.Ridge == 0 {
@@ -210,6 +242,24 @@ func (pl *plan) check() error {
 		return fitting.Invalid("give either Refit or Ridge")
 	case pl.Ridge == 0 && pl.Refit != RefitAuto && pl.Refit != RefitOff:
 		return fitting.Invalid("the refit %q is not one of auto and off", pl.Refit)
+	}
+	return pl.checkImplicit()
+}
+
+func (pl *plan) checkImplicit() error {
+	switch {
+	case !pl.Implicit && (pl.MinRating != nil || pl.Counts != ""):
+		return fitting.Invalid("a least rating and counts apply to an implicit model only")
+	case !pl.Implicit:
+		return nil
+	case pl.MinRating != nil && !kernel.Finite(*pl.MinRating):
+		return fitting.Invalid("the least rating is %v; it must be finite", *pl.MinRating)
+	case !slices.Contains([]Counts{CountsAuto, CountsLog, CountsOff}, pl.Counts):
+		return fitting.Invalid("the counts %q are not one of auto, log and off", pl.Counts)
+	case pl.Loss != Squared || pl.Center != None || pl.Scale == ScaleColumns:
+		return fitting.Invalid("an implicit model has the squared loss, no centring and no scaling")
+	case pl.settings.Method == frankwolfe.Vanilla:
+		return fmt.Errorf("%w: an implicit model is fitted by the fully corrective method, which takes no step rule; use auto", frankwolfe.ErrIncompatible)
 	}
 	return nil
 }

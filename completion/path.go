@@ -18,6 +18,8 @@ type PathPoint struct {
 	// OverBudget says that the rank reached the most that validation allows,
 	// unless MaxRank is set. Such a radius is not chosen.
 	OverBudget bool
+	// NDCG stands in place of RMSE for an implicit model: that of lists of 10, on the interactions held out.
+	NDCG float64
 }
 
 // trial is a point of a path, with what it takes to go back to it.

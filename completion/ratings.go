@@ -17,7 +17,8 @@ import (
 )
 
 // Ratings lists observed cells: Users[User[k]] gave Items[Item[k]] the rating
-// Value[k]. Ids are any text, and each appears once in its list.
+// Value[k]. Ids are any text, and each appears once in its list. A click or a
+// purchase has the value 1, or its count.
 type Ratings struct {
 	Users, Items []string
 	User, Item   []int32
@@ -125,8 +126,12 @@ type matrix struct {
 	columns []column
 }
 
-func newMatrix(r *Ratings, pool *kernel.Pool) (*matrix, error) {
-	if err := r.check(); err != nil {
+func newMatrix(r *Ratings, o *Options, pool *kernel.Pool) (*matrix, error) {
+	err := r.check()
+	if err == nil && o.Implicit {
+		r, err = asInteractions(r, o.MinRating)
+	}
+	if err != nil {
 		return nil, err
 	}
 	users, userPlace, err := sortIDs("user", r.Users)
@@ -140,7 +145,7 @@ func newMatrix(r *Ratings, pool *kernel.Pool) (*matrix, error) {
 	x := &matrix{users: users, items: items, flipped: len(users) < len(items)}
 	row, col := orient(x.flipped, r.User, r.Item)
 	rowPlace, colPlace := orient(x.flipped, userPlace, itemPlace)
-	x.Observed = lowrank.Listing{Row: row, Col: col, Y: r.Value, RowPlace: rowPlace, ColPlace: colPlace}.Sort(pool)
+	x.Observed = lowrank.Listing{Row: row, Col: col, Y: r.Value, RowPlace: rowPlace, ColPlace: colPlace, Sum: o.Implicit}.Sort(pool)
 	x.summarize()
 	return x, nil
 }

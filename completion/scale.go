@@ -101,7 +101,7 @@ func (x *matrix) inspect(team *lowrank.Team) (table, mixedUnits bool) {
 }
 
 func (x *matrix) differInUnits(team *lowrank.Team) bool {
-	rowCounts, colCounts := x.Counts(team)
+	rowCounts, colCounts := x.Tally(team)
 	_, counts := orient(x.flipped, rowCounts, colCounts)
 	filled, cells := max(2, filledShare*float64(len(x.users))), 0.0
 	for _, count := range counts {

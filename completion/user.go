@@ -1,12 +1,6 @@
 package completion
 
-import (
-	"cmp"
-	"slices"
-
-	"github.com/frankwolfe/frankwolfe/internal/fitting"
-	"github.com/frankwolfe/frankwolfe/internal/kernel"
-)
+import "github.com/frankwolfe/frankwolfe/internal/kernel"
 
 // User is what a model makes of one user: one that it was fitted to, from
 // [Model.User], or a new one, from [Model.NewUser]. It is safe for concurrent use.
@@ -15,10 +9,10 @@ type User struct {
 	known bool
 	place int // among the model's users, or -1
 	bias  float64
-	// factors go with the rows of items.
+	// factors go with items. They are nil for an unknown user.
 	factors []float64
-	items   kernel.Matrix
-	history []int32 // the items of a new user, in order
+	items   *itemFactors
+	history []int32 // the items that a user with no place has seen, in order
 }
 
 // User returns the user with this id, or else one of whom nothing is known.
@@ -28,10 +22,16 @@ func (m *Model) user(id string) User {
 	m.index()
 	u, ok := m.userIndex[id]
 	if !ok {
-		return User{model: m, place: -1}
+		return *m.stranger(nil)
 	}
-	users, items := m.factors()
-	return User{model: m, known: true, place: int(u), bias: m.userBias[u], factors: users.Row(int(u)), items: items}
+	users, _ := m.factors()
+	return User{model: m, known: true, place: int(u), bias: m.userBias[u], factors: users.Row(int(u)), items: m.itemFactors}
+}
+
+// stranger returns a user of whom nothing is known, but for the items to keep off a list.
+func (m *Model) stranger(seen []int32) *User {
+	m.index()
+	return &User{model: m, place: -1, items: m.itemFactors, history: seen}
 }
 
 // Known reports whether the model has any ratings of the user's to go by.
@@ -45,23 +45,23 @@ func (u *User) seen() []int32 {
 	return u.model.seen().of(u.place)
 }
 
-// base returns the part of a prediction that is the same for all items, on the scale of the fit.
-func (u *User) base() float64 {
-	if m := u.model; !u.known && m.units == nil {
-		return m.mean
+// value returns the prediction for item i, given its bias plus the product of the factors.
+func (u *User) value(i int, score float64) float64 {
+	m := u.model
+	switch units := m.units; {
+	case units != nil:
+		return min(max(units.shift[i]+units.scale[i]*(m.offset+u.bias+score), units.low[i]), units.high[i])
+	case u.known:
+		return m.clip(m.offset + u.bias + score)
+	case m.Implicit:
+		return m.itemCounts[i] / float64(len(m.users))
 	}
-	return u.model.offset + u.bias
+	return m.clip(m.mean + score)
 }
 
-// restore returns a value of item i in the item's own units, clipped.
-func (m *Model) restore(i int, value float64) float64 {
-	if u := m.units; u != nil {
-		return min(max(u.shift[i]+u.scale[i]*value, u.low[i]), u.high[i])
-	}
-	return min(max(value, m.low), m.high)
-}
+func (m *Model) clip(value float64) float64 { return min(max(value, m.low), m.high) }
 
-// Predict returns the rating that the user would give the item.
+// Predict returns the rating that the user would give the item, or an implicit model's score.
 func (u *User) Predict(item string) Prediction {
 	m := u.model
 	i, ok := m.findItem(item)
@@ -69,54 +69,7 @@ func (u *User) Predict(item string) Prediction {
 	case !ok && m.units != nil:
 		return Prediction{m.mean, !u.known, true}
 	case !ok:
-		return Prediction{m.restore(0, m.mean+u.bias), !u.known, true}
+		return Prediction{m.clip(m.mean + u.bias), !u.known, true}
 	}
-	value := u.base() + m.itemBias[i]
-	if u.known {
-		value += kernel.Dot(u.factors, u.items.Row(i))
-	}
-	return Prediction{Value: m.restore(i, value), UnknownUser: !u.known}
-}
-
-// Recommend is [Model.Recommend] for this user.
-func (u *User) Recommend(n int) ([]Recommendation, error) {
-	m := u.model
-	if n < 0 {
-		return nil, fitting.Invalid("%d recommendations were asked for", n)
-	}
-	if m.factors == nil {
-		return nil, errNotFitted
-	}
-	scores := make([]float64, len(m.items))
-	if u.known {
-		u.items.MulVec(scores, u.factors)
-	}
-	kernel.Axpy(scores, 1, m.itemBias)
-	best := highest(scores, min(n, len(scores)), u.seen())
-	out := make([]Recommendation, len(best))
-	for k, i := range best {
-		out[k] = Recommendation{m.items[i], Prediction{Value: m.restore(int(i), u.base()+scores[i]), UnknownUser: !u.known}}
-	}
-	return out, nil
-}
-
-// highest returns the places of the n highest scores, but for those in skip, which is in order.
-func highest(scores []float64, n int, skip []int32) (best []int32) {
-	trim := func() {
-		slices.SortFunc(best, func(a, b int32) int { return cmp.Or(cmp.Compare(scores[b], scores[a]), int(a-b)) })
-		best = best[:min(n, len(best))]
-	}
-	trimmed := false
-	for i, score := range scores {
-		if len(skip) > 0 && skip[0] == int32(i) {
-			skip = skip[1:]
-		} else if n > 0 && (!trimmed || score > scores[best[n-1]]) {
-			if best = append(best, int32(i)); len(best) > 2*n {
-				trim()
-				trimmed = true
-			}
-		}
-	}
-	trim()
-	return best
+	return Prediction{Value: u.value(i, m.itemBias[i]+kernel.Dot(u.factors, u.items.Row(i))), UnknownUser: !u.known}
 }

@@ -1,7 +1,9 @@
 package dataset
 
 import (
+	"cmp"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -30,6 +32,8 @@ type Layout struct {
 	// Fill says that the caller means to fill in the file's blanks. It is then a
 	// table unless it is clearly Long, and its text is kept for [Ratings.Filled].
 	Fill bool
+	// Implicit says that the rows are interactions, so that a third column of text is passed over.
+	Implicit bool
 }
 
 const (
@@ -109,25 +113,55 @@ func (l Layout) columns(h *shape, n int) ([]int, error) {
 	return found, nil
 }
 
-// complete gives the roles that have no column the first columns that are free.
-func (s *source) complete(h *shape, found []int) error {
-	guessed := false
+// complete gives the roles that have no column the first columns that are free. It
+// returns them without the rating, if the file lists only who picked what.
+func (s *source) complete(h *shape, l Layout, found []int) ([]int, error) {
+	guessed, passed := false, ""
 	for j, name := range h.names {
-		if r := slices.Index(found, -1); r >= 0 && !slices.Contains(found, j) && (!isIndex(j, name) || len(h.names) <= len(found)) {
+		r := slices.Index(found, -1)
+		switch {
+		case r < 0, slices.Contains(found, j), isIndex(j, name) && len(h.names) > ratingRole:
+		case r == ratingRole && isTime(h, j):
+			passed = "its column " + quote(name) + " holds times"
+		case r == ratingRole && (l.Implicit || passed != "") && count(column(h.sample, j), isText) > 0:
+		default:
 			found[r], guessed = j, true
 		}
 	}
-	parts := []string{"user", "item", "rating"}[:len(found)]
-	if slices.Contains(found, -1) {
-		return fail(ErrMalformed, "it has %d columns, split at %s, but needs one each for %s; check --delimiter", len(h.names), quote(h.delimiter), strings.Join(parts, ", "))
+	if slices.Contains(found[:ratingRole], -1) {
+		return nil, fail(ErrMalformed, "it has %d columns, split at %s, but needs one each for user and item; check --delimiter", len(h.names), quote(h.delimiter))
+	}
+	if len(found) > ratingRole && found[ratingRole] < 0 {
+		found = found[:ratingRole]
+		if !l.Implicit {
+			s.add("Took its rows as interactions, since %s; --rating-column names a column of ratings.", cmp.Or(passed, "it has no third column"))
+		}
 	}
 	if guessed && h.named {
+		parts := []string{"user", "item", "rating"}[:len(found)]
 		for r, j := range found {
 			parts[r] = quote(h.names[j]) + " as the " + parts[r]
 		}
 		s.add("Took %s; --user-column, --item-column and --rating-column choose others.", strings.Join(parts, ", "))
 	}
-	return nil
+	return found, nil
+}
+
+var timeName = regexp.MustCompile(`(?i)timestamp|datetime|(^|[ _.])(date|ts|at)$`)
+
+// isTime reports whether a column holds times: by its name, as dates, or as seconds from 1970, or their thousandths, millionths or billionths.
+func isTime(h *shape, j int) bool {
+	const earliest, latest = 3e8, 4e9 // 1979 and 2096
+	cells := slices.DeleteFunc(column(h.sample, j), func(cell string) bool { return isMissing([]byte(cell)) })
+	all := func(test func(cell string) bool) bool { return len(cells) > 0 && count(cells, test) == len(cells) }
+	inEpoch := func(unit float64) bool {
+		return all(func(cell string) bool {
+			x, _, ok := parsePlain([]byte(cell))
+			return ok && x >= earliest*unit && x <= latest*unit
+		})
+	}
+	isDate := func(cell string) bool { return !isNumber(cell) && datePattern.MatchString(cell) }
+	return h.named && timeName.MatchString(h.names[j]) || all(isDate) || slices.ContainsFunc([]float64{1, 1e3, 1e6, 1e9}, inEpoch)
 }
 
 // form returns the form of a table, given the columns that names have found.
@@ -152,6 +186,8 @@ func (l Layout) form(h *shape, found []int) (Form, error) {
 		return Long, nil
 	case t.narrow && (t.blanks[1] == 0 && (t.holed < 2 || t.blanks[0] == 0 && !t.distinct) || !t.numeric):
 		return Long, nil
+	case l.Implicit && !t.narrow && t.numeric && t.labelled && t.distinct:
+		return Wide, nil
 	case t.numeric && t.holed > 0 && t.labelled && t.distinct:
 		return Wide, nil
 	case t.numeric && t.holed > 1 && !t.labelled && !t.distinct && (!t.narrow || t.blanks[0] > 0):

@@ -159,7 +159,7 @@ func (p *longBlock) parse(h *shape, b block, found []int, mark byte, r *listing)
 			p.ids[role].add(interners[role].known(fields[j]), fields[j])
 		}
 		if len(found) == ratingRole {
-			p.values = append(p.values, 0)
+			p.values = append(p.values, 1)
 			return nil
 		}
 		j := found[ratingRole]
@@ -212,7 +212,7 @@ func (p *longBlock) wholeNumbers(h *shape, b block, found []int, interners [rati
 				p.ids[role].add(in.known(data[f.start:f.end]), data[f.start:f.end])
 			}
 		}
-		value := 0
+		value := 1
 		if len(found) > ratingRole {
 			value = fields[found[ratingRole]].value
 		}
@@ -252,9 +252,6 @@ func (s *source) longRatings(h *shape, found []int) (*listing, error) {
 	})
 	if err != nil {
 		return nil, err
-	}
-	if len(found) == ratingRole && r.missing > 0 {
-		return nil, fail(ErrMissing, "an id is missing at %s; fill it in", r.firstMissing)
 	}
 	return r.finish(Long), all.settle(r.Value, h.delimiter)
 }

@@ -18,6 +18,8 @@ type Ratings struct {
 	Corner string
 	// Header says whether the file had one.
 	Header bool
+	// Interactions says that it lists only who picked what, with no ratings, so that every Value is 1.
+	Interactions bool
 	// Notes says what the reader decided or passed over.
 	Notes []string
 
@@ -50,6 +52,9 @@ func readRatings(path string, options *Options, layout Layout, roles int) (*Rati
 		r, err := s.ratings(layout, roles)
 		if err != nil {
 			return nil, err
+		}
+		if roles == 2 && r.missing > 0 && s.sparse == nil {
+			return nil, fail(ErrMissing, "an id is missing at %s; fill it in", r.firstMissing)
 		}
 		if roles == 2 {
 			r.Value = nil
@@ -96,10 +101,15 @@ func (s *source) ratings(layout Layout, roles int) (*listing, error) {
 	if form != Long {
 		return s.wideRatings(h, form, max(found[userRole], 0), layout.Fill)
 	}
-	if err := s.complete(h, found); err != nil {
+	if found, err = s.complete(h, layout, found); err != nil {
 		return nil, err
 	}
-	return s.longRatings(h, found)
+	r, err := s.longRatings(h, found)
+	if err != nil {
+		return nil, err
+	}
+	r.Interactions = len(found) < roles
+	return r, nil
 }
 
 func (g *grid) emit(emit func([]string) error) error {
@@ -160,6 +170,7 @@ func (s *source) handleMissing(r *listing) error {
 	// Ids that only dropped rows had must go too, so all are numbered afresh.
 	kept := &listing{}
 	kept.User, kept.Item, kept.Value, kept.Corner, kept.Header = r.User[:0], r.Item[:0], r.Value[:0], r.Corner, r.Header
+	kept.Interactions = r.Interactions
 	for k, x := range r.Value {
 		user, item := r.Users[r.User[k]], r.Items[r.Item[k]]
 		if math.IsNaN(x) && s.Missing == Mean && known > 0 {

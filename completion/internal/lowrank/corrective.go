@@ -44,10 +44,6 @@ const (
 	exploreSteps, maxEffort = 8, 8
 	// A descent takes firstDescent steps while the rank is growing, and then more each time.
 	firstDescent, maxDescent = 5, 60
-	// The bound's error is at most looseShare of the gap while that is above the tolerance, and finalShare at the end.
-	looseShare, finalShare = 0.3, 0.03
-	// Above cheapCells, a final bound is not tightened beyond what the tolerance needs.
-	cheapCells = 1 << 20
 	// A pair that gains within nearPrice of the price is retuned, and grows by a factor of maxGrowth at most.
 	nearPrice, maxGrowth = 0.1, 16
 	// minorGap is the share of the gap below which a part of it is not worth more work.
@@ -145,11 +141,13 @@ func (m *Corrective) span() kernel.Matrix {
 // Measure implements frankwolfe.Stepper. Every measurement starts from the
 // factors and fresh random vectors, so confirming can only tighten it.
 func (m *Corrective) Measure(out *frankwolfe.Measurement, confirm bool) error {
+	count := float64(m.Count)
+	goal := boundGoal{inner: m.sums.inner, radius: m.radius, enough: m.problem.Tolerance(m.sums.loss/count) * count, residual: m.tol}
 	switch {
 	case !confirm:
-		m.sigma, m.high = m.bound(m.sufficientWidth)
+		m.sigma, m.high = m.bound(goal.sufficient)
 	case m.Count <= cheapCells:
-		_, high := m.bound(func(value float64) float64 { return m.allowance(finalShare, m.sums.inner, value) })
+		_, high := m.bound(goal.tight)
 		m.high = min(m.high, high)
 	}
 	return m.describe(out, m.high)
@@ -159,17 +157,6 @@ func (m *Corrective) Measure(out *frankwolfe.Measurement, confirm bool) error {
 func (m *Corrective) bound(width func(value float64) float64) (low, high float64) {
 	low, high = spectral.BoundPanel(m.Cols, func(dst, x []float64) { m.gramPanel(dst, kernel.Matrix{}, m.r, x) }, m.rng, width)
 	return math.Sqrt(max(low, 0)), math.Sqrt(max(high, 0))
-}
-
-// sufficientWidth asks of a bound only that it decide whether the tolerance is met.
-func (m *Corrective) sufficientWidth(value float64) float64 {
-	const margin = 0.99
-	count := float64(m.Count)
-	sigma := (margin*m.problem.Tolerance(m.sums.loss/count)*count - m.sums.inner) / m.radius
-	if room := sigma*sigma - value; sigma > 0 && room > 0 {
-		return max(room, m.allowance(finalShare, m.sums.inner, value))
-	}
-	return m.allowance(looseShare, m.sums.inner, value)
 }
 
 // Step implements frankwolfe.Stepper.

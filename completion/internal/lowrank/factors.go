@@ -4,9 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/spectral"
 )
 
 // Factors is Z = U·Vᵀ. One matrix holds the rows of U, those of V and a spare
@@ -104,26 +103,12 @@ func (z Factors) joined(t *Team, more Factors) Factors {
 
 // eigen returns the eigenvalues of the symmetric h, largest first, and its eigenvectors as columns.
 func eigen(h kernel.Matrix) ([]float64, kernel.Matrix) {
-	n := h.Rows
-	vectors := kernel.NewMatrix(n, n)
-	if n == 0 || kernel.FirstNonFinite(h.Data) >= 0 {
-		// The measurement that follows reports a NaN.
-		return make([]float64, n), vectors
+	if kernel.FirstNonFinite(h.Data) >= 0 {
+		// The measurement that follows reports it.
+		return make([]float64, h.Rows), kernel.NewMatrix(h.Rows, h.Rows)
 	}
-	negated := mat.NewSymDense(n, nil)
-	for i := range n {
-		for j, v := range h.Row(i) {
-			negated.SetSym(i, j, -v)
-		}
-	}
-	var e mat.EigenSym
-	if !e.Factorize(negated, true) {
-		return make([]float64, n), vectors
-	}
-	e.VectorsTo(mat.NewDense(n, n, vectors.Data))
-	values := e.Values(nil)
-	kernel.Scale(values, -1, values)
-	return values, vectors
+	values, vectors := spectral.Eigen(h)
+	return values, vectors.Transpose()
 }
 
 func product(a, b kernel.Matrix) kernel.Matrix {
@@ -137,7 +122,8 @@ const dependent = 1e-13
 
 // whitening returns W, with which V·W has orthonormal columns, and its inverse's
 // transpose, given gram = VᵀV, which it overwrites. Dependent columns are left out.
-func whitening(gram kernel.Matrix) (w, inverse kernel.Matrix) {
+// The condition is that of the others, scaled to unit length.
+func whitening(gram kernel.Matrix) (w, inverse kernel.Matrix, condition float64) {
 	// With unit columns first, the Gram matrix resolves small ones as well as large.
 	k := gram.Rows
 	lengths := make([]float64, k)
@@ -152,6 +138,7 @@ func whitening(gram kernel.Matrix) (w, inverse kernel.Matrix) {
 	values, vectors := eigen(gram)
 	rank := 0
 	for rank < k && values[rank] > dependent*values[0] {
+		condition = values[0] / values[rank]
 		rank++
 	}
 	w, inverse = kernel.NewMatrix(k, rank), kernel.NewMatrix(k, rank)
@@ -161,7 +148,7 @@ func whitening(gram kernel.Matrix) (w, inverse kernel.Matrix) {
 			inverse.Row(c)[b] = vectors.Row(c)[b] * length * math.Sqrt(value)
 		}
 	}
-	return w, inverse
+	return w, inverse, condition
 }
 
 // Balanced returns the singular value decomposition of z, with the root of each
@@ -172,7 +159,7 @@ func whitening(gram kernel.Matrix) (w, inverse kernel.Matrix) {
 // rounding even though Gram matrices blur the small values.
 func (z Factors) Balanced(t *Team, floor float64, limit int) (Factors, []float64) {
 	u, v := z.Left().Columns(0, z.Rank), z.Right().Columns(0, z.Rank)
-	right, left := whitening(t.cross(sumParts, v, v))
+	right, left, _ := whitening(t.cross(sumParts, v, v))
 	_, rotation := eigen(product(left.Transpose(), product(t.cross(SumRows, u, u), left)))
 	rank := min(rotation.Cols, limit)
 	rotation = rotation.Columns(0, rank)

@@ -93,8 +93,8 @@ func (o *Observed) Row(i int) ([]int32, []float64) {
 	return o.Col[lo:hi], o.Y[lo:hi]
 }
 
-// Counts returns the number of cells in each row, and in each column.
-func (o *Observed) Counts(t *Team) (rows, cols []float64) {
+// Tally returns the number of cells in each row, and in each column.
+func (o *Observed) Tally(t *Team) (rows, cols []float64) {
 	rows, cols = make([]float64, o.Rows), make([]float64, o.Cols)
 	o.Sum(t, cols, func(sum []float64, i int, cols []int32, _ []float64) {
 		rows[i] = float64(len(cols))
@@ -173,13 +173,13 @@ type Cell struct {
 }
 
 // Hide takes out the cells that pick is true of, in place, and returns them. Pick sees the cells in order.
-func (o *Observed) Hide(pick func(row int, col int32) bool) (hidden []Cell) {
+func (o *Observed) Hide(pick func(Cell) bool) (hidden []Cell) {
 	for i := range o.Rows {
 		cols, y := o.Row(i)
 		kept := 0
 		for k, j := range cols {
-			if pick(i, j) {
-				hidden = append(hidden, Cell{int32(i), j, y[k]})
+			if c := (Cell{int32(i), j, y[k]}); pick(c) {
+				hidden = append(hidden, c)
 				continue
 			}
 			cols[kept], y[kept] = j, y[k]

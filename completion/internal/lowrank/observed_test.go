@@ -53,7 +53,7 @@ func TestHideRestoreSelectAndTranspose(t *testing.T) {
 	rng := Seed(4)
 	o := skewed(rng, 50, 30, 700).Sort(nil)
 	all := cellsOf(t, o)
-	hidden := o.Hide(func(int, int32) bool { return rng.Float64() < 0.3 })
+	hidden := o.Hide(func(Cell) bool { return rng.Float64() < 0.3 })
 	left := cellsOf(t, o)
 	for _, c := range hidden {
 		left[[2]int{int(c.Row), int(c.Col)}] += c.Y

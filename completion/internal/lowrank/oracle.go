@@ -166,11 +166,7 @@ func (o *oracle) smallBesideGap(miss, inner float64, proof bool) bool {
 
 // allowance returns the width to which an eigenvalue near value is bracketed, for a share of the gap.
 func (o *oracle) allowance(share, inner, value float64) float64 {
-	width := o.width(share, inner, value)
-	if o.tol > 0 {
-		width = min(width, o.tol*value)
-	}
-	return max(width, 2*spectral.Resolution*value)
+	return boundGoal{inner: inner, radius: o.radius, residual: o.tol}.within(share, value)
 }
 
 // prove carries a search from a mixed start on, until that start bounds the top value.

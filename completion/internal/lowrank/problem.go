@@ -66,6 +66,10 @@ func (x *iterate) describe(m *frankwolfe.Measurement, sigma float64) error {
 		Gap:       max(0, sums.inner+x.radius*sigma) / count,
 		Rounding:  gapRounding * (math.Abs(sums.inner) + x.radius*sigma) / count,
 	}
+	return checkFinite(m)
+}
+
+func checkFinite(m *frankwolfe.Measurement) error {
 	if !kernel.Finite(m.Objective + m.Gap) {
 		return fmt.Errorf("%w: the loss overflows; scale the ratings and the radius down", frankwolfe.ErrNotFinite)
 	}

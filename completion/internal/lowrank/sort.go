@@ -14,6 +14,8 @@ type Listing struct {
 	Row, Col           []int32
 	Y                  []float64
 	RowPlace, ColPlace []int32
+	// Sum says that repeats are added up, and not averaged.
+	Sum bool
 }
 
 const (
@@ -26,7 +28,7 @@ const (
 	radixBits = 10
 )
 
-// Sort returns the cells by rows and then columns, with repeats averaged in the
+// Sort returns the cells by rows and then columns, with repeats merged in the
 // order of the list. It is a radix sort: first into buckets of rows, in the
 // memory that they will keep, and then within each bucket.
 func (l Listing) Sort(pool *kernel.Pool) *Observed {
@@ -36,7 +38,7 @@ func (l Listing) Sort(pool *kernel.Pool) *Observed {
 	rows := l.scatter(pool, o, bounds, chunks)
 
 	distinct := make([]int, len(bounds)-1)
-	sorters := sync.Pool{New: func() any { return &bucketSorter{} }}
+	sorters := sync.Pool{New: func() any { return &bucketSorter{sum: l.Sum} }}
 	pool.Run(len(distinct), func(b int) {
 		s := sorters.Get().(*bucketSorter)
 		distinct[b] = s.sort(o, rows, counts, bounds[b], bounds[b+1])
@@ -117,6 +119,7 @@ func (l Listing) scatter(pool *kernel.Pool, o *Observed, bounds []int, chunks []
 type bucketSorter struct {
 	cells, spare []Cell
 	next         []int
+	sum          bool
 }
 
 // sort puts the cells of rows lo to hi−1 in their places, and returns how many are distinct.
@@ -138,7 +141,7 @@ func (s *bucketSorter) sort(o *Observed, rows []uint16, counts []int, lo, hi int
 	}
 	for i := lo; i < hi; i++ {
 		first := o.Start[i]
-		kept := average(o.Col[first:first+counts[i]], o.Y[first:])
+		kept := s.merge(o.Col[first:first+counts[i]], o.Y[first:])
 		o.pad(i, first+kept)
 		distinct += kept
 	}
@@ -169,17 +172,20 @@ func (s *bucketSorter) byColumn(cols int) {
 	}
 }
 
-// average merges the repeats in a sorted row, and returns how many cells are left.
-func average(cols []int32, y []float64) (kept int) {
+// merge joins the repeats in a sorted row, and returns how many cells are left.
+func (s *bucketSorter) merge(cols []int32, y []float64) (kept int) {
 	repeats := 0.0
 	for k, j := range cols {
-		if kept > 0 && cols[kept-1] == j {
+		switch {
+		case kept == 0 || cols[kept-1] != j:
+			cols[kept], y[kept], repeats = j, y[k], 1
+			kept++
+		case s.sum:
+			y[kept-1] += y[k]
+		default:
 			repeats++
 			y[kept-1] += (y[k] - y[kept-1]) / repeats
-			continue
 		}
-		cols[kept], y[kept], repeats = j, y[k], 1
-		kept++
 	}
 	return kept
 }

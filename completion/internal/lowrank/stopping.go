@@ -66,3 +66,39 @@ func (r *residualRule) met(l *spectral.Lanczos) bool {
 	polished := r.last > 0 && l.Steps() >= r.last
 	return polished || l.Residual <= spectral.Resolution*l.Value
 }
+
+// boundGoal says how closely to bracket the top eigenvalue of GᵀG, on which the gap inner + radius·σ rests.
+type boundGoal struct {
+	inner, radius float64
+	enough        float64 // the summed gap that would end the run
+	residual      float64 // a fixed relative width, if positive
+}
+
+const (
+	// The bound's error is at most looseShare of the gap while that is above the tolerance, and finalShare at the end.
+	looseShare, finalShare = 0.3, 0.03
+	// Above cheapCells, a final bound is not tightened beyond what the tolerance needs.
+	cheapCells = 1 << 20
+)
+
+// within returns the width, for an eigenvalue near value, that is the given share of the gap.
+func (g boundGoal) within(share, value float64) float64 {
+	sigma := math.Sqrt(max(value, 0))
+	width := 2 * sigma * share * (g.inner/g.radius + sigma)
+	if g.residual > 0 {
+		width = min(width, g.residual*value)
+	}
+	return max(width, 2*spectral.Resolution*value)
+}
+
+func (g boundGoal) tight(value float64) float64 { return g.within(finalShare, value) }
+
+// sufficient asks of a bound only that it decide whether the tolerance is met.
+func (g boundGoal) sufficient(value float64) float64 {
+	const margin = 0.99
+	sigma := (margin*g.enough - g.inner) / g.radius
+	if room := sigma*sigma - value; sigma > 0 && room > 0 {
+		return max(room, g.tight(value))
+	}
+	return g.within(looseShare, value)
+}

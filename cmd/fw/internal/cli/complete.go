@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -15,11 +16,12 @@ import (
 
 type completeJob struct {
 	jobFiles
-	options   completion.Options
-	weighting float64
-	fill      string
-	raw       bool
-	single    bool // it is no comparison
+	options              completion.Options
+	weighting, minRating float64
+	given                func(flag string) bool
+	fill                 string
+	raw                  bool
+	single               bool // it is no comparison
 
 	data, test *dataset.Ratings
 	reported   bool // the notes on the data have been given
@@ -36,22 +38,29 @@ items with blank cells, in any format that 'fw fit' reads. Ids are any text.
 
 The model is the mean, a bias for each user and item, and a matrix whose weighted
 nuclear norm is at most the radius; then each user is fitted again. With no radius,
-validation chooses the settings, and columns in different units are scaled.`,
+validation chooses the settings, and columns in different units are scaled.
+
+For lists to show, give --implicit: the model is then of who picks what, from clicks,
+plays, purchases or ratings. A file with no ratings gets that model anyway.`,
 		Example: `  fw complete ratings.csv --model model.npz
+  fw complete clicks.csv --implicit --model model.npz
   fw complete train.csv --test test.csv
   fw complete table.xlsx --fill filled.csv
   fw complete u.data --loss huber --center none --radius 1000 --step log`,
 		Args: files("ratings"),
 	}
 	f, o := cmd.Flags(), &j.options
+	f.BoolVar(&o.Implicit, "implicit", false, "fit who picks what, for lists, and not the ratings (default: if the file has no ratings)")
+	f.Float64Var(&j.minRating, "min-rating", 0, "with --implicit, count only the ratings of at least this `number`")
+	choiceFlag(cmd, &o.Counts, "counts", "with --implicit, whether repeats and values matter: auto, log or off (default: auto; off with a --radius)", "auto", "log", "off")
 	choiceFlag(cmd, &o.Loss, "loss", "squared, or huber for ratings with outliers", "squared", "huber")
 	choiceFlag(cmd, &o.Center, "center", "what to take off the ratings first: biases, mean or none (default: biases; mean with scaled columns or low noise)", "biases", "mean", "none")
 	f.Var(positive(&o.Radius), "radius", "the bound on the nuclear norm (default: chosen by validation)")
-	f.Var(notNegative(&j.weighting), "weighting", "from 0 to 1: how much more of the radius users and items with many ratings pay (default: chosen by validation; 0 with a --radius)")
+	f.Var(notNegative(&j.weighting), "weighting", "from 0 to 1: how much more of the radius users and items with many ratings pay (default: chosen by validation; with a --radius 0, or 0.5 if --implicit)")
 	f.Var(refitFlag{o}, "refit", "fit each user again by ridge regression: auto, off, or the `penalty` (default: auto; off with a --radius)")
 	choices(cmd, "refit", "auto", "off")
 	choiceFlag(cmd, &o.Scale, "scale", "columns, to fit each item in its own units; none; or auto (default: auto; none with a --radius)", "auto", "columns", "none")
-	f.Lookup("scale").DefValue, f.Lookup("center").DefValue = "", ""
+	f.Lookup("scale").DefValue, f.Lookup("center").DefValue, f.Lookup("counts").DefValue = "", "", ""
 	f.Var(positive(&o.MaxRank), "max-rank", "cap the rank; the bound still refers to the optimum with no cap")
 	f.Var(positive(&o.Rho), "rho", "where the Huber loss turns linear (default 1)")
 	f.Var(positive(&o.OracleTol), "oracle-tol", "fix the relative residual of each singular pair (default: as the gap needs)")
@@ -82,6 +91,7 @@ func loadCompletion(path string) (*completion.Model, error) {
 
 func (j *completeJob) check(cmd *cobra.Command, settings frankwolfe.Settings) error {
 	o, given := &j.options, cmd.Flags().Changed
+	j.given = given
 	if j.resume != "" {
 		var err error
 		if o.Resume, err = loadCompletion(j.resume); err != nil {
@@ -90,6 +100,7 @@ func (j *completeJob) check(cmd *cobra.Command, settings frankwolfe.Settings) er
 		if !given("loss") {
 			o.Loss = o.Resume.Loss
 		}
+		o.Implicit = o.Implicit || o.Resume.Implicit
 	}
 	// The library's defaults for these depend on the radius, the data and the model to resume.
 	if !given("center") {
@@ -98,11 +109,20 @@ func (j *completeJob) check(cmd *cobra.Command, settings frankwolfe.Settings) er
 	if !given("scale") {
 		o.Scale = ""
 	}
+	if !given("counts") {
+		o.Counts = ""
+	}
+	if given("min-rating") {
+		o.MinRating = &j.minRating
+	}
 	if given("weighting") {
 		o.Weighting = &j.weighting
 	}
 	if given("rho") && o.Loss != completion.Huber {
 		return usagef("--rho applies to --loss huber only")
+	}
+	if !o.Implicit && (given("min-rating") || given("counts")) {
+		return usagef("--min-rating and --counts need --implicit")
 	}
 	o.Solver = &settings
 	if err := o.Validate(); err != nil {
@@ -113,18 +133,45 @@ func (j *completeJob) check(cmd *cobra.Command, settings frankwolfe.Settings) er
 
 func (j *completeJob) load(ctx context.Context, c *console, path string) (title string, err error) {
 	in := j.input
-	in.layout.Fill = j.fill != ""
+	in.layout.Fill, in.layout.Implicit = j.fill != "", j.options.Implicit
 	if j.data, err = in.ratings(ctx, c, path, dataset.ReadRatings); err != nil {
+		return "", err
+	}
+	if err := j.settleKind(c, path); err != nil {
 		return "", err
 	}
 	if users, items := len(j.data.Users), len(j.data.Items); j.fill != "" && float64(users)*float64(items) > maxFilled {
 		return "", fmt.Errorf("--fill would write %d users by %d items; save a --model, and use 'fw predict' or 'fw recommend'", users, items)
 	}
 	if j.testPath != "" {
-		j.test, err = j.input.ratings(ctx, c, j.testPath, dataset.ReadRatings)
+		j.test, err = j.input.ratingsFor(ctx, c, j.testPath, j.options.Implicit)
 	}
 	j.options.Source = shortName(path)
 	return j.options.Source, err
+}
+
+// settleKind makes the model an implicit one, if the file has no ratings to fit.
+func (j *completeJob) settleKind(c *console, path string) error {
+	o, values := &j.options, j.data.Value
+	open := !j.given("implicit") && o.Resume == nil
+	oneValue := values[0] > 0 && !slices.ContainsFunc(values, func(value float64) bool { return value != values[0] })
+	switch {
+	case o.Implicit:
+		if o.MinRating == nil && slices.ContainsFunc(values, func(value float64) bool { return value <= 0 }) {
+			c.notice("Values of 0 or less are not interactions; --min-rating sets another least value.")
+		}
+		return nil
+	case j.data.Interactions && !open:
+		return fmt.Errorf("%s has no ratings; name their column with --rating-column, or start afresh with --implicit", path)
+	case j.data.Interactions:
+		c.notice("Fitting who picks what, as --implicit does.")
+	case open && oneValue && o.Radius == 0 && j.fill == "":
+		c.notice("Every rating is %g, so the rows are interactions; fitting who picks what, as --implicit does.", values[0])
+	default:
+		return nil
+	}
+	o.Implicit = true
+	return usage(o.Validate())
 }
 
 // ratings returns those to fit. A single run lets go of them, so that their memory is free once they are sorted.
@@ -138,7 +185,8 @@ func (j *completeJob) ratings() *completion.Ratings {
 
 func (j *completeJob) fit(ctx context.Context, c *console) (*completion.Model, error) {
 	j.options.OnPath = func(p completion.PathPoint) {
-		c.status("validating: radius %.4g, rank %d, RMSE %.5g", p.Radius, p.Rank, p.RMSE)
+		measure, value := pathMeasure(j.options.Implicit, p)
+		c.status("validating: radius %.4g, rank %d, %s %.5g", p.Radius, p.Rank, measure, value)
 	}
 	defer c.status("")
 	if j.model != "" {
@@ -163,10 +211,10 @@ func (j *completeJob) solve(ctx context.Context, c *console, settings frankwolfe
 		return nil, err
 	}
 	o := &outcome{report: &m.Report, radius: m.Radius, prepareSeconds: (time.Since(began) - m.Elapsed).Seconds()}
-	o.fields = object{{"rank", m.Rank}, {"weighting", m.Weighting}, {"refit", m.Ridge}, {"scale", m.Scale}, {"center", m.Center}}
+	o.fields = settingFields(m)
 	if !j.reported {
 		j.noteData(c, m)
-		if earlier := j.options.Resume; m.Path != nil && (earlier == nil || earlier.Path == nil) {
+		if earlier := j.options.Resume; j.options.Radius == 0 && (earlier == nil || earlier.Path == nil && m.Path != nil) {
 			o.charts = noteValidation(c, m)
 		}
 	}
@@ -174,15 +222,18 @@ func (j *completeJob) solve(ctx context.Context, c *console, settings frankwolfe
 	if m.Status != frankwolfe.Converged && m.Rank == j.options.MaxRank {
 		c.warn("the rank is at its cap; the bound is against the optimum with no cap, and may not close unless --max-rank is raised")
 	}
-	var rmse float64
+	var tested string
 	if j.test != nil {
-		rmse = testRMSE(c, m, j.test)
-		o.fields = append(o.fields, field{"test_rmse", rmse})
+		var fields object
+		if fields, tested, err = testCompletion(c, m, j.test); err != nil {
+			return nil, fmt.Errorf("%s: %w", j.testPath, err)
+		}
+		o.fields = append(o.fields, fields...)
 	}
 	o.show = func() {
 		showCompletion(c, m, j.data)
-		if j.test != nil {
-			c.say("On the %s of the test file: RMSE %.5g.", count(len(j.test.Value), "rating"), rmse)
+		if tested != "" {
+			c.say("%s", tested)
 		}
 	}
 	o.save = func() (err error) {
@@ -199,7 +250,7 @@ func (j *completeJob) solve(ctx context.Context, c *console, settings frankwolfe
 
 func (j *completeJob) noteData(c *console, m *completion.Model) {
 	j.reported = true
-	if m.Repeats > 0 {
+	if m.Repeats > 0 && !m.Implicit {
 		c.warn("%s repeated a user and item that were already rated; repeats are averaged", count(m.Repeats, "rating"))
 	}
 	switch asked := j.options.Scale; {
@@ -214,5 +265,5 @@ func (j *completeJob) noteData(c *console, m *completion.Model) {
 func (j *completeJob) keepSettings(m *completion.Model) {
 	o := &j.options
 	o.Radius, o.Weighting, o.Scale, o.Refit, o.Ridge = m.Radius, new(m.Weighting), m.Scale, "", m.Ridge
-	o.Center = m.Center
+	o.Center, o.Counts = m.Center, m.Counts
 }

@@ -130,7 +130,7 @@ func TestHistoryStandsInForAUser(t *testing.T) {
 
 func TestTheManualsNumPyGivesWhatPredictGives(t *testing.T) {
 	code := regexp.MustCompile("(?s)```python\n(.*?)```").FindStringSubmatch(string(Must(os.ReadFile(Root() + "/docs/formats.md"))))[1]
-	for _, args := range [][]string{{ratings}, {ratings, "--radius", "900", "--center", "none"}, {"testdata/people.csv"}} {
+	for _, args := range [][]string{{ratings}, {ratings, "--radius", "900", "--center", "none"}, {"testdata/people.csv"}, {"testdata/clicks2.csv"}} {
 		model := temp(t, "model.npz")
 		fw(t, append([]string{"complete", "--model", model}, args...)...)
 		want := string(Python(t, "-c", strings.ReplaceAll(code, "model.npz", model)+`

@@ -18,24 +18,53 @@ func settingFlags(m *completion.Model) string {
 	if m.Ridge > 0 {
 		refit = number(m.Ridge)
 	}
-	return fmt.Sprintf("--radius %.7g --weighting %g --refit %s --scale %s --center %s", m.Radius, m.Weighting, refit, m.Scale, m.Center)
+	flags := fmt.Sprintf("--radius %.7g --weighting %g --refit %s", m.Radius, m.Weighting, refit)
+	if !m.Implicit {
+		return fmt.Sprintf("%s --scale %s --center %s", flags, m.Scale, m.Center)
+	}
+	if m.MinRating != nil {
+		flags += " --min-rating " + number(*m.MinRating)
+	}
+	return fmt.Sprintf("--implicit %s --counts %s", flags, m.Counts)
+}
+
+func settingFields(m *completion.Model) object {
+	o := object{{"rank", m.Rank}, {"implicit", m.Implicit}, {"weighting", m.Weighting}, {"refit", m.Ridge}, {"scale", m.Scale}, {"center", m.Center}}
+	if m.Implicit {
+		o = append(o, field{"counts", m.Counts})
+	}
+	return o
+}
+
+// pathMeasure returns the name of what validation goes by, and its value at a point.
+func pathMeasure(implicit bool, p completion.PathPoint) (string, float64) {
+	if implicit {
+		return "NDCG@10", p.NDCG
+	}
+	return "RMSE", p.RMSE
 }
 
 // noteValidation says what validation chose, and returns its chart.
 func noteValidation(c *console, m *completion.Model) []report.Chart {
-	measure := "RMSE"
+	if m.Path == nil {
+		c.notice("There were too few interactions, or too little time, to choose the radius by validation; --radius sets another.")
+		return nil
+	}
+	measure, first := pathMeasure(m.Implicit, m.Path[0])
 	if m.Scale == completion.ScaleColumns {
-		measure = "RMSE in standard deviations"
+		measure += " in standard deviations"
 	}
 	chosen := slices.IndexFunc(m.Path, func(p completion.PathPoint) bool { return p.Radius == m.Radius })
 	if chosen < 0 {
 		c.notice("Validation found nothing beyond the biases, or had no time to; the radius is %.3g.", m.Radius)
 	} else {
-		c.notice("Validation chose the settings; on held-out ratings their %s is %.5g, against %.5g at radius 0.", measure, m.Path[chosen].RMSE, m.Path[0].RMSE)
+		_, best := pathMeasure(m.Implicit, m.Path[chosen])
+		c.notice("Validation chose the settings. On what it held out, the %s is %.5g at this radius, against %.5g at rank %d.", measure, best, first, m.Path[0].Rank)
 	}
-	curve := report.Series{Label: "held-out ratings"}
+	curve := report.Series{Label: "held out"}
 	for _, p := range m.Path {
-		curve.Points = append(curve.Points, plotter.XY{X: p.Radius, Y: p.RMSE})
+		_, y := pathMeasure(m.Implicit, p)
+		curve.Points = append(curve.Points, plotter.XY{X: p.Radius, Y: y})
 		if p.OverBudget && p.RMSE < m.Path[max(chosen, 0)].RMSE {
 			c.notice("The radius %.6g predicts better, with an %s of %.5g, but needs a rank above %d; raise --max-rank if there is time.", p.Radius, measure, p.RMSE, p.Rank)
 		}
@@ -43,16 +72,34 @@ func noteValidation(c *console, m *completion.Model) []report.Chart {
 	if len(m.Path) < 2 {
 		return nil
 	}
-	title := fmt.Sprintf("Validation, at the weighting %g", m.Weighting)
-	return []report.Chart{report.Chart{Title: title, XLabel: "radius", YLabel: measure, LinearY: true, Series: []report.Series{curve}}.Marked("chosen", m.Radius)}
+	return []report.Chart{report.Chart{Title: "Validation", XLabel: "radius", YLabel: measure, LinearY: true, Series: []report.Series{curve}}.Marked("chosen", m.Radius)}
 }
 
 func showCompletion(c *console, m *completion.Model, data *dataset.Ratings) {
-	c.say("Fitted %s of %s by %s, with rank %d.", count(m.Ratings, "rating"), count(len(data.Items), "item"), count(len(data.Users), "user"), m.Rank)
+	cells := count(m.Ratings, "rating") + " of"
+	if m.Implicit {
+		cells = count(m.Ratings, "interaction") + " with"
+	}
+	c.say("Fitted %s %s by %s, with rank %d.", cells, count(len(data.Items), "item"), count(len(data.Users), "user"), m.Rank)
 	c.say("The settings are %s.", settingFlags(m))
 	if m.Ridge > 0 {
 		c.say("Each user was fitted again by ridge regression; the objective and its bound describe the fit before that.")
 	}
+}
+
+// testCompletion measures a model on the test file, and returns the JSON fields and the sentence that say how it did.
+func testCompletion(c *console, m *completion.Model, test *dataset.Ratings) (object, string, error) {
+	if !m.Implicit {
+		rmse := testRMSE(c, m, test)
+		return object{{"test_rmse", rmse}}, fmt.Sprintf("On the %s of the test file: RMSE %.5g.", count(len(test.Value), "rating"), rmse), nil
+	}
+	own, popular, err := m.TestLists(&test.Ratings, 10)
+	if err == nil && own.Users == 0 {
+		c.warn("no user of the test file is known to the model and has an interaction there, so no list could be tested")
+	}
+	fields := object{{"test_ndcg", own.NDCG}, {"test_recall", own.Recall}, {"popular_ndcg", popular.NDCG}, {"popular_recall", popular.Recall}, {"test_users", own.Users}}
+	return fields, fmt.Sprintf("For %s of the test file: NDCG@10 %.4f and recall@10 %.4f. The most popular items have %.4f and %.4f.",
+		count(own.Users, "user"), own.NDCG, own.Recall, popular.NDCG, popular.Recall), err
 }
 
 func testRMSE(c *console, m *completion.Model, test *dataset.Ratings) float64 {

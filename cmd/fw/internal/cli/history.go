@@ -8,11 +8,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/frankwolfe/frankwolfe/completion"
-	"github.com/frankwolfe/frankwolfe/dataset"
 )
 
 func historyFlag(cmd *cobra.Command, path *string) {
-	cmd.Flags().StringVar(path, "history", "", "take the users in this `file` of ratings by those alone, without fitting the model again")
+	cmd.Flags().StringVar(path, "history", "", "take the users in this `file` of ratings or interactions by those alone, without fitting the model again")
 }
 
 // audience is a model's users, and the new ones of --history.
@@ -47,55 +46,38 @@ func loadAudience(ctx context.Context, c *console, in *inputFlags, modelPath, hi
 	if err != nil || historyPath == "" {
 		return &audience{Model: m}, err
 	}
-	r, err := in.ratings(ctx, c, historyPath, dataset.ReadRatings)
+	r, err := in.ratingsFor(ctx, c, historyPath, m.Implicit)
 	if err != nil {
 		return nil, err
 	}
+	users, err := m.NewUsers(&r.Ratings)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", historyPath, err)
+	}
 	a := &audience{Model: m, newcomers: map[string]*completion.User{}, order: r.Users}
 	replaced := 0
-	for u, history := range histories(r) {
-		id := r.Users[u]
-		a.newcomers[id], err = m.NewUser(history)
-		if err != nil {
-			return nil, fmt.Errorf("%s: user %q: %w", historyPath, id, err)
-		}
+	for u, id := range r.Users {
+		a.newcomers[id] = users[u]
 		if m.User(id).Known() {
 			replaced++
 		}
 	}
 	if replaced > 0 {
-		c.notice("%s: the model knows %s already, and takes these ratings in place of the earlier ones.", shortName(historyPath), count(replaced, "user"))
+		c.notice("%s: the model knows %s already, and takes these rows in place of the earlier ones.", shortName(historyPath), count(replaced, "user"))
 	}
-	var unknown []string
-	for _, item := range r.Items {
-		if m.Predict("", item).UnknownItem {
-			unknown = append(unknown, item)
-		}
-	}
-	if unknown != nil {
-		c.warn("%s: passed over %s that the model does not know: %s", shortName(historyPath), count(len(unknown), "item"), quoted(unknown))
-	}
+	warnOfUnknownItems(c, m, historyPath, r.Items)
 	return a, nil
+}
+
+// warnOfUnknownItems returns how many of a file's items the model knows.
+func warnOfUnknownItems(c *console, m *completion.Model, path string, items []string) (known int) {
+	unknown := slices.DeleteFunc(slices.Clone(items), func(item string) bool { return !m.Predict("", item).UnknownItem })
+	if len(unknown) > 0 {
+		c.warn("%s: passed over %s that the model does not know: %s", shortName(path), count(len(unknown), "item"), quoted(unknown))
+	}
+	return len(items) - len(unknown)
 }
 
 func quoted(ids []string) string {
 	return list(len(ids), func(k int) string { return fmt.Sprintf("%q", ids[k]) })
-}
-
-// histories returns each user's ratings by item, with repeats averaged.
-func histories(r *dataset.Ratings) []map[string]float64 {
-	all, repeats := make([]map[string]float64, len(r.Users)), map[[2]int32]float64{}
-	for u := range all {
-		all[u] = map[string]float64{}
-	}
-	for k, u := range r.User {
-		item, value := r.Items[r.Item[k]], r.Value[k]
-		if mean, ok := all[u][item]; ok {
-			cell := [2]int32{u, r.Item[k]}
-			repeats[cell]++
-			value = mean + (value-mean)/(repeats[cell]+1)
-		}
-		all[u][item] = value
-	}
-	return all
 }

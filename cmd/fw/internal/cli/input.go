@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"fmt"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
@@ -92,6 +93,17 @@ func (in *inputFlags) ratings(ctx context.Context, c *console, path string, read
 	r, err := interruptible(ctx, func() (*dataset.Ratings, error) { return read(path, &in.options, in.layout) })
 	if err == nil {
 		c.notes(path, r.Notes)
+	}
+	return r, err
+}
+
+// ratingsFor reads a further file for a model of the given kind.
+func (in *inputFlags) ratingsFor(ctx context.Context, c *console, path string, implicit bool) (*dataset.Ratings, error) {
+	same := *in
+	same.layout.Implicit = implicit
+	r, err := same.ratings(ctx, c, path, dataset.ReadRatings)
+	if err == nil && r.Interactions && !implicit {
+		err = fmt.Errorf("%s has no ratings, and the model is one of ratings; name their column with --rating-column, or fit with --implicit", path)
 	}
 	return r, err
 }

@@ -1,61 +1,113 @@
 package cli
 
 import (
-	"errors"
+	"context"
+	"fmt"
 	"strconv"
 
 	"github.com/spf13/cobra"
+
+	"github.com/frankwolfe/frankwolfe/completion"
+	"github.com/frankwolfe/frankwolfe/dataset"
 )
 
+type recommendFlags struct {
+	in             inputFlags
+	users          []string
+	all, raw       bool
+	n              int
+	history, items string
+	filter         completion.Filter
+}
+
 func recommendCommand(c *console) *cobra.Command {
-	var users []string
-	var all, raw bool
-	var in inputFlags
-	var history string
-	n := 10
+	f := &recommendFlags{n: 10}
 	cmd := &cobra.Command{
 		Use:   "recommend MODEL",
-		Short: "Print the best items that a user has not rated, as CSV",
+		Short: "Print the best items that a user has not seen, as CSV",
+		Long: `Print the best items that a user has not seen, as CSV.
+
+The best lists come from a model of 'fw complete --implicit'. A user whom the model
+does not know gets the popular items, marked in the column "unknown".`,
 		Example: `  fw recommend model.npz --user 42
-  fw recommend model.npz --all -n 5 > picks.csv`,
+  fw recommend model.npz --all -n 5 > picks.csv
+  fw recommend model.npz --history baskets.csv --items in-stock.txt`,
 		Args: files("model"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if all && len(users) > 0 || !all && len(users) == 0 && history == "" {
+			if f.all && f.users != nil || !f.all && f.users == nil && f.history == "" {
 				return usagef("give either --user ID or --all, or --history FILE for its users")
 			}
-			if err := in.resolve(cmd, 0); err != nil {
+			if err := f.in.resolve(cmd, 0); err != nil {
 				return err
 			}
-			a, err := loadAudience(cmd.Context(), c, &in, args[0], history)
-			if err != nil {
-				return err
-			}
-			users = a.listed(users, all)
-			out := c.sheet(raw)
-			out.row("user", "rank", "item", "unknown", "prediction")
-			for _, user := range users {
-				picks, err := a.user(user).Recommend(n)
-				if err != nil || cmd.Context().Err() != nil || out.Error() != nil {
-					return errors.Join(err, out.close())
-				}
-				if !a.user(user).Known() {
-					c.warn("the model does not know the user %q; these are the items that people like most", user)
-				} else if len(picks) == 0 && !all {
-					c.notice("The user %q has rated every item.", user)
-				}
-				for k, p := range picks {
-					out.row(out.text(user), strconv.Itoa(k+1), out.text(p.Item), unknownPart(p.Prediction), number(p.Value))
-				}
-			}
-			return out.close()
+			return f.run(cmd.Context(), c, args[0])
 		},
 	}
-	cmd.Flags().StringArrayVar(&users, "user", nil, "the user's `id`; may be given more than once")
-	cmd.Flags().BoolVar(&all, "all", false, "recommend for every user")
-	cmd.Flags().VarP(positive(&n), "count", "n", "how many items to give each user")
-	historyFlag(cmd, &history)
-	in.add(cmd)
-	in.addColumns(cmd)
-	rawFlag(cmd, &raw)
+	set := cmd.Flags()
+	set.StringArrayVar(&f.users, "user", nil, "the user's `id`; may be given more than once")
+	set.BoolVar(&f.all, "all", false, "recommend for every user")
+	set.VarP(positive(&f.n), "count", "n", "how many items to give each user")
+	set.StringVar(&f.items, "items", "", "rank only the items in this `file`, which has an id on each line")
+	set.BoolVar(&f.filter.IncludeSeen, "include-seen", false, "also rank the items that the user has seen")
+	historyFlag(cmd, &f.history)
+	f.in.add(cmd)
+	f.in.addColumns(cmd)
+	rawFlag(cmd, &f.raw)
 	return cmd
+}
+
+func (f *recommendFlags) run(ctx context.Context, c *console, modelPath string) error {
+	a, err := loadAudience(ctx, c, &f.in, modelPath, f.history)
+	if err != nil {
+		return err
+	}
+	if err := f.readItems(ctx, c, a.Model); err != nil {
+		return err
+	}
+	if !a.Implicit {
+		c.notice("This model ranks by predicted rating; 'fw complete --implicit' makes better lists.")
+	}
+	ids := a.listed(f.users, f.all)
+	users := make([]*completion.User, len(ids))
+	var unknown []string
+	for k, id := range ids {
+		users[k] = a.user(id)
+		if !users[k].Known() {
+			unknown = append(unknown, id)
+		}
+	}
+	if unknown != nil {
+		c.warn("the model does not know %s, and lists the items that people like most: %s", count(len(unknown), "user"), quoted(unknown))
+	}
+	lists, err := a.RecommendEach(users, f.n, &f.filter)
+	if err != nil {
+		return err
+	}
+	out := c.sheet(f.raw)
+	out.row("user", "rank", "item", "unknown", "prediction")
+	for k, picks := range lists {
+		if ctx.Err() != nil || out.Error() != nil {
+			break
+		}
+		if len(picks) == 0 && !f.all {
+			c.notice("The user %q has seen every item that is on offer.", ids[k])
+		}
+		user := out.text(ids[k])
+		for rank, p := range picks {
+			out.row(user, strconv.Itoa(rank+1), out.text(p.Item), unknownPart(p.Prediction), number(p.Value))
+		}
+	}
+	return out.close()
+}
+
+func (f *recommendFlags) readItems(ctx context.Context, c *console, m *completion.Model) (err error) {
+	if f.items == "" {
+		return nil
+	}
+	options := &dataset.Options{Encoding: f.in.options.Encoding, Stdin: f.in.options.Stdin}
+	f.filter.Items, err = interruptible(ctx, func() ([]string, error) { return dataset.ReadItems(f.items, options) })
+	if err == nil && warnOfUnknownItems(c, m, f.items, f.filter.Items) == 0 {
+		err = fmt.Errorf("%s has none of the model's items; put one id on each line, or name their column \"item\"", f.items)
+	}
+	return err
 }

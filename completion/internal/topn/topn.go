@@ -1,0 +1,137 @@
+// Package topn finds the items with the highest scores for many users at once,
+// and measures such lists. It never holds a users × items array.
+package topn
+
+import (
+	"math"
+	"slices"
+
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+)
+
+// Pick is an item on a list.
+type Pick struct {
+	Item  int32
+	Score float64
+}
+
+// Users is the number that a Ranker is best given at a time.
+const Users = 64
+
+// tileItems are scored at a time, so that the scores stay in cache.
+const tileItems = 480
+
+// Ranker lists items by the score Bias[i] + ⟨user, column i of Items⟩. A bias of
+// −Inf keeps an item off the lists. It keeps scratch memory, so each thread needs its own.
+type Ranker struct {
+	Items kernel.Matrix
+	Bias  []float64
+	N     int
+
+	scores []float64
+}
+
+// Rank returns the N best items for each row of users, but for those in skip[row], which are in order.
+// Of equal scores, the earlier item comes first.
+func (r *Ranker) Rank(users kernel.Matrix, skip [][]int32) [][]Pick {
+	lists, skip := make([]shortlist, users.Rows), slices.Clone(skip)
+	for u := range lists {
+		lists[u] = shortlist{n: r.N, bar: math.Inf(-1), picks: make([]Pick, 0, r.N)}
+	}
+	if need := users.Rows * min(tileItems, len(r.Bias)); len(r.scores) < need {
+		r.scores = kernel.Vector(need)
+	}
+	for lo := 0; lo < len(r.Bias) && r.N > 0; lo += tileItems {
+		hi := min(lo+tileItems, len(r.Bias))
+		scores := kernel.Matrix{Rows: users.Rows, Cols: hi - lo, Stride: hi - lo, Data: r.scores}
+		for u := range lists {
+			copy(scores.Row(u), r.Bias[lo:hi])
+		}
+		scores.AddMul(users, r.Items.Columns(lo, hi))
+		for u := range lists {
+			row := scores.Row(u)
+			for ; len(skip[u]) > 0 && int(skip[u][0]) < hi; skip[u] = skip[u][1:] {
+				row[int(skip[u][0])-lo] = math.Inf(-1)
+			}
+			lists[u].offer(lo, row)
+		}
+	}
+	picks := make([][]Pick, len(lists))
+	for u := range lists {
+		picks[u] = lists[u].sorted()
+	}
+	return picks
+}
+
+// shortlist has the n best items so far: once it is full, as a heap with the worst first.
+type shortlist struct {
+	n     int
+	bar   float64 // what an item must beat
+	picks []Pick
+}
+
+func (p Pick) worse(q Pick) bool { return p.Score < q.Score || p.Score == q.Score && p.Item > q.Item }
+
+func (s *shortlist) offer(first int, scores []float64) {
+	for k := kernel.FirstAbove(scores, s.bar); k < len(scores); k += 1 + kernel.FirstAbove(scores[k+1:], s.bar) {
+		p := Pick{int32(first + k), scores[k]}
+		if len(s.picks) == s.n {
+			sink(s.picks, p)
+		} else {
+			s.picks = append(s.picks, p)
+			rise(s.picks)
+		}
+		if len(s.picks) == s.n {
+			s.bar = s.picks[0].Score
+		}
+	}
+}
+
+// rise moves the last pick of a heap up to its place.
+func rise(heap []Pick) {
+	for k := len(heap) - 1; k > 0 && heap[k].worse(heap[(k-1)/2]); k = (k - 1) / 2 {
+		heap[k], heap[(k-1)/2] = heap[(k-1)/2], heap[k]
+	}
+}
+
+// sink puts p into a heap in place of its first pick.
+func sink(heap []Pick, p Pick) {
+	k := 0
+	for child := 1; child < len(heap); child = 2*k + 1 {
+		if child+1 < len(heap) && heap[child+1].worse(heap[child]) {
+			child++
+		}
+		if !heap[child].worse(p) {
+			break
+		}
+		heap[k], k = heap[child], child
+	}
+	heap[k] = p
+}
+
+// sorted returns the picks, the best first.
+func (s *shortlist) sorted() []Pick {
+	for last := len(s.picks) - 1; last > 0; last-- {
+		worst := s.picks[0]
+		sink(s.picks[:last], s.picks[last])
+		s.picks[last] = worst
+	}
+	return s.picks
+}
+
+// Quality returns the NDCG and the recall of a list of up to n items, for a user to whom
+// count items are relevant: those listed, in order, and perhaps others that no list can have.
+func Quality(list []Pick, n int, relevant []int32, count int) (ndcg, recall float64) {
+	gain := func(place int) float64 { return 1 / math.Log2(float64(place+2)) }
+	for place, p := range list {
+		if _, hit := slices.BinarySearch(relevant, p.Item); hit {
+			ndcg += gain(place)
+			recall++
+		}
+	}
+	ideal := 0.0
+	for place := range min(n, count) {
+		ideal += gain(place)
+	}
+	return ndcg / ideal, recall / float64(count)
+}
