@@ -4,6 +4,7 @@ import os
 import statistics
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,18 +15,24 @@ Result = dict[str, Any]
 Runner = Callable[[], Result]
 
 
-def run_json(command: Sequence[object], threads: int = 2) -> Result:
-    """Runs a command that prints JSON. OpenBLAS chooses its own kernels, and gets the given threads."""
+def run_whole(command: Sequence[object], threads: int = 2, output: Path | None = None) -> Result:
+    """Runs a command that prints JSON, or else into output, and adds its `wall` seconds and peak `megabytes`.
+    OpenBLAS chooses its own kernels, and gets the given threads."""
     env = {k: v for k, v in os.environ.items() if not k.startswith("OPENBLAS_")} | {"OPENBLAS_NUM_THREADS": str(threads)}
-    done = subprocess.run([str(part) for part in command], env=env, capture_output=True, text=True)
-    if done.returncode != 0:
-        sys.exit(f"{command} failed:\n{done.stderr}")
-    result: Result = json.loads(done.stdout)
-    return result
+    with tempfile.NamedTemporaryFile("r") as usage, output.open("w+") if output else tempfile.TemporaryFile("w+") as out:
+        # A child of this process would count this one's memory as its own, so GNU time stands between.
+        timed = ["/usr/bin/time", "-o", usage.name, "-f", "%e %M", *map(str, command)]
+        done = subprocess.run(timed, env=env, stdout=out, stderr=subprocess.PIPE, text=True)
+        if done.returncode != 0:
+            sys.exit(f"{command} failed:\n{done.stderr}")
+        wall, kibibytes = map(float, usage.read().split())
+        out.seek(0)
+        result: Result = {} if output else json.load(out)
+    return result | {"wall": wall, "megabytes": kibibytes * 1024 / 1e6}
 
 
 def script(name: str, *args: object, threads: int = 2) -> Runner:
-    return lambda: run_json([sys.executable, HERE / name, *args], threads)
+    return lambda: run_whole([sys.executable, HERE / name, *args], threads)
 
 
 def baseline(*args: object) -> dict[str, Runner]:
@@ -41,9 +48,11 @@ def duration(seconds: float) -> str:
 class Bench:
     work: Path
     repeats: int
+    data: Path
+    movielens: Path
 
     def fw(self, *args: object) -> Result:
-        return run_json([self.work / "fw", *args, "--json"])
+        return run_whole([self.work / "fw", *args, "--json"])
 
     def input(self, name: str, *args: object, flags: Sequence[str] = ()) -> Path:
         path = self.work / name
@@ -61,7 +70,8 @@ class Bench:
         for _ in range(self.repeats):
             for name, runner in runners.items():
                 results[name].append(runner())
-        one, two = ({k: v for k, v in results[name][0].items() if "seconds" not in k} for name in ("one", "two"))
+        measured = ("seconds", "wall", "megabytes")
+        one, two = ({k: v for k, v in results[name][0].items() if not k.endswith(measured)} for name in ("one", "two"))
         if one != two:
             sys.exit(f"{job}: the results at 1 and 2 threads differ")
         median = {name: statistics.median(r["seconds" if name in peers else clock] for r in runs) / per

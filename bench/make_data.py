@@ -3,6 +3,7 @@
 
   make_data.py table   ROWS COLS OUT.csv [--labels]   correlated columns, sparse truth, target `y` last
   make_data.py ratings USERS ITEMS COUNT OUT.csv      skewed activity, rank 10 plus noise, 1 to 5 stars
+  make_data.py tastes  USERS ITEMS COUNT OUT.csv      the same with biases and 60 fading factors, like real ratings
   make_data.py sparse  ROWS COLS PER_ROW OUT.libsvm   labels from a sparse truth, PER_ROW entries a row
   make_data.py split   RATINGS.csv DIR                train.csv, test.csv (every fifth line), residual.csv
 """
@@ -41,6 +42,26 @@ def ratings(users: int, items: int, count: int, path: str) -> None:
             out.writelines(f"{a},{b},{c}\n" for a, b, c in zip((u + 1).tolist(), (i + 1).tolist(), stars.tolist()))
 
 
+def tastes(users: int, items: int, count: int, path: str, seed: int = 5) -> None:
+    """About COUNT ratings, less the cells drawn twice. Factor k has a size in proportion to k^-0.7."""
+    g = np.random.default_rng(seed)
+
+    def skewed(n: int, sigma: float) -> np.ndarray:
+        weight = g.lognormal(sigma=sigma, size=n)
+        return g.choice(n, count, p=weight / weight.sum())
+    cells = g.permutation(np.unique(skewed(users, 1.1) * items + skewed(items, 1.7)))
+    size = np.arange(1.0, 61) ** -0.7
+    size *= 0.55 / np.linalg.norm(size)
+    left, right = (g.normal(size=(users, 60)) * size).astype("f4"), g.normal(size=(items, 60)).astype("f4")
+    user_bias, item_bias = 0.4 * g.normal(size=users), 0.45 * g.normal(size=items)
+    with open(path, "w") as out:
+        for chunk in np.array_split(cells, len(cells) // 500_000 + 1):
+            u, i = np.divmod(chunk, items)
+            score = 3.5 + user_bias[u] + item_bias[i] + np.einsum("ij,ij->i", left[u], right[i])
+            stars = np.clip(np.rint(score + 0.7 * g.normal(size=len(u))), 1, 5).astype(int)
+            out.writelines(f"{a},{b},{c}\n" for a, b, c in zip((u + 1).tolist(), (i + 1).tolist(), stars.tolist()))
+
+
 def sparse(rows: int, cols: int, per_row: int, path: str) -> None:
     truth = rng.normal(size=cols) * (rng.random(cols) < 0.05)
     with open(path, "w") as out:
@@ -71,6 +92,8 @@ if __name__ == "__main__":
         table(int(args[1]), int(args[2]), args[3], "--labels" in args)
     elif args[:1] == ["ratings"] and len(args) == 5:
         ratings(int(args[1]), int(args[2]), int(args[3]), args[4])
+    elif args[:1] == ["tastes"] and len(args) == 5:
+        tastes(int(args[1]), int(args[2]), int(args[3]), args[4])
     elif args[:1] == ["sparse"] and len(args) == 5:
         sparse(int(args[1]), int(args[2]), int(args[3]), args[4])
     elif args[:1] == ["split"] and len(args) == 3:

@@ -1,12 +1,12 @@
 #!/usr/bin/python3
-"""Builds fw and the inputs, runs fw and each peer in turn, and prints the table of docs/performance.md, with each row's target.
+"""Builds fw and the inputs, runs fw and each peer in turn, and prints the tables of docs/performance.md, with each row's target.
 
-Needs Go, and Debian's python3-sklearn, python3-pandas, python3-liblinear, r-cran-glmnet and libopenblas0-pthread.
+Needs Go, and Debian's python3-sklearn, python3-pandas, python3-liblinear, r-cran-glmnet and libopenblas0-pthread;
+and time, python3-venv, python3-dev and g++, with which it installs the peers of requirements.txt into an environment of its own.
 """
 import argparse
 import bisect
 import subprocess
-import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -15,6 +15,7 @@ import numpy as np
 from scipy.special import expit
 from sklearn.datasets import load_svmlight_file
 
+import whole
 from baseline import zscore
 from harness import HERE, Bench, Result, Runner, baseline, script
 
@@ -38,22 +39,22 @@ def plain_completion(b: Bench, job: str, path: Path, radius: float, steps: int, 
     b.race(job, (*shared, *PAPER, *PLAIN), baseline(*shared), target, objectives, per)
 
 
-def boston(b: Bench, _: Path) -> None:
+def boston(b: Bench) -> None:
     for p, radius, target in ((2, 0.3995812761711575, 80), (5, 0.23203277743107, 25)):
         plain_fit(b, f"Boston ℓ{p}, plain, per iteration", HERE.parent / "cmd/fw/internal/paper/boston.csv", p, radius, 100_000, target,
                   per=100_000)
 
 
-def movielens(b: Bench, ratings: Path) -> None:
+def movielens(b: Bench) -> None:
     for radius, target in ((1000, 12), (3000, 4)):
-        plain_completion(b, f"MovieLens, plain, 1,000 iterations, radius {radius}", ratings, radius, 1000, target)
+        plain_completion(b, f"MovieLens, plain, 1,000 iterations, radius {radius}", b.movielens, radius, 1000, target)
 
 
 def wide(b: Bench) -> Path:
     return b.input("wide.csv", "table", 1000, 10000)
 
 
-def tables(b: Bench, _: Path) -> None:
+def tables(b: Bench) -> None:
     for p, radius, target in ((1, 3, 4), (2, 0.1, 1.8)):
         plain_fit(b, f"1000 × 10000, plain, 300 iterations, ℓ{p} radius {radius}", wide(b), p, radius, 300, target)
     tall = b.input("tall.csv", "table", 20000, 500, flags=["--labels"])
@@ -84,7 +85,7 @@ def penalized_race(b: Bench, job: str, args: tuple[object, ...], data: Path, kin
            lambda ours, theirs: f"bound {ours['primaldual'] / ours['objective']:.0e}; peer's error {error(theirs):.0e}")
 
 
-def lasso(b: Bench, _: Path) -> None:
+def lasso(b: Bench) -> None:
     raw = np.loadtxt(wide(b), delimiter=",", skiprows=1)
     data, unit = zscore(raw), raw.std(0)[:-1] / raw.std(0)[-1]
     np.save(b.work / "wide.npy", data)
@@ -94,7 +95,7 @@ def lasso(b: Bench, _: Path) -> None:
                        b.work / "wide.npy", ("sklearn", "glmnet", "glmnet-path"), target, lambda c: (a @ (c * unit) - y) @ a)
 
 
-def sparse(b: Bench, _: Path) -> None:
+def sparse(b: Bench) -> None:
     path = b.input("sparse.libsvm", "sparse", 100_000, 50_000, 50)
     a, y = load_svmlight_file(str(path))
     for radius in (300, 1500):
@@ -103,39 +104,38 @@ def sparse(b: Bench, _: Path) -> None:
                        lambda c: a.T @ (-y * expit(-y * (a @ c))) / len(y))
 
 
-def completion(b: Bench, ratings: Path) -> None:
-    subprocess.run([sys.executable, str(HERE / "make_data.py"), "split", str(ratings), str(b.work)], check=True)
-    b.race("completion at radius 540, auto to 1e-4; the peer runs MovieLens at 1000",
-           ("complete", b.work / "residual.csv", "--center", "none", "--radius", 540, "--rtol", 1e-4),
-           baseline("complete", ratings, "--radius", 1000), 10, lambda ours, _: f"bound {ours['primaldual'] / ours['objective']:.0e}")
-
-
-def large(b: Bench, _: Path) -> None:
+def large(b: Bench) -> None:
     path = b.input("ratings.csv", "ratings", 70_000, 10_000, 10_000_000)
     plain_completion(b, "9.4 million ratings, plain, per iteration of 20, radius 20000", path, 20_000, 20, 8, per=20)
 
 
-def reading(b: Bench, _: Path) -> None:
+def reading(b: Bench) -> None:
     b.race("reading the 1000 × 10000 CSV", ("fit", wide(b), "--radius", 1, "--iterations", 0),
            {"pandas": script("peers.py", "pandas", wide(b))}, 4, lambda *_: "fw also standardizes", clock="read_seconds")
 
 
-JOBS = {job.__name__: job for job in (boston, movielens, tables, lasso, sparse, completion, large, reading)}
+RACES = (boston, movielens, tables, lasso, sparse, large, reading)
+JOBS = {job.__name__: job for job in (*RACES, whole.ratings, whole.scale, whole.lists, whole.clicks)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--movielens", type=Path, required=True, help="MovieLens 100K as CSV with no header")
+    parser.add_argument("--data", type=Path, help="folder with movielens-100k.csv, filmtrust-{train,test}.csv and lastfm-{train,test}.csv")
+    parser.add_argument("--movielens", type=Path, help="MovieLens 100K as CSV with no header, if it is not in --data")
     parser.add_argument("--work", type=Path, default=Path(tempfile.gettempdir()) / "fw-bench", help="folder for the inputs")
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--only", nargs="+", choices=JOBS, default=list(JOBS))
     args = parser.parse_args()
-    b = Bench(args.work.resolve(), args.repeats)
+    if not args.data and not args.movielens:
+        parser.error("give --data")
+    data = args.data or args.movielens.parent
+    b = Bench(args.work.resolve(), args.repeats, data, args.movielens or data / "movielens-100k.csv")
     b.work.mkdir(parents=True, exist_ok=True)
     subprocess.run(["go", "build", "-o", str(b.work / "fw"), "./cmd/fw"], cwd=HERE.parent, check=True)
-    print("| job | fastest peer | peer | fw | ratio | target | second thread | accuracy |\n" + "|---" * 8 + "|")
+    if any(JOBS[name] in RACES for name in args.only):
+        whole.header("job", "fastest peer", "peer", "fw", "ratio", "target", "second thread", "accuracy")
     for name in args.only:
-        JOBS[name](b, args.movielens)
+        JOBS[name](b)
 
 
 if __name__ == "__main__":
