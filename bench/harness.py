@@ -1,6 +1,7 @@
 """Runs fw and its peers in turn, and turns their times into rows of a table."""
 import json
 import os
+import signal
 import statistics
 import subprocess
 import sys
@@ -23,6 +24,8 @@ def run_whole(command: Sequence[object], threads: int = 2, output: Path | None =
         # A child of this process would count this one's memory as its own, so GNU time stands between.
         timed = ["/usr/bin/time", "-o", usage.name, "-f", "%e %M", *map(str, command)]
         done = subprocess.run(timed, env=env, stdout=out, stderr=subprocess.PIPE, text=True)
+        if done.returncode == 128 + signal.SIGALRM:
+            return run_whole(command, threads, output)
         if done.returncode != 0:
             sys.exit(f"{command} failed:\n{done.stderr}")
         wall, kibibytes = map(float, usage.read().split())

@@ -7,6 +7,7 @@ The files have whole numbers as ids. `fit_seconds` and `list_seconds` leave out 
 """
 import contextlib
 import json
+import signal
 import sys
 import time
 from collections.abc import Callable
@@ -34,7 +35,9 @@ def fit_libmf(users: Array, items: Array, ratings: Array, rank: int, penalty: fl
                   lambda_p1=0, lambda_q1=0, lambda_p2=penalty, lambda_q2=penalty)
     cells = np.empty((len(users), 3), "f4")
     cells[:, 0], cells[:, 1], cells[:, 2] = users, items, ratings
+    signal.alarm(5 + len(cells) // 200_000)  # now and then its threads deadlock; the harness then runs it again
     model.fit(cells)
+    signal.alarm(0)
     return lambda u, i: model.predict(np.asfortranarray(np.c_[u, i]))  # it reads by columns
 
 

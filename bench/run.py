@@ -15,6 +15,7 @@ import numpy as np
 from scipy.special import expit
 from sklearn.datasets import load_svmlight_file
 
+import programs
 import whole
 from baseline import zscore
 from harness import HERE, Bench, Result, Runner, baseline, script
@@ -115,12 +116,12 @@ def reading(b: Bench) -> None:
 
 
 RACES = (boston, movielens, tables, lasso, sparse, large, reading)
-JOBS = {job.__name__: job for job in (*RACES, whole.ratings, whole.scale, whole.lists, whole.clicks)}
+JOBS = {job.__name__: job for job in (*RACES, whole.ratings, whole.scale, whole.lists, whole.clicks, programs.quadratic)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, help="folder with movielens-100k.csv, filmtrust-{train,test}.csv and lastfm-{train,test}.csv")
+    parser.add_argument("--data", type=Path, help="folder with movielens-100k.csv, {filmtrust,lastfm}-{train,test}.csv and maros-meszaros/")
     parser.add_argument("--movielens", type=Path, help="MovieLens 100K as CSV with no header, if it is not in --data")
     parser.add_argument("--work", type=Path, default=Path(tempfile.gettempdir()) / "fw-bench", help="folder for the inputs")
     parser.add_argument("--repeats", type=int, default=5)

@@ -11,7 +11,7 @@ import topn
 from harness import HERE, Bench, Result, Runner, duration, run_whole
 
 FIRST_RELEASE = "2f436e4"
-GRIDS = {
+GRIDS: dict[str, list[Sequence[float]]] = {
     "libmf": [(rank, penalty) for rank in (16, 32) for penalty in (0.02, 0.035, 0.05, 0.12)],
     "cmfrec": [(10, 0.02), (20, 0.05), (20, 0.12)],
     "als": [(rank, penalty, confidence) for rank in (16, 64, 128) for penalty in (10, 50) for confidence in (1, 5)],
