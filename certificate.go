@@ -62,25 +62,57 @@ type judge struct {
 	// certain rests on exact measurements alone, and hoped on estimates too.
 	certain, hoped lowerBound
 
+	notConvex bool
+	lowest    float64 // the least value of f so far
+	region    int     // which one the bounds are of
+
 	primalDual float64 // of the last measurement
 	best       float64 // primaldual when it last halved
 	bestAt     int
 }
 
 func newJudge(s *Settings, first *Measurement) judge {
-	j := judge{tol: s.Tol, relTol: s.RelTol, firstGap: first.Gap, certain: noBound, hoped: noBound, best: math.Inf(1)}
+	j := judge{tol: s.Tol, relTol: s.RelTol, firstGap: first.Gap, certain: noBound, hoped: noBound, best: math.Inf(1), lowest: math.Inf(1), notConvex: s.NonConvex}
 	if j.tol == 0 && j.relTol == 0 {
 		j.tol, j.relTol = 1e-10, 1e-6
 		if math.IsNaN(first.Objective) {
 			j.tol = 1e-6
 		}
 		j.tol *= min(1, first.Gap+first.Rounding/gapRounding)
+	} else if math.IsNaN(first.Objective) {
+		j.tol = max(j.tol, j.relTol*first.Gap)
 	}
 	return j
 }
 
+// restart begins again in another region, of which the given bound is known.
+func (j *judge) restart(region int, bound lowerBound) {
+	j.region, j.certain, j.hoped, j.best, j.lowest = region, bound, noBound, math.Inf(1), math.Inf(1)
+}
+
+// disproof is the share of |f|, or of the first gap, by which a value must lie below a lower bound to show that f is not convex, and not merely noisy.
+const disproof = 1e-4
+
+// checkConvexity holds all the values of the run against all its bounds.
+func (j *judge) checkConvexity(m *Measurement) {
+	bound := j.certain.value
+	if own := m.Objective - m.Gap; own > bound && !m.Estimate {
+		bound = own
+	}
+	if m.Objective < j.lowest {
+		j.lowest = m.Objective
+	}
+	if m.NotConvex || bound > j.lowest && bound-j.lowest > disproof*max(math.Abs(j.lowest), j.firstGap)+contradiction*(m.Rounding+j.certain.rounding) {
+		j.notConvex = true
+	}
+	if j.notConvex {
+		j.certain, j.hoped = noBound, noBound
+	}
+}
+
 // weigh takes in the measurement of iterate t, and says whether it ends the run, and how.
 func (j *judge) weigh(t int, m *Measurement) (Status, bool) {
+	j.checkConvexity(m)
 	var assured float64
 	if m.Estimate {
 		if j.certain.value > j.hoped.value {

@@ -14,6 +14,8 @@ var (
 	ErrNotFinite = errors.New("not a finite number")
 	// ErrOracle marks an oracle whose answer cannot be a minimizer.
 	ErrOracle = errors.New("wrong answer from the oracle")
+	// ErrUnbounded marks an objective that falls without end on an unbounded set.
+	ErrUnbounded = errors.New("unbounded")
 	// ErrIncompatible marks a method that cannot run with this set, objective or step rule.
 	ErrIncompatible = errors.New("method does not apply")
 )

@@ -36,7 +36,7 @@ func startAuto(s *solver) (Stepper, error) {
 	m := &auto{solver: s, best: math.Inf(1)}
 	// The paper's method is kept while its rate beats t⁻²·⁵, which takes strong
 	// growth. Its first steps would throw a given start away.
-	if set := s.settings; set.Step != nil || set.Start == nil && set.Active == nil && set.Resume == nil {
+	if set := s.settings; set.Step != nil || set.Start == nil && set.Active == nil && set.Resume == nil && s.fence == nil {
 		m.ladder = []rung{{Vanilla, s.rule, 4, 5.7}}
 	}
 	_, isAxial := s.set.(axial)
@@ -44,7 +44,7 @@ func startAuto(s *solver) (Stepper, error) {
 	_, isBlocked := s.set.(blocked)
 	search := step.LineSearch()
 	switch {
-	case isAxial:
+	case isAxial, s.fence != nil:
 	case isBlocked && s.ray.trusted:
 		m.ladder = append(m.ladder, rung{BlockCoordinate, search, 16, 4})
 	case !isFaceted:

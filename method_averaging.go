@@ -38,6 +38,7 @@ func (m *averaging) Step(t int) (bool, error) {
 		eta := g / (float64(t) + g)
 		kernel.Scale(m.y, 1-eta, m.x)
 		m.target.AddTo(m.y, eta)
+		m.ray.d.Limits.Clamp(m.y)
 		m.ahead.Forget()
 		m.ahead.Eval(m.atY)
 		if m.momentum {

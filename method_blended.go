@@ -28,6 +28,9 @@ func (m blended) stepLocal(t int, least float64) (bool, error) {
 }
 
 func (m blended) Step(t int) (bool, error) {
+	if m.jolt {
+		return m.stepToward(t)
+	}
 	moved, err := m.stepLocal(t, m.descent)
 	if !moved && err == nil {
 		moved, err = m.stepToward(t)

@@ -70,6 +70,7 @@ func (m *block) stepPart(t int, p part) (float64, error) {
 	// The direction is the part's vertex less its piece of x, each entry once.
 	d := m.spread[p.lo:p.hi]
 	m.piece.AddTo(d, 1)
+	m.limits.learn(p.lo, d)
 	m.to.SetZero()
 	for k, v := range d {
 		if change := v - m.x[p.lo+k]; change != 0 {

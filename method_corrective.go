@@ -44,7 +44,7 @@ func startCorrective(s *solver) (Stepper, error) {
 }
 
 func (m *corrective) Step(t int) (bool, error) {
-	m.progress.record(m.value, m.descent)
+	m.progress.record(m.value, m.descent, m.fenceMoves())
 	if m.progress.exhausted() {
 		return false, nil
 	}
@@ -161,7 +161,7 @@ func (m *corrective) combine() {
 func (m *corrective) acceptable() bool {
 	r := &m.ray
 	switch {
-	case m.spectral:
+	case m.spectral, m.hasValue && m.notConvex():
 		top := slices.Max(m.recent[:])
 		return r.Value(1) <= top+valueRounding*math.Abs(top)
 	case m.newton.hessian.Constant && !m.progress.rising:

@@ -109,7 +109,11 @@ func (m *newton) recenter() {
 func (m *newton) bendAlong(dst []float64, from, to *Vertex) {
 	m.ray.between(from, to, 0, 1)
 	m.ray.aim()
-	m.point.Bend(dst)
+	if m.ray.inside(space.DifferenceStep) {
+		m.point.Bend(dst)
+	} else {
+		clear(dst)
+	}
 }
 
 // bend sets the Hessian's action on member − center.

@@ -7,13 +7,17 @@ import "math"
 type progress struct {
 	bestValue, bestGap float64
 	idle               int  // iterations since the last record
+	fenceMoves         int  // gaps within different walls do not compare
 	rising             bool // the last value is clearly above the best
 }
 
 // maxIdle iterations with no record mean that rounding has won.
 const maxIdle = 60
 
-func (p *progress) record(value, gap float64) {
+func (p *progress) record(value, gap float64, fenceMoves int) {
+	if fenceMoves != p.fenceMoves {
+		p.fenceMoves, p.bestGap = fenceMoves, math.Inf(1)
+	}
 	p.rising = value > p.bestValue+valueRounding*math.Abs(p.bestValue)
 	p.idle++
 	if value < p.bestValue {

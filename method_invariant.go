@@ -51,25 +51,38 @@ func (m *invariant) Step(t int) (bool, error) {
 	m.worst.AddTo(d, -1)
 	limit, near := 1.0, onBound*kernel.AbsMax(m.x)
 	for i, rate := range d {
+		near := min(near, onBound*(m.upper[i]-m.lower[i]))
 		if rate < -near {
 			limit = min(limit, (m.lower[i]-m.x[i])/rate)
 		} else if rate > near {
 			limit = min(limit, (m.upper[i]-m.x[i])/rate)
 		}
 	}
-	if gap := -kernel.Dot(m.grad, d); limit > 0 && gap > 0 {
+	if gap := -kernel.Dot(m.grad, d); limit > 0 && gap > 0 && !m.jolt {
 		m.ray.between(&m.worst, &m.vertex, gap, limit)
 	} else {
-		// Rounding has left x on no proper face.
+		// Unless for a jolt, rounding has left x on no proper face.
 		m.ray.toward(&m.vertex, m.descent)
 	}
 	eta, err := m.ray.advance(t)
+	m.snap(d, near)
+	return eta > 0, err
+}
+
+// snap puts on their bounds the coordinates that a step along d has left near them, unless f is not defined there.
+func (m *invariant) snap(d []float64, near float64) {
+	if m.ray.domain != nil {
+		copy(m.ray.trial, m.x)
+	}
 	for i, x := range m.x {
+		near := min(near, onBound*(m.upper[i]-m.lower[i]+math.Abs(x)))
 		if x-m.lower[i] <= near && d[i] <= 0 {
 			m.x[i] = m.lower[i]
 		} else if m.upper[i]-x <= near && d[i] >= 0 {
 			m.x[i] = m.upper[i]
 		}
 	}
-	return eta > 0, err
+	if !m.inDomain() {
+		copy(m.x, m.ray.trial)
+	}
 }

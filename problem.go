@@ -17,14 +17,14 @@ type Objective interface {
 	Grad(grad, x []float64)
 }
 
-// Set is a compact convex set, known by its linear minimization oracle. Package
+// Set is a closed convex set, known by its linear minimization oracle. Package
 // set has the usual ones, and makes one from a Go function.
 //
 // A set that also has the method
 //
 //	Check(x []float64) error        // nil if x is in the set, up to rounding
 //
-// has a given start checked.
+// has a given start checked, and the answer too. A set must be bounded, but for set.Box and set.Polytope.
 type Set interface {
 	// Dim returns the number of variables.
 	Dim() int
@@ -58,6 +58,13 @@ type (
 	// and whose edges change coordinates by equal amounts.
 	faceted interface {
 		Bounds() (lower, upper []float64)
+	}
+	// opener is a set that may be unbounded, or slow to set up. Open stores its
+	// bounds on each coordinate and a point inside it, both NaN for a part of a product that is no opener.
+	// It returns the set for one run, cut to whatever those two slices hold at each call of
+	// its oracle. If stop ends the search for a point, the error wraps context.Canceled.
+	opener interface {
+		Open(stop func() bool, lower, upper, inside []float64) (Set, error)
 	}
 	// blocked is a product of sets.
 	blocked interface{ Blocks() []Set }

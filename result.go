@@ -20,9 +20,12 @@ const (
 	Stalled
 	// Interrupted means that the context was cancelled, or the hook returned false.
 	Interrupted
+	// Stationary means that the gap is within the tolerance, of an f that is not convex.
+	// No feasible direction leads down, but a lower point may lie elsewhere.
+	Stationary
 )
 
-var statusNames = [...]string{"iteration_limit", "converged", "time_limit", "stalled", "interrupted"}
+var statusNames = [...]string{"iteration_limit", "converged", "time_limit", "stalled", "interrupted", "stationary"}
 
 // String returns the name that the fw command prints, such as "iteration_limit".
 func (s Status) String() string {
@@ -52,6 +55,10 @@ type Report struct {
 	PrimalDual float64
 	// LowerBound is the best of f − gap over the run.
 	LowerBound float64
+	// NotConvex says that the run saw proof that f is not convex, or that its gradient is
+	// wrong, or was told by Settings.NonConvex. Then LowerBound is −Inf, and PrimalDual is
+	// only the Gap. A run can miss such proof, so false does not show that f is convex.
+	NotConvex bool
 
 	Elapsed time.Duration
 	// Trace holds the records that Settings.Trace asked for.
@@ -64,6 +71,8 @@ type Result struct {
 	X []float64
 	// Active is X as a convex combination, if the method keeps one.
 	Active []Atom
+	// Region is nil if the bound holds over the whole set, and else says where it does.
+	Region *Region
 }
 
 // Atom is a vertex, or another point of the set, with its weight in a convex combination.

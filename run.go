@@ -33,12 +33,14 @@ type Measurement struct {
 	// Estimate says that Gap is likely but not certain. An estimate can prompt
 	// a confirmation, but never enters a Report.
 	Estimate bool
+	// NotConvex says that f has been seen not to be convex.
+	NotConvex bool
 	// X is the iterate, if it is a vector, for the hook.
 	X []float64
 }
 
 // Run is the loop behind every method: it measures and steps until a tolerance
-// or a limit in settings is met. Of Method, Step, Start, Threads and Seed it
+// or a limit in settings is met. Of Method, Step, Start, Repair, Threads and Seed it
 // takes no notice, and it leaves Report.Method and Report.Step to the caller.
 //
 // A cancelled context is not an error: the run ends as [Interrupted].
@@ -50,6 +52,7 @@ func Run(ctx context.Context, stepper Stepper, settings *Settings) (*Report, err
 		return nil, fmt.Errorf("%w: the stepper is nil", ErrInvalid)
 	}
 	l := loop{stepper: stepper, began: time.Now()}
+	l.region, _ = stepper.(provisional)
 	if settings != nil {
 		l.Settings = *settings
 	}
@@ -72,9 +75,18 @@ func Run(ctx context.Context, stepper Stepper, settings *Settings) (*Report, err
 	return l.report(status), nil
 }
 
+// provisional is a Stepper that works within a region, which it may change.
+type provisional interface {
+	// moves counts the changes. A bound holds only of the region that it was found in.
+	moves() int
+	// revise is called when the run would end, and may change the region. If last is set, no step will follow.
+	revise(j *judge, t int, converged, last bool) error
+}
+
 type loop struct {
 	Settings
 	stepper Stepper
+	region  provisional // nil if the stepper is not
 	began   time.Time
 	late    atomic.Bool
 
@@ -91,7 +103,7 @@ func (l *loop) run(ctx context.Context) (Status, error) {
 	l.judge = newJudge(&l.Settings, &l.m)
 	watched := l.Hook != nil || l.Trace != NoTrace
 	for {
-		_, over := l.judge.weigh(l.t, &l.m)
+		_, over := l.weigh()
 		limit, reached := l.limit(ctx)
 		if reached || over && !l.RunAll {
 			status, over, err := l.confirm(limit, reached)
@@ -141,17 +153,36 @@ func (l *loop) limit(ctx context.Context) (Status, bool) {
 // confirm measures the iterate for certain, and says whether the run is over.
 // If must is set it is, with the given status unless it has converged.
 func (l *loop) confirm(otherwise Status, must bool) (Status, bool, error) {
-	if err := l.stepper.Measure(&l.m, true); err != nil {
-		return 0, true, err
+	for {
+		if err := l.stepper.Measure(&l.m, true); err != nil {
+			return 0, true, err
+		}
+		if l.m.Estimate {
+			return 0, true, fmt.Errorf("%w: asked to confirm, the stepper gave an estimate", ErrOracle)
+		}
+		status, over := l.weigh()
+		converged := over && status == Converged
+		if l.region != nil && (over || must) {
+			before := l.region.moves()
+			if err := l.region.revise(&l.judge, l.t, converged, must); err != nil {
+				return 0, true, err
+			}
+			if l.region.moves() != before {
+				continue
+			}
+		}
+		if must && (!converged || l.RunAll) {
+			return otherwise, true, nil
+		}
+		return status, over, nil
 	}
-	if l.m.Estimate {
-		return 0, true, fmt.Errorf("%w: asked to confirm, the stepper gave an estimate", ErrOracle)
+}
+
+func (l *loop) weigh() (Status, bool) {
+	if l.region != nil && l.region.moves() != l.judge.region {
+		l.judge.restart(l.region.moves(), noBound)
 	}
-	status, over := l.judge.weigh(l.t, &l.m)
-	if must && (!over || l.RunAll || status != Converged) {
-		return otherwise, true, nil
-	}
-	return status, over, nil
+	return l.judge.weigh(l.t, &l.m)
 }
 
 func (l *loop) record() Record {
@@ -164,6 +195,12 @@ func (l *loop) report(status Status) *Report {
 		Status: status, Iterations: last.T, Elapsed: last.Elapsed,
 		Objective: last.Objective, Gap: last.Gap, PrimalDual: last.PrimalDual,
 		LowerBound: last.Objective - last.PrimalDual,
+	}
+	if l.judge.notConvex {
+		r.NotConvex, r.LowerBound = true, math.Inf(-1)
+		if status == Converged {
+			r.Status = Stationary
+		}
 	}
 	if l.Trace != NoTrace {
 		r.Trace = l.trace.finish(last)

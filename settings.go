@@ -18,24 +18,32 @@ type Settings struct {
 	Step step.Rule
 
 	// Start is a point of the set to start from. Nil means the point that goes
-	// furthest along the first coordinate, which on a ball is radius·e₁.
+	// furthest along the first coordinate, which on a ball is radius·e₁, or
+	// in an unbounded set one near the origin.
 	Start []float64
 	// Active gives the start as vertices and weights, in place of Start.
 	Active []Atom
 	// Resume continues an earlier run from its point and iteration count, in
 	// place of Start. The bound is built anew, so the problem may have changed.
 	Resume *Result
+	// Repair lets the start lie outside the set, as the last answer does when a
+	// constraint has changed a little. The run then starts from a point of the set near it.
+	Repair bool
+
+	// NonConvex says that f may not be convex. The run then seeks a point whose gap is
+	// within the tolerance, ends as [Stationary] there, and claims no lower bound.
+	NonConvex bool
 
 	// A run converges when primaldual ≤ Tol, or ≤ RelTol·|objective|. If both
 	// are 0, RelTol is 1e-6 and Tol is 1e-10, so that an optimum of 0 is reached
 	// too. That Tol is 1e-6 for an objective with no Func, and is scaled down by
-	// a first gap below 1.
+	// a first gap below 1. With no Func, RelTol is taken of the first gap.
 	Tol, RelTol float64
 	// RunAll ignores the tolerances, and runs to a limit.
 	RunAll bool
 	// Iterations limits the steps of this call. 0 means 100,000.
 	Iterations int
-	// TimeLimit limits the time of this call, checked once an iteration. 0 means none.
+	// TimeLimit limits the time of this call, checked once an iteration and in a set's set-up. 0 means none.
 	TimeLimit time.Duration
 
 	// Hook, if not nil, sees every iterate before its step, and the last one.
@@ -54,6 +62,13 @@ type Settings struct {
 }
 
 const defaultIterations = 100_000
+
+func (s *Settings) rule() step.Rule {
+	if s.Step != nil {
+		return s.Step
+	}
+	return s.Method.defaultRule()
+}
 
 // Validate reports the first setting that is out of range, as an [ErrInvalid],
 // or a step rule that the method does not take, as an [ErrIncompatible].

@@ -23,7 +23,10 @@ const (
 // the oracle's vertex there.
 type solver struct {
 	f        Objective
-	set      Set
+	set      Set // as the methods see it: within the fence, if there is one
+	given    Set
+	fence    *fence
+	limits   limits
 	settings *Settings
 	pool     *kernel.Pool
 	oracle   Oracle
@@ -35,36 +38,17 @@ type solver struct {
 	value   float64
 	vertex  Vertex
 	descent float64   // ⟨grad, x − vertex⟩
+	largest float64   // the largest size of a gap's terms so far
 	spread  []float64 // room to write out a vertex; zero between uses
 	ray     ray
+	// jolt asks a pairwise method for a plain step. Where f curves sharply in one small
+	// coordinate, that one can be an end of every pair, and every step next to nothing.
+	jolt bool
+	// firstVertex is kept for a user's function, which is probed once.
+	firstVertex *Vertex
+	probed      bool
 	// atoms is x as a convex combination, while that is known.
 	atoms []Atom
-}
-
-func newSolver(f Objective, set Set, settings *Settings, pool *kernel.Pool) (*solver, error) {
-	oracle, err := checkProblem(f, set)
-	if err != nil {
-		return nil, err
-	}
-	n := set.Dim()
-	s := &solver{
-		f: f, set: set, settings: settings, pool: pool, oracle: oracle,
-		x: kernel.Vector(n), grad: kernel.Vector(n), spread: kernel.Vector(n),
-	}
-	s.ray = newRay(s)
-	rule := settings.Step
-	if rule == nil {
-		rule = settings.Method.defaultRule()
-	}
-	if err := s.useRule(rule); err != nil {
-		return nil, err
-	}
-	if err := s.placeStart(); err != nil {
-		return nil, err
-	}
-	_, s.hasValue = f.(valuer)
-	s.point = space.Track(f, s.x, pool)
-	return s, nil
 }
 
 func (s *solver) useRule(rule step.Rule) error {
@@ -79,6 +63,7 @@ func (s *solver) useRule(rule step.Rule) error {
 // Measure implements half of [Stepper] for every method.
 func (s *solver) Measure(m *Measurement, confirm bool) error {
 	if confirm {
+		s.limits.Clamp(s.x)
 		s.point.Refresh()
 	}
 	if err := s.evaluate(); err != nil {
@@ -94,12 +79,17 @@ func (s *solver) Measure(m *Measurement, confirm bool) error {
 	var size float64
 	if v.shape == dense {
 		s.descent, size = kernel.Gap(s.grad, s.x, v.value)
+		s.limits.learn(0, v.value)
 	} else {
 		v.AddTo(s.spread, 1)
 		s.descent, size = kernel.Gap(s.grad, s.x, s.spread)
+		s.limits.learn(0, s.spread)
 		s.clearSpread(v)
 	}
 	gap := s.descent + v.Slack
+	if size > s.largest {
+		s.largest = size
+	}
 	if !(gap >= 0 && size+gap <= math.MaxFloat64) {
 		if err := s.explain(gap, size); err != nil {
 			return err
@@ -107,6 +97,10 @@ func (s *solver) Measure(m *Measurement, confirm bool) error {
 		gap = 0
 	}
 	m.Objective, m.Gap, m.Rounding, m.X = s.value, gap, gapRounding*size, s.x
+	if !s.ray.trusted {
+		s.watchConvexity(confirm)
+		m.NotConvex = s.notConvex()
+	}
 	return nil
 }
 
@@ -153,7 +147,8 @@ func (s *solver) explain(gap, size float64) error {
 	if !kernel.Finite(size + gap) {
 		return fmt.Errorf("%w: the gap overflows; scale the objective or the set down", ErrNotFinite)
 	}
-	if gap < -wrongVertex*size {
+	// The rounding in x is that of the largest numbers that it has been made of.
+	if gap < -wrongVertex*max(s.largest, kernel.LpNorm(s.grad, 1)*kernel.AbsMax(s.x)) {
 		return fmt.Errorf("%w: its vertex is worse than the iterate by %.3g; it must minimize ⟨grad, v⟩, and the start must be in the set", ErrOracle, -gap)
 	}
 	return nil
@@ -164,5 +159,9 @@ func (s *solver) ask(v *Vertex, direction []float64) error {
 	if err := s.oracle(v, direction); err != nil {
 		return err
 	}
-	return v.check(len(s.x))
+	if err := v.check(len(s.x)); err != nil {
+		return err
+	}
+	s.learnVertex(v)
+	return nil
 }

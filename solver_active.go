@@ -89,6 +89,7 @@ func (a *active) Measure(m *Measurement, confirm bool) error {
 		for k, member := range a.members {
 			member.AddTo(a.x, a.weights[k])
 		}
+		a.limits.Clamp(a.x)
 		if !a.inDomain() {
 			copy(a.x, before)
 		}

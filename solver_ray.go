@@ -102,6 +102,9 @@ func (r *ray) advance(t int) (float64, error) {
 	if r.domain != nil {
 		eta = r.shorten(eta)
 	}
+	if !r.trusted && r.s.hasValue && r.s.notConvex() {
+		eta = r.downhill(eta)
+	}
 	r.move(eta)
 	return eta, nil
 }
@@ -120,6 +123,20 @@ func (r *ray) shorten(eta float64) float64 {
 	return 0
 }
 
+// downhill halves eta until f does not rise. Where f is not convex, a point at which its slope is 0 can lie higher than x.
+func (r *ray) downhill(eta float64) float64 {
+	if _, blind := r.s.rule.(step.OpenLoop); blind {
+		return eta
+	}
+	for range maxHalvings {
+		if r.Value(eta) <= r.s.value+valueRounding*math.Abs(r.s.value) {
+			return eta
+		}
+		eta /= 2
+	}
+	return 0
+}
+
 func (r *ray) move(eta float64) {
 	s := r.s
 	if eta == 0 {
@@ -127,14 +144,17 @@ func (r *ray) move(eta float64) {
 	}
 	if !r.aimed && r.from == nil && r.to.shape == dense && eta < 1 {
 		kernel.Lerp(s.x, eta, r.to.value)
+		r.d.Limits.Clamp(s.x)
 		s.point.Forget()
 		return
 	}
 	r.aim()
 	s.point.Move(eta)
-	if eta == 1 && r.from == nil {
+	// With a domain, x must be the very point that was tested.
+	if eta == 1 && r.from == nil && r.domain == nil {
 		clear(s.x)
 		r.to.AddTo(s.x, 1)
+		r.d.Limits.Clamp(s.x)
 	} else {
 		r.d.Advance(s.x, s.x, eta)
 	}

@@ -1,8 +1,11 @@
 package frankwolfe
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
@@ -10,28 +13,90 @@ import (
 // weightTolerance is how far from 1 the weights of a start may sum.
 const weightTolerance = 1e-9
 
-// placeStart sets x to the start and, if it is known as a combination, atoms.
-func (s *solver) placeStart() error {
+// placeStart sets x to the start and, if it is known as a combination, atoms. An
+// opened set, of which walls and inside tell, gets its fence around the start.
+func (s *solver) placeStart(ctx context.Context, walls Region, inside []float64) error {
+	given, err := s.takeStart()
+	if s.settings.Repair && given && (errors.Is(err, errOutside) || err == nil && !s.checkable()) {
+		err = s.repair(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	if !given {
+		copy(s.x, inside)
+	}
+	if !s.limits.learnt {
+		s.limits.Clamp(s.x)
+	}
+	if err := s.enclose(walls, s.x); err != nil {
+		return err
+	}
+	if !given && (s.fence == nil || kernel.FirstNonFinite(s.x) >= 0 || !s.inDomain()) {
+		if err := s.findStart(); err != nil {
+			return fmt.Errorf("finding a start, with costs that are no gradient (give a Start to avoid that): %w", err)
+		}
+	}
+	s.limits.learn(0, s.x)
+	s.limits.Clamp(s.x)
+	if !s.inDomain() {
+		return fmt.Errorf("%w: the start is outside the objective's domain; give a Start inside it", ErrInfeasible)
+	}
+	return nil
+}
+
+var errOutside = errors.New("outside the set")
+
+// takeStart sets x from the settings, and reports whether they give a start. If that is only outside the set, x is set all the same.
+func (s *solver) takeStart() (given bool, err error) {
 	start, atoms := s.settings.Start, s.settings.Active
 	if from := s.settings.Resume; from != nil {
 		if start, atoms = from.X, from.Active; start == nil {
-			return fmt.Errorf("%w: Resume has no point X", ErrInvalid)
+			return true, fmt.Errorf("%w: Resume has no point X", ErrInvalid)
 		}
 	}
-	var err error
 	switch {
 	case atoms != nil:
-		err = s.startFromAtoms(atoms)
+		return true, s.startFromAtoms(atoms)
 	case start != nil:
-		err = s.checkPoint("the start", start)
 		copy(s.x, start)
-	default:
-		err = s.findStart()
+		return true, s.checkPoint("the start", start)
 	}
-	if err == nil && !s.inDomain() {
-		err = fmt.Errorf("%w: the start is outside the objective's domain; give a Start inside it", ErrInfeasible)
+	return false, nil
+}
+
+func (s *solver) checkable() bool {
+	_, ok := s.given.(checker)
+	return ok
+}
+
+// repair replaces x by a point of the set that is about as near as any. Finding
+// that is itself a run, so it takes nothing but the oracle.
+func (s *solver) repair(ctx context.Context) error {
+	// A start need not be exact, and one that is all but inside is reached once its distance is lost in that of x.
+	const roughly, negligible, steps = 0.1, 1e-14, 2000
+	target := nearness(slices.Clone(s.x))
+	nearest, err := Minimize(ctx, target, s.given, &Settings{
+		Method: Auto, RelTol: roughly, Tol: negligible * kernel.Dot(target, target), Iterations: steps, Threads: 1,
+	})
+	if err != nil {
+		return fmt.Errorf("repairing the start: %w", err)
 	}
-	return err
+	copy(s.x, nearest.X)
+	s.atoms = nil
+	return nil
+}
+
+// nearness is half the squared distance from a point.
+type nearness []float64
+
+func (p nearness) Grad(grad, x []float64) { kernel.Axpby(grad, 1, x, -1, p) }
+
+func (p nearness) Func(x []float64) (sum float64) {
+	for i, target := range p {
+		sum += (x[i] - target) * (x[i] - target) / 2
+	}
+	return sum
 }
 
 func (s *solver) inDomain() bool { return s.ray.domain == nil || s.ray.domain.InDomain(s.x) }
@@ -39,12 +104,15 @@ func (s *solver) inDomain() bool { return s.ray.domain == nil || s.ray.domain.In
 // findStart takes the point furthest along the first coordinate or, if that is
 // outside the domain, the mean of such points over all the coordinates.
 func (s *solver) findStart() error {
+	clear(s.x)
 	for i := range s.x {
 		s.grad[i] = -1
-		if err := s.ask(&s.vertex, s.grad); err != nil {
-			return fmt.Errorf("finding a start: %w", err)
-		}
+		err := s.ask(&s.vertex, s.grad)
 		s.grad[i] = 0
+		// An oracle for shortest paths takes no negative cost.
+		if err != nil && (i > 0 || s.ask(&s.vertex, slices.Repeat([]float64{1}, len(s.x))) != nil) {
+			return err
+		}
 		s.vertex.AddTo(s.x, 1)
 		if i == 0 && s.inDomain() {
 			s.atoms = []Atom{{s.vertex.clone(), 1}}
@@ -55,7 +123,7 @@ func (s *solver) findStart() error {
 	return nil
 }
 
-func (s *solver) startFromAtoms(atoms []Atom) error {
+func (s *solver) startFromAtoms(atoms []Atom) (outside error) {
 	total := 0.0
 	for k, a := range atoms {
 		if !(a.Weight >= 0) {
@@ -65,8 +133,11 @@ func (s *solver) startFromAtoms(atoms []Atom) error {
 			return fmt.Errorf("atom %d of the start: %w", k, err)
 		}
 		a.Vertex.AddTo(s.spread, 1)
-		if err := s.checkPoint(fmt.Sprintf("atom %d of the start", k), s.spread); err != nil {
-			return err
+		if outside == nil {
+			outside = s.checkPoint(fmt.Sprintf("atom %d of the start", k), s.spread)
+		}
+		if outside == nil {
+			s.limits.learn(0, s.spread)
 		}
 		s.clearSpread(&a.Vertex)
 		a.Vertex.AddTo(s.x, a.Weight)
@@ -76,7 +147,7 @@ func (s *solver) startFromAtoms(atoms []Atom) error {
 		return fmt.Errorf("%w: the weights of the start sum to %v, not 1", ErrInfeasible, total)
 	}
 	s.atoms = atoms
-	return nil
+	return outside
 }
 
 func (s *solver) checkPoint(name string, x []float64) error {
@@ -86,10 +157,8 @@ func (s *solver) checkPoint(name string, x []float64) error {
 	if i := kernel.FirstNonFinite(x); i >= 0 {
 		return fmt.Errorf("%w: entry %d of %s is %v", ErrNotFinite, i, name, x[i])
 	}
-	if c, ok := s.set.(checker); ok {
-		if err := c.Check(x); err != nil {
-			return fmt.Errorf("%w: %s is outside the set: %w", ErrInfeasible, name, err)
-		}
+	if err := s.checkMember(x); err != nil {
+		return fmt.Errorf("%w: %s is %w: %w; Settings.Repair moves it in", ErrInfeasible, name, errOutside, err)
 	}
 	return nil
 }

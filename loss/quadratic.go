@@ -20,12 +20,18 @@ const semidefiniteSlack = 1e-14
 
 // Quadratic returns ½⟨x, Q·x⟩ + ⟨c, x⟩, where a nil c is zero. Q must be positive
 // semidefinite, or the certificate would be false, so that is checked, in O(n³).
-func Quadratic(q mat.Symmetric, c []float64) (Function, error) {
+func Quadratic(q mat.Symmetric, c []float64) (Function, error) { return QuadraticPlus(q, c, 0) }
+
+// QuadraticPlus is [Quadratic] plus a constant, which counts in the objective and so in a relative tolerance.
+func QuadraticPlus(q mat.Symmetric, c []float64, constant float64) (Function, error) {
+	if !kernel.Finite(constant) {
+		return nil, fmt.Errorf("%w: the constant is %v", frankwolfe.ErrNotFinite, constant)
+	}
 	if _, err := linear.NewDesign(q); err != nil {
 		return nil, err
 	}
 	n := q.SymmetricDim()
-	f := &quadratic{kernel.NewMatrix(n, n), kernel.Vector(n)}
+	f := &quadratic{kernel.NewMatrix(n, n), kernel.Vector(n), constant}
 	if c != nil {
 		if err := linear.CheckColumn("linear coefficient", c, n); err != nil {
 			return nil, err
@@ -57,15 +63,16 @@ func semidefinite(q kernel.Matrix) bool {
 }
 
 type quadratic struct {
-	q kernel.Matrix
-	c []float64
+	q        kernel.Matrix
+	c        []float64
+	constant float64
 }
 
 func (f *quadratic) Dim() int { return len(f.c) }
 
 func (f *quadratic) eval(grad, x []float64) float64 {
 	f.q.MulVec(grad, x)
-	value := kernel.Dot(x, grad)/2 + kernel.Dot(x, f.c)
+	value := kernel.Dot(x, grad)/2 + kernel.Dot(x, f.c) + f.constant
 	kernel.Axpy(grad, 1, f.c)
 	return value
 }

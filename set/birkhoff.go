@@ -18,7 +18,7 @@ type birkhoff int
 func (s birkhoff) Dim() int { return int(s * s) }
 
 func (s birkhoff) Bounds() (lower, upper []float64) {
-	return make([]float64, s.Dim()), linear.Constant(s.Dim(), math.Inf(1))
+	return make([]float64, s.Dim()), linear.Constant(s.Dim(), 1)
 }
 
 func (s birkhoff) Oracle() (frankwolfe.Oracle, error) {

@@ -7,9 +7,11 @@ import (
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
-// Box returns {x : lower ≤ x ≤ upper}. The bounds must be finite.
+// Box returns {x : lower ≤ x ≤ upper}. Bounds may be infinite, as in x ≥ 0:
+// frankwolfe.Region says what the certificate then means.
 func Box(lower, upper []float64) frankwolfe.Set { return box{slices.Clone(lower), slices.Clone(upper)} }
 
 type box struct{ lower, upper []float64 }
@@ -26,17 +28,39 @@ func (s box) Blocks() []frankwolfe.Set {
 	return intervals
 }
 
-func (s box) Oracle() (frankwolfe.Oracle, error) {
+func (s box) validate() error {
 	if len(s.lower) != len(s.upper) {
-		return nil, mismatch("%d lower bounds and %d upper bounds", len(s.lower), len(s.upper))
-	}
-	if err := errors.Join(checkDim(s.Dim()), checkFinite("the lower bounds", s.lower), checkFinite("the upper bounds", s.upper)); err != nil {
-		return nil, err
+		return mismatch("%d lower bounds and %d upper bounds", len(s.lower), len(s.upper))
 	}
 	for i, lo := range s.lower {
-		if lo > s.upper[i] {
-			return nil, fmt.Errorf("%w: %w: lower bound %d is %v, above its upper bound %v", frankwolfe.ErrInvalid, ErrEmpty, i, lo, s.upper[i])
+		switch hi := s.upper[i]; {
+		case math.IsNaN(lo) || math.IsNaN(hi):
+			return fmt.Errorf("%w: a bound of entry %d is NaN", frankwolfe.ErrNotFinite, i)
+		case lo > hi || math.IsInf(lo, 1) || math.IsInf(hi, -1):
+			return fmt.Errorf("%w: %w: no number lies between the bounds of entry %d, %v and %v", frankwolfe.ErrInvalid, ErrEmpty, i, lo, hi)
 		}
+	}
+	return checkDim(s.Dim())
+}
+
+func (s box) Open(_ func() bool, lower, upper, inside []float64) (frankwolfe.Set, error) {
+	if err := s.validate(); err != nil {
+		return nil, err
+	}
+	copy(lower, s.lower)
+	copy(upper, s.upper)
+	for i := range inside {
+		inside[i] = min(max(0, lower[i]), upper[i])
+	}
+	return box{lower, upper}, nil
+}
+
+func (s box) Oracle() (frankwolfe.Oracle, error) {
+	if err := s.validate(); err != nil {
+		return nil, err
+	}
+	if err := errors.Join(checkFinite("the lower bounds", s.lower), checkFinite("the upper bounds", s.upper)); err != nil {
+		return nil, fmt.Errorf("%w: %w", errNoOracle, err)
 	}
 	return func(v *frankwolfe.Vertex, grad []float64) error {
 		out := v.SetDense(len(grad))
@@ -50,10 +74,12 @@ func (s box) Oracle() (frankwolfe.Oracle, error) {
 	}, nil
 }
 
+// Check allows each entry a share of the bound that it misses, or of 1, but not of more than its range.
 func (s box) Check(x []float64) error {
 	for i, v := range x {
 		lo, hi := s.lower[i], s.upper[i]
-		if slack := tolerance * max(math.Abs(lo), math.Abs(hi)); v < lo-slack || v > hi+slack {
+		nearest := min(max(v, lo), hi)
+		if math.Abs(v-nearest) > tolerance*min(max(math.Abs(nearest), 1), hi-lo)+drift*math.Abs(nearest) || !kernel.Finite(v) {
 			return fmt.Errorf("entry %d is %v, outside [%v, %v]", i, v, lo, hi)
 		}
 	}

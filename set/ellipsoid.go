@@ -65,5 +65,9 @@ func (s ellipsoid) Check(x []float64) error {
 	d := make([]float64, len(x))
 	kernel.Axpby(d, 1, x, -1, s.center)
 	blas64.Trmv(blas.NoTrans, s.root, vector(d))
-	return within("distance from the center", kernel.Norm(d), s.radius)
+	root, blur := kernel.Matrix{Rows: len(x), Cols: len(x), Stride: s.root.Stride, Data: s.root.Data}, 0.0
+	for i := range x {
+		blur += drift * kernel.AbsDot(root.Row(i)[i:], x[i:])
+	}
+	return within("distance from the center", kernel.Norm(d), s.radius+blur)
 }

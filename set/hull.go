@@ -2,8 +2,8 @@ package set
 
 import (
 	"errors"
-	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/frankwolfe/frankwolfe"
@@ -40,10 +40,10 @@ func (s hull) Check(x []float64) error {
 	a := kernel.Matrix{Rows: len(x) + 1, Cols: count, Stride: count, Data: append(columns.Data, linear.Constant(count, 1)...)}
 	lower, upper := make([]float64, count), linear.Constant(count, 1)
 	for j, v := range x {
-		slack := tolerance * max(kernel.AbsMax(columns.Row(j)), math.SmallestNonzeroFloat64)
+		slack := tolerance*(floats.Max(columns.Row(j))-floats.Min(columns.Row(j))) + drift*kernel.AbsMax(columns.Row(j))
 		lower, upper = append(lower, v-slack), append(upper, v+slack)
 	}
-	_, err := lp.New(a, append(lower, 1), append(upper, 1))
+	_, err := lp.New(a, append(lower, 1), append(upper, 1), func() bool { return false })
 	if errors.Is(err, lp.ErrEmpty) {
 		return errors.New("it is no convex combination of the points")
 	}

@@ -1,6 +1,7 @@
 package set
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -12,13 +13,6 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/set/internal/lp"
-)
-
-var (
-	// ErrEmpty marks a set with no point in it.
-	ErrEmpty = errors.New("the set is empty")
-	// ErrUnbounded marks a set that goes on without end.
-	ErrUnbounded = errors.New("the set is unbounded")
 )
 
 // Constraints describe a [Polytope]. Each pair of fields may be nil.
@@ -33,10 +27,11 @@ type Constraints struct {
 	Lower, Upper []float64
 }
 
-// Polytope returns the set of n variables that meet the constraints, which may
-// be redundant or degenerate. A run on an empty or an unbounded one fails with
-// [ErrEmpty] or [ErrUnbounded]. The oracle is a dense simplex method, good for
-// some hundreds of variables and constraints; where a named set fits, it is far quicker.
+// Polytope returns the set of n variables that meet the constraints, which may be
+// redundant, degenerate, and of any mix of scales. A run on an empty one fails with
+// [ErrEmpty]. It may be unbounded: frankwolfe.Region says what the certificate then means.
+// The oracle is a dense simplex method, good for up to about a thousand
+// variables and constraints; where a named set fits, it is far quicker.
 func Polytope(n int, c Constraints) frankwolfe.Set {
 	s := &polytope{n: n}
 	s.err = s.collect(c)
@@ -101,41 +96,110 @@ func (s *polytope) addRows(name string, a mat.Matrix, lower, upper []float64) er
 
 func (s *polytope) Dim() int { return s.n }
 
-func (s *polytope) Oracle() (frankwolfe.Oracle, error) {
+// noLimit is the size from which a bound counts as none, as in the files of other solvers.
+const noLimit = 1e20
+
+func (s *polytope) Open(stop func() bool, lower, upper, inside []float64) (frankwolfe.Set, error) {
 	if s.err != nil {
 		return nil, s.err
 	}
-	solver, err := lp.New(s.a, s.lower, s.upper)
-	switch {
-	case errors.Is(err, lp.ErrEmpty):
-		return nil, fmt.Errorf("%w: %w; loosen one", ErrEmpty, err)
-	case errors.Is(err, lp.ErrUnbounded):
-		return nil, fmt.Errorf("%w: %w; add bounds", ErrUnbounded, err)
-	case err != nil:
-		return nil, fmt.Errorf("%w: %w", frankwolfe.ErrOracle, err)
-	}
-	return func(v *frankwolfe.Vertex, grad []float64) (err error) {
-		if v.Slack, err = solver.Minimize(v.SetDense(s.n), grad); err != nil {
-			return fmt.Errorf("%w: %w", frankwolfe.ErrOracle, err)
+	solver, err := lp.New(s.a, s.lower, s.upper, stop)
+	if errors.Is(err, lp.ErrEmpty) {
+		if lower, upper, found := s.withoutResidues(); found {
+			solver, err = lp.New(s.a, lower, upper, stop)
 		}
+	}
+	switch {
+	case errors.Is(err, lp.ErrStopped):
+		return nil, context.Canceled
+	case err != nil:
+		return nil, fmt.Errorf("%w: %w; loosen one", ErrEmpty, err)
+	}
+	solver.Point(inside)
+	copy(lower, s.lower)
+	copy(upper, s.upper)
+	// A set that is not shown to be bounded keeps its infinite bounds, and gets a fence.
+	_ = solver.Enclose(lower, upper, noLimit)
+	return &openPolytope{s, solver, box{lower, upper}}, nil
+}
+
+func (s *polytope) Oracle() (frankwolfe.Oracle, error) {
+	n := max(s.n, 0)
+	opened, err := s.Open(func() bool { return false }, make([]float64, n), make([]float64, n), make([]float64, n))
+	if err != nil {
+		return nil, err
+	}
+	return opened.Oracle()
+}
+
+// withoutResidues returns the bounds, with 0 for each right-hand side that Check cannot tell from it. Such is
+// what is left of 0.1 + 0.2 − 0.3, and it is enough to empty a set.
+func (s *polytope) withoutResidues() (lower, upper []float64, found bool) {
+	lower, upper = slices.Clone(s.lower), slices.Clone(s.upper)
+	sizes := s.unitSizes()
+	for i := range s.a.Rows {
+		noise := drift / 2 * kernel.AbsDot(s.a.Row(i), sizes)
+		for _, side := range []*float64{&lower[s.n+i], &upper[s.n+i]} {
+			if *side != 0 && math.Abs(*side) <= noise {
+				*side, found = 0, true
+			}
+		}
+	}
+	return lower, upper, found
+}
+
+// unitSizes gives each variable the size 1, or that of its range if that is less: a variable at 0 has the rounding of that.
+func (s *polytope) unitSizes() []float64 {
+	sizes := make([]float64, s.n)
+	for j := range sizes {
+		sizes[j] = min(1, s.upper[j]-s.lower[j])
+	}
+	return sizes
+}
+
+func (s *polytope) Check(x []float64) error { return s.check(x, s.unitSizes()) }
+
+// check judges each constraint by its own terms. Reach is the size of the numbers that each variable was computed from.
+func (s *polytope) check(x, reach []float64) error {
+	if err := (box{s.lower[:s.n], s.upper[:s.n]}).Check(x); err != nil {
+		return err
+	}
+	slack := make([]float64, s.n)
+	for j, v := range x {
+		slack[j] = tolerance*min(math.Abs(v), s.upper[j]-s.lower[j]) + lp.Tolerable*math.Abs(v) + drift*reach[j]
+	}
+	for i := range s.a.Rows {
+		row, lo, hi := s.a.Row(i), s.lower[s.n+i], s.upper[s.n+i]
+		if value := kernel.Dot(row, x); max(lo-value, value-hi) > kernel.AbsDot(row, slack) {
+			return fmt.Errorf("constraint %d is %v, outside [%v, %v]", i, value, lo, hi)
+		}
+	}
+	return nil
+}
+
+// openPolytope is a polytope in one run, within walls that the run may move.
+type openPolytope struct {
+	given  *polytope
+	solver *lp.Solver
+	walls  box
+}
+
+func (s *openPolytope) Dim() int { return s.given.n }
+
+func (s *openPolytope) Oracle() (frankwolfe.Oracle, error) {
+	if kernel.FirstNonFinite(slices.Concat(s.walls.lower, s.walls.upper)) >= 0 {
+		return nil, errNoOracle
+	}
+	return func(v *frankwolfe.Vertex, grad []float64) error {
+		slack := s.solver.Minimize(v.SetDense(len(grad)), grad, s.walls.lower, s.walls.upper)
+		v.Slack = slack
 		return nil
 	}, nil
 }
 
-func (s *polytope) Check(x []float64) error {
-	top := kernel.AbsMax(x)
-	for v, lo := range s.lower {
-		var value float64
-		kind, index, size := "entry", v, top
-		if v < s.n {
-			value = x[v]
-		} else {
-			row := s.a.Row(v - s.n)
-			kind, index, value, size = "constraint", v-s.n, kernel.Dot(row, x), top*kernel.LpNorm(row, 1)
-		}
-		if value < lo-tolerance*size || value > s.upper[v]+tolerance*size {
-			return fmt.Errorf("%s %d is %v, outside [%v, %v]", kind, index, value, lo, s.upper[v])
-		}
-	}
-	return nil
+func (s *openPolytope) Check(x []float64) error {
+	reach := make([]float64, len(x))
+	s.solver.Reach(reach)
+	kernel.Axpy(reach, 1, s.given.unitSizes())
+	return s.given.check(x, reach)
 }

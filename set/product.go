@@ -2,6 +2,7 @@ package set
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe"
@@ -25,9 +26,42 @@ func (s product) Dim() int {
 	return n
 }
 
+func (s product) validate() error {
+	if len(s) == 0 || slices.ContainsFunc(s, func(part frankwolfe.Set) bool { return part == nil || part.Dim() < 1 }) {
+		return invalid("a product needs at least one part, and none may be nil or have no variables")
+	}
+	return nil
+}
+
+type opener interface {
+	Open(stop func() bool, lower, upper, inside []float64) (frankwolfe.Set, error)
+}
+
+func (s product) Open(stop func() bool, lower, upper, inside []float64) (frankwolfe.Set, error) {
+	if err := s.validate(); err != nil {
+		return nil, err
+	}
+	opened, first := slices.Clone(s), 0
+	for k, part := range s {
+		end := first + part.Dim()
+		if o, ok := part.(opener); ok {
+			var err error
+			if opened[k], err = o.Open(stop, lower[first:end], upper[first:end], inside[first:end]); err != nil {
+				return nil, fmt.Errorf("part %d: %w", k, err)
+			}
+		} else {
+			for i := first; i < end; i++ {
+				lower[i], upper[i], inside[i] = math.NaN(), math.NaN(), math.NaN()
+			}
+		}
+		first = end
+	}
+	return opened, nil
+}
+
 func (s product) Oracle() (frankwolfe.Oracle, error) {
-	if len(s) == 0 || slices.Contains(s, nil) {
-		return nil, invalid("a product needs at least one part, and none may be nil")
+	if err := s.validate(); err != nil {
+		return nil, err
 	}
 	oracles := make([]frankwolfe.Oracle, len(s))
 	for k, part := range s {
@@ -61,7 +95,7 @@ func (s product) Oracle() (frankwolfe.Oracle, error) {
 
 func (s product) Check(x []float64) error {
 	for k, part := range s {
-		if c, ok := part.(interface{ Check([]float64) error }); ok {
+		if c, ok := part.(checker); ok {
 			if err := c.Check(x[:part.Dim()]); err != nil {
 				return fmt.Errorf("in part %d, %w", k, err)
 			}

@@ -10,6 +10,7 @@
 package set
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -17,13 +18,32 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
-// tolerance is the relative amount by which a start may break a constraint: far
-// above the rounding of a long run, and far below any real violation.
-const tolerance = 1e-9
+const (
+	// tolerance is the relative amount by which a start may break a constraint: far
+	// above the rounding of a long run, and far below any real violation.
+	tolerance = 1e-9
+	// drift is that rounding, as a share of the coordinates. It counts where a set is small and far from the origin.
+	drift = 1e-13
+)
 
-// New returns the set of n variables that has the given oracle. The certificate
+var (
+	// ErrEmpty marks a set with no point in it.
+	ErrEmpty = errors.New("the set is empty")
+	// ErrUnbounded is frankwolfe.ErrUnbounded. Asking an unbounded set for its Oracle gives it too.
+	ErrUnbounded = frankwolfe.ErrUnbounded
+
+	errNoOracle = fmt.Errorf("%w: such a set has no oracle, though frankwolfe.Minimize takes it", ErrUnbounded)
+)
+
+// New returns the bounded set of n variables that has the given oracle. The certificate
 // is only as good as the oracle: it must return a true minimizer, or say in
 // Slack how far it may be from one. A start in such a set cannot be checked.
+//
+// Give Settings.Start, and the oracle is asked about nothing but gradients of f:
+// call it yourself on costs of your choice, and start from its answer. With no
+// Start it is first asked about the cost (−1, 0, …, 0), and if it refuses that, about
+// all ones. The stochastic methods and Momentum ask about estimates of a
+// gradient, and Settings.Repair about differences of points.
 func New(n int, oracle frankwolfe.Oracle) frankwolfe.Set { return custom{n, oracle} }
 
 type custom struct {
@@ -71,6 +91,8 @@ func checkFinite(name string, x []float64) error {
 	}
 	return nil
 }
+
+type checker interface{ Check(x []float64) error }
 
 // within reports a size that exceeds its limit.
 func within(what string, size, limit float64) error {

@@ -159,3 +159,13 @@ func TestBadSetsAreErrors(t *testing.T) {
 		}
 	}
 }
+
+func TestARightHandSideThatIsOnlyRoundingEmptiesNothing(t *testing.T) {
+	tenth := 0.1
+	for residue, want := range map[float64]error{tenth + 0.2 - 0.3: nil, 1e-10: set.ErrEmpty} {
+		s := set.Polytope(2, set.Constraints{AEq: mat.NewDense(1, 2, []float64{1, 1}), BEq: []float64{-residue}, Lower: []float64{0, 0}})
+		if _, err := s.Oracle(); !errors.Is(err, want) {
+			t.Errorf("x + y = %g: got %v", -residue, err)
+		}
+	}
+}

@@ -30,7 +30,7 @@ func (s unitSimplex) Dim() int                     { return s.n }
 func (s unitSimplex) Axis(int) (low, high float64) { return 0, s.total }
 
 func (s simplex) Bounds() (lower, upper []float64) {
-	return make([]float64, s.n), linear.Constant(s.n, math.Inf(1))
+	return make([]float64, s.n), linear.Constant(s.n, s.total)
 }
 
 func argMin(x []float64) int {

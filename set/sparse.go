@@ -5,8 +5,11 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/linear"
 )
 
 // WeightedL1 returns {x : Σ weights[i]·|x[i] − center[i]| ≤ radius}, for
@@ -70,7 +73,7 @@ func (s weightedL1) Check(x []float64) error {
 		}
 		sum += s.weights[i] * math.Abs(v)
 	}
-	return within("weighted norm", sum, s.radius)
+	return within("weighted norm", sum, s.radius+drift*kernel.AbsDot(s.weights, x))
 }
 
 // GroupL1 returns the x whose groups have ℓ2 norms that sum to at most radius,
@@ -216,4 +219,30 @@ func (s kSparse) Oracle() (frankwolfe.Oracle, error) {
 
 func (s kSparse) Check(x []float64) error {
 	return errors.Join(within("largest entry", kernel.AbsMax(x), s.radius), within("ℓ1 norm", kernel.LpNorm(x, 1), float64(s.k)*s.radius))
+}
+
+// KNormBall returns the x of n variables whose k largest absolute entries sum to
+// at most radius. It lies between the ℓ∞ ball, at k = 1, and the ℓ1 ball, at k = n.
+func KNormBall(n, k int, radius float64) frankwolfe.Set { return kNormBall{n, k, radius} }
+
+type kNormBall kSparse
+
+func (s kNormBall) Dim() int { return s.n }
+
+// Oracle takes the better of the two kinds of vertex: those of the ℓ1 ball, and those of the ℓ∞ ball of radius/k.
+func (s kNormBall) Oracle() (frankwolfe.Oracle, error) {
+	if s.k < 1 || s.k > s.n {
+		return nil, invalid("k is %d; it must be from 1 to the %d variables", s.k, s.n)
+	}
+	one, all := lpBall{s.n, 1, s.radius}, lpBall{s.n, math.Inf(1), s.radius / float64(s.k)}
+	return func(v *frankwolfe.Vertex, grad []float64) error {
+		if floats.Norm(grad, 1) > float64(s.k)*kernel.AbsMax(grad) {
+			return all.linf(v, grad)
+		}
+		return one.l1(v, grad)
+	}, checkBall(s.radius)
+}
+
+func (s kNormBall) Check(x []float64) error {
+	return orderedL1{linear.Constant(s.k, 1), s.radius}.Check(x)
 }

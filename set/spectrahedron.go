@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/spectral"
@@ -34,14 +32,7 @@ func (s semidefinite) Oracle() (frankwolfe.Oracle, error) {
 	g, solver := kernel.NewMatrix(s.n, s.n), spectral.NewCertain(s.n)
 	apply := spectral.Operator(g.MulVec)
 	return func(v *frankwolfe.Vertex, grad []float64) error {
-		// Only the symmetric part of the gradient matters; its lowest eigenvector is wanted.
-		scale := normalized(g.Data, grad)
-		for i := range s.n {
-			for j := range i + 1 {
-				entry := -(g.Row(i)[j] + g.Row(j)[i]) / 2
-				g.Row(i)[j], g.Row(j)[i] = entry, entry
-			}
-		}
+		scale := negatedSymmetricPart(g, grad)
 		left, right := v.SetRankOne(s.n, s.n)
 		value, ceiling := solver.Top(right, apply)
 		kernel.Scale(right, math.Sqrt(s.trace), right)
@@ -55,22 +46,36 @@ func (s semidefinite) Oracle() (frankwolfe.Oracle, error) {
 	}, nil
 }
 
+// negatedSymmetricPart sets g to that of grad, over the scale that it returns. Only
+// that part matters on symmetric matrices, and its top eigenvectors are the ones wanted.
+func negatedSymmetricPart(g kernel.Matrix, grad []float64) (scale float64) {
+	scale = normalized(g.Data, grad)
+	for i := range g.Rows {
+		for j := range i + 1 {
+			entry := -(g.Row(i)[j] + g.Row(j)[i]) / 2
+			g.Row(i)[j], g.Row(j)[i] = entry, entry
+		}
+	}
+	return scale
+}
+
 func (s semidefinite) Check(x []float64) error {
-	a := mat.NewDense(s.n, s.n, x)
-	var skew mat.Dense
-	skew.Sub(a, a.T())
-	if mat.Max(&skew) > tolerance*s.trace {
+	if s.atMost {
+		return checkEigenvalues(x, s.n, s.trace, unitSimplex{s.n, s.trace})
+	}
+	return checkEigenvalues(x, s.n, s.trace, simplex{unitSimplex{s.n, s.trace}})
+}
+
+// checkEigenvalues reports a matrix, of about the given size, that is not symmetric or whose eigenvalues are not in a set.
+func checkEigenvalues(x []float64, n int, size float64, values checker) error {
+	a := kernel.Matrix{Rows: n, Cols: n, Stride: n, Data: x}
+	skew := a.Transpose().Data
+	kernel.Axpy(skew, -1, x)
+	if kernel.AbsMax(skew) > tolerance*size {
 		return errors.New("it is not symmetric")
 	}
-	var eigen mat.EigenSym
-	if !eigen.Factorize(mat.NewSymDense(s.n, x), false) {
-		return errors.New("its eigenvalues cannot be computed")
-	}
-	var values interface{ Check([]float64) error } = simplex{unitSimplex{s.n, s.trace}}
-	if s.atMost {
-		values = unitSimplex{s.n, s.trace}
-	}
-	if err := values.Check(eigen.Values(nil)); err != nil {
+	eigenvalues, _ := spectral.Eigen(a)
+	if err := values.Check(eigenvalues); err != nil {
 		return fmt.Errorf("among its eigenvalues, %w", err)
 	}
 	return nil

@@ -29,6 +29,12 @@ func mulAVX2(dst []float64, x []float64, y []float64)
 func rotateAVX2(x []float64, y []float64, cos float64, sin float64)
 
 //go:noescape
+func absDotAVX2(x []float64, y []float64) float64
+
+//go:noescape
+func axpyFlushAVX2(dst []float64, a float64, x []float64, noise float64)
+
+//go:noescape
 func dot4AVX2(dst []float64, a []float64, stride int, x []float64)
 
 //go:noescape
@@ -93,6 +99,12 @@ func mulAVX512(dst []float64, x []float64, y []float64)
 
 //go:noescape
 func rotateAVX512(x []float64, y []float64, cos float64, sin float64)
+
+//go:noescape
+func absDotAVX512(x []float64, y []float64) float64
+
+//go:noescape
+func axpyFlushAVX512(dst []float64, a float64, x []float64, noise float64)
 
 //go:noescape
 func dot4AVX512(dst []float64, a []float64, stride int, x []float64)

@@ -578,6 +578,164 @@ done40:
 	VZEROUPPER
 	RET
 
+// func absDotAVX2(x []float64, y []float64) float64
+// Requires: AVX
+TEXT ·absDotAVX2(SB), NOSPLIT, $0-56
+	MOVQ   x_base+0(FP), AX
+	MOVQ   y_base+24(FP), CX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   x_len+8(FP), DX
+	XORQ   BX, BX
+	LEAQ   -15(DX), SI
+	CMPQ   BX, SI
+	JGE    done42
+
+loop41:
+	VMOVUPD (AX)(BX*8), Y4
+	VMOVUPD (CX)(BX*8), Y5
+	VMULPD  Y4, Y5, Y4
+	VANDPD  c7fffffffffffffff<>+0(SB), Y4, Y4
+	VADDPD  Y4, Y0, Y0
+	VMOVUPD 32(AX)(BX*8), Y4
+	VMOVUPD 32(CX)(BX*8), Y5
+	VMULPD  Y4, Y5, Y4
+	VANDPD  c7fffffffffffffff<>+0(SB), Y4, Y4
+	VADDPD  Y4, Y1, Y1
+	VMOVUPD 64(AX)(BX*8), Y4
+	VMOVUPD 64(CX)(BX*8), Y5
+	VMULPD  Y4, Y5, Y4
+	VANDPD  c7fffffffffffffff<>+0(SB), Y4, Y4
+	VADDPD  Y4, Y2, Y2
+	VMOVUPD 96(AX)(BX*8), Y4
+	VMOVUPD 96(CX)(BX*8), Y5
+	VMULPD  Y4, Y5, Y4
+	VANDPD  c7fffffffffffffff<>+0(SB), Y4, Y4
+	VADDPD  Y4, Y3, Y3
+	ADDQ    $0x00000010, BX
+	CMPQ    BX, SI
+	JLT     loop41
+
+done42:
+	LEAQ -3(DX), SI
+	CMPQ BX, SI
+	JGE  done44
+
+loop43:
+	VMOVUPD (AX)(BX*8), Y4
+	VMOVUPD (CX)(BX*8), Y5
+	VMULPD  Y4, Y5, Y4
+	VANDPD  c7fffffffffffffff<>+0(SB), Y4, Y4
+	VADDPD  Y4, Y0, Y0
+	ADDQ    $0x00000004, BX
+	CMPQ    BX, SI
+	JLT     loop43
+
+done44:
+	SUBQ       BX, DX
+	JLE        done45
+	LEAQ       masks<>+0(SB), SI
+	NEGQ       DX
+	VMOVUPD    32(SI)(DX*8), Y4
+	VMASKMOVPD (AX)(BX*8), Y4, Y5
+	VMASKMOVPD (CX)(BX*8), Y4, Y4
+	VMULPD     Y5, Y4, Y4
+	VANDPD     c7fffffffffffffff<>+0(SB), Y4, Y4
+	VADDPD     Y4, Y0, Y0
+
+done45:
+	VADDPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func axpyFlushAVX2(dst []float64, a float64, x []float64, noise float64)
+// Requires: AVX, FMA3
+TEXT ·axpyFlushAVX2(SB), NOSPLIT, $0-64
+	MOVQ         dst_base+0(FP), AX
+	VBROADCASTSD a+24(FP), Y0
+	MOVQ         x_base+32(FP), CX
+	VBROADCASTSD noise+56(FP), Y1
+	MOVQ         dst_len+8(FP), DX
+	XORQ         BX, BX
+	LEAQ         -7(DX), SI
+	CMPQ         BX, SI
+	JGE          done47
+
+loop46:
+	VMOVUPD     (AX)(BX*8), Y2
+	VANDPD      c7fffffffffffffff<>+0(SB), Y2, Y3
+	VMULPD      Y1, Y3, Y3
+	VMOVUPD     (CX)(BX*8), Y4
+	VFMADD231PD Y0, Y4, Y2
+	VANDPD      c7fffffffffffffff<>+0(SB), Y2, Y4
+	VXORPD      Y5, Y5, Y5
+	VCMPPD      $0x01, Y3, Y4, Y3
+	VBLENDVPD   Y3, Y5, Y2, Y3
+	VMOVUPD     Y3, (AX)(BX*8)
+	VMOVUPD     32(AX)(BX*8), Y2
+	VANDPD      c7fffffffffffffff<>+0(SB), Y2, Y3
+	VMULPD      Y1, Y3, Y3
+	VMOVUPD     32(CX)(BX*8), Y4
+	VFMADD231PD Y0, Y4, Y2
+	VANDPD      c7fffffffffffffff<>+0(SB), Y2, Y4
+	VXORPD      Y5, Y5, Y5
+	VCMPPD      $0x01, Y3, Y4, Y3
+	VBLENDVPD   Y3, Y5, Y2, Y3
+	VMOVUPD     Y3, 32(AX)(BX*8)
+	ADDQ        $0x00000008, BX
+	CMPQ        BX, SI
+	JLT         loop46
+
+done47:
+	LEAQ -3(DX), SI
+	CMPQ BX, SI
+	JGE  done49
+
+loop48:
+	VMOVUPD     (AX)(BX*8), Y2
+	VANDPD      c7fffffffffffffff<>+0(SB), Y2, Y3
+	VMULPD      Y1, Y3, Y3
+	VMOVUPD     (CX)(BX*8), Y4
+	VFMADD231PD Y0, Y4, Y2
+	VANDPD      c7fffffffffffffff<>+0(SB), Y2, Y4
+	VXORPD      Y5, Y5, Y5
+	VCMPPD      $0x01, Y3, Y4, Y3
+	VBLENDVPD   Y3, Y5, Y2, Y3
+	VMOVUPD     Y3, (AX)(BX*8)
+	ADDQ        $0x00000004, BX
+	CMPQ        BX, SI
+	JLT         loop48
+
+done49:
+	SUBQ        BX, DX
+	JLE         done50
+	LEAQ        masks<>+0(SB), SI
+	NEGQ        DX
+	VMOVUPD     32(SI)(DX*8), Y2
+	VMASKMOVPD  (AX)(BX*8), Y2, Y3
+	VANDPD      c7fffffffffffffff<>+0(SB), Y3, Y4
+	VMULPD      Y1, Y4, Y1
+	VMASKMOVPD  (CX)(BX*8), Y2, Y4
+	VFMADD231PD Y0, Y4, Y3
+	VANDPD      c7fffffffffffffff<>+0(SB), Y3, Y0
+	VXORPD      Y4, Y4, Y4
+	VCMPPD      $0x01, Y1, Y0, Y0
+	VBLENDVPD   Y0, Y4, Y3, Y0
+	VMASKMOVPD  Y0, Y2, (AX)(BX*8)
+
+done50:
+	VZEROUPPER
+	RET
+
 // func dot4AVX2(dst []float64, a []float64, stride int, x []float64)
 // Requires: AVX, FMA3
 TEXT ·dot4AVX2(SB), NOSPLIT, $0-80
@@ -600,9 +758,9 @@ TEXT ·dot4AVX2(SB), NOSPLIT, $0-80
 	XORQ   R8, R8
 	LEAQ   -7(DI), R9
 	CMPQ   R8, R9
-	JGE    done42
+	JGE    done52
 
-loop41:
+loop51:
 	VMOVUPD     (SI)(R8*8), Y8
 	VMOVUPD     (AX)(R8*8), Y9
 	VFMADD231PD Y9, Y8, Y0
@@ -623,14 +781,14 @@ loop41:
 	VFMADD231PD Y9, Y8, Y7
 	ADDQ        $0x00000008, R8
 	CMPQ        R8, R9
-	JLT         loop41
+	JLT         loop51
 
-done42:
+done52:
 	LEAQ -3(DI), R9
 	CMPQ R8, R9
-	JGE  done44
+	JGE  done54
 
-loop43:
+loop53:
 	VMOVUPD     (SI)(R8*8), Y8
 	VMOVUPD     (AX)(R8*8), Y9
 	VFMADD231PD Y9, Y8, Y0
@@ -642,11 +800,11 @@ loop43:
 	VFMADD231PD Y9, Y8, Y6
 	ADDQ        $0x00000004, R8
 	CMPQ        R8, R9
-	JLT         loop43
+	JLT         loop53
 
-done44:
+done54:
 	SUBQ        R8, DI
-	JLE         done45
+	JLE         done55
 	LEAQ        masks<>+0(SB), R9
 	NEGQ        DI
 	VMOVUPD     32(R9)(DI*8), Y8
@@ -660,7 +818,7 @@ done44:
 	VMASKMOVPD  (CX)(R8*8), Y8, Y8
 	VFMADD231PD Y8, Y9, Y6
 
-done45:
+done55:
 	MOVQ         dst_base+0(FP), AX
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
@@ -708,9 +866,9 @@ TEXT ·axpy4AVX2(SB), NOSPLIT, $0-80
 	XORQ         R8, R8
 	LEAQ         -7(DI), R9
 	CMPQ         R8, R9
-	JGE          done47
+	JGE          done57
 
-loop46:
+loop56:
 	VMOVUPD     (SI)(R8*8), Y4
 	VMOVUPD     (AX)(R8*8), Y5
 	VFMADD231PD Y5, Y0, Y4
@@ -733,14 +891,14 @@ loop46:
 	VMOVUPD     Y4, 32(SI)(R8*8)
 	ADDQ        $0x00000008, R8
 	CMPQ        R8, R9
-	JLT         loop46
+	JLT         loop56
 
-done47:
+done57:
 	LEAQ -3(DI), R9
 	CMPQ R8, R9
-	JGE  done49
+	JGE  done59
 
-loop48:
+loop58:
 	VMOVUPD     (SI)(R8*8), Y4
 	VMOVUPD     (AX)(R8*8), Y5
 	VFMADD231PD Y5, Y0, Y4
@@ -753,11 +911,11 @@ loop48:
 	VMOVUPD     Y4, (SI)(R8*8)
 	ADDQ        $0x00000004, R8
 	CMPQ        R8, R9
-	JLT         loop48
+	JLT         loop58
 
-done49:
+done59:
 	SUBQ        R8, DI
-	JLE         done50
+	JLE         done60
 	LEAQ        masks<>+0(SB), R9
 	NEGQ        DI
 	VMOVUPD     32(R9)(DI*8), Y4
@@ -772,7 +930,7 @@ done49:
 	VFMADD231PD Y0, Y3, Y5
 	VMASKMOVPD  Y5, Y4, (SI)(R8*8)
 
-done50:
+done60:
 	VZEROUPPER
 	RET
 
@@ -783,9 +941,9 @@ TEXT ·tileAVX2(SB), NOSPLIT, $0-120
 	XORQ CX, CX
 	LEAQ -7(AX), DX
 	CMPQ CX, DX
-	JGE  done52
+	JGE  done62
 
-loop51:
+loop61:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -806,9 +964,9 @@ loop51:
 	XORQ   R11, R11
 	MOVQ   depth+104(FP), R12
 	CMPQ   R11, R12
-	JGE    done54
+	JGE    done64
 
-loop53:
+loop63:
 	VMOVUPD      (SI)(CX*8), Y8
 	VMOVUPD      32(SI)(CX*8), Y9
 	VBROADCASTSD (BX), Y10
@@ -827,9 +985,9 @@ loop53:
 	ADDQ         R9, SI
 	ADDQ         $0x00000001, R11
 	CMPQ         R11, R12
-	JLT          loop53
+	JLT          loop63
 
-done54:
+done64:
 	MOVQ    c_base+0(FP), BX
 	MOVQ    ldc+24(FP), SI
 	SHLQ    $0x03, SI
@@ -863,14 +1021,14 @@ done54:
 	ADDQ    SI, BX
 	ADDQ    $0x00000008, CX
 	CMPQ    CX, DX
-	JLT     loop51
+	JLT     loop61
 
-done52:
+done62:
 	LEAQ -3(AX), DX
 	CMPQ CX, DX
-	JGE  done56
+	JGE  done66
 
-loop55:
+loop65:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -887,9 +1045,9 @@ loop55:
 	XORQ   R11, R11
 	MOVQ   depth+104(FP), R12
 	CMPQ   R11, R12
-	JGE    done58
+	JGE    done68
 
-loop57:
+loop67:
 	VMOVUPD      (SI)(CX*8), Y4
 	VBROADCASTSD (BX), Y5
 	VFMADD231PD  Y4, Y5, Y0
@@ -903,9 +1061,9 @@ loop57:
 	ADDQ         R9, SI
 	ADDQ         $0x00000001, R11
 	CMPQ         R11, R12
-	JLT          loop57
+	JLT          loop67
 
-done58:
+done68:
 	MOVQ    c_base+0(FP), BX
 	MOVQ    ldc+24(FP), SI
 	SHLQ    $0x03, SI
@@ -927,11 +1085,11 @@ done58:
 	ADDQ    SI, BX
 	ADDQ    $0x00000004, CX
 	CMPQ    CX, DX
-	JLT     loop55
+	JLT     loop65
 
-done56:
+done66:
 	SUBQ    CX, AX
-	JLE     done59
+	JLE     done69
 	LEAQ    masks<>+0(SB), DX
 	NEGQ    AX
 	VMOVUPD 32(DX)(AX*8), Y0
@@ -951,9 +1109,9 @@ done56:
 	XORQ    R9, R9
 	MOVQ    depth+104(FP), R10
 	CMPQ    R9, R10
-	JGE     done61
+	JGE     done71
 
-loop60:
+loop70:
 	VMASKMOVPD   (DX)(CX*8), Y0, Y5
 	VBROADCASTSD (AX), Y6
 	VFMADD231PD  Y5, Y6, Y1
@@ -967,9 +1125,9 @@ loop60:
 	ADDQ         DI, DX
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, R10
-	JLT          loop60
+	JLT          loop70
 
-done61:
+done71:
 	MOVQ       c_base+0(FP), AX
 	MOVQ       ldc+24(FP), DX
 	SHLQ       $0x03, DX
@@ -990,7 +1148,7 @@ done61:
 	VMASKMOVPD Y1, Y0, (AX)(CX*8)
 	ADDQ       DX, AX
 
-done59:
+done69:
 	VZEROUPPER
 	RET
 
@@ -1008,20 +1166,20 @@ TEXT ·quadraticAVX2(SB), NOSPLIT, $0-104
 	XORQ R10, R10
 	LEAQ -3(BX), R11
 	CMPQ R10, R11
-	JGE  done63
+	JGE  done73
 
-loop62:
+loop72:
 	VMOVUPD (CX)(R10*8), Y0
 	VSUBPD  (SI)(R10*8), Y0, Y0
 	VMOVUPD Y0, (DX)(R10*8)
 	ADDQ    $0x00000004, R10
 	CMPQ    R10, R11
-	JLT     loop62
+	JLT     loop72
 
-done63:
+done73:
 	MOVQ       BX, R11
 	SUBQ       R10, R11
-	JLE        done64
+	JLE        done74
 	LEAQ       masks<>+0(SB), R12
 	NEGQ       R11
 	VMOVUPD    32(R12)(R11*8), Y0
@@ -1029,13 +1187,13 @@ done63:
 	VSUBPD     (SI)(R10*8), Y0, Y0
 	VMOVUPD    Y0, (DX)(R10*8)
 
-done64:
+done74:
 	VXORPD Y0, Y0, Y0
 	XORQ   CX, CX
 	CMPQ   CX, DI
-	JGE    done66
+	JGE    done76
 
-loop65:
+loop75:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -1046,9 +1204,9 @@ loop65:
 	VXORPD Y8, Y8, Y8
 	XORQ   SI, SI
 	CMPQ   SI, BX
-	JGE    done68
+	JGE    done78
 
-loop67:
+loop77:
 	VBROADCASTSD (DX)(SI*8), Y9
 	VFMADD231PD  (R9), Y9, Y1
 	VFMADD231PD  32(R9), Y9, Y2
@@ -1062,9 +1220,9 @@ loop67:
 	ADDQ         $0x00000100, R9
 	ADDQ         $0x00000002, SI
 	CMPQ         SI, BX
-	JLT          loop67
+	JLT          loop77
 
-done68:
+done78:
 	VMOVUPD     (R8)(CX*8), Y9
 	VADDPD      Y1, Y5, Y1
 	VADDPD      Y1, Y9, Y1
@@ -1091,9 +1249,9 @@ done68:
 	VFMADD231PD 96(DX)(CX*8), Y1, Y0
 	ADDQ        $0x00000010, CX
 	CMPQ        CX, DI
-	JLT         loop65
+	JLT         loop75
 
-done66:
+done76:
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -1114,9 +1272,9 @@ TEXT ·powerAVX2(SB), NOSPLIT, $0-72
 	XORQ         BX, BX
 	LEAQ         -3(DX), SI
 	CMPQ         BX, SI
-	JGE          done70
+	JGE          done80
 
-loop69:
+loop79:
 	VMOVUPD      (CX)(BX*8), Y3
 	VANDPD       c7fffffffffffffff<>+0(SB), Y3, Y4
 	VDIVPD       Y0, Y4, Y4
@@ -1184,11 +1342,11 @@ loop69:
 	VMOVUPD      Y3, (AX)(BX*8)
 	ADDQ         $0x00000004, BX
 	CMPQ         BX, SI
-	JLT          loop69
+	JLT          loop79
 
-done70:
+done80:
 	SUBQ         BX, DX
-	JLE          done71
+	JLE          done81
 	LEAQ         masks<>+0(SB), SI
 	NEGQ         DX
 	VMOVUPD      32(SI)(DX*8), Y3
@@ -1258,7 +1416,7 @@ done70:
 	VORPD        Y5, Y0, Y0
 	VMASKMOVPD   Y0, Y3, (AX)(BX*8)
 
-done71:
+done81:
 	VEXTRACTF128 $0x01, Y2, X0
 	VADDPD       X0, X2, X2
 	VUNPCKHPD    X2, X2, X0
@@ -1645,9 +1803,9 @@ TEXT ·logAVX2(SB), NOSPLIT, $0-24
 	XORQ DX, DX
 	LEAQ -3(CX), BX
 	CMPQ DX, BX
-	JGE  done73
+	JGE  done83
 
-loop72:
+loop82:
 	VMOVUPD     (AX)(DX*8), Y0
 	VPADDQ      c00095f619980c433<>+0(SB), Y0, Y0
 	VPSRLQ      $0x34, Y0, Y1
@@ -1677,11 +1835,11 @@ loop72:
 	VMOVUPD     Y0, (AX)(DX*8)
 	ADDQ        $0x00000004, DX
 	CMPQ        DX, BX
-	JLT         loop72
+	JLT         loop82
 
-done73:
+done83:
 	SUBQ        DX, CX
-	JLE         done74
+	JLE         done84
 	LEAQ        masks<>+0(SB), BX
 	NEGQ        CX
 	VMOVUPD     32(BX)(CX*8), Y0
@@ -1713,7 +1871,7 @@ done73:
 	VFMADD231PD c3fe62e42fefa39ef<>+0(SB), Y2, Y1
 	VMASKMOVPD  Y1, Y0, (AX)(DX*8)
 
-done74:
+done84:
 	VZEROUPPER
 	RET
 
@@ -1729,9 +1887,9 @@ TEXT ·logisticAVX2(SB), NOSPLIT, $0-104
 	XORQ   DI, DI
 	LEAQ   -3(SI), R8
 	CMPQ   DI, R8
-	JGE    done76
+	JGE    done86
 
-loop75:
+loop85:
 	VMOVUPD      (DX)(DI*8), Y1
 	VXORPD       c8000000000000000<>+0(SB), Y1, Y1
 	VMOVUPD      (BX)(DI*8), Y2
@@ -1807,11 +1965,11 @@ loop75:
 	VMOVUPD      Y1, (AX)(DI*8)
 	ADDQ         $0x00000004, DI
 	CMPQ         DI, R8
-	JLT          loop75
+	JLT          loop85
 
-done76:
+done86:
 	SUBQ         DI, SI
-	JLE          done77
+	JLE          done87
 	LEAQ         masks<>+0(SB), R8
 	NEGQ         SI
 	VMOVUPD      32(R8)(SI*8), Y1
@@ -1889,7 +2047,7 @@ done76:
 	VMULPD       Y4, Y2, Y2
 	VMASKMOVPD   Y2, Y1, (AX)(DI*8)
 
-done77:
+done87:
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -1923,9 +2081,9 @@ TEXT ·huberAVX2(SB), NOSPLIT, $0-112
 	XORQ         DI, DI
 	LEAQ         -7(SI), R8
 	CMPQ         DI, R8
-	JGE          done79
+	JGE          done89
 
-loop78:
+loop88:
 	VMOVUPD      (DX)(DI*8), Y4
 	VMOVUPD      (CX)(DI*8), Y5
 	VSUBPD       Y4, Y5, Y4
@@ -1950,14 +2108,14 @@ loop78:
 	VMOVUPD      Y6, 32(AX)(DI*8)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, R8
-	JLT          loop78
+	JLT          loop88
 
-done79:
+done89:
 	LEAQ -3(SI), R8
 	CMPQ DI, R8
-	JGE  done81
+	JGE  done91
 
-loop80:
+loop90:
 	VMOVUPD      (DX)(DI*8), Y4
 	VMOVUPD      (CX)(DI*8), Y5
 	VSUBPD       Y4, Y5, Y4
@@ -1971,11 +2129,11 @@ loop80:
 	VMOVUPD      Y6, (AX)(DI*8)
 	ADDQ         $0x00000004, DI
 	CMPQ         DI, R8
-	JLT          loop80
+	JLT          loop90
 
-done81:
+done91:
 	SUBQ         DI, SI
-	JLE          done82
+	JLE          done92
 	LEAQ         masks<>+0(SB), R8
 	NEGQ         SI
 	VMOVUPD      32(R8)(SI*8), Y4
@@ -1991,7 +2149,7 @@ done81:
 	VFMADD231PD  Y5, Y1, Y2
 	VMASKMOVPD   Y1, Y4, (AX)(DI*8)
 
-done82:
+done92:
 	VADDPD       Y3, Y2, Y2
 	VEXTRACTF128 $0x01, Y2, X0
 	VADDPD       X0, X2, X2
@@ -2014,9 +2172,9 @@ TEXT ·dot32AVX2(SB), NOSPLIT, $0-56
 	MOVQ   x_len+8(FP), BX
 	SUBQ   $0x1f, BX
 	CMPQ   DX, BX
-	JGE    done84
+	JGE    done94
 
-loop83:
+loop93:
 	VMOVUPD     (CX)(DX*4), Y4
 	VFMADD231PS (AX)(DX*4), Y4, Y0
 	VMOVUPD     32(CX)(DX*4), Y4
@@ -2027,22 +2185,22 @@ loop83:
 	VFMADD231PS 96(AX)(DX*4), Y4, Y3
 	ADDQ        $0x00000020, DX
 	CMPQ        DX, BX
-	JLT         loop83
+	JLT         loop93
 
-done84:
+done94:
 	MOVQ x_len+8(FP), BX
 	SUBQ $0x07, BX
 	CMPQ DX, BX
-	JGE  done86
+	JGE  done96
 
-loop85:
+loop95:
 	VMOVUPD     (CX)(DX*4), Y4
 	VFMADD231PS (AX)(DX*4), Y4, Y0
 	ADDQ        $0x00000008, DX
 	CMPQ        DX, BX
-	JLT         loop85
+	JLT         loop95
 
-done86:
+done96:
 	VADDPS       Y1, Y0, Y0
 	VADDPS       Y2, Y0, Y0
 	VADDPS       Y3, Y0, Y0
@@ -2069,9 +2227,9 @@ TEXT ·axpby32AVX2(SB), NOSPLIT, $0-88
 	MOVQ         dst_len+8(FP), SI
 	SUBQ         $0x1f, SI
 	CMPQ         BX, SI
-	JGE          done88
+	JGE          done98
 
-loop87:
+loop97:
 	VMULPS      (DX)(BX*4), Y1, Y2
 	VFMADD231PS (CX)(BX*4), Y0, Y2
 	VMOVUPS     Y2, (AX)(BX*4)
@@ -2086,23 +2244,23 @@ loop87:
 	VMOVUPS     Y2, 96(AX)(BX*4)
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, SI
-	JLT         loop87
+	JLT         loop97
 
-done88:
+done98:
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x07, SI
 	CMPQ BX, SI
-	JGE  done90
+	JGE  done100
 
-loop89:
+loop99:
 	VMULPS      (DX)(BX*4), Y1, Y2
 	VFMADD231PS (CX)(BX*4), Y0, Y2
 	VMOVUPS     Y2, (AX)(BX*4)
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, SI
-	JLT         loop89
+	JLT         loop99
 
-done90:
+done100:
 	VZEROUPPER
 	RET
 
@@ -2116,9 +2274,9 @@ TEXT ·mul32AVX2(SB), NOSPLIT, $0-72
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x1f, SI
 	CMPQ BX, SI
-	JGE  done92
+	JGE  done102
 
-loop91:
+loop101:
 	VMOVUPD (DX)(BX*4), Y0
 	VMULPS  (CX)(BX*4), Y0, Y0
 	VMOVUPS Y0, (AX)(BX*4)
@@ -2133,23 +2291,23 @@ loop91:
 	VMOVUPS Y0, 96(AX)(BX*4)
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, SI
-	JLT     loop91
+	JLT     loop101
 
-done92:
+done102:
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x07, SI
 	CMPQ BX, SI
-	JGE  done94
+	JGE  done104
 
-loop93:
+loop103:
 	VMOVUPD (DX)(BX*4), Y0
 	VMULPS  (CX)(BX*4), Y0, Y0
 	VMOVUPS Y0, (AX)(BX*4)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, SI
-	JLT     loop93
+	JLT     loop103
 
-done94:
+done104:
 	VZEROUPPER
 	RET
 
@@ -2159,7 +2317,7 @@ TEXT ·cellFactorsAVX2(SB), NOSPLIT, $32-192
 	MOVQ         u_len+56(FP), AX
 	IMUL3Q       $0x00000008, AX, AX
 	CMPQ         AX, $0x00000040
-	JNE          wider95
+	JNE          wider105
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	MOVQ         u_base+48(FP), CX
@@ -2176,13 +2334,13 @@ TEXT ·cellFactorsAVX2(SB), NOSPLIT, $32-192
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done97
+	JGE          done107
 
-loop96:
+loop106:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip98
+	JGT        skip108
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -2205,7 +2363,7 @@ loop96:
 	PREFETCHT0 (DI)
 	PREFETCHT0 (DI)(BX*1)
 
-skip98:
+skip108:
 	MOVQ         col_base+96(FP), DI
 	MOVL         (DI)(CX*4), R8
 	MOVL         4(DI)(CX*4), R9
@@ -2247,7 +2405,7 @@ skip98:
 	VFMADD231PD  Y8, Y9, Y7
 	MOVQ         gu_len+8(FP), R11
 	CMPQ         R11, $0x00
-	JEQ          skip99
+	JEQ          skip109
 	VMULPD       Y9, Y6, Y8
 	VMOVUPD      Y8, (SP)
 	VBROADCASTSD (SP), Y8
@@ -2295,21 +2453,21 @@ skip98:
 	VFMADD231PD  Y3, Y11, Y8
 	VMOVUPD      Y8, 32(DI)
 
-skip99:
+skip109:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop96
+	JLT  loop106
 
-done97:
+done107:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip100
+	JEQ     skip110
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Y0, (AX)
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Y1, 32(AX)
 
-skip100:
+skip110:
 	VEXTRACTF128 $0x01, Y7, X0
 	VADDPD       X0, X7, X7
 	VUNPCKHPD    X7, X7, X0
@@ -2318,7 +2476,7 @@ skip100:
 	VZEROUPPER
 	RET
 
-wider95:
+wider105:
 	VBROADCASTSD rho+176(FP), Y0
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	VBROADCASTSD weight+168(FP), Y2
@@ -2329,13 +2487,13 @@ wider95:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done102
+	JGE          done112
 
-loop101:
+loop111:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip103
+	JGT        skip113
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -2366,7 +2524,7 @@ loop101:
 	PREFETCHT0 64(DI)
 	PREFETCHT0 64(DI)(BX*1)
 
-skip103:
+skip113:
 	MOVQ   col_base+96(FP), DI
 	MOVL   (DI)(CX*4), R8
 	MOVL   4(DI)(CX*4), R9
@@ -2388,9 +2546,9 @@ skip103:
 	MOVQ   u_base+48(FP), R12
 	MOVQ   gu_base+0(FP), R13
 	CMPQ   R11, AX
-	JGE    done105
+	JGE    done115
 
-loop104:
+loop114:
 	VMOVUPD     (R12)(R11*1), Y8
 	VFMADD231PD (R8)(R11*1), Y8, Y4
 	VFMADD231PD (R9)(R11*1), Y8, Y5
@@ -2398,9 +2556,9 @@ loop104:
 	VFMADD231PD (DI)(R11*1), Y8, Y7
 	ADDQ        $0x00000020, R11
 	CMPQ        R11, AX
-	JLT         loop104
+	JLT         loop114
 
-done105:
+done115:
 	VHADDPD      Y5, Y4, Y4
 	VHADDPD      Y7, Y6, Y5
 	VPERM2F128   $0x21, Y5, Y4, Y6
@@ -2417,7 +2575,7 @@ done105:
 	VFMADD231PD  Y4, Y5, Y3
 	MOVQ         gu_len+8(FP), R11
 	CMPQ         R11, $0x00
-	JEQ          skip106
+	JEQ          skip116
 	VMULPD       Y5, Y2, Y4
 	VMOVUPD      Y4, (SP)
 	VBROADCASTSD (SP), Y4
@@ -2428,9 +2586,9 @@ done105:
 	MOVQ         u_base+48(FP), R12
 	MOVQ         gu_base+0(FP), R13
 	CMPQ         R11, AX
-	JGE          done108
+	JGE          done118
 
-loop107:
+loop117:
 	VMOVUPD     (R13)(R11*1), Y8
 	VMOVUPD     (R12)(R11*1), Y9
 	VFMADD231PD (R8)(R11*1), Y4, Y8
@@ -2456,20 +2614,20 @@ loop107:
 	VMOVUPD     Y8, (R13)(R11*1)
 	ADDQ        $0x00000020, R11
 	CMPQ        R11, AX
-	JLT         loop107
+	JLT         loop117
 
-done108:
-skip106:
+done118:
+skip116:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop101
+	JLT  loop111
 
-done102:
+done112:
 	MOVQ gu_len+8(FP), AX
 	CMPQ AX, $0x00
-	JEQ  skip109
+	JEQ  skip119
 
-skip109:
+skip119:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -2484,7 +2642,7 @@ TEXT ·cellFactors32AVX2(SB), NOSPLIT, $32-192
 	MOVQ         u_len+56(FP), AX
 	IMUL3Q       $0x00000004, AX, AX
 	CMPQ         AX, $0x00000040
-	JNE          wider110
+	JNE          wider120
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	MOVQ         u_base+48(FP), CX
@@ -2501,13 +2659,13 @@ TEXT ·cellFactors32AVX2(SB), NOSPLIT, $32-192
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done112
+	JGE          done122
 
-loop111:
+loop121:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip113
+	JGT        skip123
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -2530,7 +2688,7 @@ loop111:
 	PREFETCHT0 (DI)
 	PREFETCHT0 (DI)(BX*1)
 
-skip113:
+skip123:
 	MOVQ         col_base+96(FP), DI
 	MOVL         (DI)(CX*4), R8
 	MOVL         4(DI)(CX*4), R9
@@ -2579,7 +2737,7 @@ skip113:
 	VFMADD231PD  Y8, Y9, Y7
 	MOVQ         gu_len+8(FP), R11
 	CMPQ         R11, $0x00
-	JEQ          skip114
+	JEQ          skip124
 	VMULPD       Y9, Y6, Y8
 	VCVTPD2PSY   Y8, X8
 	VMOVUPS      X8, (SP)
@@ -2628,21 +2786,21 @@ skip113:
 	VFMADD231PS  Y3, Y11, Y8
 	VMOVUPD      Y8, 32(DI)
 
-skip114:
+skip124:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop111
+	JLT  loop121
 
-done112:
+done122:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip115
+	JEQ     skip125
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Y0, (AX)
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Y1, 32(AX)
 
-skip115:
+skip125:
 	VEXTRACTF128 $0x01, Y7, X0
 	VADDPD       X0, X7, X7
 	VUNPCKHPD    X7, X7, X0
@@ -2651,7 +2809,7 @@ skip115:
 	VZEROUPPER
 	RET
 
-wider110:
+wider120:
 	VBROADCASTSD rho+176(FP), Y0
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	VBROADCASTSD weight+168(FP), Y2
@@ -2662,13 +2820,13 @@ wider110:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done117
+	JGE          done127
 
-loop116:
+loop126:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip118
+	JGT        skip128
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -2699,7 +2857,7 @@ loop116:
 	PREFETCHT0 64(DI)
 	PREFETCHT0 64(DI)(BX*1)
 
-skip118:
+skip128:
 	MOVQ   col_base+96(FP), DI
 	MOVL   (DI)(CX*4), R8
 	MOVL   4(DI)(CX*4), R9
@@ -2721,9 +2879,9 @@ skip118:
 	MOVQ   u_base+48(FP), R12
 	MOVQ   gu_base+0(FP), R13
 	CMPQ   R11, AX
-	JGE    done120
+	JGE    done130
 
-loop119:
+loop129:
 	VMOVUPD     (R12)(R11*1), Y8
 	VFMADD231PS (R8)(R11*1), Y8, Y4
 	VFMADD231PS (R9)(R11*1), Y8, Y5
@@ -2731,9 +2889,9 @@ loop119:
 	VFMADD231PS (DI)(R11*1), Y8, Y7
 	ADDQ        $0x00000020, R11
 	CMPQ        R11, AX
-	JLT         loop119
+	JLT         loop129
 
-done120:
+done130:
 	VUNPCKLPS    Y5, Y4, Y8
 	VUNPCKHPS    Y5, Y4, Y4
 	VADDPS       Y8, Y4, Y4
@@ -2757,7 +2915,7 @@ done120:
 	VFMADD231PD  Y4, Y5, Y3
 	MOVQ         gu_len+8(FP), R11
 	CMPQ         R11, $0x00
-	JEQ          skip121
+	JEQ          skip131
 	VMULPD       Y5, Y2, Y4
 	VCVTPD2PSY   Y4, X4
 	VMOVUPS      X4, (SP)
@@ -2769,9 +2927,9 @@ done120:
 	MOVQ         u_base+48(FP), R12
 	MOVQ         gu_base+0(FP), R13
 	CMPQ         R11, AX
-	JGE          done123
+	JGE          done133
 
-loop122:
+loop132:
 	VMOVUPD     (R13)(R11*1), Y8
 	VMOVUPD     (R12)(R11*1), Y9
 	VFMADD231PS (R8)(R11*1), Y4, Y8
@@ -2797,20 +2955,20 @@ loop122:
 	VMOVUPD     Y8, (R13)(R11*1)
 	ADDQ        $0x00000020, R11
 	CMPQ        R11, AX
-	JLT         loop122
+	JLT         loop132
 
-done123:
-skip121:
+done133:
+skip131:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop116
+	JLT  loop126
 
-done117:
+done127:
 	MOVQ gu_len+8(FP), AX
 	CMPQ AX, $0x00
-	JEQ  skip124
+	JEQ  skip134
 
-skip124:
+skip134:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -2838,13 +2996,13 @@ TEXT ·cellPanelAVX2(SB), NOSPLIT, $32-136
 	MOVQ         x_base+48(FP), BX
 	MOVQ         col_len+80(FP), SI
 	CMPQ         DX, SI
-	JGE          done126
+	JGE          done136
 
-loop125:
+loop135:
 	LEAQ       20(DX), DI
 	MOVQ       col_cap+88(FP), R8
 	CMPQ       DI, R8
-	JGT        skip127
+	JGT        skip137
 	MOVQ       col_base+72(FP), DI
 	MOVL       64(DI)(DX*4), R8
 	SHLQ       $0x06, R8
@@ -2859,7 +3017,7 @@ loop125:
 	SHLQ       $0x06, DI
 	PREFETCHT0 (BX)(DI*1)
 
-skip127:
+skip137:
 	VMOVUPD      (CX)(DX*8), Y10
 	VMAXPD       Y10, Y1, Y10
 	VMINPD       Y10, Y0, Y10
@@ -2886,9 +3044,9 @@ skip127:
 	VFMADD231PD  32(BX)(R10*1), Y10, Y9
 	ADDQ         $0x00000004, DX
 	CMPQ         DX, SI
-	JLT          loop125
+	JLT          loop135
 
-done126:
+done136:
 	VBROADCASTSD weight+120(FP), Y10
 	VADDPD       Y4, Y2, Y2
 	VADDPD       Y6, Y2, Y2
@@ -2906,18 +3064,18 @@ done126:
 	VMULPD       Y10, Y3, Y3
 	MOVQ         acc_len+8(FP), DX
 	CMPQ         DX, $0x00
-	JEQ          done128
+	JEQ          done138
 	XORQ         DX, DX
 	MOVQ         acc_base+0(FP), BX
 	MOVQ         col_len+80(FP), SI
 	CMPQ         DX, SI
-	JGE          done130
+	JGE          done140
 
-loop129:
+loop139:
 	LEAQ       20(DX), DI
 	MOVQ       col_cap+88(FP), R8
 	CMPQ       DI, R8
-	JGT        skip131
+	JGT        skip141
 	MOVQ       col_base+72(FP), DI
 	MOVL       64(DI)(DX*4), R8
 	SHLQ       $0x06, R8
@@ -2932,7 +3090,7 @@ loop129:
 	SHLQ       $0x06, DI
 	PREFETCHT0 (BX)(DI*1)
 
-skip131:
+skip141:
 	VMOVUPD      (CX)(DX*8), Y4
 	VMAXPD       Y4, Y1, Y4
 	VMINPD       Y4, Y0, Y4
@@ -2975,10 +3133,10 @@ skip131:
 	VMOVUPD      Y5, 32(BX)(R10*1)
 	ADDQ         $0x00000004, DX
 	CMPQ         DX, SI
-	JLT          loop129
+	JLT          loop139
 
-done130:
-done128:
+done140:
+done138:
 	VZEROUPPER
 	RET
 
@@ -2995,9 +3153,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	XORQ   BX, BX
 	LEAQ   -31(DX), SI
 	CMPQ   BX, SI
-	JGE    done133
+	JGE    done143
 
-loop132:
+loop142:
 	VMOVUPD     (AX)(BX*8), Z4
 	VMOVUPD     (CX)(BX*8), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -3012,24 +3170,24 @@ loop132:
 	VFMADD231PD Z4, Z5, Z3
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, SI
-	JLT         loop132
+	JLT         loop142
 
-done133:
+done143:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done135
+	JGE  done145
 
-loop134:
+loop144:
 	VMOVUPD     (AX)(BX*8), Z4
 	VMOVUPD     (CX)(BX*8), Z5
 	VFMADD231PD Z4, Z5, Z0
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, SI
-	JLT         loop134
+	JLT         loop144
 
-done135:
+done145:
 	SUBQ        BX, DX
-	JLE         done136
+	JLE         done146
 	MOVQ        $0x000000ff, SI
 	BZHIQ       DX, SI, SI
 	KMOVW       SI, K1
@@ -3037,7 +3195,7 @@ done135:
 	VMOVUPD.Z   (CX)(BX*8), K1, Z5
 	VFMADD231PD Z4, Z5, Z0
 
-done136:
+done146:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -3065,9 +3223,9 @@ TEXT ·gapAVX512(SB), NOSPLIT, $0-88
 	XORQ   SI, SI
 	LEAQ   -15(BX), DI
 	CMPQ   SI, DI
-	JGE    done138
+	JGE    done148
 
-loop137:
+loop147:
 	VMOVUPD     (AX)(SI*8), Z4
 	VMOVUPD     (CX)(SI*8), Z5
 	VMOVUPD     (DX)(SI*8), Z6
@@ -3090,14 +3248,14 @@ loop137:
 	VFMADD231PD Z5, Z4, Z3
 	ADDQ        $0x00000010, SI
 	CMPQ        SI, DI
-	JLT         loop137
+	JLT         loop147
 
-done138:
+done148:
 	LEAQ -7(BX), DI
 	CMPQ SI, DI
-	JGE  done140
+	JGE  done150
 
-loop139:
+loop149:
 	VMOVUPD     (AX)(SI*8), Z4
 	VMOVUPD     (CX)(SI*8), Z5
 	VMOVUPD     (DX)(SI*8), Z6
@@ -3110,11 +3268,11 @@ loop139:
 	VFMADD231PD Z5, Z4, Z2
 	ADDQ        $0x00000008, SI
 	CMPQ        SI, DI
-	JLT         loop139
+	JLT         loop149
 
-done140:
+done150:
 	SUBQ        SI, BX
-	JLE         done141
+	JLE         done151
 	MOVQ        $0x000000ff, DI
 	BZHIQ       BX, DI, DI
 	KMOVW       DI, K1
@@ -3129,7 +3287,7 @@ done140:
 	VANDPD      c7fffffffffffffff<>+0(SB), Z4, Z4
 	VFMADD231PD Z5, Z4, Z2
 
-done141:
+done151:
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
@@ -3161,9 +3319,9 @@ TEXT ·absMaxAVX512(SB), NOSPLIT, $0-32
 	XORQ   DX, DX
 	LEAQ   -31(CX), BX
 	CMPQ   DX, BX
-	JGE    done143
+	JGE    done153
 
-loop142:
+loop152:
 	VMOVUPD (AX)(DX*8), Z4
 	VANDPD  c7fffffffffffffff<>+0(SB), Z4, Z4
 	VMAXPD  Z0, Z4, Z0
@@ -3178,24 +3336,24 @@ loop142:
 	VMAXPD  Z3, Z4, Z3
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, BX
-	JLT     loop142
+	JLT     loop152
 
-done143:
+done153:
 	LEAQ -7(CX), BX
 	CMPQ DX, BX
-	JGE  done145
+	JGE  done155
 
-loop144:
+loop154:
 	VMOVUPD (AX)(DX*8), Z4
 	VANDPD  c7fffffffffffffff<>+0(SB), Z4, Z4
 	VMAXPD  Z0, Z4, Z0
 	ADDQ    $0x00000008, DX
 	CMPQ    DX, BX
-	JLT     loop144
+	JLT     loop154
 
-done145:
+done155:
 	SUBQ      DX, CX
-	JLE       done146
+	JLE       done156
 	MOVQ      $0x000000ff, BX
 	BZHIQ     CX, BX, BX
 	KMOVW     BX, K1
@@ -3203,7 +3361,7 @@ done145:
 	VANDPD    c7fffffffffffffff<>+0(SB), Z4, Z4
 	VMAXPD    Z0, Z4, Z0
 
-done146:
+done156:
 	VMAXPD        Z2, Z0, Z0
 	VMAXPD        Z3, Z1, Z1
 	VMAXPD        Z1, Z0, Z0
@@ -3227,9 +3385,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-56
 	XORQ         BX, BX
 	LEAQ         -31(DX), SI
 	CMPQ         BX, SI
-	JGE          done148
+	JGE          done158
 
-loop147:
+loop157:
 	VMOVUPD (CX)(BX*8), Z1
 	VMULPD  Z0, Z1, Z1
 	VMOVUPD Z1, (AX)(BX*8)
@@ -3244,24 +3402,24 @@ loop147:
 	VMOVUPD Z1, 192(AX)(BX*8)
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, SI
-	JLT     loop147
+	JLT     loop157
 
-done148:
+done158:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done150
+	JGE  done160
 
-loop149:
+loop159:
 	VMOVUPD (CX)(BX*8), Z1
 	VMULPD  Z0, Z1, Z1
 	VMOVUPD Z1, (AX)(BX*8)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, SI
-	JLT     loop149
+	JLT     loop159
 
-done150:
+done160:
 	SUBQ      BX, DX
-	JLE       done151
+	JLE       done161
 	MOVQ      $0x000000ff, SI
 	BZHIQ     DX, SI, SI
 	KMOVW     SI, K1
@@ -3269,7 +3427,7 @@ done150:
 	VMULPD    Z0, Z1, Z0
 	VMOVUPD   Z0, K1, (AX)(BX*8)
 
-done151:
+done161:
 	VZEROUPPER
 	RET
 
@@ -3285,9 +3443,9 @@ TEXT ·axpbyAVX512(SB), NOSPLIT, $0-88
 	XORQ         SI, SI
 	LEAQ         -31(BX), DI
 	CMPQ         SI, DI
-	JGE          done153
+	JGE          done163
 
-loop152:
+loop162:
 	VMOVUPD     (DX)(SI*8), Z2
 	VMULPD      Z1, Z2, Z2
 	VMOVUPD     (CX)(SI*8), Z3
@@ -3310,14 +3468,14 @@ loop152:
 	VMOVUPD     Z2, 192(AX)(SI*8)
 	ADDQ        $0x00000020, SI
 	CMPQ        SI, DI
-	JLT         loop152
+	JLT         loop162
 
-done153:
+done163:
 	LEAQ -7(BX), DI
 	CMPQ SI, DI
-	JGE  done155
+	JGE  done165
 
-loop154:
+loop164:
 	VMOVUPD     (DX)(SI*8), Z2
 	VMULPD      Z1, Z2, Z2
 	VMOVUPD     (CX)(SI*8), Z3
@@ -3325,11 +3483,11 @@ loop154:
 	VMOVUPD     Z2, (AX)(SI*8)
 	ADDQ        $0x00000008, SI
 	CMPQ        SI, DI
-	JLT         loop154
+	JLT         loop164
 
-done155:
+done165:
 	SUBQ        SI, BX
-	JLE         done156
+	JLE         done166
 	MOVQ        $0x000000ff, DI
 	BZHIQ       BX, DI, DI
 	KMOVW       DI, K1
@@ -3339,7 +3497,7 @@ done155:
 	VFMADD231PD Z0, Z2, Z1
 	VMOVUPD     Z1, K1, (AX)(SI*8)
 
-done156:
+done166:
 	VZEROUPPER
 	RET
 
@@ -3353,9 +3511,9 @@ TEXT ·lerpAVX512(SB), NOSPLIT, $0-56
 	XORQ         BX, BX
 	LEAQ         -31(DX), SI
 	CMPQ         BX, SI
-	JGE          done158
+	JGE          done168
 
-loop157:
+loop167:
 	VMOVUPD     (AX)(BX*8), Z1
 	VMOVUPD     (CX)(BX*8), Z2
 	VSUBPD      Z1, Z2, Z2
@@ -3378,14 +3536,14 @@ loop157:
 	VMOVUPD     Z1, 192(AX)(BX*8)
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, SI
-	JLT         loop157
+	JLT         loop167
 
-done158:
+done168:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done160
+	JGE  done170
 
-loop159:
+loop169:
 	VMOVUPD     (AX)(BX*8), Z1
 	VMOVUPD     (CX)(BX*8), Z2
 	VSUBPD      Z1, Z2, Z2
@@ -3393,11 +3551,11 @@ loop159:
 	VMOVUPD     Z1, (AX)(BX*8)
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, SI
-	JLT         loop159
+	JLT         loop169
 
-done160:
+done170:
 	SUBQ        BX, DX
-	JLE         done161
+	JLE         done171
 	MOVQ        $0x000000ff, SI
 	BZHIQ       DX, SI, SI
 	KMOVW       SI, K1
@@ -3407,7 +3565,7 @@ done160:
 	VFMADD231PD Z2, Z0, Z1
 	VMOVUPD     Z1, K1, (AX)(BX*8)
 
-done161:
+done171:
 	VZEROUPPER
 	RET
 
@@ -3421,9 +3579,9 @@ TEXT ·mulAVX512(SB), NOSPLIT, $0-72
 	XORQ SI, SI
 	LEAQ -31(BX), DI
 	CMPQ SI, DI
-	JGE  done163
+	JGE  done173
 
-loop162:
+loop172:
 	VMOVUPD (CX)(SI*8), Z0
 	VMOVUPD (DX)(SI*8), Z1
 	VMULPD  Z0, Z1, Z0
@@ -3442,25 +3600,25 @@ loop162:
 	VMOVUPD Z0, 192(AX)(SI*8)
 	ADDQ    $0x00000020, SI
 	CMPQ    SI, DI
-	JLT     loop162
+	JLT     loop172
 
-done163:
+done173:
 	LEAQ -7(BX), DI
 	CMPQ SI, DI
-	JGE  done165
+	JGE  done175
 
-loop164:
+loop174:
 	VMOVUPD (CX)(SI*8), Z0
 	VMOVUPD (DX)(SI*8), Z1
 	VMULPD  Z0, Z1, Z0
 	VMOVUPD Z0, (AX)(SI*8)
 	ADDQ    $0x00000008, SI
 	CMPQ    SI, DI
-	JLT     loop164
+	JLT     loop174
 
-done165:
+done175:
 	SUBQ      SI, BX
-	JLE       done166
+	JLE       done176
 	MOVQ      $0x000000ff, DI
 	BZHIQ     BX, DI, DI
 	KMOVW     DI, K1
@@ -3469,7 +3627,7 @@ done165:
 	VMULPD    Z0, Z1, Z0
 	VMOVUPD   Z0, K1, (AX)(SI*8)
 
-done166:
+done176:
 	VZEROUPPER
 	RET
 
@@ -3484,9 +3642,9 @@ TEXT ·rotateAVX512(SB), NOSPLIT, $0-64
 	XORQ         BX, BX
 	LEAQ         -15(DX), SI
 	CMPQ         BX, SI
-	JGE          done168
+	JGE          done178
 
-loop167:
+loop177:
 	VMOVUPD      (AX)(BX*8), Z2
 	VMOVUPD      (CX)(BX*8), Z3
 	VMULPD       Z0, Z2, Z4
@@ -3505,14 +3663,14 @@ loop167:
 	VMOVUPD      Z5, 64(CX)(BX*8)
 	ADDQ         $0x00000010, BX
 	CMPQ         BX, SI
-	JLT          loop167
+	JLT          loop177
 
-done168:
+done178:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done170
+	JGE  done180
 
-loop169:
+loop179:
 	VMOVUPD      (AX)(BX*8), Z2
 	VMOVUPD      (CX)(BX*8), Z3
 	VMULPD       Z0, Z2, Z4
@@ -3523,11 +3681,11 @@ loop169:
 	VMOVUPD      Z5, (CX)(BX*8)
 	ADDQ         $0x00000008, BX
 	CMPQ         BX, SI
-	JLT          loop169
+	JLT          loop179
 
-done170:
+done180:
 	SUBQ         BX, DX
-	JLE          done171
+	JLE          done181
 	MOVQ         $0x000000ff, SI
 	BZHIQ        DX, SI, SI
 	KMOVW        SI, K1
@@ -3540,7 +3698,167 @@ done170:
 	VMOVUPD      Z4, K1, (AX)(BX*8)
 	VMOVUPD      Z0, K1, (CX)(BX*8)
 
-done171:
+done181:
+	VZEROUPPER
+	RET
+
+// func absDotAVX512(x []float64, y []float64) float64
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2
+TEXT ·absDotAVX512(SB), NOSPLIT, $0-56
+	MOVQ   x_base+0(FP), AX
+	MOVQ   y_base+24(FP), CX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   x_len+8(FP), DX
+	XORQ   BX, BX
+	LEAQ   -31(DX), SI
+	CMPQ   BX, SI
+	JGE    done183
+
+loop182:
+	VMOVUPD (AX)(BX*8), Z4
+	VMOVUPD (CX)(BX*8), Z5
+	VMULPD  Z4, Z5, Z4
+	VANDPD  c7fffffffffffffff<>+0(SB), Z4, Z4
+	VADDPD  Z4, Z0, Z0
+	VMOVUPD 64(AX)(BX*8), Z4
+	VMOVUPD 64(CX)(BX*8), Z5
+	VMULPD  Z4, Z5, Z4
+	VANDPD  c7fffffffffffffff<>+0(SB), Z4, Z4
+	VADDPD  Z4, Z1, Z1
+	VMOVUPD 128(AX)(BX*8), Z4
+	VMOVUPD 128(CX)(BX*8), Z5
+	VMULPD  Z4, Z5, Z4
+	VANDPD  c7fffffffffffffff<>+0(SB), Z4, Z4
+	VADDPD  Z4, Z2, Z2
+	VMOVUPD 192(AX)(BX*8), Z4
+	VMOVUPD 192(CX)(BX*8), Z5
+	VMULPD  Z4, Z5, Z4
+	VANDPD  c7fffffffffffffff<>+0(SB), Z4, Z4
+	VADDPD  Z4, Z3, Z3
+	ADDQ    $0x00000020, BX
+	CMPQ    BX, SI
+	JLT     loop182
+
+done183:
+	LEAQ -7(DX), SI
+	CMPQ BX, SI
+	JGE  done185
+
+loop184:
+	VMOVUPD (AX)(BX*8), Z4
+	VMOVUPD (CX)(BX*8), Z5
+	VMULPD  Z4, Z5, Z4
+	VANDPD  c7fffffffffffffff<>+0(SB), Z4, Z4
+	VADDPD  Z4, Z0, Z0
+	ADDQ    $0x00000008, BX
+	CMPQ    BX, SI
+	JLT     loop184
+
+done185:
+	SUBQ      BX, DX
+	JLE       done186
+	MOVQ      $0x000000ff, SI
+	BZHIQ     DX, SI, SI
+	KMOVW     SI, K1
+	VMOVUPD.Z (AX)(BX*8), K1, Z4
+	VMOVUPD.Z (CX)(BX*8), K1, Z5
+	VMULPD    Z4, Z5, Z4
+	VANDPD    c7fffffffffffffff<>+0(SB), Z4, Z4
+	VADDPD    Z4, Z0, Z0
+
+done186:
+	VADDPD        Z2, Z0, Z0
+	VADDPD        Z3, Z1, Z1
+	VADDPD        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func axpyFlushAVX512(dst []float64, a float64, x []float64, noise float64)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·axpyFlushAVX512(SB), NOSPLIT, $0-64
+	MOVQ         dst_base+0(FP), AX
+	VBROADCASTSD a+24(FP), Z0
+	MOVQ         x_base+32(FP), CX
+	VBROADCASTSD noise+56(FP), Z1
+	MOVQ         dst_len+8(FP), DX
+	XORQ         BX, BX
+	LEAQ         -15(DX), SI
+	CMPQ         BX, SI
+	JGE          done188
+
+loop187:
+	VMOVUPD     (AX)(BX*8), Z2
+	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z3
+	VMULPD      Z1, Z3, Z3
+	VMOVUPD     (CX)(BX*8), Z8
+	VFMADD231PD Z0, Z8, Z2
+	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z8
+	VXORPD      Z9, Z9, Z9
+	VCMPPD      $0x01, Z3, Z8, K1
+	VBLENDMPD   Z9, Z2, K1, Z4
+	VMOVUPD     Z4, (AX)(BX*8)
+	VMOVUPD     64(AX)(BX*8), Z2
+	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z3
+	VMULPD      Z1, Z3, Z3
+	VMOVUPD     64(CX)(BX*8), Z8
+	VFMADD231PD Z0, Z8, Z2
+	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z8
+	VXORPD      Z9, Z9, Z9
+	VCMPPD      $0x01, Z3, Z8, K1
+	VBLENDMPD   Z9, Z2, K1, Z5
+	VMOVUPD     Z5, 64(AX)(BX*8)
+	ADDQ        $0x00000010, BX
+	CMPQ        BX, SI
+	JLT         loop187
+
+done188:
+	LEAQ -7(DX), SI
+	CMPQ BX, SI
+	JGE  done190
+
+loop189:
+	VMOVUPD     (AX)(BX*8), Z2
+	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z3
+	VMULPD      Z1, Z3, Z3
+	VMOVUPD     (CX)(BX*8), Z4
+	VFMADD231PD Z0, Z4, Z2
+	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z4
+	VXORPD      Z5, Z5, Z5
+	VCMPPD      $0x01, Z3, Z4, K1
+	VBLENDMPD   Z5, Z2, K1, Z6
+	VMOVUPD     Z6, (AX)(BX*8)
+	ADDQ        $0x00000008, BX
+	CMPQ        BX, SI
+	JLT         loop189
+
+done190:
+	SUBQ        BX, DX
+	JLE         done191
+	MOVQ        $0x000000ff, SI
+	BZHIQ       DX, SI, SI
+	KMOVW       SI, K1
+	VMOVUPD.Z   (AX)(BX*8), K1, Z2
+	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z3
+	VMULPD      Z1, Z3, Z1
+	VMOVUPD.Z   (CX)(BX*8), K1, Z3
+	VFMADD231PD Z0, Z3, Z2
+	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z0
+	VXORPD      Z3, Z3, Z3
+	VCMPPD      $0x01, Z1, Z0, K2
+	VBLENDMPD   Z3, Z2, K2, Z7
+	VMOVUPD     Z7, K1, (AX)(BX*8)
+
+done191:
 	VZEROUPPER
 	RET
 
@@ -3566,9 +3884,9 @@ TEXT ·dot4AVX512(SB), NOSPLIT, $0-80
 	XORQ   R8, R8
 	LEAQ   -15(DI), R9
 	CMPQ   R8, R9
-	JGE    done173
+	JGE    done193
 
-loop172:
+loop192:
 	VMOVUPD     (SI)(R8*8), Z8
 	VMOVUPD     (AX)(R8*8), Z9
 	VFMADD231PD Z9, Z8, Z0
@@ -3589,14 +3907,14 @@ loop172:
 	VFMADD231PD Z9, Z8, Z7
 	ADDQ        $0x00000010, R8
 	CMPQ        R8, R9
-	JLT         loop172
+	JLT         loop192
 
-done173:
+done193:
 	LEAQ -7(DI), R9
 	CMPQ R8, R9
-	JGE  done175
+	JGE  done195
 
-loop174:
+loop194:
 	VMOVUPD     (SI)(R8*8), Z8
 	VMOVUPD     (AX)(R8*8), Z9
 	VFMADD231PD Z9, Z8, Z0
@@ -3608,11 +3926,11 @@ loop174:
 	VFMADD231PD Z9, Z8, Z6
 	ADDQ        $0x00000008, R8
 	CMPQ        R8, R9
-	JLT         loop174
+	JLT         loop194
 
-done175:
+done195:
 	SUBQ        R8, DI
-	JLE         done176
+	JLE         done196
 	MOVQ        $0x000000ff, R9
 	BZHIQ       DI, R9, R9
 	KMOVW       R9, K1
@@ -3626,7 +3944,7 @@ done175:
 	VMOVUPD.Z   (CX)(R8*8), K1, Z9
 	VFMADD231PD Z9, Z8, Z6
 
-done176:
+done196:
 	MOVQ          dst_base+0(FP), AX
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
@@ -3682,9 +4000,9 @@ TEXT ·axpy4AVX512(SB), NOSPLIT, $0-80
 	XORQ         R8, R8
 	LEAQ         -15(DI), R9
 	CMPQ         R8, R9
-	JGE          done178
+	JGE          done198
 
-loop177:
+loop197:
 	VMOVUPD     (SI)(R8*8), Z4
 	VMOVUPD     (AX)(R8*8), Z5
 	VFMADD231PD Z5, Z0, Z4
@@ -3707,14 +4025,14 @@ loop177:
 	VMOVUPD     Z4, 64(SI)(R8*8)
 	ADDQ        $0x00000010, R8
 	CMPQ        R8, R9
-	JLT         loop177
+	JLT         loop197
 
-done178:
+done198:
 	LEAQ -7(DI), R9
 	CMPQ R8, R9
-	JGE  done180
+	JGE  done200
 
-loop179:
+loop199:
 	VMOVUPD     (SI)(R8*8), Z4
 	VMOVUPD     (AX)(R8*8), Z5
 	VFMADD231PD Z5, Z0, Z4
@@ -3727,11 +4045,11 @@ loop179:
 	VMOVUPD     Z4, (SI)(R8*8)
 	ADDQ        $0x00000008, R8
 	CMPQ        R8, R9
-	JLT         loop179
+	JLT         loop199
 
-done180:
+done200:
 	SUBQ        R8, DI
-	JLE         done181
+	JLE         done201
 	MOVQ        $0x000000ff, R9
 	BZHIQ       DI, R9, R9
 	KMOVW       R9, K1
@@ -3746,7 +4064,7 @@ done180:
 	VFMADD231PD Z0, Z3, Z4
 	VMOVUPD     Z4, K1, (SI)(R8*8)
 
-done181:
+done201:
 	VZEROUPPER
 	RET
 
@@ -3757,9 +4075,9 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-120
 	XORQ CX, CX
 	LEAQ -23(AX), DX
 	CMPQ CX, DX
-	JGE  done183
+	JGE  done203
 
-loop182:
+loop202:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -3784,9 +4102,9 @@ loop182:
 	XORQ   R11, R11
 	MOVQ   depth+104(FP), R12
 	CMPQ   R11, R12
-	JGE    done185
+	JGE    done205
 
-loop184:
+loop204:
 	VMOVUPD      (SI)(CX*8), Z12
 	VMOVUPD      64(SI)(CX*8), Z13
 	VMOVUPD      128(SI)(CX*8), Z14
@@ -3810,9 +4128,9 @@ loop184:
 	ADDQ         R9, SI
 	ADDQ         $0x00000001, R11
 	CMPQ         R11, R12
-	JLT          loop184
+	JLT          loop204
 
-done185:
+done205:
 	MOVQ    c_base+0(FP), BX
 	MOVQ    ldc+24(FP), SI
 	SHLQ    $0x03, SI
@@ -3858,14 +4176,14 @@ done185:
 	ADDQ    SI, BX
 	ADDQ    $0x00000018, CX
 	CMPQ    CX, DX
-	JLT     loop182
+	JLT     loop202
 
-done183:
+done203:
 	LEAQ -7(AX), DX
 	CMPQ CX, DX
-	JGE  done187
+	JGE  done207
 
-loop186:
+loop206:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -3882,9 +4200,9 @@ loop186:
 	XORQ   R11, R11
 	MOVQ   depth+104(FP), R12
 	CMPQ   R11, R12
-	JGE    done189
+	JGE    done209
 
-loop188:
+loop208:
 	VMOVUPD      (SI)(CX*8), Z4
 	VBROADCASTSD (BX), Z5
 	VFMADD231PD  Z4, Z5, Z0
@@ -3898,9 +4216,9 @@ loop188:
 	ADDQ         R9, SI
 	ADDQ         $0x00000001, R11
 	CMPQ         R11, R12
-	JLT          loop188
+	JLT          loop208
 
-done189:
+done209:
 	MOVQ    c_base+0(FP), BX
 	MOVQ    ldc+24(FP), SI
 	SHLQ    $0x03, SI
@@ -3922,11 +4240,11 @@ done189:
 	ADDQ    SI, BX
 	ADDQ    $0x00000008, CX
 	CMPQ    CX, DX
-	JLT     loop186
+	JLT     loop206
 
-done187:
+done207:
 	SUBQ   CX, AX
-	JLE    done190
+	JLE    done210
 	MOVQ   $0x000000ff, DX
 	BZHIQ  AX, DX, DX
 	KMOVW  DX, K1
@@ -3946,9 +4264,9 @@ done187:
 	XORQ   R9, R9
 	MOVQ   depth+104(FP), R10
 	CMPQ   R9, R10
-	JGE    done192
+	JGE    done212
 
-loop191:
+loop211:
 	VMOVUPD.Z    (DX)(CX*8), K1, Z4
 	VBROADCASTSD (AX), Z5
 	VFMADD231PD  Z4, Z5, Z0
@@ -3962,9 +4280,9 @@ loop191:
 	ADDQ         DI, DX
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, R10
-	JLT          loop191
+	JLT          loop211
 
-done192:
+done212:
 	MOVQ      c_base+0(FP), AX
 	MOVQ      ldc+24(FP), DX
 	SHLQ      $0x03, DX
@@ -3985,7 +4303,7 @@ done192:
 	VMOVUPD   Z0, K1, (AX)(CX*8)
 	ADDQ      DX, AX
 
-done190:
+done210:
 	VZEROUPPER
 	RET
 
@@ -4003,20 +4321,20 @@ TEXT ·quadraticAVX512(SB), NOSPLIT, $0-104
 	XORQ R10, R10
 	LEAQ -7(BX), R11
 	CMPQ R10, R11
-	JGE  done194
+	JGE  done214
 
-loop193:
+loop213:
 	VMOVUPD (CX)(R10*8), Z0
 	VSUBPD  (SI)(R10*8), Z0, Z0
 	VMOVUPD Z0, (DX)(R10*8)
 	ADDQ    $0x00000008, R10
 	CMPQ    R10, R11
-	JLT     loop193
+	JLT     loop213
 
-done194:
+done214:
 	MOVQ      BX, R11
 	SUBQ      R10, R11
-	JLE       done195
+	JLE       done215
 	MOVQ      $0x000000ff, R12
 	BZHIQ     R11, R12, R12
 	KMOVW     R12, K1
@@ -4024,22 +4342,22 @@ done194:
 	VSUBPD    (SI)(R10*8), Z0, Z0
 	VMOVUPD   Z0, (DX)(R10*8)
 
-done195:
+done215:
 	VXORPD Z0, Z0, Z0
 	XORQ   CX, CX
 	CMPQ   CX, DI
-	JGE    done197
+	JGE    done217
 
-loop196:
+loop216:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	XORQ   SI, SI
 	CMPQ   SI, BX
-	JGE    done199
+	JGE    done219
 
-loop198:
+loop218:
 	VBROADCASTSD (DX)(SI*8), Z5
 	VFMADD231PD  (R9), Z5, Z1
 	VFMADD231PD  64(R9), Z5, Z2
@@ -4049,9 +4367,9 @@ loop198:
 	ADDQ         $0x00000100, R9
 	ADDQ         $0x00000002, SI
 	CMPQ         SI, BX
-	JLT          loop198
+	JLT          loop218
 
-done199:
+done219:
 	VMOVUPD     (R8)(CX*8), Z5
 	VADDPD      Z1, Z3, Z1
 	VADDPD      Z1, Z5, Z1
@@ -4066,9 +4384,9 @@ done199:
 	VFMADD231PD 64(DX)(CX*8), Z1, Z0
 	ADDQ        $0x00000010, CX
 	CMPQ        CX, DI
-	JLT         loop196
+	JLT         loop216
 
-done197:
+done217:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -4091,9 +4409,9 @@ TEXT ·powerAVX512(SB), NOSPLIT, $0-72
 	XORQ         BX, BX
 	LEAQ         -7(DX), SI
 	CMPQ         BX, SI
-	JGE          done201
+	JGE          done221
 
-loop200:
+loop220:
 	VMOVUPD      (CX)(BX*8), Z3
 	VANDPD       c7fffffffffffffff<>+0(SB), Z3, Z4
 	VDIVPD       Z0, Z4, Z4
@@ -4161,11 +4479,11 @@ loop200:
 	VMOVUPD      Z3, (AX)(BX*8)
 	ADDQ         $0x00000008, BX
 	CMPQ         BX, SI
-	JLT          loop200
+	JLT          loop220
 
-done201:
+done221:
 	SUBQ         BX, DX
-	JLE          done202
+	JLE          done222
 	MOVQ         $0x000000ff, SI
 	BZHIQ        DX, SI, SI
 	KMOVW        SI, K1
@@ -4235,7 +4553,7 @@ done201:
 	VORPD        Z8, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(BX*8)
 
-done202:
+done222:
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPD        Y0, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X0
@@ -4254,9 +4572,9 @@ TEXT ·logAVX512(SB), NOSPLIT, $0-24
 	XORQ DX, DX
 	LEAQ -7(CX), BX
 	CMPQ DX, BX
-	JGE  done204
+	JGE  done224
 
-loop203:
+loop223:
 	VMOVUPD     (AX)(DX*8), Z0
 	VPADDQ      c00095f619980c433<>+0(SB), Z0, Z0
 	VPSRLQ      $0x34, Z0, Z1
@@ -4286,11 +4604,11 @@ loop203:
 	VMOVUPD     Z0, (AX)(DX*8)
 	ADDQ        $0x00000008, DX
 	CMPQ        DX, BX
-	JLT         loop203
+	JLT         loop223
 
-done204:
+done224:
 	SUBQ        DX, CX
-	JLE         done205
+	JLE         done225
 	MOVQ        $0x000000ff, BX
 	BZHIQ       CX, BX, BX
 	KMOVW       BX, K1
@@ -4322,7 +4640,7 @@ done204:
 	VFMADD231PD c3fe62e42fefa39ef<>+0(SB), Z1, Z0
 	VMOVUPD     Z0, K1, (AX)(DX*8)
 
-done205:
+done225:
 	VZEROUPPER
 	RET
 
@@ -4338,9 +4656,9 @@ TEXT ·logisticAVX512(SB), NOSPLIT, $0-104
 	XORQ   DI, DI
 	LEAQ   -7(SI), R8
 	CMPQ   DI, R8
-	JGE    done207
+	JGE    done227
 
-loop206:
+loop226:
 	VMOVUPD      (DX)(DI*8), Z1
 	VXORPD       c8000000000000000<>+0(SB), Z1, Z1
 	VMOVUPD      (BX)(DI*8), Z4
@@ -4416,11 +4734,11 @@ loop206:
 	VMOVUPD      Z1, (AX)(DI*8)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, R8
-	JLT          loop206
+	JLT          loop226
 
-done207:
+done227:
 	SUBQ         DI, SI
-	JLE          done208
+	JLE          done228
 	MOVQ         $0x000000ff, R8
 	BZHIQ        SI, R8, R8
 	KMOVW        R8, K1
@@ -4498,7 +4816,7 @@ done207:
 	VMULPD       Z3, Z1, Z1
 	VMOVUPD      Z1, K1, (AX)(DI*8)
 
-done208:
+done228:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -4524,9 +4842,9 @@ TEXT ·huberAVX512(SB), NOSPLIT, $0-112
 	XORQ         DI, DI
 	LEAQ         -15(SI), R8
 	CMPQ         DI, R8
-	JGE          done210
+	JGE          done230
 
-loop209:
+loop229:
 	VMOVUPD      (DX)(DI*8), Z4
 	VMOVUPD      (CX)(DI*8), Z5
 	VSUBPD       Z4, Z5, Z4
@@ -4551,14 +4869,14 @@ loop209:
 	VMOVUPD      Z6, 64(AX)(DI*8)
 	ADDQ         $0x00000010, DI
 	CMPQ         DI, R8
-	JLT          loop209
+	JLT          loop229
 
-done210:
+done230:
 	LEAQ -7(SI), R8
 	CMPQ DI, R8
-	JGE  done212
+	JGE  done232
 
-loop211:
+loop231:
 	VMOVUPD      (DX)(DI*8), Z4
 	VMOVUPD      (CX)(DI*8), Z5
 	VSUBPD       Z4, Z5, Z4
@@ -4572,11 +4890,11 @@ loop211:
 	VMOVUPD      Z6, (AX)(DI*8)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, R8
-	JLT          loop211
+	JLT          loop231
 
-done212:
+done232:
 	SUBQ         DI, SI
-	JLE          done213
+	JLE          done233
 	MOVQ         $0x000000ff, R8
 	BZHIQ        SI, R8, R8
 	KMOVW        R8, K1
@@ -4592,7 +4910,7 @@ done212:
 	VFMADD231PD  Z4, Z1, Z2
 	VMOVUPD      Z1, K1, (AX)(DI*8)
 
-done213:
+done233:
 	VADDPD        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPD        Y0, Y2, Y2
@@ -4617,9 +4935,9 @@ TEXT ·dot32AVX512(SB), NOSPLIT, $0-56
 	MOVQ   x_len+8(FP), BX
 	SUBQ   $0x3f, BX
 	CMPQ   DX, BX
-	JGE    done215
+	JGE    done235
 
-loop214:
+loop234:
 	VMOVUPD     (CX)(DX*4), Z4
 	VFMADD231PS (AX)(DX*4), Z4, Z0
 	VMOVUPD     64(CX)(DX*4), Z4
@@ -4630,22 +4948,22 @@ loop214:
 	VFMADD231PS 192(AX)(DX*4), Z4, Z3
 	ADDQ        $0x00000040, DX
 	CMPQ        DX, BX
-	JLT         loop214
+	JLT         loop234
 
-done215:
+done235:
 	MOVQ x_len+8(FP), BX
 	SUBQ $0x0f, BX
 	CMPQ DX, BX
-	JGE  done217
+	JGE  done237
 
-loop216:
+loop236:
 	VMOVUPD     (CX)(DX*4), Z4
 	VFMADD231PS (AX)(DX*4), Z4, Z0
 	ADDQ        $0x00000010, DX
 	CMPQ        DX, BX
-	JLT         loop216
+	JLT         loop236
 
-done217:
+done237:
 	VADDPS        Z1, Z0, Z0
 	VADDPS        Z2, Z0, Z0
 	VADDPS        Z3, Z0, Z0
@@ -4674,9 +4992,9 @@ TEXT ·axpby32AVX512(SB), NOSPLIT, $0-88
 	MOVQ         dst_len+8(FP), SI
 	SUBQ         $0x3f, SI
 	CMPQ         BX, SI
-	JGE          done219
+	JGE          done239
 
-loop218:
+loop238:
 	VMULPS      (DX)(BX*4), Z1, Z2
 	VFMADD231PS (CX)(BX*4), Z0, Z2
 	VMOVUPS     Z2, (AX)(BX*4)
@@ -4691,23 +5009,23 @@ loop218:
 	VMOVUPS     Z2, 192(AX)(BX*4)
 	ADDQ        $0x00000040, BX
 	CMPQ        BX, SI
-	JLT         loop218
+	JLT         loop238
 
-done219:
+done239:
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x0f, SI
 	CMPQ BX, SI
-	JGE  done221
+	JGE  done241
 
-loop220:
+loop240:
 	VMULPS      (DX)(BX*4), Z1, Z2
 	VFMADD231PS (CX)(BX*4), Z0, Z2
 	VMOVUPS     Z2, (AX)(BX*4)
 	ADDQ        $0x00000010, BX
 	CMPQ        BX, SI
-	JLT         loop220
+	JLT         loop240
 
-done221:
+done241:
 	VZEROUPPER
 	RET
 
@@ -4721,9 +5039,9 @@ TEXT ·mul32AVX512(SB), NOSPLIT, $0-72
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x3f, SI
 	CMPQ BX, SI
-	JGE  done223
+	JGE  done243
 
-loop222:
+loop242:
 	VMOVUPD (DX)(BX*4), Z0
 	VMULPS  (CX)(BX*4), Z0, Z0
 	VMOVUPS Z0, (AX)(BX*4)
@@ -4738,23 +5056,23 @@ loop222:
 	VMOVUPS Z0, 192(AX)(BX*4)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, SI
-	JLT     loop222
+	JLT     loop242
 
-done223:
+done243:
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x0f, SI
 	CMPQ BX, SI
-	JGE  done225
+	JGE  done245
 
-loop224:
+loop244:
 	VMOVUPD (DX)(BX*4), Z0
 	VMULPS  (CX)(BX*4), Z0, Z0
 	VMOVUPS Z0, (AX)(BX*4)
 	ADDQ    $0x00000010, BX
 	CMPQ    BX, SI
-	JLT     loop224
+	JLT     loop244
 
-done225:
+done245:
 	VZEROUPPER
 	RET
 
@@ -4764,7 +5082,7 @@ TEXT ·cellFactorsAVX512(SB), NOSPLIT, $32-192
 	MOVQ         u_len+56(FP), AX
 	IMUL3Q       $0x00000008, AX, AX
 	CMPQ         AX, $0x00000040
-	JNE          wider226
+	JNE          wider246
 	VXORPD       Z0, Z0, Z0
 	MOVQ         u_base+48(FP), CX
 	VMOVUPD      (CX), Z1
@@ -4778,13 +5096,13 @@ TEXT ·cellFactorsAVX512(SB), NOSPLIT, $32-192
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done228
+	JGE          done248
 
-loop227:
+loop247:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip229
+	JGT        skip249
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -4807,7 +5125,7 @@ loop227:
 	PREFETCHT0 (DI)
 	PREFETCHT0 (DI)(BX*1)
 
-skip229:
+skip249:
 	MOVQ          col_base+96(FP), DI
 	MOVL          (DI)(CX*4), R8
 	MOVL          4(DI)(CX*4), R9
@@ -4853,7 +5171,7 @@ skip229:
 	VFMADD231PD   Y6, Y7, Y5
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip230
+	JEQ           skip250
 	VMULPD        Y7, Y4, Y6
 	VMOVUPD       Y6, (SP)
 	VBROADCASTSD  (SP), Z6
@@ -4881,19 +5199,19 @@ skip229:
 	VFMADD231PD   Z1, Z9, Z6
 	VMOVUPD       Z6, (DI)
 
-skip230:
+skip250:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop227
+	JLT  loop247
 
-done228:
+done248:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip231
+	JEQ     skip251
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z0, (AX)
 
-skip231:
+skip251:
 	VEXTRACTF128 $0x01, Y5, X0
 	VADDPD       X0, X5, X5
 	VUNPCKHPD    X5, X5, X0
@@ -4902,9 +5220,9 @@ skip231:
 	VZEROUPPER
 	RET
 
-wider226:
+wider246:
 	CMPQ         AX, $0x00000080
-	JNE          wider232
+	JNE          wider252
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	MOVQ         u_base+48(FP), CX
@@ -4921,13 +5239,13 @@ wider226:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done234
+	JGE          done254
 
-loop233:
+loop253:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip235
+	JGT        skip255
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -4958,7 +5276,7 @@ loop233:
 	PREFETCHT0 64(DI)
 	PREFETCHT0 64(DI)(BX*1)
 
-skip235:
+skip255:
 	MOVQ          col_base+96(FP), DI
 	MOVL          (DI)(CX*4), R8
 	MOVL          4(DI)(CX*4), R9
@@ -5008,7 +5326,7 @@ skip235:
 	VFMADD231PD   Y8, Y9, Y7
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip236
+	JEQ           skip256
 	VMULPD        Y9, Y6, Y8
 	VMOVUPD       Y8, (SP)
 	VBROADCASTSD  (SP), Z8
@@ -5056,21 +5374,21 @@ skip235:
 	VFMADD231PD   Z3, Z11, Z8
 	VMOVUPD       Z8, 64(DI)
 
-skip236:
+skip256:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop233
+	JLT  loop253
 
-done234:
+done254:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip237
+	JEQ     skip257
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z0, (AX)
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z1, 64(AX)
 
-skip237:
+skip257:
 	VEXTRACTF128 $0x01, Y7, X0
 	VADDPD       X0, X7, X7
 	VUNPCKHPD    X7, X7, X0
@@ -5079,7 +5397,7 @@ skip237:
 	VZEROUPPER
 	RET
 
-wider232:
+wider252:
 	VBROADCASTSD rho+176(FP), Y0
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	VBROADCASTSD weight+168(FP), Y2
@@ -5090,13 +5408,13 @@ wider232:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done239
+	JGE          done259
 
-loop238:
+loop258:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip240
+	JGT        skip260
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -5135,7 +5453,7 @@ loop238:
 	PREFETCHT0 128(DI)
 	PREFETCHT0 128(DI)(BX*1)
 
-skip240:
+skip260:
 	MOVQ   col_base+96(FP), DI
 	MOVL   (DI)(CX*4), R8
 	MOVL   4(DI)(CX*4), R9
@@ -5157,9 +5475,9 @@ skip240:
 	MOVQ   u_base+48(FP), R12
 	MOVQ   gu_base+0(FP), R13
 	CMPQ   R11, AX
-	JGE    done242
+	JGE    done262
 
-loop241:
+loop261:
 	VMOVUPD     (R12)(R11*1), Z8
 	VFMADD231PD (R8)(R11*1), Z8, Z4
 	VFMADD231PD (R9)(R11*1), Z8, Z5
@@ -5167,9 +5485,9 @@ loop241:
 	VFMADD231PD (DI)(R11*1), Z8, Z7
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, AX
-	JLT         loop241
+	JLT         loop261
 
-done242:
+done262:
 	VEXTRACTF64X4 $0x01, Z4, Y8
 	VADDPD        Y4, Y8, Y8
 	VEXTRACTF64X4 $0x01, Z5, Y4
@@ -5194,7 +5512,7 @@ done242:
 	VFMADD231PD   Y4, Y5, Y3
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip243
+	JEQ           skip263
 	VMULPD        Y5, Y2, Y4
 	VMOVUPD       Y4, (SP)
 	VBROADCASTSD  (SP), Z4
@@ -5205,9 +5523,9 @@ done242:
 	MOVQ          u_base+48(FP), R12
 	MOVQ          gu_base+0(FP), R13
 	CMPQ          R11, AX
-	JGE           done245
+	JGE           done265
 
-loop244:
+loop264:
 	VMOVUPD     (R13)(R11*1), Z8
 	VMOVUPD     (R12)(R11*1), Z9
 	VFMADD231PD (R8)(R11*1), Z4, Z8
@@ -5233,20 +5551,20 @@ loop244:
 	VMOVUPD     Z8, (R13)(R11*1)
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, AX
-	JLT         loop244
+	JLT         loop264
 
-done245:
-skip243:
+done265:
+skip263:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop238
+	JLT  loop258
 
-done239:
+done259:
 	MOVQ gu_len+8(FP), AX
 	CMPQ AX, $0x00
-	JEQ  skip246
+	JEQ  skip266
 
-skip246:
+skip266:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -5261,7 +5579,7 @@ TEXT ·cellFactors32AVX512(SB), NOSPLIT, $32-192
 	MOVQ         u_len+56(FP), AX
 	IMUL3Q       $0x00000004, AX, AX
 	CMPQ         AX, $0x00000040
-	JNE          wider247
+	JNE          wider267
 	VXORPD       Z0, Z0, Z0
 	MOVQ         u_base+48(FP), CX
 	VMOVUPD      (CX), Z1
@@ -5275,13 +5593,13 @@ TEXT ·cellFactors32AVX512(SB), NOSPLIT, $32-192
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done249
+	JGE          done269
 
-loop248:
+loop268:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip250
+	JGT        skip270
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -5304,7 +5622,7 @@ loop248:
 	PREFETCHT0 (DI)
 	PREFETCHT0 (DI)(BX*1)
 
-skip250:
+skip270:
 	MOVQ          col_base+96(FP), DI
 	MOVL          (DI)(CX*4), R8
 	MOVL          4(DI)(CX*4), R9
@@ -5351,7 +5669,7 @@ skip250:
 	VFMADD231PD   Y6, Y7, Y5
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip251
+	JEQ           skip271
 	VMULPD        Y7, Y4, Y6
 	VCVTPD2PSY    Y6, X6
 	VMOVUPS       X6, (SP)
@@ -5380,19 +5698,19 @@ skip250:
 	VFMADD231PS   Z1, Z9, Z6
 	VMOVUPD       Z6, (DI)
 
-skip251:
+skip271:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop248
+	JLT  loop268
 
-done249:
+done269:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip252
+	JEQ     skip272
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z0, (AX)
 
-skip252:
+skip272:
 	VEXTRACTF128 $0x01, Y5, X0
 	VADDPD       X0, X5, X5
 	VUNPCKHPD    X5, X5, X0
@@ -5401,9 +5719,9 @@ skip252:
 	VZEROUPPER
 	RET
 
-wider247:
+wider267:
 	CMPQ         AX, $0x00000080
-	JNE          wider253
+	JNE          wider273
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	MOVQ         u_base+48(FP), CX
@@ -5420,13 +5738,13 @@ wider247:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done255
+	JGE          done275
 
-loop254:
+loop274:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip256
+	JGT        skip276
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -5457,7 +5775,7 @@ loop254:
 	PREFETCHT0 64(DI)
 	PREFETCHT0 64(DI)(BX*1)
 
-skip256:
+skip276:
 	MOVQ          col_base+96(FP), DI
 	MOVL          (DI)(CX*4), R8
 	MOVL          4(DI)(CX*4), R9
@@ -5508,7 +5826,7 @@ skip256:
 	VFMADD231PD   Y8, Y9, Y7
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip257
+	JEQ           skip277
 	VMULPD        Y9, Y6, Y8
 	VCVTPD2PSY    Y8, X8
 	VMOVUPS       X8, (SP)
@@ -5557,21 +5875,21 @@ skip256:
 	VFMADD231PS   Z3, Z11, Z8
 	VMOVUPD       Z8, 64(DI)
 
-skip257:
+skip277:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop254
+	JLT  loop274
 
-done255:
+done275:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip258
+	JEQ     skip278
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z0, (AX)
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z1, 64(AX)
 
-skip258:
+skip278:
 	VEXTRACTF128 $0x01, Y7, X0
 	VADDPD       X0, X7, X7
 	VUNPCKHPD    X7, X7, X0
@@ -5580,7 +5898,7 @@ skip258:
 	VZEROUPPER
 	RET
 
-wider253:
+wider273:
 	VBROADCASTSD rho+176(FP), Y0
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	VBROADCASTSD weight+168(FP), Y2
@@ -5591,13 +5909,13 @@ wider253:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done260
+	JGE          done280
 
-loop259:
+loop279:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip261
+	JGT        skip281
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -5636,7 +5954,7 @@ loop259:
 	PREFETCHT0 128(DI)
 	PREFETCHT0 128(DI)(BX*1)
 
-skip261:
+skip281:
 	MOVQ   col_base+96(FP), DI
 	MOVL   (DI)(CX*4), R8
 	MOVL   4(DI)(CX*4), R9
@@ -5658,9 +5976,9 @@ skip261:
 	MOVQ   u_base+48(FP), R12
 	MOVQ   gu_base+0(FP), R13
 	CMPQ   R11, AX
-	JGE    done263
+	JGE    done283
 
-loop262:
+loop282:
 	VMOVUPD     (R12)(R11*1), Z8
 	VFMADD231PS (R8)(R11*1), Z8, Z4
 	VFMADD231PS (R9)(R11*1), Z8, Z5
@@ -5668,9 +5986,9 @@ loop262:
 	VFMADD231PS (DI)(R11*1), Z8, Z7
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, AX
-	JLT         loop262
+	JLT         loop282
 
-done263:
+done283:
 	VUNPCKLPS     Z5, Z4, Z8
 	VUNPCKHPS     Z5, Z4, Z4
 	VADDPS        Z8, Z4, Z4
@@ -5696,7 +6014,7 @@ done263:
 	VFMADD231PD   Y4, Y5, Y3
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip264
+	JEQ           skip284
 	VMULPD        Y5, Y2, Y4
 	VCVTPD2PSY    Y4, X4
 	VMOVUPS       X4, (SP)
@@ -5708,9 +6026,9 @@ done263:
 	MOVQ          u_base+48(FP), R12
 	MOVQ          gu_base+0(FP), R13
 	CMPQ          R11, AX
-	JGE           done266
+	JGE           done286
 
-loop265:
+loop285:
 	VMOVUPD     (R13)(R11*1), Z8
 	VMOVUPD     (R12)(R11*1), Z9
 	VFMADD231PS (R8)(R11*1), Z4, Z8
@@ -5736,20 +6054,20 @@ loop265:
 	VMOVUPD     Z8, (R13)(R11*1)
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, AX
-	JLT         loop265
+	JLT         loop285
 
-done266:
-skip264:
+done286:
+skip284:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop259
+	JLT  loop279
 
-done260:
+done280:
 	MOVQ gu_len+8(FP), AX
 	CMPQ AX, $0x00
-	JEQ  skip267
+	JEQ  skip287
 
-skip267:
+skip287:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -5773,13 +6091,13 @@ TEXT ·cellPanelAVX512(SB), NOSPLIT, $32-136
 	MOVQ         x_base+48(FP), BX
 	MOVQ         col_len+80(FP), SI
 	CMPQ         DX, SI
-	JGE          done269
+	JGE          done289
 
-loop268:
+loop288:
 	LEAQ       20(DX), DI
 	MOVQ       col_cap+88(FP), R8
 	CMPQ       DI, R8
-	JGT        skip270
+	JGT        skip290
 	MOVQ       col_base+72(FP), DI
 	MOVL       64(DI)(DX*4), R8
 	SHLQ       $0x06, R8
@@ -5794,7 +6112,7 @@ loop268:
 	SHLQ       $0x06, DI
 	PREFETCHT0 (BX)(DI*1)
 
-skip270:
+skip290:
 	VMOVUPD      (CX)(DX*8), Y6
 	VMAXPD       Y6, Y1, Y6
 	VMINPD       Y6, Y0, Y6
@@ -5817,9 +6135,9 @@ skip270:
 	VFMADD231PD  (BX)(R10*1), Z6, Z5
 	ADDQ         $0x00000004, DX
 	CMPQ         DX, SI
-	JLT          loop268
+	JLT          loop288
 
-done269:
+done289:
 	VBROADCASTSD weight+120(FP), Z6
 	VADDPD       Z3, Z2, Z2
 	VADDPD       Z4, Z2, Z2
@@ -5830,18 +6148,18 @@ done269:
 	VMULPD       Z6, Z2, Z2
 	MOVQ         acc_len+8(FP), DX
 	CMPQ         DX, $0x00
-	JEQ          done271
+	JEQ          done291
 	XORQ         DX, DX
 	MOVQ         acc_base+0(FP), BX
 	MOVQ         col_len+80(FP), SI
 	CMPQ         DX, SI
-	JGE          done273
+	JGE          done293
 
-loop272:
+loop292:
 	LEAQ       20(DX), DI
 	MOVQ       col_cap+88(FP), R8
 	CMPQ       DI, R8
-	JGT        skip274
+	JGT        skip294
 	MOVQ       col_base+72(FP), DI
 	MOVL       64(DI)(DX*4), R8
 	SHLQ       $0x06, R8
@@ -5856,7 +6174,7 @@ loop272:
 	SHLQ       $0x06, DI
 	PREFETCHT0 (BX)(DI*1)
 
-skip274:
+skip294:
 	VMOVUPD      (CX)(DX*8), Y3
 	VMAXPD       Y3, Y1, Y3
 	VMINPD       Y3, Y0, Y3
@@ -5887,10 +6205,10 @@ skip274:
 	VMOVUPD      Z4, (BX)(R10*1)
 	ADDQ         $0x00000004, DX
 	CMPQ         DX, SI
-	JLT          loop272
+	JLT          loop292
 
-done273:
-done271:
+done293:
+done291:
 	VZEROUPPER
 	RET
 
@@ -5905,18 +6223,18 @@ TEXT ·cellGramAVX2(SB), NOSPLIT, $0-176
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	XORQ         SI, SI
 
-row275:
+row295:
 	MOVQ   w_len+32(FP), DI
 	CMPQ   SI, DI
-	JGE    done276
+	JGE    done296
 	VXORPD Y2, Y2, Y2
 	MOVQ   start_base+48(FP), DI
 	MOVQ   (DI)(SI*8), R8
 	MOVQ   8(DI)(SI*8), DI
 	CMPQ   R8, DI
-	JGE    done278
+	JGE    done298
 
-loop277:
+loop297:
 	MOVL        (CX)(R8*4), R9
 	MOVL        4(CX)(R8*4), R10
 	MOVL        8(CX)(R8*4), R11
@@ -5933,9 +6251,9 @@ loop277:
 	VADDPD      Y4, Y2, Y2
 	ADDQ        $0x00000004, R8
 	CMPQ        R8, DI
-	JLT         loop277
+	JLT         loop297
 
-done278:
+done298:
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X3, X2, X2
 	VUNPCKHPD    X2, X2, X3
@@ -5951,9 +6269,9 @@ done278:
 	MOVQ         (DI)(SI*8), R8
 	MOVQ         8(DI)(SI*8), DI
 	CMPQ         R8, DI
-	JGE          done280
+	JGE          done300
 
-loop279:
+loop299:
 	MOVL         (CX)(R8*4), R9
 	MOVL         4(CX)(R8*4), R10
 	MOVL         8(CX)(R8*4), R11
@@ -5974,13 +6292,13 @@ loop279:
 	VMOVHPD      X3, (AX)(R12*8)
 	ADDQ         $0x00000004, R8
 	CMPQ         R8, DI
-	JLT          loop279
+	JLT          loop299
 
-done280:
+done300:
 	INCQ SI
-	JMP  row275
+	JMP  row295
 
-done276:
+done296:
 	VZEROUPPER
 	RET
 
@@ -6000,10 +6318,10 @@ TEXT ·cellStepAVX2(SB), NOSPLIT, $0-208
 	VXORPD       Y5, Y5, Y5
 	XORQ         DI, DI
 
-row281:
+row301:
 	MOVQ         u_len+32(FP), R8
 	CMPQ         DI, R8
-	JGE          done282
+	JGE          done302
 	MOVQ         u_base+24(FP), R8
 	VBROADCASTSD (R8)(DI*8), Y6
 	VXORPD       Y7, Y7, Y7
@@ -6012,9 +6330,9 @@ row281:
 	MOVQ         (R8)(DI*8), R9
 	MOVQ         8(R8)(DI*8), R8
 	CMPQ         R9, R8
-	JGE          done284
+	JGE          done304
 
-loop283:
+loop303:
 	VMOVUPD      (DX)(R9*8), Y9
 	VMOVUPD      (BX)(R9*8), Y10
 	MOVL         (CX)(R9*4), R10
@@ -6040,15 +6358,15 @@ loop283:
 	VFMADD231PD  Y11, Y11, Y5
 	ADDQ         $0x00000004, R9
 	CMPQ         R9, R8
-	JLT          loop283
+	JLT          loop303
 
-done284:
+done304:
 	VADDPD Y7, Y3, Y3
 	VADDPD Y8, Y4, Y4
 	INCQ   DI
-	JMP    row281
+	JMP    row301
 
-done282:
+done302:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -6075,10 +6393,10 @@ TEXT ·sparseDotAVX2(SB), NOSPLIT, $0-120
 	MOVQ x_base+96(FP), DX
 	XORQ BX, BX
 
-row285:
+row305:
 	MOVQ   dst_len+8(FP), SI
 	CMPQ   BX, SI
-	JGE    done286
+	JGE    done306
 	MOVQ   start_base+24(FP), SI
 	MOVQ   (SI)(BX*8), DI
 	MOVQ   8(SI)(BX*8), SI
@@ -6086,9 +6404,9 @@ row285:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	CMPQ   DI, R8
-	JGE    done288
+	JGE    done308
 
-loop287:
+loop307:
 	MOVL        (AX)(DI*4), R9
 	MOVL        4(AX)(DI*4), R10
 	MOVL        8(AX)(DI*4), R11
@@ -6102,21 +6420,21 @@ loop287:
 	VADDPD      Y3, Y0, Y0
 	ADDQ        $0x00000004, DI
 	CMPQ        DI, R8
-	JLT         loop287
+	JLT         loop307
 
-done288:
+done308:
 	CMPQ DI, SI
-	JGE  done290
+	JGE  done310
 
-loop289:
+loop309:
 	MOVL        (AX)(DI*4), R8
 	VMOVSD      (CX)(DI*8), X2
 	VFMADD231SD (DX)(R8*8), X2, X1
 	ADDQ        $0x00000001, DI
 	CMPQ        DI, SI
-	JLT         loop289
+	JLT         loop309
 
-done290:
+done310:
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -6125,9 +6443,9 @@ done290:
 	MOVQ         dst_base+0(FP), SI
 	VMOVSD       X0, (SI)(BX*8)
 	INCQ         BX
-	JMP          row285
+	JMP          row305
 
-done286:
+done306:
 	VZEROUPPER
 	RET
 
@@ -6140,9 +6458,9 @@ TEXT ·skipBelowAVX2(SB), NOSPLIT, $0-40
 	MOVQ         x_len+8(FP), DX
 	SUBQ         $0x0f, DX
 	CMPQ         CX, DX
-	JGE          done293
+	JGE          done313
 
-loop292:
+loop312:
 	VXORPD    Y1, Y1, Y1
 	VCMPPD    $0x01, (AX)(CX*8), Y0, Y2
 	VORPD     Y2, Y1, Y1
@@ -6154,13 +6472,13 @@ loop292:
 	VORPD     Y2, Y1, Y1
 	VMOVMSKPD Y1, BX
 	TESTL     BX, BX
-	JNE       found291
+	JNE       found311
 	ADDQ      $0x00000010, CX
 	CMPQ      CX, DX
-	JLT       loop292
+	JLT       loop312
 
-done293:
-found291:
+done313:
+found311:
 	MOVQ CX, ret+32(FP)
 	VZEROUPPER
 	RET

@@ -23,6 +23,9 @@ type table struct {
 	lerp   func(x []float64, eta float64, v []float64)
 	mul    func(dst, x, y []float64)
 	rotate func(x, y []float64, cos, sin float64)
+
+	absDot    func(x, y []float64) float64
+	axpyFlush func(dst []float64, a float64, x []float64, noise float64)
 	// skipBelow returns a place up to which no entry is above bar.
 	skipBelow func(x []float64, bar float64) int
 
@@ -52,7 +55,7 @@ type table struct {
 var plain = table{
 	name: "go",
 	dot:  dotGo[float64], gap: gapGo, absMax: absMaxGo, scale: scaleGo, axpby: axpbyGo[float64], lerp: lerpGo, mul: mulGo[float64],
-	rotate: rotateGo, skipBelow: func([]float64, float64) int { return 0 },
+	absDot: absDotGo, axpyFlush: axpyFlushGo, rotate: rotateGo, skipBelow: func([]float64, float64) int { return 0 },
 	dot4: dot4Go, axpy4: axpy4Go, tile: tileGo, quadratic: quadraticGo,
 	power: powerGo, log: logGo, logistic: logisticGo, huber: huberGo,
 	cellGram: cellGramGo, cellStep: cellStepGo, cellFactors: cellFactorsGo[float64], sparseDot: sparseDotGo, cellPanel: cellPanelGo,

@@ -86,7 +86,8 @@ var calls = map[string]func(s *source, n int) func() []float64{
 			Mul(c, x, y)
 			Lerp(a, 0.25, y)
 			Rotate(b, c, 0.6, 0.8)
-			return list(float64(FirstAbove(x, 1.8)))
+			AxpyFlush(a, -0.5, x, 0.4)
+			return list(float64(FirstAbove(x, 1.8)), AbsDot(x, y))
 		}
 	},
 	"MulVec": func(s *source, n int) func() []float64 {

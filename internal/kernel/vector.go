@@ -87,6 +87,30 @@ func FirstAbove(x []float64, bar float64) int {
 	return len(x)
 }
 
+// AbsDot returns ⟨|x|, |y|⟩, the size that the rounding error of ⟨x, y⟩ scales with.
+func AbsDot(x, y []float64) float64 { return use.absDot(x, y[:len(x)]) }
+
+// AxpyFlush is Axpy, but sets to zero each entry that cancels to below noise times what it was.
+func AxpyFlush(dst []float64, a float64, x []float64, noise float64) {
+	use.axpyFlush(dst, a, x[:len(dst)], noise)
+}
+
+func absDotGo(x, y []float64) (sum float64) {
+	for i, v := range x {
+		sum += math.Abs(v * y[i])
+	}
+	return sum
+}
+
+func axpyFlushGo(dst []float64, a float64, x []float64, noise float64) {
+	for i, was := range dst {
+		dst[i] = was + a*x[i]
+		if math.Abs(dst[i]) < noise*math.Abs(was) {
+			dst[i] = 0
+		}
+	}
+}
+
 func rotateGo(x, y []float64, cos, sin float64) {
 	for i, xi := range x {
 		x[i], y[i] = cos*xi-sin*y[i], sin*xi+cos*y[i]

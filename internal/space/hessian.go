@@ -17,21 +17,21 @@ type Hessian struct {
 	GradientCost, BendCost int
 }
 
-// differenceStep, near the root of the rounding unit, balances the two errors of a forward difference.
-const differenceStep = 1e-7
+// DifferenceStep, near the root of the rounding unit, balances the two errors of a forward difference.
+const DifferenceStep = 1e-7
 
 // opaqueCost is a guess at an unknown gradient's cost for each variable.
 const opaqueCost = 50
 
 func (p *opaque) Hessian() Hessian {
 	n := len(p.x)
-	return Hessian{Size: n, Noise: differenceStep / 100, GradientCost: opaqueCost * n, BendCost: opaqueCost * n}
+	return Hessian{Size: n, Noise: DifferenceStep / 100, GradientCost: opaqueCost * n, BendCost: opaqueCost * n}
 }
 
 func (p *opaque) Bend(dst []float64) {
-	p.Slope(differenceStep)
+	p.Slope(DifferenceStep)
 	kernel.Axpby(dst, 1, p.trialGrad, -1, p.atX)
-	kernel.Scale(dst, 1/differenceStep, dst)
+	kernel.Scale(dst, 1/DifferenceStep, dst)
 }
 
 // Hessian implements Point.

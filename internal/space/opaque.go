@@ -26,6 +26,7 @@ type opaque struct {
 	x, atX           []float64 // the iterate and its gradient
 	d                *Direction
 	trial, trialGrad []float64
+	bending          bending
 }
 
 func (p *opaque) Eval(grad []float64) float64 {
@@ -33,8 +34,13 @@ func (p *opaque) Eval(grad []float64) float64 {
 	clear(grad)
 	p.grad(grad, p.x)
 	p.atX = grad
-	return p.value(p.x)
+	value := p.value(p.x)
+	p.bending.observe(p.x, grad, value)
+	return value
 }
+
+// NotConvex reports whether the function has been seen not to be convex.
+func (p *opaque) NotConvex() bool { return p.bending.seen }
 
 func (p *opaque) EvalPart(grad []float64, _, _ int) float64 { return p.Eval(grad) }
 
@@ -47,6 +53,7 @@ func (p *opaque) Slope(eta float64) float64 {
 	p.d.Advance(p.trial, p.x, eta)
 	clear(p.trialGrad)
 	p.grad(p.trialGrad, p.trial)
+	p.bending.observe(p.trial, p.trialGrad, math.NaN())
 	return p.d.Dot(p.trialGrad, p.x)
 }
 

@@ -44,6 +44,8 @@ type Direction struct {
 	Self  float64
 	Index []int
 	Value []float64
+	// Limits hold the points along it.
+	Limits Limits
 }
 
 // Advance sets dst = x + eta·d.
@@ -57,6 +59,7 @@ func (d *Direction) Advance(dst, x []float64, eta float64) {
 	for k, i := range d.Index {
 		dst[i] += eta * d.Value[k]
 	}
+	d.Limits.Clamp(dst)
 }
 
 // Expand returns d written out, in room unless it is Dense.

@@ -181,6 +181,15 @@ func Sets() []Specimen {
 			return floats.ScaleTo(x, 2/max(1, floats.Sum(ordered[:int(size(x))])), x)
 		}))},
 		{"k-sparse", set.KSparse(5, 2, 1), over(grid(5, signs, where(func(x []float64) bool { return size(x) <= 2 })))},
+		{"k-norm", set.KNormBall(4, 2, 2), over(grid(4, []float64{-2, -1, 0, 1, 2}, where(func(x []float64) bool {
+			sizes := []float64{math.Abs(x[0]), math.Abs(x[1]), math.Abs(x[2]), math.Abs(x[3])}
+			slices.Sort(sizes)
+			return sizes[2]+sizes[3] <= 2
+		})))},
+		// The two lowest of three eigenvalues are the trace less the highest.
+		{"fantope", set.Fantope(3, 2), func(g []float64) float64 {
+			return g[0] + g[4] + g[8] + lowestEigenvalue(floats.ScaleTo(make([]float64, 9), -1, g))
+		}},
 		{"ellipsoid", set.Ellipsoid(q, center[:3], 2), func(g []float64) float64 {
 			var inverse mat.Dense
 			if err := inverse.Inverse(q); err != nil {

@@ -14,6 +14,8 @@ func (s isa) vectorKernels() {
 	s.lerp()
 	s.mul()
 	s.rotate()
+	s.absDot()
+	s.axpyFlush()
 }
 
 func (s isa) dot() {
@@ -120,5 +122,26 @@ func skipBelow() {
 	})
 	Label(found)
 	Store(i, ReturnIndex(0))
+	ret()
+}
+
+func (s isa) absDot() {
+	s.text("absDot", "func(x, y []float64) float64")
+	x, y, acc := base("x"), base("y"), s.zeros(4)
+	s.each(length("x"), 4, func(p span, k int) {
+		VADDPD(s.abs(s.op(VMULPD, p.get(x, k), p.get(y, k))), acc[k], acc[k])
+	})
+	ret(s.sum(acc...))
+}
+
+func (s isa) axpyFlush() {
+	s.text("axpyFlush", "func(dst []float64, a float64, x []float64, noise float64)")
+	dst, a, x, noise := base("dst"), s.scalar("a"), base("x"), s.scalar("noise")
+	s.each(length("dst"), 2, func(p span, k int) {
+		v := p.get(dst, k)
+		least := s.op(VMULPD, noise, s.abs(v))
+		VFMADD231PD(a, p.get(x, k), v)
+		p.put(s.choose(s.abs(v), least, s.zero(), v), dst, k)
+	})
 	ret()
 }

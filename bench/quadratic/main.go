@@ -1,0 +1,108 @@
+// Command quadratic solves one of Maros and Mészáros's quadratic programs with Auto, and prints the result as JSON.
+//
+//	go run ./bench/quadratic HS35.json
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"log"
+	"os"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/loss"
+	"github.com/frankwolfe/frankwolfe/set"
+)
+
+// program is ½xᵀPx + Qᵀx + R over L ≤ (Ax, x) ≤ U. P and A are (row, column, value) triples, and Opt is the published optimum.
+type program struct {
+	N, M    int
+	P, A    [][3]float64
+	Q, L, U []float64
+	R, Opt  float64
+}
+
+const noLimit = 1e20
+
+func read(path string) (*program, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	p := &program{}
+	return p, json.Unmarshal(data, p)
+}
+
+func expand(rows, cols int, triples [][3]float64) []float64 {
+	data := make([]float64, rows*cols)
+	for _, t := range triples {
+		data[int(t[0])*cols+int(t[1])] += t[2]
+	}
+	return data
+}
+
+func (p *program) constraints() set.Constraints {
+	c := set.Constraints{Lower: p.L[p.M:], Upper: p.U[p.M:]}
+	all := expand(p.M, p.N, p.A)
+	var below, equal []float64
+	for i := range p.M {
+		row := all[i*p.N:][:p.N]
+		if p.L[i] == p.U[i] {
+			equal, c.BEq = append(equal, row...), append(c.BEq, p.U[i])
+			continue
+		}
+		if p.U[i] < noLimit {
+			below, c.B = append(below, row...), append(c.B, p.U[i])
+		}
+		if p.L[i] > -noLimit {
+			for _, entry := range row {
+				below = append(below, -entry)
+			}
+			c.B = append(c.B, -p.L[i])
+		}
+	}
+	if below != nil {
+		c.A = mat.NewDense(len(c.B), p.N, below)
+	}
+	if equal != nil {
+		c.AEq = mat.NewDense(len(c.BEq), p.N, equal)
+	}
+	return c
+}
+
+func (p *program) solve(ctx context.Context, settings *frankwolfe.Settings) (*frankwolfe.Result, error) {
+	f, err := loss.QuadraticPlus(mat.NewSymDense(p.N, expand(p.N, p.N, p.P)), p.Q, p.R)
+	if err != nil {
+		return nil, err
+	}
+	return frankwolfe.Minimize(ctx, f, set.Polytope(p.N, p.constraints()), settings)
+}
+
+func run(path string) error {
+	p, err := read(path)
+	if err != nil {
+		return err
+	}
+	began := time.Now()
+	r, err := p.solve(context.Background(), &frankwolfe.Settings{Method: frankwolfe.Auto, TimeLimit: 10 * time.Second})
+	if err != nil {
+		return err
+	}
+	return json.NewEncoder(os.Stdout).Encode(map[string]any{
+		"status": r.Status.String(), "iterations": r.Iterations, "objective": r.Objective, "lower_bound": r.LowerBound,
+		"fenced": r.Region != nil, "seconds": time.Since(began).Seconds(), "x": r.X,
+	})
+}
+
+func main() {
+	if len(os.Args) != 2 {
+		log.Fatal("usage: quadratic PROGRAM.json")
+	}
+	if err := run(os.Args[1]); err != nil {
+		log.Fatal(fmt.Errorf("%s: %w", os.Args[1], err))
+	}
+}

@@ -1,0 +1,34 @@
+package main
+
+import (
+	"math"
+	"path/filepath"
+	"testing"
+
+	"github.com/frankwolfe/frankwolfe"
+	. "github.com/frankwolfe/frankwolfe/internal/testkit"
+)
+
+// The optima are published to 8 digits.
+func TestThePublishedOptimaAreEnclosed(t *testing.T) {
+	const iterations = 700 // enough for all but GOULDQP2
+	paths := Must(filepath.Glob(filepath.Join(Shared(t, "data/maros-meszaros"), "*.json")))
+	converged := 0
+	for _, path := range paths {
+		p := Must(read(path))
+		r, err := p.solve(t.Context(), &frankwolfe.Settings{Method: frankwolfe.Auto, Iterations: iterations})
+		if err != nil {
+			t.Errorf("%s: %v", filepath.Base(path), err)
+			continue
+		}
+		if digits := 1e-7*math.Abs(p.Opt) + 1e-12; r.LowerBound > p.Opt+digits || r.Objective < p.Opt-digits {
+			t.Errorf("%s: %v ≤ %v ≤ %v does not hold", filepath.Base(path), r.LowerBound, p.Opt, r.Objective)
+		}
+		if r.Status == frankwolfe.Converged {
+			converged++
+		}
+	}
+	if converged < 41 {
+		t.Errorf("%d of %d converged", converged, len(paths))
+	}
+}

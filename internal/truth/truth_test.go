@@ -1,0 +1,138 @@
+package truth
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/step"
+)
+
+var (
+	problems = flag.Int("problems", 1000, "how many problems to draw")
+	first    = flag.Int("first", 0, "the seed of the first")
+)
+
+const (
+	// A point is feasible if it misses by at most this share of a constraint's terms.
+	feasible = 1e-9
+	// rounding is the error allowed in a value, as a share of its terms, and underflow one in itself.
+	rounding, underflow = 1e-13, 1e-300
+)
+
+var methods = []frankwolfe.Method{
+	frankwolfe.Auto, frankwolfe.Auto, frankwolfe.Auto, frankwolfe.Vanilla, frankwolfe.Away, frankwolfe.Pairwise, frankwolfe.Blended,
+	frankwolfe.LazyBlended, frankwolfe.Lazy, frankwolfe.FullyCorrective, frankwolfe.DecompositionInvariant, frankwolfe.BlockCoordinate,
+}
+
+type problem struct {
+	region
+	objective
+	settings frankwolfe.Settings
+}
+
+func draw(seed int) problem {
+	d := dice{rand.New(rand.NewPCG(uint64(seed), 13))}
+	r := d.region()
+	p := problem{r, d.objective(r), frankwolfe.Settings{Method: methods[d.IntN(len(methods))], Iterations: 300, Threads: 1}}
+	if d.oneIn(4) {
+		p.settings.Step = []step.Rule{step.LineSearch(), step.Adaptive()}[d.IntN(2)]
+	}
+	if d.oneIn(4) {
+		p.settings.Start = r.sample()
+	}
+	if d.oneIn(4) {
+		p.settings.RelTol = math.Pow10(-d.IntN(13))
+	}
+	return p
+}
+
+// solve falls back on Auto where a method does not apply to the set.
+func (p *problem) solve(t *testing.T) (*frankwolfe.Result, error) {
+	r, err := frankwolfe.Minimize(t.Context(), p.f, p.set, &p.settings)
+	if errors.Is(err, frankwolfe.ErrIncompatible) {
+		p.settings.Method = frankwolfe.Auto
+		return frankwolfe.Minimize(t.Context(), p.f, p.set, &p.settings)
+	}
+	return r, err
+}
+
+// witnesses are points of the set at which f may be low: its target, the answer of a hard run, and points on the way from x to others.
+func (p *problem) witnesses(t *testing.T, x []float64) [][]float64 {
+	points := [][]float64{p.target}
+	if r, err := frankwolfe.Minimize(t.Context(), p.f, p.set, &frankwolfe.Settings{Method: frankwolfe.FullyCorrective, RelTol: 1e-13, Iterations: 200, Threads: 1}); err == nil {
+		points = append(points, r.X)
+	}
+	for range 10 {
+		to := p.sample()
+		for share := 1.0; share > 1e-6; share /= 8 {
+			points = append(points, vector(len(x), func(j int) float64 { return to[j] + (1-share)*(x[j]-to[j]) }))
+		}
+	}
+	return points
+}
+
+// claimed is the least that r allows f to be at x, which beyond a Region is less than the lower bound.
+func claimed(r *frankwolfe.Result, x []float64) float64 {
+	times := 1.0
+	for j := 0; r.Region != nil && j < len(x); j++ {
+		if edge := min(max(x[j], r.Region.Lower[j]), r.Region.Upper[j]); edge != x[j] {
+			times = max(times, math.Abs((x[j]-r.X[j])/(edge-r.X[j])))
+		}
+	}
+	return min(r.LowerBound, r.Objective-times*r.PrimalDual)
+}
+
+// fault returns what is false in r, and counts the points that it was held against.
+func (p *problem) fault(t *testing.T, r *frankwolfe.Result, counts map[string]int) error {
+	value, terms := p.value(r.X)
+	switch {
+	case !(p.miss(r.X) <= feasible):
+		return fmt.Errorf("X is outside by %g", p.miss(r.X))
+	case !(math.Abs(value-r.Objective) <= rounding*terms+underflow):
+		return fmt.Errorf("the objective is %v, and f(X) is %v", r.Objective, value)
+	case r.NotConvex:
+		return errors.New("f is said not to be convex")
+	case r.Status == frankwolfe.Converged && r.PrimalDual > max(1e-10, max(1e-6, p.settings.RelTol)*math.Abs(value)*(1+1e-9)):
+		return fmt.Errorf("it converged with a bound of %v", r.PrimalDual)
+	}
+	for _, x := range p.witnesses(t, r.X) {
+		if p.miss(x) > 1e-15 {
+			continue
+		}
+		counts["witnesses"]++
+		if there, more := p.value(x); there < claimed(r, x)-rounding*(terms+more)-underflow {
+			return fmt.Errorf("%v with the bound %v, but f is %v at %v", r.Status, r.LowerBound, there, x)
+		}
+	}
+	return nil
+}
+
+func TestNoResultIsFalse(t *testing.T) {
+	counts := map[string]int{}
+	for seed := *first; seed < *first+*problems; seed++ {
+		p := draw(seed)
+		r, err := p.solve(t)
+		if err == nil {
+			counts[r.Status.String()]++
+			if p.settings.Method == frankwolfe.Auto {
+				counts["auto: "+r.Status.String()]++
+			}
+			if r.Region != nil {
+				counts["within a region"]++
+			}
+			err = p.fault(t, r, counts)
+		}
+		if err != nil {
+			t.Errorf("seed %d, %s over %s by %v: %v", seed, p.objective.name, p.region.name, p.settings.Method, err)
+		}
+	}
+	t.Log(counts)
+	if counts["converged"] < *problems/2 {
+		t.Errorf("too few converged to tell: %v", counts)
+	}
+}

@@ -1,0 +1,178 @@
+package frankwolfe
+
+import (
+	"math"
+	"slices"
+
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/step"
+)
+
+// fenced runs a method within a fence, in two phases. While the iterate presses
+// on the walls, they make room. Once it has converged well inside, it looks
+// beyond: a gentle slope can hide in a small box, so the walls that the oracle's
+// vertex touches move far out, again and again, for as long as the method can
+// converge there too. Where it cannot, the last region that it proved stands.
+type fenced struct {
+	Stepper
+	s *solver
+
+	measured int     // the fence's moves at the last measurement
+	firstGap float64 // since then
+	due      int     // the iteration from which they make room, whatever the gap
+
+	proof    *proof
+	until    int  // the iteration at which looking beyond ends
+	finished bool // the walls are final
+}
+
+// proof is a region in which the run has converged.
+type proof struct {
+	rooms  []float64
+	bound  lowerBound
+	inside []float64 // the rooms in which it first did
+}
+
+const (
+	// The walls make room once the gap has fallen to stageShare of what it was when they last moved.
+	stageShare = 0.01
+	// Looking beyond moves walls by the factor lookStride, up to lookLimit in all if the set has no bound there.
+	lookStride, lookLimit = 1e3, 1e9
+	// It gets lookSteps iterations, and a share lookShare of those before.
+	lookSteps, lookShare = 50, 0.25
+	// A region stands in for a set that is bounded only if it has been proven to lookEnough.
+	lookEnough = 1e6
+)
+
+func (m *fenced) Step(t int) (bool, error) {
+	s := m.s
+	if m.measured != s.fence.moves {
+		m.measured, m.firstGap, m.due = s.fence.moves, s.descent, t+lookSteps+int(lookShare*float64(t))
+	}
+	if m.proof != nil && !m.proof.holdsAt(s.fence, s.x) {
+		m.proof = nil
+	}
+	if m.proof != nil && t >= m.until {
+		return false, nil
+	}
+	if s.descent <= stageShare*m.firstGap || t >= m.due {
+		if _, err := s.fence.makeRoom(s.x); err != nil {
+			return false, err
+		}
+	}
+	moved, err := m.Stepper.Step(t)
+	if moved || err != nil {
+		return moved, err
+	}
+	return s.fence.makeRoom(s.x)
+}
+
+// holdsAt reports whether x is still well inside the walls at which the run first converged.
+func (p *proof) holdsAt(f *fence, x []float64) bool {
+	for j, room := range p.inside {
+		if room < f.room[j] && math.Abs(x[j]-f.center[j]) > room/2 {
+			return false
+		}
+	}
+	return true
+}
+
+// revise implements provisional.
+func (m *fenced) revise(j *judge, t int, converged, last bool) (err error) {
+	f := m.s.fence
+	if m.proof != nil && !m.proof.holdsAt(f, m.s.x) {
+		m.proof = nil
+	}
+	switch {
+	case m.finished && !converged:
+		f.remove()
+	case m.finished:
+	case converged:
+		moved, err := f.makeRoom(m.s.x)
+		if !moved && err == nil {
+			m.record(j.certain, t)
+			m.lookBeyond(last)
+		}
+		return err
+	case m.proof != nil && (!f.bounded() || m.proof.stretch() >= lookEnough):
+		m.finished = true
+		f.setRooms(m.proof.rooms)
+		j.restart(f.moves, m.proof.bound)
+	default:
+		m.finished = true
+		f.remove()
+	}
+	return nil
+}
+
+func (m *fenced) moves() int { return m.s.fence.moves }
+
+func (m *fenced) record(bound lowerBound, t int) {
+	rooms := slices.Clone(m.s.fence.room)
+	if m.proof == nil {
+		m.proof, m.until = &proof{inside: rooms}, t
+		// An open-loop step would throw the answer away.
+		if _, blind := m.s.rule.(step.OpenLoop); !blind {
+			m.until += lookSteps + int(lookShare*float64(t))
+		}
+	}
+	m.proof.rooms, m.proof.bound = rooms, bound
+}
+
+// stretch returns the most that a wall has moved out since the run first converged.
+func (p *proof) stretch() (most float64) {
+	for j, room := range p.inside {
+		if kernel.Finite(room) {
+			most = max(most, p.rooms[j]/room)
+		}
+	}
+	return most
+}
+
+// lookBeyond moves out the walls that the vertex touches. With none left to move, or no time to, a bounded set takes over from its fence.
+func (m *fenced) lookBeyond(last bool) {
+	s, f, before := m.s, m.s.fence, m.s.fence.moves
+	s.vertex.AddTo(s.spread, 1)
+	for j, v := range s.spread {
+		if !last && f.near(j, v) && (f.bounded() || f.room[j] < lookLimit*m.proof.inside[j]) {
+			f.setRoom(j, lookStride*f.room[j])
+		}
+	}
+	s.clearSpread(&s.vertex)
+	if f.moves == before {
+		f.remove()
+	}
+}
+
+func (m *fenced) finish(r *Result) {
+	if f, ok := m.Stepper.(finisher); ok {
+		f.finish(r)
+	}
+	r.Region = m.s.fence.result()
+	settled := r.Status == Converged || r.Status == Stalled || m.proof != nil
+	for j, x := range r.X {
+		settled = settled && !m.s.fence.near(j, x)
+	}
+	if r.Region != nil && !settled && !r.NotConvex {
+		r.LowerBound, r.PrimalDual = math.Inf(-1), math.Inf(1)
+	}
+}
+
+// fitFence shrinks the fence if the first step would use only a sliver of it. An
+// iterate made of distant vertices has only the digits that they leave it.
+func (s *solver) fitFence() error {
+	const sliver, margin = 1e-4, 1e3
+	var m Measurement
+	if err := s.Measure(&m, false); err != nil || s.descent <= 0 {
+		return err
+	}
+	s.ray.toward(&s.vertex, s.descent)
+	eta := 1.0
+	for eta > 1/endless && s.ray.Slope(eta) > 0 {
+		eta /= growth
+	}
+	if room := s.fence.limit / endless; eta < sliver && slices.Equal(s.x, s.fence.center) {
+		s.fence.resize(margin * eta * room)
+	}
+	return s.ray.err
+}

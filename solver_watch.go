@@ -1,0 +1,72 @@
+package frankwolfe
+
+import (
+	"math"
+
+	"github.com/frankwolfe/frankwolfe/step"
+)
+
+// watched ends a method whose steps move x and gain nothing. Open-loop steps
+// are let be: they gain only in the long run, and their sizes do not depend on f.
+type watched struct {
+	Stepper
+	s *solver
+
+	value, gap float64 // at the last gain
+	gainedAt   int
+	moves      int // of the fence, then
+}
+
+const (
+	// A method may go without a gain for idleSteps, or for a share idleShare of the run so far.
+	idleSteps, idleShare = 200, 0.25
+	// Meanwhile, it is jolted once in joltEvery steps.
+	joltEvery = 3
+	// A gain lowers the gap to gapGain of what it was, or f by valueGain of the gap.
+	gapGain, valueGain = 0.99, 1e-6
+)
+
+func watch(stepper Stepper, s *solver) *watched {
+	return &watched{Stepper: stepper, s: s, value: math.Inf(1), gap: math.Inf(1)}
+}
+
+func (m *watched) Step(t int) (bool, error) {
+	s := m.s
+	if _, blind := s.rule.(step.OpenLoop); blind {
+		return m.Stepper.Step(t)
+	}
+	if moves := s.fenceMoves(); moves != m.moves {
+		m.moves, m.gap = moves, math.Inf(1)
+	}
+	if s.descent < gapGain*m.gap {
+		m.gap, m.gainedAt = s.descent, t
+	}
+	if s.value < m.value-max(valueGain*s.descent, valueRounding*math.Abs(s.value)) {
+		m.value, m.gainedAt = s.value, t
+	}
+	idle := t - m.gainedAt
+	if float64(idle) > max(idleSteps, idleShare*float64(t)) && !s.settings.RunAll {
+		return false, nil
+	}
+	if idle > 0 && idle%joltEvery == 0 {
+		s.jolt = true
+		moved, err := m.Stepper.Step(t)
+		if s.jolt = false; moved || err != nil {
+			return moved, err
+		}
+	}
+	return m.Stepper.Step(t)
+}
+
+func (m *watched) finish(r *Result) {
+	if f, ok := m.Stepper.(finisher); ok {
+		f.finish(r)
+	}
+}
+
+func (s *solver) fenceMoves() int {
+	if s.fence == nil {
+		return 0
+	}
+	return s.fence.moves
+}
