@@ -1,4 +1,4 @@
-// Package frankwolfe minimizes a smooth convex function over a compact convex
+// Package frankwolfe minimizes a smooth convex function over a closed convex
 // set, without projections, and bounds the answer's distance from the optimum.
 //
 // A problem is an [Objective], from package loss or of your own, and a [Set],
@@ -9,7 +9,8 @@
 // Each iteration asks the set's oracle for the point v that minimizes
 // ⟨∇f(x), v⟩, and steps towards it. The same question certifies x: by convexity
 // the optimum is at least f(x) − gap, where gap = ⟨∇f(x), x − v⟩. The [Report]
-// holds the best such bound, whether or not the run converged.
+// holds the best such bound, whether or not the run converged. A box or a polytope
+// may be unbounded: see [Region].
 //
 // With nil [Settings] the method is that of Wirth, Peña and Pokutta (2025):
 // plain Frank-Wolfe with the log-adaptive open-loop step. It needs gradients

@@ -29,7 +29,7 @@ class Program:
             return sparse.csc_matrix((values, (i.astype(int), j.astype(int))), (rows, n))
         self.p, self.q, self.r, self.optimum = matrix(given["P"], n), np.array(given["Q"]), given["R"], given["Opt"]
         self.rows = sparse.vstack([matrix(given["A"], given["M"]), sparse.identity(n)], "csr")
-        self.lower, self.upper = (np.where(np.abs(b) < NO_BOUND, b, np.sign(b) * np.inf) for b in (given["L"], given["U"]))
+        self.lower, self.upper = (np.where(np.abs(b) < NO_BOUND, b, np.copysign(np.inf, b)) for b in (given["L"], given["U"]))
 
     def error(self, x: Array) -> float:
         """The larger of the objective's error and the worst constraint's, each relative to its size, or to 1 if that is less."""
