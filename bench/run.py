@@ -15,6 +15,7 @@ import numpy as np
 from scipy.special import expit
 from sklearn.datasets import load_svmlight_file
 
+import files
 import programs
 import whole
 from baseline import zscore
@@ -116,7 +117,7 @@ def reading(b: Bench) -> None:
 
 
 RACES = (boston, movielens, tables, lasso, sparse, large, reading)
-JOBS = {job.__name__: job for job in (*RACES, whole.ratings, whole.scale, whole.lists, whole.clicks, programs.quadratic)}
+JOBS = {job.__name__: job for job in (*RACES, whole.ratings, whole.scale, whole.lists, whole.clicks, programs.quadratic, files.formats)}
 
 
 def main() -> None:

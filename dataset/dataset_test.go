@@ -6,12 +6,10 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/klauspost/compress/zstd"
-	"pgregory.net/rapid"
 
 	. "github.com/frankwolfe/frankwolfe/internal/testkit"
 )
@@ -150,41 +148,6 @@ func TestMissingRatings(t *testing.T) {
 	same(t, Must(ReadPairs("-", from("ann,tea\nbob,milk\n", Options{}), Layout{})).Users, []string{"ann", "bob"})
 }
 
-func TestNumbersRoundTrip(t *testing.T) {
-	numbers := rapid.Custom(func(t *rapid.T) string {
-		format := rapid.SampledFrom([]byte("efg")).Draw(t, "format")
-		return strconv.FormatFloat(rapid.Float64Range(-1e18, 1e18).Draw(t, "x"), format, rapid.IntRange(-1, 18).Draw(t, "digits"), 64)
-	})
-	for seed := range 5000 {
-		checkNumber(t, numbers.Example(seed), true)
-	}
-}
-
-// checkNumber holds our parser to the standard library's, alone and with more text after the number.
-func checkNumber(t *testing.T, cell string, valid bool) {
-	t.Helper()
-	want, err := strconv.ParseFloat(cell, 64)
-	got, _, ok := parsePlain([]byte(cell))
-	inLine, _, n := scanPlain([]byte(cell + ",123456789"))
-	if valid && !ok || ok && (err != nil || math.Float64bits(got) != math.Float64bits(want) || inLine != want || n != len(cell)) {
-		t.Fatalf("%q reads as %v (%v), or %v in a line; want %v (%v)", cell, got, ok, inLine, want, err)
-	}
-}
-
-func FuzzNumber(f *testing.F) {
-	for _, cell := range []string{"-1.5e-3", "1,234.5", "(1 234,5 €)", "12%", "0.1234567890123456789", "1e999"} {
-		f.Add(cell)
-	}
-	f.Fuzz(func(t *testing.T, cell string) {
-		checkNumber(t, cell, false)
-		for _, mark := range []byte{0, '.', ','} {
-			if x, _, ok := parseNumber([]byte(cell), mark); ok && (math.IsNaN(x) || math.IsInf(x, 0)) {
-				t.Errorf("%q reads as %v", cell, x)
-			}
-		}
-	})
-}
-
 // readAnyhow reads content in every way, and wants an error or finite numbers.
 func readAnyhow(t *testing.T, content string, choice uint8) {
 	t.Helper()
@@ -202,6 +165,7 @@ func readAnyhow(t *testing.T, content string, choice uint8) {
 		same(t, len(cells(r)), len(r.User))
 		values = append(values, r.Value...)
 	}
+	_, _ = ReadItems("-", from(content, o))
 	if slices.ContainsFunc(values, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
 		t.Errorf("read %v", values)
 	}
@@ -228,9 +192,10 @@ func FuzzLIBSVM(f *testing.F) {
 }
 
 func FuzzMatrixMarket(f *testing.F) {
-	fuzz(f, marketBanner, sampleFile("table-array.mtx"), sampleFile("ratings.mtx"), " matrix array real skew-symmetric\n2 2\n1\n")
+	fuzz(f, "%%MatrixMarket", sampleFile("table-array.mtx"), sampleFile("ratings.mtx"), " matrix array real skew-symmetric\n2 2\n1\n")
 }
 
 func FuzzBinary(f *testing.F) {
-	fuzz(f, "", sampleFile("table.npy"), sampleFile("ratings-wide.npy"), sampleFile("table.xlsx"), parquetFile(struct{ A, B, C float64 }{1, 2, 3}))
+	fuzz(f, "", sampleFile("table.npy"), sampleFile("ratings-wide.npy"), sampleFile("table.libsvm.xz"), sampleFile("table.libsvm.bz2"), sampleFile("writers/pyarrow-v2.parquet"), sampleFile("writers/polars.parquet"),
+		parquetFile(struct{ A, B, C float64 }{1, 2, 3}))
 }

@@ -1,13 +1,14 @@
 package dataset
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
+	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 )
@@ -21,8 +22,8 @@ type Design struct {
 	// Rows gives the table's row, from 0, for each row of X.
 	Rows   []int
 	Schema *Schema
-	// Notes says what was set aside or left out.
-	Notes []string
+	// Notes says what was set aside or left out, and Warnings what of that rests on weak evidence.
+	Notes, Warnings []string
 }
 
 // cells returns column j, with a category as its code, and NaN where it is missing.
@@ -40,16 +41,20 @@ func (p *plan) cells(j int) []float64 {
 	return out
 }
 
+func (p *plan) used() []int {
+	return slices.DeleteFunc(append(slices.Clone(p.features), p.target, p.weights), isNone)
+}
+
 // build makes the design. If learn is set, it records the means in the schema.
 func (p *plan) build(learn bool) (*Design, error) {
-	used := slices.DeleteFunc(append(slices.Clone(p.features), p.target, p.weights), func(j int) bool { return j < 0 })
+	used := p.used()
 	if p.target >= 0 && p.levels[p.target] == nil {
-		if err := p.settle([]int{p.target}, "mend the cell, choose another --target, or use --loss logistic for two labels"); err != nil {
+		if err := p.data.Settle([]int{p.target}, "mend the cell, give --na if it means missing, choose another --target, or use --loss logistic for two labels", &p.Log); err != nil {
 			return nil, err
 		}
 	}
 	numeric := slices.DeleteFunc(slices.Clone(used), func(j int) bool { return p.levels[j] != nil || j == p.target })
-	if err := p.settle(numeric, "mend or empty the cell, or name the column in --drop or --categorical"); err != nil {
+	if err := p.data.Settle(numeric, "mend the cell, give --na if it means missing, or name the column in --drop or --categorical", &p.Log); err != nil {
 		return nil, err
 	}
 	d := &Design{Schema: p.schema}
@@ -69,70 +74,11 @@ func (p *plan) build(learn bool) (*Design, error) {
 	}
 	d.Y, d.Weights = pick(p.target), pick(p.weights)
 	if k := slices.IndexFunc(d.Weights, func(w float64) bool { return w < 0 }); k >= 0 {
-		return nil, fail(ErrMalformed, "%s: the weight %v is negative", p.locate(d.Rows[k], p.weights), d.Weights[k])
+		return nil, fault.New(ErrMalformed, "%s: the weight %v is negative", p.data.Place(d.Rows[k], p.weights), d.Weights[k])
 	}
 	d.X, err = p.matrix(d.Rows, learn)
-	d.Notes = p.notes
+	d.Notes, d.Warnings = p.Log.Notes, p.Log.Warnings
 	return d, err
-}
-
-func (t *Table) locate(row, j int) string {
-	line := row + 1
-	if t.shape != nil {
-		_ = t.scan(func(i, at int, _ [][]byte, _ []float64) error {
-			if line = at; i == row {
-				return errEmpty // any error ends the scan
-			}
-			return nil
-		})
-	}
-	return t.place(line, j)
-}
-
-// keep returns the rows that stay under the policy for missing cells.
-func (p *plan) keep(used []int) ([]int, error) {
-	policy := cmp.Or(p.options.Missing, p.schema.Missing, Refuse)
-	dropped, total, firstRow, firstColumn := make([]bool, p.rows), 0, p.rows, 0
-	for _, j := range used {
-		if p.columns[j].missing == 0 {
-			continue
-		}
-		for i, x := range p.cells(j) {
-			if math.IsNaN(x) {
-				total++
-				dropped[i] = dropped[i] || policy == Drop || j == p.target || j == p.weights
-				if i < firstRow || i == firstRow && j < firstColumn {
-					firstRow, firstColumn = i, j
-				}
-			}
-		}
-	}
-	if total > 0 && policy == Refuse {
-		return nil, missingCells(total, p.locate(firstRow, firstColumn))
-	}
-	rows := make([]int, 0, p.rows)
-	for i, drop := range dropped {
-		if !drop {
-			rows = append(rows, i)
-		}
-	}
-	switch {
-	case len(rows) == 0:
-		return nil, fail(ErrMissing, "every row has a missing cell; leave out the emptiest columns with --drop, or give --missing mean")
-	case len(rows) < p.rows:
-		p.add("Left out %d of the %d rows for missing cells.", p.rows-len(rows), p.rows)
-	}
-	if total > p.rows-len(rows) && policy == Mean {
-		p.add("Filled missing cells with the means of their columns.")
-	}
-	return rows, nil
-}
-
-func missingCells(total int, first string) error {
-	if total == 1 {
-		return fail(ErrMissing, "1 cell is missing, at %s; fill it in, or give --missing drop or --missing mean", first)
-	}
-	return fail(ErrMissing, "%d cells are missing, the first at %s; fill them in, or give --missing drop or --missing mean", total, first)
 }
 
 // matrix encodes the features of the given rows.
@@ -148,8 +94,9 @@ func (p *plan) matrix(rows []int, learn bool) (mat.Matrix, error) {
 		}
 		width += max(1, len(f.Levels))
 	}
-	if p.sparse == nil && width > maxCells/len(rows) {
-		return nil, fail(ErrLimit, "with its categories the table would have more than %d cells; leave some out with --drop", maxCells)
+	entries := sparse(p.data)
+	if entries == nil && width > fault.MaxCells/len(rows) {
+		return nil, fault.New(ErrLimit, "with its categories the table would have more than %d cells; leave some out with --drop", fault.MaxCells)
 	}
 	if x := p.view(rows, categories); x != nil {
 		if learn {
@@ -164,11 +111,11 @@ func (p *plan) matrix(rows []int, learn bool) (mat.Matrix, error) {
 	var x mat.Matrix
 	var values []float64
 	var columnOf func(k int) int
-	if p.sparse == nil {
+	if entries == nil {
 		values = p.denseRows(rows, to, categories, width)
 		x, columnOf = mat.NewDense(len(rows), width, values), func(k int) int { return k % width }
 	} else {
-		s := p.sparseRows(rows, to, categories, width)
+		s := sparseRows(entries, rows, to, categories, width)
 		x, values, columnOf = sparseMatrix{s}, s.Value, func(k int) int { return int(s.Index[k]) }
 	}
 	if learn {
@@ -188,19 +135,28 @@ func (p *plan) matrix(rows []int, learn bool) (mat.Matrix, error) {
 	return x, nil
 }
 
+// dense returns all the table's numbers, if it has them in one array.
+func (p *plan) dense() kernel.Matrix {
+	if d, ok := p.data.(frame.Dense); ok {
+		return d.Matrix()
+	}
+	return kernel.Matrix{}
+}
+
 // view returns the features in the table's own memory, if they are a run of whole columns of numbers.
 func (p *plan) view(rows []int, categories []category) *mat.Dense {
-	if p.sparse != nil || len(categories) > 0 || len(rows) < p.rows {
+	all := p.dense()
+	if all.Data == nil || len(categories) > 0 || len(rows) < all.Rows {
 		return nil
 	}
 	first := p.features[0]
 	for k, j := range p.features {
-		if j != first+k || p.columns[j].missing > 0 {
+		if j != first+k || p.data.Tally(j).Missing > 0 {
 			return nil
 		}
 	}
 	x := &mat.Dense{}
-	x.SetRawMatrix(blas64.General{Rows: p.rows, Cols: len(p.features), Stride: len(p.Names), Data: p.values[first:]})
+	x.SetRawMatrix(blas64.General{Rows: all.Rows, Cols: len(p.features), Stride: all.Stride, Data: all.Data[first:]})
 	return x
 }
 
@@ -221,33 +177,30 @@ func (c category) set(i int, visit func(col int, v float64)) {
 }
 
 func (p *plan) denseRows(rows []int, to []int32, categories []category, width int) []float64 {
-	out := kernel.Vector(len(rows) * width)
-	rest := out
-	p.each(func(i int, _ []int32, values []float64) {
-		if len(rows) == 0 || rows[0] != i {
-			return
-		}
-		row := rest[:width]
-		for j, col := range to {
-			if col >= 0 {
-				row[col] = values[j]
+	out, all := kernel.Vector(len(rows)*width), p.dense()
+	for k, i := range rows {
+		row := out[k*width:][:width]
+		for _, j := range p.features {
+			switch {
+			case to[j] < 0:
+			case all.Data != nil:
+				row[to[j]] = all.Data[i*all.Stride+j]
+			default:
+				row[to[j]] = p.data.At(i, j)
 			}
 		}
 		for _, c := range categories {
 			c.set(i, func(col int, v float64) { row[col] = v })
 		}
-		rows, rest = rows[1:], rest[width:]
-	})
+	}
 	return out
 }
 
-func (p *plan) sparseRows(rows []int, to []int32, categories []category, width int) *linear.Sparse {
-	s := &linear.Sparse{Cols: width, Start: []int{0}, Index: kernel.Make[int32](len(p.sparse.col))[:0], Value: kernel.Make[float64](len(p.sparse.col))[:0]}
+func sparseRows(m *frame.Numeric, rows []int, to []int32, categories []category, width int) *linear.Sparse {
+	s := &linear.Sparse{Cols: width, Start: []int{0}, Index: kernel.Make[int32](len(m.Col))[:0], Value: kernel.Make[float64](len(m.Col))[:0]}
 	add := func(col int, v float64) { s.Index, s.Value = append(s.Index, int32(col)), append(s.Value, v) }
-	p.each(func(i int, cols []int32, values []float64) {
-		if len(rows) == 0 || rows[0] != i {
-			return
-		}
+	for _, i := range rows {
+		cols, values := m.Row(i)
 		for k, j := range cols {
 			if to[j] >= 0 && values[k] != 0 {
 				add(int(to[j]), values[k])
@@ -256,8 +209,8 @@ func (p *plan) sparseRows(rows []int, to []int32, categories []category, width i
 		for _, c := range categories {
 			c.set(i, add)
 		}
-		rows, s.Start = rows[1:], append(s.Start, len(s.Value))
-	})
+		s.Start = append(s.Start, len(s.Value))
+	}
 	return s
 }
 

@@ -186,7 +186,8 @@ func TestEveryFormat(t *testing.T) {
 	}
 	tables := map[string]string{"Parquet": parquetFile(
 		row{1.5, new(int32(0)), 1, 120025, 10, 9}, row{-2.25, new(int32(3)), 2, 0, 20.5, 8}, row{0, new(int32(4)), 3, 340000, 31, 7}, row{0.5, new(int32(0)), 3, 2500050, -4, 6})}
-	for _, name := range []string{"table.npy", "table-fortran.npy", "table-array.mtx", "table-coordinate.mtx", "table.libsvm", "table-zero.libsvm", "table.xlsx"} {
+	for _, name := range []string{"table.npy", "table-fortran.npy", "table-array.mtx", "table-coordinate.mtx", "table.libsvm", "table-zero.libsvm", "table.xlsx",
+		"table-csr.npz", "table-csc.npz", "table-coo.npz", "table.libsvm.bz2", "table.libsvm.xz"} {
 		tables[name], tables[name+".gz"] = sampleFile(name), gzipped(sampleFile(name))
 	}
 	for name, content := range tables {

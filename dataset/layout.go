@@ -2,12 +2,14 @@ package dataset
 
 import (
 	"cmp"
-	"math"
 	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
+	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
+	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
+	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 )
 
@@ -76,37 +78,37 @@ func (l Layout) check() error {
 
 // areNames reports whether a row of text, over more text, is a header.
 func (l Layout) areNames(cells []string) bool {
-	return slices.ContainsFunc(cells, func(cell string) bool {
-		return role(cell) != noRole || cell != "" && slices.Contains(l.wanted(), cell)
+	return slices.ContainsFunc(cells, func(text string) bool {
+		return role(text) != noRole || text != "" && slices.Contains(l.wanted(), text)
 	})
 }
 
 // locate finds a column by its name, or its number from 1.
 func locate(names []string, name string) (int, error) {
 	j, err := newDirectory(names).find(name)
-	if x, _, ok := parsePlain([]byte(name)); err != nil && ok && x >= 1 && x <= float64(len(names)) {
+	if x, _, ok := cell.Plain([]byte(name)); err != nil && ok && x >= 1 && x <= float64(len(names)) {
 		return int(x) - 1, nil
 	}
 	return j, err
 }
 
 // columns returns those of the first n roles that a flag or a usual name gives, with -1 for the others.
-func (l Layout) columns(h *shape, n int) ([]int, error) {
+func (l Layout) columns(h *frame.Head, n int) ([]int, error) {
 	found := slices.Repeat([]int{-1}, n)
 	for r, name := range l.wanted()[:n] {
 		if name != "" {
 			var err error
-			if found[r], err = locate(h.names, name); err != nil {
+			if found[r], err = locate(h.Names, name); err != nil {
 				return nil, err
 			}
 			if slices.Contains(found[:r], found[r]) {
-				return nil, fail(ErrMalformed, "column %s is given two parts to play", quote(name))
+				return nil, fault.New(ErrMalformed, "column %s is given two parts to play", fault.Quote(name))
 			}
 		}
 	}
-	for j, name := range h.names {
+	for j, name := range h.Names {
 		// Of movieId and title, the first is taken.
-		if r := role(name); h.named && r != noRole && r < n && found[r] < 0 && !slices.Contains(found, j) {
+		if r := role(name); h.Named && r != noRole && r < n && found[r] < 0 && !slices.Contains(found, j) {
 			found[r] = j
 		}
 	}
@@ -115,128 +117,93 @@ func (l Layout) columns(h *shape, n int) ([]int, error) {
 
 // complete gives the roles that have no column the first columns that are free. It
 // returns them without the rating, if the file lists only who picked what.
-func (s *source) complete(h *shape, l Layout, found []int) ([]int, error) {
-	guessed, passed := false, ""
-	for j, name := range h.names {
-		r := slices.Index(found, -1)
+func (r *ratingsReader) complete(h *frame.Head, found []int) ([]int, error) {
+	guessed, passed, spare := false, "", 0
+	for j, name := range h.Names {
+		role := slices.Index(found, -1)
 		switch {
-		case r < 0, slices.Contains(found, j), isIndex(j, name) && len(h.names) > ratingRole:
-		case r == ratingRole && isTime(h, j):
-			passed = "its column " + quote(name) + " holds times"
-		case r == ratingRole && (l.Implicit || passed != "") && count(column(h.sample, j), isText) > 0:
+		case slices.Contains(found, j), role < 0 && !guessed, isUnnamedIndex(h, j) && len(h.Names) > ratingRole, h.Kind(j) == frame.Nested:
+		case role < 0:
+			if !isTime(h, j) && slices.ContainsFunc(h.Sample(j), cell.IsNumber) {
+				spare++
+			}
+		case (role == ratingRole || r.roles > ratingRole && hasSpare(h)) && countsRows(h, j):
+			passed = "its column " + fault.Quote(name) + " counts the rows"
+		case role == ratingRole && isTime(h, j):
+			passed = "its column " + fault.Quote(name) + " holds times"
+		case role == ratingRole && (r.layout.Implicit || passed != "") && cell.Count(h.Sample(j), cell.IsText) > 0:
 		default:
-			found[r], guessed = j, true
+			found[role], guessed = j, true
 		}
 	}
 	if slices.Contains(found[:ratingRole], -1) {
-		return nil, fail(ErrMalformed, "it has %d columns, split at %s, but needs one each for user and item; check --delimiter", len(h.names), quote(h.delimiter))
+		return nil, tooNarrow(h)
+	}
+	tell := r.settings.Note
+	if spare > 0 && len(found) > ratingRole {
+		tell = r.settings.Warn
 	}
 	if len(found) > ratingRole && found[ratingRole] < 0 {
 		found = found[:ratingRole]
-		if !l.Implicit {
-			s.add("Took its rows as interactions, since %s; --rating-column names a column of ratings.", cmp.Or(passed, "it has no third column"))
+		if !r.layout.Implicit {
+			tell("Took its rows as interactions, since %s; --rating-column names a column of ratings.", cmp.Or(passed, "it has no third column"))
 		}
 	}
-	if guessed && h.named {
+	if guessed && (h.Named || spare > 0 || passed != "" && len(found) > ratingRole) {
 		parts := []string{"user", "item", "rating"}[:len(found)]
-		for r, j := range found {
-			parts[r] = quote(h.names[j]) + " as the " + parts[r]
+		for role, j := range found {
+			parts[role] = fault.Quote(h.Names[j]) + " as the " + parts[role]
 		}
-		s.add("Took %s; --user-column, --item-column and --rating-column choose others.", strings.Join(parts, ", "))
+		tell("Took %s; --user-column, --item-column and --rating-column choose others.", strings.Join(parts, ", "))
 	}
 	return found, nil
+}
+
+func tooNarrow(h *frame.Head) error {
+	if len(h.Names) == 1 && h.Delimiter != "" {
+		return fault.New(ErrMalformed, "it has one column, but needs one each for user and item; if its lines hold more, give --delimiter")
+	}
+	return fault.New(ErrMalformed, "it needs a column each for user and item, and has only %s", fault.Some(h.Names))
+}
+
+// hasSpare reports whether there are more columns than user, item, rating and times.
+func hasSpare(h *frame.Head) bool {
+	others := 0
+	for j := range h.Names {
+		if !isTime(h, j) {
+			others++
+		}
+	}
+	return others > ratingRole+1
+}
+
+// countsRows reports whether a column numbers the rows. With no name that says so, it takes more rows than there are stars to tell.
+func countsRows(h *frame.Head, j int) bool {
+	const telling = 12
+	cells := h.Sample(j)
+	return (cell.Counts(cells, 0) || cell.Counts(cells, 1)) && (len(cells) >= telling || h.Named && idPattern.MatchString(h.Names[j]))
+}
+
+// isCorner reports whether a name can stand over the ids of a wide table's rows.
+func isCorner(name string) bool {
+	return role(name) == userRole || slices.Contains([]string{"id", "name", "row", "index"}, cell.Fold(name))
 }
 
 var timeName = regexp.MustCompile(`(?i)timestamp|datetime|(^|[ _.])(date|ts|at)$`)
 
 // isTime reports whether a column holds times: by its name, as dates, or as seconds from 1970, or their thousandths, millionths or billionths.
-func isTime(h *shape, j int) bool {
+func isTime(h *frame.Head, j int) bool {
 	const earliest, latest = 3e8, 4e9 // 1979 and 2096
-	cells := slices.DeleteFunc(column(h.sample, j), func(cell string) bool { return isMissing([]byte(cell)) })
-	all := func(test func(cell string) bool) bool { return len(cells) > 0 && count(cells, test) == len(cells) }
+	if h.Kind(j) == frame.Dates || h.Named && timeName.MatchString(h.Names[j]) {
+		return true
+	}
+	cells := slices.DeleteFunc(slices.Clone(h.Sample(j)), cell.IsBlank)
+	all := func(test func(text string) bool) bool { return len(cells) > 0 && cell.Count(cells, test) == len(cells) }
 	inEpoch := func(unit float64) bool {
-		return all(func(cell string) bool {
-			x, _, ok := parsePlain([]byte(cell))
+		return all(func(text string) bool {
+			x, _, ok := cell.Plain([]byte(text))
 			return ok && x >= earliest*unit && x <= latest*unit
 		})
 	}
-	isDate := func(cell string) bool { return !isNumber(cell) && datePattern.MatchString(cell) }
-	return h.named && timeName.MatchString(h.names[j]) || all(isDate) || slices.ContainsFunc([]float64{1, 1e3, 1e6, 1e9}, inEpoch)
-}
-
-// form returns the form of a table, given the columns that names have found.
-func (l Layout) form(h *shape, found []int) (Form, error) {
-	named := 0
-	for _, j := range found {
-		if j >= 0 {
-			named++
-		}
-	}
-	if l.Form != "" {
-		return l.Form, nil
-	}
-	if l.Item+l.Rating != "" || found[userRole] >= 0 && found[itemRole] >= 0 {
-		return Long, nil
-	}
-	t := lookAt(h)
-	switch {
-	case l.Fill && (t.holed > 0 || t.measured || !t.narrow), t.measured && named == 0 && t.holed > 0:
-		return t.tableForm(), nil
-	case named >= 2 || len(h.names) < 3:
-		return Long, nil
-	case t.narrow && (t.blanks[1] == 0 && (t.holed < 2 || t.blanks[0] == 0 && !t.distinct) || !t.numeric):
-		return Long, nil
-	case l.Implicit && !t.narrow && t.numeric && t.labelled && t.distinct:
-		return Wide, nil
-	case t.numeric && t.holed > 0 && t.labelled && t.distinct:
-		return Wide, nil
-	case t.numeric && t.holed > 1 && !t.labelled && !t.distinct && (!t.narrow || t.blanks[0] > 0):
-		return Matrix, nil
-	}
-	return "", fail(ErrAmbiguous, "it is unclear where the ratings are; name the columns with --user-column, --item-column and --rating-column, "+
-		"or give --layout long, wide (a row for each user, id first) or matrix (the same with no ids)")
-}
-
-// looks is what the first rows of a file show of its form.
-type looks struct {
-	blanks []int // in each column
-	holed  int   // columns with some of their cells blank, and not all
-	// narrow says that it has as few columns as a list of ratings, and numeric that all but the first hold numbers.
-	narrow, numeric bool
-	// measured says that one of the first two columns holds fractions, which are no ids.
-	measured bool
-	// distinct and labelled describe the first column: it has no repeats or blanks; it is text, or has a name for ids.
-	distinct, labelled bool
-}
-
-func lookAt(h *shape) looks {
-	isBlank := func(cell string) bool { return isMissing([]byte(cell)) }
-	isFraction := func(cell string) bool {
-		x, _, ok := parseNumber([]byte(cell), 0)
-		return ok && x != math.Trunc(x)
-	}
-	ids := column(h.sample, 0)
-	t := looks{
-		blanks: make([]int, len(h.names)), numeric: true,
-		narrow:   len(h.names) <= 4 || isIndex(0, h.names[0]) && len(h.names) == 5,
-		distinct: len(slices.Compact(slices.Sorted(slices.Values(ids)))) == len(ids) && count(ids, isBlank) == 0,
-		labelled: count(ids, isText) > 0 || h.named && (isIndex(0, h.names[0]) || isCorner(h.names[0])),
-	}
-	for j := range h.names {
-		cells := column(h.sample, j)
-		t.blanks[j] = count(cells, isBlank)
-		if t.blanks[j] > 0 && t.blanks[j] < len(cells) {
-			t.holed++
-		}
-		t.numeric = t.numeric && (j == 0 || 2*count(cells, isText) < len(cells))
-		t.measured = t.measured || j < 2 && count(cells, isText) == 0 && count(cells, isFraction) > 0
-	}
-	return t
-}
-
-func (t looks) tableForm() Form {
-	if t.labelled && t.distinct {
-		return Wide
-	}
-	return Matrix
+	return all(cell.IsDate) || slices.ContainsFunc([]float64{1, 1e3, 1e6, 1e9}, inEpoch)
 }

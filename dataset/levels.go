@@ -1,15 +1,15 @@
 package dataset
 
 import (
-	"bytes"
 	"fmt"
 	"math"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 )
 
 // levels is a column as categories.
@@ -18,43 +18,41 @@ type levels struct {
 	codes []int32  // by row; -1 if missing
 }
 
-// categorize returns the levels of each of the given columns.
-func (t *Table) categorize(columns []int) (map[int]*levels, error) {
-	all, index := make([]levels, len(columns)), make([]map[string]int32, len(columns))
-	add := func(k int, cell []byte) {
-		code, ok := index[k][string(cell)]
-		if isMissing(cell) {
-			code = -1
-		} else if !ok {
-			code = int32(len(all[k].names))
-			index[k][string(cell)], all[k].names = code, append(all[k].names, string(cell))
-		}
-		all[k].codes = append(all[k].codes, code)
-	}
-	for k, j := range columns {
-		if index[k] = map[string]int32{}; t.shape == nil {
-			for _, x := range t.numbers(j) {
-				add(k, strconv.AppendFloat(nil, x, 'g', -1, 64))
-			}
-		}
-	}
-	if t.shape != nil && len(columns) > 0 {
-		if err := t.scan(func(_, _ int, fields [][]byte, _ []float64) error {
-			for k, j := range columns {
-				add(k, norm.NFC.Bytes(bytes.TrimSpace(fields[j])))
-			}
-			return nil
-		}); err != nil {
-			return nil, err
-		}
+// categorize returns the levels of each of the given columns. A text that is known as a level of its column is not missing.
+func (t *Table) categorize(columns []int, known map[int][]string) (map[int]*levels, error) {
+	all, err := t.texts(columns)
+	if err != nil {
+		return nil, err
 	}
 	found := map[int]*levels{}
 	for k, j := range columns {
-		sorted := slices.Sorted(slices.Values(all[k].names))
-		all[k].recode(sorted)
-		found[j] = &all[k]
+		l, names := &levels{codes: all[k].Codes}, make([]string, len(all[k].Texts))
+		for code, text := range all[k].Texts {
+			if text = norm.NFC.String(strings.TrimSpace(text)); text != "" && (!t.data.Missing(text) || slices.Contains(known[j], text)) {
+				names[code], l.names = text, append(l.names, text)
+			}
+		}
+		slices.Sort(l.names)
+		l.names = slices.Compact(l.names)
+		places := make([]int32, len(names))
+		for code, name := range names {
+			place, ok := slices.BinarySearch(l.names, name)
+			if places[code] = int32(place); !ok {
+				places[code] = -1
+			}
+		}
+		l.renumber(places)
+		found[j] = l
 	}
 	return found, nil
+}
+
+func (l *levels) renumber(places []int32) {
+	for i, code := range l.codes {
+		if code >= 0 {
+			l.codes[i] = places[code]
+		}
+	}
 }
 
 // unknown is the code of a cell that is not missing, and is none of the levels.
@@ -67,9 +65,9 @@ func (l *levels) recode(names []string) (others []string) {
 		place, ok := d.exact[name]
 		if !ok {
 			// 1.0 and 1 are the same level, and so are Yes and yes.
-			x, _, isNumeric := parsePlain([]byte(name))
+			x, _, isNumeric := cell.Plain([]byte(name))
 			place = slices.IndexFunc(names[:min(len(names), maxLevels)], func(level string) bool {
-				y, _, ok := parsePlain([]byte(level))
+				y, _, ok := cell.Plain([]byte(level))
 				return isNumeric && ok && x == y || strings.EqualFold(level, name)
 			})
 		}
@@ -77,30 +75,13 @@ func (l *levels) recode(names []string) (others []string) {
 			places[k], others = unknown, append(others, name)
 		}
 	}
-	for i, code := range l.codes {
-		if code >= 0 {
-			l.codes[i] = places[code]
-		}
-	}
+	l.renumber(places)
 	l.names = names
 	return others
 }
 
-// numbers returns column j.
-func (t *Table) numbers(j int) []float64 {
-	out := make([]float64, t.rows)
-	t.each(func(i int, cols []int32, values []float64) {
-		if t.sparse == nil {
-			out[i] = values[j]
-		} else if k, ok := slices.BinarySearch(cols, int32(j)); ok {
-			out[i] = values[k]
-		}
-	})
-	return out
-}
-
 const (
-	month = `(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?`
+	isADate, isAnID = "it looks like a date or a time", "it looks like an id"
 	// maxLevels is the most categories that a column gets unasked.
 	maxLevels = 1000
 	// fewLevels distinct values are categories even if few rows share them.
@@ -108,7 +89,6 @@ const (
 )
 
 var (
-	datePattern  = regexp.MustCompile(`(?i)^([a-z]+,? )?(\d{4}-\d\d$|\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}:\d\d|\d{1,2}\.?[- ]` + month + `|` + month + `[- ]\d)`)
 	totalPattern = regexp.MustCompile(`(?i)^(grand )?(totals?|sum):?$`)
 	idPattern    = regexp.MustCompile(`^((?i:id|index|row|.*[ _.]id)|.*[a-z]I[Dd])$`)
 )
@@ -122,25 +102,25 @@ func (l *levels) useless() string {
 		}
 	}
 	switch {
-	case 10*count(l.names[:min(distinct, maxLevels)], datePattern.MatchString) >= 9*min(distinct, maxLevels):
-		return "it looks like a date or a time"
+	case 10*cell.Count(l.names[:min(distinct, maxLevels)], cell.IsDate) >= 9*min(distinct, maxLevels):
+		return isADate
 	case distinct == filled && filled > 2, distinct > fewLevels && 2*distinct > filled:
-		return "it looks like an id"
+		return isAnID
 	case distinct > maxLevels:
 		return fmt.Sprintf("it has %d different values", distinct)
 	}
 	return ""
 }
 
-// twins returns two levels that differ only in case, spacing or punctuation at their ends, if there are any.
-func (l *levels) twins() []string {
+// findTwins returns two names that have the same key, if there are any.
+func findTwins(names []string, key func(string) string) []string {
 	seen := map[string]string{}
-	for _, name := range l.names {
-		key := strings.TrimRight(fold(name), ".,;")
-		if first, ok := seen[key]; ok {
+	for _, name := range names {
+		k := key(name)
+		if first, ok := seen[k]; ok {
 			return []string{first, name}
 		}
-		seen[key] = name
+		seen[k] = name
 	}
 	return nil
 }
@@ -154,12 +134,12 @@ func (l *levels) endsInTotal() bool {
 
 // hasStrays reports whether the column is one of numbers with a few words in it, rather than text.
 func (t *Table) hasStrays(j int, l *levels) bool {
-	c, numeric := t.columns[j], count(l.names, isNumber)
-	numbers, words := t.rows-int(c.texts+c.missing), len(l.names)-numeric
+	c, numeric := t.data.Tally(j), cell.Count(l.names, cell.IsNumber)
+	numbers, words := t.Rows()-c.Texts-c.Missing, len(l.names)-numeric
 	if words > fewLevels && l.useless() != "" {
 		return false
 	}
-	return numbers >= int(c.texts) || numeric > fewLevels && words <= 3
+	return numbers >= c.Texts || numbers > 0 && numeric > fewLevels && words <= 3
 }
 
 // isSerial reports whether a column of numbers is an id, by its name and because it holds distinct whole numbers.
@@ -169,5 +149,5 @@ func (t *Table) isSerial(j int) bool {
 	}
 	values := t.numbers(j)
 	slices.Sort(values)
-	return len(slices.Compact(values)) == t.rows && !slices.ContainsFunc(values, func(x float64) bool { return x != math.Trunc(x) })
+	return len(slices.Compact(values)) == t.Rows() && !slices.ContainsFunc(values, func(x float64) bool { return x != math.Trunc(x) })
 }

@@ -6,8 +6,13 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/frankwolfe/frankwolfe/completion"
+	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
+	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 )
 
 // Ratings is a file's ratings. Ids are in the order in which they first appear.
@@ -20,172 +25,161 @@ type Ratings struct {
 	Header bool
 	// Interactions says that it lists only who picked what, with no ratings, so that every Value is 1.
 	Interactions bool
-	// Notes says what the reader decided or passed over.
-	Notes []string
+	// Kept has the cells of each column that [ReadPairsKeeping] was asked for.
+	Kept [][]string
+	// Notes says what the reader decided or passed over. Warnings has the
+	// decisions that could change the result, and rest on weak evidence.
+	Notes, Warnings []string
 
 	wide *wideTable
 }
 
-// movieLens are the names of the ratings in the archives of MovieLens.
-var movieLens = []string{"u.data", "ratings.dat", "ratings.csv"}
-
-// ReadRatings reads the file at path, or standard input for "-". Options may be nil.
+// ReadRatings reads the file or folder at path, or standard input for "-". Options may be nil.
 //
-// In Matrix Market, rows are users and columns items. In LIBSVM, the label is
+// In a sparse matrix, rows are users and columns items. In LIBSVM, the label is
 // the user and the indices are items. An array with blanks, as NaN, is a [Matrix].
 func ReadRatings(path string, options *Options, layout Layout) (*Ratings, error) {
-	return readRatings(path, options, layout, 3)
+	return readRatings(path, options, layout, 3, nil)
 }
 
 // ReadPairs is [ReadRatings] for users and items with no ratings, such as those
 // to predict for. The file must be [Long], and Value is nil.
 func ReadPairs(path string, options *Options, layout Layout) (*Ratings, error) {
-	layout.Form = Long
-	return readRatings(path, options, layout, 2)
+	return ReadPairsKeeping(path, options, layout, nil)
 }
 
-func readRatings(path string, options *Options, layout Layout, roles int) (*Ratings, error) {
+// ReadPairsKeeping is [ReadPairs], and keeps the text of the named columns too.
+func ReadPairsKeeping(path string, options *Options, layout Layout, columns []string) (*Ratings, error) {
+	layout.Form = Long
+	return readRatings(path, options, layout, ratingRole, columns)
+}
+
+// ratingsReader takes a file of ratings through the last two stages.
+type ratingsReader struct {
+	*reader
+	layout Layout
+	roles  int // how many of user, item and rating it needs
+	keep   []string
+	result Ratings
+}
+
+func readRatings(path string, options *Options, layout Layout, roles int, keep []string) (*Ratings, error) {
 	if err := layout.check(); err != nil {
 		return nil, err
 	}
-	return read(path, options, movieLens, func(s *source) (*Ratings, error) {
-		r, err := s.ratings(layout, roles)
+	r := &ratingsReader{reader: newReader(path, options, frame.Expect{AreNames: layout.areNames, IDs: ratingRole}), layout: layout, roles: roles, keep: keep}
+	r.ratings, r.result.Form = true, Long
+	if err := r.decode(r.read); err != nil {
+		return nil, err
+	}
+	return &r.result, nil
+}
+
+func (r *ratingsReader) read(source frame.Source) error {
+	l, err := r.list(source)
+	switch {
+	case err != nil:
+	case r.roles > ratingRole:
+		l, err = r.handleMissing(l)
+	case l.Missing > 0 && sparse(source) == nil:
+		err = fault.New(ErrMissing, "an id is missing at %s; fill it in", l.FirstMissing)
+	default:
+		l.Value = nil
+	}
+	if err != nil {
+		return err
+	} else if len(l.User) == 0 {
+		return fault.ErrEmpty
+	}
+	r.noteTwins("users", l.Users.IDs)
+	r.noteTwins("items", l.Items.IDs)
+	r.result.Ratings = completion.Ratings{Users: l.Users.IDs, Items: l.Items.IDs, User: l.User, Item: l.Item, Value: l.Value}
+	r.result.Notes, r.result.Warnings = r.settings.Notes, r.settings.Warnings
+	return nil
+}
+
+// noteTwins looks for ids that differ only in case or in Unicode form.
+func (r *ratingsReader) noteTwins(side string, ids []string) {
+	key := func(id string) string { return strings.ToLower(norm.NFC.String(id)) }
+	if !slices.ContainsFunc(ids, func(id string) bool { return key(id) != id }) {
+		return
+	}
+	if twins := findTwins(ids, key); twins != nil {
+		r.settings.Note("The %s %+q and %+q differ only in case or in Unicode form, and are kept apart; spell them alike if they are one.", side, twins[0], twins[1])
+	}
+}
+
+func (r *ratingsReader) list(source frame.Source) (*frame.List, error) {
+	if m := sparse(source); m != nil && r.keep != nil {
+		return nil, fault.New(ErrColumn, "a sparse matrix has no columns to keep")
+	} else if m != nil {
+		return sparseRatings(m), nil
+	}
+	h := source.Head()
+	found, err := r.layout.columns(h, r.roles)
+	if err != nil {
+		return nil, err
+	}
+	if r.result.Form, err = r.layout.form(h, found); err != nil {
+		return nil, err
+	}
+	if r.result.Header = h.Named; r.result.Form != Long {
+		return r.wideRatings(source, found[userRole])
+	}
+	if found, err = r.complete(h, found); err != nil {
+		return nil, err
+	}
+	if r.result.Interactions = len(found) < r.roles; h.Named {
+		r.result.Corner = h.Names[found[userRole]]
+	}
+	if r.keep != nil {
+		return r.pairsKeeping(source, found)
+	}
+	return source.List(found)
+}
+
+// pairsKeeping holds the whole table, for the sake of its other columns.
+func (r *ratingsReader) pairsKeeping(source frame.Source, found []int) (*frame.List, error) {
+	t, err := r.table(source)
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range r.keep {
+		cells, err := t.column(name)
 		if err != nil {
 			return nil, err
 		}
-		if roles == 2 && r.missing > 0 && s.sparse == nil {
-			return nil, fail(ErrMissing, "an id is missing at %s; fill it in", r.firstMissing)
-		}
-		if roles == 2 {
-			r.Value = nil
-		} else if err := s.handleMissing(r); err != nil {
-			return nil, err
-		}
-		if r.Notes = s.notes; len(r.User) == 0 {
-			return nil, errEmpty
-		}
-		return &r.Ratings, nil
-	})
-}
-
-// listing is Ratings in which a missing rating is NaN.
-type listing struct {
-	Ratings
-	users, items interner
-	missing      int
-	firstMissing string
-}
-
-func (s *source) ratings(layout Layout, roles int) (*listing, error) {
-	if s.sparse != nil {
-		return sparseRatings(s.sparse), nil
+		r.result.Kept = append(r.result.Kept, cells)
 	}
-	if g := s.dense; g != nil {
-		s.dense, s.Header, s.Skip = nil, new(false), 0
-		if err := s.convert("array", g.emit); err != nil {
-			return nil, err
-		}
-	}
-	h, err := s.sniff(headerStyle{layout.areNames, ratingRole})
+	ids, err := t.texts(found)
 	if err != nil {
 		return nil, err
 	}
-	found, err := layout.columns(h, roles)
-	if err != nil {
-		return nil, err
-	}
-	form, err := layout.form(h, found)
-	if err != nil {
-		return nil, err
-	}
-	if form != Long {
-		return s.wideRatings(h, form, max(found[userRole], 0), layout.Fill)
-	}
-	if found, err = s.complete(h, layout, found); err != nil {
-		return nil, err
-	}
-	r, err := s.longRatings(h, found)
-	if err != nil {
-		return nil, err
-	}
-	r.Interactions = len(found) < roles
-	return r, nil
-}
-
-func (g *grid) emit(emit func([]string) error) error {
-	cells := make([]string, g.cols)
-	for row := range slices.Chunk(g.values, g.cols) {
-		for j, x := range row {
-			cells[j] = formatNumber(x, 64)
-		}
-		if err := emit(cells); err != nil {
-			return err
+	l := &frame.List{User: ids[userRole].Codes, Item: ids[itemRole].Codes}
+	l.Users.IDs, l.Items.IDs = ids[userRole].Texts, ids[itemRole].Texts
+	for role, j := range found {
+		if i := slices.Index(ids[role].Codes, -1); i >= 0 {
+			l.Missing, l.FirstMissing = 1, t.data.Place(i, j)
 		}
 	}
-	return nil
+	return l, nil
 }
 
-func (r *listing) add(user, item int32, value float64) {
-	r.User, r.Item, r.Value = append(r.User, user), append(r.Item, item), append(r.Value, value)
-}
-
-func (r *listing) finish(form Form) *listing {
-	r.Users, r.Items, r.Form = r.users.ids, r.items.ids, form
-	r.users, r.items = interner{}, interner{}
-	return r
-}
-
-func sparseRatings(e *entries) *listing {
-	r := &listing{}
-	for i := range e.rows {
-		lo, hi, id := e.start[i], e.start[i+1], strconv.Itoa(i+1)
-		if e.labels != nil {
-			hi, id = hi-1, e.labels[i]
+func sparseRatings(m *frame.Numeric) *frame.List {
+	l := &frame.List{}
+	for i := range m.Rows() {
+		cols, values := m.Row(i)
+		user := strconv.Itoa(i + 1)
+		if m.Labels != nil {
+			cols, user = cols[:len(cols)-1], m.Labels[i]
 		}
-		for k := lo; k < hi; k++ {
-			item := int32(e.first) + e.col[k]
-			if r.add(r.users.text([]byte(id)), r.items.number(item), e.value[k]); math.IsNaN(e.value[k]) {
-				r.missing, r.firstMissing = r.missing+1, cmp.Or(r.firstMissing, fmt.Sprintf("row %d, column %d", i+1, item))
+		for k, j := range cols {
+			item := m.Index(int(j))
+			l.Add(l.Users.Text([]byte(user)), l.Items.Number(int32(item)), values[k])
+			if math.IsNaN(values[k]) {
+				l.Missing, l.FirstMissing = l.Missing+1, cmp.Or(l.FirstMissing, fmt.Sprintf("row %d, column %d", i+1, item))
 			}
 		}
 	}
-	return r.finish(Long)
-}
-
-// handleMissing applies the policy to the ratings that are NaN.
-func (s *source) handleMissing(r *listing) error {
-	if r.missing == 0 {
-		return nil
-	}
-	if s.Missing == "" || s.Missing == Refuse {
-		return missingCells(r.missing, r.firstMissing)
-	}
-	mean, known := 0.0, 0
-	for _, x := range r.Value {
-		if !math.IsNaN(x) {
-			known++
-			mean += (x - mean) / float64(known)
-		}
-	}
-	// Ids that only dropped rows had must go too, so all are numbered afresh.
-	kept := &listing{}
-	kept.User, kept.Item, kept.Value, kept.Corner, kept.Header = r.User[:0], r.Item[:0], r.Value[:0], r.Corner, r.Header
-	kept.Interactions = r.Interactions
-	for k, x := range r.Value {
-		user, item := r.Users[r.User[k]], r.Items[r.Item[k]]
-		if math.IsNaN(x) && s.Missing == Mean && known > 0 {
-			x = mean
-		}
-		if !math.IsNaN(x) && user != "" && item != "" {
-			kept.add(kept.users.text([]byte(user)), kept.items.text([]byte(item)), x)
-		}
-	}
-	if dropped := len(r.Value) - len(kept.Value); dropped > 0 {
-		s.add("Left out %d of the %d rows for missing cells.", dropped, len(r.Value))
-	}
-	if s.Missing == Mean && known < len(r.Value) {
-		s.add("Filled missing ratings with the mean, %.4g.", mean)
-	}
-	*r = *kept.finish(r.Form)
-	return nil
+	return l
 }

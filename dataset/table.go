@@ -1,177 +1,110 @@
 package dataset
 
 import (
-	"cmp"
-	"fmt"
-	"math"
+	"slices"
+	"strings"
+
+	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
+	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 )
 
-// Table is a file's rows and columns. It is not safe for concurrent use.
+// Table is a file's rows and columns. Those of a large file may be read only when they are
+// used, so the file must stay as it is until then. It is not safe for concurrent use.
 type Table struct {
 	// Names has one entry for each column: the file's own, or x1, x2 and so on.
 	Names []string
-	// Notes says what the reader decided or passed over.
-	Notes []string
+	// Notes says what the reader decided or passed over. Warnings has the
+	// decisions that could change the result, and rest on weak evidence.
+	Notes, Warnings []string
 
-	path    string
-	options Options
-	named   bool
-	rows    int
-	columns []tally
-
-	// A dense table has values, by rows, with NaN for a cell that is no number.
-	values []float64
-	sparse *entries
-
-	// Delimited text is needed again for columns that turn out to be text, and
-	// for messages. That of a large file is let go, and read again if so.
-	shape  *shape
-	blocks []block
-	sums   []uint32 // the checksum of each block that was let go
+	reader *reader
+	head   *frame.Head
+	data   frame.Table
 }
 
-// tally counts what a column holds besides numbers.
-type tally struct {
-	texts, missing int32
-	evidence       evidence
-}
-
-// ReadTable reads the file at path, or standard input for "-". Options may be nil.
+// ReadTable reads the file or folder at path, or standard input for "-". Options may be nil.
 func ReadTable(path string, options *Options) (*Table, error) {
-	return read(path, options, nil, func(s *source) (*Table, error) {
-		var h *shape
-		var err error
-		if s.text != nil {
-			if h, err = s.sniff(tableStyle); err != nil {
-				return nil, err
-			}
-		}
-		t, err := s.table(h, s.rereadable && s.size > keptText)
-		if err == nil {
-			t.path = path
-		}
-		return t, err
+	return ReadTableFor(path, options, nil)
+}
+
+// ReadTableFor is [ReadTable] for a table that the schema will be applied to. The names of its features then settle the delimiter and the header.
+func ReadTableFor(path string, options *Options, schema *Schema) (t *Table, err error) {
+	r := newReader(path, options, schema.expect())
+	err = r.decode(func(source frame.Source) (err error) {
+		t, err = r.table(source)
+		return err
 	})
+	return t, err
 }
 
-// keptText is the size up to which a file's text is always kept.
-const keptText = 8 << 20
-
-// table reads the source, whose shape is h if it is text.
-func (s *source) table(h *shape, letGo bool) (*Table, error) {
-	t := &Table{options: s.Options, shape: h, sparse: s.sparse}
-	switch {
-	case s.sparse != nil:
-		t.Names, t.rows, t.named = s.sparse.names(), s.sparse.rows, s.sparse.labels != nil
-		t.columns = make([]tally, len(t.Names))
-		for k, v := range s.sparse.value {
-			if math.IsNaN(v) {
-				t.columns[s.sparse.col[k]].missing++
-			}
-		}
-	case s.dense != nil:
-		t.Names, t.rows, t.values = numbered("x", 1, s.dense.cols), s.dense.rows, s.dense.values
-		t.columns = make([]tally, len(t.Names))
-		for k, v := range s.dense.values {
-			if math.IsNaN(v) {
-				t.columns[k%len(t.Names)].missing++
-			}
-		}
-	default:
-		t.Names, t.named = h.names, h.named
-		if err := t.parse(s.text, s.size, letGo); err != nil {
-			return nil, err
-		}
+func (r *reader) table(source frame.Source) (*Table, error) {
+	data, err := source.Table()
+	if err != nil {
+		return nil, err
+	} else if data.Rows() == 0 {
+		return nil, fault.ErrEmpty
 	}
-	if t.Notes = s.notes; t.rows == 0 {
-		return nil, errEmpty
-	}
-	return t, nil
+	head := source.Head()
+	return &Table{Names: head.Names, Notes: r.settings.Notes, Warnings: r.settings.Warnings, reader: r, head: head, data: data}, nil
 }
-
-func numbered(prefix string, first, n int) []string {
-	names := make([]string, n)
-	for j := range names {
-		names[j] = fmt.Sprint(prefix, first+j)
-	}
-	return names
-}
-
-// each calls visit for each row, with the columns of its values, or nil if it has all.
-func (t *Table) each(visit func(row int, cols []int32, values []float64)) {
-	if t.sparse != nil {
-		for i := range t.rows {
-			lo, hi := t.sparse.start[i], t.sparse.start[i+1]
-			visit(i, t.sparse.col[lo:hi:hi], t.sparse.value[lo:hi])
-		}
-		return
-	}
-	for i := range t.rows {
-		visit(i, nil, t.row(i))
-	}
-}
-
-func (t *Table) row(i int) []float64 { return t.values[i*len(t.Names):][:len(t.Names)] }
 
 // Rows returns the number of rows.
-func (t *Table) Rows() int { return t.rows }
+func (t *Table) Rows() int { return t.data.Rows() }
 
-func (t *Table) place(line, j int) string {
-	if t.shape == nil {
-		return fmt.Sprintf("row %d, column %s", line, quote(t.Names[j]))
-	}
-	return fmt.Sprintf("line %d, column %s", line, quote(cmp.Or(t.Names[j], fmt.Sprint(j+1))))
+// Column returns the cells of the named column as text.
+func (t *Table) Column(name string) ([]string, error) {
+	cells, err := t.column(name)
+	return cells, t.reader.about(err)
 }
 
-// firstCell returns what complain says of the first cell of column j that it objects to.
-func (t *Table) firstCell(j int, complain func(line int, cell []byte) error) error {
-	return t.scan(func(_, line int, fields [][]byte, _ []float64) error { return complain(line, fields[j]) })
+func (t *Table) column(name string) ([]string, error) {
+	j, err := locate(t.Names, name)
+	if err != nil {
+		return nil, err
+	}
+	coded, err := t.texts([]int{j})
+	if err != nil {
+		return nil, err
+	}
+	cells := make([]string, t.Rows())
+	for i, code := range coded[0].Codes {
+		if code >= 0 {
+			cells[i] = coded[0].Texts[code]
+		}
+	}
+	return cells, nil
 }
 
-// settle makes sure that the given columns hold numbers, read with the right decimal mark.
-func (t *Table) settle(columns []int, mend string) error {
-	var file evidence
-	for _, c := range t.columns {
-		if c.texts == 0 {
-			file |= c.evidence
-		}
+func (t *Table) texts(columns []int) ([]frame.Coded, error) {
+	if err := t.data.Load(columns); err != nil {
+		return nil, err
 	}
-	var again []int
-	for _, j := range columns {
-		c := t.columns[j]
-		if c.texts > 0 {
-			return t.firstCell(j, func(line int, cell []byte) error {
-				if _, _, ok := parseNumber(cell, t.options.mark()); ok || isMissing(cell) {
-					return nil
-				}
-				return fail(ErrMalformed, "%s: %s is not a number; %s", t.place(line, j), quote(cell), mend)
-			})
-		}
-		if c.evidence == 0 {
-			continue
-		}
-		if mark := decide(c.evidence, file, t.shape.delimiter); mark == 0 {
-			var seen evidence
-			return t.firstCell(j, func(line int, cell []byte) error {
-				_, e, _ := parseNumber(cell, 0)
-				if seen |= e; blames(c.evidence, seen, e) {
-					return undecided(t.place(line, j), c.evidence, cell)
-				}
-				return nil
-			})
-		} else if mark == ',' && c.evidence&maybe != 0 {
-			again = append(again, j)
-		}
-	}
-	if len(again) == 0 {
-		return nil
-	}
-	return t.scan(func(_, _ int, fields [][]byte, values []float64) error {
-		for _, j := range again {
-			if x, _, ok := parseNumber(fields[j], ','); ok {
-				values[j] = x
-			}
-		}
-		return nil
-	})
+	return t.data.Texts(columns)
 }
+
+// numbers returns column j.
+func (t *Table) numbers(j int) []float64 {
+	out := make([]float64, t.Rows())
+	for i := range out {
+		out[i] = t.data.At(i, j)
+	}
+	return out
+}
+
+func (t *Table) isEmpty(j int) bool { return t.data.Tally(j).Missing == t.Rows() }
+
+// sparse returns the matrix behind a source or a table, if it is a sparse one.
+func sparse(data any) *frame.Numeric {
+	if m, ok := data.(*frame.Numeric); ok && m.Sparse() {
+		return m
+	}
+	return nil
+}
+
+// isUnnamedIndex reports whether column j is the row index that pandas and R write without a name.
+func isUnnamedIndex(h *frame.Head, j int) bool {
+	name := h.Names[j]
+	return j == 0 && (name == "" || name == "Unnamed: 0" || name == "...1") || strings.HasPrefix(name, "__index_level_")
+}
+
+func isIndex(h *frame.Head, j int) bool { return isUnnamedIndex(h, j) || slices.Contains(h.Index, j) }

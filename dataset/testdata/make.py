@@ -1,5 +1,8 @@
 """Writes the sample files of this folder with each format's usual writer. Run it here."""
+import bz2
 import datetime
+import lzma
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -34,6 +37,8 @@ def main() -> None:
     scipy.io.mmwrite("table-coordinate.mtx", scipy.sparse.coo_matrix(table))
     dump_svmlight_file(table[:, :-1], table[:, -1], "table.libsvm", zero_based=False, comment="a sample")
     dump_svmlight_file(table[:, :-1], table[:, -1], "table-zero.libsvm", query_id=[1, 1, 2, 2])
+    Path("table.libsvm.bz2").write_bytes(bz2.compress(Path("table.libsvm").read_bytes()))
+    Path("table.libsvm.xz").write_bytes(lzma.compress(Path("table.libsvm").read_bytes()))
     workbook("table.xlsx", ["a", "b", "c", "y"], TABLE)
 
     cells = (ratings[:, 0].astype(int) - 1, ratings[:, 1].astype(int) - 1)

@@ -135,7 +135,11 @@ func decode[T Entry](entry []byte, kind byte) T {
 	case len(entry) == 4:
 		return T(math.Float32frombits(uint32(bits)))
 	}
-	// Half precision: a sign, five bits of exponent and ten of fraction.
+	return T(Half(uint16(bits)))
+}
+
+// Half returns a number in half precision: a sign, five bits of exponent and ten of fraction.
+func Half(bits uint16) float64 {
 	exponent, fraction := int(bits>>10&31), float64(bits&1023)
 	value := math.Ldexp(1024+fraction, exponent-25)
 	switch {
@@ -146,7 +150,7 @@ func decode[T Entry](entry []byte, kind byte) T {
 	case exponent == 31:
 		value = math.NaN()
 	}
-	return T(math.Copysign(value, 0.5-float64(bits>>15)))
+	return math.Copysign(value, 0.5-float64(bits>>15))
 }
 
 // TypeOf returns the Type that Write gives to entries of type T.

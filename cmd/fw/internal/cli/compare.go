@@ -61,8 +61,8 @@ tolerance are printed, and written with the curves to a folder with an index.htm
 		if err := j.check(cmd, settings); err != nil {
 			return err
 		}
-		if sameFile(args[0], filepath.Join(f.out, comparisonName+".csv")) {
-			return usagef("the report would overwrite %s; choose another --out", args[0])
+		if err := checkReport(inputsOf(cmd, args[0]), f.out, comparisonName); err != nil {
+			return err
 		}
 		return f.run(cmd.Context(), c, j, args[0], rules, settings)
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/completion"
 	"github.com/frankwolfe/frankwolfe/dataset"
+	"github.com/frankwolfe/frankwolfe/internal/safefile"
 )
 
 type completeJob struct {
@@ -189,7 +190,7 @@ func (j *completeJob) fit(ctx context.Context, c *console) (*completion.Model, e
 		c.status("validating: radius %.4g, rank %d, %s %.5g", p.Radius, p.Rank, measure, value)
 	}
 	defer c.status("")
-	if j.model != "" {
+	if j.model != "" && !safefile.IsStream(j.model) {
 		j.options.Checkpoint = func(m *completion.Model) {
 			if err := m.Save(j.model); err != nil {
 				c.warn("no checkpoint: %v", err)

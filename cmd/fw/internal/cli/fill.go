@@ -27,7 +27,7 @@ func writeFilled(c *console, path string, raw bool, m *completion.Model, r *data
 		return math.NaN()
 	}
 	return safefile.Write(path, func(w io.Writer) error {
-		out := newSheet(w, raw, false)
+		out := newSheet(w, raw, isDevice(path))
 		for row := range r.Filled(predict) {
 			for k, cell := range row {
 				row[k] = out.text(cell)

@@ -105,7 +105,7 @@ func (j *fitJob) check(cmd *cobra.Command, settings frankwolfe.Settings) error {
 }
 
 func (j *fitJob) load(ctx context.Context, c *console, path string) (title string, err error) {
-	j.data, err = j.input.design(ctx, c, path, func(t *dataset.Table) (*dataset.Design, error) { return t.Design(j.selection) })
+	j.data, err = j.input.design(ctx, c, path, nil, func(t *dataset.Table) (*dataset.Design, error) { return t.Design(j.selection) })
 	if err != nil {
 		return "", err
 	}
@@ -113,7 +113,7 @@ func (j *fitJob) load(ctx context.Context, c *console, path string) (title strin
 		return "", fmt.Errorf("%s was fitted to other columns than %s gives; use the same data and column flags, or start afresh", j.resume, path)
 	}
 	if j.testPath != "" {
-		j.test, err = j.input.design(ctx, c, j.testPath, func(t *dataset.Table) (*dataset.Design, error) { return t.Apply(j.data.Schema, true) })
+		j.test, err = j.input.design(ctx, c, j.testPath, j.data.Schema, func(t *dataset.Table) (*dataset.Design, error) { return t.Apply(j.data.Schema, true) })
 	}
 	return fmt.Sprintf("%s in %s", j.data.Schema.Target, shortName(path)), err
 }

@@ -12,9 +12,9 @@ import (
 var flagGroups = []struct{ title, flags string }{
 	{"List", "user all count items include-seen"},
 	{"Model", "implicit min-rating counts target loss rho set center radius radius-factor weighting refit scale lower upper max-rank standardize intercept folds resume"},
-	{"Input", "history features drop categorical weights layout user-column item-column rating-column missing delimiter decimal encoding header skip sheet member"},
+	{"Input", "history features drop categorical weights layout user-column item-column rating-column missing na delimiter decimal encoding header skip sheet member"},
 	{"Solver", "method step steps iterations tol rtol oracle-tol time-limit threads seed"},
-	{"Output", "test model checkpoint-every fill out json trace plot raw"},
+	{"Output", "test model checkpoint-every fill keep out json trace plot raw"},
 }
 
 const (

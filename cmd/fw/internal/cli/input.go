@@ -20,6 +20,7 @@ type inputFlags struct {
 func (in *inputFlags) add(cmd *cobra.Command) {
 	f, o := cmd.Flags(), &in.options
 	choiceFlag(cmd, &o.Missing, "missing", "what missing cells get: an error, their rows dropped (drop), or the column's mean (mean)", "error", "drop", "mean")
+	f.StringVar(&o.NA, "na", "", "the `texts` that mean missing, with commas between; an empty cell always does (default: NA, N/A, NaN, null, ? and the like)")
 	f.StringVar(&o.Delimiter, "delimiter", "", "the `text` between fields, or tab, or space (default: detected)")
 	f.StringVar(&o.Decimal, "decimal", "", "the decimal `mark`, . or , (default: detected)")
 	f.StringVar(&o.Encoding, "encoding", "", "the text's encoding, by `name`, such as windows-1250 (default: detected)")
@@ -48,6 +49,9 @@ func (in *inputFlags) resolve(cmd *cobra.Command, threads int) error {
 	if !cmd.Flags().Changed("missing") {
 		in.options.Missing = ""
 	}
+	if cmd.Flags().Changed("na") && in.options.NA == "" {
+		in.options.NA = ","
+	}
 	in.options.Stdin, in.options.Threads = cmd.InOrStdin(), threads
 	return usage(in.options.Validate())
 }
@@ -70,19 +74,25 @@ func interruptible[T any](ctx context.Context, read func() (T, error)) (T, error
 	}
 }
 
-// design reads a table and makes numbers of it.
-func (in *inputFlags) design(ctx context.Context, c *console, path string, encode func(*dataset.Table) (*dataset.Design, error)) (*dataset.Design, error) {
-	var notes []string
+// design reads a table and makes numbers of it. The schema is that of a model which it is for, or nil.
+func (in *inputFlags) design(ctx context.Context, c *console, path string, schema *dataset.Schema, encode func(*dataset.Table) (*dataset.Design, error)) (*dataset.Design, error) {
+	tables := make(chan *dataset.Table, 1)
 	d, err := interruptible(ctx, func() (*dataset.Design, error) {
-		t, err := dataset.ReadTable(path, &in.options)
+		t, err := dataset.ReadTableFor(path, &in.options, schema)
 		if err != nil {
 			return nil, err
 		}
-		notes = t.Notes
+		tables <- t
 		return encode(t)
 	})
+	select {
+	case t := <-tables:
+		// What was decided may be the cause of an error.
+		c.notes(path, t.Notes, t.Warnings)
+	default:
+	}
 	if err == nil {
-		c.notes(path, append(notes, d.Notes...))
+		c.notes(path, d.Notes, d.Warnings)
 	}
 	return d, err
 }
@@ -92,7 +102,7 @@ type ratingsReader func(string, *dataset.Options, dataset.Layout) (*dataset.Rati
 func (in *inputFlags) ratings(ctx context.Context, c *console, path string, read ratingsReader) (*dataset.Ratings, error) {
 	r, err := interruptible(ctx, func() (*dataset.Ratings, error) { return read(path, &in.options, in.layout) })
 	if err == nil {
-		c.notes(path, r.Notes)
+		c.notes(path, r.Notes, r.Warnings)
 	}
 	return r, err
 }
@@ -108,9 +118,12 @@ func (in *inputFlags) ratingsFor(ctx context.Context, c *console, path string, i
 	return r, err
 }
 
-func (c *console) notes(path string, notes []string) {
+func (c *console) notes(path string, notes, warnings []string) {
 	for _, note := range notes {
 		c.notice("%s: %s", shortName(path), note)
+	}
+	for _, warning := range warnings {
+		c.warn("%s: %s", shortName(path), warning)
 	}
 }
 

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -14,6 +15,7 @@ func predictCommand(c *console) *cobra.Command {
 	var in inputFlags
 	var raw bool
 	var history string
+	var keep []string
 	cmd := &cobra.Command{
 		Use:   "predict MODEL DATA",
 		Short: "Print a saved model's predictions as CSV",
@@ -22,7 +24,7 @@ func predictCommand(c *console) *cobra.Command {
 For a model of 'fw fit', columns are matched by name, in any order. For one of
 'fw complete', DATA lists users and items, and the column "unknown" marks the rows
 that come from the biases alone.`,
-		Example: `  fw predict price.json new-houses.csv > prices.csv
+		Example: `  fw predict price.json new-houses.csv --keep id > prices.csv
   fw predict model.npz pairs.csv
   fw predict model.npz pairs.csv --history new-ratings.csv`,
 		Args: files("model", "data"),
@@ -38,30 +40,39 @@ that come from the biases alone.`,
 				return usagef("--history applies to a model of 'fw complete'")
 			}
 			if kind == "fit" {
-				return predictRows(cmd.Context(), c, &in, c.sheet(raw), args[0], args[1])
+				return predictRows(cmd.Context(), c, &in, c.sheet(raw), args[0], args[1], keep)
 			}
 			a, err := loadAudience(cmd.Context(), c, &in, args[0], history)
 			if err != nil {
 				return err
 			}
-			return predictRatings(cmd.Context(), c, &in, c.sheet(raw), a, args[1])
+			return predictRatings(cmd.Context(), c, &in, c.sheet(raw), a, args[1], keep)
 		},
 	}
 	in.add(cmd)
 	in.addColumns(cmd)
 	historyFlag(cmd, &history)
 	rawFlag(cmd, &raw)
+	cmd.Flags().StringSliceVar(&keep, "keep", nil, "copy these `columns` of DATA, such as ids, into the output")
 	return cmd
 }
 
-func predictRows(ctx context.Context, c *console, in *inputFlags, out *sheet, modelPath, path string) error {
+func predictRows(ctx context.Context, c *console, in *inputFlags, out *sheet, modelPath, path string, keep []string) error {
 	m, schema, err := loadLinear(modelPath)
 	if err != nil {
 		return err
 	}
 	var rows int
-	d, err := in.design(ctx, c, path, func(t *dataset.Table) (*dataset.Design, error) {
+	var columns [][]string
+	d, err := in.design(ctx, c, path, schema, func(t *dataset.Table) (*dataset.Design, error) {
 		rows = t.Rows()
+		for _, name := range keep {
+			cells, err := t.Column(name)
+			if err != nil {
+				return nil, err
+			}
+			columns = append(columns, cells)
+		}
 		return t.Apply(schema, false)
 	})
 	if err != nil {
@@ -75,7 +86,10 @@ func predictRows(ctx context.Context, c *console, in *inputFlags, out *sheet, mo
 	if schema.Labels != nil {
 		header = []string{"row", "probability", "prediction"}
 	}
-	out.row(header...)
+	extra := kept{out, 1, columns}
+	if err := extra.header(header, keep); err != nil {
+		return err
+	}
 	for i, k := 0, 0; i < rows; i++ {
 		// A row that was left out for a missing cell keeps its place, with no prediction.
 		cells := append([]string{strconv.Itoa(i + 1)}, make([]string, len(header)-1)...)
@@ -85,9 +99,34 @@ func predictRows(ctx context.Context, c *console, in *inputFlags, out *sheet, mo
 			}
 			k++
 		}
-		out.row(cells...)
+		extra.row(i, cells...)
 	}
 	return out.close()
+}
+
+// kept writes rows with the columns of --keep put in at one place.
+type kept struct {
+	out     *sheet
+	at      int
+	columns [][]string
+}
+
+func (k kept) header(own, names []string) error {
+	for n, name := range names {
+		if slices.Contains(own, name) {
+			return usagef("the output has a column %q of its own; leave it out of --keep, or give its number", name)
+		}
+		own = slices.Insert(own, k.at+n, k.out.text(name))
+	}
+	k.out.row(own...)
+	return nil
+}
+
+func (k kept) row(i int, cells ...string) {
+	for n, column := range k.columns {
+		cells = slices.Insert(cells, k.at+n, k.out.text(column[i]))
+	}
+	k.out.row(cells...)
 }
 
 // unknownPart says which of the user and the item a model does not know.
@@ -103,17 +142,23 @@ func unknownPart(p completion.Prediction) string {
 	return ""
 }
 
-func predictRatings(ctx context.Context, c *console, in *inputFlags, out *sheet, a *audience, path string) error {
-	pairs, err := in.ratings(ctx, c, path, dataset.ReadPairs)
+func predictRatings(ctx context.Context, c *console, in *inputFlags, out *sheet, a *audience, path string, keep []string) error {
+	pairs, err := in.ratings(ctx, c, path, func(path string, o *dataset.Options, l dataset.Layout) (*dataset.Ratings, error) {
+		return dataset.ReadPairsKeeping(path, o, l, keep)
+	})
 	if err != nil {
 		return err
 	}
-	out.row("user", "item", "unknown", "prediction")
+	extra := kept{out, 2, pairs.Kept}
+	if err := extra.header([]string{"user", "item", "unknown", "prediction"}, keep); err != nil {
+		return err
+	}
 	unknown := 0
 	for k := 0; k < len(pairs.User) && ctx.Err() == nil && out.Error() == nil; k++ {
 		user, item := pairs.Users[pairs.User[k]], pairs.Items[pairs.Item[k]]
 		p := a.user(user).Predict(item)
-		if out.row(out.text(user), out.text(item), unknownPart(p), number(p.Value)); unknownPart(p) != "" {
+		extra.row(k, out.text(user), out.text(item), unknownPart(p), number(p.Value))
+		if unknownPart(p) != "" {
 			unknown++
 		}
 	}

@@ -3,8 +3,6 @@ package cli
 import (
 	"context"
 	"errors"
-	"os"
-	"path/filepath"
 	"strconv"
 	"strings"
 	"time"
@@ -67,6 +65,7 @@ type outcome struct {
 type solveFlags struct {
 	limitFlags
 	method, step, trace, plot string
+	outputs                   outputs
 }
 
 func solveCommand(c *console, j job) *cobra.Command {
@@ -87,7 +86,10 @@ func solveCommand(c *console, j job) *cobra.Command {
 		if err := j.check(cmd, settings); err != nil {
 			return err
 		}
-		if err := checkOutputs(cmd, args[0]); err != nil {
+		if f.outputs, err = checkOutputs(cmd, args[0]); err != nil {
+			return err
+		}
+		if err := f.outputs.makeWay(c, f.json); err != nil {
 			return err
 		}
 		return f.run(cmd.Context(), c, j, args[0], settings)
@@ -136,39 +138,6 @@ func (f *solveFlags) settingsFor() (s frankwolfe.Settings, err error) {
 	return s, usage(err)
 }
 
-// checkOutputs makes sure, before a long run, that each output can be written and overwrites no other file of the call.
-func checkOutputs(cmd *cobra.Command, data string) error {
-	taken := [][2]string{{"the data", data}}
-	for _, name := range []string{"test", "resume", "trace", "plot", "model", "fill"} {
-		flag := cmd.Flags().Lookup(name)
-		if flag == nil || flag.Value.String() == "" {
-			continue
-		}
-		path := flag.Value.String()
-		if name != "test" && name != "resume" {
-			for _, other := range taken {
-				if sameFile(path, other[1]) && (name != "model" || other[0] != "the --resume file") {
-					return usagef("--%s would overwrite %s, which is %s; choose another name", name, path, other[0])
-				}
-			}
-			if err := safefile.Probe(path); err != nil {
-				return err
-			}
-		}
-		taken = append(taken, [2]string{"the --" + name + " file", path})
-	}
-	return nil
-}
-
-func sameFile(a, b string) bool {
-	x, errX := os.Stat(a)
-	y, errY := os.Stat(b)
-	if errX == nil && errY == nil {
-		return x.Mode().IsRegular() && os.SameFile(x, y)
-	}
-	return filepath.Clean(a) == filepath.Clean(b)
-}
-
 func (f *solveFlags) run(ctx context.Context, c *console, j job, path string, settings frankwolfe.Settings) error {
 	began := time.Now()
 	title, err := j.load(ctx, c, path)
@@ -179,7 +148,7 @@ func (f *solveFlags) run(ctx context.Context, c *console, j job, path string, se
 
 	var trace *safefile.File
 	if f.trace != "" {
-		if trace, err = safefile.Create(f.trace); err != nil {
+		if trace, err = interruptible(ctx, func() (*safefile.File, error) { return safefile.Create(f.trace) }); err != nil {
 			return err
 		}
 		defer trace.Discard()
@@ -201,6 +170,17 @@ func (f *solveFlags) run(ctx context.Context, c *console, j job, path string, se
 	}
 
 	// The result is shown even if a file cannot be written.
+	err = f.outputs.write(ctx, func() error { return f.save(o, trace, title) })
+	c.warnOfLimit(o.report, settings.RunAll)
+	if f.json {
+		return errors.Join(err, c.json(o.summary(readSeconds)))
+	}
+	o.show()
+	c.certificate(o.report)
+	return err
+}
+
+func (f *solveFlags) save(o *outcome, trace *safefile.File, title string) (err error) {
 	if o.save != nil {
 		err = o.save()
 	}
@@ -210,12 +190,6 @@ func (f *solveFlags) run(ctx context.Context, c *console, j job, path string, se
 	if f.plot != "" {
 		err = errors.Join(err, report.Save(f.plot, append(o.charts, report.Convergence(title, o.report.Trace))...))
 	}
-	c.warnOfLimit(o.report, settings.RunAll)
-	if f.json {
-		return errors.Join(err, c.json(o.summary(readSeconds)))
-	}
-	o.show()
-	c.certificate(o.report)
 	return err
 }
 

@@ -1,0 +1,114 @@
+package dataset
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
+	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
+)
+
+// Apply turns the table into numbers as the schema says, matching columns by
+// name in any order. The target is needed only if withTarget is set. Unless the
+// table's options say otherwise, missing cells are treated as they were before.
+func (t *Table) Apply(schema *Schema, withTarget bool) (*Design, error) {
+	p := &plan{Table: t, schema: schema, target: -1, weights: -1}
+	err := p.match(withTarget)
+	if err != nil {
+		return nil, t.reader.about(err)
+	}
+	d, err := p.build(false)
+	return d, t.reader.about(err)
+}
+
+func (p *plan) match(withTarget bool) error {
+	s, names := p.schema, p.Names
+	if s == nil || len(s.Features) == 0 || slices.ContainsFunc(s.Features, func(f Feature) bool { return len(f.Means) != max(1, len(f.Levels)) }) {
+		return fault.New(ErrMalformed, "the schema is incomplete")
+	}
+	if !p.head.Named {
+		// With no names of its own, a table must have the same columns in the same order.
+		if names = s.Columns; len(p.Names) == len(names)-1 {
+			names = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == s.Target })
+		}
+		if len(names) != len(p.Names) {
+			return fault.New(ErrColumn, "it has no header and %d columns, where the model's data had %d; add the names", len(p.Names), len(s.Columns))
+		}
+	}
+	d := newDirectory(names)
+	var absent []string
+	var worded []int
+	known := map[int][]string{}
+	for _, f := range s.Features {
+		j, err := d.find(f.Name)
+		if errors.Is(err, ErrColumn) {
+			if j = -1; sparse(p.data) == nil || f.Levels != nil || !cell.IsNumber(strings.TrimPrefix(f.Name, "x")) {
+				absent = append(absent, f.Name)
+			}
+		} else if err != nil {
+			return err
+		}
+		if p.features = append(p.features, j); f.Levels != nil {
+			worded, known[j] = append(worded, j), f.Levels
+		}
+	}
+	if len(absent) > 0 {
+		return fault.New(ErrColumn, "the model needs the missing %s; the file has %s", counted("column", absent), fault.Some(names))
+	}
+	var err error
+	if withTarget {
+		if p.target, err = d.find(s.Target); err != nil {
+			return err
+		} else if s.Labels != nil {
+			worded, known[p.target] = append(worded, p.target), s.Labels
+		}
+	}
+	if err := p.data.Load(p.used()); err != nil {
+		return err
+	}
+	if p.levels, err = p.categorize(worded, known); err != nil {
+		return err
+	}
+	p.doubtCounting()
+	return p.recode(withTarget)
+}
+
+// doubtCounting warns if LIBSVM's indices seem to start at 0 in one file and at 1 in the other.
+func (p *plan) doubtCounting() {
+	m, columns := sparse(p.data), p.schema.Columns
+	if m == nil || m.Labels == nil || len(columns) < 2 {
+		return
+	}
+	if m.ZeroBased && columns[0] == "x1" || !m.ZeroBased && columns[0] == "x0" && m.Cols >= len(columns) {
+		p.Warn("Its indices seem to count from %d and those of the model's data from %d, so that each column meets its neighbour's coefficient; write both files alike.",
+			m.Index(0), 1-m.Index(0))
+	}
+}
+
+// recode gives each column of categories the schema's.
+func (p *plan) recode(withTarget bool) error {
+	s := p.schema
+	for k, f := range s.Features {
+		if f.Levels == nil {
+			continue
+		}
+		if others := p.levels[p.features[k]].recode(f.Levels); others != nil {
+			p.Note("Column %s has the new %s, treated as none of the known ones.", fault.Quote(f.Name), counted("value", others))
+		}
+	}
+	if withTarget && s.Labels != nil {
+		if others := p.levels[p.target].recode(s.Labels); others != nil {
+			return fault.New(ErrMalformed, "the target has the %s, but the model knows only %s", counted("label", others), fault.Some(s.Labels))
+		}
+	}
+	return nil
+}
+
+func counted(noun string, names []string) string {
+	if len(names) > 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%s %s", noun, fault.Some(names))
+}

@@ -1,0 +1,224 @@
+package dataset
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
+	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
+	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
+)
+
+// plan is a Schema tied to the columns of one table.
+type plan struct {
+	*Table
+	fault.Log
+	schema          *Schema
+	features        []int // -1 for one that a sparse table never mentions
+	target, weights int   // -1 for none
+	levels          map[int]*levels
+	setAside        []string
+}
+
+// Design turns the table into numbers to fit, with categories one-hot encoded.
+func (t *Table) Design(selection Selection) (*Design, error) {
+	p := &plan{Table: t, schema: &Schema{Columns: t.Names, Missing: t.reader.options.Missing}, weights: -1}
+	if err := p.choose(selection); err != nil {
+		return nil, t.reader.about(err)
+	}
+	d, err := p.build(true)
+	return d, t.reader.about(err)
+}
+
+// choose gives each column its part.
+func (p *plan) choose(s Selection) error {
+	d := newDirectory(p.Names)
+	asked, err1 := d.findAll(s.Features)
+	dropped, err2 := d.findAll(s.Drop)
+	categorical, err3 := d.findAll(s.Categorical)
+	if err := errors.Join(err1, err2, err3, p.chooseTarget(d, s, dropped)); err != nil {
+		return err
+	}
+	if slices.Contains(asked, p.target) || p.weights >= 0 && slices.Contains(asked, p.weights) {
+		return fault.New(ErrMalformed, "the target and the weights cannot be among the --features")
+	}
+	wanted := func(j int) bool { return asked != nil || slices.Contains(categorical, j) }
+	candidates := p.candidates(asked, dropped, wanted)
+	if err := p.data.Load(slices.DeleteFunc(append(slices.Clone(candidates), p.target, p.weights), isNone)); err != nil {
+		return err
+	}
+	var err error
+	worded := slices.DeleteFunc(slices.Clone(candidates), func(j int) bool { return p.data.Tally(j).Texts == 0 && !slices.Contains(categorical, j) })
+	if p.levels, err = p.categorize(worded, nil); err != nil {
+		return err
+	}
+	for _, j := range candidates {
+		if err := p.consider(d, j, wanted(j), slices.Contains(categorical, j)); err != nil {
+			return err
+		}
+	}
+	if err := p.checkFeatures(); err != nil {
+		return err
+	}
+	return p.chooseLabels(s.Binary)
+}
+
+func isNone(j int) bool { return j < 0 }
+
+// candidates returns the columns that may be features. It sets aside those that their declared type rules out, which are then not decoded.
+func (p *plan) candidates(asked, dropped []int, wanted func(j int) bool) (columns []int) {
+	isAsked := map[int]bool{}
+	for _, j := range asked {
+		isAsked[j] = true
+	}
+	for j := range p.Names {
+		switch {
+		case asked != nil && !isAsked[j], j == p.target, j == p.weights, slices.Contains(dropped, j):
+		case wanted(j):
+			columns = append(columns, j)
+		case isIndex(p.head, j):
+			p.putAside(j, "it is the row index")
+		case p.head.Kind(j) == frame.Dates:
+			p.putAside(j, isADate)
+		case p.head.Kind(j) == frame.Nested:
+			p.putAside(j, "it holds lists or records")
+		default:
+			columns = append(columns, j)
+		}
+	}
+	return columns
+}
+
+func (p *plan) putAside(j int, reason string) {
+	if isUnnamedIndex(p.head, j) {
+		p.Note("Set aside column %d: it is an unnamed index.", j+1)
+	} else if p.Names[j] != "" {
+		p.Note("Set aside column %s: %s. Name it in --features to use it.", fault.Quote(p.Names[j]), reason)
+		p.setAside = append(p.setAside, fault.Quote(p.Names[j])+" since "+reason)
+	}
+}
+
+// consider makes column j a feature, unless it is of no use as one and not wanted.
+func (p *plan) consider(d *directory, j int, wanted, categorical bool) error {
+	l, f := p.levels[j], Feature{Name: p.Names[j]}
+	if l != nil && !categorical && l.endsInTotal() {
+		return fault.New(ErrAmbiguous, "%s: the last row looks like a total; remove it, or keep it by naming the column in --categorical", p.data.Place(p.Rows()-1, j))
+	}
+	if l != nil && !categorical && p.hasStrays(j, l) {
+		l = nil
+	}
+	if reason := p.useless(j, l); reason != "" && !wanted {
+		p.putAside(j, reason)
+		return nil
+	}
+	if f.Name == "" {
+		return fault.New(ErrMalformed, "column %d has values and no name; name it in the header, or list the others in --features", j+1)
+	} else if _, err := d.find(f.Name); err != nil {
+		return err
+	}
+	if p.levels[j] = l; l != nil {
+		f.Levels = l.names
+		p.doubtCategories(f, l, categorical)
+	}
+	p.features, p.schema.Features = append(p.features, j), append(p.schema.Features, f)
+	return nil
+}
+
+func (p *plan) doubtCategories(f Feature, l *levels, asked bool) {
+	const fewWords = 2
+	if twins := findTwins(l.names, func(name string) string { return strings.TrimRight(cell.Fold(name), ".,;") }); twins != nil {
+		p.Warn("Column %s has %s as separate categories; spell them alike if they are one.", fault.Quote(f.Name), fault.Some(twins))
+	}
+	words := slices.DeleteFunc(slices.Clone(l.names), cell.IsNumber)
+	if !asked && len(words) > 0 && len(words) <= fewWords && len(l.names) > len(words)+1 {
+		p.Warn("Column %s has numbers and also %s, so its values became categories. If that means missing give --na, and otherwise name the column in --categorical.",
+			fault.Quote(f.Name), fault.Some(words))
+	}
+}
+
+func (p *plan) checkFeatures() error {
+	switch {
+	case p.features != nil:
+	case p.setAside != nil:
+		return fault.New(ErrMalformed, "no column is left to predict %s from, having set aside %s; name any that should count in --features",
+			fault.Quote(p.schema.Target), strings.Join(p.setAside[:min(len(p.setAside), 3)], ", and "))
+	case len(p.Names) == 1 && p.head.Delimiter != "":
+		return fault.New(ErrMalformed, "it has only the one column %s, and a fit needs another to predict that from; if its lines hold more, give --delimiter", fault.Quote(p.Names[0]))
+	default:
+		return fault.New(ErrMalformed, "it has no column besides %s to predict that from", fault.Quote(p.schema.Target))
+	}
+	for name, j := range newDirectory(p.schema.Names()).exact {
+		if j == twice {
+			return fault.New(ErrAmbiguous, "both a column and a category would be named %s; rename the column", fault.Quote(name))
+		}
+	}
+	return nil
+}
+
+// useless says why column j, with the given levels if it is text, is no feature unless asked for.
+func (p *plan) useless(j int, l *levels) string {
+	switch {
+	case p.isEmpty(j):
+		return "it is empty"
+	case l != nil:
+		return l.useless()
+	case p.data.Tally(j).Texts == 0 && p.isSerial(j):
+		return isAnID
+	}
+	return ""
+}
+
+func (p *plan) chooseTarget(d *directory, s Selection, dropped []int) (err error) {
+	if s.Weights != "" {
+		if p.weights, err = d.find(s.Weights); err != nil {
+			return err
+		}
+	}
+	if s.Target != "" {
+		p.target, err = d.find(s.Target)
+	} else {
+		p.target = max(0, len(p.Names)-1-p.head.Partitions)
+		for p.target > 0 && (isIndex(p.head, p.target) || p.target == p.weights || slices.Contains(dropped, p.target) || p.isUnreal(p.target)) {
+			p.target--
+		}
+	}
+	if p.schema.Target = p.Names[p.target]; err == nil && p.target == p.weights {
+		err = fault.New(ErrMalformed, "column %s cannot be both the target and the weights", fault.Quote(p.schema.Target))
+	}
+	return err
+}
+
+// isUnreal reports whether column j is only what a delimiter at the end of each line makes.
+func (p *plan) isUnreal(j int) bool {
+	return (p.Names[j] == "" || !p.head.Named) && p.data.Load([]int{j}) == nil && p.isEmpty(j)
+}
+
+// chooseLabels finds the two values of a binary target, in order of size if they are numbers.
+func (p *plan) chooseLabels(binary bool) error {
+	if !binary {
+		return nil
+	}
+	found, err := p.categorize([]int{p.target}, nil)
+	if err != nil {
+		return err
+	}
+	l := found[p.target]
+	var labels []string
+	for _, name := range l.names[:min(len(l.names), fewLevels)] {
+		if one := (levels{names: []string{name}}); len(one.recode(labels)) > 0 {
+			labels = append(labels, name)
+		}
+	}
+	if len(labels) != 2 || len(l.names) > fewLevels {
+		return fault.New(ErrMalformed, "the logistic loss needs a target with two values, but %s has %d: %s", fault.Quote(p.schema.Target), len(l.names), fault.Some(l.names))
+	}
+	a, _, aIsNumber := cell.Number([]byte(labels[0]), 0)
+	b, _, bIsNumber := cell.Number([]byte(labels[1]), 0)
+	if numeric := aIsNumber && bIsNumber; numeric && a > b || !numeric && cell.Fold(labels[0]) > cell.Fold(labels[1]) {
+		slices.Reverse(labels)
+	}
+	l.recode(labels)
+	p.schema.Labels, p.levels[p.target] = labels, l
+	return nil
+}
