@@ -93,7 +93,7 @@ const month = `(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?`
 var datePattern = regexp.MustCompile(`(?i)^([a-z]+,? )?(\d{4}-\d\d$|\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}:\d\d|\d{1,2}\.?[- ]` + month + `|` + month + `[- ]\d)`)
 
 // IsDate reports whether a cell starts as a date or a time does.
-func IsDate(text string) bool { return datePattern.MatchString(text) && !IsNumber(text) }
+func IsDate(text string) bool { return !IsNumber(text) && datePattern.MatchString(text) }
 
 // Count returns how many of the cells pass the test.
 func Count(cells []string, test func(string) bool) int {

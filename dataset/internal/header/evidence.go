@@ -28,15 +28,18 @@ type evidence struct {
 
 // weigh holds the first record against enough of the others to tell by.
 func weigh(records []Record, width, ids int) evidence {
-	const cells = 3000
-	top := records[0].Cells[:width]
+	const cells, plenty = 3000, 50 // to look at; and misfits, after which a row of words needs no more
+	top, allWords := records[0].Cells[:width], !records[0].HasNumber()
 	body := records[1:min(len(records), 1+MaxTitles+cells/max(width, 10))]
 	// Files that were joined repeat their header, which is then no sign of data.
-	if rest := slices.DeleteFunc(slices.Clone(body), func(r Record) bool { return slices.Equal(r.Cells, records[0].Cells) }); !records[0].HasNumber() && slices.ContainsFunc(rest, Record.HasNumber) {
+	if rest := slices.DeleteFunc(slices.Clone(body), func(r Record) bool { return slices.Equal(r.Cells, records[0].Cells) }); allWords && slices.ContainsFunc(rest, Record.HasNumber) {
 		body = rest
 	}
 	e := evidence{largest: math.Inf(-1)}
 	for j, text := range top {
+		if allWords && len(e.misfits) > plenty+e.recurring {
+			break
+		}
 		below := Column(body, j)
 		least, most := span(below)
 		if j > 0 {
