@@ -39,11 +39,14 @@ func (r Record) Fits(width int) bool {
 
 // Has reports whether all the names are among its cells.
 func (r Record) Has(names []string) bool {
-	own := map[string]bool{}
-	for k := 0; k < len(r.Cells) && len(r.Cells) >= len(names); k++ {
-		own[cell.Fold(r.Cells[k])] = true
+	if len(names) == 0 || len(r.Cells) < len(names) {
+		return false
 	}
-	return len(names) > 0 && !slices.ContainsFunc(names, func(name string) bool { return !own[cell.Fold(name)] })
+	own := map[string]bool{}
+	for _, text := range r.Cells {
+		own[cell.Fold(text)] = true
+	}
+	return !slices.ContainsFunc(names, func(name string) bool { return !own[cell.Fold(name)] })
 }
 
 // Column returns cell j of each record that has one.
