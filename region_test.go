@@ -68,6 +68,13 @@ func TestARunThatEndsAtAWallClaimsNoBound(t *testing.T) {
 	}
 }
 
+func TestASlowRunWellInsideHasABound(t *testing.T) {
+	r := Must(Minimize(t.Context(), toPoint(30, -2), orthants(2, math.Inf(1))[0], &Settings{Iterations: 5000}))
+	if r.Region == nil || !(r.LowerBound > 1 && r.LowerBound <= 2) {
+		t.Errorf("the optimum is 2, and the result %+v", r)
+	}
+}
+
 func TestOneWideBoundLoosensNoOtherConstraint(t *testing.T) {
 	f := loss.New(func(x []float64) float64 { return x[0]*x[0] + x[1]*x[1] }, func(g, x []float64) { g[0], g[1], g[2] = 2*x[0], 2*x[1], 0 })
 	for _, big := range []float64{1e6, 1e10, 1e15, 1e20, math.Inf(1)} {

@@ -19,7 +19,7 @@ type fenced struct {
 
 	measured int     // the fence's moves at the last measurement
 	firstGap float64 // since then
-	due      int     // the iteration from which they make room, whatever the gap
+	movedAt  int     // the iteration of that
 
 	proof    *proof
 	until    int  // the iteration at which looking beyond ends
@@ -47,7 +47,7 @@ const (
 func (m *fenced) Step(t int) (bool, error) {
 	s := m.s
 	if m.measured != s.fence.moves {
-		m.measured, m.firstGap, m.due = s.fence.moves, s.descent, t+lookSteps+int(lookShare*float64(t))
+		m.measured, m.firstGap, m.movedAt = s.fence.moves, s.descent, t
 	}
 	if m.proof != nil && !m.proof.holdsAt(s.fence, s.x) {
 		m.proof = nil
@@ -55,7 +55,7 @@ func (m *fenced) Step(t int) (bool, error) {
 	if m.proof != nil && t >= m.until {
 		return false, nil
 	}
-	if s.descent <= stageShare*m.firstGap || t >= m.due {
+	if s.descent <= stageShare*m.firstGap || m.longStanding(t) {
 		if _, err := s.fence.makeRoom(s.x); err != nil {
 			return false, err
 		}
@@ -65,6 +65,11 @@ func (m *fenced) Step(t int) (bool, error) {
 		return moved, err
 	}
 	return s.fence.makeRoom(s.x)
+}
+
+// longStanding reports whether the walls have stood for a good part of the run.
+func (m *fenced) longStanding(t int) bool {
+	return m.measured == m.s.fence.moves && t >= m.movedAt+lookSteps+int(lookShare*float64(m.movedAt))
 }
 
 // holdsAt reports whether x is still well inside the walls at which the run first converged.
@@ -149,7 +154,7 @@ func (m *fenced) finish(r *Result) {
 		f.finish(r)
 	}
 	r.Region = m.s.fence.result()
-	settled := r.Status == Converged || r.Status == Stalled || m.proof != nil
+	settled := r.Status == Converged || r.Status == Stalled || m.proof != nil || m.longStanding(r.Iterations)
 	for j, x := range r.X {
 		settled = settled && !m.s.fence.near(j, x)
 	}

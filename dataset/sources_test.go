@@ -133,6 +133,16 @@ func TestWeakEvidenceIsAWarning(t *testing.T) {
 	same(t, []int{len(r.Notes), len(r.Warnings)}, []int{2, 1})
 }
 
+func TestUnusualNamesOverPairs(t *testing.T) {
+	same(t, cells(Must(ReadRatings("-", from("visitor,page\nv1,home\nv2,shop\n", Options{}), Layout{}))), []string{"v1|home|1", "v2|shop|1"})
+	same(t, len(Must(ReadRatings("-", from("who,what\nann,tea\nbob,tea\n", Options{}), Layout{})).Warnings), 1)
+}
+
+func TestAListInEachRowIsNoDelimiter(t *testing.T) {
+	table := Must(ReadTable("-", from("1,A|B,5\n2,A|C,3\n3,A|B,4\n", Options{})))
+	same(t, Must(table.Column("x2")), []string{"A|B", "A|C", "A|B"})
+}
+
 func TestItemsInEveryFormat(t *testing.T) {
 	for _, content := range []string{"a b\n7\n", "item\na b\n\n7", "n;movie\n1;a b\n2;7\n", parquetFile(struct{ N, Item string }{"1", "a b"}, struct{ N, Item string }{"2", "7"})} {
 		same(t, Must(ReadItems("-", from(content, Options{}))), []string{"a b", "7"})

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
@@ -114,17 +115,18 @@ func (f finder) isHeader(records []Record, width int) (bool, error) {
 	}
 	e := weigh(records, width, f.IDs)
 	if len(e.numbers) == 0 {
-		return f.wordsAreNames(top, width, e)
+		return f.wordsAreNames(records, width, e)
 	}
 	return f.numbersAreNames(records, width, e)
 }
 
-func (f finder) wordsAreNames(top Record, width int, e evidence) (bool, error) {
+func (f finder) wordsAreNames(records []Record, width int, e evidence) (bool, error) {
+	top := records[0]
 	switch {
 	case e.suspect, len(e.misfits) > 0 && e.likeData == 0:
 		return true, nil
 	case f.AreNames != nil:
-		return f.AreNames(top.Cells[:width]), nil
+		return f.AreNames(top.Cells[:width]) || f.standsOverIDs(records, e), nil
 	case e.recurring+e.likeData > 0 && e.novel == 0:
 		return false, nil
 	case e.recurring+e.likeData > 0:
@@ -133,6 +135,21 @@ func (f finder) wordsAreNames(top Record, width int, e evidence) (bool, error) {
 		f.Warn("Took %s %d as names, though nothing sets it apart from the others; --header=true or --header=false settles it.", f.noun, top.Line)
 	}
 	return true, nil
+}
+
+// standsOverIDs reports whether a first row of unusual names is a header all the same, since it has no digits and all the ids below do.
+func (f finder) standsOverIDs(records []Record, e evidence) bool {
+	hasDigit := func(text string) bool { return strings.ContainsAny(text, "0123456789") }
+	if f.IDs == 0 || e.recurring > 0 || len(records) < 3 || slices.ContainsFunc(records[0].Cells, hasDigit) {
+		return false
+	}
+	for j := range f.IDs {
+		if cell.Count(Column(records[1:], j), hasDigit) == len(records)-1 {
+			return true
+		}
+	}
+	f.Warn("Took %s %d as data, though its ids do not come again soon; if it holds names give --header=true, and otherwise --header=false.", f.noun, records[0].Line)
+	return false
 }
 
 func (f finder) numbersAreNames(records []Record, width int, e evidence) (bool, error) {

@@ -119,6 +119,8 @@ func (r *reading) numbers() (n int) {
 	return n
 }
 
+func (r *reading) allNumbers() bool { return r.numbers() == r.width*len(r.rows()) }
+
 // hasNames reports whether the first record that fits has a word over a column of numbers.
 func (r *reading) hasNames() bool {
 	k := slices.IndexFunc(r.records, func(record header.Record) bool { return record.Fits(r.width) })
@@ -141,7 +143,8 @@ func (r *reading) outranks(other *reading) bool {
 	case r.misfit != other.misfit:
 		return r.misfit < other.misfit
 	}
-	return r.accountsFor(other) > other.accountsFor(r)
+	ours, theirs := r.accountsFor(other), other.accountsFor(r)
+	return ours > theirs || ours == theirs && r.numbers() > 0 && other.numbers() == 0
 }
 
 // outranksAsBlanks is outranks for runs of blanks, which any text has. They need a header that the
@@ -155,7 +158,7 @@ func (r *reading) outranksAsBlanks(other *reading) bool {
 	case other.hasNames():
 		return false
 	}
-	return r.accountsFor(other) > other.accountsFor(r) && (r.misfit < other.misfit || r.numbers() == r.width*len(r.rows()))
+	return r.accountsFor(other) > other.accountsFor(r) && (r.misfit < other.misfit || r.allNumbers())
 }
 
 func (r *reading) has(names []string) bool {
@@ -208,7 +211,7 @@ func choose(b block, s *frame.Settings) (*reading, error) {
 func (r *reading) doubt(readings []*reading, s *frame.Settings) {
 	for _, other := range readings {
 		near := other != r && (other.delimiter != blanks || r.delimiter != "\t" && !r.hasNames()) && other.misfit <= r.misfit+titleMisfit
-		if near && (r.delimiter == blanks || other.misfit == r.misfit) && other.numbers() >= r.numbers() && r.accountsFor(other) != asPadding {
+		if near && (r.delimiter == blanks || other.misfit == r.misfit) && other.numbers() >= r.numbers() && r.accountsFor(other) != asPadding && !r.allNumbers() {
 			s.Warn("Split its lines at %s, though %s would do too; --delimiter settles it.", describe(r.delimiter), describe(other.delimiter))
 		}
 	}
