@@ -93,8 +93,6 @@ func (m *auto) Step(t int) (bool, error) {
 }
 
 func (m *auto) finish(r *Result) {
-	if f, ok := m.current.(finisher); ok {
-		f.finish(r)
-	}
+	finish(m.current, r)
 	r.Method, r.Step = strings.Join(slices.Compact(m.names), "+"), strings.Join(slices.Compact(m.rules), "+")
 }

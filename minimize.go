@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/step"
 )
 
 // Minimize minimizes f over set. Settings may be nil.
@@ -52,27 +53,33 @@ func Minimize(ctx context.Context, f Objective, set Set, settings *Settings) (*R
 	}
 	result := &Result{Report: *report, X: slices.Clone(s.x)}
 	result.Method, result.Step = own.Method.String(), s.rule.String()
-	stepper.finish(result)
+	finish(stepper, result)
 	result.Elapsed = time.Since(began)
 	return result, nil
 }
 
 // finisher is a method with something to add to its result.
-type finisher interface {
-	Stepper
-	finish(*Result)
+type finisher interface{ finish(*Result) }
+
+func finish(stepper Stepper, r *Result) {
+	if f, ok := stepper.(finisher); ok {
+		f.finish(r)
+	}
 }
 
 // start returns the method at work.
-func (s *solver) start() (finisher, error) {
+func (s *solver) start() (Stepper, error) {
 	stepper, err := methods[s.settings.Method].start(s)
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, err
-	case s.fence != nil:
-		return &fenced{Stepper: watch(stepper, s), s: s}, nil
 	}
-	return watch(stepper, s), nil
+	if _, blind := s.rule.(step.OpenLoop); !blind || s.settings.Method == Auto {
+		stepper = watch(stepper, s)
+	}
+	if s.fence != nil {
+		stepper = &fenced{Stepper: stepper, s: s}
+	}
+	return stepper, nil
 }
 
 // checkProblem reports an f and a set that do not fit together.

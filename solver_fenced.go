@@ -150,9 +150,7 @@ func (m *fenced) lookBeyond(last bool) {
 }
 
 func (m *fenced) finish(r *Result) {
-	if f, ok := m.Stepper.(finisher); ok {
-		f.finish(r)
-	}
+	finish(m.Stepper, r)
 	r.Region = m.s.fence.result()
 	settled := r.Status == Converged || r.Status == Stalled || m.proof != nil || m.longStanding(r.Iterations)
 	for j, x := range r.X {

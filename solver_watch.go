@@ -59,9 +59,7 @@ func (m *watched) Step(t int) (bool, error) {
 }
 
 func (m *watched) finish(r *Result) {
-	if f, ok := m.Stepper.(finisher); ok {
-		f.finish(r)
-	}
+	finish(m.Stepper, r)
 }
 
 func (s *solver) fenceMoves() int {
