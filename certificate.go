@@ -99,6 +99,9 @@ func (j *judge) checkConvexity(m *Measurement) {
 	if own := m.Objective - m.Gap; own > bound && !m.Estimate {
 		bound = own
 	}
+	if m.Objective < j.lowest {
+		j.lowest = m.Objective
+	}
 	if m.NotConvex || bound > j.lowest && bound-j.lowest > disproof*max(math.Abs(j.lowest), j.firstGap)+contradiction*(m.Rounding+j.certain.rounding) {
 		j.notConvex = true
 	}
@@ -109,12 +112,7 @@ func (j *judge) checkConvexity(m *Measurement) {
 
 // weigh takes in the measurement of iterate t, and says whether it ends the run, and how.
 func (j *judge) weigh(t int, m *Measurement) (Status, bool) {
-	if m.Objective < j.lowest {
-		j.lowest = m.Objective
-	}
-	if m.NotConvex || j.notConvex || j.certain.value > j.lowest || m.Objective-m.Gap > j.lowest {
-		j.checkConvexity(m)
-	}
+	j.checkConvexity(m)
 	var assured float64
 	if m.Estimate {
 		if j.certain.value > j.hoped.value {

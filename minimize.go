@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
-	"github.com/frankwolfe/frankwolfe/step"
 )
 
 // Minimize minimizes f over set. Settings may be nil.
@@ -73,7 +72,7 @@ func (s *solver) start() (Stepper, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, blind := s.rule.(step.OpenLoop); !blind || s.settings.Method == Auto {
+	if !s.blind || s.settings.Method == Auto {
 		stepper = watch(stepper, s)
 	}
 	if s.fence != nil {

@@ -31,6 +31,7 @@ type solver struct {
 	pool     *kernel.Pool
 	oracle   Oracle
 	rule     step.Rule
+	blind    bool // the rule is open-loop
 	point    space.Point
 	hasValue bool
 
@@ -57,6 +58,7 @@ func (s *solver) useRule(rule step.Rule) error {
 		return fmt.Errorf("%w: %w", ErrInvalid, err)
 	}
 	s.rule, s.ray.size = rule, size
+	_, s.blind = rule.(step.OpenLoop)
 	return nil
 }
 

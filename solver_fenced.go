@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
-	"github.com/frankwolfe/frankwolfe/step"
 )
 
 // fenced runs a method within a fence, in two phases. While the iterate presses
@@ -44,14 +43,14 @@ const (
 	lookEnough = 1e6
 )
 
+func aWhileAfter(t int) int { return t + lookSteps + int(lookShare*float64(t)) }
+
 func (m *fenced) Step(t int) (bool, error) {
 	s := m.s
 	if m.measured != s.fence.moves {
 		m.measured, m.firstGap, m.movedAt = s.fence.moves, s.descent, t
 	}
-	if m.proof != nil && !m.proof.holdsAt(s.fence, s.x) {
-		m.proof = nil
-	}
+	m.dropStaleProof()
 	if m.proof != nil && t >= m.until {
 		return false, nil
 	}
@@ -69,25 +68,27 @@ func (m *fenced) Step(t int) (bool, error) {
 
 // longStanding reports whether the walls have stood for a good part of the run.
 func (m *fenced) longStanding(t int) bool {
-	return m.measured == m.s.fence.moves && t >= m.movedAt+lookSteps+int(lookShare*float64(m.movedAt))
+	return m.measured == m.s.fence.moves && t >= aWhileAfter(m.movedAt)
 }
 
-// holdsAt reports whether x is still well inside the walls at which the run first converged.
-func (p *proof) holdsAt(f *fence, x []float64) bool {
-	for j, room := range p.inside {
-		if room < f.room[j] && math.Abs(x[j]-f.center[j]) > room/2 {
-			return false
+// dropStaleProof forgets the proof once x is no longer well inside the walls at which the run first converged.
+func (m *fenced) dropStaleProof() {
+	if m.proof == nil {
+		return
+	}
+	f := m.s.fence
+	for j, room := range m.proof.inside {
+		if room < f.room[j] && math.Abs(m.s.x[j]-f.center[j]) > room/2 {
+			m.proof = nil
+			return
 		}
 	}
-	return true
 }
 
 // revise implements provisional.
 func (m *fenced) revise(j *judge, t int, converged, last bool) (err error) {
 	f := m.s.fence
-	if m.proof != nil && !m.proof.holdsAt(f, m.s.x) {
-		m.proof = nil
-	}
+	m.dropStaleProof()
 	switch {
 	case m.finished && !converged:
 		f.remove()
@@ -117,8 +118,8 @@ func (m *fenced) record(bound lowerBound, t int) {
 	if m.proof == nil {
 		m.proof, m.until = &proof{inside: rooms}, t
 		// An open-loop step would throw the answer away.
-		if _, blind := m.s.rule.(step.OpenLoop); !blind {
-			m.until += lookSteps + int(lookShare*float64(t))
+		if !m.s.blind {
+			m.until = aWhileAfter(t)
 		}
 	}
 	m.proof.rooms, m.proof.bound = rooms, bound

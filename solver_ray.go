@@ -113,9 +113,8 @@ func (r *ray) advance(t int) (float64, error) {
 // must also not pass the minimum along the line, or it could land so near the
 // edge that the gradient explodes (Carderera, Besançon and Pokutta, 2021).
 func (r *ray) shorten(eta float64) float64 {
-	_, blind := r.s.rule.(step.OpenLoop)
 	for range maxHalvings {
-		if r.inside(eta) && (!blind || r.Slope(eta) <= max(r.gap, 0)) {
+		if r.inside(eta) && (!r.s.blind || r.Slope(eta) <= max(r.gap, 0)) {
 			return eta
 		}
 		eta /= 2
@@ -125,7 +124,7 @@ func (r *ray) shorten(eta float64) float64 {
 
 // downhill halves eta until f does not rise. Where f is not convex, a point at which its slope is 0 can lie higher than x.
 func (r *ray) downhill(eta float64) float64 {
-	if _, blind := r.s.rule.(step.OpenLoop); blind {
+	if r.s.blind {
 		return eta
 	}
 	for range maxHalvings {

@@ -2,8 +2,6 @@ package frankwolfe
 
 import (
 	"math"
-
-	"github.com/frankwolfe/frankwolfe/step"
 )
 
 // watched ends a method whose steps move x and gain nothing. Open-loop steps
@@ -32,7 +30,7 @@ func watch(stepper Stepper, s *solver) *watched {
 
 func (m *watched) Step(t int) (bool, error) {
 	s := m.s
-	if _, blind := s.rule.(step.OpenLoop); blind {
+	if s.blind {
 		return m.Stepper.Step(t)
 	}
 	if moves := s.fenceMoves(); moves != m.moves {

@@ -1,9 +1,7 @@
 package dataset
 
 import (
-	"errors"
 	"fmt"
-	"io/fs"
 	"strings"
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
@@ -151,9 +149,7 @@ func (l *located) Unwrap() error { return l.err }
 
 // about names the file in an error, and in a folder the part.
 func (r *reader) about(err error) error {
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathErr.Err
-	}
+	err = fault.WithoutPath(err)
 	if err == nil {
 		return nil
 	}

@@ -20,11 +20,8 @@ type Syntax struct {
 	NA []string
 }
 
-// Missing reports whether a cell is.
-func (s Syntax) Missing(text []byte) bool {
-	if s.NA == nil {
-		return IsMissing(text)
-	}
+// listed reports whether a cell is empty, or spelt as in NA.
+func (s Syntax) listed(text []byte) bool {
 	text = bytes.TrimSpace(text)
 	return len(text) == 0 || slices.Contains(s.NA, string(text))
 }
@@ -32,7 +29,7 @@ func (s Syntax) Missing(text []byte) bool {
 // Number is [Number], but for a number that stands for missing, such as -999.
 func (s Syntax) Number(text []byte) (float64, Evidence, bool) {
 	x, e, ok := Number(text, s.Mark)
-	if ok && s.NA != nil && (s.Missing(text) || s.MissingValue(x)) {
+	if ok && s.NA != nil && (s.listed(text) || s.MissingValue(x)) {
 		return 0, 0, false
 	}
 	return x, e, ok
@@ -52,7 +49,7 @@ func (s Syntax) Absent(text []byte) bool {
 		return IsMissing(text)
 	}
 	x, _, ok := Number(text, s.Mark)
-	return s.Missing(text) || ok && s.MissingValue(x)
+	return s.listed(text) || ok && s.MissingValue(x)
 }
 
 // IsMissing reports whether a cell is empty, or one of the usual texts for that.

@@ -4,6 +4,7 @@ package fault
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"slices"
 	"strconv"
 	"strings"
@@ -39,6 +40,14 @@ func New(kind error, format string, args ...any) error {
 func Ours(err error) bool {
 	_, ok := errors.AsType[*problem](err)
 	return ok
+}
+
+// WithoutPath returns the cause of a file system's error, for a message that names the file itself.
+func WithoutPath(err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathErr.Err
+	}
+	return err
 }
 
 // Damaged describes an error from the decoder of a format.

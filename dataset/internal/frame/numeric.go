@@ -1,7 +1,6 @@
 package frame
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -111,7 +110,7 @@ func (m *Numeric) Settle([]int, string, *fault.Log) error { return nil }
 func (m *Numeric) Missing(string) bool { return false }
 
 // Place implements Table.
-func (m *Numeric) Place(i, j int) string { return Place(fmt.Sprint("row ", i+1), &m.typed.Top, j) }
+func (m *Numeric) Place(i, j int) string { return m.typed.Place(i, j) }
 
 // At implements Table.
 func (m *Numeric) At(i, j int) float64 {
@@ -144,9 +143,5 @@ func (m *Numeric) Texts(columns []int) ([]Coded, error) {
 
 // Each implements Table.
 func (m *Numeric) Each(visit func(row int, text func(j int) string) bool) {
-	i := 0
-	text := func(j int) string { return m.text(i, j) }
-	for i < m.Count && visit(i, text) {
-		i++
-	}
+	eachRow(m.Count, m.text, visit)
 }

@@ -261,16 +261,16 @@ func (t *Typed) Texts(columns []int) ([]Coded, error) {
 	return all, nil
 }
 
-// Each implements Table. A column that is not loaded is empty.
+// Each implements Table.
 func (t *Typed) Each(visit func(row int, text func(j int) string) bool) {
+	eachRow(t.Count, func(i, j int) string { return t.columns[j].text(i) }, visit)
+}
+
+// eachRow is Table.Each for a table that can give the text of any cell.
+func eachRow(rows int, at func(i, j int) string, visit func(row int, text func(j int) string) bool) {
 	i := 0
-	text := func(j int) string {
-		if t.columns[j] == nil {
-			return ""
-		}
-		return t.columns[j].text(i)
-	}
-	for i < t.Count && visit(i, text) {
+	text := func(j int) string { return at(i, j) }
+	for i < rows && visit(i, text) {
 		i++
 	}
 }

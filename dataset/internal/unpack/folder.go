@@ -103,10 +103,7 @@ func (f *File) openFolder(folder string) error {
 }
 
 func inPart(name string, err error) error {
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathErr.Err
-	}
-	return fmt.Errorf("part %s: %w", name, err)
+	return fmt.Errorf("part %s: %w", name, fault.WithoutPath(err))
 }
 
 // partition names a part, and takes its keys from its folders.
