@@ -39,6 +39,10 @@ func (d *directory) find(name string) (int, error) {
 	if !ok {
 		j, ok = d.folded[cell.Fold(name)]
 	}
+	if !ok && len(d.names) > 0 && cell.Fold(name) != "" {
+		// A first name may have kept a mark that the caller leaves out, or lost NumPy's.
+		j, ok = 0, cell.Unmarked(d.names[0]) == cell.Fold(name) || "# "+cell.Fold(d.names[0]) == cell.Fold(name)
+	}
 	switch {
 	case !ok:
 		return 0, fault.New(ErrColumn, "there is no column %s; %s", fault.Quote(name), suggest.Hint(name, d.names))

@@ -29,7 +29,7 @@ func ReadItems(path string, options *Options) (ids []string, err error) {
 	return ids, err
 }
 
-func namesItems(name string) bool { return role(name) == itemRole || cell.Fold(name) == "id" }
+func namesItems(name string) bool { return role(name) == itemRole || cell.Unmarked(name) == "id" }
 
 func (r *reader) itemCells() ([]string, error) {
 	source, err := r.source()

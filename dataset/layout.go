@@ -186,7 +186,7 @@ func countsRows(h *frame.Head, j int) bool {
 
 // isCorner reports whether a name can stand over the ids of a wide table's rows.
 func isCorner(name string) bool {
-	return role(name) == userRole || slices.Contains([]string{"id", "name", "row", "index"}, cell.Fold(name))
+	return role(name) == userRole || slices.Contains([]string{"id", "name", "row", "index"}, cell.Unmarked(name))
 }
 
 var timeName = regexp.MustCompile(`(?i)timestamp|datetime|(^|[ _.])(date|ts|at)$`)

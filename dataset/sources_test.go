@@ -143,6 +143,14 @@ func TestAListInEachRowIsNoDelimiter(t *testing.T) {
 	same(t, Must(table.Column("x2")), []string{"A|B", "A|C", "A|B"})
 }
 
+func TestAMarkInANameIsOptionalOnlyAsThatOfAComment(t *testing.T) {
+	schema := Must(design("% sold,a,y\n1,2,3\n2,5,4\n", Options{}, Selection{Features: []string{"sold", "a"}})).Schema
+	for _, names := range []string{"# sold,a", "a,# sold", "a,sold"} {
+		_, err := Must(ReadTableFor("-", from(names+"\n1,2\n", Options{}), schema)).Apply(schema, false)
+		expect(t, err, ErrColumn, `"% sold"`)
+	}
+}
+
 func TestItemsInEveryFormat(t *testing.T) {
 	for _, content := range []string{"a b\n7\n", "item\na b\n\n7", "n;movie\n1;a b\n2;7\n", parquetFile(struct{ N, Item string }{"1", "a b"}, struct{ N, Item string }{"2", "7"})} {
 		same(t, Must(ReadItems("-", from(content, Options{}))), []string{"a b", "7"})

@@ -116,15 +116,13 @@ func Counts(cells []string, from int) bool {
 // Distinct returns the number of different cells.
 func Distinct(cells []string) int { return len(slices.Compact(slices.Sorted(slices.Values(cells)))) }
 
-// Fold is the form in which names are compared when they do not match exactly. The
-// mark of a comment may or may not be part of a first name, so it does not count.
+// Fold is the form in which names are compared when they do not match exactly.
 func Fold(name string) string {
-	folded := strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(name)), " "))
-	if bare := strings.TrimLeft(folded, "#% "); bare != "" {
-		return bare
-	}
-	return folded
+	return strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(name)), " "))
 }
+
+// Unmarked is Fold for the first name of a header, without the mark of a comment, which may or may not be part of it.
+func Unmarked(name string) string { return strings.TrimLeft(Fold(name), "#% ") }
 
 // Format writes a number of the given precision, and a whole one in full, since it may be an id.
 func Format(x float64, bits int) string {

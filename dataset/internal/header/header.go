@@ -42,7 +42,7 @@ func (r Record) Has(names []string) bool {
 	if len(names) == 0 || len(r.Cells) < len(names) {
 		return false
 	}
-	own := map[string]bool{}
+	own := map[string]bool{cell.Unmarked(r.Cells[0]): true}
 	for _, text := range r.Cells {
 		own[cell.Fold(text)] = true
 	}
