@@ -40,11 +40,12 @@ func startAuto(s *solver) (Stepper, error) {
 		m.ladder = []rung{{Vanilla, s.rule, 4, 5.7}}
 	}
 	_, isAxial := s.set.(axial)
+	_, isGrouped := s.set.(grouped)
 	_, isFaceted := s.set.(faceted)
 	_, isBlocked := s.set.(blocked)
 	search := step.LineSearch()
 	switch {
-	case isAxial, s.fence != nil:
+	case isAxial, isGrouped, s.fence != nil:
 	case isBlocked && s.ray.trusted:
 		m.ladder = append(m.ladder, rung{BlockCoordinate, search, 16, 4})
 	case !isFaceted:

@@ -2,10 +2,11 @@ package frankwolfe
 
 import (
 	"cmp"
+	"math"
 	"slices"
 )
 
-// candidate is a vertex on an axis that the corrective method may take in.
+// candidate is a vertex on an axis, or in a group, that the corrective method may take in.
 type candidate struct {
 	score, end float64
 	axis       int
@@ -31,6 +32,9 @@ func (m *corrective) admit(here float64) {
 		m.place(&m.ray.origin)
 	}
 	m.place(&m.vertex)
+	if groups, ok := m.set.(grouped); ok {
+		m.admitGroups(groups, here)
+	}
 	axes, ok := m.set.(axial)
 	if !ok {
 		return
@@ -73,4 +77,38 @@ func (m *corrective) onAxis(i int, end float64) *Vertex {
 func (m *corrective) holds(i int, end float64) bool {
 	_, ok := m.places[m.onAxis(i, end).hash()]
 	return ok
+}
+
+// admitGroups adds the best vertex of each group in use, and of the best of the others, if its score is below here.
+func (m *corrective) admitGroups(ball grouped, here float64) {
+	groups, radius, signed := ball.Groups()
+	pull := func(i int) float64 {
+		if signed || m.grad[i] < 0 {
+			return -m.grad[i]
+		}
+		return 0
+	}
+	list, used := m.candidates[:0], 0
+	for g, members := range groups {
+		square := 0.0
+		for _, i := range members {
+			square += pull(i) * pull(i)
+		}
+		if slices.ContainsFunc(members, func(i int) bool { return m.x[i] != 0 }) {
+			used++
+		}
+		if norm := math.Sqrt(square); -radius*norm < here && norm > 0 && !math.IsInf(norm, 0) {
+			list = append(list, candidate{-radius * norm, norm, g})
+		}
+	}
+	slices.SortFunc(list, func(a, b candidate) int { return cmp.Or(cmp.Compare(a.score, b.score), a.axis-b.axis) })
+	// The first is the oracle's own.
+	for _, c := range list[min(len(list), 1):min(len(list), used+max(minBatch, used/2))] {
+		m.candidate.SetZero()
+		for _, i := range groups[c.axis] {
+			m.candidate.Append(i, radius*(pull(i)/c.end))
+		}
+		m.place(&m.candidate)
+	}
+	m.candidates = list
 }

@@ -54,6 +54,11 @@ type (
 	axial interface {
 		Axis(i int) (low, high float64)
 	}
+	// grouped is a ball whose vertices each lie within one group of coordinates, and have the radius
+	// as their Euclidean length. Unless it is signed, it has only those with no negative entry.
+	grouped interface {
+		Groups() (members [][]int, radius float64, signed bool)
+	}
 	// faceted is a polytope whose faces are where coordinates meet their bounds,
 	// and whose edges change coordinates by equal amounts.
 	faceted interface {

@@ -169,6 +169,9 @@ func (s *solver) decompose() []Atom {
 	if s.atoms != nil {
 		return s.atoms
 	}
+	if groups, ok := s.set.(grouped); ok {
+		return splitByGroup(s.x, groups)
+	}
 	axes, ok := s.set.(axial)
 	if !ok {
 		whole := Atom{Weight: 1}
@@ -188,6 +191,29 @@ func (s *solver) decompose() []Atom {
 			atoms, rest = append(atoms, a), rest-a.Weight
 		}
 	}
+	return withOrigin(atoms, rest)
+}
+
+func splitByGroup(x []float64, ball grouped) (atoms []Atom) {
+	groups, radius, _ := ball.Groups()
+	rest := 1.0
+	for _, members := range groups {
+		norm := 0.0
+		for _, i := range members {
+			norm = math.Hypot(norm, x[i])
+		}
+		if norm > 0 && radius > 0 {
+			a := Atom{Weight: norm / radius}
+			for _, i := range members {
+				a.Vertex.Append(i, radius*(x[i]/norm))
+			}
+			atoms, rest = append(atoms, a), rest-a.Weight
+		}
+	}
+	return withOrigin(atoms, rest)
+}
+
+func withOrigin(atoms []Atom, rest float64) []Atom {
 	// A start on a simplex can leave no more than its tolerance, so the origin is never wrongly taken in.
 	if rest > 2*weightTolerance {
 		atoms = append(atoms, Atom{Weight: rest})

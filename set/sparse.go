@@ -98,6 +98,11 @@ type groupL1 struct {
 
 func (s groupL1) Dim() int { return s.n }
 
+// Groups shows the structure of the ball, which holds points of either sign.
+func (s groupL1) Groups() (members [][]int, radius float64, signed bool) {
+	return s.members, s.radius, true
+}
+
 func groupNorm(room, x []float64, members []int) float64 {
 	for k, i := range members {
 		room[k] = x[i]

@@ -53,6 +53,9 @@ func powerAVX2(dst []float64, x []float64, top float64, e float64) float64
 func logAVX2(x []float64)
 
 //go:noescape
+func expAVX2(x []float64)
+
+//go:noescape
 func logisticAVX2(slope []float64, z []float64, y []float64, w []float64) float64
 
 //go:noescape
@@ -123,6 +126,9 @@ func powerAVX512(dst []float64, x []float64, top float64, e float64) float64
 
 //go:noescape
 func logAVX512(x []float64)
+
+//go:noescape
+func expAVX512(x []float64)
 
 //go:noescape
 func logisticAVX512(slope []float64, z []float64, y []float64, w []float64) float64

@@ -1875,6 +1875,88 @@ done84:
 	VZEROUPPER
 	RET
 
+// func expAVX2(x []float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·expAVX2(SB), NOSPLIT, $0-24
+	MOVQ x_base+0(FP), AX
+	MOVQ x_len+8(FP), CX
+	XORQ DX, DX
+	LEAQ -3(CX), BX
+	CMPQ DX, BX
+	JGE  done86
+
+loop85:
+	VMOVUPD      (AX)(DX*8), Y0
+	VMOVUPD      cc085e00000000000<>+0(SB), Y1
+	VMAXPD       Y0, Y1, Y0
+	VMOVUPD      c4338000000000000<>+0(SB), Y1
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y0, Y1
+	VSUBPD       c4338000000000000<>+0(SB), Y1, Y2
+	VFNMADD231PD c3fe62e4200000000<>+0(SB), Y2, Y0
+	VFNMADD231PD c3e9fdf473de6af28<>+0(SB), Y2, Y0
+	VPSLLQ       $0x34, Y1, Y1
+	VPADDQ       c3ff0000000000000<>+0(SB), Y1, Y1
+	VMULPD       Y0, Y0, Y2
+	VMOVUPD      c3de6124613a86d0a<>+0(SB), Y3
+	VMOVUPD      c3e21eed8eff8d898<>+0(SB), Y4
+	VFMADD213PD  c3e5ae64567f544e4<>+0(SB), Y2, Y3
+	VFMADD213PD  c3e927e4fb7789f5d<>+0(SB), Y2, Y4
+	VFMADD213PD  c3ec71de3a556c734<>+0(SB), Y2, Y3
+	VFMADD213PD  c3efa01a01a01a01a<>+0(SB), Y2, Y4
+	VFMADD213PD  c3f2a01a01a01a01a<>+0(SB), Y2, Y3
+	VFMADD213PD  c3f56c16c16c16c17<>+0(SB), Y2, Y4
+	VFMADD213PD  c3f81111111111111<>+0(SB), Y2, Y3
+	VFMADD213PD  c3fa5555555555555<>+0(SB), Y2, Y4
+	VFMADD213PD  c3fc5555555555555<>+0(SB), Y2, Y3
+	VFMADD213PD  c3fe0000000000000<>+0(SB), Y2, Y4
+	VFMADD213PD  c3ff0000000000000<>+0(SB), Y2, Y3
+	VFMADD213PD  c3ff0000000000000<>+0(SB), Y2, Y4
+	VFMADD231PD  Y3, Y0, Y4
+	VMULPD       Y1, Y4, Y0
+	VMOVUPD      Y0, (AX)(DX*8)
+	ADDQ         $0x00000004, DX
+	CMPQ         DX, BX
+	JLT          loop85
+
+done86:
+	SUBQ         DX, CX
+	JLE          done87
+	LEAQ         masks<>+0(SB), BX
+	NEGQ         CX
+	VMOVUPD      32(BX)(CX*8), Y0
+	VMASKMOVPD   (AX)(DX*8), Y0, Y1
+	VMOVUPD      cc085e00000000000<>+0(SB), Y2
+	VMAXPD       Y1, Y2, Y1
+	VMOVUPD      c4338000000000000<>+0(SB), Y2
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Y1, Y2
+	VSUBPD       c4338000000000000<>+0(SB), Y2, Y3
+	VFNMADD231PD c3fe62e4200000000<>+0(SB), Y3, Y1
+	VFNMADD231PD c3e9fdf473de6af28<>+0(SB), Y3, Y1
+	VPSLLQ       $0x34, Y2, Y2
+	VPADDQ       c3ff0000000000000<>+0(SB), Y2, Y2
+	VMULPD       Y1, Y1, Y3
+	VMOVUPD      c3de6124613a86d0a<>+0(SB), Y4
+	VMOVUPD      c3e21eed8eff8d898<>+0(SB), Y5
+	VFMADD213PD  c3e5ae64567f544e4<>+0(SB), Y3, Y4
+	VFMADD213PD  c3e927e4fb7789f5d<>+0(SB), Y3, Y5
+	VFMADD213PD  c3ec71de3a556c734<>+0(SB), Y3, Y4
+	VFMADD213PD  c3efa01a01a01a01a<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f2a01a01a01a01a<>+0(SB), Y3, Y4
+	VFMADD213PD  c3f56c16c16c16c17<>+0(SB), Y3, Y5
+	VFMADD213PD  c3f81111111111111<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fa5555555555555<>+0(SB), Y3, Y5
+	VFMADD213PD  c3fc5555555555555<>+0(SB), Y3, Y4
+	VFMADD213PD  c3fe0000000000000<>+0(SB), Y3, Y5
+	VFMADD213PD  c3ff0000000000000<>+0(SB), Y3, Y4
+	VFMADD213PD  c3ff0000000000000<>+0(SB), Y3, Y5
+	VFMADD231PD  Y4, Y1, Y5
+	VMULPD       Y2, Y5, Y1
+	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
+
+done87:
+	VZEROUPPER
+	RET
+
 // func logisticAVX2(slope []float64, z []float64, y []float64, w []float64) float64
 // Requires: AVX, AVX2, FMA3
 TEXT ·logisticAVX2(SB), NOSPLIT, $0-104
@@ -1887,9 +1969,9 @@ TEXT ·logisticAVX2(SB), NOSPLIT, $0-104
 	XORQ   DI, DI
 	LEAQ   -3(SI), R8
 	CMPQ   DI, R8
-	JGE    done86
+	JGE    done89
 
-loop85:
+loop88:
 	VMOVUPD      (DX)(DI*8), Y1
 	VXORPD       c8000000000000000<>+0(SB), Y1, Y1
 	VMOVUPD      (BX)(DI*8), Y2
@@ -1965,11 +2047,11 @@ loop85:
 	VMOVUPD      Y1, (AX)(DI*8)
 	ADDQ         $0x00000004, DI
 	CMPQ         DI, R8
-	JLT          loop85
+	JLT          loop88
 
-done86:
+done89:
 	SUBQ         DI, SI
-	JLE          done87
+	JLE          done90
 	LEAQ         masks<>+0(SB), R8
 	NEGQ         SI
 	VMOVUPD      32(R8)(SI*8), Y1
@@ -2047,7 +2129,7 @@ done86:
 	VMULPD       Y4, Y2, Y2
 	VMASKMOVPD   Y2, Y1, (AX)(DI*8)
 
-done87:
+done90:
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -2081,9 +2163,9 @@ TEXT ·huberAVX2(SB), NOSPLIT, $0-112
 	XORQ         DI, DI
 	LEAQ         -7(SI), R8
 	CMPQ         DI, R8
-	JGE          done89
+	JGE          done92
 
-loop88:
+loop91:
 	VMOVUPD      (DX)(DI*8), Y4
 	VMOVUPD      (CX)(DI*8), Y5
 	VSUBPD       Y4, Y5, Y4
@@ -2108,14 +2190,14 @@ loop88:
 	VMOVUPD      Y6, 32(AX)(DI*8)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, R8
-	JLT          loop88
+	JLT          loop91
 
-done89:
+done92:
 	LEAQ -3(SI), R8
 	CMPQ DI, R8
-	JGE  done91
+	JGE  done94
 
-loop90:
+loop93:
 	VMOVUPD      (DX)(DI*8), Y4
 	VMOVUPD      (CX)(DI*8), Y5
 	VSUBPD       Y4, Y5, Y4
@@ -2129,11 +2211,11 @@ loop90:
 	VMOVUPD      Y6, (AX)(DI*8)
 	ADDQ         $0x00000004, DI
 	CMPQ         DI, R8
-	JLT          loop90
+	JLT          loop93
 
-done91:
+done94:
 	SUBQ         DI, SI
-	JLE          done92
+	JLE          done95
 	LEAQ         masks<>+0(SB), R8
 	NEGQ         SI
 	VMOVUPD      32(R8)(SI*8), Y4
@@ -2149,7 +2231,7 @@ done91:
 	VFMADD231PD  Y5, Y1, Y2
 	VMASKMOVPD   Y1, Y4, (AX)(DI*8)
 
-done92:
+done95:
 	VADDPD       Y3, Y2, Y2
 	VEXTRACTF128 $0x01, Y2, X0
 	VADDPD       X0, X2, X2
@@ -2172,9 +2254,9 @@ TEXT ·dot32AVX2(SB), NOSPLIT, $0-56
 	MOVQ   x_len+8(FP), BX
 	SUBQ   $0x1f, BX
 	CMPQ   DX, BX
-	JGE    done94
+	JGE    done97
 
-loop93:
+loop96:
 	VMOVUPD     (CX)(DX*4), Y4
 	VFMADD231PS (AX)(DX*4), Y4, Y0
 	VMOVUPD     32(CX)(DX*4), Y4
@@ -2185,22 +2267,22 @@ loop93:
 	VFMADD231PS 96(AX)(DX*4), Y4, Y3
 	ADDQ        $0x00000020, DX
 	CMPQ        DX, BX
-	JLT         loop93
+	JLT         loop96
 
-done94:
+done97:
 	MOVQ x_len+8(FP), BX
 	SUBQ $0x07, BX
 	CMPQ DX, BX
-	JGE  done96
+	JGE  done99
 
-loop95:
+loop98:
 	VMOVUPD     (CX)(DX*4), Y4
 	VFMADD231PS (AX)(DX*4), Y4, Y0
 	ADDQ        $0x00000008, DX
 	CMPQ        DX, BX
-	JLT         loop95
+	JLT         loop98
 
-done96:
+done99:
 	VADDPS       Y1, Y0, Y0
 	VADDPS       Y2, Y0, Y0
 	VADDPS       Y3, Y0, Y0
@@ -2227,9 +2309,9 @@ TEXT ·axpby32AVX2(SB), NOSPLIT, $0-88
 	MOVQ         dst_len+8(FP), SI
 	SUBQ         $0x1f, SI
 	CMPQ         BX, SI
-	JGE          done98
+	JGE          done101
 
-loop97:
+loop100:
 	VMULPS      (DX)(BX*4), Y1, Y2
 	VFMADD231PS (CX)(BX*4), Y0, Y2
 	VMOVUPS     Y2, (AX)(BX*4)
@@ -2244,23 +2326,23 @@ loop97:
 	VMOVUPS     Y2, 96(AX)(BX*4)
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, SI
-	JLT         loop97
+	JLT         loop100
 
-done98:
+done101:
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x07, SI
 	CMPQ BX, SI
-	JGE  done100
+	JGE  done103
 
-loop99:
+loop102:
 	VMULPS      (DX)(BX*4), Y1, Y2
 	VFMADD231PS (CX)(BX*4), Y0, Y2
 	VMOVUPS     Y2, (AX)(BX*4)
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, SI
-	JLT         loop99
+	JLT         loop102
 
-done100:
+done103:
 	VZEROUPPER
 	RET
 
@@ -2274,9 +2356,9 @@ TEXT ·mul32AVX2(SB), NOSPLIT, $0-72
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x1f, SI
 	CMPQ BX, SI
-	JGE  done102
+	JGE  done105
 
-loop101:
+loop104:
 	VMOVUPD (DX)(BX*4), Y0
 	VMULPS  (CX)(BX*4), Y0, Y0
 	VMOVUPS Y0, (AX)(BX*4)
@@ -2291,23 +2373,23 @@ loop101:
 	VMOVUPS Y0, 96(AX)(BX*4)
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, SI
-	JLT     loop101
+	JLT     loop104
 
-done102:
+done105:
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x07, SI
 	CMPQ BX, SI
-	JGE  done104
+	JGE  done107
 
-loop103:
+loop106:
 	VMOVUPD (DX)(BX*4), Y0
 	VMULPS  (CX)(BX*4), Y0, Y0
 	VMOVUPS Y0, (AX)(BX*4)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, SI
-	JLT     loop103
+	JLT     loop106
 
-done104:
+done107:
 	VZEROUPPER
 	RET
 
@@ -2317,7 +2399,7 @@ TEXT ·cellFactorsAVX2(SB), NOSPLIT, $32-192
 	MOVQ         u_len+56(FP), AX
 	IMUL3Q       $0x00000008, AX, AX
 	CMPQ         AX, $0x00000040
-	JNE          wider105
+	JNE          wider108
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	MOVQ         u_base+48(FP), CX
@@ -2334,13 +2416,13 @@ TEXT ·cellFactorsAVX2(SB), NOSPLIT, $32-192
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done107
+	JGE          done110
 
-loop106:
+loop109:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip108
+	JGT        skip111
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -2363,7 +2445,7 @@ loop106:
 	PREFETCHT0 (DI)
 	PREFETCHT0 (DI)(BX*1)
 
-skip108:
+skip111:
 	MOVQ         col_base+96(FP), DI
 	MOVL         (DI)(CX*4), R8
 	MOVL         4(DI)(CX*4), R9
@@ -2405,7 +2487,7 @@ skip108:
 	VFMADD231PD  Y8, Y9, Y7
 	MOVQ         gu_len+8(FP), R11
 	CMPQ         R11, $0x00
-	JEQ          skip109
+	JEQ          skip112
 	VMULPD       Y9, Y6, Y8
 	VMOVUPD      Y8, (SP)
 	VBROADCASTSD (SP), Y8
@@ -2453,21 +2535,21 @@ skip108:
 	VFMADD231PD  Y3, Y11, Y8
 	VMOVUPD      Y8, 32(DI)
 
-skip109:
+skip112:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop106
+	JLT  loop109
 
-done107:
+done110:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip110
+	JEQ     skip113
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Y0, (AX)
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Y1, 32(AX)
 
-skip110:
+skip113:
 	VEXTRACTF128 $0x01, Y7, X0
 	VADDPD       X0, X7, X7
 	VUNPCKHPD    X7, X7, X0
@@ -2476,7 +2558,7 @@ skip110:
 	VZEROUPPER
 	RET
 
-wider105:
+wider108:
 	VBROADCASTSD rho+176(FP), Y0
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	VBROADCASTSD weight+168(FP), Y2
@@ -2487,13 +2569,13 @@ wider105:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done112
+	JGE          done115
 
-loop111:
+loop114:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip113
+	JGT        skip116
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -2524,7 +2606,7 @@ loop111:
 	PREFETCHT0 64(DI)
 	PREFETCHT0 64(DI)(BX*1)
 
-skip113:
+skip116:
 	MOVQ   col_base+96(FP), DI
 	MOVL   (DI)(CX*4), R8
 	MOVL   4(DI)(CX*4), R9
@@ -2546,9 +2628,9 @@ skip113:
 	MOVQ   u_base+48(FP), R12
 	MOVQ   gu_base+0(FP), R13
 	CMPQ   R11, AX
-	JGE    done115
+	JGE    done118
 
-loop114:
+loop117:
 	VMOVUPD     (R12)(R11*1), Y8
 	VFMADD231PD (R8)(R11*1), Y8, Y4
 	VFMADD231PD (R9)(R11*1), Y8, Y5
@@ -2556,9 +2638,9 @@ loop114:
 	VFMADD231PD (DI)(R11*1), Y8, Y7
 	ADDQ        $0x00000020, R11
 	CMPQ        R11, AX
-	JLT         loop114
+	JLT         loop117
 
-done115:
+done118:
 	VHADDPD      Y5, Y4, Y4
 	VHADDPD      Y7, Y6, Y5
 	VPERM2F128   $0x21, Y5, Y4, Y6
@@ -2575,7 +2657,7 @@ done115:
 	VFMADD231PD  Y4, Y5, Y3
 	MOVQ         gu_len+8(FP), R11
 	CMPQ         R11, $0x00
-	JEQ          skip116
+	JEQ          skip119
 	VMULPD       Y5, Y2, Y4
 	VMOVUPD      Y4, (SP)
 	VBROADCASTSD (SP), Y4
@@ -2586,9 +2668,9 @@ done115:
 	MOVQ         u_base+48(FP), R12
 	MOVQ         gu_base+0(FP), R13
 	CMPQ         R11, AX
-	JGE          done118
+	JGE          done121
 
-loop117:
+loop120:
 	VMOVUPD     (R13)(R11*1), Y8
 	VMOVUPD     (R12)(R11*1), Y9
 	VFMADD231PD (R8)(R11*1), Y4, Y8
@@ -2614,20 +2696,20 @@ loop117:
 	VMOVUPD     Y8, (R13)(R11*1)
 	ADDQ        $0x00000020, R11
 	CMPQ        R11, AX
-	JLT         loop117
+	JLT         loop120
 
-done118:
-skip116:
+done121:
+skip119:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop111
+	JLT  loop114
 
-done112:
+done115:
 	MOVQ gu_len+8(FP), AX
 	CMPQ AX, $0x00
-	JEQ  skip119
+	JEQ  skip122
 
-skip119:
+skip122:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -2642,7 +2724,7 @@ TEXT ·cellFactors32AVX2(SB), NOSPLIT, $32-192
 	MOVQ         u_len+56(FP), AX
 	IMUL3Q       $0x00000004, AX, AX
 	CMPQ         AX, $0x00000040
-	JNE          wider120
+	JNE          wider123
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	MOVQ         u_base+48(FP), CX
@@ -2659,13 +2741,13 @@ TEXT ·cellFactors32AVX2(SB), NOSPLIT, $32-192
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done122
+	JGE          done125
 
-loop121:
+loop124:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip123
+	JGT        skip126
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -2688,7 +2770,7 @@ loop121:
 	PREFETCHT0 (DI)
 	PREFETCHT0 (DI)(BX*1)
 
-skip123:
+skip126:
 	MOVQ         col_base+96(FP), DI
 	MOVL         (DI)(CX*4), R8
 	MOVL         4(DI)(CX*4), R9
@@ -2737,7 +2819,7 @@ skip123:
 	VFMADD231PD  Y8, Y9, Y7
 	MOVQ         gu_len+8(FP), R11
 	CMPQ         R11, $0x00
-	JEQ          skip124
+	JEQ          skip127
 	VMULPD       Y9, Y6, Y8
 	VCVTPD2PSY   Y8, X8
 	VMOVUPS      X8, (SP)
@@ -2786,21 +2868,21 @@ skip123:
 	VFMADD231PS  Y3, Y11, Y8
 	VMOVUPD      Y8, 32(DI)
 
-skip124:
+skip127:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop121
+	JLT  loop124
 
-done122:
+done125:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip125
+	JEQ     skip128
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Y0, (AX)
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Y1, 32(AX)
 
-skip125:
+skip128:
 	VEXTRACTF128 $0x01, Y7, X0
 	VADDPD       X0, X7, X7
 	VUNPCKHPD    X7, X7, X0
@@ -2809,7 +2891,7 @@ skip125:
 	VZEROUPPER
 	RET
 
-wider120:
+wider123:
 	VBROADCASTSD rho+176(FP), Y0
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	VBROADCASTSD weight+168(FP), Y2
@@ -2820,13 +2902,13 @@ wider120:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done127
+	JGE          done130
 
-loop126:
+loop129:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip128
+	JGT        skip131
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -2857,7 +2939,7 @@ loop126:
 	PREFETCHT0 64(DI)
 	PREFETCHT0 64(DI)(BX*1)
 
-skip128:
+skip131:
 	MOVQ   col_base+96(FP), DI
 	MOVL   (DI)(CX*4), R8
 	MOVL   4(DI)(CX*4), R9
@@ -2879,9 +2961,9 @@ skip128:
 	MOVQ   u_base+48(FP), R12
 	MOVQ   gu_base+0(FP), R13
 	CMPQ   R11, AX
-	JGE    done130
+	JGE    done133
 
-loop129:
+loop132:
 	VMOVUPD     (R12)(R11*1), Y8
 	VFMADD231PS (R8)(R11*1), Y8, Y4
 	VFMADD231PS (R9)(R11*1), Y8, Y5
@@ -2889,9 +2971,9 @@ loop129:
 	VFMADD231PS (DI)(R11*1), Y8, Y7
 	ADDQ        $0x00000020, R11
 	CMPQ        R11, AX
-	JLT         loop129
+	JLT         loop132
 
-done130:
+done133:
 	VUNPCKLPS    Y5, Y4, Y8
 	VUNPCKHPS    Y5, Y4, Y4
 	VADDPS       Y8, Y4, Y4
@@ -2915,7 +2997,7 @@ done130:
 	VFMADD231PD  Y4, Y5, Y3
 	MOVQ         gu_len+8(FP), R11
 	CMPQ         R11, $0x00
-	JEQ          skip131
+	JEQ          skip134
 	VMULPD       Y5, Y2, Y4
 	VCVTPD2PSY   Y4, X4
 	VMOVUPS      X4, (SP)
@@ -2927,9 +3009,9 @@ done130:
 	MOVQ         u_base+48(FP), R12
 	MOVQ         gu_base+0(FP), R13
 	CMPQ         R11, AX
-	JGE          done133
+	JGE          done136
 
-loop132:
+loop135:
 	VMOVUPD     (R13)(R11*1), Y8
 	VMOVUPD     (R12)(R11*1), Y9
 	VFMADD231PS (R8)(R11*1), Y4, Y8
@@ -2955,20 +3037,20 @@ loop132:
 	VMOVUPD     Y8, (R13)(R11*1)
 	ADDQ        $0x00000020, R11
 	CMPQ        R11, AX
-	JLT         loop132
+	JLT         loop135
 
-done133:
-skip131:
+done136:
+skip134:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop126
+	JLT  loop129
 
-done127:
+done130:
 	MOVQ gu_len+8(FP), AX
 	CMPQ AX, $0x00
-	JEQ  skip134
+	JEQ  skip137
 
-skip134:
+skip137:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -2996,13 +3078,13 @@ TEXT ·cellPanelAVX2(SB), NOSPLIT, $32-136
 	MOVQ         x_base+48(FP), BX
 	MOVQ         col_len+80(FP), SI
 	CMPQ         DX, SI
-	JGE          done136
+	JGE          done139
 
-loop135:
+loop138:
 	LEAQ       20(DX), DI
 	MOVQ       col_cap+88(FP), R8
 	CMPQ       DI, R8
-	JGT        skip137
+	JGT        skip140
 	MOVQ       col_base+72(FP), DI
 	MOVL       64(DI)(DX*4), R8
 	SHLQ       $0x06, R8
@@ -3017,7 +3099,7 @@ loop135:
 	SHLQ       $0x06, DI
 	PREFETCHT0 (BX)(DI*1)
 
-skip137:
+skip140:
 	VMOVUPD      (CX)(DX*8), Y10
 	VMAXPD       Y10, Y1, Y10
 	VMINPD       Y10, Y0, Y10
@@ -3044,9 +3126,9 @@ skip137:
 	VFMADD231PD  32(BX)(R10*1), Y10, Y9
 	ADDQ         $0x00000004, DX
 	CMPQ         DX, SI
-	JLT          loop135
+	JLT          loop138
 
-done136:
+done139:
 	VBROADCASTSD weight+120(FP), Y10
 	VADDPD       Y4, Y2, Y2
 	VADDPD       Y6, Y2, Y2
@@ -3064,18 +3146,18 @@ done136:
 	VMULPD       Y10, Y3, Y3
 	MOVQ         acc_len+8(FP), DX
 	CMPQ         DX, $0x00
-	JEQ          done138
+	JEQ          done141
 	XORQ         DX, DX
 	MOVQ         acc_base+0(FP), BX
 	MOVQ         col_len+80(FP), SI
 	CMPQ         DX, SI
-	JGE          done140
+	JGE          done143
 
-loop139:
+loop142:
 	LEAQ       20(DX), DI
 	MOVQ       col_cap+88(FP), R8
 	CMPQ       DI, R8
-	JGT        skip141
+	JGT        skip144
 	MOVQ       col_base+72(FP), DI
 	MOVL       64(DI)(DX*4), R8
 	SHLQ       $0x06, R8
@@ -3090,7 +3172,7 @@ loop139:
 	SHLQ       $0x06, DI
 	PREFETCHT0 (BX)(DI*1)
 
-skip141:
+skip144:
 	VMOVUPD      (CX)(DX*8), Y4
 	VMAXPD       Y4, Y1, Y4
 	VMINPD       Y4, Y0, Y4
@@ -3133,10 +3215,10 @@ skip141:
 	VMOVUPD      Y5, 32(BX)(R10*1)
 	ADDQ         $0x00000004, DX
 	CMPQ         DX, SI
-	JLT          loop139
+	JLT          loop142
 
-done140:
-done138:
+done143:
+done141:
 	VZEROUPPER
 	RET
 
@@ -3153,9 +3235,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	XORQ   BX, BX
 	LEAQ   -31(DX), SI
 	CMPQ   BX, SI
-	JGE    done143
+	JGE    done146
 
-loop142:
+loop145:
 	VMOVUPD     (AX)(BX*8), Z4
 	VMOVUPD     (CX)(BX*8), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -3170,24 +3252,24 @@ loop142:
 	VFMADD231PD Z4, Z5, Z3
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, SI
-	JLT         loop142
+	JLT         loop145
 
-done143:
+done146:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done145
+	JGE  done148
 
-loop144:
+loop147:
 	VMOVUPD     (AX)(BX*8), Z4
 	VMOVUPD     (CX)(BX*8), Z5
 	VFMADD231PD Z4, Z5, Z0
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, SI
-	JLT         loop144
+	JLT         loop147
 
-done145:
+done148:
 	SUBQ        BX, DX
-	JLE         done146
+	JLE         done149
 	MOVQ        $0x000000ff, SI
 	BZHIQ       DX, SI, SI
 	KMOVW       SI, K1
@@ -3195,7 +3277,7 @@ done145:
 	VMOVUPD.Z   (CX)(BX*8), K1, Z5
 	VFMADD231PD Z4, Z5, Z0
 
-done146:
+done149:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -3223,9 +3305,9 @@ TEXT ·gapAVX512(SB), NOSPLIT, $0-88
 	XORQ   SI, SI
 	LEAQ   -15(BX), DI
 	CMPQ   SI, DI
-	JGE    done148
+	JGE    done151
 
-loop147:
+loop150:
 	VMOVUPD     (AX)(SI*8), Z4
 	VMOVUPD     (CX)(SI*8), Z5
 	VMOVUPD     (DX)(SI*8), Z6
@@ -3248,14 +3330,14 @@ loop147:
 	VFMADD231PD Z5, Z4, Z3
 	ADDQ        $0x00000010, SI
 	CMPQ        SI, DI
-	JLT         loop147
+	JLT         loop150
 
-done148:
+done151:
 	LEAQ -7(BX), DI
 	CMPQ SI, DI
-	JGE  done150
+	JGE  done153
 
-loop149:
+loop152:
 	VMOVUPD     (AX)(SI*8), Z4
 	VMOVUPD     (CX)(SI*8), Z5
 	VMOVUPD     (DX)(SI*8), Z6
@@ -3268,11 +3350,11 @@ loop149:
 	VFMADD231PD Z5, Z4, Z2
 	ADDQ        $0x00000008, SI
 	CMPQ        SI, DI
-	JLT         loop149
+	JLT         loop152
 
-done150:
+done153:
 	SUBQ        SI, BX
-	JLE         done151
+	JLE         done154
 	MOVQ        $0x000000ff, DI
 	BZHIQ       BX, DI, DI
 	KMOVW       DI, K1
@@ -3287,7 +3369,7 @@ done150:
 	VANDPD      c7fffffffffffffff<>+0(SB), Z4, Z4
 	VFMADD231PD Z5, Z4, Z2
 
-done151:
+done154:
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
@@ -3319,9 +3401,9 @@ TEXT ·absMaxAVX512(SB), NOSPLIT, $0-32
 	XORQ   DX, DX
 	LEAQ   -31(CX), BX
 	CMPQ   DX, BX
-	JGE    done153
+	JGE    done156
 
-loop152:
+loop155:
 	VMOVUPD (AX)(DX*8), Z4
 	VANDPD  c7fffffffffffffff<>+0(SB), Z4, Z4
 	VMAXPD  Z0, Z4, Z0
@@ -3336,24 +3418,24 @@ loop152:
 	VMAXPD  Z3, Z4, Z3
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, BX
-	JLT     loop152
+	JLT     loop155
 
-done153:
+done156:
 	LEAQ -7(CX), BX
 	CMPQ DX, BX
-	JGE  done155
+	JGE  done158
 
-loop154:
+loop157:
 	VMOVUPD (AX)(DX*8), Z4
 	VANDPD  c7fffffffffffffff<>+0(SB), Z4, Z4
 	VMAXPD  Z0, Z4, Z0
 	ADDQ    $0x00000008, DX
 	CMPQ    DX, BX
-	JLT     loop154
+	JLT     loop157
 
-done155:
+done158:
 	SUBQ      DX, CX
-	JLE       done156
+	JLE       done159
 	MOVQ      $0x000000ff, BX
 	BZHIQ     CX, BX, BX
 	KMOVW     BX, K1
@@ -3361,7 +3443,7 @@ done155:
 	VANDPD    c7fffffffffffffff<>+0(SB), Z4, Z4
 	VMAXPD    Z0, Z4, Z0
 
-done156:
+done159:
 	VMAXPD        Z2, Z0, Z0
 	VMAXPD        Z3, Z1, Z1
 	VMAXPD        Z1, Z0, Z0
@@ -3385,9 +3467,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-56
 	XORQ         BX, BX
 	LEAQ         -31(DX), SI
 	CMPQ         BX, SI
-	JGE          done158
+	JGE          done161
 
-loop157:
+loop160:
 	VMOVUPD (CX)(BX*8), Z1
 	VMULPD  Z0, Z1, Z1
 	VMOVUPD Z1, (AX)(BX*8)
@@ -3402,24 +3484,24 @@ loop157:
 	VMOVUPD Z1, 192(AX)(BX*8)
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, SI
-	JLT     loop157
+	JLT     loop160
 
-done158:
+done161:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done160
+	JGE  done163
 
-loop159:
+loop162:
 	VMOVUPD (CX)(BX*8), Z1
 	VMULPD  Z0, Z1, Z1
 	VMOVUPD Z1, (AX)(BX*8)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, SI
-	JLT     loop159
+	JLT     loop162
 
-done160:
+done163:
 	SUBQ      BX, DX
-	JLE       done161
+	JLE       done164
 	MOVQ      $0x000000ff, SI
 	BZHIQ     DX, SI, SI
 	KMOVW     SI, K1
@@ -3427,7 +3509,7 @@ done160:
 	VMULPD    Z0, Z1, Z0
 	VMOVUPD   Z0, K1, (AX)(BX*8)
 
-done161:
+done164:
 	VZEROUPPER
 	RET
 
@@ -3443,9 +3525,9 @@ TEXT ·axpbyAVX512(SB), NOSPLIT, $0-88
 	XORQ         SI, SI
 	LEAQ         -31(BX), DI
 	CMPQ         SI, DI
-	JGE          done163
+	JGE          done166
 
-loop162:
+loop165:
 	VMOVUPD     (DX)(SI*8), Z2
 	VMULPD      Z1, Z2, Z2
 	VMOVUPD     (CX)(SI*8), Z3
@@ -3468,14 +3550,14 @@ loop162:
 	VMOVUPD     Z2, 192(AX)(SI*8)
 	ADDQ        $0x00000020, SI
 	CMPQ        SI, DI
-	JLT         loop162
+	JLT         loop165
 
-done163:
+done166:
 	LEAQ -7(BX), DI
 	CMPQ SI, DI
-	JGE  done165
+	JGE  done168
 
-loop164:
+loop167:
 	VMOVUPD     (DX)(SI*8), Z2
 	VMULPD      Z1, Z2, Z2
 	VMOVUPD     (CX)(SI*8), Z3
@@ -3483,11 +3565,11 @@ loop164:
 	VMOVUPD     Z2, (AX)(SI*8)
 	ADDQ        $0x00000008, SI
 	CMPQ        SI, DI
-	JLT         loop164
+	JLT         loop167
 
-done165:
+done168:
 	SUBQ        SI, BX
-	JLE         done166
+	JLE         done169
 	MOVQ        $0x000000ff, DI
 	BZHIQ       BX, DI, DI
 	KMOVW       DI, K1
@@ -3497,7 +3579,7 @@ done165:
 	VFMADD231PD Z0, Z2, Z1
 	VMOVUPD     Z1, K1, (AX)(SI*8)
 
-done166:
+done169:
 	VZEROUPPER
 	RET
 
@@ -3511,9 +3593,9 @@ TEXT ·lerpAVX512(SB), NOSPLIT, $0-56
 	XORQ         BX, BX
 	LEAQ         -31(DX), SI
 	CMPQ         BX, SI
-	JGE          done168
+	JGE          done171
 
-loop167:
+loop170:
 	VMOVUPD     (AX)(BX*8), Z1
 	VMOVUPD     (CX)(BX*8), Z2
 	VSUBPD      Z1, Z2, Z2
@@ -3536,14 +3618,14 @@ loop167:
 	VMOVUPD     Z1, 192(AX)(BX*8)
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, SI
-	JLT         loop167
+	JLT         loop170
 
-done168:
+done171:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done170
+	JGE  done173
 
-loop169:
+loop172:
 	VMOVUPD     (AX)(BX*8), Z1
 	VMOVUPD     (CX)(BX*8), Z2
 	VSUBPD      Z1, Z2, Z2
@@ -3551,11 +3633,11 @@ loop169:
 	VMOVUPD     Z1, (AX)(BX*8)
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, SI
-	JLT         loop169
+	JLT         loop172
 
-done170:
+done173:
 	SUBQ        BX, DX
-	JLE         done171
+	JLE         done174
 	MOVQ        $0x000000ff, SI
 	BZHIQ       DX, SI, SI
 	KMOVW       SI, K1
@@ -3565,7 +3647,7 @@ done170:
 	VFMADD231PD Z2, Z0, Z1
 	VMOVUPD     Z1, K1, (AX)(BX*8)
 
-done171:
+done174:
 	VZEROUPPER
 	RET
 
@@ -3579,9 +3661,9 @@ TEXT ·mulAVX512(SB), NOSPLIT, $0-72
 	XORQ SI, SI
 	LEAQ -31(BX), DI
 	CMPQ SI, DI
-	JGE  done173
+	JGE  done176
 
-loop172:
+loop175:
 	VMOVUPD (CX)(SI*8), Z0
 	VMOVUPD (DX)(SI*8), Z1
 	VMULPD  Z0, Z1, Z0
@@ -3600,25 +3682,25 @@ loop172:
 	VMOVUPD Z0, 192(AX)(SI*8)
 	ADDQ    $0x00000020, SI
 	CMPQ    SI, DI
-	JLT     loop172
+	JLT     loop175
 
-done173:
+done176:
 	LEAQ -7(BX), DI
 	CMPQ SI, DI
-	JGE  done175
+	JGE  done178
 
-loop174:
+loop177:
 	VMOVUPD (CX)(SI*8), Z0
 	VMOVUPD (DX)(SI*8), Z1
 	VMULPD  Z0, Z1, Z0
 	VMOVUPD Z0, (AX)(SI*8)
 	ADDQ    $0x00000008, SI
 	CMPQ    SI, DI
-	JLT     loop174
+	JLT     loop177
 
-done175:
+done178:
 	SUBQ      SI, BX
-	JLE       done176
+	JLE       done179
 	MOVQ      $0x000000ff, DI
 	BZHIQ     BX, DI, DI
 	KMOVW     DI, K1
@@ -3627,7 +3709,7 @@ done175:
 	VMULPD    Z0, Z1, Z0
 	VMOVUPD   Z0, K1, (AX)(SI*8)
 
-done176:
+done179:
 	VZEROUPPER
 	RET
 
@@ -3642,9 +3724,9 @@ TEXT ·rotateAVX512(SB), NOSPLIT, $0-64
 	XORQ         BX, BX
 	LEAQ         -15(DX), SI
 	CMPQ         BX, SI
-	JGE          done178
+	JGE          done181
 
-loop177:
+loop180:
 	VMOVUPD      (AX)(BX*8), Z2
 	VMOVUPD      (CX)(BX*8), Z3
 	VMULPD       Z0, Z2, Z4
@@ -3663,14 +3745,14 @@ loop177:
 	VMOVUPD      Z5, 64(CX)(BX*8)
 	ADDQ         $0x00000010, BX
 	CMPQ         BX, SI
-	JLT          loop177
+	JLT          loop180
 
-done178:
+done181:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done180
+	JGE  done183
 
-loop179:
+loop182:
 	VMOVUPD      (AX)(BX*8), Z2
 	VMOVUPD      (CX)(BX*8), Z3
 	VMULPD       Z0, Z2, Z4
@@ -3681,11 +3763,11 @@ loop179:
 	VMOVUPD      Z5, (CX)(BX*8)
 	ADDQ         $0x00000008, BX
 	CMPQ         BX, SI
-	JLT          loop179
+	JLT          loop182
 
-done180:
+done183:
 	SUBQ         BX, DX
-	JLE          done181
+	JLE          done184
 	MOVQ         $0x000000ff, SI
 	BZHIQ        DX, SI, SI
 	KMOVW        SI, K1
@@ -3698,7 +3780,7 @@ done180:
 	VMOVUPD      Z4, K1, (AX)(BX*8)
 	VMOVUPD      Z0, K1, (CX)(BX*8)
 
-done181:
+done184:
 	VZEROUPPER
 	RET
 
@@ -3715,9 +3797,9 @@ TEXT ·absDotAVX512(SB), NOSPLIT, $0-56
 	XORQ   BX, BX
 	LEAQ   -31(DX), SI
 	CMPQ   BX, SI
-	JGE    done183
+	JGE    done186
 
-loop182:
+loop185:
 	VMOVUPD (AX)(BX*8), Z4
 	VMOVUPD (CX)(BX*8), Z5
 	VMULPD  Z4, Z5, Z4
@@ -3740,14 +3822,14 @@ loop182:
 	VADDPD  Z4, Z3, Z3
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, SI
-	JLT     loop182
+	JLT     loop185
 
-done183:
+done186:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done185
+	JGE  done188
 
-loop184:
+loop187:
 	VMOVUPD (AX)(BX*8), Z4
 	VMOVUPD (CX)(BX*8), Z5
 	VMULPD  Z4, Z5, Z4
@@ -3755,11 +3837,11 @@ loop184:
 	VADDPD  Z4, Z0, Z0
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, SI
-	JLT     loop184
+	JLT     loop187
 
-done185:
+done188:
 	SUBQ      BX, DX
-	JLE       done186
+	JLE       done189
 	MOVQ      $0x000000ff, SI
 	BZHIQ     DX, SI, SI
 	KMOVW     SI, K1
@@ -3769,7 +3851,7 @@ done185:
 	VANDPD    c7fffffffffffffff<>+0(SB), Z4, Z4
 	VADDPD    Z4, Z0, Z0
 
-done186:
+done189:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -3794,9 +3876,9 @@ TEXT ·axpyFlushAVX512(SB), NOSPLIT, $0-64
 	XORQ         BX, BX
 	LEAQ         -15(DX), SI
 	CMPQ         BX, SI
-	JGE          done188
+	JGE          done191
 
-loop187:
+loop190:
 	VMOVUPD     (AX)(BX*8), Z2
 	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z3
 	VMULPD      Z1, Z3, Z3
@@ -3819,14 +3901,14 @@ loop187:
 	VMOVUPD     Z5, 64(AX)(BX*8)
 	ADDQ        $0x00000010, BX
 	CMPQ        BX, SI
-	JLT         loop187
+	JLT         loop190
 
-done188:
+done191:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done190
+	JGE  done193
 
-loop189:
+loop192:
 	VMOVUPD     (AX)(BX*8), Z2
 	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z3
 	VMULPD      Z1, Z3, Z3
@@ -3839,11 +3921,11 @@ loop189:
 	VMOVUPD     Z6, (AX)(BX*8)
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, SI
-	JLT         loop189
+	JLT         loop192
 
-done190:
+done193:
 	SUBQ        BX, DX
-	JLE         done191
+	JLE         done194
 	MOVQ        $0x000000ff, SI
 	BZHIQ       DX, SI, SI
 	KMOVW       SI, K1
@@ -3858,7 +3940,7 @@ done190:
 	VBLENDMPD   Z3, Z2, K2, Z7
 	VMOVUPD     Z7, K1, (AX)(BX*8)
 
-done191:
+done194:
 	VZEROUPPER
 	RET
 
@@ -3884,9 +3966,9 @@ TEXT ·dot4AVX512(SB), NOSPLIT, $0-80
 	XORQ   R8, R8
 	LEAQ   -15(DI), R9
 	CMPQ   R8, R9
-	JGE    done193
+	JGE    done196
 
-loop192:
+loop195:
 	VMOVUPD     (SI)(R8*8), Z8
 	VMOVUPD     (AX)(R8*8), Z9
 	VFMADD231PD Z9, Z8, Z0
@@ -3907,14 +3989,14 @@ loop192:
 	VFMADD231PD Z9, Z8, Z7
 	ADDQ        $0x00000010, R8
 	CMPQ        R8, R9
-	JLT         loop192
+	JLT         loop195
 
-done193:
+done196:
 	LEAQ -7(DI), R9
 	CMPQ R8, R9
-	JGE  done195
+	JGE  done198
 
-loop194:
+loop197:
 	VMOVUPD     (SI)(R8*8), Z8
 	VMOVUPD     (AX)(R8*8), Z9
 	VFMADD231PD Z9, Z8, Z0
@@ -3926,11 +4008,11 @@ loop194:
 	VFMADD231PD Z9, Z8, Z6
 	ADDQ        $0x00000008, R8
 	CMPQ        R8, R9
-	JLT         loop194
+	JLT         loop197
 
-done195:
+done198:
 	SUBQ        R8, DI
-	JLE         done196
+	JLE         done199
 	MOVQ        $0x000000ff, R9
 	BZHIQ       DI, R9, R9
 	KMOVW       R9, K1
@@ -3944,7 +4026,7 @@ done195:
 	VMOVUPD.Z   (CX)(R8*8), K1, Z9
 	VFMADD231PD Z9, Z8, Z6
 
-done196:
+done199:
 	MOVQ          dst_base+0(FP), AX
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
@@ -4000,9 +4082,9 @@ TEXT ·axpy4AVX512(SB), NOSPLIT, $0-80
 	XORQ         R8, R8
 	LEAQ         -15(DI), R9
 	CMPQ         R8, R9
-	JGE          done198
+	JGE          done201
 
-loop197:
+loop200:
 	VMOVUPD     (SI)(R8*8), Z4
 	VMOVUPD     (AX)(R8*8), Z5
 	VFMADD231PD Z5, Z0, Z4
@@ -4025,14 +4107,14 @@ loop197:
 	VMOVUPD     Z4, 64(SI)(R8*8)
 	ADDQ        $0x00000010, R8
 	CMPQ        R8, R9
-	JLT         loop197
+	JLT         loop200
 
-done198:
+done201:
 	LEAQ -7(DI), R9
 	CMPQ R8, R9
-	JGE  done200
+	JGE  done203
 
-loop199:
+loop202:
 	VMOVUPD     (SI)(R8*8), Z4
 	VMOVUPD     (AX)(R8*8), Z5
 	VFMADD231PD Z5, Z0, Z4
@@ -4045,11 +4127,11 @@ loop199:
 	VMOVUPD     Z4, (SI)(R8*8)
 	ADDQ        $0x00000008, R8
 	CMPQ        R8, R9
-	JLT         loop199
+	JLT         loop202
 
-done200:
+done203:
 	SUBQ        R8, DI
-	JLE         done201
+	JLE         done204
 	MOVQ        $0x000000ff, R9
 	BZHIQ       DI, R9, R9
 	KMOVW       R9, K1
@@ -4064,7 +4146,7 @@ done200:
 	VFMADD231PD Z0, Z3, Z4
 	VMOVUPD     Z4, K1, (SI)(R8*8)
 
-done201:
+done204:
 	VZEROUPPER
 	RET
 
@@ -4075,9 +4157,9 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-120
 	XORQ CX, CX
 	LEAQ -23(AX), DX
 	CMPQ CX, DX
-	JGE  done203
+	JGE  done206
 
-loop202:
+loop205:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -4102,9 +4184,9 @@ loop202:
 	XORQ   R11, R11
 	MOVQ   depth+104(FP), R12
 	CMPQ   R11, R12
-	JGE    done205
+	JGE    done208
 
-loop204:
+loop207:
 	VMOVUPD      (SI)(CX*8), Z12
 	VMOVUPD      64(SI)(CX*8), Z13
 	VMOVUPD      128(SI)(CX*8), Z14
@@ -4128,9 +4210,9 @@ loop204:
 	ADDQ         R9, SI
 	ADDQ         $0x00000001, R11
 	CMPQ         R11, R12
-	JLT          loop204
+	JLT          loop207
 
-done205:
+done208:
 	MOVQ    c_base+0(FP), BX
 	MOVQ    ldc+24(FP), SI
 	SHLQ    $0x03, SI
@@ -4176,14 +4258,14 @@ done205:
 	ADDQ    SI, BX
 	ADDQ    $0x00000018, CX
 	CMPQ    CX, DX
-	JLT     loop202
+	JLT     loop205
 
-done203:
+done206:
 	LEAQ -7(AX), DX
 	CMPQ CX, DX
-	JGE  done207
+	JGE  done210
 
-loop206:
+loop209:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -4200,9 +4282,9 @@ loop206:
 	XORQ   R11, R11
 	MOVQ   depth+104(FP), R12
 	CMPQ   R11, R12
-	JGE    done209
+	JGE    done212
 
-loop208:
+loop211:
 	VMOVUPD      (SI)(CX*8), Z4
 	VBROADCASTSD (BX), Z5
 	VFMADD231PD  Z4, Z5, Z0
@@ -4216,9 +4298,9 @@ loop208:
 	ADDQ         R9, SI
 	ADDQ         $0x00000001, R11
 	CMPQ         R11, R12
-	JLT          loop208
+	JLT          loop211
 
-done209:
+done212:
 	MOVQ    c_base+0(FP), BX
 	MOVQ    ldc+24(FP), SI
 	SHLQ    $0x03, SI
@@ -4240,11 +4322,11 @@ done209:
 	ADDQ    SI, BX
 	ADDQ    $0x00000008, CX
 	CMPQ    CX, DX
-	JLT     loop206
+	JLT     loop209
 
-done207:
+done210:
 	SUBQ   CX, AX
-	JLE    done210
+	JLE    done213
 	MOVQ   $0x000000ff, DX
 	BZHIQ  AX, DX, DX
 	KMOVW  DX, K1
@@ -4264,9 +4346,9 @@ done207:
 	XORQ   R9, R9
 	MOVQ   depth+104(FP), R10
 	CMPQ   R9, R10
-	JGE    done212
+	JGE    done215
 
-loop211:
+loop214:
 	VMOVUPD.Z    (DX)(CX*8), K1, Z4
 	VBROADCASTSD (AX), Z5
 	VFMADD231PD  Z4, Z5, Z0
@@ -4280,9 +4362,9 @@ loop211:
 	ADDQ         DI, DX
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, R10
-	JLT          loop211
+	JLT          loop214
 
-done212:
+done215:
 	MOVQ      c_base+0(FP), AX
 	MOVQ      ldc+24(FP), DX
 	SHLQ      $0x03, DX
@@ -4303,7 +4385,7 @@ done212:
 	VMOVUPD   Z0, K1, (AX)(CX*8)
 	ADDQ      DX, AX
 
-done210:
+done213:
 	VZEROUPPER
 	RET
 
@@ -4321,20 +4403,20 @@ TEXT ·quadraticAVX512(SB), NOSPLIT, $0-104
 	XORQ R10, R10
 	LEAQ -7(BX), R11
 	CMPQ R10, R11
-	JGE  done214
+	JGE  done217
 
-loop213:
+loop216:
 	VMOVUPD (CX)(R10*8), Z0
 	VSUBPD  (SI)(R10*8), Z0, Z0
 	VMOVUPD Z0, (DX)(R10*8)
 	ADDQ    $0x00000008, R10
 	CMPQ    R10, R11
-	JLT     loop213
+	JLT     loop216
 
-done214:
+done217:
 	MOVQ      BX, R11
 	SUBQ      R10, R11
-	JLE       done215
+	JLE       done218
 	MOVQ      $0x000000ff, R12
 	BZHIQ     R11, R12, R12
 	KMOVW     R12, K1
@@ -4342,22 +4424,22 @@ done214:
 	VSUBPD    (SI)(R10*8), Z0, Z0
 	VMOVUPD   Z0, (DX)(R10*8)
 
-done215:
+done218:
 	VXORPD Z0, Z0, Z0
 	XORQ   CX, CX
 	CMPQ   CX, DI
-	JGE    done217
+	JGE    done220
 
-loop216:
+loop219:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	XORQ   SI, SI
 	CMPQ   SI, BX
-	JGE    done219
+	JGE    done222
 
-loop218:
+loop221:
 	VBROADCASTSD (DX)(SI*8), Z5
 	VFMADD231PD  (R9), Z5, Z1
 	VFMADD231PD  64(R9), Z5, Z2
@@ -4367,9 +4449,9 @@ loop218:
 	ADDQ         $0x00000100, R9
 	ADDQ         $0x00000002, SI
 	CMPQ         SI, BX
-	JLT          loop218
+	JLT          loop221
 
-done219:
+done222:
 	VMOVUPD     (R8)(CX*8), Z5
 	VADDPD      Z1, Z3, Z1
 	VADDPD      Z1, Z5, Z1
@@ -4384,9 +4466,9 @@ done219:
 	VFMADD231PD 64(DX)(CX*8), Z1, Z0
 	ADDQ        $0x00000010, CX
 	CMPQ        CX, DI
-	JLT         loop216
+	JLT         loop219
 
-done217:
+done220:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -4409,9 +4491,9 @@ TEXT ·powerAVX512(SB), NOSPLIT, $0-72
 	XORQ         BX, BX
 	LEAQ         -7(DX), SI
 	CMPQ         BX, SI
-	JGE          done221
+	JGE          done224
 
-loop220:
+loop223:
 	VMOVUPD      (CX)(BX*8), Z3
 	VANDPD       c7fffffffffffffff<>+0(SB), Z3, Z4
 	VDIVPD       Z0, Z4, Z4
@@ -4479,11 +4561,11 @@ loop220:
 	VMOVUPD      Z3, (AX)(BX*8)
 	ADDQ         $0x00000008, BX
 	CMPQ         BX, SI
-	JLT          loop220
+	JLT          loop223
 
-done221:
+done224:
 	SUBQ         BX, DX
-	JLE          done222
+	JLE          done225
 	MOVQ         $0x000000ff, SI
 	BZHIQ        DX, SI, SI
 	KMOVW        SI, K1
@@ -4553,7 +4635,7 @@ done221:
 	VORPD        Z8, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(BX*8)
 
-done222:
+done225:
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPD        Y0, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X0
@@ -4572,9 +4654,9 @@ TEXT ·logAVX512(SB), NOSPLIT, $0-24
 	XORQ DX, DX
 	LEAQ -7(CX), BX
 	CMPQ DX, BX
-	JGE  done224
+	JGE  done227
 
-loop223:
+loop226:
 	VMOVUPD     (AX)(DX*8), Z0
 	VPADDQ      c00095f619980c433<>+0(SB), Z0, Z0
 	VPSRLQ      $0x34, Z0, Z1
@@ -4604,11 +4686,11 @@ loop223:
 	VMOVUPD     Z0, (AX)(DX*8)
 	ADDQ        $0x00000008, DX
 	CMPQ        DX, BX
-	JLT         loop223
+	JLT         loop226
 
-done224:
+done227:
 	SUBQ        DX, CX
-	JLE         done225
+	JLE         done228
 	MOVQ        $0x000000ff, BX
 	BZHIQ       CX, BX, BX
 	KMOVW       BX, K1
@@ -4640,7 +4722,89 @@ done224:
 	VFMADD231PD c3fe62e42fefa39ef<>+0(SB), Z1, Z0
 	VMOVUPD     Z0, K1, (AX)(DX*8)
 
-done225:
+done228:
+	VZEROUPPER
+	RET
+
+// func expAVX512(x []float64)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·expAVX512(SB), NOSPLIT, $0-24
+	MOVQ x_base+0(FP), AX
+	MOVQ x_len+8(FP), CX
+	XORQ DX, DX
+	LEAQ -7(CX), BX
+	CMPQ DX, BX
+	JGE  done230
+
+loop229:
+	VMOVUPD      (AX)(DX*8), Z0
+	VMOVUPD      cc085e00000000000<>+0(SB), Z1
+	VMAXPD       Z0, Z1, Z0
+	VMOVUPD      c4338000000000000<>+0(SB), Z1
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Z0, Z1
+	VSUBPD       c4338000000000000<>+0(SB), Z1, Z2
+	VFNMADD231PD c3fe62e4200000000<>+0(SB), Z2, Z0
+	VFNMADD231PD c3e9fdf473de6af28<>+0(SB), Z2, Z0
+	VPSLLQ       $0x34, Z1, Z1
+	VPADDQ       c3ff0000000000000<>+0(SB), Z1, Z1
+	VMULPD       Z0, Z0, Z2
+	VMOVUPD      c3de6124613a86d0a<>+0(SB), Z3
+	VMOVUPD      c3e21eed8eff8d898<>+0(SB), Z4
+	VFMADD213PD  c3e5ae64567f544e4<>+0(SB), Z2, Z3
+	VFMADD213PD  c3e927e4fb7789f5d<>+0(SB), Z2, Z4
+	VFMADD213PD  c3ec71de3a556c734<>+0(SB), Z2, Z3
+	VFMADD213PD  c3efa01a01a01a01a<>+0(SB), Z2, Z4
+	VFMADD213PD  c3f2a01a01a01a01a<>+0(SB), Z2, Z3
+	VFMADD213PD  c3f56c16c16c16c17<>+0(SB), Z2, Z4
+	VFMADD213PD  c3f81111111111111<>+0(SB), Z2, Z3
+	VFMADD213PD  c3fa5555555555555<>+0(SB), Z2, Z4
+	VFMADD213PD  c3fc5555555555555<>+0(SB), Z2, Z3
+	VFMADD213PD  c3fe0000000000000<>+0(SB), Z2, Z4
+	VFMADD213PD  c3ff0000000000000<>+0(SB), Z2, Z3
+	VFMADD213PD  c3ff0000000000000<>+0(SB), Z2, Z4
+	VFMADD231PD  Z3, Z0, Z4
+	VMULPD       Z1, Z4, Z0
+	VMOVUPD      Z0, (AX)(DX*8)
+	ADDQ         $0x00000008, DX
+	CMPQ         DX, BX
+	JLT          loop229
+
+done230:
+	SUBQ         DX, CX
+	JLE          done231
+	MOVQ         $0x000000ff, BX
+	BZHIQ        CX, BX, BX
+	KMOVW        BX, K1
+	VMOVUPD.Z    (AX)(DX*8), K1, Z0
+	VMOVUPD      cc085e00000000000<>+0(SB), Z1
+	VMAXPD       Z0, Z1, Z0
+	VMOVUPD      c4338000000000000<>+0(SB), Z1
+	VFMADD231PD  c3ff71547652b82fe<>+0(SB), Z0, Z1
+	VSUBPD       c4338000000000000<>+0(SB), Z1, Z2
+	VFNMADD231PD c3fe62e4200000000<>+0(SB), Z2, Z0
+	VFNMADD231PD c3e9fdf473de6af28<>+0(SB), Z2, Z0
+	VPSLLQ       $0x34, Z1, Z1
+	VPADDQ       c3ff0000000000000<>+0(SB), Z1, Z1
+	VMULPD       Z0, Z0, Z2
+	VMOVUPD      c3de6124613a86d0a<>+0(SB), Z3
+	VMOVUPD      c3e21eed8eff8d898<>+0(SB), Z4
+	VFMADD213PD  c3e5ae64567f544e4<>+0(SB), Z2, Z3
+	VFMADD213PD  c3e927e4fb7789f5d<>+0(SB), Z2, Z4
+	VFMADD213PD  c3ec71de3a556c734<>+0(SB), Z2, Z3
+	VFMADD213PD  c3efa01a01a01a01a<>+0(SB), Z2, Z4
+	VFMADD213PD  c3f2a01a01a01a01a<>+0(SB), Z2, Z3
+	VFMADD213PD  c3f56c16c16c16c17<>+0(SB), Z2, Z4
+	VFMADD213PD  c3f81111111111111<>+0(SB), Z2, Z3
+	VFMADD213PD  c3fa5555555555555<>+0(SB), Z2, Z4
+	VFMADD213PD  c3fc5555555555555<>+0(SB), Z2, Z3
+	VFMADD213PD  c3fe0000000000000<>+0(SB), Z2, Z4
+	VFMADD213PD  c3ff0000000000000<>+0(SB), Z2, Z3
+	VFMADD213PD  c3ff0000000000000<>+0(SB), Z2, Z4
+	VFMADD231PD  Z3, Z0, Z4
+	VMULPD       Z1, Z4, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+
+done231:
 	VZEROUPPER
 	RET
 
@@ -4656,9 +4820,9 @@ TEXT ·logisticAVX512(SB), NOSPLIT, $0-104
 	XORQ   DI, DI
 	LEAQ   -7(SI), R8
 	CMPQ   DI, R8
-	JGE    done227
+	JGE    done233
 
-loop226:
+loop232:
 	VMOVUPD      (DX)(DI*8), Z1
 	VXORPD       c8000000000000000<>+0(SB), Z1, Z1
 	VMOVUPD      (BX)(DI*8), Z4
@@ -4734,11 +4898,11 @@ loop226:
 	VMOVUPD      Z1, (AX)(DI*8)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, R8
-	JLT          loop226
+	JLT          loop232
 
-done227:
+done233:
 	SUBQ         DI, SI
-	JLE          done228
+	JLE          done234
 	MOVQ         $0x000000ff, R8
 	BZHIQ        SI, R8, R8
 	KMOVW        R8, K1
@@ -4816,7 +4980,7 @@ done227:
 	VMULPD       Z3, Z1, Z1
 	VMOVUPD      Z1, K1, (AX)(DI*8)
 
-done228:
+done234:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -4842,9 +5006,9 @@ TEXT ·huberAVX512(SB), NOSPLIT, $0-112
 	XORQ         DI, DI
 	LEAQ         -15(SI), R8
 	CMPQ         DI, R8
-	JGE          done230
+	JGE          done236
 
-loop229:
+loop235:
 	VMOVUPD      (DX)(DI*8), Z4
 	VMOVUPD      (CX)(DI*8), Z5
 	VSUBPD       Z4, Z5, Z4
@@ -4869,14 +5033,14 @@ loop229:
 	VMOVUPD      Z6, 64(AX)(DI*8)
 	ADDQ         $0x00000010, DI
 	CMPQ         DI, R8
-	JLT          loop229
+	JLT          loop235
 
-done230:
+done236:
 	LEAQ -7(SI), R8
 	CMPQ DI, R8
-	JGE  done232
+	JGE  done238
 
-loop231:
+loop237:
 	VMOVUPD      (DX)(DI*8), Z4
 	VMOVUPD      (CX)(DI*8), Z5
 	VSUBPD       Z4, Z5, Z4
@@ -4890,11 +5054,11 @@ loop231:
 	VMOVUPD      Z6, (AX)(DI*8)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, R8
-	JLT          loop231
+	JLT          loop237
 
-done232:
+done238:
 	SUBQ         DI, SI
-	JLE          done233
+	JLE          done239
 	MOVQ         $0x000000ff, R8
 	BZHIQ        SI, R8, R8
 	KMOVW        R8, K1
@@ -4910,7 +5074,7 @@ done232:
 	VFMADD231PD  Z4, Z1, Z2
 	VMOVUPD      Z1, K1, (AX)(DI*8)
 
-done233:
+done239:
 	VADDPD        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPD        Y0, Y2, Y2
@@ -4935,9 +5099,9 @@ TEXT ·dot32AVX512(SB), NOSPLIT, $0-56
 	MOVQ   x_len+8(FP), BX
 	SUBQ   $0x3f, BX
 	CMPQ   DX, BX
-	JGE    done235
+	JGE    done241
 
-loop234:
+loop240:
 	VMOVUPD     (CX)(DX*4), Z4
 	VFMADD231PS (AX)(DX*4), Z4, Z0
 	VMOVUPD     64(CX)(DX*4), Z4
@@ -4948,22 +5112,22 @@ loop234:
 	VFMADD231PS 192(AX)(DX*4), Z4, Z3
 	ADDQ        $0x00000040, DX
 	CMPQ        DX, BX
-	JLT         loop234
+	JLT         loop240
 
-done235:
+done241:
 	MOVQ x_len+8(FP), BX
 	SUBQ $0x0f, BX
 	CMPQ DX, BX
-	JGE  done237
+	JGE  done243
 
-loop236:
+loop242:
 	VMOVUPD     (CX)(DX*4), Z4
 	VFMADD231PS (AX)(DX*4), Z4, Z0
 	ADDQ        $0x00000010, DX
 	CMPQ        DX, BX
-	JLT         loop236
+	JLT         loop242
 
-done237:
+done243:
 	VADDPS        Z1, Z0, Z0
 	VADDPS        Z2, Z0, Z0
 	VADDPS        Z3, Z0, Z0
@@ -4992,9 +5156,9 @@ TEXT ·axpby32AVX512(SB), NOSPLIT, $0-88
 	MOVQ         dst_len+8(FP), SI
 	SUBQ         $0x3f, SI
 	CMPQ         BX, SI
-	JGE          done239
+	JGE          done245
 
-loop238:
+loop244:
 	VMULPS      (DX)(BX*4), Z1, Z2
 	VFMADD231PS (CX)(BX*4), Z0, Z2
 	VMOVUPS     Z2, (AX)(BX*4)
@@ -5009,23 +5173,23 @@ loop238:
 	VMOVUPS     Z2, 192(AX)(BX*4)
 	ADDQ        $0x00000040, BX
 	CMPQ        BX, SI
-	JLT         loop238
+	JLT         loop244
 
-done239:
+done245:
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x0f, SI
 	CMPQ BX, SI
-	JGE  done241
+	JGE  done247
 
-loop240:
+loop246:
 	VMULPS      (DX)(BX*4), Z1, Z2
 	VFMADD231PS (CX)(BX*4), Z0, Z2
 	VMOVUPS     Z2, (AX)(BX*4)
 	ADDQ        $0x00000010, BX
 	CMPQ        BX, SI
-	JLT         loop240
+	JLT         loop246
 
-done241:
+done247:
 	VZEROUPPER
 	RET
 
@@ -5039,9 +5203,9 @@ TEXT ·mul32AVX512(SB), NOSPLIT, $0-72
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x3f, SI
 	CMPQ BX, SI
-	JGE  done243
+	JGE  done249
 
-loop242:
+loop248:
 	VMOVUPD (DX)(BX*4), Z0
 	VMULPS  (CX)(BX*4), Z0, Z0
 	VMOVUPS Z0, (AX)(BX*4)
@@ -5056,23 +5220,23 @@ loop242:
 	VMOVUPS Z0, 192(AX)(BX*4)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, SI
-	JLT     loop242
+	JLT     loop248
 
-done243:
+done249:
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x0f, SI
 	CMPQ BX, SI
-	JGE  done245
+	JGE  done251
 
-loop244:
+loop250:
 	VMOVUPD (DX)(BX*4), Z0
 	VMULPS  (CX)(BX*4), Z0, Z0
 	VMOVUPS Z0, (AX)(BX*4)
 	ADDQ    $0x00000010, BX
 	CMPQ    BX, SI
-	JLT     loop244
+	JLT     loop250
 
-done245:
+done251:
 	VZEROUPPER
 	RET
 
@@ -5082,7 +5246,7 @@ TEXT ·cellFactorsAVX512(SB), NOSPLIT, $32-192
 	MOVQ         u_len+56(FP), AX
 	IMUL3Q       $0x00000008, AX, AX
 	CMPQ         AX, $0x00000040
-	JNE          wider246
+	JNE          wider252
 	VXORPD       Z0, Z0, Z0
 	MOVQ         u_base+48(FP), CX
 	VMOVUPD      (CX), Z1
@@ -5096,13 +5260,13 @@ TEXT ·cellFactorsAVX512(SB), NOSPLIT, $32-192
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done248
+	JGE          done254
 
-loop247:
+loop253:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip249
+	JGT        skip255
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -5125,7 +5289,7 @@ loop247:
 	PREFETCHT0 (DI)
 	PREFETCHT0 (DI)(BX*1)
 
-skip249:
+skip255:
 	MOVQ          col_base+96(FP), DI
 	MOVL          (DI)(CX*4), R8
 	MOVL          4(DI)(CX*4), R9
@@ -5171,7 +5335,7 @@ skip249:
 	VFMADD231PD   Y6, Y7, Y5
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip250
+	JEQ           skip256
 	VMULPD        Y7, Y4, Y6
 	VMOVUPD       Y6, (SP)
 	VBROADCASTSD  (SP), Z6
@@ -5199,19 +5363,19 @@ skip249:
 	VFMADD231PD   Z1, Z9, Z6
 	VMOVUPD       Z6, (DI)
 
-skip250:
+skip256:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop247
+	JLT  loop253
 
-done248:
+done254:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip251
+	JEQ     skip257
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z0, (AX)
 
-skip251:
+skip257:
 	VEXTRACTF128 $0x01, Y5, X0
 	VADDPD       X0, X5, X5
 	VUNPCKHPD    X5, X5, X0
@@ -5220,9 +5384,9 @@ skip251:
 	VZEROUPPER
 	RET
 
-wider246:
+wider252:
 	CMPQ         AX, $0x00000080
-	JNE          wider252
+	JNE          wider258
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	MOVQ         u_base+48(FP), CX
@@ -5239,13 +5403,13 @@ wider246:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done254
+	JGE          done260
 
-loop253:
+loop259:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip255
+	JGT        skip261
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -5276,7 +5440,7 @@ loop253:
 	PREFETCHT0 64(DI)
 	PREFETCHT0 64(DI)(BX*1)
 
-skip255:
+skip261:
 	MOVQ          col_base+96(FP), DI
 	MOVL          (DI)(CX*4), R8
 	MOVL          4(DI)(CX*4), R9
@@ -5326,7 +5490,7 @@ skip255:
 	VFMADD231PD   Y8, Y9, Y7
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip256
+	JEQ           skip262
 	VMULPD        Y9, Y6, Y8
 	VMOVUPD       Y8, (SP)
 	VBROADCASTSD  (SP), Z8
@@ -5374,21 +5538,21 @@ skip255:
 	VFMADD231PD   Z3, Z11, Z8
 	VMOVUPD       Z8, 64(DI)
 
-skip256:
+skip262:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop253
+	JLT  loop259
 
-done254:
+done260:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip257
+	JEQ     skip263
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z0, (AX)
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z1, 64(AX)
 
-skip257:
+skip263:
 	VEXTRACTF128 $0x01, Y7, X0
 	VADDPD       X0, X7, X7
 	VUNPCKHPD    X7, X7, X0
@@ -5397,7 +5561,7 @@ skip257:
 	VZEROUPPER
 	RET
 
-wider252:
+wider258:
 	VBROADCASTSD rho+176(FP), Y0
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	VBROADCASTSD weight+168(FP), Y2
@@ -5408,13 +5572,13 @@ wider252:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done259
+	JGE          done265
 
-loop258:
+loop264:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip260
+	JGT        skip266
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -5453,7 +5617,7 @@ loop258:
 	PREFETCHT0 128(DI)
 	PREFETCHT0 128(DI)(BX*1)
 
-skip260:
+skip266:
 	MOVQ   col_base+96(FP), DI
 	MOVL   (DI)(CX*4), R8
 	MOVL   4(DI)(CX*4), R9
@@ -5475,9 +5639,9 @@ skip260:
 	MOVQ   u_base+48(FP), R12
 	MOVQ   gu_base+0(FP), R13
 	CMPQ   R11, AX
-	JGE    done262
+	JGE    done268
 
-loop261:
+loop267:
 	VMOVUPD     (R12)(R11*1), Z8
 	VFMADD231PD (R8)(R11*1), Z8, Z4
 	VFMADD231PD (R9)(R11*1), Z8, Z5
@@ -5485,9 +5649,9 @@ loop261:
 	VFMADD231PD (DI)(R11*1), Z8, Z7
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, AX
-	JLT         loop261
+	JLT         loop267
 
-done262:
+done268:
 	VEXTRACTF64X4 $0x01, Z4, Y8
 	VADDPD        Y4, Y8, Y8
 	VEXTRACTF64X4 $0x01, Z5, Y4
@@ -5512,7 +5676,7 @@ done262:
 	VFMADD231PD   Y4, Y5, Y3
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip263
+	JEQ           skip269
 	VMULPD        Y5, Y2, Y4
 	VMOVUPD       Y4, (SP)
 	VBROADCASTSD  (SP), Z4
@@ -5523,9 +5687,9 @@ done262:
 	MOVQ          u_base+48(FP), R12
 	MOVQ          gu_base+0(FP), R13
 	CMPQ          R11, AX
-	JGE           done265
+	JGE           done271
 
-loop264:
+loop270:
 	VMOVUPD     (R13)(R11*1), Z8
 	VMOVUPD     (R12)(R11*1), Z9
 	VFMADD231PD (R8)(R11*1), Z4, Z8
@@ -5551,20 +5715,20 @@ loop264:
 	VMOVUPD     Z8, (R13)(R11*1)
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, AX
-	JLT         loop264
+	JLT         loop270
 
-done265:
-skip263:
+done271:
+skip269:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop258
+	JLT  loop264
 
-done259:
+done265:
 	MOVQ gu_len+8(FP), AX
 	CMPQ AX, $0x00
-	JEQ  skip266
+	JEQ  skip272
 
-skip266:
+skip272:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -5579,7 +5743,7 @@ TEXT ·cellFactors32AVX512(SB), NOSPLIT, $32-192
 	MOVQ         u_len+56(FP), AX
 	IMUL3Q       $0x00000004, AX, AX
 	CMPQ         AX, $0x00000040
-	JNE          wider267
+	JNE          wider273
 	VXORPD       Z0, Z0, Z0
 	MOVQ         u_base+48(FP), CX
 	VMOVUPD      (CX), Z1
@@ -5593,13 +5757,13 @@ TEXT ·cellFactors32AVX512(SB), NOSPLIT, $32-192
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done269
+	JGE          done275
 
-loop268:
+loop274:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip270
+	JGT        skip276
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -5622,7 +5786,7 @@ loop268:
 	PREFETCHT0 (DI)
 	PREFETCHT0 (DI)(BX*1)
 
-skip270:
+skip276:
 	MOVQ          col_base+96(FP), DI
 	MOVL          (DI)(CX*4), R8
 	MOVL          4(DI)(CX*4), R9
@@ -5669,7 +5833,7 @@ skip270:
 	VFMADD231PD   Y6, Y7, Y5
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip271
+	JEQ           skip277
 	VMULPD        Y7, Y4, Y6
 	VCVTPD2PSY    Y6, X6
 	VMOVUPS       X6, (SP)
@@ -5698,19 +5862,19 @@ skip270:
 	VFMADD231PS   Z1, Z9, Z6
 	VMOVUPD       Z6, (DI)
 
-skip271:
+skip277:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop268
+	JLT  loop274
 
-done269:
+done275:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip272
+	JEQ     skip278
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z0, (AX)
 
-skip272:
+skip278:
 	VEXTRACTF128 $0x01, Y5, X0
 	VADDPD       X0, X5, X5
 	VUNPCKHPD    X5, X5, X0
@@ -5719,9 +5883,9 @@ skip272:
 	VZEROUPPER
 	RET
 
-wider267:
+wider273:
 	CMPQ         AX, $0x00000080
-	JNE          wider273
+	JNE          wider279
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	MOVQ         u_base+48(FP), CX
@@ -5738,13 +5902,13 @@ wider267:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done275
+	JGE          done281
 
-loop274:
+loop280:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip276
+	JGT        skip282
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -5775,7 +5939,7 @@ loop274:
 	PREFETCHT0 64(DI)
 	PREFETCHT0 64(DI)(BX*1)
 
-skip276:
+skip282:
 	MOVQ          col_base+96(FP), DI
 	MOVL          (DI)(CX*4), R8
 	MOVL          4(DI)(CX*4), R9
@@ -5826,7 +5990,7 @@ skip276:
 	VFMADD231PD   Y8, Y9, Y7
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip277
+	JEQ           skip283
 	VMULPD        Y9, Y6, Y8
 	VCVTPD2PSY    Y8, X8
 	VMOVUPS       X8, (SP)
@@ -5875,21 +6039,21 @@ skip276:
 	VFMADD231PS   Z3, Z11, Z8
 	VMOVUPD       Z8, 64(DI)
 
-skip277:
+skip283:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop274
+	JLT  loop280
 
-done275:
+done281:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip278
+	JEQ     skip284
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z0, (AX)
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z1, 64(AX)
 
-skip278:
+skip284:
 	VEXTRACTF128 $0x01, Y7, X0
 	VADDPD       X0, X7, X7
 	VUNPCKHPD    X7, X7, X0
@@ -5898,7 +6062,7 @@ skip278:
 	VZEROUPPER
 	RET
 
-wider273:
+wider279:
 	VBROADCASTSD rho+176(FP), Y0
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	VBROADCASTSD weight+168(FP), Y2
@@ -5909,13 +6073,13 @@ wider273:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done280
+	JGE          done286
 
-loop279:
+loop285:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip281
+	JGT        skip287
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -5954,7 +6118,7 @@ loop279:
 	PREFETCHT0 128(DI)
 	PREFETCHT0 128(DI)(BX*1)
 
-skip281:
+skip287:
 	MOVQ   col_base+96(FP), DI
 	MOVL   (DI)(CX*4), R8
 	MOVL   4(DI)(CX*4), R9
@@ -5976,9 +6140,9 @@ skip281:
 	MOVQ   u_base+48(FP), R12
 	MOVQ   gu_base+0(FP), R13
 	CMPQ   R11, AX
-	JGE    done283
+	JGE    done289
 
-loop282:
+loop288:
 	VMOVUPD     (R12)(R11*1), Z8
 	VFMADD231PS (R8)(R11*1), Z8, Z4
 	VFMADD231PS (R9)(R11*1), Z8, Z5
@@ -5986,9 +6150,9 @@ loop282:
 	VFMADD231PS (DI)(R11*1), Z8, Z7
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, AX
-	JLT         loop282
+	JLT         loop288
 
-done283:
+done289:
 	VUNPCKLPS     Z5, Z4, Z8
 	VUNPCKHPS     Z5, Z4, Z4
 	VADDPS        Z8, Z4, Z4
@@ -6014,7 +6178,7 @@ done283:
 	VFMADD231PD   Y4, Y5, Y3
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip284
+	JEQ           skip290
 	VMULPD        Y5, Y2, Y4
 	VCVTPD2PSY    Y4, X4
 	VMOVUPS       X4, (SP)
@@ -6026,9 +6190,9 @@ done283:
 	MOVQ          u_base+48(FP), R12
 	MOVQ          gu_base+0(FP), R13
 	CMPQ          R11, AX
-	JGE           done286
+	JGE           done292
 
-loop285:
+loop291:
 	VMOVUPD     (R13)(R11*1), Z8
 	VMOVUPD     (R12)(R11*1), Z9
 	VFMADD231PS (R8)(R11*1), Z4, Z8
@@ -6054,20 +6218,20 @@ loop285:
 	VMOVUPD     Z8, (R13)(R11*1)
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, AX
-	JLT         loop285
+	JLT         loop291
 
-done286:
-skip284:
+done292:
+skip290:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop279
+	JLT  loop285
 
-done280:
+done286:
 	MOVQ gu_len+8(FP), AX
 	CMPQ AX, $0x00
-	JEQ  skip287
+	JEQ  skip293
 
-skip287:
+skip293:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -6091,13 +6255,13 @@ TEXT ·cellPanelAVX512(SB), NOSPLIT, $32-136
 	MOVQ         x_base+48(FP), BX
 	MOVQ         col_len+80(FP), SI
 	CMPQ         DX, SI
-	JGE          done289
+	JGE          done295
 
-loop288:
+loop294:
 	LEAQ       20(DX), DI
 	MOVQ       col_cap+88(FP), R8
 	CMPQ       DI, R8
-	JGT        skip290
+	JGT        skip296
 	MOVQ       col_base+72(FP), DI
 	MOVL       64(DI)(DX*4), R8
 	SHLQ       $0x06, R8
@@ -6112,7 +6276,7 @@ loop288:
 	SHLQ       $0x06, DI
 	PREFETCHT0 (BX)(DI*1)
 
-skip290:
+skip296:
 	VMOVUPD      (CX)(DX*8), Y6
 	VMAXPD       Y6, Y1, Y6
 	VMINPD       Y6, Y0, Y6
@@ -6135,9 +6299,9 @@ skip290:
 	VFMADD231PD  (BX)(R10*1), Z6, Z5
 	ADDQ         $0x00000004, DX
 	CMPQ         DX, SI
-	JLT          loop288
+	JLT          loop294
 
-done289:
+done295:
 	VBROADCASTSD weight+120(FP), Z6
 	VADDPD       Z3, Z2, Z2
 	VADDPD       Z4, Z2, Z2
@@ -6148,18 +6312,18 @@ done289:
 	VMULPD       Z6, Z2, Z2
 	MOVQ         acc_len+8(FP), DX
 	CMPQ         DX, $0x00
-	JEQ          done291
+	JEQ          done297
 	XORQ         DX, DX
 	MOVQ         acc_base+0(FP), BX
 	MOVQ         col_len+80(FP), SI
 	CMPQ         DX, SI
-	JGE          done293
+	JGE          done299
 
-loop292:
+loop298:
 	LEAQ       20(DX), DI
 	MOVQ       col_cap+88(FP), R8
 	CMPQ       DI, R8
-	JGT        skip294
+	JGT        skip300
 	MOVQ       col_base+72(FP), DI
 	MOVL       64(DI)(DX*4), R8
 	SHLQ       $0x06, R8
@@ -6174,7 +6338,7 @@ loop292:
 	SHLQ       $0x06, DI
 	PREFETCHT0 (BX)(DI*1)
 
-skip294:
+skip300:
 	VMOVUPD      (CX)(DX*8), Y3
 	VMAXPD       Y3, Y1, Y3
 	VMINPD       Y3, Y0, Y3
@@ -6205,10 +6369,10 @@ skip294:
 	VMOVUPD      Z4, (BX)(R10*1)
 	ADDQ         $0x00000004, DX
 	CMPQ         DX, SI
-	JLT          loop292
+	JLT          loop298
 
-done293:
-done291:
+done299:
+done297:
 	VZEROUPPER
 	RET
 
@@ -6223,18 +6387,18 @@ TEXT ·cellGramAVX2(SB), NOSPLIT, $0-176
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	XORQ         SI, SI
 
-row295:
+row301:
 	MOVQ   w_len+32(FP), DI
 	CMPQ   SI, DI
-	JGE    done296
+	JGE    done302
 	VXORPD Y2, Y2, Y2
 	MOVQ   start_base+48(FP), DI
 	MOVQ   (DI)(SI*8), R8
 	MOVQ   8(DI)(SI*8), DI
 	CMPQ   R8, DI
-	JGE    done298
+	JGE    done304
 
-loop297:
+loop303:
 	MOVL        (CX)(R8*4), R9
 	MOVL        4(CX)(R8*4), R10
 	MOVL        8(CX)(R8*4), R11
@@ -6251,9 +6415,9 @@ loop297:
 	VADDPD      Y4, Y2, Y2
 	ADDQ        $0x00000004, R8
 	CMPQ        R8, DI
-	JLT         loop297
+	JLT         loop303
 
-done298:
+done304:
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X3, X2, X2
 	VUNPCKHPD    X2, X2, X3
@@ -6269,9 +6433,9 @@ done298:
 	MOVQ         (DI)(SI*8), R8
 	MOVQ         8(DI)(SI*8), DI
 	CMPQ         R8, DI
-	JGE          done300
+	JGE          done306
 
-loop299:
+loop305:
 	MOVL         (CX)(R8*4), R9
 	MOVL         4(CX)(R8*4), R10
 	MOVL         8(CX)(R8*4), R11
@@ -6292,13 +6456,13 @@ loop299:
 	VMOVHPD      X3, (AX)(R12*8)
 	ADDQ         $0x00000004, R8
 	CMPQ         R8, DI
-	JLT          loop299
+	JLT          loop305
 
-done300:
+done306:
 	INCQ SI
-	JMP  row295
+	JMP  row301
 
-done296:
+done302:
 	VZEROUPPER
 	RET
 
@@ -6318,10 +6482,10 @@ TEXT ·cellStepAVX2(SB), NOSPLIT, $0-208
 	VXORPD       Y5, Y5, Y5
 	XORQ         DI, DI
 
-row301:
+row307:
 	MOVQ         u_len+32(FP), R8
 	CMPQ         DI, R8
-	JGE          done302
+	JGE          done308
 	MOVQ         u_base+24(FP), R8
 	VBROADCASTSD (R8)(DI*8), Y6
 	VXORPD       Y7, Y7, Y7
@@ -6330,9 +6494,9 @@ row301:
 	MOVQ         (R8)(DI*8), R9
 	MOVQ         8(R8)(DI*8), R8
 	CMPQ         R9, R8
-	JGE          done304
+	JGE          done310
 
-loop303:
+loop309:
 	VMOVUPD      (DX)(R9*8), Y9
 	VMOVUPD      (BX)(R9*8), Y10
 	MOVL         (CX)(R9*4), R10
@@ -6358,15 +6522,15 @@ loop303:
 	VFMADD231PD  Y11, Y11, Y5
 	ADDQ         $0x00000004, R9
 	CMPQ         R9, R8
-	JLT          loop303
+	JLT          loop309
 
-done304:
+done310:
 	VADDPD Y7, Y3, Y3
 	VADDPD Y8, Y4, Y4
 	INCQ   DI
-	JMP    row301
+	JMP    row307
 
-done302:
+done308:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -6393,10 +6557,10 @@ TEXT ·sparseDotAVX2(SB), NOSPLIT, $0-120
 	MOVQ x_base+96(FP), DX
 	XORQ BX, BX
 
-row305:
+row311:
 	MOVQ   dst_len+8(FP), SI
 	CMPQ   BX, SI
-	JGE    done306
+	JGE    done312
 	MOVQ   start_base+24(FP), SI
 	MOVQ   (SI)(BX*8), DI
 	MOVQ   8(SI)(BX*8), SI
@@ -6404,9 +6568,9 @@ row305:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	CMPQ   DI, R8
-	JGE    done308
+	JGE    done314
 
-loop307:
+loop313:
 	MOVL        (AX)(DI*4), R9
 	MOVL        4(AX)(DI*4), R10
 	MOVL        8(AX)(DI*4), R11
@@ -6420,21 +6584,21 @@ loop307:
 	VADDPD      Y3, Y0, Y0
 	ADDQ        $0x00000004, DI
 	CMPQ        DI, R8
-	JLT         loop307
+	JLT         loop313
 
-done308:
+done314:
 	CMPQ DI, SI
-	JGE  done310
+	JGE  done316
 
-loop309:
+loop315:
 	MOVL        (AX)(DI*4), R8
 	VMOVSD      (CX)(DI*8), X2
 	VFMADD231SD (DX)(R8*8), X2, X1
 	ADDQ        $0x00000001, DI
 	CMPQ        DI, SI
-	JLT         loop309
+	JLT         loop315
 
-done310:
+done316:
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -6443,9 +6607,9 @@ done310:
 	MOVQ         dst_base+0(FP), SI
 	VMOVSD       X0, (SI)(BX*8)
 	INCQ         BX
-	JMP          row305
+	JMP          row311
 
-done306:
+done312:
 	VZEROUPPER
 	RET
 
@@ -6458,9 +6622,9 @@ TEXT ·skipBelowAVX2(SB), NOSPLIT, $0-40
 	MOVQ         x_len+8(FP), DX
 	SUBQ         $0x0f, DX
 	CMPQ         CX, DX
-	JGE          done313
+	JGE          done319
 
-loop312:
+loop318:
 	VXORPD    Y1, Y1, Y1
 	VCMPPD    $0x01, (AX)(CX*8), Y0, Y2
 	VORPD     Y2, Y1, Y1
@@ -6472,13 +6636,13 @@ loop312:
 	VORPD     Y2, Y1, Y1
 	VMOVMSKPD Y1, BX
 	TESTL     BX, BX
-	JNE       found311
+	JNE       found317
 	ADDQ      $0x00000010, CX
 	CMPQ      CX, DX
-	JLT       loop312
+	JLT       loop318
 
-done313:
-found311:
+done319:
+found317:
 	MOVQ CX, ret+32(FP)
 	VZEROUPPER
 	RET

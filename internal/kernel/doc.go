@@ -36,6 +36,7 @@ type table struct {
 
 	power    func(dst, x []float64, top, e float64) float64
 	log      func(x []float64)
+	exp      func(x []float64)
 	logistic func(slope, z, y, w []float64) float64
 	huber    func(slope, z, y, w []float64, rho float64) float64
 
@@ -57,7 +58,7 @@ var plain = table{
 	dot:  dotGo[float64], gap: gapGo, absMax: absMaxGo, scale: scaleGo, axpby: axpbyGo[float64], lerp: lerpGo, mul: mulGo[float64],
 	absDot: absDotGo, axpyFlush: axpyFlushGo, rotate: rotateGo, skipBelow: func([]float64, float64) int { return 0 },
 	dot4: dot4Go, axpy4: axpy4Go, tile: tileGo, quadratic: quadraticGo,
-	power: powerGo, log: logGo, logistic: logisticGo, huber: huberGo,
+	power: powerGo, log: logGo, exp: expGo, logistic: logisticGo, huber: huberGo,
 	cellGram: cellGramGo, cellStep: cellStepGo, cellFactors: cellFactorsGo[float64], sparseDot: sparseDotGo, cellPanel: cellPanelGo,
 	dot32: dotGo[float32], axpby32: axpbyGo[float32], mul32: mulGo[float32], cellFactors32: cellFactorsGo[float32],
 }

@@ -11,6 +11,9 @@ func Power(dst, x []float64, top, e float64) float64 { return use.power(dst[:len
 // Log replaces each entry of x, a normal positive number, by its logarithm.
 func Log(x []float64) { use.log(x) }
 
+// Exp replaces each entry of x, which is not positive, by its exponential. Results below 1e-300 are not exact.
+func Exp(x []float64) { use.exp(x) }
+
 // Logistic returns Σ w·log(1 + exp(−y·z)) and stores its derivatives by z in slope.
 func Logistic(slope, z, y, w []float64) float64 {
 	return use.logistic(slope[:len(z)], z, y[:len(z)], w[:len(z)])
@@ -50,6 +53,12 @@ func powerGo(dst, x []float64, top, e float64) float64 {
 func logGo(x []float64) {
 	for i, v := range x {
 		x[i] = math.Log(v)
+	}
+}
+
+func expGo(x []float64) {
+	for i, v := range x {
+		x[i] = math.Exp(v)
 	}
 }
 

@@ -213,6 +213,10 @@ func TestFunctionsKeepRelativeAccuracy(t *testing.T) {
 			out[0] = x
 			Log(out)
 			check("log", x, out[0], math.Log(x), 3*Epsilon)
+			exponent := -min(math.Abs(out[0]), 690)
+			out[0] = exponent
+			Exp(out)
+			check("exp", exponent, out[0], math.Exp(exponent), 3*Epsilon)
 			check("logistic", z, Logistic(out, list(z), list(1), list(1)), math.Log1p(math.Exp(-z)), 4*Epsilon)
 			check("sigmoid", z, out[0], -1/(1+x), 4*Epsilon)
 			if z < 0 {

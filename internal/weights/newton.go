@@ -82,6 +82,36 @@ func (f *Factor) remove(i int) {
 // each weight that reaches zero on the way, until the minimum is reached. A
 // dropped weight has δ = −w exactly, and its row leaves the factor.
 func (f *Factor) Descend(delta, w, s []float64) {
+	f.cycle(delta, w, s, 1, func() []float64 {
+		// Taking a multiple of b = L⁻¹·1 out of a = L⁻¹·s keeps the step's sum at 0.
+		for range 2 {
+			kernel.Axpy(f.a, -kernel.Dot(f.a, f.b)/kernel.Dot(f.b, f.b), f.b)
+		}
+		return f.solveBack()
+	})
+	balance(delta, w)
+}
+
+// DescendWithin is Descend with Σδ ≤ room in place of Σδ = 0. It returns the
+// multiplier of that constraint, and the places of the weights that are left.
+func (f *Factor) DescendWithin(delta, w, s []float64, room float64) (multiplier float64, alive []int) {
+	mixed := 0.0 // the multiple of b that a holds
+	alive = f.cycle(delta, w, s, 0, func() []float64 {
+		left := room
+		for _, d := range delta {
+			left -= d
+		}
+		// What a step leaves of a is the gradient plus the last multiplier's share of b.
+		multiplier = max(0, mixed-(left+kernel.Dot(f.a, f.b))/kernel.Dot(f.b, f.b))
+		kernel.Axpy(f.a, multiplier-mixed, f.b)
+		mixed = multiplier
+		return f.solveBack()
+	})
+	return multiplier, alive
+}
+
+// cycle follows the steps that aim gives until one is not blocked, or only the least number of weights is left.
+func (f *Factor) cycle(delta, w, s []float64, least int, aim func() []float64) []int {
 	clear(delta)
 	alive := make([]int, len(f.rows))
 	f.a, f.b = slices.Grow(f.a[:0], len(w))[:len(w)], slices.Grow(f.b[:0], len(w))[:len(w)]
@@ -90,12 +120,8 @@ func (f *Factor) Descend(delta, w, s []float64) {
 		f.a[i] = (s[i] - kernel.Dot(row[:i], f.a)) / row[i]
 		f.b[i] = (1 - kernel.Dot(row[:i], f.b)) / row[i]
 	}
-	for len(alive) > 1 {
-		// Taking a multiple of b = L⁻¹·1 out of a = L⁻¹·s keeps the step's sum at 0.
-		for range 2 {
-			kernel.Axpy(f.a, -kernel.Dot(f.a, f.b)/kernel.Dot(f.b, f.b), f.b)
-		}
-		step := f.solveBack()
+	for len(alive) > least {
+		step := aim()
 		length, blocker := 1.0, -1
 		for k, i := range alive {
 			if room := max(0, w[i]+delta[i]); step[k] < 0 && room <= -step[k]*length {
@@ -109,7 +135,7 @@ func (f *Factor) Descend(delta, w, s []float64) {
 			break
 		}
 		kernel.Scale(f.a, 1-length, f.a)
-		for k := len(alive) - 1; k >= 0 && len(alive) > 1; k-- {
+		for k := len(alive) - 1; k >= 0 && len(alive) > least; k-- {
 			if i := alive[k]; k == blocker || step[k] < 0 && w[i]+delta[i] <= 0 {
 				delta[i] = -w[i]
 				f.remove(k)
@@ -117,19 +143,30 @@ func (f *Factor) Descend(delta, w, s []float64) {
 			}
 		}
 	}
-	balance(delta, w)
+	return alive
+}
+
+// Solve replaces x by K⁻¹·x.
+func (f *Factor) Solve(x []float64) {
+	for i, row := range f.rows {
+		x[i] = (x[i] - kernel.Dot(row[:i], x)) / row[i]
+	}
+	f.substituteBack(x)
 }
 
 // solveBack returns −L⁻ᵀ·a.
 func (f *Factor) solveBack() []float64 {
 	f.step = append(f.step[:0], f.a...)
-	step := f.step
-	kernel.Scale(step, -1, step)
+	kernel.Scale(f.step, -1, f.step)
+	f.substituteBack(f.step)
+	return f.step
+}
+
+func (f *Factor) substituteBack(x []float64) {
 	for i, row := range slices.Backward(f.rows) {
-		step[i] /= row[i]
-		kernel.Axpy(step[:i], -step[i], row)
+		x[i] /= row[i]
+		kernel.Axpy(x[:i], -x[i], row)
 	}
-	return step
 }
 
 // balance puts the rounding error of Σδ on the largest weight.

@@ -23,6 +23,7 @@ const (
 func (s isa) functionKernels() {
 	s.power()
 	s.logarithm()
+	s.exponential()
 	s.logistic()
 	s.huber()
 }
@@ -112,6 +113,13 @@ func (s isa) logarithm() {
 	s.text("log", "func(x []float64)")
 	x := base("x")
 	s.each(length("x"), 1, func(p span, k int) { p.put(s.log(p.get(x, k)), x, k) })
+	ret()
+}
+
+func (s isa) exponential() {
+	s.text("exp", "func(x []float64)")
+	x := base("x")
+	s.each(length("x"), 1, func(p span, k int) { p.put(s.exp(p.get(x, k)), x, k) })
 	ret()
 }
 
