@@ -1,22 +1,22 @@
 // Package regression fits linear models whose coefficients are held in a convex
-// set: the lasso and ridge regression in their constrained forms, weights that
-// sum to one, bounds. Every fit carries a bound on its distance from the optimum.
+// set: the lasso, the group lasso, ridge regression and the elastic net in their
+// constrained forms, weights that sum to one, bounds. Every fit carries a bound on its distance from the optimum.
 //
 // [Fit] scales the data, solves, and returns a [Model] in the units of the data.
 // The radius and the objective stay on the scale of the fit.
 package regression
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/regression/internal/glm"
 )
 
 // Data is what a model is fitted to. It is not changed.
@@ -26,6 +26,11 @@ type Data struct {
 	Y []float64
 	// Weights, if not nil, count row i as Weights[i] copies of itself.
 	Weights []float64
+	// FoldBy, if not nil, labels each row for cross-validation: rows with the
+	// same label stay in one fold. Under OrderedFolds the labels are times.
+	FoldBy []float64
+	// Splits, if not nil, are the folds of cross-validation.
+	Splits []Split
 }
 
 // Fit fits a model. Options may be nil. As in frankwolfe.Minimize, a limit or a
@@ -36,28 +41,25 @@ func Fit(ctx context.Context, data Data, options *Options) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
+	if !pl.validates() && (data.FoldBy != nil || data.Splits != nil) {
+		return nil, fitting.Invalid("folds apply only where cross-validation chooses the radius of a ball")
+	}
 	s, err := newSample(data, pl.Loss)
 	if err != nil {
 		return nil, err
 	}
-	p, err := newProblem(pl, s, s.weights)
+	p, err := newProblem(pl, s)
 	if err != nil {
 		return nil, err
 	}
-	m := &Model{
-		Loss: pl.Loss, Set: pl.Set, Radius: pl.Radius, Lower: pl.Lower, Upper: pl.Upper,
-		Standardized: pl.standardize, HasIntercept: pl.intercept, Classes: s.classes,
-	}
-	if pl.Loss == Huber {
-		m.Rho = pl.Rho
-	}
-	m.Constant, m.Repeats = p.redundant()
+	m := p.describe()
+	p.takeOutLevel()
 	began, settings := time.Now(), pl.settings
 	switch {
 	case pl.RadiusFactor > 0:
 		m.Radius, err = p.relativeRadius(ctx)
-	case pl.Radius == 0 && pl.p > 0:
-		err = p.choose(ctx, s, m)
+	case pl.validates():
+		err = p.choose(ctx, m)
 	}
 	if err == nil && pl.Resume != nil {
 		settings.Resume, err = p.resume(m.Radius)
@@ -68,42 +70,81 @@ func Fit(ctx context.Context, data Data, options *Options) (*Model, error) {
 	if settings.TimeLimit > 0 {
 		settings.TimeLimit = max(1, settings.TimeLimit-time.Since(began))
 	}
-	result, err := p.solve(ctx, m.Radius, settings)
+	result, err := p.solve(ctx, p.whole.Objective, m.Radius, settings)
+	if err == nil {
+		err = p.conclude(m, result)
+	}
 	if err != nil {
 		return nil, err
 	}
-	m.Report = result.Report
-	m.Coefficients, m.Intercept = p.unscale(p.withinBounds(result.X))
 	m.Elapsed = time.Since(began)
 	return m, nil
 }
 
+// describe returns the model with all that is known of it before the solve.
+func (p *problem) describe() *Model {
+	m := &Model{
+		Loss: p.Loss, Set: p.Set, Radius: p.Radius, Lower: p.Lower, Upper: p.Upper, Standardized: p.standardize, HasIntercept: p.intercept,
+		Classes: p.classes, Ridge: p.Ridge, Nonnegative: p.Nonnegative, Free: p.Free, Groups: p.Groups, Counters: p.counters(),
+	}
+	if p.Loss == Huber {
+		m.Rho = p.Rho
+	}
+	m.Constant, m.Repeats = p.redundant()
+	return m
+}
+
+// conclude puts the result into the model.
+func (p *problem) conclude(m *Model, result *frankwolfe.Result) error {
+	x := p.withinBounds(result.X)
+	rest := p.complete(x)
+	if p.Loss == Poisson && result.Status == frankwolfe.Converged {
+		for i, score := range rest.Scores {
+			if score > glm.MaxLogCount && p.weights[i] > 0 {
+				return fmt.Errorf("%w: the expected count of row %d is above 1e43; rescale the columns, or widen the bounds", frankwolfe.ErrNotFinite, i)
+			}
+		}
+	}
+	m.Report, m.Region, m.Penalty = result.Report, result.Region, p.penalty(x, m.Radius)
+	m.Separated = rest.Separating && len(p.Free) > 0 && p.whole.general.Complete(make([]float64, len(x))).Separating
+	coefficients, intercepts := p.unscale(x, rest.Free)
+	if p.Loss == Multinomial {
+		m.ClassCoefficients, m.ClassIntercepts = coefficients, intercepts
+	} else {
+		m.Coefficients, m.Intercept = coefficients[0], intercepts[0]
+	}
+	return nil
+}
+
 // choose sets the model's path and radius. The final fit starts afresh, so
 // that it is the one that giving this radius would give.
-func (p *problem) choose(ctx context.Context, s *sample, m *Model) (err error) {
+func (p *problem) choose(ctx context.Context, m *Model) (err error) {
 	if limit := p.settings.TimeLimit; limit > 0 {
 		var cancel func()
 		ctx, cancel = context.WithTimeout(ctx, limit/2)
 		defer cancel()
 	}
-	if m.Path, err = p.crossValidate(ctx, s); err != nil {
-		return err
-	}
-	best := slices.MinFunc(m.Path, func(a, b PathPoint) int { return cmp.Compare(a.Error, b.Error) })
-	m.Radius = best.Radius
-	return nil
+	m.Path, m.Radius, err = p.crossValidate(ctx)
+	return err
 }
 
 // resume returns the point of Options.Resume on the scale of the fit, shrunk into a ball if need be.
 func (p *problem) resume(radius float64) (*frankwolfe.Result, error) {
-	x := slices.Clone(p.Resume.Coefficients)
-	if len(x) != p.f.Dim() {
-		return nil, fmt.Errorf("%w: the model to resume has %d columns and the data %d", frankwolfe.ErrDimension, len(x), p.f.Dim())
+	coefficients, _ := p.Resume.outputs()
+	if len(coefficients) != p.loss.Outputs {
+		return nil, fmt.Errorf("%w: the model to resume has coefficients for %d classes, and this fit for %d", frankwolfe.ErrDimension, len(coefficients), p.loss.Outputs)
 	}
-	kernel.Mul(x, x, p.columns.unit)
-	kernel.Scale(x, 1/p.target.unit[0], x)
-	if p.p > 0 && kernel.LpNorm(x, p.p) > radius {
-		kernel.Scale(x, radius/kernel.LpNorm(x, p.p), x)
+	var x []float64
+	for _, row := range coefficients {
+		if len(row) != len(p.columns.unit) {
+			return nil, fmt.Errorf("%w: the model to resume has %d columns and the data %d", frankwolfe.ErrDimension, len(row), len(p.columns.unit))
+		}
+		for _, j := range p.held {
+			x = append(x, row[j]*p.columns.unit[j]*(1/p.target.unit[0]))
+		}
+	}
+	if p.p > 0 && p.norm(p.withinBounds(x)) > radius {
+		kernel.Scale(x, radius/p.norm(x), x)
 	}
 	return &frankwolfe.Result{X: x, Report: frankwolfe.Report{Iterations: p.Resume.Iterations}}, nil
 }

@@ -1,15 +1,6 @@
 package regression
 
-import (
-	"fmt"
-	"math"
-
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/frankwolfe/frankwolfe"
-	"github.com/frankwolfe/frankwolfe/internal/kernel"
-	"github.com/frankwolfe/frankwolfe/internal/linear"
-)
+import "github.com/frankwolfe/frankwolfe"
 
 // Model is a fitted linear model. Its Report is on the scale of the fit.
 type Model struct {
@@ -22,13 +13,13 @@ type Model struct {
 	Lower, Upper               []float64
 	Standardized, HasIntercept bool
 
-	// Coefficients and Intercept are in the units of the data.
+	// Coefficients and Intercept are in the units of the data. A multinomial model has ClassCoefficients instead.
 	Coefficients []float64
 	Intercept    float64
-	// Classes holds the two values of a logistic target, the positive one last.
+	// Classes holds the values of a target of labels, in order. Of two, the last is the positive one.
 	Classes []float64
 
-	// Path lists the radii that cross-validation tried, if it chose the radius.
+	// Path lists the radii that cross-validation tried, in order, if it chose the radius.
 	Path []PathPoint
 	// Constant lists the columns that do not vary. On a ball with centered
 	// columns, their coefficients are 0.
@@ -36,28 +27,24 @@ type Model struct {
 	// Repeats pairs each column that equals an earlier one, on the scale of the
 	// fit, with that one. Only the sum of their coefficients is determined.
 	Repeats [][2]int
-}
 
-// Predict returns the prediction for each row of x: under the logistic loss,
-// the probability of the positive class. It is safe for concurrent use.
-func (m *Model) Predict(x mat.Matrix) ([]float64, error) {
-	a, err := linear.NewDesign(x)
-	if err != nil {
-		return nil, err
-	}
-	rows, cols := a.Dims()
-	if cols != len(m.Coefficients) {
-		return nil, fmt.Errorf("%w: the data have %d columns and the model %d", frankwolfe.ErrDimension, cols, len(m.Coefficients))
-	}
-	z := make([]float64, rows)
-	a.MulRows(z, m.Coefficients, 0, rows)
-	for i := range z {
-		if z[i] += m.Intercept; !kernel.Finite(z[i]) {
-			return nil, fmt.Errorf("%w: the prediction for row %d overflows", frankwolfe.ErrNotFinite, i)
-		}
-		if m.Loss == Logistic {
-			z[i] = 1 / (1 + math.Exp(-z[i]))
-		}
-	}
-	return z, nil
+	// These too are the options as they were resolved.
+	Ridge        float64
+	Nonnegative  bool
+	Free, Groups []int
+
+	// ClassCoefficients and ClassIntercepts are those of each of the Classes, under the multinomial loss.
+	ClassCoefficients [][]float64
+	ClassIntercepts   []float64
+
+	// Penalty is the one that matches the radius, on the sets l1, l2 and group-l1.
+	Penalty *Penalty
+	// Region is nil if the bound holds over the whole set. Under infinite bounds it is the box in which it does, on the
+	// scale of the fit, with an entry for each column that is not free, one class after another.
+	Region *frankwolfe.Region
+	// Counters lists the columns that seem to count time or rows, on a set that is no ball and so takes them as they are.
+	Counters []int
+	// Separated says that the free columns tell some labels, or counts of 0, from the rest without fail.
+	// The loss then has no minimum, only a limit, and the size of their coefficients means nothing.
+	Separated bool
 }

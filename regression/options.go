@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -21,6 +22,10 @@ const (
 	Huber Loss = "huber"
 	// Logistic is the mean logistic loss, for targets of two values. The larger is the positive class.
 	Logistic Loss = "logistic"
+	// Poisson is half the mean Poisson deviance, for counts. The scores are the logarithms of the expected counts.
+	Poisson Loss = "poisson"
+	// Multinomial is the mean log loss of a softmax, for targets of two or more labels. Each class has its own coefficients.
+	Multinomial Loss = "multinomial"
 )
 
 // Options describe a fit. The zero value is least squares on an ℓ1 ball whose
@@ -33,6 +38,7 @@ type Options struct {
 	// Set names the constraint on the coefficients; the default is "l1".
 	//
 	//	l1, l2, l1.5, linf, …  ‖x‖ₚ ≤ Radius, for any p ≥ 1
+	//	group-l1               the Euclidean norms of the Groups sum to at most Radius
 	//	simplex                x ≥ 0 and Σx = Radius, by default 1
 	//	unit-simplex           x ≥ 0 and Σx ≤ Radius, by default 1
 	//	capped-simplex         the simplex with x ≤ Upper
@@ -41,11 +47,11 @@ type Options struct {
 	// Radius is the size of the set, on the scale of the fit. RadiusFactor gives
 	// a ball's radius as a multiple of the norm of the least-squares solution.
 	Radius, RadiusFactor float64
-	// Lower and Upper have one bound for all the columns, or one for each.
+	// Lower and Upper have one bound for all the columns, or one for each. They may be infinite.
 	Lower, Upper []float64
 
 	// Standardize z-scores the columns, with the population deviation, and the
-	// target unless it is a label. Intercept adds a constant that is not
+	// target unless it is a label or a count. Intercept adds a constant that is not
 	// constrained. Nil means true on a ball, and false on the other sets.
 	Standardize, Intercept *bool
 
@@ -62,12 +68,31 @@ type Options struct {
 	Solver *frankwolfe.Settings
 	// Resume starts from a model of the same columns. Options that are not set default to its own.
 	Resume *Model
+
+	// Ridge adds Ridge/2·‖x‖₂² to the objective. On an ℓ1 ball, that is the elastic net.
+	Ridge float64
+	// Nonnegative keeps only the part of a ball in which no coefficient is negative.
+	Nonnegative bool
+	// Free lists columns, from 0, that neither the set nor Ridge applies to.
+	Free []int
+	// Groups labels each column with its group, for the set group-l1. Nil makes each column
+	// a group. Under the multinomial loss, a group has its columns' coefficients for all the classes.
+	Groups []int
+
+	// OrderedFolds takes the rows as in order of time, or Data.FoldBy as their times. It cuts
+	// them into Folds+1 runs, and scores each but the first by a fit to those before it.
+	OrderedFolds bool
+	// OneSE chooses the least radius whose error is within one standard error of the best.
+	OneSE bool
 }
 
 // ballNorm returns the p of a set's name such as "l1.5", or 0 if it is no ball.
 func ballNorm(name string) float64 {
 	if name == "linf" {
 		return math.Inf(1)
+	}
+	if name == groupL1 {
+		return 1
 	}
 	if digits, ok := strings.CutPrefix(name, "l"); ok {
 		if p, err := strconv.ParseFloat(digits, 64); err == nil && p >= 1 {
@@ -105,18 +130,35 @@ func (o *Options) resolve() (*plan, error) {
 	}
 	pl.p = ballNorm(pl.Set)
 	pl.standardize, pl.intercept = orElse(pl.Standardize, pl.p > 0), orElse(pl.Intercept, pl.p > 0)
-	if pl.Loss != Squared && pl.Loss != Huber && pl.Loss != Logistic {
-		return nil, fitting.Invalid("the loss %q is not one of squared, huber and logistic", pl.Loss)
+	if !slices.Contains([]Loss{Squared, Huber, Logistic, Poisson, Multinomial}, pl.Loss) {
+		return nil, fitting.Invalid("the loss %q is not one of squared, huber, logistic, poisson and multinomial", pl.Loss)
 	}
+	pl.Free = slices.Compact(slices.Sorted(slices.Values(pl.Free)))
 	var err error
 	pl.settings, err = fitting.Settings(pl.Solver, 1e-6)
-	return pl, errors.Join(err, pl.resolveSet(), fitting.NotNegative("rho", pl.Rho),
+	err = errors.Join(err, pl.resolveSet(), fitting.NotNegative("rho", pl.Rho), fitting.NotNegative("the ridge", pl.Ridge),
 		fitting.NotNegative("the radius", pl.Radius), fitting.NotNegative("the radius factor", pl.RadiusFactor))
+	if err == nil && (pl.OrderedFolds || pl.OneSE) && !pl.validates() {
+		err = fitting.Invalid("ordered folds and the one-standard-error rule apply only where cross-validation chooses the radius of a ball")
+	}
+	return pl, err
 }
+
+// validates reports whether cross-validation chooses the radius.
+func (pl *plan) validates() bool { return pl.p > 0 && pl.Radius == 0 && pl.RadiusFactor == 0 }
 
 func (pl *plan) inherit(m *Model) {
 	pl.Loss, pl.Set, pl.Rho = cmp.Or(pl.Loss, m.Loss), cmp.Or(pl.Set, m.Set), cmp.Or(pl.Rho, m.Rho)
 	pl.Standardize, pl.Intercept = cmp.Or(pl.Standardize, &m.Standardized), cmp.Or(pl.Intercept, &m.HasIntercept)
+	pl.Ridge = cmp.Or(pl.Ridge, m.Ridge)
+	if pl.Free == nil {
+		pl.Free = m.Free
+	}
+	if pl.Set == m.Set {
+		if pl.Nonnegative = pl.Nonnegative || m.Nonnegative; pl.Groups == nil {
+			pl.Groups = m.Groups
+		}
+	}
 	if pl.Set == m.Set && pl.Radius == 0 && pl.RadiusFactor == 0 && pl.Lower == nil && pl.Upper == nil {
 		if pl.Lower, pl.Upper = m.Lower, m.Upper; pl.Set != "box" {
 			pl.Radius = m.Radius

@@ -4,174 +4,214 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/frankwolfe/frankwolfe"
-	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
-	"github.com/frankwolfe/frankwolfe/set"
+	"github.com/frankwolfe/frankwolfe/internal/space"
 )
 
 // PathPoint is one radius that cross-validation tried.
 type PathPoint struct {
 	Radius float64
-	// Error is that on the held-out rows: the root mean square under the squared
-	// loss, the mean absolute error under Huber's, and the mean logistic loss.
+	// Error is that on the held-out rows: the root mean square under the squared loss, the mean
+	// absolute error under Huber's, the mean deviance under Poisson's, and else the log loss.
 	// StdErr is its standard error over the folds.
 	Error, StdErr float64
-	// Coefficients are those of the fit to all the rows, on the scale of the fit.
+	// Coefficients are those of the fit to all the rows, on the scale of the fit and only
+	// as exact as ranking the radii needs. Those of a multinomial fit come one class after another.
 	Coefficients []float64
 }
 
 const (
-	// The path starts at a firstShare of the first direction's best length, and grows by the factor growth.
-	firstShare, growth = 1.0 / 16, 1.25
-	// It ends when lookAhead radii in a row gain less than minGain of the error.
-	lookAhead, minGain, maxPathPoints = 4, 1e-4, 100
-	// A fit on the path only has to rank the radii.
-	pathTolerance, pathIterations = 1e-4, 2000
+	// The path starts at a firstShare of the first direction's best length, and doubles up to that. Then it grows
+	// by the factor stride while the error falls by more than its standard error, and otherwise by growth.
+	firstShare, stride, growth = 1.0 / 16, 1.5, 1.25
+	// It ends when shortLook radii in a row have not gained minGain of the error, and it is a standard error
+	// above its best; or after longLook such radii, if the path has gone farReach times that first length.
+	shortLook, longLook, minGain, farReach = 2, 4, 1e-4, 8
+	// The best radius is then narrowed down until at most the share leftToGain of the error can lie hidden beside it.
+	leftToGain = 0.005
+	// maxPathPoints limits each of those stages.
+	maxPathPoints = 100
+	// crossingRounds halve the step in which the error passes the mark of the one-standard-error rule.
+	crossingRounds = 3
 )
 
-// walker is one problem's way along the path.
-type walker struct {
-	*problem
-	held   []float64 // weights of the rows that it does not see
-	x      []float64
-	inside bool // the constraint no longer binds
+// search is the choice of a radius. Its points are in order of radius.
+type search struct {
+	*party
+	ctx    context.Context
+	points []PathPoint
+	err    error
 }
 
-func (w *walker) advance(ctx context.Context, radius float64) error {
-	if w.inside {
-		return nil
+// crossValidate returns the radii that it tried, at least one, and the one that it chose.
+func (p *problem) crossValidate(ctx context.Context) ([]PathPoint, float64, error) {
+	d, err := p.deal()
+	if err != nil {
+		return nil, 0, err
 	}
-	settings := frankwolfe.Settings{Method: frankwolfe.Auto, RelTol: pathTolerance, Iterations: pathIterations, Threads: w.settings.Threads}
-	if norm := kernel.LpNorm(w.x, w.p); norm > 0 {
-		settings.Start = make([]float64, len(w.x))
-		kernel.Scale(settings.Start, min(growth, radius/norm), w.x)
+	pool := kernel.NewPool(p.settings.Threads)
+	defer pool.Close()
+	s := &search{party: p.newParty(pool, d), ctx: ctx}
+	reach, err := s.reach()
+	if err != nil {
+		return nil, 0, err
 	}
-	result, err := w.solve(ctx, radius, settings)
-	if err == nil {
-		w.x, w.inside = result.X, kernel.LpNorm(result.X, w.p) < radius/growth
+	s.climb(reach)
+	for round := 0; round < maxPathPoints && s.narrow(); round++ {
 	}
-	return err
+	if s.err != nil {
+		return nil, 0, s.err
+	}
+	chosen := s.points[s.best()].Radius
+	if p.OneSE {
+		chosen = s.simplest()
+	}
+	return s.points, chosen, s.err
 }
 
-// heldError returns the mean error on the held-out rows, before any root.
-func (w *walker) heldError(s *sample) float64 {
-	coefficients, intercept := w.unscale(w.x)
-	z := make([]float64, len(s.y))
-	s.a.MulRows(z, coefficients, 0, len(z))
-	for i, y := range s.y {
-		switch z[i] += intercept; w.Loss {
-		case Squared:
-			z[i] = (z[i] - y) * (z[i] - y)
-		case Huber:
-			z[i] = math.Abs(z[i] - y)
-		case Logistic:
-			z[i] = max(0, -y*z[i]) + math.Log1p(math.Exp(-math.Abs(z[i])))
-		}
+// try adds the point at a radius, and reports whether the search can go on.
+func (s *search) try(radius float64) (PathPoint, bool) {
+	if s.err != nil || s.ctx.Err() != nil && len(s.points) > 0 {
+		return PathPoint{}, false
 	}
-	return stat.Mean(z, w.held)
+	if s.err = s.moveTo(s.ctx, radius); s.err != nil || s.ctx.Err() != nil && len(s.points) > 0 {
+		return PathPoint{}, false
+	}
+	point := s.summary(radius)
+	at, _ := slices.BinarySearchFunc(s.points, radius, func(p PathPoint, r float64) int { return cmp.Compare(p.Radius, r) })
+	if s.points = slices.Insert(s.points, at, point); s.OnPath != nil {
+		s.OnPath(point)
+	}
+	return point, true
 }
 
-// folds returns a walker for each fold. Rows are dealt out at random, each class evenly.
-func folds(pl *plan, s *sample) ([]*walker, error) {
-	order := rand.New(rand.NewPCG(pl.settings.Seed, 0xf01d)).Perm(len(s.y))
-	order = slices.DeleteFunc(order, func(i int) bool { return s.weights[i] == 0 })
-	enough := len(order) >= 3
-	if pl.Loss == Logistic {
-		slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(s.y[i], s.y[j]) })
-		enough = enough && s.y[order[1]] < 0 && s.y[order[len(order)-2]] > 0
+// summary weighs each fold's error by its held-out rows.
+func (s *search) summary(radius float64) PathPoint {
+	shares, errs := make([]float64, len(s.folds)), make([]float64, len(s.folds))
+	for k, f := range s.folds {
+		shares[k], errs[k] = s.testWeight(f), s.walkers[k].error
 	}
-	if !enough {
-		return nil, fitting.Invalid("cross-validation needs three rows, and two of each class; give a radius instead")
+	kernel.Scale(shares, 1/kernel.LpNorm(shares, 1), shares)
+	mean, spread := kernel.Dot(shares, errs), 0.0
+	for k, e := range errs {
+		spread = math.Hypot(spread, math.Sqrt(shares[k])*(e-mean))
 	}
-	walkers := make([]*walker, min(pl.Folds, len(order)))
-	for k := range walkers {
-		seen, held := slices.Clone(s.weights), make([]float64, len(s.y))
-		for at := k; at < len(order); at += len(walkers) {
-			seen[order[at]], held[order[at]] = 0, s.weights[order[at]]
+	x, free := s.walkers[len(s.folds)].x, kernel.NewMatrix(s.loss.Outputs, s.free.Rows)
+	if len(s.Free) > 0 {
+		free = s.complete(x).Free
+	}
+	coefficients, _ := s.spreadOut(x, free)
+	point := PathPoint{radius, mean, spread / math.Sqrt(float64(max(1, len(errs)-1))), coefficients.Data}
+	if s.Loss == Squared && mean > 0 {
+		point.Error, point.StdErr = math.Sqrt(mean), point.StdErr/(2*math.Sqrt(mean))
+	}
+	return point
+}
+
+// best returns the place of the least error. Of errors that differ only by rounding, it takes the first.
+func (s *search) best() (best int) {
+	const rounding = 1e-9
+	for k, p := range s.points {
+		if p.Error < s.points[best].Error*(1-rounding) {
+			best = k
 		}
-		p, err := newProblem(pl, s, seen)
-		if err != nil {
-			return nil, err
-		}
-		walkers[k] = &walker{problem: p, held: held}
 	}
-	return walkers, nil
+	return best
+}
+
+// climb walks outwards until the error has passed its minimum.
+func (s *search) climb(reach float64) {
+	record, since := PathPoint{Error: math.Inf(1)}, 0
+	for radius := firstShare * reach; len(s.points) < maxPathPoints; {
+		point, ok := s.try(radius)
+		if !ok || s.inside() {
+			return
+		}
+		factor := growth
+		if record.Error-point.Error > point.StdErr {
+			factor = stride
+		}
+		if since++; point.Error < record.Error*(1-minGain) {
+			record, since = point, 0
+		}
+		clearlyWorse := point.Error > record.Error+record.StdErr
+		if since >= shortLook && clearlyWorse || since >= longLook && radius >= farReach*reach {
+			return
+		}
+		if radius < reach {
+			factor = 2
+		}
+		radius *= factor
+	}
+}
+
+// narrow tries one more radius beside the best, and reports whether that was worth it. If the error is convex in
+// the radius, the line through the best point and one neighbor bounds what can be gained towards the other.
+func (s *search) narrow() bool {
+	const resolved = 1e-6
+	k := s.best()
+	if k == 0 || k == len(s.points)-1 {
+		return false
+	}
+	left, best, right := s.points[k-1], s.points[k], s.points[k+1]
+	ratio := (best.Radius - left.Radius) / (right.Radius - best.Radius)
+	side, gain := left, (right.Error-best.Error)*ratio
+	if other := (left.Error - best.Error) / ratio; other > gain {
+		side, gain = right, other
+	}
+	if gain <= leftToGain*best.Error || math.Abs(side.Radius-best.Radius) <= resolved*best.Radius {
+		return false
+	}
+	_, ok := s.try((best.Radius + side.Radius) / 2)
+	return ok
+}
+
+// simplest returns the least radius whose error is within a standard error of the best.
+func (s *search) simplest() float64 {
+	best := s.points[s.best()]
+	for round := 0; ; round++ {
+		k := slices.IndexFunc(s.points, func(p PathPoint) bool { return !(p.Error > best.Error+best.StdErr) })
+		radius := s.points[k].Radius
+		if k == 0 || round == crossingRounds {
+			return radius
+		}
+		if _, ok := s.try((s.points[k-1].Radius + radius) / 2); !ok {
+			return radius
+		}
+	}
 }
 
 // reach returns, within a factor of 2, how far it pays to go from 0 in the steepest direction of the ball.
-func (p *problem) reach() (float64, error) {
-	n := p.f.Dim()
-	oracle, err := set.LpBall(n, p.p, 1).Oracle()
+func (t *party) reach() (float64, error) {
+	const tiny, huge, worthwhile = 1e-100, 1e100, 1.05
+	ball := t.set(1)
+	oracle, err := ball.Oracle()
 	if err != nil {
 		return 0, err
 	}
+	var f frankwolfe.Objective = t.whole.Objective
+	if own := t.walkers[len(t.folds)].f; own != nil {
+		f = own
+	}
 	var v frankwolfe.Vertex
-	x := make([]float64, n)
-	p.f.Grad(x, make([]float64, n))
-	if kernel.AbsMax(x) == 0 {
-		return 1, nil
+	grad, direction := kernel.Vector(ball.Dim()), kernel.Vector(ball.Dim())
+	line := space.Track(f, kernel.Vector(ball.Dim()), t.pool)
+	start := line.Eval(grad)
+	if err := oracle(&v, grad); err != nil || !(v.Dot(grad) < 0) {
+		return 1, err
 	}
-	if err := oracle(&v, x); err != nil {
-		return 0, err
-	}
-	gain := func(length float64) float64 {
-		clear(x)
-		v.AddTo(x, length)
-		return p.empty - p.f.Func(x)
-	}
+	v.AddTo(direction, 1)
+	line.Aim(&space.Direction{Dense: direction})
+	gain := func(length float64) float64 { return start - line.Value(length) }
 	length := 1.0
-	for length > 1e-100 && !(gain(length) > 0) {
+	for length > tiny && !(gain(length) > 0) {
 		length /= 4
 	}
-	for length < 1e100 && gain(2*length) > 1.05*gain(length) {
+	for length < huge && gain(2*length) > worthwhile*gain(length) {
 		length *= 2
 	}
 	return length, nil
-}
-
-// crossValidate walks the path, each fit starting from the last, until the
-// error has passed its minimum or ctx ends. It returns at least one point.
-func (p *problem) crossValidate(ctx context.Context, s *sample) ([]PathPoint, error) {
-	walkers, err := folds(p.plan, s)
-	if err != nil {
-		return nil, err
-	}
-	radius, err := p.reach()
-	if err != nil {
-		return nil, err
-	}
-	var path []PathPoint
-	whole, best, since := &walker{problem: p}, math.Inf(1), 0
-	for radius *= firstShare; since < lookAhead && len(path) < maxPathPoints; radius *= growth {
-		var errs []float64
-		for _, w := range append(walkers, whole) {
-			if err := w.advance(ctx, radius); err != nil {
-				return nil, err
-			}
-			if w != whole {
-				errs = append(errs, w.heldError(s))
-			}
-		}
-		if ctx.Err() != nil && len(path) > 0 {
-			break
-		}
-		mean, deviation := stat.MeanStdDev(errs, nil)
-		point := PathPoint{radius, mean, deviation / math.Sqrt(float64(len(errs))), whole.x}
-		if p.Loss == Squared && mean > 0 {
-			point.Error, point.StdErr = math.Sqrt(mean), point.StdErr/(2*math.Sqrt(mean))
-		}
-		if since++; point.Error < best*(1-minGain) {
-			best, since = point.Error, 0
-		}
-		if path = append(path, point); p.OnPath != nil {
-			p.OnPath(point)
-		}
-	}
-	return path, nil
 }

@@ -10,130 +10,166 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/regression/internal/glm"
 )
 
-// sample is checked Data.
-type sample struct {
-	a          linear.Design
-	y, weights []float64 // labels are ±1
-	classes    []float64
-}
-
-func newSample(data Data, loss Loss) (*sample, error) {
-	a, err := linear.NewDesign(data.X)
-	if err != nil {
-		return nil, err
-	}
-	rows, _ := a.Dims()
-	s := &sample{a: a, y: slices.Clone(data.Y), weights: data.Weights}
-	if err := linear.CheckColumn("target", s.y, rows); err != nil {
-		return nil, err
-	}
-	if s.weights == nil {
-		s.weights = linear.Constant(rows, 1)
-	}
-	if err := linear.CheckColumn("weight", s.weights, rows); err != nil {
-		return nil, err
-	}
-	if slices.Min(s.weights) < 0 || slices.Max(s.weights) == 0 {
-		return nil, fitting.Invalid("the weights run from %v to %v; none may be negative, and one must be positive", slices.Min(s.weights), slices.Max(s.weights))
-	}
-	if loss == Logistic {
-		return s, s.label()
-	}
-	return s, nil
-}
-
-// label turns the two values of the target into ±1.
-func (s *sample) label() error {
-	s.classes = slices.Compact(slices.Sorted(slices.Values(s.y)))
-	if len(s.classes) != 2 {
-		return fitting.Invalid("the logistic loss needs a target with two values, and this one has %d", len(s.classes))
-	}
-	var weight [2]float64
-	for i, y := range s.y {
-		class := slices.Index(s.classes, y)
-		s.y[i] = float64(2*class - 1)
-		weight[class] += s.weights[i]
-	}
-	if weight[0] == 0 || weight[1] == 0 {
-		return fitting.Invalid("the logistic loss needs weight on both classes")
-	}
-	return nil
-}
-
-// problem is a sample on the scale of the fit.
+// problem is a sample on the scale of the fit. Its variables are the
+// coefficients of the constrained columns, for one output after another.
 type problem struct {
 	*plan
-	f               *linear.Model
+	*sample
 	columns, target scaling
 	centered        bool
-	empty           float64 // f(0)
+
+	// scaled holds the constrained columns, less center if that is not nil, and held their places in the data.
+	scaled linear.Design
+	center []float64
+	held   []int
+	// free has a row for each free column, after one of ones if there is a constant.
+	free kernel.Matrix
+	loss glm.Loss
+
+	whole *objective
+	empty float64 // the loss with no coefficients
 }
 
-// newProblem scales s under the given row weights.
-func newProblem(pl *plan, s *sample, weights []float64) (*problem, error) {
+func newProblem(pl *plan, s *sample) (*problem, error) {
 	rows, cols := s.a.Dims()
+	p := &problem{plan: pl, sample: s, centered: pl.standardize || pl.intercept}
+	var err error
+	if p.held, err = pl.constrained(cols); err != nil {
+		return nil, err
+	}
 	shares := kernel.Vector(rows)
-	kernel.Scale(shares, 1/kernel.LpNorm(weights, 1), weights)
-	p := &problem{plan: pl, centered: pl.standardize || pl.intercept}
+	kernel.Scale(shares, 1/kernel.LpNorm(s.weights, 1), s.weights)
 	p.columns = measure(s.a, shares, p.centered, pl.standardize)
-	y := linear.Dense{Matrix: kernel.Matrix{Rows: rows, Cols: 1, Stride: 1, Data: s.y}}
-	numeric := pl.Loss != Logistic
-	p.target = measure(y, shares, numeric && p.centered, numeric && pl.standardize)
-
-	p.f = &linear.Model{Y: kernel.Vector(rows), W: shares, Logistic: !numeric, Rho: pl.Rho, Intercept: pl.intercept}
-	factor := p.target.factors(numeric && p.centered)[0]
-	for i, v := range s.y {
-		p.f.Y[i] = (v - p.target.shift[0]) * factor
-	}
-	p.f.A = s.a
-	if p.centered {
-		pool := kernel.NewPool(pl.settings.Threads)
-		defer pool.Close()
-		p.f.A, p.f.Center = s.a.Rescale(pool, p.columns.shift, p.columns.factors(true))
-	}
-	if pl.Loss == Squared {
-		// With centered columns and target, the best intercept is 0.
-		p.f.W, p.f.Rho, p.f.Intercept = weights, math.Inf(1), false
-	}
-	p.empty = p.f.Func(make([]float64, cols))
+	p.scaleTarget(shares)
+	p.scaleColumns()
+	p.whole = p.objective(p.loss.W)
+	p.empty = p.whole.Func(make([]float64, p.whole.Dim()))
 	if !kernel.Finite(p.empty + slices.Max(p.columns.unit) + p.target.unit[0]) {
 		return nil, fmt.Errorf("%w: the data are so large that their squares overflow; rescale them", frankwolfe.ErrNotFinite)
 	}
 	return p, nil
 }
 
-func (p *problem) solve(ctx context.Context, radius float64, settings frankwolfe.Settings) (*frankwolfe.Result, error) {
-	constraint, err := p.set(p.f.Dim(), radius)
+// numeric reports whether the loss is of the differences between the target and the scores.
+func (pl *plan) numeric() bool { return pl.Loss == Squared || pl.Loss == Huber }
+
+// constant reports whether the fit has a free constant. Least squares on centered data has one, which is 0.
+func (p *problem) constant() bool { return p.intercept || p.Loss == Squared && p.centered }
+
+func (p *problem) scaleTarget(shares []float64) {
+	y := linear.Dense{Matrix: kernel.Matrix{Rows: len(p.y), Cols: 1, Stride: 1, Data: p.y}}
+	shifted := p.numeric() && p.centered
+	p.target = measure(y, shares, shifted, p.numeric() && p.standardize)
+	p.loss = glm.Loss{Y: kernel.Vector(len(p.y)), W: shares, Rho: p.Rho, Outputs: 1}
+	factor := p.target.factors(shifted)[0]
+	for i, v := range p.y {
+		p.loss.Y[i] = (v - p.target.shift[0]) * factor
+	}
+	switch p.Loss {
+	case Squared:
+		p.loss.W, p.loss.Rho = p.weights, math.Inf(1)
+	case Logistic:
+		p.loss.Kind = glm.Logistic
+	case Poisson:
+		p.loss.Kind = glm.Poisson
+	case Multinomial:
+		p.loss.Kind, p.loss.Outputs = glm.Multinomial, len(p.classes)
+	}
+}
+
+func (p *problem) scaleColumns() {
+	rows, factors := len(p.y), p.columns.factors(p.centered)
+	first := 0
+	if p.constant() {
+		first = 1
+	}
+	p.free = kernel.NewMatrix(first+len(p.Free), rows)
+	if p.constant() {
+		copy(p.free.Row(0), linear.Constant(rows, 1))
+	}
+	for k, j := range p.Free {
+		column := p.free.Row(first + k)
+		p.a.AddColumn(column, 1, j)
+		for i, v := range column {
+			column[i] = (v - p.columns.shift[j]) * factors[j]
+		}
+	}
+	p.scaled = p.a
+	if len(p.Free) > 0 {
+		p.scaled = pickColumns(p.a, p.held)
+	}
+	if p.centered {
+		pool := kernel.NewPool(p.settings.Threads)
+		defer pool.Close()
+		p.scaled, p.center = p.scaled.Rescale(pool, pick(p.columns.shift, p.held), pick(factors, p.held))
+	}
+}
+
+func pick[T any](all []T, places []int) []T {
+	picked := make([]T, len(places))
+	for k, j := range places {
+		picked[k] = all[j]
+	}
+	return picked
+}
+
+func pickColumns(a linear.Design, columns []int) linear.Design {
+	rows, cols := a.Dims()
+	if dense, ok := a.(linear.Dense); ok {
+		out := kernel.NewMatrix(rows, len(columns))
+		for i := range rows {
+			from, into := dense.Row(i), out.Row(i)
+			for k, j := range columns {
+				into[k] = from[j]
+			}
+		}
+		return linear.Dense{Matrix: out}
+	}
+	to := slices.Repeat([]int{-1}, cols)
+	for k, j := range columns {
+		to[j] = k
+	}
+	return linear.Compress(rows, len(columns), func(visit func(i, j int, v float64)) {
+		a.(*linear.Sparse).Each(func(i, j int, v float64) {
+			if to[j] >= 0 {
+				visit(i, to[j], v)
+			}
+		})
+	})
+}
+
+// solve minimizes f on the set of the given radius.
+func (p *problem) solve(ctx context.Context, f frankwolfe.Objective, radius float64, settings frankwolfe.Settings) (*frankwolfe.Result, error) {
+	constraint := p.set(radius)
+	// A vertex is a poor start where the loss grows exponentially, or has many outputs.
+	unstarted := settings.Method == frankwolfe.Auto && settings.Step == nil && settings.Start == nil && settings.Resume == nil
+	if unstarted && p.p > 0 && (p.Loss == Poisson || p.Loss == Multinomial || p.Set == groupL1) {
+		settings.Start = make([]float64, constraint.Dim())
+	}
+	settings = fitting.Floored(settings, p.empty)
+	result, err := frankwolfe.Minimize(ctx, f, constraint, &settings)
 	if err != nil {
 		return nil, err
 	}
-	settings = fitting.Floored(settings, p.empty)
-	return frankwolfe.Minimize(ctx, p.f, constraint, &settings)
-}
-
-// unscale returns the coefficients and intercept that x stands for, in the units of the data.
-func (p *problem) unscale(x []float64) (coefficients []float64, intercept float64) {
-	coefficients = make([]float64, len(x))
-	unit := p.target.unit[0]
-	for j, v := range x {
-		// On a ball, a column of zeros may as well have a coefficient of 0.
-		if v != 0 && (!p.centered || !p.columns.constant[j] || p.p == 0) {
-			coefficients[j] = v * unit / p.columns.unit[j]
-		}
+	// No loss is negative, which is a bound where the run found none, or could not tell its own from rounding.
+	perfect := result.Status == frankwolfe.Stalled && result.Objective <= settings.Tol
+	if (perfect || math.IsInf(result.LowerBound, -1)) && !result.NotConvex {
+		result.LowerBound, result.PrimalDual, result.Region = 0, result.Objective, nil
 	}
-	if p.f.Intercept {
-		intercept = unit * p.f.Offset(x)
+	if perfect {
+		result.Status = frankwolfe.Converged
 	}
-	return coefficients, intercept + p.target.shift[0] - kernel.Dot(coefficients, p.columns.shift)
+	return result, nil
 }
 
 // relativeRadius returns RadiusFactor times the norm of the least-squares solution.
 func (p *problem) relativeRadius(ctx context.Context) (float64, error) {
-	x, ok := p.f.LeastSquares(ctx)
+	x, ok := (&linear.Model{A: p.scaled, Center: p.center, Y: p.loss.Y, W: p.loss.W}).LeastSquares(ctx)
 	if !ok && ctx.Err() == nil {
 		return 0, fitting.Invalid("the least-squares solution is too ill-conditioned to scale a radius by; give the radius itself")
 	}
-	return p.RadiusFactor * kernel.LpNorm(x, p.p), nil
+	return p.RadiusFactor * p.norm(x), nil
 }

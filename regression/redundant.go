@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/linear"
 )
 
 // alike is the relative difference within which two columns' random projections count as equal.
@@ -15,7 +16,7 @@ const alike = 1e-11
 // redundant lists the constant columns, and each column that repeats an earlier
 // one on the scale of the fit. Two random projections tell columns apart at the cost of two passes.
 func (p *problem) redundant() (constant []int, repeats [][2]int) {
-	rows, cols := p.f.A.Dims()
+	rows, cols := p.scaled.Dims()
 	rng, r := rand.New(rand.NewPCG(1, 2)), make([]float64, rows)
 	var marks [2][]float64
 	for k := range marks {
@@ -25,16 +26,19 @@ func (p *problem) redundant() (constant []int, repeats [][2]int) {
 			total += r[i]
 		}
 		marks[k] = kernel.Vector(cols)
-		if p.f.A.AddTransRows(marks[k], r, 0, rows); p.f.Center != nil {
-			kernel.Axpy(marks[k], -total, p.f.Center)
+		if p.scaled.AddTransRows(marks[k], r, 0, rows); p.center != nil {
+			kernel.Axpy(marks[k], -total, p.center)
 		}
 	}
 	var order []int
 	for j, isConstant := range p.columns.constant {
 		if isConstant {
 			constant = append(constant, j)
-		} else {
-			order = append(order, j)
+		}
+	}
+	for k, j := range p.held {
+		if !p.columns.constant[j] {
+			order = append(order, k)
 		}
 	}
 	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(marks[0][a], marks[0][b]) })
@@ -47,10 +51,42 @@ func (p *problem) redundant() (constant []int, repeats [][2]int) {
 		}
 		slices.Sort(order[:n])
 		for _, j := range order[1:n] {
-			repeats = append(repeats, [2]int{j, order[0]})
+			repeats = append(repeats, [2]int{p.held[j], p.held[order[0]]})
 		}
 		order = order[n:]
 	}
 	slices.SortFunc(repeats, func(a, b [2]int) int { return a[0] - b[0] })
 	return constant, repeats
+}
+
+// minCounted is the least number of rows in which even steps are not likely to be chance.
+const minCounted = 5
+
+// counters lists the columns that only rise or only fall from row to row, mostly by the same step.
+// A ball is for prediction, where a trend is a fair feature, so it has none.
+func (p *problem) counters() (found []int) {
+	dense, isDense := p.a.(linear.Dense)
+	if p.p > 0 || !isDense || dense.Rows < minCounted {
+		return nil
+	}
+	for _, j := range p.held {
+		var steps []float64
+		for i := 1; i < dense.Rows && len(steps) == i-1; i++ {
+			if step := dense.Row(i)[j] - dense.Row(i - 1)[j]; step != 0 && (i == 1 || (step > 0) == (steps[0] > 0)) {
+				steps = append(steps, step)
+			}
+		}
+		if len(steps) == dense.Rows-1 && mostlyEqual(steps) {
+			found = append(found, j)
+		}
+	}
+	return found
+}
+
+func mostlyEqual(steps []float64) bool {
+	const rounding = 1e-6
+	slices.Sort(steps)
+	median := steps[len(steps)/2]
+	others := slices.DeleteFunc(slices.Clone(steps), func(step float64) bool { return math.Abs(step-median) <= rounding*math.Abs(median) })
+	return 2*len(others) < len(steps)
 }

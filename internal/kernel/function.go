@@ -94,6 +94,12 @@ func LpNorm(x []float64, p float64) float64 {
 	if top == 0 || math.IsInf(p, 1) {
 		return top
 	}
+	if p == 1 {
+		for _, v := range x {
+			sum += math.Abs(v) / top
+		}
+		return top * sum
+	}
 	for _, v := range x {
 		sum += math.Pow(math.Abs(v)/top, p)
 	}
