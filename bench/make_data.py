@@ -14,17 +14,29 @@ import numpy as np
 rng = np.random.default_rng(1)
 
 
+def draw_table(rows: int, cols: int, labels: bool, more: int = 0) -> tuple[np.ndarray, np.ndarray]:
+    """The table, and more rows from the same truth."""
+    g = np.random.default_rng(1)
+
+    def columns(n: int) -> np.ndarray:
+        a = g.normal(size=(n, cols))
+        for j in range(1, cols):
+            a[:, j] = 0.6 * a[:, j - 1] + 0.8 * a[:, j]
+        return a
+
+    def with_target(a: np.ndarray) -> np.ndarray:
+        y = a @ truth + noise * g.normal(size=len(a))
+        return np.column_stack([a, y > 0 if labels else y])
+    first, truth = columns(rows), np.zeros(cols)
+    support = g.choice(cols, min(50, max(1, cols // 4)), replace=False)
+    truth[support] = g.normal(size=len(support))
+    noise = 0.5 * (first @ truth).std()
+    return with_target(first), with_target(columns(more))
+
+
 def table(rows: int, cols: int, path: str, labels: bool) -> None:
-    a = rng.normal(size=(rows, cols))
-    for j in range(1, cols):
-        a[:, j] = 0.6 * a[:, j - 1] + 0.8 * a[:, j]
-    truth = np.zeros(cols)
-    support = rng.choice(cols, min(50, max(1, cols // 4)), replace=False)
-    truth[support] = rng.normal(size=len(support))
-    y = a @ truth
-    y += 0.5 * y.std() * rng.normal(size=rows)
     header = ",".join([f"x{j}" for j in range(cols)] + ["y"])
-    np.savetxt(path, np.c_[a, y > 0 if labels else y], fmt="%.6g", delimiter=",", header=header, comments="")
+    np.savetxt(path, draw_table(rows, cols, labels)[0], fmt="%.6g", delimiter=",", header=header, comments="")
 
 
 def ratings(users: int, items: int, count: int, path: str) -> None:

@@ -1,7 +1,7 @@
 """One timed run of a peer, printed as JSON. `seconds` leaves out reading and converting the data.
 
-  peers.py sklearn|glmnet|glmnet-path DATA.npy PENALTY TOL    the lasso, on z-scores with the target last
-  peers.py liblinear DATA.libsvm PENALTY TOL                  l1 logistic regression
+  peers.py sklearn|celer|glmnet|glmnet-path DATA.npy PENALTY TOL    the lasso, on z-scores with the target last
+  peers.py liblinear DATA.libsvm PENALTY TOL                        l1 logistic regression
   peers.py pandas FILE.csv
 
 `penalized` is fw's objective plus PENALTY times the l1 norm, at the peer's answer.
@@ -47,6 +47,11 @@ def lasso(kind: str, path: str, penalty: float, tol: float) -> dict[str, float]:
         model = Lasso(alpha=penalty / len(y), fit_intercept=False, tol=tol, max_iter=10**6, copy_X=False)
         began = time.perf_counter()
         x = model.fit(a, y, check_input=False).coef_
+        seconds = time.perf_counter() - began
+    elif kind == "celer":
+        from celer import celer_path
+        began = time.perf_counter()
+        x = celer_path(a, y, "lasso", alphas=np.array([penalty / len(y)]), tol=tol, max_iter=1000, prune=True)[1][:, 0]
         seconds = time.perf_counter() - began
     else:
         seconds, x = glmnet(kind, data, penalty / len(y), tol)

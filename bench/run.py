@@ -1,12 +1,13 @@
 #!/usr/bin/python3
 """Builds fw and the inputs, runs fw and each peer in turn, and prints the tables of docs/performance.md, with each row's target.
 
-Needs Go, and Debian's python3-sklearn, python3-pandas, python3-liblinear, r-cran-glmnet and libopenblas0-pthread;
+Needs Go, and Debian's python3-sklearn, python3-pandas, python3-liblinear, r-cran-glmnet, r-cran-domc and libopenblas0-pthread;
 and time, python3-venv, python3-dev and g++, with which it installs the peers of requirements.txt into an environment of its own.
 """
 import argparse
 import bisect
 import subprocess
+import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -17,9 +18,10 @@ from sklearn.datasets import load_svmlight_file
 
 import files
 import programs
+import validation
 import whole
 from baseline import zscore
-from harness import HERE, Bench, Result, Runner, baseline, script
+from harness import HERE, Bench, Result, Runner, baseline, run_whole, script
 
 PLAIN = ("--method", "vanilla", "--tol", 0)
 PAPER = ("--loss", "huber", "--center", "none")
@@ -76,10 +78,11 @@ def penalized_race(b: Bench, job: str, args: tuple[object, ...], data: Path, kin
 
     def tuned(kind: str) -> Runner:
         def at(k: int) -> Runner:
-            return script("peers.py", kind, data, penalty, 10 ** (-k / 2), threads=1)
+            python = whole.environment(b) if kind in ("sklearn", "celer") else sys.executable
+            return lambda: run_whole([python, HERE / "peers.py", kind, data, penalty, 10 ** (-k / 2)], threads=1)
         found = b.work / f"tolerance-{kind}-{exact['radius']}"
         if not found.exists():
-            ks = range(2, 30 if kind.startswith("glmnet") else 14)
+            ks = range(2, 14 if kind == "liblinear" else 30)
             found.write_text(str(ks[bisect.bisect_left(ks, True, key=lambda k: error(at(k)()) <= RTOL)]))
         return at(int(found.read_text()))
 
@@ -94,7 +97,7 @@ def lasso(b: Bench) -> None:
     a, y = data[:, :-1], data[:, -1]
     for radius, target in ((4.4457, 1), (9.2037, 1.5)):
         penalized_race(b, f"1000 × 10000, ℓ1, auto to 1e-6, radius {radius}", ("fit", wide(b), "--radius", radius),
-                       b.work / "wide.npy", ("sklearn", "glmnet", "glmnet-path"), target, lambda c: (a @ (c * unit) - y) @ a)
+                       b.work / "wide.npy", ("sklearn", "celer", "glmnet", "glmnet-path"), target, lambda c: (a @ (c * unit) - y) @ a)
 
 
 def sparse(b: Bench) -> None:
@@ -117,7 +120,7 @@ def reading(b: Bench) -> None:
 
 
 RACES = (boston, movielens, tables, lasso, sparse, large, reading)
-JOBS = {job.__name__: job for job in (*RACES, whole.ratings, whole.scale, whole.lists, whole.clicks, programs.quadratic, files.formats)}
+JOBS = {job.__name__: job for job in (*RACES, validation.folds, whole.ratings, whole.scale, whole.lists, whole.clicks, programs.quadratic, files.formats)}
 
 
 def main() -> None:

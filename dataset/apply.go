@@ -14,7 +14,7 @@ import (
 // name in any order. The target is needed only if withTarget is set. Unless the
 // table's options say otherwise, missing cells are treated as they were before.
 func (t *Table) Apply(schema *Schema, withTarget bool) (*Design, error) {
-	p := &plan{Table: t, schema: schema, target: -1, weights: -1}
+	p := &plan{Table: t, schema: schema, target: -1, weights: -1, foldBy: -1}
 	err := p.match(withTarget)
 	if err != nil {
 		return nil, t.reader.about(err)

@@ -17,13 +17,15 @@ type plan struct {
 	schema          *Schema
 	features        []int // -1 for one that a sparse table never mentions
 	target, weights int   // -1 for none
+	foldBy          int   // likewise
+	selection       Selection
 	levels          map[int]*levels
 	setAside        []string
 }
 
 // Design turns the table into numbers to fit, with categories one-hot encoded.
 func (t *Table) Design(selection Selection) (*Design, error) {
-	p := &plan{Table: t, schema: &Schema{Columns: t.Names, Missing: t.reader.options.Missing}, weights: -1}
+	p := &plan{Table: t, schema: &Schema{Columns: t.Names, Missing: t.reader.options.Missing}, weights: -1, foldBy: -1, selection: selection}
 	if err := p.choose(selection); err != nil {
 		return nil, t.reader.about(err)
 	}
@@ -45,7 +47,7 @@ func (p *plan) choose(s Selection) error {
 	}
 	wanted := func(j int) bool { return asked != nil || slices.Contains(categorical, j) }
 	candidates := p.candidates(asked, dropped, wanted)
-	if err := p.data.Load(slices.DeleteFunc(append(slices.Clone(candidates), p.target, p.weights), isNone)); err != nil {
+	if err := p.data.Load(slices.DeleteFunc(append(slices.Clone(candidates), p.target, p.weights, p.foldBy), isNone)); err != nil {
 		return err
 	}
 	var err error
@@ -61,7 +63,7 @@ func (p *plan) choose(s Selection) error {
 	if err := p.checkFeatures(); err != nil {
 		return err
 	}
-	return p.chooseLabels(s.Binary)
+	return p.chooseLabels()
 }
 
 func isNone(j int) bool { return j < 0 }
@@ -75,6 +77,7 @@ func (p *plan) candidates(asked, dropped []int, wanted func(j int) bool) (column
 	for j := range p.Names {
 		switch {
 		case asked != nil && !isAsked[j], j == p.target, j == p.weights, slices.Contains(dropped, j):
+		case j == p.foldBy && !isAsked[j]:
 		case wanted(j):
 			columns = append(columns, j)
 		case isIndex(p.head, j):
@@ -175,11 +178,16 @@ func (p *plan) chooseTarget(d *directory, s Selection, dropped []int) (err error
 			return err
 		}
 	}
+	if s.FoldBy != "" {
+		if p.foldBy, err = d.find(s.FoldBy); err != nil {
+			return err
+		}
+	}
 	if s.Target != "" {
 		p.target, err = d.find(s.Target)
 	} else {
 		p.target = max(0, len(p.Names)-1-p.head.Partitions)
-		for p.target > 0 && (isIndex(p.head, p.target) || p.target == p.weights || slices.Contains(dropped, p.target) || p.isUnreal(p.target)) {
+		for p.target > 0 && (isIndex(p.head, p.target) || p.target == p.weights || p.target == p.foldBy || slices.Contains(dropped, p.target) || p.isUnreal(p.target)) {
 			p.target--
 		}
 	}
@@ -192,33 +200,4 @@ func (p *plan) chooseTarget(d *directory, s Selection, dropped []int) (err error
 // isUnreal reports whether column j is only what a delimiter at the end of each line makes.
 func (p *plan) isUnreal(j int) bool {
 	return (p.Names[j] == "" || !p.head.Named) && p.data.Load([]int{j}) == nil && p.isEmpty(j)
-}
-
-// chooseLabels finds the two values of a binary target, in order of size if they are numbers.
-func (p *plan) chooseLabels(binary bool) error {
-	if !binary {
-		return nil
-	}
-	found, err := p.categorize([]int{p.target}, nil)
-	if err != nil {
-		return err
-	}
-	l := found[p.target]
-	var labels []string
-	for _, name := range l.names[:min(len(l.names), fewLevels)] {
-		if one := (levels{names: []string{name}}); len(one.recode(labels)) > 0 {
-			labels = append(labels, name)
-		}
-	}
-	if len(labels) != 2 || len(l.names) > fewLevels {
-		return fault.New(ErrMalformed, "the logistic loss needs a target with two values, but %s has %d: %s", fault.Quote(p.schema.Target), len(l.names), fault.Some(l.names))
-	}
-	a, _, aIsNumber := cell.Number([]byte(labels[0]), 0)
-	b, _, bIsNumber := cell.Number([]byte(labels[1]), 0)
-	if numeric := aIsNumber && bIsNumber; numeric && a > b || !numeric && cell.Fold(labels[0]) > cell.Fold(labels[1]) {
-		slices.Reverse(labels)
-	}
-	l.recode(labels)
-	p.schema.Labels, p.levels[p.target] = labels, l
-	return nil
 }

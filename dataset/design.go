@@ -24,6 +24,8 @@ type Design struct {
 	Schema *Schema
 	// Notes says what was set aside or left out, and Warnings what of that rests on weak evidence.
 	Notes, Warnings []string
+	// FoldBy has a number for each row that stands for its value in the column Selection.FoldBy, if that is set.
+	FoldBy []float64
 }
 
 // cells returns column j, with a category as its code, and NaN where it is missing.
@@ -49,7 +51,7 @@ func (p *plan) used() []int {
 func (p *plan) build(learn bool) (*Design, error) {
 	used := p.used()
 	if p.target >= 0 && p.levels[p.target] == nil {
-		if err := p.data.Settle([]int{p.target}, "mend the cell, give --na if it means missing, choose another --target, or use --loss logistic for two labels", &p.Log); err != nil {
+		if err := p.data.Settle([]int{p.target}, "mend the cell, give --na if it means missing, choose another --target, or use --loss logistic for two labels and --loss multinomial for more", &p.Log); err != nil {
 			return nil, err
 		}
 	}
@@ -75,6 +77,12 @@ func (p *plan) build(learn bool) (*Design, error) {
 	d.Y, d.Weights = pick(p.target), pick(p.weights)
 	if k := slices.IndexFunc(d.Weights, func(w float64) bool { return w < 0 }); k >= 0 {
 		return nil, fault.New(ErrMalformed, "%s: the weight %v is negative", p.data.Place(d.Rows[k], p.weights), d.Weights[k])
+	}
+	if err := p.checkCounts(d.Y, d.Rows); err != nil {
+		return nil, err
+	}
+	if d.FoldBy, err = p.foldLabels(d.Rows); err != nil {
+		return nil, err
 	}
 	d.X, err = p.matrix(d.Rows, learn)
 	d.Notes, d.Warnings = p.Log.Notes, p.Log.Warnings

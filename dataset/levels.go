@@ -64,12 +64,7 @@ func (l *levels) recode(names []string) (others []string) {
 	for k, name := range l.names {
 		place, ok := d.exact[name]
 		if !ok {
-			// 1.0 and 1 are the same level, and so are Yes and yes.
-			x, _, isNumeric := cell.Plain([]byte(name))
-			place = slices.IndexFunc(names[:min(len(names), maxLevels)], func(level string) bool {
-				y, _, ok := cell.Plain([]byte(level))
-				return isNumeric && ok && x == y || strings.EqualFold(level, name)
-			})
+			place = placeAlike(names[:min(len(names), maxLevels)], name)
 		}
 		if places[k] = int32(place); place < 0 {
 			places[k], others = unknown, append(others, name)
@@ -78,6 +73,15 @@ func (l *levels) recode(names []string) (others []string) {
 	l.renumber(places)
 	l.names = names
 	return others
+}
+
+// placeAlike returns the place of the level that name is another spelling of, or -1. 1.0 and 1 are the same level, and so are Yes and yes.
+func placeAlike(levels []string, name string) int {
+	x, _, isNumeric := cell.Plain([]byte(name))
+	return slices.IndexFunc(levels, func(level string) bool {
+		y, _, ok := cell.Plain([]byte(level))
+		return isNumeric && ok && x == y || strings.EqualFold(level, name)
+	})
 }
 
 const (

@@ -20,6 +20,13 @@ type Selection struct {
 	Features, Drop []string
 	// Categorical lists columns to treat as categories although they hold numbers.
 	Categorical []string
+
+	// Labelled is Binary for two or more values, and Counts says that the target must not be negative.
+	Labelled, Counts bool
+	// FoldBy names a column that labels the rows for cross-validation. It is no feature, unless Features lists it.
+	FoldBy string
+	// FoldsInOrder says that those labels are times: numbers, dates with the year first, or any text if the rows are in order.
+	FoldsInOrder bool
 }
 
 // Schema records how a table became a [Design], so that new data can be treated alike.
@@ -28,7 +35,7 @@ type Schema struct {
 	Columns  []string  `json:"columns"`
 	Features []Feature `json:"features"`
 	Target   string    `json:"target"`
-	// Labels holds the two values of a binary target, which become 0 and 1.
+	// Labels holds the values of a target of labels, which become 0, 1 and so on.
 	Labels  []string `json:"labels,omitempty"`
 	Missing Missing  `json:"missing,omitempty"`
 }
@@ -53,6 +60,26 @@ func (s *Schema) Names() []string {
 		}
 	}
 	return names
+}
+
+// Find returns the places in Names of a feature's columns, or of one category such as "feature=level". It matches as a [Selection] does.
+func (s *Schema) Find(name string) ([]int, error) {
+	names, places := s.Names(), [][]int{}
+	for j := range names {
+		places = append(places, []int{j})
+	}
+	first := 0
+	for _, f := range s.Features {
+		if f.Levels != nil && !slices.Contains(names, f.Name) {
+			names, places = append(names, f.Name), append(places, slices.Concat(places[first:first+len(f.Levels)]...))
+		}
+		first += max(1, len(f.Levels))
+	}
+	k, err := newDirectory(names).find(name)
+	if err != nil {
+		return nil, err
+	}
+	return places[k], nil
 }
 
 // expect says what a table that s applies to looks like. S may be nil.

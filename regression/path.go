@@ -148,25 +148,29 @@ func (s *search) climb(reach float64) {
 	}
 }
 
-// narrow tries one more radius beside the best, and reports whether that was worth it. If the error is convex in
-// the radius, the line through the best point and one neighbor bounds what can be gained towards the other.
+// narrow tries one more radius beside the best, and reports whether that was worth it.
 func (s *search) narrow() bool {
 	const resolved = 1e-6
 	k := s.best()
-	if k == 0 || k == len(s.points)-1 {
+	best := s.points[k]
+	if s.floor(k+1) < s.floor(k) {
+		k++
+	}
+	if !(s.floor(k) < (1-leftToGain)*best.Error) || s.points[k].Radius-s.points[k-1].Radius <= resolved*best.Radius {
 		return false
 	}
-	left, best, right := s.points[k-1], s.points[k], s.points[k+1]
-	ratio := (best.Radius - left.Radius) / (right.Radius - best.Radius)
-	side, gain := left, (right.Error-best.Error)*ratio
-	if other := (left.Error - best.Error) / ratio; other > gain {
-		side, gain = right, other
-	}
-	if gain <= leftToGain*best.Error || math.Abs(side.Radius-best.Radius) <= resolved*best.Radius {
-		return false
-	}
-	_, ok := s.try((best.Radius + side.Radius) / 2)
+	_, ok := s.try((s.points[k-1].Radius + s.points[k].Radius) / 2)
 	return ok
+}
+
+// floor returns how low the error can be between point k and the one before, if it falls there no faster than it did
+// earlier. Later points tell nothing: beyond a narrow dip the error levels off, as the fits come loose from the ball.
+func (s *search) floor(k int) float64 {
+	if k < 2 || k == len(s.points) {
+		return math.Inf(1)
+	}
+	a, b := s.points[k-2], s.points[k-1]
+	return b.Error + (b.Error-a.Error)/(b.Radius-a.Radius)*(s.points[k].Radius-b.Radius)
 }
 
 // simplest returns the least radius whose error is within a standard error of the best.

@@ -55,6 +55,10 @@ func sampleData(rows, cols int, loss Loss) Data {
 	for i := range y {
 		if y[i] = y[i]/2 + 3*x.At(i, 0) - x.At(i, 1) + x.At(i, 2) - 1; loss == Logistic {
 			y[i] = 5 + math.Copysign(2, y[i]+rng.NormFloat64())
+		} else if loss == Poisson {
+			y[i] = math.Round(math.Exp(y[i] / 3))
+		} else if loss == Multinomial {
+			y[i] = max(-1, min(1, math.Round((y[i]+rng.NormFloat64())/2)))
 		}
 	}
 	return Data{X: x, Y: y}

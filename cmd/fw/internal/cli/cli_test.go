@@ -127,7 +127,7 @@ func TestFailuresSayWhatToDo(t *testing.T) {
 		{1, "not a model", []string{"predict", houses, houses}},
 		{1, "'fw complete'", []string{"fit", houses, "--resume", model}},
 		{1, "synthetic-ratings.csv with", []string{"complete", other, "--resume", model}},
-		{1, "upgrade", []string{"predict", TempFile(t, "m", `{"format": "frankwolfe-regression", "version": 2}`), houses}},
+		{1, "upgrade", []string{"predict", TempFile(t, "m", `{"format": "frankwolfe-regression", "version": 3}`), houses}},
 		{1, "damaged", []string{"predict", TempFile(t, "m", `{"format": "frankwolfe-regression", "version": 1}`), houses}},
 	} {
 		if got := feed(t, "", c.args...); got.code != c.code || !strings.Contains(got.stderr, c.says) || got.stdout != "" {
@@ -170,9 +170,11 @@ func TestVersion1OfTheRegressionModel(t *testing.T) {
 }
 
 func FuzzLinearFile(f *testing.F) {
-	f.Add(Must(os.ReadFile("testdata/version1.json")))
+	for _, name := range []string{"version1.json", "version2.json", "version2-box.json"} {
+		f.Add(Must(os.ReadFile("testdata/" + name)))
+	}
 	f.Fuzz(func(t *testing.T, text []byte) {
-		if c := feed(t, "dose,kind\n1,a\n", "predict", TempFile(t, "m", text), "-"); c.code > 1 || strings.Contains(c.stdout, "NaN") {
+		if c := feed(t, "dose,kind,age\n1,a,30\n", "predict", TempFile(t, "m", text), "-"); c.code > 1 || strings.Contains(c.stdout, "NaN") {
 			t.Errorf("got %+v", c)
 		}
 	})

@@ -18,6 +18,7 @@ type fitJob struct {
 	options                regression.Options
 	selection              dataset.Selection
 	standardize, intercept bool
+	columns                columnFlags
 
 	schema     *dataset.Schema // of the model to resume
 	data, test *dataset.Design
@@ -39,19 +40,21 @@ sets take the columns as they are. Coefficients are shown in the file's units.`,
 		Example: `  fw fit houses.csv --target price --model price.json
   fw fit houses.csv --set l2 --radius 0.5 --test other.csv
   fw fit patients.xlsx --target ill --loss logistic --missing drop --plot path.png
+  fw fit visits.csv --target count --loss poisson --set group-l1 --free age --fold-by clinic
   fw fit returns.csv --target index --set capped-simplex --upper 0.1`,
 		Args: files("data"),
 	}
 	f, o, s := cmd.Flags(), &j.options, &j.selection
 	f.StringVar(&s.Target, "target", "", "the `column` to predict (default: the last)")
-	choiceFlag(cmd, &o.Loss, "loss", "squared, huber, or logistic for a target of two values", "squared", "huber", "logistic")
-	f.StringVar(&o.Set, "set", "l1", "the constraint's `name`: l1, l2, linf, l1.5 or any lP, simplex, unit-simplex, capped-simplex or box")
-	choices(cmd, "set", "l1", "l2", "linf", "simplex", "unit-simplex", "capped-simplex", "box")
+	choiceFlag(cmd, &o.Loss, "loss", "squared or huber for numbers, poisson for counts, logistic for two labels, multinomial for more",
+		"squared", "huber", "logistic", "poisson", "multinomial")
+	f.StringVar(&o.Set, "set", "l1", "the constraint's `name`: l1, l2, linf, l1.5 or any lP, group-l1, simplex, unit-simplex, capped-simplex or box")
+	choices(cmd, "set", "l1", "l2", "linf", "group-l1", "simplex", "unit-simplex", "capped-simplex", "box")
 	f.Var(positive(&o.Radius), "radius", "the size of the set (default: cross-validated for a ball, 1 for a simplex)")
 	f.Var(positive(&o.RadiusFactor), "radius-factor", "the radius as a multiple of the norm of the least-squares solution")
-	f.Float64SliceVar(&o.Lower, "lower", nil, "the box's lower `bounds`: one, or one for each column (default 0)")
-	f.Float64SliceVar(&o.Upper, "upper", nil, "the upper `bounds` of the box (default 1) or the capped simplex")
-	f.Lookup("lower").DefValue, f.Lookup("upper").DefValue = "", ""
+	f.Var(notNegative(&o.Ridge), "ridge", "add this times half the squared coefficients to the objective: on l1, the elastic net")
+	f.BoolVar(&o.Nonnegative, "nonnegative", false, "on a ball, allow no negative coefficient")
+	j.columns.add(f)
 	f.StringSliceVar(&s.Features, "features", nil, "the `columns` to use (default: all but indexes, ids and dates)")
 	f.StringSliceVar(&s.Drop, "drop", nil, "the `columns` to leave out")
 	f.StringSliceVar(&s.Categorical, "categorical", nil, "the `columns` whose numbers are categories")
@@ -60,6 +63,9 @@ sets take the columns as they are. Coefficients are shown in the file's units.`,
 	f.BoolVar(&j.intercept, "intercept", false, "fit a free constant, as in --intercept=false (default: on a ball)")
 	f.Var(positive(&o.Rho), "rho", "where the Huber loss turns linear, on the scale of the fit (default 1)")
 	f.Var(positive(&o.Folds), "folds", "folds of cross-validation (default 5)")
+	f.StringVar(&s.FoldBy, "fold-by", "", "keep rows with the same value of this `column` in one fold")
+	f.BoolVar(&o.OrderedFolds, "ordered-folds", false, "score each fold by a fit to earlier rows: in the file's order, or that of --fold-by")
+	f.BoolVar(&o.OneSE, "one-se", false, "choose the least radius whose error is within one standard error of the best")
 	j.addTest(cmd)
 	return cmd, jobDefaults{100_000, 10_000, "1e-6"}
 }
@@ -97,8 +103,10 @@ func (j *fitJob) check(cmd *cobra.Command, settings frankwolfe.Settings) error {
 	if given("rho") && o.Loss != regression.Huber {
 		return usagef("--rho applies to --loss huber only")
 	}
-	o.Solver, j.selection.Binary = &settings, o.Loss == regression.Logistic
-	if err := o.Validate(); err != nil {
+	s := &j.selection
+	s.Binary, s.Labelled, s.Counts = o.Loss == regression.Logistic, o.Loss == regression.Multinomial, o.Loss == regression.Poisson
+	o.Solver, s.FoldsInOrder = &settings, o.OrderedFolds
+	if err := j.columns.check(*o, s.FoldBy != ""); err != nil {
 		return usage(err)
 	}
 	return j.input.resolve(cmd, settings.Threads)
@@ -112,6 +120,12 @@ func (j *fitJob) load(ctx context.Context, c *console, path string) (title strin
 	if j.schema != nil && (!slices.Equal(j.schema.Names(), j.data.Schema.Names()) || j.schema.Target != j.data.Schema.Target) {
 		return "", fmt.Errorf("%s was fitted to other columns than %s gives; use the same data and column flags, or start afresh", j.resume, path)
 	}
+	if j.schema != nil && !slices.Equal(j.schema.Labels, j.data.Schema.Labels) {
+		return "", fmt.Errorf("%s was fitted to other labels than %s has; use the same data, or start afresh", j.resume, path)
+	}
+	if err := j.columns.apply(c, &j.options, j.data.Schema); err != nil {
+		return "", usage(err)
+	}
 	if j.testPath != "" {
 		j.test, err = j.input.design(ctx, c, j.testPath, j.data.Schema, func(t *dataset.Table) (*dataset.Design, error) { return t.Apply(j.data.Schema, true) })
 	}
@@ -122,20 +136,26 @@ func (j *fitJob) solve(ctx context.Context, c *console, settings frankwolfe.Sett
 	began := time.Now()
 	j.options.Solver = &settings
 	j.options.OnPath = func(p regression.PathPoint) { c.status("cross-validating: radius %.4g, error %.5g", p.Radius, p.Error) }
-	m, err := regression.Fit(ctx, regression.Data{X: j.data.X, Y: j.data.Y, Weights: j.data.Weights}, &j.options)
+	m, err := regression.Fit(ctx, regression.Data{X: j.data.X, Y: j.data.Y, Weights: j.data.Weights, FoldBy: j.data.FoldBy}, &j.options)
 	if c.status(""); err != nil {
 		return nil, err
 	}
 	o := &outcome{report: &m.Report, radius: m.Radius, prepareSeconds: (time.Since(began) - m.Elapsed).Seconds()}
-	view := &fitView{Model: m, schema: j.data.Schema, names: j.data.Schema.Names()}
+	view := &fitView{Model: m, schema: j.data.Schema, names: j.data.Schema.Names(), oneSE: j.options.OneSE}
 	if !j.reported {
 		view.notes(c)
 	}
 	if j.reported = true; m.Path != nil || j.options.RadiusFactor > 0 && m.Radius > 0 {
 		j.options.Radius, j.options.RadiusFactor = m.Radius, 0
+		j.options.OneSE, j.options.OrderedFolds, j.data.FoldBy = false, false, nil
 	}
-	if err := view.measure(j.data, j.test); err != nil {
+	if view.train, err = measure(m, j.data); err != nil {
 		return nil, err
+	}
+	if j.test != nil {
+		if view.test, err = measure(m, j.test); err != nil {
+			return nil, fmt.Errorf("%s: %w", j.testPath, err)
+		}
 	}
 	o.fields, o.charts, o.show = view.fields(), view.charts(), func() { view.show(c) }
 	if j.model != "" {

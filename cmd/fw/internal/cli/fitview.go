@@ -3,15 +3,11 @@ package cli
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/plot/plotter"
-
-	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/report"
 	"github.com/frankwolfe/frankwolfe/dataset"
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/regression"
 )
 
@@ -21,56 +17,53 @@ type fitView struct {
 	schema      *dataset.Schema
 	names       []string
 	train, test quality
+	oneSE       bool
 }
 
-// quality is how well a model predicts some rows: its accuracy if it classifies, and else its RMSE and R².
+// quality is how well a model predicts some rows.
 type quality struct {
-	rows      int
-	score, r2 float64
+	regression.Quality
+	rows int
 }
 
-func (v *fitView) isClassifier() bool { return v.Loss == regression.Logistic }
-
-func (v *fitView) measure(train, test *dataset.Design) (err error) {
-	if v.train, err = v.quality(train); err == nil && test != nil {
-		v.test, err = v.quality(test)
-	}
-	return err
+func measure(m *regression.Model, d *dataset.Design) (quality, error) {
+	q, err := m.Score(regression.Data{X: d.X, Y: d.Y, Weights: d.Weights})
+	return quality{q, len(d.Y)}, err
 }
 
-func (v *fitView) quality(d *dataset.Design) (quality, error) {
-	scores, err := v.Predict(d.X)
-	if err != nil {
-		return quality{}, err
-	}
-	for i, y := range d.Y {
-		if scores[i] -= y; !v.isClassifier() {
-			scores[i] *= scores[i]
-		} else if scores[i] < 0.5 && scores[i] >= -0.5 {
-			scores[i] = 1
-		} else {
-			scores[i] = 0
-		}
-	}
-	mean := stat.Mean(scores, d.Weights)
-	if v.isClassifier() {
-		return quality{rows: len(scores), score: mean}, nil
-	}
-	return quality{len(scores), math.Sqrt(mean), 1 - mean/stat.PopVariance(d.Y, d.Weights)}, nil
+// figure is one measure of quality, with its JSON name and its wording.
+type figure struct {
+	name  string
+	value float64
+	text  string
 }
 
-func (v *fitView) describe(q quality) string {
-	if v.isClassifier() {
-		return fmt.Sprintf("%.1f%% classified correctly", 100*q.score)
+// figures returns the measures that apply.
+func (q quality) figures() []figure {
+	if q.rows == 0 {
+		return nil
 	}
-	if math.IsNaN(q.r2) || math.IsInf(q.r2, 0) {
-		return fmt.Sprintf("RMSE %.5g", q.score)
+	return slices.DeleteFunc([]figure{
+		{"deviance", q.Deviance, fmt.Sprintf("mean deviance %.5g", q.Deviance)},
+		{"rmse", q.RMSE, fmt.Sprintf("RMSE %.5g", q.RMSE)},
+		{"r2", q.R2, fmt.Sprintf("R² %.4f", q.R2)},
+		{"accuracy", q.Accuracy, fmt.Sprintf("%.1f%% classified correctly", 100*q.Accuracy)},
+		{"log_loss", q.LogLoss, fmt.Sprintf("log loss %.4g", q.LogLoss)},
+		{"auc", q.AUC, fmt.Sprintf("AUC %.4f", q.AUC)},
+	}, func(f figure) bool { return !kernel.Finite(f.value) })
+}
+
+func (q quality) String() string {
+	var parts []string
+	for _, f := range q.figures() {
+		parts = append(parts, f.text)
 	}
-	return fmt.Sprintf("RMSE %.5g, R² %.4f", q.score, q.r2)
+	return strings.Join(parts, ", ")
 }
 
 func (v *fitView) errorName() string {
-	return map[regression.Loss]string{regression.Squared: "RMSE", regression.Huber: "mean absolute error", regression.Logistic: "log loss"}[v.Loss]
+	names := map[regression.Loss]string{regression.Squared: "RMSE", regression.Huber: "mean absolute error", regression.Poisson: "mean deviance"}
+	return cmp.Or(names[v.Loss], "log loss")
 }
 
 // list joins the first few of n items.
@@ -86,9 +79,19 @@ func list(n int, item func(k int) string) string {
 	return strings.Join(items, ", ")
 }
 
+func (v *fitView) quoted(columns []int) string {
+	return list(len(columns), func(k int) string { return fmt.Sprintf("%q", v.names[columns[k]]) })
+}
+
 func (v *fitView) notes(c *console) {
-	if n := len(v.Constant); n > 0 {
-		c.notice("Constant, so of no use in telling rows apart: %s.", list(n, func(k int) string { return fmt.Sprintf("%q", v.names[v.Constant[k]]) }))
+	if v.Counters != nil {
+		c.warn("a column counts time or rows, and is weighed like the others: %s; leave it out with --drop, unless it is meant as a trend", v.quoted(v.Counters))
+	}
+	if v.Separated {
+		c.warn("the free columns predict some rows without fail, so their coefficients could grow for ever and their sizes mean nothing; take them out of --free")
+	}
+	if v.Constant != nil {
+		c.notice("Constant, so of no use in telling rows apart: %s.", v.quoted(v.Constant))
 	}
 	if n := len(v.Repeats); n > 0 {
 		c.notice("Duplicate columns, whose coefficients only count together: %s.", list(n, func(k int) string {
@@ -99,94 +102,146 @@ func (v *fitView) notes(c *console) {
 		c.notice("Standardizing centers the columns, which shows as an intercept; add --standardize=false for a fit through the origin.")
 	}
 	if k := slices.IndexFunc(v.Path, func(p regression.PathPoint) bool { return p.Radius == v.Radius }); k >= 0 {
-		c.notice("Chose the radius %.6g by cross-validation, of %d tried; its %s on held-out rows is %.5g.", v.Radius, len(v.Path), v.errorName(), v.Path[k].Error)
+		rule := ""
+		if v.oneSE {
+			rule = " and the one-standard-error rule"
+		}
+		c.notice("Chose the radius %.6g by cross-validation%s, of %d tried; its %s on held-out rows is %.5g.", v.Radius, rule, len(v.Path), v.errorName(), v.Path[k].Error)
 	}
 }
 
-func (v *fitView) fields() object {
-	coefficients := make(object, len(v.names))
-	for k, name := range v.names {
-		coefficients[k] = field{name, v.Coefficients[k]}
-	}
-	o, score := object{{"coefficients", coefficients}, {"intercept", v.Intercept}}, "rmse"
-	if v.isClassifier() {
-		o, score = append(o, field{"positive_label", v.schema.Labels[1]}), "accuracy"
-	}
-	if o = append(o, field{"train_" + score, v.train.score}); v.test.rows > 0 {
-		o = append(o, field{"test_" + score, v.test.score})
+func named(names []string, values []float64) object {
+	o := make(object, len(names))
+	for k, name := range names {
+		o[k] = field{name, values[k]}
 	}
 	return o
 }
 
-func (v *fitView) constraint() string {
-	switch bounds := func(b []float64) string { return list(len(b), func(k int) string { return number(b[k]) }) }; {
-	case v.Lower != nil:
-		return fmt.Sprintf("the box from %s to %s", bounds(v.Lower), bounds(v.Upper))
-	case v.Set[0] == 'l':
-		return fmt.Sprintf("the %s ball of radius %.6g", v.Set, v.Radius)
+func (v *fitView) fields() (o object) {
+	if labels := v.schema.Labels; v.Loss == regression.Multinomial {
+		var classes object
+		for k, label := range labels {
+			classes = append(classes, field{label, named(v.names, v.ClassCoefficients[k])})
+		}
+		o = object{{"coefficients", classes}, {"intercept", named(labels, v.ClassIntercepts)}, {"labels", labels}}
+	} else {
+		o = object{{"coefficients", named(v.names, v.Coefficients)}, {"intercept", v.Intercept}}
 	}
-	return fmt.Sprintf("the %s of total %.6g", v.Set, v.Radius)
+	if v.Loss == regression.Logistic {
+		o = append(o, field{"positive_label", v.schema.Labels[1]})
+	}
+	for _, f := range v.train.figures() {
+		o = append(o, field{"train_" + f.name, f.value})
+	}
+	for _, f := range v.test.figures() {
+		o = append(o, field{"test_" + f.name, f.value})
+	}
+	if p := v.Penalty; p != nil {
+		o = append(o, field{"lambda", p.Lambda}, field{"penalty", object{
+			{"l1", p.L1}, {"l2", p.L2}, {"glmnet", object{{"lambda", p.Lambda}, {"alpha", p.Alpha}}}, {"sklearn", v.sklearn()},
+		}})
+	}
+	if v.Region != nil {
+		o = append(o, field{"region", object{{"lower", lowerBounds(v.Region.Lower)}, {"upper", upperBounds(v.Region.Upper)}}})
+	}
+	return o
+}
+
+// sklearn returns the arguments of scikit-learn's estimator for the loss.
+func (v *fitView) sklearn() object {
+	p := v.Penalty
+	if v.schema.Labels != nil && kernel.Finite(p.C) {
+		return object{{"C", p.C}, {"l1_ratio", p.L1Ratio}}
+	}
+	return object{{"alpha", p.SklearnAlpha}, {"l1_ratio", p.L1Ratio}}
+}
+
+func (v *fitView) constraint() (text string) {
+	bounds := func(b []float64) string { return list(len(b), func(k int) string { return number(b[k]) }) }
+	switch {
+	case v.Lower != nil:
+		text = fmt.Sprintf("the box from %s to %s", bounds(v.Lower), bounds(v.Upper))
+	case strings.HasSuffix(v.Set, "simplex"):
+		text = fmt.Sprintf("the %s of total %.6g", v.Set, v.Radius)
+	case v.Nonnegative:
+		text = fmt.Sprintf("the nonnegative part of the %s ball of radius %.6g", v.Set, v.Radius)
+	default:
+		text = fmt.Sprintf("the %s ball of radius %.6g", v.Set, v.Radius)
+	}
+	if v.Ridge > 0 {
+		text += fmt.Sprintf(", with a ridge of %.6g", v.Ridge)
+	}
+	if v.Free != nil {
+		text += ", leaving free " + v.quoted(v.Free)
+	}
+	return text
+}
+
+func (v *fitView) subject() string {
+	switch target := v.schema.Target; v.Loss {
+	case regression.Logistic:
+		return fmt.Sprintf("The log-odds that %s is %s", target, v.schema.Labels[1])
+	case regression.Poisson:
+		return "The logarithm of the expected " + target
+	case regression.Multinomial:
+		return "The score of each label of " + target
+	}
+	return v.schema.Target
+}
+
+// table returns the coefficients that are not 0, with a column for each class if there are several, and how many rows those make.
+func (v *fitView) table() (rows [][]string, used int) {
+	heads, coefficients, intercepts := []string{"coefficient"}, [][]float64{v.Coefficients}, []float64{v.Intercept}
+	if v.Loss == regression.Multinomial {
+		heads, coefficients, intercepts = v.schema.Labels, v.ClassCoefficients, v.ClassIntercepts
+	}
+	rows = [][]string{{"column"}}
+	for _, head := range heads {
+		rows[0] = append(rows[0], " "+head)
+	}
+	add := func(name string, values []float64, always bool) {
+		if always || kernel.AbsMax(values) > 0 {
+			row := []string{name}
+			for _, value := range values {
+				row = append(row, fmt.Sprintf("% .6g", value))
+			}
+			rows = append(rows, row)
+		}
+	}
+	values := make([]float64, len(heads))
+	for j, name := range v.names {
+		for k := range values {
+			values[k] = coefficients[k][j]
+		}
+		add(name, values, false)
+	}
+	used = len(rows) - 1
+	add("(intercept)", intercepts, v.HasIntercept)
+	return rows, used
 }
 
 func (v *fitView) show(c *console) {
-	subject := v.schema.Target
-	if v.isClassifier() {
-		subject = fmt.Sprintf("The log-odds that %s is %s", subject, v.schema.Labels[1])
-	}
-	c.say("%s, by the %s loss on %s:", subject, v.Loss, v.constraint())
+	c.say("%s, by the %s loss on %s:", v.subject(), v.Loss, v.constraint())
 	c.say("")
-	rows := [][]string{{"column", " coefficient"}}
-	for k, name := range v.names {
-		if v.Coefficients[k] != 0 {
-			rows = append(rows, []string{name, fmt.Sprintf("% .6g", v.Coefficients[k])})
-		}
-	}
-	used := len(rows) - 1
-	if v.HasIntercept || v.Intercept != 0 {
-		rows = append(rows, []string{"(intercept)", fmt.Sprintf("% .6g", v.Intercept)})
-	}
+	rows, used := v.table()
 	c.table(rows)
 	c.say("")
-	c.say("It uses %d of %s. On the %s fitted: %s.", used, count(len(v.names), "column"), count(v.train.rows, "row"), v.describe(v.train))
+	c.say("It uses %d of %s. On the %s fitted: %s.", used, count(len(v.names), "column"), count(v.train.rows, "row"), v.train)
 	if v.test.rows > 0 {
-		c.say("On the %s of the test file: %s.", count(v.test.rows, "row"), v.describe(v.test))
+		c.say("On the %s of the test file: %s.", count(v.test.rows, "row"), v.test)
 	}
-}
-
-// The largest coefficients are named in the chart of the path, and the next ones drawn in grey.
-const namedPaths, drawnPaths = 7, 150
-
-func (v *fitView) charts() []report.Chart {
-	if v.Path == nil {
-		return nil
+	switch p := v.Penalty; {
+	case p == nil || v.Loss == regression.Huber:
+	case p.Lambda == 0:
+		c.say("The radius does not hold the fit back: the penalty that matches it is 0.")
+	case v.Set == "group-l1":
+		c.say("The same fit has the penalty %.5g on each group's norm, in glmnet's scaling.", p.Lambda*p.Alpha)
+	default:
+		strength := v.sklearn()[0]
+		c.say("The same fit has lambda %.5g and alpha %.4g in glmnet, or %s %.5g and l1_ratio %.4g in scikit-learn.", p.Lambda, p.Alpha, strength.name, strength.value, p.L1Ratio)
 	}
-	chosen := v.Path[slices.IndexFunc(v.Path, func(p regression.PathPoint) bool { return p.Radius == v.Radius })].Coefficients
-	last, order := v.Path[len(v.Path)-1].Coefficients, make([]int, len(v.names))
-	for j := range order {
-		order[j] = j
+	if v.Region != nil {
+		c.say("Some bounds are infinite or far off, so the bound below holds within a wide box around the coefficients, which --json shows.")
 	}
-	slices.SortStableFunc(order, func(a, b int) int {
-		return cmp.Or(cmp.Compare(math.Abs(chosen[b]), math.Abs(chosen[a])), cmp.Compare(math.Abs(last[b]), math.Abs(last[a])))
-	})
-	along := func(label string, y func(regression.PathPoint) float64) report.Series {
-		s := report.Series{Label: label}
-		for _, p := range v.Path {
-			s.Points = append(s.Points, plotter.XY{X: p.Radius, Y: y(p)})
-		}
-		return s
-	}
-	paths := report.Chart{Title: "Coefficient path", XLabel: "radius", YLabel: "coefficient, on the scale of the fit", LinearY: true}
-	for rank, j := range order[:min(len(order), drawnPaths)] {
-		s := along("", func(p regression.PathPoint) float64 { return p.Coefficients[j] })
-		if rank < namedPaths {
-			s.Label = v.names[j]
-		}
-		paths.Series = append(paths.Series, s)
-	}
-	validation := report.Chart{Title: "Cross-validation", XLabel: "radius", YLabel: "held-out " + v.errorName(), LinearY: true, Series: []report.Series{
-		along("mean, with one standard error in grey", func(p regression.PathPoint) float64 { return p.Error }),
-		along("", func(p regression.PathPoint) float64 { return p.Error - p.StdErr }),
-		along("", func(p regression.PathPoint) float64 { return p.Error + p.StdErr }),
-	}}
-	return []report.Chart{paths.Marked("chosen", v.Radius), validation.Marked("chosen", v.Radius)}
 }

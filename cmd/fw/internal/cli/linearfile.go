@@ -2,22 +2,27 @@ package cli
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
+	"reflect"
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/dataset"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/safefile"
 	"github.com/frankwolfe/frankwolfe/regression"
 )
 
 const (
-	linearFormat  = "frankwolfe-regression"
-	linearVersion = 1
+	linearFormat = "frankwolfe-regression"
+	// linearVersion is the newest. A model that needs none of its fields is saved as version 1.
+	linearVersion = 2
 	// maxLinearFile is far above the size of a model with the most columns that a table may have.
 	maxLinearFile = 1 << 30
 )
@@ -31,24 +36,78 @@ type linearFile struct {
 	Rho          float64         `json:"rho,omitempty"`
 	Set          string          `json:"set"`
 	Radius       float64         `json:"radius"`
-	Lower        []float64       `json:"lower,omitempty"`
-	Upper        []float64       `json:"upper,omitempty"`
+	Lower        lowerBounds     `json:"lower,omitempty"`
+	Upper        upperBounds     `json:"upper,omitempty"`
 	Standardized bool            `json:"standardized"`
 	HasIntercept bool            `json:"has_intercept"`
 	Intercept    float64         `json:"intercept"`
 	Names        []string        `json:"names"`
-	Coefficients []float64       `json:"coefficients"`
+	Coefficients []float64       `json:"coefficients,omitempty"`
 	Schema       dataset.Schema  `json:"schema"`
+	linearAdditions
+}
+
+// linearAdditions are the fields of version 2.
+type linearAdditions struct {
+	Ridge             float64     `json:"ridge,omitempty"`
+	Nonnegative       bool        `json:"nonnegative,omitempty"`
+	Free              []int       `json:"free,omitempty"`
+	Groups            []int       `json:"groups,omitempty"`
+	ClassCoefficients [][]float64 `json:"class_coefficients,omitempty"`
+	ClassIntercepts   []float64   `json:"class_intercepts,omitempty"`
+}
+
+// lowerBounds and upperBounds have null in JSON where they are infinite.
+type (
+	lowerBounds []float64
+	upperBounds []float64
+)
+
+func (b lowerBounds) MarshalJSON() ([]byte, error) { return marshalBounds(b) }
+func (b upperBounds) MarshalJSON() ([]byte, error) { return marshalBounds(b) }
+
+func (b *lowerBounds) UnmarshalJSON(text []byte) (err error) {
+	*b, err = unmarshalBounds(text, math.Inf(-1))
+	return err
+}
+
+func (b *upperBounds) UnmarshalJSON(text []byte) (err error) {
+	*b, err = unmarshalBounds(text, math.Inf(1))
+	return err
+}
+
+func marshalBounds(bounds []float64) ([]byte, error) {
+	finite := make([]*float64, len(bounds))
+	for j := range bounds {
+		if kernel.Finite(bounds[j]) {
+			finite[j] = &bounds[j]
+		}
+	}
+	return json.Marshal(finite)
+}
+
+func unmarshalBounds(text []byte, none float64) (bounds []float64, err error) {
+	var finite []*float64
+	err = json.Unmarshal(text, &finite)
+	for _, bound := range finite {
+		bounds = append(bounds, *cmp.Or(bound, &none))
+	}
+	return bounds, err
 }
 
 func saveLinear(path string, m *regression.Model, schema *dataset.Schema) error {
+	f := linearFile{
+		linearFormat, 1, fitting.Save(&m.Report), m.Loss, m.Rho, m.Set, m.Radius, m.Lower, m.Upper,
+		m.Standardized, m.HasIntercept, m.Intercept, schema.Names(), m.Coefficients, *schema,
+		linearAdditions{m.Ridge, m.Nonnegative, m.Free, m.Groups, m.ClassCoefficients, m.ClassIntercepts},
+	}
+	if !reflect.ValueOf(f.linearAdditions).IsZero() || m.Loss == regression.Poisson || kernel.FirstNonFinite(slices.Concat(m.Lower, m.Upper)) >= 0 {
+		f.Version = linearVersion
+	}
 	return safefile.Write(path, func(w io.Writer) error {
 		encoder := json.NewEncoder(w)
 		encoder.SetIndent("", " ")
-		return encoder.Encode(linearFile{
-			linearFormat, linearVersion, fitting.Save(&m.Report), m.Loss, m.Rho, m.Set, m.Radius, m.Lower, m.Upper,
-			m.Standardized, m.HasIntercept, m.Intercept, schema.Names(), m.Coefficients, *schema,
-		})
+		return encoder.Encode(f)
 	})
 }
 
@@ -100,6 +159,7 @@ func loadLinear(path string) (*regression.Model, *dataset.Schema, error) {
 	return &regression.Model{
 		Report: f.Report(), Loss: f.Loss, Rho: f.Rho, Set: f.Set, Radius: f.Radius, Lower: f.Lower, Upper: f.Upper,
 		Standardized: f.Standardized, HasIntercept: f.HasIntercept, Intercept: f.Intercept, Coefficients: f.Coefficients,
+		Ridge: f.Ridge, Nonnegative: f.Nonnegative, Free: f.Free, Groups: f.Groups, ClassCoefficients: f.ClassCoefficients, ClassIntercepts: f.ClassIntercepts,
 	}, &f.Schema, nil
 }
 
@@ -109,13 +169,26 @@ func parseLinear(text []byte) (*linearFile, error) {
 	}
 	f := &linearFile{}
 	err := json.Unmarshal(text, f)
-	labels := map[regression.Loss]int{regression.Squared: 0, regression.Huber: 0, regression.Logistic: 2}
-	if want, known := labels[f.Loss]; err == nil &&
-		(!known || len(f.Schema.Labels) != want || len(f.Names) != len(f.Coefficients) || len(f.Names) == 0 || !slices.Equal(f.Names, f.Schema.Names())) {
+	if err == nil && !f.agrees() {
 		err = errors.New("its parts do not agree")
 	}
 	if err != nil {
 		return nil, fmt.Errorf("it is damaged (%w); restore it, or fit again", err)
 	}
 	return f, nil
+}
+
+func (f *linearFile) agrees() bool {
+	labels, rows := len(f.Schema.Labels), [][]float64{f.Coefficients}
+	var labelled bool
+	switch f.Loss {
+	case regression.Squared, regression.Huber, regression.Poisson:
+		labelled = labels == 0
+	case regression.Logistic:
+		labelled = labels == 2
+	case regression.Multinomial:
+		labelled, rows = labels >= 2 && len(f.ClassCoefficients) == labels && len(f.ClassIntercepts) == labels, f.ClassCoefficients
+	}
+	return labelled && len(f.Names) > 0 && slices.Equal(f.Names, f.Schema.Names()) &&
+		!slices.ContainsFunc(rows, func(row []float64) bool { return len(row) != len(f.Names) })
 }

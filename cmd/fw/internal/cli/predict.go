@@ -9,6 +9,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/completion"
 	"github.com/frankwolfe/frankwolfe/dataset"
+	"github.com/frankwolfe/frankwolfe/regression"
 )
 
 func predictCommand(c *console) *cobra.Command {
@@ -78,14 +79,11 @@ func predictRows(ctx context.Context, c *console, in *inputFlags, out *sheet, mo
 	if err != nil {
 		return err
 	}
-	values, err := m.Predict(d.X)
+	header, predicted, err := predictions(out, m, d)
 	if err != nil {
 		return err
 	}
-	header := []string{"row", "prediction"}
-	if schema.Labels != nil {
-		header = []string{"row", "probability", "prediction"}
-	}
+	header = slices.Insert(header, 0, "row")
 	extra := kept{out, 1, columns}
 	if err := extra.header(header, keep); err != nil {
 		return err
@@ -94,14 +92,38 @@ func predictRows(ctx context.Context, c *console, in *inputFlags, out *sheet, mo
 		// A row that was left out for a missing cell keeps its place, with no prediction.
 		cells := append([]string{strconv.Itoa(i + 1)}, make([]string, len(header)-1)...)
 		if k < len(d.Rows) && d.Rows[k] == i {
-			if cells[1] = number(values[k]); schema.Labels != nil {
-				cells[2] = out.text(schema.Labels[min(1, int(2*values[k]))])
-			}
+			copy(cells[1:], predicted(k))
 			k++
 		}
 		extra.row(i, cells...)
 	}
 	return out.close()
+}
+
+// predictions returns the names of a model's columns of output, and their cells for each row of d.
+func predictions(out *sheet, m *regression.Model, d *dataset.Design) (header []string, cells func(k int) []string, err error) {
+	values, err := m.Predict(d.X)
+	labels := d.Schema.Labels
+	switch {
+	case err != nil:
+		return nil, nil, err
+	case labels == nil:
+		return []string{"prediction"}, func(k int) []string { return []string{number(values[k])} }, nil
+	case m.Loss == regression.Logistic:
+		return []string{"probability", "prediction"}, func(k int) []string {
+			return []string{number(values[k]), out.text(labels[min(1, int(2*values[k]))])}
+		}, nil
+	}
+	for _, label := range labels {
+		header = append(header, out.text("probability_"+label))
+	}
+	probabilities, err := m.Probabilities(d.X)
+	return append(header, "prediction"), func(k int) (row []string) {
+		for _, p := range probabilities.RawRowView(k) {
+			row = append(row, number(p))
+		}
+		return append(row, out.text(labels[int(values[k])]))
+	}, err
 }
 
 // kept writes rows with the columns of --keep put in at one place.

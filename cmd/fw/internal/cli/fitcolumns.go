@@ -1,0 +1,161 @@
+package cli
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/frankwolfe/frankwolfe/dataset"
+	"github.com/frankwolfe/frankwolfe/regression"
+)
+
+// columnFlags are the flags of fw fit that name columns of the design, and so wait for the data.
+type columnFlags struct {
+	free         []string
+	lower, upper boundsFlag
+}
+
+func (f *columnFlags) add(flags *pflag.FlagSet) {
+	flags.StringSliceVar(&f.free, "free", nil, "the `columns` that the constraint and the ridge leave alone")
+	flags.Var(&f.lower, "lower", "the box's lower bounds: one for all, one for each column, or NAME=X; -inf for none (default 0)")
+	flags.Var(&f.upper, "upper", "the upper bounds of the box (default 1) or the capped simplex, likewise")
+}
+
+// boundsFlag is bounds by place, or by name with at most one for all the other columns.
+type boundsFlag struct {
+	plain []float64
+	named []namedBound
+}
+
+type namedBound struct {
+	name  string
+	value float64
+}
+
+func (b *boundsFlag) String() string { return "" }
+func (b *boundsFlag) Type() string   { return "bounds" }
+
+func (b *boundsFlag) Set(text string) error {
+	items, err := csv.NewReader(strings.NewReader(text)).Read()
+	if err != nil {
+		return errors.New("give numbers or NAME=X, between commas; put an item in double quotes if its name has a comma")
+	}
+	for _, item := range items {
+		cut := strings.LastIndex(item, "=")
+		value, err := strconv.ParseFloat(strings.TrimSpace(item[cut+1:]), 64)
+		switch {
+		case err != nil || math.IsNaN(value):
+			return fmt.Errorf("%q is neither a number nor NAME=X; write inf or -inf for no bound", item)
+		case cut < 0:
+			b.plain = append(b.plain, value)
+		default:
+			b.named = append(b.named, namedBound{item[:cut], value})
+		}
+	}
+	if b.named != nil && len(b.plain) > 1 {
+		return errors.New("beside bounds by name, give at most one number, for all the other columns")
+	}
+	return nil
+}
+
+// resolve returns the bounds for the columns of the schema, and how many of them fall back on otherwise.
+func (b *boundsFlag) resolve(schema *dataset.Schema, otherwise float64) (bounds []float64, defaulted int, err error) {
+	if b.named == nil {
+		return b.plain, 0, nil
+	}
+	bounds = slices.Repeat([]float64{math.NaN()}, len(schema.Names()))
+	for _, bound := range b.named {
+		places, err := schema.Find(bound.name)
+		if err != nil {
+			return nil, 0, err
+		}
+		for _, j := range places {
+			bounds[j] = bound.value
+		}
+	}
+	for j, bound := range bounds {
+		if math.IsNaN(bound) && b.plain != nil {
+			bounds[j] = b.plain[0]
+		} else if math.IsNaN(bound) {
+			bounds[j], defaulted = otherwise, defaulted+1
+		}
+	}
+	return bounds, defaulted, nil
+}
+
+// check validates the options as far as that is possible before the columns are known.
+func (f *columnFlags) check(o regression.Options, foldBy bool) error {
+	if o.Lower, o.Upper = f.lower.plain, f.upper.plain; f.lower.named != nil {
+		o.Lower = []float64{math.Inf(-1)}
+	}
+	if f.upper.named != nil {
+		o.Upper = []float64{math.Inf(1)}
+	}
+	if f.free != nil {
+		o.Free = []int{0}
+	}
+	if err := o.Validate(); err != nil {
+		return err
+	}
+	if o.OneSE = true; foldBy && o.Validate() != nil {
+		return errors.New("--fold-by applies only where cross-validation chooses the radius of a ball")
+	}
+	return nil
+}
+
+// apply sets the options that refer to the columns.
+func (f *columnFlags) apply(c *console, o *regression.Options, schema *dataset.Schema) error {
+	for _, name := range f.free {
+		places, err := schema.Find(name)
+		if err != nil {
+			return fmt.Errorf("--free: %w", err)
+		}
+		o.Free = append(o.Free, places...)
+	}
+	if o.Set == "group-l1" {
+		for k, feature := range schema.Features {
+			o.Groups = append(o.Groups, slices.Repeat([]int{k}, max(1, len(feature.Levels)))...)
+		}
+	}
+	highest := 1.0
+	if o.Set != "box" {
+		highest = math.Inf(1)
+	}
+	lower, atLower, err := f.lower.resolve(schema, 0)
+	if err != nil {
+		return fmt.Errorf("--lower: %w", err)
+	}
+	upper, atUpper, err := f.upper.resolve(schema, highest)
+	if err != nil {
+		return fmt.Errorf("--upper: %w", err)
+	}
+	if o.Lower, o.Upper = lower, upper; o.Set != "box" || f.lower.named == nil && f.upper.named == nil {
+		return nil
+	}
+	if atLower+atUpper > 0 || lower == nil || upper == nil {
+		c.notice("Bounds that were not given are 0 below and 1 above. To lift them, add --lower=-inf or --upper=inf beside the named ones.")
+	}
+	return checkOrder(schema.Names(), lower, upper)
+}
+
+// checkOrder names a column whose bounds cross.
+func checkOrder(names []string, lower, upper []float64) error {
+	at := func(bounds []float64, j int, otherwise float64) float64 {
+		if len(bounds) == 0 {
+			return otherwise
+		}
+		return bounds[j%len(bounds)]
+	}
+	for j, name := range names {
+		if low, high := at(lower, j, 0), at(upper, j, 1); low > high || math.IsInf(low, 1) || math.IsInf(high, -1) {
+			return fmt.Errorf("no number lies between the bounds of column %q, %v and %v; change its --lower or --upper", name, low, high)
+		}
+	}
+	return nil
+}
