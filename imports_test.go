@@ -14,8 +14,8 @@ const module = "github.com/frankwolfe/frankwolfe"
 // layers lists the packages from the ground up. A package may import only from
 // layers below its own, and from its own folder. docs/architecture.md draws them.
 var layers = [][]string{
-	{"internal/kernel", "internal/bracket", "internal/npy", "internal/safefile", "internal/suggest", "internal/testkit"},
-	{"step", "internal/space", "internal/spectral", "internal/weights"},
+	{"internal/kernel", "internal/bracket", "internal/npy", "internal/safefile", "internal/suggest", "internal/testkit", "cluster"},
+	{"step", "internal/space", "internal/spectral", "internal/weights", "internal/ranks"},
 	{"internal/stepsize"},
 	{""}, // the solver
 	{"internal/linear", "internal/fitting"},

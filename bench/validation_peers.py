@@ -69,13 +69,13 @@ def sklearn(a: Array, y: Array, logistic: bool) -> Answer:
 
 
 def celer(a: Array, y: Array, logistic: bool) -> Answer:
-    from celer import LassoCV, celer_path
+    from celer import celer_path
 
     def walk(a: Array, y: Array, alphas: Array) -> Iterator[Answer]:
-        return ((x, 0.0) for x in celer_path(a, 2 * y - 1, "logreg", alphas=alphas * len(y), tol=1e-3)[1].T)
-    if logistic:
-        return by_hand(walk, a, y, logistic)
-    return estimated(LassoCV(n_alphas=PENALTIES, eps=depth(a), cv=FOLDS, n_jobs=CORES), a, y)
+        if logistic:
+            return ((x, 0.0) for x in celer_path(a, 2 * y - 1, "logreg", alphas=alphas * len(y), tol=1e-3)[1].T)
+        return ((x, y.mean()) for x in celer_path(a, y - y.mean(), "lasso", alphas=alphas, tol=1e-3, prune=True)[1].T)
+    return by_hand(walk, a, y, logistic)
 
 
 def skglm(a: Array, y: Array, logistic: bool) -> Answer:

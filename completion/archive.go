@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"hash"
 	"io"
+	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/npy"
+	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
 
 // archiveWriter and archiveReader keep the first error, and the checksum of the members so far.
@@ -18,27 +20,47 @@ type archiveWriter struct {
 	err error
 }
 
-func put[T npy.Entry](a *archiveWriter, name string, data []T, shape ...int) {
+// put writes an array of which each of the ranks has some rows, in their order. They all call it, whatever has gone wrong.
+func put[T npy.Entry](a *archiveWriter, r ranks.Ranks, name string, data []T, shape ...int) {
 	var w io.Writer
-	if a.err == nil {
-		w, a.err = a.zip.CreateHeader(&zip.FileHeader{Name: name + ".npy", Method: zip.Store})
-	}
 	if shape == nil {
 		shape = []int{len(data)}
 	}
-	if a.err == nil {
-		a.err = npy.Write(io.MultiWriter(w, a.sum), data, shape...)
+	if shape[0] = r.Count(shape[0]); a.err == nil {
+		w, a.err = a.zip.CreateHeader(&zip.FileHeader{Name: name + ".npy", Method: zip.Store})
+		w = io.MultiWriter(w, a.sum)
 	}
+	if a.err == nil {
+		_, a.err = w.Write(npy.HeaderFor[T](shape...))
+	}
+	ranks.Stream(r, data, func(piece []T) {
+		if a.err == nil {
+			a.err = npy.WriteEntries(w, piece)
+		}
+	})
 }
 
 // putMatrix takes a matrix with no space between its rows.
-func putMatrix(a *archiveWriter, name string, m kernel.Matrix) { put(a, name, m.Data, m.Rows, m.Cols) }
+func putMatrix(a *archiveWriter, r ranks.Ranks, name string, m kernel.Matrix) {
+	put(a, r, name, m.Data, m.Rows, m.Cols)
+}
+
+// putStarts is put for where each of some lists starts, from 0, and then where the last ends.
+func putStarts(a *archiveWriter, r ranks.Ranks, name string, start []int64) {
+	before, moved := int64(r.Before(int(start[len(start)-1]))), slices.Clone(start)
+	for k := range moved {
+		moved[k] += before
+	}
+	put(a, r, name, moved[min(1, r.Rank()):])
+}
 
 type archiveReader struct {
 	zip  *zip.Reader
 	size int64
 	sum  hash.Hash
 	err  error
+	// skip names a member that is checked, and not kept.
+	skip string
 }
 
 // maxPacking is how many times the file's size a member may have: well above what compression gains on a model.
@@ -72,6 +94,10 @@ func get[T npy.Entry](a *archiveReader, name string, dimensions int) (data []T, 
 		last = h.Shape[dimensions-1]
 		// NumPy spells a header otherwise, so the checksum takes it as put writes it.
 		_, _ = a.sum.Write(npy.HeaderFor[T](h.Shape...))
+		if name == a.skip {
+			_, err = io.Copy(a.sum, r)
+			return err
+		}
 		if data, err = npy.Read[T](io.TeeReader(r, a.sum), h); err != nil {
 			return err
 		}

@@ -31,16 +31,17 @@ const (
 
 func (s *stage) exact() bool {
 	p := s.problem
-	free := s.rank * (p.Rows + p.Cols - s.rank)
+	free := s.rank * (p.AllRows + p.Cols - s.rank)
 	return p.Count >= exactCells*free && s.report.Objective < exactLoss*p.EmptyLoss(p.Team, p.Rho)
 }
 
 // newModel returns a model with what the two kinds have in common.
 func (f *fit) newModel(report frankwolfe.Report, p *lowrank.Problem, rank int, price, ridge float64) *Model {
+	lo, hi := f.ownUsers()
 	m := &Model{
 		Report: report, Loss: f.Loss, Center: f.Center, Scale: f.Scale, Radius: p.Radius, Weighting: p.Weights.Alpha, Ridge: ridge,
 		Rank: min(rank, f.Cols), Path: slices.Clone(f.tried), MixedUnits: f.mixedUnits, Ratings: p.Count, Repeats: f.Repeats, Source: f.Source,
-		users: f.users, items: f.items, mean: f.mean, price: price, fingerprint: f.fingerprint, choosing: f.choosing,
+		ranks: f.Ranks, users: f.users[lo:hi], items: f.items, mean: f.mean, price: price, fingerprint: f.fingerprint, choosing: f.choosing,
 	}
 	if f.choosing {
 		m.asked = f.asked
@@ -59,20 +60,29 @@ func (f *fit) stamp(m *Model) {
 // model runs the second stage, and returns the model. Hidden are the cells that the first did not see.
 func (f *fit) model(s stage, hidden []lowrank.Cell) *Model {
 	m := f.newModel(s.report, s.problem, s.rank, s.price, s.ridge)
-	m.Ratings += len(hidden)
+	m.Ratings += f.Ranks.Count(len(hidden))
 	exact := s.exact()
 	m.low, m.high = f.limits(exact)
 	m.units, m.offset = f.units(exact), s.cells.mean
-	m.userBias, m.itemBias = orient(f.flipped, s.cells.rowBias, s.cells.colBias)
-
+	userBias, _ := orient(f.flipped, s.cells.rowBias, s.cells.colBias)
+	own := f.ownPart()
+	m.userBias, m.itemBias = own.of(userBias), f.byItem(s.cells.rowBias, s.cells.colBias)
 	// The closures hold the pattern and the factors, and let the rest of the fit go.
 	flipped, weights, factors := f.flipped, s.problem.Weights, s.factors
-	pattern := &lowrank.Observed{Rows: f.Rows, Cols: f.Cols, Count: s.cells.Count, Cells: s.cells.Cells}
-	m.seen = sync.OnceValue(func() rated { return listRated(pattern, hidden, flipped) })
-	m.factors = sync.OnceValues(func() (users, items kernel.Matrix) {
-		left, right := weights.Plain(factors())
-		return orient(flipped, left, right)
-	})
+	if flipped && !f.Ranks.Alone() {
+		// This takes all the ranks, so it cannot wait until one of them asks.
+		m.seen = own.rated(s.cells.Turn(everyone), userCells(s.cells.Observed, true, hidden), false)
+		if s.ridge == 0 {
+			users, items := f.sides(weights.Plain(factors()))
+			m.factors = func() (kernel.Matrix, kernel.Matrix) { return own.rows(users), items }
+		}
+	} else {
+		m.seen = own.rated(s.cells.Observed, hidden, flipped)
+		m.factors = sync.OnceValues(func() (users, items kernel.Matrix) {
+			left, right := weights.Plain(factors())
+			return orient(flipped, left, right)
+		})
+	}
 	if s.ridge > 0 {
 		f.refit(m, &s)
 	}
@@ -80,23 +90,25 @@ func (f *fit) model(s stage, hidden []lowrank.Cell) *Model {
 	return m
 }
 
+func everyone(int) bool { return true }
+
 // refit replaces the users' factors and biases.
 func (f *fit) refit(m *Model, s *stage) {
 	z := s.factors()
 	if f.settings.Method == frankwolfe.Vanilla {
 		z, _ = z.Balanced(f.team, 0, z.Rank)
 	}
-	left, right := s.problem.Weights.Plain(z)
-	before, items := orient(f.flipped, left, right)
-	users, bias := s.cells.byUser(f.flipped, f.Center, func(int) bool { return true }).refit(f.team, items, s.ridge)
-	m.Rank, m.userBias, m.unrefitted = z.Rank, bias, before
-	m.factors = func() (kernel.Matrix, kernel.Matrix) { return users, items }
+	before, items := f.sides(s.problem.Weights.Plain(z))
+	users, bias := s.cells.byUser(f.flipped, f.Center, everyone).refit(f.team, items, s.ridge)
+	own := f.ownPart()
+	m.Rank, m.userBias, m.unrefitted = z.Rank, own.of(bias), own.rows(before)
+	m.factors = func() (kernel.Matrix, kernel.Matrix) { return own.rows(users), items }
 }
 
 // checkpoint hands over a model, if one is due.
 func (f *fit) checkpoint(model func() *Model) {
 	began := time.Now()
-	if f.Checkpoint == nil || began.Before(f.saveAt) {
+	if f.Checkpoint == nil || !f.Ranks.Any(!began.Before(f.saveAt)) {
 		return
 	}
 	f.Checkpoint(model())
@@ -125,6 +137,16 @@ func (f *fit) snapshot(fd *fold, relaxed *lowrank.Problem, z lowrank.Factors, t 
 	return m
 }
 
+// rated returns a function that lists the items of the part's users: those of o, and the hidden ones. It keeps only o's pattern.
+func (p part) rated(o *lowrank.Observed, hidden []lowrank.Cell, flipped bool) func() rated {
+	pattern := &lowrank.Observed{Rows: o.Rows, Cols: o.Cols, Cells: o.Cells}
+	return sync.OnceValue(func() rated {
+		r := listRated(pattern, hidden, flipped)
+		r.start = r.start[p.lo : p.hi+1]
+		return r
+	})
+}
+
 // listRated returns the items of each user: those of o, and the hidden ones.
 func listRated(o *lowrank.Observed, hidden []lowrank.Cell, flipped bool) rated {
 	each := func(visit func(user, item int32)) {
@@ -140,11 +162,12 @@ func listRated(o *lowrank.Observed, hidden []lowrank.Cell, flipped bool) rated {
 		}
 	}
 	users, _ := orient(flipped, o.Rows, o.Cols)
-	r := rated{make([]int64, users+2), make([]int32, o.Count+len(hidden))}
+	r := rated{start: make([]int64, users+2)}
 	each(func(user, _ int32) { r.start[user+2]++ })
 	for u := range users {
 		r.start[u+2] += r.start[u+1]
 	}
+	r.items = make([]int32, r.start[users+1])
 	each(func(user, item int32) {
 		r.items[r.start[user+1]] = item
 		r.start[user+1]++

@@ -89,5 +89,5 @@ func (c *centered) shift(sign float64) {
 }
 
 func (c *centered) weights(alpha float64) *lowrank.Weights {
-	return lowrank.CountWeights(c.rowCounts, c.colCounts, alpha)
+	return lowrank.CountWeights(c.Ranks, c.rowCounts, c.colCounts, alpha)
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/ranks"
 	"github.com/frankwolfe/frankwolfe/step"
 )
 
@@ -27,11 +28,12 @@ type choice struct {
 	// left and right are the factors of X at the best trial, in the first fold.
 	left, right kernel.Matrix
 	noise       float64 // the noiseLevel of that fold
+	rows        int     // and its rows
 }
 
 // noiseLevel is in proportion to the top singular value of noise on the cells.
 func noiseLevel(o *lowrank.Observed) float64 {
-	return math.Sqrt(float64(o.Count)/float64(o.Rows)) + math.Sqrt(float64(o.Count)/float64(o.Cols))
+	return math.Sqrt(float64(o.Count)/float64(o.AllRows)) + math.Sqrt(float64(o.Count)/float64(o.Cols))
 }
 
 func (c *choice) chosen() trial { return c.path[c.best()] }
@@ -42,12 +44,12 @@ func (f *fit) validate(ctx context.Context) (*choice, error) {
 	}
 	ctx, cancel := f.validationContext(ctx)
 	defer cancel()
-	v := &validation{f, scorer{f.flipped, f.clipper()}, ctx}
+	v := &validation{f, scorer{f.matrix, f.clipper()}, ctx}
 	c, err := v.choose()
 	if err == nil && f.choosing && f.openCenter && f.Center == Biases && c.chosen().RMSE < lowNoise*c.path[0].RMSE {
 		c, err = v.withoutBiases(c)
 	}
-	f.choosing = f.choosing && ctx.Err() != nil
+	f.choosing = f.choosing && f.ended(ctx)
 	return c, err
 }
 
@@ -141,19 +143,20 @@ func (v *validation) weightings() []float64 {
 		return []float64{*v.Weighting}
 	}
 	rows, cols := v.Tally(v.team)
-	if max(logDeviation(rows), logDeviation(cols)) < evenCounts {
+	if max(logDeviation(v.Ranks, rows), logDeviation(ranks.Ranks{}, cols)) < evenCounts {
 		return []float64{0}
 	}
 	return []float64{1, 1 - weightingStep, 0}
 }
 
-func logDeviation(counts []float64) float64 {
+func logDeviation(r ranks.Ranks, counts []float64) float64 {
 	var sum, squares float64
 	for _, count := range counts {
 		x := math.Log(count + 1)
 		sum, squares = sum+x, squares+x*x
 	}
-	n := float64(len(counts))
+	sum, squares = r.Total(sum), r.Total(squares)
+	n := float64(r.Count(len(counts)))
 	return math.Sqrt(max(0, squares/n-sum*sum/(n*n)))
 }
 
@@ -172,7 +175,7 @@ const minRankBudget, maxRankBudget, rankWork = 128, 512, 4e9
 
 // newWalk starts at 0, or if there is one fold at the given choice.
 func (v *validation) newWalk(s *folds, weighting, radius float64, from *choice) (*walk, error) {
-	w := &walk{validation: v, choice: &choice{weighting: weighting, noise: noiseLevel(s.all[0].Observed)}, folds: s}
+	w := &walk{validation: v, choice: &choice{weighting: weighting, noise: noiseLevel(s.all[0].Observed), rows: s.all[0].AllRows}, folds: s}
 	for _, fd := range s.all {
 		p := v.problem(v.ctx, fd.centered, weighting, radius)
 		p.Rule, p.OracleTol = step.LineSearch(), 0
@@ -201,7 +204,7 @@ func (w *walk) run() {
 	if w.Count <= probedCells {
 		fewest /= 2 // there is time for shorter steps
 	}
-	for top > 0 && w.ctx.Err() == nil && !w.ended() {
+	for top > 0 && !w.fit.ended(w.ctx) && !w.path.ended() {
 		price := w.next(lead.Outside(), fewest)
 		if price == 0 {
 			break
@@ -216,7 +219,7 @@ func (w *walk) run() {
 // try fits every fold at the price, from where it stands.
 func (w *walk) try(price float64) {
 	w.folds.each(func(k int, _ *fold) { w.methods[k].Relax(price, pathEffort) })
-	if w.ctx.Err() != nil {
+	if w.fit.ended(w.ctx) {
 		return
 	}
 	t := w.score(price, w.ridges(price))
@@ -235,7 +238,7 @@ func (w *walk) record(t trial) {
 	}
 	z := w.methods[0].Factors()
 	w.left, w.right = w.problems[0].Weights.Plain(z)
-	if sampled := w.left.Rows < w.Rows; z.Rank > 0 && !sampled {
+	if sampled := w.rows < w.AllRows; z.Rank > 0 && !sampled {
 		w.checkpoint(func() *Model { return w.snapshot(w.folds.all[0], w.problems[0], z, t) })
 	}
 }
@@ -308,7 +311,7 @@ func (v *validation) atRadius(s *folds) (*choice, error) {
 	// A ball that does not bind has no price, so a share of the highest stands in.
 	price := 1e-3 * kernel.AbsMax(w.methods[0].Outside().Values)
 	for _, m := range w.methods {
-		if _, err := frankwolfe.Run(v.ctx, m, &frankwolfe.Settings{RelTol: refitTolerance, Iterations: refitIterations}); err != nil {
+		if _, err := runTogether(v.ctx, v.Ranks, m, frankwolfe.Settings{RelTol: refitTolerance, Iterations: refitIterations}); err != nil {
 			return nil, err
 		}
 	}

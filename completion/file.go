@@ -13,6 +13,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/ranks"
 	"github.com/frankwolfe/frankwolfe/internal/safefile"
 )
 
@@ -66,6 +67,9 @@ func (m *Model) Save(path string) error {
 	if m.factors == nil {
 		return errNotFitted
 	}
+	if m.unlisted {
+		return fitting.Invalid("a model from LoadToResume is not whole, and cannot be saved")
+	}
 	h := header{
 		Format: formatName, Version: formatVersion, Saved: fitting.Save(&m.Report), Loss: m.Loss, Rho: m.Rho, Center: m.Center, Radius: m.Radius,
 		Implicit: m.Implicit, Counts: m.Counts, MinRating: m.MinRating,
@@ -79,28 +83,41 @@ func (m *Model) Save(path string) error {
 	if err != nil {
 		return err
 	}
-	return safefile.Write(path, func(w io.Writer) error {
-		a := &archiveWriter{zip: zip.NewWriter(w), sum: sha256.New()}
-		put(a, "meta", meta)
-		users, items := m.factors()
-		a.putSide("user", m.users, m.userBias, users)
-		a.putSide("item", m.items, m.itemBias, items)
-		put(a, "seen_start", m.seen().start)
-		put(a, "seen_items", m.seen().items)
-		if m.refitted() {
-			putMatrix(a, "first_stage_user_factors", m.unrefitted)
+	begun := false
+	if m.ranks.Rank() == 0 {
+		err = safefile.Write(path, func(w io.Writer) error {
+			begun = true
+			a := &archiveWriter{zip: zip.NewWriter(w), sum: sha256.New()}
+			m.putAll(a, meta)
+			return errors.Join(a.err, a.zip.Close())
+		})
+	}
+	if !begun && !m.ranks.Alone() {
+		m.putAll(&archiveWriter{sum: sha256.New(), err: io.ErrClosedPipe}, meta)
+	}
+	return m.ranks.Agree(err)
+}
+
+func (m *Model) putAll(a *archiveWriter, meta []byte) {
+	var alone ranks.Ranks
+	put(a, alone, "meta", meta)
+	users, items := m.factors()
+	a.putSide(m.ranks, "user", m.users, m.userBias, users)
+	a.putSide(alone, "item", m.items, m.itemBias, items)
+	putStarts(a, m.ranks, "seen_start", m.seen().start)
+	put(a, m.ranks, "seen_items", m.seen().items)
+	if m.refitted() {
+		putMatrix(a, m.ranks, "first_stage_user_factors", m.unrefitted)
+	}
+	if m.Implicit {
+		put(a, alone, "item_counts", m.itemCounts)
+	}
+	if m.units != nil {
+		for _, member := range m.units.members() {
+			put(a, alone, member.name, *member.data)
 		}
-		if m.Implicit {
-			put(a, "item_counts", m.itemCounts)
-		}
-		if m.units != nil {
-			for _, member := range m.units.members() {
-				put(a, member.name, *member.data)
-			}
-		}
-		put(a, "sha256", a.sum.Sum(nil))
-		return errors.Join(a.err, a.zip.Close())
-	})
+	}
+	put(a, alone, "sha256", a.sum.Sum(nil))
 }
 
 type member struct {
@@ -112,17 +129,17 @@ func (u *units) members() []member {
 	return []member{{"item_shift", &u.shift}, {"item_scale", &u.scale}, {"item_low", &u.low}, {"item_high", &u.high}}
 }
 
-func (a *archiveWriter) putSide(side string, ids []string, bias []float64, factors kernel.Matrix) {
+func (a *archiveWriter) putSide(r ranks.Ranks, side string, ids []string, bias []float64, factors kernel.Matrix) {
 	var text []byte
 	start := []int64{0}
 	for _, id := range ids {
 		text = append(text, id...)
 		start = append(start, int64(len(text)))
 	}
-	put(a, side+"_ids", text)
-	put(a, side+"_id_start", start)
-	put(a, side+"_bias", bias)
-	putMatrix(a, side+"_factors", factors)
+	put(a, r, side+"_ids", text)
+	putStarts(a, r, side+"_id_start", start)
+	put(a, r, side+"_bias", bias)
+	putMatrix(a, r, side+"_factors", factors)
 }
 
 // divides reports whether start cuts 0..total into consecutive parts.
@@ -145,7 +162,13 @@ func (a *archiveReader) getSide(side string) (ids []string, bias []float64, fact
 }
 
 // Load reads a file that [Model.Save] wrote, in this version or an earlier one.
-func Load(path string) (*Model, error) {
+func Load(path string) (*Model, error) { return load(path, false) }
+
+// LoadToResume is [Load] for Options.Resume. It leaves out which items each user has rated, the one
+// part that grows with the ratings, so the model cannot be saved, and its lists would not leave those items out.
+func LoadToResume(path string) (*Model, error) { return load(path, true) }
+
+func load(path string, unlisted bool) (*Model, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -155,14 +178,14 @@ func Load(path string) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	m, err := read(file, info.Size())
+	m, err := read(file, info.Size(), unlisted)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w: %w", path, ErrFormat, err)
 	}
 	return m, nil
 }
 
-func read(file io.ReaderAt, size int64) (*Model, error) {
+func read(file io.ReaderAt, size int64, unlisted bool) (*Model, error) {
 	archive, err := zip.NewReader(file, size)
 	if err != nil {
 		return nil, errors.New("it is cut short, or is no completion model; restore it, or fit again")
@@ -175,6 +198,9 @@ func read(file io.ReaderAt, size int64) (*Model, error) {
 	}
 	a.require(json.Unmarshal(meta, &h) == nil, "its description cannot be read")
 	m := h.model()
+	if m.unlisted = unlisted; unlisted {
+		a.skip = "seen_items"
+	}
 	var users, items kernel.Matrix
 	var seen rated
 	m.users, m.userBias, users = a.getSide("user")
@@ -201,6 +227,9 @@ func read(file io.ReaderAt, size int64) (*Model, error) {
 	m.seen = func() rated { return seen }
 	a.require(users.Cols == items.Cols && m.firstStage().Cols == items.Cols, "its factors differ in rank")
 	a.require(len(seen.start) == len(m.users)+1 && divides(seen.start, m.Ratings), "its arrays differ in size")
+	if unlisted {
+		clear(seen.start)
+	}
 	for u := 0; u < len(m.users) && a.err == nil; u++ {
 		own := seen.of(u)
 		a.require(len(own) == 0 || slices.IsSorted(own) && own[0] >= 0 && int(own[len(own)-1]) < len(m.items), "it lists a user's items wrongly")

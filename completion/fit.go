@@ -20,12 +20,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
 
 // ErrOtherData marks a model that cannot be resumed, since it was fitted to other ratings.
@@ -63,12 +65,15 @@ func Fit(ctx context.Context, ratings *Ratings, options *Options) (*Model, error
 	}
 	f := &fit{plan: pl, team: lowrank.NewTeam(kernel.NewPool(pl.settings.Threads)), choosing: pl.Radius == 0}
 	defer f.team.Close()
-	if f.matrix, err = newMatrix(ratings, &pl.Options, f.team.Pool); err != nil {
+	// All the ranks must take the same decisions, and so get the same bits.
+	f.team.Ranks = ranks.Of(pl.Group)
+	kernel.Limit(slices.Min(ranks.Each(f.team.Ranks, kernel.Level())))
+	if f.matrix, err = newMatrix(ratings, &pl.Options, f.team); err != nil {
 		return nil, err
 	}
 	f.began = time.Now()
 	f.saveAt = f.began.Add(pl.CheckpointEvery)
-	if err := f.checkResume(); err != nil {
+	if err := f.Ranks.Agree(f.checkResume()); err != nil {
 		return nil, err
 	}
 	if f.Implicit {
@@ -131,7 +136,7 @@ func (f *fit) baseProblem(ctx context.Context) lowrank.Problem {
 	return lowrank.Problem{
 		Observed: f.Observed, Team: f.team,
 		Rho: f.Rho, Radius: f.Radius, MaxRank: f.MaxRank, OracleTol: f.OracleTol, Seed: f.settings.Seed, Rule: f.settings.Step,
-		Stop:      func() bool { return ctx.Err() != nil || limit > 0 && time.Since(f.began) > limit },
+		Stop:      func() bool { return f.Ranks.Any(ctx.Err() != nil || limit > 0 && time.Since(f.began) > limit) },
 		Tolerance: func(objective float64) float64 { return max(f.settings.Tol, f.settings.RelTol*objective) },
 	}
 }
@@ -158,7 +163,7 @@ func (f *fit) start(p *lowrank.Problem, chosen *choice) (method, error) {
 func (f *fit) carryOver(p *lowrank.Problem, c *choice) (*lowrank.Corrective, error) {
 	price := c.chosen().price * noiseLevel(p.Observed) / c.noise
 	// With more users the singular values are larger, by the root of their number. Each factor has the root of that.
-	growth := math.Sqrt(float64(p.Rows) / float64(c.left.Rows))
+	growth := math.Sqrt(float64(p.AllRows) / float64(c.rows))
 	if growth > 1 {
 		c.left = kernel.NewMatrix(p.Rows, c.right.Cols)
 	}
@@ -191,7 +196,7 @@ func (f *fit) carryOver(p *lowrank.Problem, c *choice) (*lowrank.Corrective, err
 func (f *fit) resumed(p *lowrank.Problem) *lowrank.Factors {
 	m := f.Resume
 	_, items := m.factors()
-	z := p.Weights.Weighted(orient(f.flipped, m.firstStage(), items))
+	z := p.Weights.Weighted(f.ownRows(m.firstStage(), items))
 	f.settings.Resume = &frankwolfe.Result{Report: frankwolfe.Report{Iterations: m.Iterations}}
 	norm := m.Radius
 	if *f.Weighting != m.Weighting || m.choosing {
@@ -231,8 +236,11 @@ func (f *fit) run(ctx context.Context, m frankwolfe.Stepper, empty float64, snap
 			return watch == nil || watch(r, x)
 		}
 	}
-	return frankwolfe.Run(ctx, m, &settings)
+	return runTogether(ctx, f.Ranks, m, settings)
 }
+
+// ended reports whether ctx has, on any rank.
+func (f *fit) ended(ctx context.Context) bool { return f.Ranks.Any(ctx.Err() != nil) }
 
 // validationContext ends at half the time limit.
 func (f *fit) validationContext(ctx context.Context) (context.Context, func()) {

@@ -64,39 +64,54 @@ func (f *fit) split(o *lowrank.Observed) *folds {
 	}
 	s, seed := &folds{make([]*fold, count), f.team}, f.settings.Seed
 	tested := sample(seed+2, maxHeld*float64(period)/float64(o.Count))
-	s.team.Run(count, func(k int) {
+	s.each(func(k int, _ *fold) {
 		train, team := o, f.team
 		if count > 1 {
-			train, team = o.Select(func(int) bool { return true }), lowrank.NewTeam(nil)
+			train = o.Select(func(int) bool { return true })
 		}
-		next := onePerRun(seed+1, period, k)
-		hidden := train.Hide(func(c lowrank.Cell) bool {
-			user, _ := orient(f.flipped, c.Row, c.Col)
-			return tested(int(user)) && next()
-		})
-		fd := &fold{centered: center(train, f.Center, team), hidden: hidden, tests: groupByUser(hidden, f.flipped)}
+		if s.sideBySide() {
+			team = lowrank.NewTeam(nil)
+		}
+		hidden := f.holdOut(train, period, k, func(user int, _ float64) bool { return tested(user) })
+		fd := &fold{centered: center(train, f.Center, team), hidden: hidden, tests: groupByUser(userCells(train, f.flipped, hidden))}
 		fd.users = fd.byUser(f.flipped, f.Center, tested)
 		s.all[k] = fd
 	})
 	return s
 }
 
-// onePerRun returns a function that is true once in each run of period calls, and at other calls for each fold.
-func onePerRun(seed uint64, period, fold int) func() bool {
-	seed = mix(seed)
-	calls := -1
-	return func() bool {
-		calls++
-		chosen := mix(seed+uint64(calls/period))%uint64(period) + uint64(fold)
-		return calls%period == int(chosen)%period
+// holdOut hides one in each run of period cells that are eligible, and another one for each fold.
+func (f *fit) holdOut(o *lowrank.Observed, period, fold int, eligible func(user int, y float64) bool) []lowrank.Cell {
+	seed, place := mix(f.settings.Seed+1), 0
+	counts := func(c lowrank.Cell) bool {
+		user, _ := orient(f.flipped, o.First+int(c.Row), int(c.Col))
+		return eligible(user, c.Y)
 	}
+	// The runs go on from one rank to the next, so that the same cells are hidden however many there are.
+	for i := 0; i < o.Rows && o.Ranks.Rank()+1 < o.Ranks.Size(); i++ {
+		cols, values := o.Row(i)
+		for k, j := range cols {
+			if counts(lowrank.Cell{Row: int32(i), Col: j, Y: values[k]}) {
+				place++
+			}
+		}
+	}
+	place = o.Ranks.Before(place) - 1
+	return o.Hide(func(c lowrank.Cell) bool {
+		if !counts(c) {
+			return false
+		}
+		place++
+		chosen := mix(seed+uint64(place/period))%uint64(period) + uint64(fold)
+		return place%period == int(chosen)%period
+	})
 }
 
-func groupByUser(cells []lowrank.Cell, flipped bool) (groups [][]heldRating) {
+// groupByUser takes cells whose rows are users.
+func groupByUser(cells []lowrank.Cell) (groups [][]heldRating) {
 	held := make([]heldRating, len(cells))
 	for k, c := range cells {
-		user, item := orient(flipped, c.Row, c.Col)
-		held[k] = heldRating{user, item, c.Y}
+		held[k] = heldRating{c.Row, c.Col, c.Y}
 	}
 	slices.SortStableFunc(held, func(a, b heldRating) int { return cmp.Compare(a.user, b.user) })
 	for len(held) > 0 {
@@ -117,24 +132,31 @@ func (s *folds) close() {
 	}
 }
 
+// sideBySide reports whether the folds have a thread each. Ranks can work together on only one at a time.
+func (s *folds) sideBySide() bool { return len(s.all) > 1 && s.team.Ranks.Alone() }
+
 // each runs job for each fold.
 func (s *folds) each(job func(k int, fd *fold)) {
-	s.team.Run(len(s.all), func(k int) { job(k, s.all[k]) })
+	var pool *kernel.Pool
+	if s.sideBySide() {
+		pool = s.team.Pool
+	}
+	pool.Run(len(s.all), func(k int) { job(k, s.all[k]) })
 }
 
 // scorer is what measuring a fold needs to know of the ratings.
 type scorer struct {
-	flipped bool
-	clip    func(item int32, value float64) float64
+	*matrix
+	clip func(item int32, value float64) float64
 }
 
 // squares returns the summed squared errors on the held-out cells: of z as it is,
 // and after the refit at each of the ridges. The last entry counts the cells.
 func (s scorer) squares(fd *fold, z lowrank.Factors, w *lowrank.Weights, ridges []float64) []float64 {
-	users, weighted := orient(s.flipped, z.Left(), z.Right())
-	userWeights, itemWeights := orient(s.flipped, w.Row, w.Col)
-	userBias, itemBias := orient(s.flipped, fd.rowBias, fd.colBias)
-	items := lowrank.ScaleRows(weighted.Columns(0, z.Rank), itemWeights)
+	users, weighted := s.sides(z.Left(), z.Right())
+	userWeights, _ := orient(s.flipped, w.Row, w.Col)
+	userBias, _ := orient(s.flipped, fd.rowBias, fd.colBias)
+	itemBias, items := s.byItem(fd.rowBias, fd.colBias), lowrank.ScaleRows(weighted.Columns(0, z.Rank), s.byItem(w.Row, w.Col))
 	sums, parts := make([]float64, len(ridges)+2), kernel.Chunks(len(fd.tests), 64)
 	lowrank.SumRows(fd.team, sums, parts, func(part int, sum []float64) {
 		solver := fd.users.solver(items, ridges, roughResidual)

@@ -12,6 +12,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
 	"github.com/frankwolfe/frankwolfe/completion/internal/ridge"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
 
 // NewUser returns a user with the given ratings, or counts of interactions, by item. The
@@ -39,7 +40,7 @@ func (m *Model) NewUsers(history *Ratings) ([]*User, error) {
 	if m.factors == nil {
 		return nil, errNotFitted
 	}
-	if err := history.check(); err != nil {
+	if err := history.check(ranks.Ranks{}); err != nil {
 		return nil, err
 	}
 	cells, users := make([][]heldRating, len(history.Users)), make([]*User, len(history.Users))
@@ -134,7 +135,7 @@ func (m *Model) prepareNewcomers() *newcomers {
 // firstStageRegression is for a model with no refit. At the optimum on the ball, each user's
 // row is a ridge regression on the balanced factors, with the price times the user's weight.
 func (m *Model) firstStageRegression() (kernel.Matrix, func(ratings int) float64) {
-	weights := lowrank.CountWeights(m.seen().userCounts(), m.seen().itemCounts(len(m.items)), m.Weighting)
+	weights := lowrank.CountWeights(ranks.Ranks{}, m.seen().userCounts(), m.seen().itemCounts(len(m.items)), m.Weighting)
 	z, values := weights.Weighted(m.factors()).Balanced(lowrank.NewTeam(nil), 0, math.MaxInt)
 	price := m.price
 	if price == 0 && z.Rank > 0 {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
@@ -108,22 +107,18 @@ func (f *fit) implicitModel(x *interactions, whole *lowrank.Whole, report frankw
 	m := f.newModel(report, x.Problem, whole.Rank(), whole.Price(), ridge)
 	m.Implicit, m.Counts, m.MinRating = true, x.counts, f.MinRating
 	m.mean, m.low, m.high = 0, -math.MaxFloat64, math.MaxFloat64
-	_, m.itemCounts = orient(f.flipped, x.rowCounts, x.colCounts)
+	m.itemCounts = f.byItem(x.rowCounts, x.colCounts)
 	m.userBias, m.itemBias = make([]float64, len(m.users)), make([]float64, len(m.items))
-	kernel.Scale(m.itemBias, tieBreak/float64(len(m.users)), m.itemCounts)
+	kernel.Scale(m.itemBias, tieBreak/float64(len(f.users)), m.itemCounts)
 
-	left, right := (&lowrank.Weights{Row: inverses(x.Weights.Row), Col: inverses(x.Weights.Col)}).Plain(whole.Factors())
-	first, items := orient(f.flipped, left, right)
+	first, items := f.sides((&lowrank.Weights{Row: inverses(x.Weights.Row), Col: inverses(x.Weights.Col)}).Plain(whole.Factors()))
 	// Every user is a projection, so that one who comes with a history gets the same.
-	cells, users := f.Observed, kernel.NewMatrix(len(m.users), items.Cols)
-	if f.flipped {
-		cells = cells.Transpose(func(int) bool { return true })
-	}
-	m.unrefitted, m.factors = first, func() (kernel.Matrix, kernel.Matrix) { return users, items }
+	cells, own := userRows(f.Observed, f.flipped, everyone), f.ownPart()
+	users := kernel.NewMatrix(cells.Rows, items.Cols)
+	m.unrefitted, m.factors = own.rows(first), func() (kernel.Matrix, kernel.Matrix) { return own.rows(users), items }
 	p := m.projector()
 	cells.Each(f.team, func(user int, items []int32, totals []float64) { p.project(users.Row(user), items, totals) })
-	pattern := &lowrank.Observed{Rows: cells.Rows, Cols: cells.Cols, Count: cells.Count, Cells: cells.Cells}
-	m.seen = sync.OnceValue(func() rated { return listRated(pattern, nil, false) })
+	m.seen = own.rated(cells, nil, false)
 	f.stamp(m)
 	return m
 }

@@ -58,36 +58,30 @@ type listValidation struct {
 	tests    [][]heldRating
 	seen     [][]int32 // of each user in tests
 	relevant [][]int32
+	tested   int // the users in the tests of all the ranks
 }
 
 func (f *fit) validateLists(ctx context.Context, c listChoice) listChoice {
 	ctx, cancel := f.validationContext(ctx)
 	defer cancel()
-	users, _ := orient(f.flipped, f.Rows, f.Cols)
-	tested, next := sample(f.settings.Seed+2, maxTested/float64(users)), onePerRun(f.settings.Seed+1, heldPeriod, 0)
-	hidden := f.Hide(func(c lowrank.Cell) bool {
-		user, _ := orient(f.flipped, c.Row, c.Col)
-		return c.Y > 0 && tested(int(user)) && next()
-	})
+	tested := sample(f.settings.Seed+2, maxTested/float64(len(f.users)))
+	hidden := f.holdOut(f.Observed, heldPeriod, 0, func(user int, y float64) bool { return y > 0 && tested(user) })
 	defer f.Restore(hidden)
 	v := &listValidation{fit: f, problem: f.baseProblem(ctx)}
 	v.gather(hidden, tested)
 	// Where validation cannot tell, a rank well below the shorter side keeps the main groups.
 	c.rank = min(int(math.Ceil(math.Sqrt(float64(f.Cols)))), cmp.Or(f.MaxRank, lastRank))
-	if len(v.tests) >= minTested {
+	if v.tested >= minTested {
 		c = v.choose(c)
 	}
-	f.choosing = f.choosing && ctx.Err() != nil
+	f.choosing = f.choosing && f.ended(ctx)
 	return c
 }
 
 // gather lists the users who have cells both hidden and left.
 func (v *listValidation) gather(hidden []lowrank.Cell, tested func(user int) bool) {
-	byUser := v.Observed
-	if v.flipped {
-		byUser = v.Transpose(tested)
-	}
-	for _, tests := range groupByUser(hidden, v.flipped) {
+	byUser := userRows(v.Observed, v.flipped, tested)
+	for _, tests := range groupByUser(userCells(v.Observed, v.flipped, hidden)) {
 		seen, _ := byUser.Row(int(tests[0].user))
 		relevant := make([]int32, len(tests))
 		for k, t := range tests {
@@ -97,6 +91,7 @@ func (v *listValidation) gather(hidden []lowrank.Cell, tested func(user int) boo
 			v.tests, v.seen, v.relevant = append(v.tests, tests), append(v.seen, seen), append(v.relevant, relevant)
 		}
 	}
+	v.tested = v.Ranks.Count(len(v.tests))
 }
 
 // choose finds the rank, and then tries the counts and the neighbouring weightings at that rank.
@@ -116,7 +111,7 @@ func (v *listValidation) choose(c listChoice) listChoice {
 		}
 		return better
 	}
-	if v.Counts == CountsAuto && slices.ContainsFunc(v.Y, func(total float64) bool { return total != 0 && total != v.high }) {
+	if v.Counts == CountsAuto && v.Ranks.Any(slices.ContainsFunc(v.Y, func(total float64) bool { return total != 0 && total != v.high })) {
 		try(c.weighting, CountsLog, 0)
 	}
 	const step = 0.25
@@ -192,11 +187,10 @@ type lister struct {
 }
 
 func (v *listValidation) lists(x *interactions, s *lowrank.Subspace, rank int) *lister {
-	users, items := orient(v.flipped, s.Image(rank), s.V.Columns(0, rank))
-	_, weights := orient(v.flipped, x.Weights.Row, x.Weights.Col)
-	_, counts := orient(v.flipped, x.rowCounts, x.colCounts)
+	users, items := v.sides(s.Image(rank), s.V.Columns(0, rank))
+	weights, counts := v.byItem(x.Weights.Row, x.Weights.Col), v.byItem(x.rowCounts, x.colCounts)
 	l := &lister{v, s.Values, kernel.NewMatrix(len(v.tests), rank), lowrank.ScaleRows(items, inverses(weights)).Transpose(), make([]float64, len(counts))}
-	kernel.Scale(l.bias, tieBreak/float64(users.Rows), counts)
+	kernel.Scale(l.bias, tieBreak/float64(len(v.users)), counts)
 	for k, tests := range v.tests {
 		copy(l.users.Row(k), users.Row(int(tests[0].user)))
 	}
@@ -235,5 +229,5 @@ func (l *lister) ndcg(rank int, price, ridge float64) float64 {
 			}
 		}
 	})
-	return total[0] / float64(len(l.tests))
+	return total[0] / float64(l.tested)
 }

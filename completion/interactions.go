@@ -5,6 +5,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
+	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
 
 // interest returns how much a value counts as an interaction, and whether it shows
@@ -20,13 +21,13 @@ func interest(value float64, minRating *float64) (amount float64, seen bool) {
 }
 
 // asInteractions returns r with each value as its interest, and without what shows nothing.
-func asInteractions(r *Ratings, minRating *float64) (*Ratings, error) {
+func asInteractions(others ranks.Ranks, r *Ratings, minRating *float64) (*Ratings, error) {
 	changed, liked := false, false
 	for _, value := range r.Value {
 		amount, seen := interest(value, minRating)
 		changed, liked = changed || amount != value || !seen, liked || amount > 0
 	}
-	switch {
+	switch liked = others.Any(liked); {
 	case !liked && minRating != nil:
 		return nil, fitting.Invalid("no rating reaches the least that counts, %g; lower it", *minRating)
 	case !liked:

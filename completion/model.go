@@ -7,6 +7,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
 
 // Model is a fitted matrix, from [Fit] or [Load]. Its methods are safe for concurrent use.
@@ -50,6 +51,9 @@ type Model struct {
 	fingerprint        uint64
 	choosing           bool  // validation had not finished
 	asked              asked // and would start again from this
+
+	ranks    ranks.Ranks // that have the other users
+	unlisted bool        // it was loaded without what each user has rated
 
 	// The two large parts are made when they are first needed.
 	factors func() (users, items kernel.Matrix)

@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/ranks"
 	. "github.com/frankwolfe/frankwolfe/internal/testkit"
 )
 
@@ -141,16 +142,16 @@ func TestDamagedAndNewerFiles(t *testing.T) {
 		flipped := slices.Clone(file)
 		flipped[k] ^= 0x10
 		// Some bytes of a zip, such as its dates, are not the model's.
-		if m, err := read(bytes.NewReader(flipped), int64(len(file))); err == nil && !bytes.Equal(saved(t, m), file) {
+		if m, err := read(bytes.NewReader(flipped), int64(len(file)), false); err == nil && !bytes.Equal(saved(t, m), file) {
 			t.Fatalf("a change to byte %d went unnoticed", k)
 		}
-		if _, err := read(bytes.NewReader(file[:k]), int64(k)); err == nil {
+		if _, err := read(bytes.NewReader(file[:k]), int64(k), false); err == nil {
 			t.Fatalf("the first %d bytes passed as a model", k)
 		}
 	}
 	var newer bytes.Buffer
 	a := &archiveWriter{zip: zip.NewWriter(&newer), sum: sha256.New()}
-	put(a, "meta", []byte(`{"format": "frankwolfe-completion", "version": 3}`))
+	put(a, ranks.Ranks{}, "meta", []byte(`{"format": "frankwolfe-completion", "version": 3}`))
 	Check(t, a.zip.Close())
 	if _, err := Load(TempFile(t, "newer", newer.Bytes())); !errors.Is(err, ErrFormat) || !strings.Contains(err.Error(), "upgrade") {
 		t.Errorf("got %v", err)
@@ -161,7 +162,7 @@ func FuzzLoad(f *testing.F) {
 	f.Add(Must(os.ReadFile("testdata/version1.npz")))
 	f.Add(Must(os.ReadFile("testdata/version2.npz")))
 	f.Fuzz(func(t *testing.T, file []byte) {
-		if m, err := read(bytes.NewReader(file), int64(len(file))); err == nil {
+		if m, err := read(bytes.NewReader(file), int64(len(file)), false); err == nil {
 			for _, pick := range Must(m.Recommend(m.Users()[0], 2)) {
 				if math.IsNaN(pick.Value) {
 					t.Error("NaN from a model that loaded")

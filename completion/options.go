@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/cluster"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/step"
@@ -121,6 +122,11 @@ type Options struct {
 	CheckpointEvery time.Duration
 	// Source names the ratings, in the model and in errors.
 	Source string
+
+	// Group, if not nil, is processes that fit together. Each calls Fit with any share of the ratings, which may
+	// be empty, and the same options. Each gets a model of all the items and a share of the users, whose Save, TestRatings
+	// and TestLists they must call together; rank 0 writes the file, which has the whole model. Resume must be a whole model.
+	Group cluster.Group
 }
 
 // Validate reports options that cannot be right for any data.

@@ -2,10 +2,7 @@ package completion
 
 import (
 	"cmp"
-	"encoding/binary"
 	"fmt"
-	"hash/crc32"
-	"io"
 	"math"
 	"slices"
 	"strings"
@@ -14,6 +11,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
 
 // Ratings lists observed cells: Users[User[k]] gave Items[Item[k]] the rating
@@ -51,10 +49,21 @@ func Collect(cells []Rating) *Ratings {
 	return r
 }
 
-func (r *Ratings) check() error {
-	if r == nil || len(r.Value) == 0 {
+// check reports ratings that cannot be fitted, together with those of the other ranks.
+func (r *Ratings) check(others ranks.Ranks) error {
+	if !others.Any(r != nil && len(r.Value) > 0) {
 		return fmt.Errorf("%w: there are no ratings", frankwolfe.ErrDimension)
 	}
+	if err := others.Agree(r.checkCells()); err != nil {
+		return err
+	}
+	if top := slices.Max(ranks.Each(others, kernel.AbsMax(r.Value))); top > maxRating || top != 0 && top < 1/maxRating {
+		return fitting.Invalid("the largest rating is %g in size; rescale the ratings to lie between %g and %g", top, 1/maxRating, maxRating)
+	}
+	return nil
+}
+
+func (r *Ratings) checkCells() error {
 	if len(r.User) != len(r.Value) || len(r.Item) != len(r.Value) {
 		return fmt.Errorf("%w: %d users and %d items for %d ratings", frankwolfe.ErrDimension, len(r.User), len(r.Item), len(r.Value))
 	}
@@ -68,9 +77,6 @@ func (r *Ratings) check() error {
 	}
 	if k := kernel.FirstNonFinite(r.Value); k >= 0 {
 		return fmt.Errorf("%w: rating %d is %v", frankwolfe.ErrNotFinite, k, r.Value[k])
-	}
-	if top := kernel.AbsMax(r.Value); top > maxRating || top != 0 && top < 1/maxRating {
-		return fitting.Invalid("the largest rating is %g in size; rescale the ratings to lie between %g and %g", top, 1/maxRating, maxRating)
 	}
 	return nil
 }
@@ -97,19 +103,20 @@ func compareIDs(a, b string) int {
 
 // sortIDs returns the ids in order, and the place of each in that order.
 func sortIDs(kind string, ids []string) (sorted []string, place []int32, err error) {
-	order := make([]int32, len(ids))
-	for k := range order {
-		order[k] = int32(k)
-	}
+	order := lowrank.InOrder(len(ids))
 	slices.SortFunc(order, func(a, b int32) int { return compareIDs(ids[a], ids[b]) })
 	sorted, place = make([]string, len(ids)), make([]int32, len(ids))
 	for k, from := range order {
 		sorted[k], place[from] = ids[from], int32(k)
 		if k > 0 && sorted[k] == sorted[k-1] {
-			return nil, nil, fitting.Invalid("the %s id %q is listed twice", kind, sorted[k])
+			return nil, nil, listedTwice(kind, sorted[k])
 		}
 	}
 	return sorted, place, nil
+}
+
+func listedTwice(kind, id string) error {
+	return fitting.Invalid("the %s id %q is listed twice", kind, id)
 }
 
 // matrix is Ratings in an order that does not depend on how they were listed.
@@ -126,57 +133,29 @@ type matrix struct {
 	columns []column
 }
 
-func newMatrix(r *Ratings, o *Options, pool *kernel.Pool) (*matrix, error) {
-	err := r.check()
+func newMatrix(r *Ratings, o *Options, team *lowrank.Team) (*matrix, error) {
+	r = cmp.Or(r, &Ratings{})
+	err := r.check(team.Ranks)
 	if err == nil && o.Implicit {
-		r, err = asInteractions(r, o.MinRating)
+		r, err = asInteractions(team.Ranks, r, o.MinRating)
 	}
 	if err != nil {
 		return nil, err
 	}
-	users, userPlace, err := sortIDs("user", r.Users)
-	if err != nil {
+	users, errUsers := joinIDs(team.Ranks, "user", r.Users)
+	items, errItems := joinIDs(team.Ranks, "item", r.Items)
+	if err := cmp.Or(errUsers, errItems); err != nil {
 		return nil, err
 	}
-	items, itemPlace, err := sortIDs("item", r.Items)
-	if err != nil {
-		return nil, err
+	x := &matrix{users: users.all, items: items.all, flipped: len(users.all) < len(items.all)}
+	rows, cols := orient(x.flipped, users, items)
+	l := &lowrank.Listing{Y: r.Value, RowPlace: rows.place, ColPlace: cols.place, Sum: o.Implicit}
+	if l.Row, l.Col = orient(x.flipped, r.User, r.Item); !team.Ranks.Alone() {
+		deal(team.Ranks, l, len(rows.all), len(cols.all))
 	}
-	x := &matrix{users: users, items: items, flipped: len(users) < len(items)}
-	row, col := orient(x.flipped, r.User, r.Item)
-	rowPlace, colPlace := orient(x.flipped, userPlace, itemPlace)
-	x.Observed = lowrank.Listing{Row: row, Col: col, Y: r.Value, RowPlace: rowPlace, ColPlace: colPlace, Sum: o.Implicit}.Sort(pool)
+	x.Observed = l.Sort(team.Pool).Join(team.Ranks)
 	x.summarize()
 	return x, nil
-}
-
-// summarize sets the mean, the range, and a fingerprint of two CRCs, which is
-// quick and tells data apart that were not made to collide.
-func (x *matrix) summarize() {
-	first, second := crc32.NewIEEE(), crc32.New(crc32.MakeTable(crc32.Castagnoli))
-	var text []byte
-	flush := func(least int) {
-		if len(text) >= least {
-			_, _ = io.MultiWriter(first, second).Write(text)
-			text = text[:0]
-		}
-	}
-	for _, id := range slices.Concat(x.users, x.items) {
-		text = append(binary.AppendUvarint(text, uint64(len(id))), id...)
-	}
-	span, sum := noSpan, 0.0
-	for i := range x.Rows {
-		cols, values := x.Row(i)
-		text = binary.AppendUvarint(text, uint64(len(cols)))
-		for k, y := range values {
-			sum += y
-			span.add(y)
-			text = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint32(text, uint32(cols[k])), math.Float64bits(y))
-		}
-		flush(1 << 16)
-	}
-	flush(0)
-	x.mean, x.span, x.fingerprint = sum/float64(x.Count), span, uint64(first.Sum32())<<32|uint64(second.Sum32())
 }
 
 // orient turns a pair for users and items into one for rows and columns, and back.

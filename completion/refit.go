@@ -18,10 +18,8 @@ type byUser struct {
 
 // byUser returns the cells of at least the users that need is true of.
 func (c *centered) byUser(flipped bool, kind Center, need func(user int) bool) *byUser {
-	if flipped {
-		return &byUser{c.Transpose(need), c.colBias, kind.damping()}
-	}
-	return &byUser{c.Observed, c.rowBias, kind.damping()}
+	bias, _ := orient(flipped, c.rowBias, c.colBias)
+	return &byUser{userRows(c.Observed, flipped, need), bias, kind.damping()}
 }
 
 // userSolver refits one user after another.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
+	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
 
 // span is the range of some values, and how many lie at each end.
@@ -30,6 +31,21 @@ func (s *span) add(y float64) {
 	}
 }
 
+func (s *span) join(other span) {
+	if other.low < s.low {
+		s.low, s.lows = other.low, 0
+	}
+	if other.high > s.high {
+		s.high, s.highs = other.high, 0
+	}
+	if other.low == s.low {
+		s.lows += other.lows
+	}
+	if other.high == s.high {
+		s.highs += other.highs
+	}
+}
+
 // limits returns the range that predictions are clipped to. An end that only one
 // value reaches is no bound of the scale, and a model that is exact may pass it.
 func (s span) limits(exact bool) (low, high float64) {
@@ -49,6 +65,16 @@ type column struct {
 	count, mean, squares float64 // the last about the mean
 }
 
+func (c *column) join(other column) {
+	if other.count == 0 {
+		return
+	}
+	step, share := other.mean-c.mean, other.count/(c.count+other.count)
+	c.span.join(other.span)
+	c.squares += other.squares + step*step*c.count*share
+	c.count, c.mean = c.count+other.count, c.mean+step*share
+}
+
 // deviation returns the population's.
 func (c *column) deviation() float64 { return math.Sqrt(c.squares / c.count) }
 
@@ -57,7 +83,7 @@ func (x *matrix) eachCell(visit func(item int32, y *float64)) {
 	for i := range x.Rows {
 		cols, values := x.Row(i)
 		for k, j := range cols {
-			_, item := orient(x.flipped, int32(i), j)
+			_, item := orient(x.flipped, int32(x.First+i), j)
 			visit(item, &values[k])
 		}
 	}
@@ -73,7 +99,11 @@ func (x *matrix) describeItems() []column {
 		c.mean += step / c.count
 		c.squares += step * (*y - c.mean)
 	})
-	return columns
+	all := ranks.Gather(x.Ranks, columns)
+	for k := len(columns); k < len(all); k++ {
+		all[k%len(columns)].join(all[k])
+	}
+	return all[:len(columns)]
 }
 
 const (
@@ -101,8 +131,7 @@ func (x *matrix) inspect(team *lowrank.Team) (table, mixedUnits bool) {
 }
 
 func (x *matrix) differInUnits(team *lowrank.Team) bool {
-	rowCounts, colCounts := x.Tally(team)
-	_, counts := orient(x.flipped, rowCounts, colCounts)
+	counts := x.byItem(x.Tally(team))
 	filled, cells := max(2, filledShare*float64(len(x.users))), 0.0
 	for _, count := range counts {
 		if count >= filled {
@@ -132,7 +161,8 @@ func (x *matrix) onOneScale() bool {
 	var steps []float64
 	// The first rows tell, and the rest could be many.
 	const enough = 1 << 16
-	for i := 0; i < x.Rows && x.Start[i] < enough && len(steps) <= scaleSteps; i++ {
+	before := x.Ranks.Before(len(x.Y))
+	for i := 0; i < x.Rows && before+x.Start[i] < enough && len(steps) <= scaleSteps; i++ {
 		_, values := x.Row(i)
 		for _, y := range values {
 			if len(steps) <= scaleSteps && !slices.Contains(steps, y) {
@@ -140,6 +170,7 @@ func (x *matrix) onOneScale() bool {
 			}
 		}
 	}
+	steps = slices.Compact(slices.Sorted(slices.Values(ranks.Gather(x.Ranks, steps))))
 	return len(steps) <= scaleSteps && 3*len(steps) <= 2*x.Count
 }
 

@@ -17,6 +17,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/frankwolfe/frankwolfe/cluster"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/text"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
@@ -70,6 +71,9 @@ type Options struct {
 	Stdin io.Reader
 	// Threads limits the threads used. 0 means one per CPU.
 	Threads int
+	// Group, if not nil, is processes that call [ReadRatings] together, on the same file. Each gets
+	// a share of the ratings, which may be empty, and all get the same notes, or an error with the same text.
+	Group cluster.Group
 }
 
 // Validate reports options that cannot be right for any file, as a frankwolfe.ErrInvalid.

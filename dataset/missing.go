@@ -10,6 +10,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
+	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
 
 // keep returns the rows that stay under the policy for missing cells.
@@ -78,21 +79,24 @@ func missingCells(total int, first string) error {
 	return fault.New(ErrMissing, "%d cells are missing, the first at %s; fill them in, or %s", total, first, otherwise)
 }
 
-// handleMissing applies the policy to a list of ratings.
-func (r *reader) handleMissing(l *frame.List) (*frame.List, error) {
-	policy := cmp.Or(r.options.Missing, Refuse)
-	if l.Missing == 0 {
+// handleMissing applies the policy to a list of ratings, of which other ranks may have shares. The first that has a missing cell speaks for all.
+func (r *reader) handleMissing(sharers ranks.Ranks, l *frame.List) (*frame.List, error) {
+	policy, missing := cmp.Or(r.options.Missing, Refuse), sharers.Count(l.Missing)
+	speaks := sharers.Before(l.Missing) == 0 && l.Missing > 0
+	if policy == Refuse && speaks {
+		return nil, missingCells(missing, l.FirstMissing)
+	} else if missing == 0 || policy == Refuse {
 		return l, nil
-	} else if policy == Refuse {
-		return nil, missingCells(l.Missing, l.FirstMissing)
 	}
-	mean, known := 0.0, 0
+	mean, own := 0.0, 0
 	for _, x := range l.Value {
 		if !math.IsNaN(x) {
-			known++
-			mean += (x - mean) / float64(known)
+			own++
+			mean += (x - mean) / float64(own)
 		}
 	}
+	rows, known := sharers.Count(len(l.Value)), sharers.Count(own)
+	mean = sharers.Total(mean * (float64(own) / float64(max(known, 1))))
 	// Ids that only dropped rows had must go too, so all are numbered afresh.
 	kept := &frame.List{User: l.User[:0], Item: l.Item[:0], Value: l.Value[:0]}
 	for k, x := range l.Value {
@@ -104,10 +108,10 @@ func (r *reader) handleMissing(l *frame.List) (*frame.List, error) {
 			kept.Add(kept.Users.Text([]byte(user)), kept.Items.Text([]byte(item)), x)
 		}
 	}
-	if dropped := len(l.Value) - len(kept.Value); dropped > 0 {
-		r.settings.Note("Left out %d of the %d rows for missing cells, the first at %s.", dropped, len(l.Value), r.file.Locate(l.FirstMissing))
+	if dropped := rows - sharers.Count(len(kept.Value)); dropped > 0 && speaks {
+		r.settings.Note("Left out %d of the %d rows for missing cells, the first at %s.", dropped, rows, r.file.Locate(l.FirstMissing))
 	}
-	if policy == Mean && known < len(l.Value) {
+	if policy == Mean && known < rows {
 		r.settings.Note("Filled missing ratings with the mean, %.4g.", mean)
 	}
 	return kept, nil

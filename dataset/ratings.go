@@ -13,6 +13,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/completion"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
+	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
 
 // Ratings is a file's ratings. Ids are in the order in which they first appear.
@@ -61,40 +62,71 @@ type ratingsReader struct {
 	roles  int // how many of user, item and rating it needs
 	keep   []string
 	result Ratings
+	// shared says that the list is only this rank's share, and unbroken that text must not be cut to get one.
+	shared, unbroken bool
 }
 
 func readRatings(path string, options *Options, layout Layout, roles int, keep []string) (*Ratings, error) {
 	if err := layout.check(); err != nil {
 		return nil, err
 	}
-	r := &ratingsReader{reader: newReader(path, options, frame.Expect{AreNames: layout.areNames, IDs: ratingRole}), layout: layout, roles: roles, keep: keep}
-	r.ratings, r.result.Form = true, Long
-	if err := r.decode(r.read); err != nil {
+	var r *ratingsReader
+	var l *frame.List
+	var err error
+	for _, unbroken := range []bool{false, true} {
+		r = &ratingsReader{reader: newReader(path, options, frame.Expect{AreNames: layout.areNames, IDs: ratingRole}), layout: layout, roles: roles, keep: keep}
+		r.ratings, r.unbroken, r.result.Form = true, unbroken, Long
+		if roles > ratingRole {
+			r.ranks = ranks.Of(r.options.Group)
+			r.settings.Others = r.ranks.Size() - 1
+		}
+		err = r.decode(func(source frame.Source) (err error) {
+			l, err = r.list(source)
+			if err == nil && roles == ratingRole && l.Missing > 0 && sparse(source) == nil {
+				err = fault.New(ErrMissing, "an id is missing at %s; fill it in", l.FirstMissing)
+			}
+			return err
+		})
+		if !r.cutInQuotes(err) {
+			break
+		}
+	}
+	if err = r.ranks.Agree(err); err == nil {
+		err = r.finish(l)
+	}
+	if err != nil {
 		return nil, err
 	}
 	return &r.result, nil
 }
 
-func (r *ratingsReader) read(source frame.Source) error {
-	l, err := r.list(source)
-	switch {
-	case err != nil:
-	case r.roles > ratingRole:
-		l, err = r.handleMissing(l)
-	case l.Missing > 0 && sparse(source) == nil:
-		err = fault.New(ErrMissing, "an id is missing at %s; fill it in", l.FirstMissing)
-	default:
+// finish makes the result of a list.
+func (r *ratingsReader) finish(l *frame.List) (err error) {
+	var sharers ranks.Ranks
+	if r.shared {
+		sharers = r.ranks
+	}
+	if l.Conclude != nil {
+		err = r.ranks.Agree(r.about(l.Conclude(sharers)))
+	}
+	if err == nil && r.roles > ratingRole {
+		l, err = r.handleMissing(sharers, l)
+		err = r.ranks.Agree(r.about(err))
+	} else {
 		l.Value = nil
 	}
 	if err != nil {
 		return err
-	} else if len(l.User) == 0 {
-		return fault.ErrEmpty
+	} else if !sharers.Any(len(l.User) > 0) {
+		return r.about(fault.ErrEmpty)
+	}
+	if !r.shared && !r.ranks.Alone() {
+		keepShare(r.ranks, l)
 	}
 	r.noteTwins("users", l.Users.IDs)
 	r.noteTwins("items", l.Items.IDs)
 	r.result.Ratings = completion.Ratings{Users: l.Users.IDs, Items: l.Items.IDs, User: l.User, Item: l.Item, Value: l.Value}
-	r.result.Notes, r.result.Warnings = r.settings.Notes, r.settings.Warnings
+	r.result.Notes, r.result.Warnings = pooled(r.ranks, r.settings.Notes), pooled(r.ranks, r.settings.Warnings)
 	return nil
 }
 
@@ -134,6 +166,9 @@ func (r *ratingsReader) list(source frame.Source) (*frame.List, error) {
 	}
 	if r.keep != nil {
 		return r.pairsKeeping(source, found)
+	}
+	if err := r.share(source); err != nil {
+		return nil, err
 	}
 	return source.List(found)
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/text"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/unpack"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/workbook"
+	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
 
 // reader takes a file through the first two stages: it unpacks it, and hands it to the decoder of its format.
@@ -21,6 +22,9 @@ type reader struct {
 	// ratings says that the file is read for them.
 	ratings bool
 	file    *unpack.File
+	// ranks share the reading of ratings, and cut is this one's share, if text has been cut into them.
+	ranks ranks.Ranks
+	cut   *text.Delimited
 }
 
 // movieLens are the names of the ratings in the archives of MovieLens.
@@ -66,6 +70,7 @@ func (r *reader) open(use func() error) (err error) {
 		defer r.file.Close()
 		err = use()
 	}
+	r.countLines()
 	return r.about(err)
 }
 

@@ -5,6 +5,8 @@
 // its input and that choice alone, never on alignment or the number of threads.
 package kernel
 
+import "slices"
+
 //go:generate go run -C gen . -out ../asm_amd64.s -stubs ../asm_amd64.go -pkg kernel
 
 // Epsilon is the distance from 1 to the next float64.
@@ -67,6 +69,16 @@ var plain = table{
 var tables = append([]table{plain}, accelerated()...)
 
 var use = tables[len(tables)-1]
+
+// Level returns the place of the kernels in use among those of this architecture, the plain ones first.
+func Level() int { return slices.IndexFunc(tables, func(t table) bool { return t.name == use.name }) }
+
+// Limit changes to the kernels of a lower level, so as to get the same bits as a lesser CPU. No kernel may be running.
+func Limit(level int) {
+	if level < Level() {
+		use = tables[level]
+	}
+}
 
 // Name names the kernels in use: go, avx2 or avx512.
 func Name() string { return use.name }

@@ -172,8 +172,15 @@ func HeaderFor[T Entry](shape ...int) []byte {
 
 // Write writes an array of the given shape, in row-major order.
 func Write[T Entry](w io.Writer, data []T, shape ...int) error {
-	buffer := HeaderFor[T](shape...)
-	_, err := w.Write(buffer)
+	if _, err := w.Write(HeaderFor[T](shape...)); err != nil {
+		return err
+	}
+	return WriteEntries(w, data)
+}
+
+// WriteEntries writes some of the entries that follow a header.
+func WriteEntries[T Entry](w io.Writer, data []T) (err error) {
+	var buffer []byte
 	for part := range slices.Chunk(data, chunk) {
 		if err == nil {
 			buffer, err = binary.Append(buffer[:0], binary.LittleEndian, part)

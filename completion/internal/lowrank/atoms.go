@@ -105,7 +105,7 @@ func (a *atoms) span() kernel.Matrix {
 	for c := count - 1; c >= 0 && rank < basis.Rows; c-- {
 		rest, known := basis.Row(rank), basis.Slice(0, rank)
 		copy(rest, a.v[c])
-		noise := max(8*kernel.Epsilon, a.floor/float64(count)/(a.weights[c]*kernel.Norm(a.u[c])))
+		noise := max(8*kernel.Epsilon, a.floor/float64(count)/(a.weights[c]*a.team.rowNorm(a.u[c])))
 		for pass := 0; pass < 2 && kernel.Norm(rest) > noise; pass++ {
 			known.MulVec(overlap, rest)
 			kernel.Scale(overlap, -1, overlap)

@@ -42,7 +42,7 @@ func BenchmarkPasses(b *testing.B) {
 	for _, cols := range []int{1000, 10_000, 100_000} {
 		o := skewed(Seed(1), 70_000, cols, 10_000_000).Sort(team.Pool)
 		rowCounts, colCounts := o.Tally(team)
-		p := newProducts(&Problem{Observed: o, Weights: CountWeights(rowCounts, colCounts, 1), Rho: math.Inf(1), Team: team})
+		p := newProducts(&Problem{Observed: o, Weights: CountWeights(team.Ranks, rowCounts, colCounts, 1), Rho: math.Inf(1), Team: team})
 		run := func(name string, pass func()) {
 			b.Run(fmt.Sprint(cols, "/", name), func(b *testing.B) {
 				for b.Loop() {

@@ -17,7 +17,7 @@ func penalized(rows, cols, count int) (*Problem, *Corrective) {
 	o, team := skewed(Seed(7), rows, cols, count).Sort(nil), NewTeam(nil)
 	rowCounts, colCounts := o.Tally(team)
 	p := &Problem{
-		Observed: o, Weights: CountWeights(rowCounts, colCounts, 1), Team: team,
+		Observed: o, Weights: CountWeights(team.Ranks, rowCounts, colCounts, 1), Team: team,
 		Rho: math.Inf(1), Radius: math.Inf(1), Rule: step.LineSearch(), Stop: func() bool { return false },
 	}
 	return p, Must(NewCorrective(p, nil))

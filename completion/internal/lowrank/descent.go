@@ -282,9 +282,10 @@ func (d *descent[T]) accept(z, grad []T, at point) {
 	}
 }
 
+// history goes by the whole matrix, so that it is the same however many ranks there are.
 func (d *descent[T]) history() int {
-	pairBytes := 2 * len(d.z) / kernel.Group[T]() * 8 * kernel.FactorGroup
-	return max(minHistory, min(maxHistory, max(historyBytes, 4*len(d.Y))/pairBytes))
+	pairBytes := 2 * (d.AllRows + d.Cols + 1) * d.width / kernel.Group[T]() * 8 * kernel.FactorGroup
+	return max(minHistory, min(maxHistory, max(historyBytes, 4*d.Count)/pairBytes))
 }
 
 // run improves z in place while stop allows, and reports whether it ends on the sphere.

@@ -2,6 +2,7 @@ package lowrank
 
 import (
 	"math"
+	"slices"
 
 	"github.com/frankwolfe/frankwolfe/completion/internal/ridge"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
@@ -32,8 +33,38 @@ func (m *Corrective) solveLight(z Factors, price float64) {
 		if m.lightColumns == nil {
 			m.lightColumns = m.Transpose(func(j int) bool { return w.Col[j] > lightWeight })
 		}
-		solveRows(m.team, m.lightColumns, v, u, w.Col, w.Row, price, lightWeight)
+		if m.Ranks.Alone() {
+			solveRows(m.team, m.lightColumns, v, u, w.Col, w.Row, price, lightWeight)
+		} else {
+			m.solveSpreadColumns(v, u, price)
+		}
 	}
+}
+
+// togetherEntries is about the memory of the solvers that move in step.
+const togetherEntries = 1 << 20
+
+// solveSpreadColumns is solveRows for the light columns, whose cells lie with several ranks.
+func (m *Corrective) solveSpreadColumns(v, u kernel.Matrix, price float64) {
+	w := m.weights
+	light := slices.DeleteFunc(InOrder(m.Cols), func(j int32) bool { return w.Col[j] <= lightWeight })
+	solvers := make([]*ridge.Solver, min(len(light), 1+togetherEntries/(v.Cols*(3*v.Cols+128))))
+	for k := range solvers {
+		solvers[k] = lightSolver(u, w.Row)
+	}
+	for columns := range slices.Chunk(light, len(solvers)) {
+		for k, j := range columns {
+			solvers[k].Ridges[0] = price / (w.Col[j] * w.Col[j])
+		}
+		ridge.SolveTogether(m.Ranks, m.team.Pool, solvers[:len(columns)], func(k int) ([]int32, []float64) { return m.lightColumns.Row(int(columns[k])) })
+		for k, j := range columns {
+			kernel.Scale(v.Row(int(j)), 1/w.Col[j], solvers[k].X.Row(0))
+		}
+	}
+}
+
+func lightSolver(other kernel.Matrix, weights []float64) *ridge.Solver {
+	return &ridge.Solver{Items: other, Weights: weights, Damping: math.Inf(1), Ridges: []float64{0}, Tol: lightResidual}
 }
 
 // SolveLeft sets U to its best under the squared loss and the price, given V.
@@ -45,7 +76,7 @@ func (p *Problem) SolveLeft(z Factors, price float64) {
 func solveRows(t *Team, o *Observed, own, other kernel.Matrix, weights, otherWeights []float64, price, least float64) {
 	chunks := kernel.Chunks(o.Rows, 64)
 	t.Run(chunks, func(k int) {
-		s := ridge.Solver{Items: other, Weights: otherWeights, Damping: math.Inf(1), Ridges: []float64{0}, Tol: lightResidual}
+		s := lightSolver(other, otherWeights)
 		for i, hi := kernel.Share(o.Rows, k, chunks); i < hi; i++ {
 			if weight := weights[i]; weight > least {
 				s.Ridges[0] = price / (weight * weight)

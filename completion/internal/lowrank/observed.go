@@ -8,13 +8,17 @@ import (
 	"sort"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
 
 // Observed holds the known cells, in compressed rows. Work on columns is
 // private to each thread, so the columns should be the shorter side.
 type Observed struct {
-	Rows, Cols int
-	// Count is the number of cells, and Repeats how many more were merged into them.
+	// Rows counts this rank's, of AllRows, of which the first is row First.
+	Rows, Cols     int
+	First, AllRows int
+	Ranks          ranks.Ranks
+	// Count is the number of cells of all the ranks, and Repeats how many more were merged into them.
 	Count, Repeats int
 	kernel.Cells
 	// Y holds the value of each cell, and 0 for padding.
@@ -23,7 +27,7 @@ type Observed struct {
 
 // withRoom returns an Observed with room for the given number of cells in each row, and nothing in it yet.
 func withRoom(counts []int, cols int) *Observed {
-	o := &Observed{Rows: len(counts), Cols: cols, Cells: kernel.Cells{Start: make([]int, len(counts)+1)}}
+	o := &Observed{Rows: len(counts), Cols: cols, AllRows: len(counts), Cells: kernel.Cells{Start: make([]int, len(counts)+1)}}
 	for i, count := range counts {
 		o.Count += count
 		o.Start[i+1] = o.Start[i] + kernel.RoundUp(count, kernel.CellGroup)
@@ -31,6 +35,15 @@ func withRoom(counts []int, cols int) *Observed {
 	o.Col, o.Y = kernel.Make[int32](o.Start[o.Rows]), kernel.Vector(o.Start[o.Rows])
 	return o
 }
+
+// Join makes o, which is one rank's alone, a part of the matrix that has the rows of all the ranks.
+func (o *Observed) Join(r ranks.Ranks) *Observed {
+	o.Ranks, o.First, o.AllRows, o.Count, o.Repeats = r, r.Before(o.Rows), r.Count(o.Rows), r.Count(o.Count), r.Count(o.Repeats)
+	return o
+}
+
+// hasCorner reports whether this rank has the first row of all.
+func (o *Observed) hasCorner() bool { return o.First == 0 && o.Rows > 0 }
 
 // pad fills row i with padding from cell k on.
 func (o *Observed) pad(i, k int) {
@@ -119,11 +132,11 @@ func (o *Observed) EmptyLoss(t *Team, rho float64) float64 {
 	return total[0] / float64(o.Count)
 }
 
-// Select returns a copy of the rows that keep is true of, numbered afresh.
+// Select returns a copy of the rows that keep is true of, by their numbers among all, numbered afresh.
 func (o *Observed) Select(keep func(row int) bool) *Observed {
 	var rows, counts []int
 	for i := range o.Rows {
-		if cols, _ := o.Row(i); keep(i) {
+		if cols, _ := o.Row(i); keep(o.First + i) {
 			rows, counts = append(rows, i), append(counts, len(cols))
 		}
 	}
@@ -134,10 +147,10 @@ func (o *Observed) Select(keep func(row int) bool) *Observed {
 		copy(part.Y[part.Start[k]:], y)
 		part.pad(k, part.Start[k]+len(cols))
 	}
-	return part
+	return part.Join(o.Ranks)
 }
 
-// Transpose returns a copy of the transpose, with only the columns that keep is true of filled in.
+// Transpose returns a copy of the transpose of this rank's rows, with only the columns that keep is true of filled in.
 func (o *Observed) Transpose(keep func(col int) bool) *Observed {
 	next := make([]int, o.Cols+1)
 	for _, j := range o.Col {
@@ -166,6 +179,27 @@ func (o *Observed) Transpose(keep func(col int) bool) *Observed {
 	return t
 }
 
+// Turn is Transpose over all the ranks. Each gets the cells of its even share of the columns.
+func (o *Observed) Turn(keep func(col int) bool) *Observed {
+	if o.Ranks.Alone() {
+		return o.Transpose(keep)
+	}
+	var to []int32
+	l := Listing{RowPlace: InOrder(o.Cols), ColPlace: InOrder(o.AllRows)}
+	for i := range o.Rows {
+		cols, y := o.Row(i)
+		for k, j := range cols {
+			if keep(int(j)) {
+				l.Row, l.Col, l.Y = append(l.Row, j), append(l.Col, int32(o.First+i)), append(l.Y, y[k])
+				to = append(to, int32(o.Ranks.Holder(int(j), o.Cols)))
+			}
+		}
+	}
+	route := o.Ranks.NewRoute(to)
+	l.Row, l.Col, l.Y = ranks.Send(route, l.Row), ranks.Send(route, l.Col), ranks.Send(route, l.Y)
+	return l.Sort(nil)
+}
+
 // Cell is one observed cell.
 type Cell struct {
 	Row, Col int32
@@ -187,7 +221,7 @@ func (o *Observed) Hide(pick func(Cell) bool) (hidden []Cell) {
 		}
 		o.pad(i, o.Start[i]+kept)
 	}
-	o.Count -= len(hidden)
+	o.Count -= o.Ranks.Count(len(hidden))
 	return hidden
 }
 
@@ -199,5 +233,5 @@ func (o *Observed) Restore(hidden []Cell) {
 		// The row has the room that the cell left, so these do not allocate.
 		_, _ = slices.Insert(cols, at, c.Col), slices.Insert(y, at, c.Y)
 	}
-	o.Count += len(hidden)
+	o.Count += o.Ranks.Count(len(hidden))
 }

@@ -194,10 +194,14 @@ func (o *oracle) pair(u, v, weights []float64) float64 {
 		kernel.Axpy(u, weight, o.images[k])
 	}
 	o.lanczos.Image(v)
-	before, after := spectral.Normalize(u), spectral.Normalize(v)
-	if before == 0 {
+	before, after := o.team.rowNorm(u), spectral.Normalize(v)
+	if before < 1e-300 {
+		if clear(u); o.hasCorner() {
+			u[0] = 1
+		}
 		return 0
 	}
+	kernel.Scale(u, 1/before, u)
 	return after / before
 }
 

@@ -18,6 +18,15 @@ type Listing struct {
 	Sum bool
 }
 
+// InOrder returns the places of n rows or columns that stay where they are.
+func InOrder(n int) []int32 {
+	places := make([]int32, n)
+	for k := range places {
+		places[k] = int32(k)
+	}
+	return places
+}
+
 const (
 	// A bucket is a range of rows whose cells fit in cache, or a share of 1/maxBuckets of all:
 	// writing to more places at once would miss the cache again.

@@ -1,28 +1,40 @@
 package lowrank
 
 import (
+	"math"
 	"unsafe"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
 
-// Team is the threads at work on a fit. Every sum over the rows of the matrix
-// goes through [SumRows], and all else is either private to a row or the same
-// for everyone. So to spread the rows over machines, only SumRows has to reach them.
+// Team is the threads, and the ranks, at work on a fit. Each rank has a run of the
+// matrix's rows. Every sum over the rows goes through [SumRows], and all else is either
+// private to a row or the same, to the bit, on every rank.
 //
 // Like a Pool, it serves one goroutine at a time.
 type Team struct {
 	*kernel.Pool
-	room []float64
+	Ranks ranks.Ranks
+	room  []float64
 }
 
-// NewTeam returns a Team on pool, which may be nil for one thread.
+// NewTeam returns a Team of one rank on pool, which may be nil for one thread.
 func NewTeam(pool *kernel.Pool) *Team { return &Team{Pool: pool} }
 
 // SumRows sets dst to a sum over the rows, which come in parts: add adds those of
 // one part to sum. Parts run at once, and their sums are added in order.
 func SumRows[T kernel.Float](t *Team, dst []T, parts int, add func(part int, sum []T)) {
 	sumParts(t, dst, parts, add)
+	ranks.Sum(t.Ranks, dst)
+}
+
+// rowNorm returns the length of a vector with an entry for each row.
+func (t *Team) rowNorm(x []float64) (norm float64) {
+	for _, part := range ranks.Each(t.Ranks, kernel.Norm(x)) {
+		norm = math.Hypot(norm, part)
+	}
+	return norm
 }
 
 // sumGrain entries are worth a thread's attention in adding up the parts.

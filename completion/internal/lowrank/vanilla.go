@@ -29,7 +29,9 @@ func NewVanilla(p *Problem, start *Factors) (*Vanilla, error) {
 	m.reach = p.Weights.Largest()
 	if start == nil {
 		corner := NewFactors(p.Rows, p.Cols, 1)
-		corner.Left().Data[0], corner.Right().Data[0] = p.Radius, 1
+		if corner.Right().Data[0] = 1; p.hasCorner() {
+			corner.Left().Data[0] = p.Radius
+		}
 		start = &corner
 	}
 	m.atoms = atoms{rows: p.Rows, cols: p.Cols, floor: lossless * p.Radius, maxRank: p.MaxRank, team: p.Team}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
 
 // Weights make the ball that of ‖Z‖, where X[i,j] = Row[i]·Z[i,j]·Col[j]. The
@@ -14,24 +15,26 @@ type Weights struct {
 	Row, Col []float64
 	// exposure is each row's, and then each column's, number of cells times its squared weight.
 	exposure []float64
+	largest  float64
 }
 
 // CountWeights returns the weights of Salakhutdinov and Srebro (2010) for rows and
 // columns with the given numbers of cells: ((count + 1) / (mean count + 1))^(−alpha/2).
-func CountWeights(rows, cols []float64, alpha float64) *Weights {
-	w := &Weights{Alpha: alpha, Row: sideWeights(rows, alpha), Col: sideWeights(cols, alpha), exposure: slices.Concat(rows, cols)}
+func CountWeights(r ranks.Ranks, rows, cols []float64, alpha float64) *Weights {
+	w := &Weights{Alpha: alpha, Row: sideWeights(r, rows, alpha), Col: sideWeights(ranks.Ranks{}, cols, alpha), exposure: slices.Concat(rows, cols)}
+	w.largest = slices.Max(ranks.Each(r, kernel.AbsMax(w.Row))) * kernel.AbsMax(w.Col)
 	for i, weight := range slices.Concat(w.Row, w.Col) {
 		w.exposure[i] *= weight * weight
 	}
 	return w
 }
 
-func sideWeights(counts []float64, alpha float64) []float64 {
+func sideWeights(r ranks.Ranks, counts []float64, alpha float64) []float64 {
 	mean := 0.0
 	for _, count := range counts {
 		mean += count
 	}
-	mean /= float64(len(counts))
+	mean = r.Total(mean) / float64(r.Count(len(counts)))
 	weights := make([]float64, len(counts))
 	for i, count := range counts {
 		weights[i] = math.Pow((count+1)/(mean+1), -alpha/2)
@@ -40,7 +43,7 @@ func sideWeights(counts []float64, alpha float64) []float64 {
 }
 
 // Largest returns a bound on the weight of any cell.
-func (w *Weights) Largest() float64 { return kernel.AbsMax(w.Row) * kernel.AbsMax(w.Col) }
+func (w *Weights) Largest() float64 { return w.largest }
 
 // ScaleRows returns a copy of a, with each row times its weight.
 func ScaleRows(a kernel.Matrix, weights []float64) kernel.Matrix {

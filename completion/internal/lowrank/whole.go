@@ -55,7 +55,7 @@ func NewWhole(p *Problem, s *Subspace) *Whole {
 // EmptyLoss returns the mean loss at Z = 0.
 func (m *Whole) EmptyLoss() float64 { return m.total / 2 / m.size() }
 
-func (m *Whole) size() float64 { return float64(m.Rows) * float64(m.Cols) }
+func (m *Whole) size() float64 { return float64(m.AllRows) * float64(m.Cols) }
 
 // settle finds the price at which the values, less that, sum to the radius.
 func (m *Whole) settle() {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
 
 // Solver minimizes, over x and the bias b,
@@ -33,6 +34,11 @@ type Solver struct {
 	shifts                     []shift
 	share                      float64 // 1/(count + Damping)
 	formed                     bool    // gram is; else rows has all of the user's items
+	count                      int     // of those items
+
+	// The state of conjugate gradients.
+	square, enough, lastAlpha, lastBeta float64
+	active, left                        int
 }
 
 // batch items are gathered at a time, and stay in cache.
@@ -54,7 +60,9 @@ func (s *Solver) Solve(items []int32, y []float64) {
 	// The best bias is linear in x, and taking it out leaves a term of rank one.
 	s.share = 1 / (float64(len(items)) + s.Damping)
 	kernel.Axpy(s.residual, -s.share*total, s.sum)
-	s.iterate(len(items))
+	for s.begin(); s.open(); s.advance() {
+		s.apply()
+	}
 	for r := range s.Ridges {
 		s.Bias[r] = s.share * (total - kernel.Dot(s.sum, s.X.Row(r)))
 	}
@@ -64,7 +72,7 @@ func (s *Solver) Solve(items []int32, y []float64) {
 func (s *Solver) gather(items []int32, y []float64) (total float64) {
 	clear(s.sum)
 	clear(s.residual)
-	s.formed = len(items) > 2*s.Items.Cols
+	s.count, s.formed = len(items), len(items) > 2*s.Items.Cols
 	if s.formed {
 		clear(s.gram.Data)
 	}
@@ -89,55 +97,100 @@ func (s *Solver) gather(items []int32, y []float64) (total float64) {
 	return total
 }
 
-// apply sets image to the product of p with the normal matrix of the first ridge.
-func (s *Solver) apply(p []float64, count int) {
-	kernel.Axpby(s.image, s.Ridges[0], p, -s.share*kernel.Dot(s.sum, p), s.sum)
+// apply sets image to the product of the first direction with AᵀA.
+func (s *Solver) apply() {
+	clear(s.image)
 	if s.formed {
-		s.gram.AddMulTrans(s.image, p)
+		s.gram.AddMulTrans(s.image, s.directions.Row(0))
 		return
 	}
-	a := s.rows.Slice(0, count)
-	a.MulVec(s.work, p)
+	a := s.rows.Slice(0, s.count)
+	a.MulVec(s.work, s.directions.Row(0))
 	a.AddMulTrans(s.image, s.work)
 }
 
 // shift follows one ridge. Its residual is zeta times that of the first.
 type shift struct{ zeta, before float64 }
 
-// iterate runs conjugate gradients for the first ridge. The others share its
+// begin starts conjugate gradients for the first ridge. The others share its
 // Krylov space, and follow by Jegerlehner's (1996) recurrences with no product of their own.
-func (s *Solver) iterate(count int) {
+func (s *Solver) begin() {
 	clear(s.X.Data)
 	for r := range s.shifts {
 		s.shifts[r] = shift{1, 1}
 		copy(s.directions.Row(r), s.residual)
 	}
-	square := kernel.Dot(s.residual, s.residual)
-	enough := s.Tol * s.Tol * square
-	lastAlpha, lastBeta, active := 1.0, 0.0, len(s.shifts)
+	s.square = kernel.Dot(s.residual, s.residual)
+	s.enough, s.lastAlpha, s.lastBeta, s.active = s.Tol*s.Tol*s.square, 1, 0, len(s.shifts)
 	// Rounding can take conjugate gradients some times past their dimension.
-	for left := 8*s.Items.Cols + 8; left > 0 && square > enough; left-- {
-		p := s.directions.Row(0)
-		s.apply(p, count)
-		curvature := kernel.Dot(p, s.image)
-		if !(curvature > 0) {
-			return
+	s.left = 8*s.Items.Cols + 8
+}
+
+// open reports whether another step is due.
+func (s *Solver) open() bool { return s.left > 0 && s.square > s.enough }
+
+// advance takes a step, after apply.
+func (s *Solver) advance() {
+	p := s.directions.Row(0)
+	kernel.Axpy(s.image, s.Ridges[0], p)
+	kernel.Axpy(s.image, -s.share*kernel.Dot(s.sum, p), s.sum)
+	curvature := kernel.Dot(p, s.image)
+	if s.left--; !(curvature > 0) {
+		s.left = 0
+		return
+	}
+	alpha := s.square / curvature
+	kernel.Axpy(s.residual, -alpha, s.image)
+	next := kernel.Dot(s.residual, s.residual)
+	beta := next / s.square
+	for r, was := range s.shifts[:s.active] {
+		extra := s.Ridges[r] - s.Ridges[0]
+		ratio := was.before * s.lastAlpha / (alpha*s.lastBeta*(was.before-was.zeta) + was.before*s.lastAlpha*(1+extra*alpha))
+		s.shifts[r] = shift{was.zeta * ratio, was.zeta}
+		direction := s.directions.Row(r)
+		kernel.Axpy(s.X.Row(r), alpha*ratio, direction)
+		kernel.Axpby(direction, was.zeta*ratio, s.residual, beta*ratio*ratio, direction)
+	}
+	s.square, s.lastAlpha, s.lastBeta = next, alpha, beta
+	for s.active > 1 && s.shifts[s.active-1].zeta*s.shifts[s.active-1].zeta*s.square <= s.enough {
+		s.active--
+	}
+}
+
+// SolveTogether is Solve with no bias, for problems whose cells are spread over the ranks:
+// cells returns this rank's for solver k. The solvers move in step, so that one sum serves them all.
+func SolveTogether(r ranks.Ranks, pool *kernel.Pool, solvers []*Solver, cells func(k int) ([]int32, []float64)) {
+	const chunks = 4
+	open, sums := slices.Clone(solvers), kernel.NewMatrix(len(solvers), solvers[0].Items.Cols)
+	each := func(visit func(k int, s *Solver)) {
+		pool.Run(chunks, func(chunk int) {
+			for k, hi := kernel.Share(len(open), chunk, chunks); k < hi; k++ {
+				visit(k, open[k])
+			}
+		})
+	}
+	each(func(k int, s *Solver) {
+		if s.Bias == nil {
+			s.allocate()
 		}
-		alpha := square / curvature
-		kernel.Axpy(s.residual, -alpha, s.image)
-		next := kernel.Dot(s.residual, s.residual)
-		beta := next / square
-		for r, was := range s.shifts[:active] {
-			extra := s.Ridges[r] - s.Ridges[0]
-			ratio := was.before * lastAlpha / (alpha*lastBeta*(was.before-was.zeta) + was.before*lastAlpha*(1+extra*alpha))
-			s.shifts[r] = shift{was.zeta * ratio, was.zeta}
-			direction := s.directions.Row(r)
-			kernel.Axpy(s.X.Row(r), alpha*ratio, direction)
-			kernel.Axpby(direction, was.zeta*ratio, s.residual, beta*ratio*ratio, direction)
-		}
-		square, lastAlpha, lastBeta = next, alpha, beta
-		for active > 1 && s.shifts[active-1].zeta*s.shifts[active-1].zeta*square <= enough {
-			active--
-		}
+		s.gather(cells(k))
+		copy(sums.Row(k), s.residual)
+	})
+	for first := true; len(open) > 0; first = false {
+		ranks.Sum(r, sums.Slice(0, len(open)).Data)
+		each(func(k int, s *Solver) {
+			if first {
+				copy(s.residual, sums.Row(k))
+				s.begin()
+			} else {
+				copy(s.image, sums.Row(k))
+				s.advance()
+			}
+		})
+		open = slices.DeleteFunc(open, func(s *Solver) bool { return !s.open() })
+		each(func(k int, s *Solver) {
+			s.apply()
+			copy(sums.Row(k), s.image)
+		})
 	}
 }

@@ -14,6 +14,8 @@ type Settings struct {
 	Delimiter, Encoding, Sheet string
 	Header                     *bool
 	Skip, Threads              int
+	// Others counts the ranks that read other shares of the rows.
+	Others int
 	Expect
 	*fault.Log
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
 
 // List is ratings, in which a missing one is NaN and a missing id is empty.
@@ -16,6 +17,8 @@ type List struct {
 	// Missing counts the missing cells, and FirstMissing is the place of the first.
 	Missing      int
 	FirstMissing string
+	// Conclude, if not nil, must be called before the values are used, by all the ranks that have a share of them.
+	Conclude func(ranks.Ranks) error
 }
 
 // Add appends a rating.

@@ -51,6 +51,8 @@ type Typed struct {
 	Count    int // of the rows
 	// Decode gives the chunks of a column in order, until visit returns false. Several may run at once.
 	Decode func(j int, visit func(*Chunk) bool) error
+	// Seek, if not nil, makes Decode start at or before the given row, and returns where.
+	Seek func(row int) int
 	// Afford, if not nil, reports whether so many columns fit the limits.
 	Afford func(columns int) error
 	// Loose says that text may stand for a number or a missing cell, as in a spreadsheet.
@@ -114,7 +116,7 @@ func (t *Typed) each(columns []int, job func(k int) error) error {
 	if len(columns) == 0 {
 		return nil
 	}
-	err := fault.CheckCells(float64(t.Count), float64(t.loaded+len(columns)))
+	err := fault.CheckCells(float64(max(t.Count, min(1, t.Settings.Others))), float64(t.loaded+len(columns)))
 	if err == nil && t.Afford != nil {
 		err = t.Afford(t.loaded + len(columns))
 	}

@@ -27,6 +27,7 @@ type part struct {
 	columns   []*pq.Column
 	constants []string // the values of the columns after those
 	rows      int
+	passed    int // row groups that are not decoded
 }
 
 type table struct {
@@ -37,7 +38,7 @@ type table struct {
 // Open reads the descriptions of the parts, which must agree.
 func Open(parts []unpack.Part, s *frame.Settings) (*frame.Typed, error) {
 	t := &table{}
-	typed, rows := &frame.Typed{Settings: s, Decode: t.decode, Where: t.where}, 0.0
+	typed, rows := &frame.Typed{Settings: s, Decode: t.decode, Seek: t.seek, Where: t.where}, 0.0
 	for _, given := range parts {
 		p := &part{Part: given}
 		var head frame.Head
@@ -56,7 +57,7 @@ func Open(parts []unpack.Part, s *frame.Settings) (*frame.Typed, error) {
 		}
 		typed.Top, t.parts, t.size, rows = head, append(t.parts, p), t.size+p.Data.Size(), rows+float64(p.rows)
 	}
-	if err := fault.CheckCells(rows, min(1, float64(len(typed.Top.Names)))); err != nil {
+	if err := fault.CheckCells(math.Ceil(rows/float64(1+s.Others)), min(1, float64(len(typed.Top.Names)))); err != nil {
 		return nil, err
 	}
 	typed.Count = int(rows)
@@ -197,6 +198,19 @@ func (t *table) where(i int) string {
 	return fmt.Sprint("row ", i+1)
 }
 
+func (t *table) seek(row int) (start int) {
+	for _, p := range t.parts {
+		for _, group := range p.file.RowGroups() {
+			if start+int(group.NumRows()) > row {
+				return start
+			}
+			p.passed++
+			start += int(group.NumRows())
+		}
+	}
+	return start
+}
+
 // errEnough ends a column early.
 var errEnough = fault.New(fault.ErrLimit, "enough")
 
@@ -215,15 +229,19 @@ func (t *table) decode(j int, visit func(*frame.Chunk) bool) error {
 
 func (p *part) decode(j int, d *decoder) error {
 	if j >= len(p.columns) {
-		return d.repeat(p.constants[j-len(p.columns)], p.rows)
+		rows := 0
+		for _, group := range p.file.RowGroups()[p.passed:] {
+			rows += int(group.NumRows())
+		}
+		return d.repeat(p.constants[j-len(p.columns)], rows)
 	}
 	c := p.columns[j]
 	if kindOf(c) == frame.Nested {
 		return fault.New(fault.ErrMalformed, "column %s holds lists or records; flatten it, or leave it out", fault.Quote(c.Name()))
 	}
 	d.setType(c.Type(), p.declared(c))
-	for g, group := range p.file.RowGroups() {
-		meta, rows := &p.file.Metadata().RowGroups[g].Columns[c.Index()].MetaData, int(group.NumRows())
+	for g, group := range p.file.RowGroups()[p.passed:] {
+		meta, rows := &p.file.Metadata().RowGroups[p.passed+g].Columns[c.Index()].MetaData, int(group.NumRows())
 		d.unpacked += float64(meta.TotalUncompressedSize)
 		err := fault.CheckRatio(d.unpacked, d.packed)
 		if err == nil && meta.Codec == format.Lz4Raw {

@@ -9,6 +9,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
 
 // The places of the columns that List is given.
@@ -155,6 +156,9 @@ func (t *Delimited) List(found []int) (*frame.List, error) {
 	h, r, parsed := t.shape, &frame.List{}, make([]listBlock, batch)
 	var all listBlock
 	err := t.stream.batches(h.Delimiter, false, func(blocks []block) error {
+		if t.passes != nil {
+			blocks = slices.DeleteFunc(blocks, t.passes)
+		}
 		pool.Run(len(blocks), func(k int) { parsed[k].parse(h, blocks[k], found, t.settings.Syntax, r) })
 		for k, p := range parsed[:len(blocks)] {
 			if p.err != nil {
@@ -178,10 +182,8 @@ func (t *Delimited) List(found []int) (*frame.List, error) {
 	if err != nil {
 		return nil, err
 	}
-	if all.evidence&cell.Sure == cell.CommaSure {
-		h.doubtCommas(t.settings.Log)
-	}
-	return r, all.settle(r.Value, h.Delimiter)
+	r.Conclude = func(others ranks.Ranks) error { return t.conclude(others, &all, r.Value) }
+	return r, nil
 }
 
 func (p *listBlock) addTo(r *frame.List) {
@@ -190,15 +192,14 @@ func (p *listBlock) addTo(r *frame.List) {
 	r.Value, r.Missing, r.FirstMissing = append(r.Value, p.values...), r.Missing+p.missing, cmp.Or(r.FirstMissing, p.firstMissing)
 }
 
-// settle puts the doubtful values right, now that the whole column has been seen.
-func (p *listBlock) settle(values []float64, delimiter string) error {
+// settle puts the doubtful values right, now that the whole column has been seen. Seen is the evidence of earlier shares.
+func (p *listBlock) settle(values []float64, delimiter string, seen cell.Evidence) error {
 	mark := cell.Decide(p.evidence, 0, delimiter)
 	if mark == ',' {
 		for _, d := range p.doubts {
 			values[d.index] = d.value
 		}
 	}
-	var seen cell.Evidence
 	for _, w := range p.witnesses {
 		if seen |= w.evidence; mark == 0 && cell.Blames(p.evidence, seen, w.evidence) {
 			return cell.Undecided(w.place, p.evidence, w.text)

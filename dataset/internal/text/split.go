@@ -171,7 +171,7 @@ func (h *shape) rows(b block, visit func(line int, fields [][]byte) error) error
 		fields := h.trim(s.fields)
 		switch {
 		case s.unclosed:
-			return fault.New(fault.ErrMalformed, "line %d opens a quote that is never closed; close it, or double it", s.first)
+			return Unclosed{fault.New(fault.ErrMalformed, "line %d opens a quote that is never closed; close it, or double it", s.first)}
 		case isEmpty(fields), len(fields) != width && !s.quoted && bytes.HasPrefix(fields[0], []byte("#")):
 			continue
 		case len(fields) != width:

@@ -45,7 +45,7 @@ type Stream struct {
 	line    int
 	done    bool
 
-	strict, sawUTF8, sawLegacy bool
+	recoded, strict, sawUTF8, sawLegacy bool
 }
 
 // NamedEncoding returns nil for an empty name.
@@ -103,7 +103,7 @@ func Open(in *bufio.Reader, size int64, s *frame.Settings) (*Stream, error) {
 	}
 	t.strict = e != nil || marked
 	if e != nil && e != unicode.UTF8 {
-		t.r, t.Size = e.NewDecoder().Reader(in), 0
+		t.r, t.Size, t.recoded = e.NewDecoder().Reader(in), 0, true
 	}
 	if err := t.fill(); err != nil {
 		return nil, err

@@ -19,6 +19,7 @@ type Delimited struct {
 	*shape
 	stream   *Stream
 	settings *frame.Settings
+	passes   func(block) bool // true of those that other ranks list; may be nil
 
 	count   int
 	columns []tally

@@ -88,6 +88,7 @@ func (f *File) openFolder(folder string) error {
 		case part.Format == Text && f.Parts == nil && path.Dir(name) == ".":
 			line, _ := firstLine(part.Stream) // a failure comes again when the part is read
 			j.names, headers, f.Size = append(j.names, name), append(headers, line), f.Size+part.Size
+			j.sizes = append(j.sizes, max(1, part.onDisk))
 		default:
 			err = inPart(name, fault.New(fault.ErrMalformed, "the parts of a folder must all be Parquet, or all be text with no folders between"))
 		}
@@ -139,13 +140,15 @@ func firstLine(r *bufio.Reader) ([]byte, error) {
 type joined struct {
 	folder string
 	names  []string
+	sizes  []int64
+	top    int // lines to leave out of the first part
 	// headed says that each part starts with the same line, which is given only once.
 	headed bool
 
 	part   *File
 	last   byte
 	lines  int
-	starts []int // the lines before each part so far, less one for a header left out
+	starts []int // the lines given before each part so far
 }
 
 func (f *File) join(j *joined, headers [][]byte) error {
@@ -178,14 +181,23 @@ func (j *joined) nextPart() (err error) {
 	if j.part, err = Open(filepath.Join(j.folder, j.names[k]), Options{}); err == nil && j.part.Format != Text {
 		err = fault.ErrChanged
 	}
-	if err == nil && k > 0 && j.headed {
-		j.starts[k]--
-		_, err = firstLine(j.part.Stream)
+	if err == nil {
+		_, err = skipLines(j.part.Stream, j.skipped(k))
 	}
 	if err != nil {
 		return inPart(j.names[k], err)
 	}
 	return nil
+}
+
+// skipped returns how many lines are left out of part k.
+func (j *joined) skipped(k int) int {
+	if k == 0 {
+		return j.top
+	} else if j.headed {
+		return 1
+	}
+	return 0
 }
 
 func (j *joined) Read(p []byte) (n int, err error) {
@@ -216,17 +228,19 @@ func (f *File) Headed() bool { return f.joined != nil && f.joined.headed }
 
 var lineNumber = regexp.MustCompile(`\bline \d+`)
 
-// Locate turns the number of a line of the Stream, in a message, into that of a line of a part.
+// Locate turns the number of a line of the Stream or the Share, in a message, into that of a line of the file or of a part.
 func (f *File) Locate(message string) string {
-	at := lineNumber.FindStringIndex(message)
-	if f.joined == nil || f.joined.starts == nil || at == nil {
+	at, j := lineNumber.FindStringIndex(message), f.joined
+	if at == nil || j == nil && f.Above == 0 {
 		return message
 	}
-	j := f.joined
 	line, _ := strconv.Atoi(message[at[0]+len("line ") : at[1]])
+	if j == nil || j.starts == nil {
+		return fmt.Sprintf("%sline %d%s", message[:at[0]], f.Above+line, message[at[1]:])
+	}
 	k := len(j.starts) - 1
-	for k > 0 && (line <= j.starts[k] || j.headed && line == j.starts[k]+1) {
+	for k > 0 && line <= j.starts[k] {
 		k--
 	}
-	return fmt.Sprintf("%spart %s, line %d%s", message[:at[0]], j.names[k], line-j.starts[k], message[at[1]:])
+	return fmt.Sprintf("%spart %s, line %d%s", message[:at[0]], j.names[k], line-j.starts[k]+j.skipped(k), message[at[1]:])
 }

@@ -50,10 +50,14 @@ type File struct {
 	Size int64
 	// Rereadable says that opening it again gives the same.
 	Rereadable bool
+	// Above counts the lines of a plain file that come before its Share.
+	Above int
 
 	options Options
 	packed  counter // bytes of the outermost file
 	joined  *joined
+	onDisk  int64    // the size of the outermost file
+	plain   *os.File // if the Stream is just that
 	closers []func()
 }
 
@@ -105,7 +109,7 @@ func (f *File) open(name string) error {
 	case !info.Mode().IsRegular():
 		return f.unpack(&f.packed, nil, 0)
 	}
-	f.Rereadable, f.Size = true, info.Size()
+	f.Rereadable, f.Size, f.onDisk = true, info.Size(), info.Size()
 	return f.unpack(&f.packed, &onDisk{name, info, file}, 0)
 }
 
@@ -154,7 +158,9 @@ func (f *File) unpack(r io.Reader, disk *onDisk, depth int) error {
 	case starts(npy.Magic):
 		f.Format = NumPy
 	}
-	f.Stream = in
+	if f.Stream = in; disk != nil && depth == 0 {
+		f.plain = disk.file
+	}
 	return nil
 }
 

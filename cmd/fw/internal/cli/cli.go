@@ -43,11 +43,19 @@ func Main() int {
 // Run runs one command line.
 func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	c := &console{stdout: &sticky{w: stdout}, stderr: stderr}
+	if asksForMPI(args) {
+		leave, err := c.joinMPI()
+		if err != nil {
+			c.complain(err)
+			return exitUsage
+		}
+		defer leave()
+	}
 	root := newRoot(c)
 	root.SetArgs(append([]string{}, args...))
 	root.SetIn(stdin)
 	root.SetOut(c.stdout)
-	root.SetErr(stderr)
+	root.SetErr(c.stderr)
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil && c.stdout.err != nil {
 		err = fmt.Errorf("cannot write the output: %w", c.stdout.err)
@@ -57,7 +65,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	}
 	_, wrongCall := errors.AsType[usageError](err)
 	switch {
-	case ctx.Err() != nil:
+	case c.adrift || c.Any(ctx.Err() != nil):
 		return exitInterrupted
 	case err == nil:
 		return 0

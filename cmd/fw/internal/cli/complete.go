@@ -12,6 +12,7 @@ import (
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/completion"
 	"github.com/frankwolfe/frankwolfe/dataset"
+	"github.com/frankwolfe/frankwolfe/internal/ranks"
 	"github.com/frankwolfe/frankwolfe/internal/safefile"
 )
 
@@ -21,7 +22,7 @@ type completeJob struct {
 	weighting, minRating float64
 	given                func(flag string) bool
 	fill                 string
-	raw                  bool
+	raw, mpi             bool
 	single               bool // it is no comparison
 
 	data, test *dataset.Ratings
@@ -81,6 +82,7 @@ func (j *completeJob) addSaving(cmd *cobra.Command) {
 	cmd.Flags().Var((*duration)(&j.options.CheckpointEvery), "checkpoint-every", "how often a long run saves its --model")
 	cmd.Flags().StringVar(&j.fill, "fill", "", "write the table, with its blanks filled in, to this CSV `file`")
 	rawFlag(cmd, &j.raw)
+	cmd.Flags().BoolVar(&j.mpi, "mpi", false, "share the work among the ranks that mpirun has started; fw must be built with -tags mpi")
 }
 
 func loadCompletion(path string) (*completion.Model, error) {
@@ -94,8 +96,11 @@ func (j *completeJob) check(cmd *cobra.Command, settings frankwolfe.Settings) er
 	o, given := &j.options, cmd.Flags().Changed
 	j.given = given
 	if j.resume != "" {
-		var err error
-		if o.Resume, err = loadCompletion(j.resume); err != nil {
+		err := needKind(j.resume, "complete")
+		if err == nil {
+			o.Resume, err = completion.LoadToResume(j.resume)
+		}
+		if err != nil {
 			return err
 		}
 		if !given("loss") {
@@ -125,6 +130,9 @@ func (j *completeJob) check(cmd *cobra.Command, settings frankwolfe.Settings) er
 	if !o.Implicit && (given("min-rating") || given("counts")) {
 		return usagef("--min-rating and --counts need --implicit")
 	}
+	if j.mpi && (j.fill != "" || cmd.Flags().Arg(0) == "-" || j.testPath == "-") {
+		return usagef("--mpi reads files that every rank can open, and takes no --fill; save a --model, and use 'fw predict'")
+	}
 	o.Solver = &settings
 	if err := o.Validate(); err != nil {
 		return usage(err)
@@ -133,6 +141,7 @@ func (j *completeJob) check(cmd *cobra.Command, settings frankwolfe.Settings) er
 }
 
 func (j *completeJob) load(ctx context.Context, c *console, path string) (title string, err error) {
+	j.input.options.Group, j.options.Group = c.others(), c.others()
 	in := j.input
 	in.layout.Fill, in.layout.Implicit = j.fill != "", j.options.Implicit
 	if j.data, err = in.ratings(ctx, c, path, dataset.ReadRatings); err != nil {
@@ -155,10 +164,11 @@ func (j *completeJob) load(ctx context.Context, c *console, path string) (title 
 func (j *completeJob) settleKind(c *console, path string) error {
 	o, values := &j.options, j.data.Value
 	open := !j.given("implicit") && o.Resume == nil
-	oneValue := values[0] > 0 && !slices.ContainsFunc(values, func(value float64) bool { return value != values[0] })
+	first := ranks.Gather(c.Ranks, values[:min(1, len(values))])[0]
+	oneValue := first > 0 && !c.Any(slices.ContainsFunc(values, func(value float64) bool { return value != first }))
 	switch {
 	case o.Implicit:
-		if o.MinRating == nil && slices.ContainsFunc(values, func(value float64) bool { return value <= 0 }) {
+		if o.MinRating == nil && c.Any(slices.ContainsFunc(values, func(value float64) bool { return value <= 0 })) {
 			c.notice("Values of 0 or less are not interactions; --min-rating sets another least value.")
 		}
 		return nil
@@ -167,7 +177,7 @@ func (j *completeJob) settleKind(c *console, path string) error {
 	case j.data.Interactions:
 		c.notice("Fitting who picks what, as --implicit does.")
 	case open && oneValue && o.Radius == 0 && j.fill == "":
-		c.notice("Every rating is %g, so the rows are interactions; fitting who picks what, as --implicit does.", values[0])
+		c.notice("Every rating is %g, so the rows are interactions; fitting who picks what, as --implicit does.", first)
 	default:
 		return nil
 	}
@@ -190,7 +200,7 @@ func (j *completeJob) fit(ctx context.Context, c *console) (*completion.Model, e
 		c.status("validating: radius %.4g, rank %d, %s %.5g", p.Radius, p.Rank, measure, value)
 	}
 	defer c.status("")
-	if j.model != "" && !safefile.IsStream(j.model) {
+	if j.model != "" && !c.Any(c.Rank() == 0 && safefile.IsStream(j.model)) {
 		j.options.Checkpoint = func(m *completion.Model) {
 			if err := m.Save(j.model); err != nil {
 				c.warn("no checkpoint: %v", err)
@@ -231,8 +241,9 @@ func (j *completeJob) solve(ctx context.Context, c *console, settings frankwolfe
 		}
 		o.fields = append(o.fields, fields...)
 	}
+	users := c.Count(len(m.Users()))
 	o.show = func() {
-		showCompletion(c, m, j.data)
+		showCompletion(c, m, users)
 		if tested != "" {
 			c.say("%s", tested)
 		}

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/plot/plotter"
@@ -75,12 +74,12 @@ func noteValidation(c *console, m *completion.Model) []report.Chart {
 	return []report.Chart{report.Chart{Title: "Validation", XLabel: "radius", YLabel: measure, LinearY: true, Series: []report.Series{curve}}.Marked("chosen", m.Radius)}
 }
 
-func showCompletion(c *console, m *completion.Model, data *dataset.Ratings) {
+func showCompletion(c *console, m *completion.Model, users int) {
 	cells := count(m.Ratings, "rating") + " of"
 	if m.Implicit {
 		cells = count(m.Ratings, "interaction") + " with"
 	}
-	c.say("Fitted %s %s by %s, with rank %d.", cells, count(len(data.Items), "item"), count(len(data.Users), "user"), m.Rank)
+	c.say("Fitted %s %s by %s, with rank %d.", cells, count(len(m.Items()), "item"), count(users, "user"), m.Rank)
 	c.say("The settings are %s.", settingFlags(m))
 	if m.Ridge > 0 {
 		c.say("Each user was fitted again by ridge regression; the objective and its bound describe the fit before that.")
@@ -90,8 +89,9 @@ func showCompletion(c *console, m *completion.Model, data *dataset.Ratings) {
 // testCompletion measures a model on the test file, and returns the JSON fields and the sentence that say how it did.
 func testCompletion(c *console, m *completion.Model, test *dataset.Ratings) (object, string, error) {
 	if !m.Implicit {
-		rmse := testRMSE(c, m, test)
-		return object{{"test_rmse", rmse}}, fmt.Sprintf("On the %s of the test file: RMSE %.5g.", count(len(test.Value), "rating"), rmse), nil
+		q, err := m.TestRatings(&test.Ratings)
+		noteUnknown(c, q.Unknown, q.Ratings)
+		return object{{"test_rmse", q.RMSE}}, fmt.Sprintf("On the %s of the test file: RMSE %.5g.", count(q.Ratings, "rating"), q.RMSE), err
 	}
 	own, popular, err := m.TestLists(&test.Ratings, 10)
 	if err == nil && own.Users == 0 {
@@ -100,23 +100,6 @@ func testCompletion(c *console, m *completion.Model, test *dataset.Ratings) (obj
 	fields := object{{"test_ndcg", own.NDCG}, {"test_recall", own.Recall}, {"popular_ndcg", popular.NDCG}, {"popular_recall", popular.Recall}, {"test_users", own.Users}}
 	return fields, fmt.Sprintf("For %s of the test file: NDCG@10 %.4f and recall@10 %.4f. The most popular items have %.4f and %.4f.",
 		count(own.Users, "user"), own.NDCG, own.Recall, popular.NDCG, popular.Recall), err
-}
-
-func testRMSE(c *console, m *completion.Model, test *dataset.Ratings) float64 {
-	users := make([]*completion.User, len(test.Users))
-	for u, id := range test.Users {
-		users[u] = m.User(id)
-	}
-	sum, unknown := 0.0, 0
-	for k, y := range test.Value {
-		p := users[test.User[k]].Predict(test.Items[test.Item[k]])
-		sum += (p.Value - y) * (p.Value - y)
-		if p.UnknownUser || p.UnknownItem {
-			unknown++
-		}
-	}
-	noteUnknown(c, unknown, len(test.Value))
-	return math.Sqrt(sum / float64(len(test.Value)))
 }
 
 func noteUnknown(c *console, unknown, total int) {

@@ -22,6 +22,7 @@ type console struct {
 	stdout         *sticky
 	stderr         io.Writer
 	quiet, started bool
+	party
 }
 
 // sticky remembers the first failure to write, so that it need be checked only once.

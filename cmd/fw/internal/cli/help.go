@@ -14,7 +14,7 @@ var flagGroups = []struct{ title, flags string }{
 	{"Model", "implicit min-rating counts target loss rho set ridge nonnegative free center radius radius-factor weighting refit scale lower upper max-rank standardize intercept resume"},
 	{"Validation", "folds fold-by ordered-folds one-se"},
 	{"Input", "history features drop categorical weights layout user-column item-column rating-column missing na delimiter decimal encoding header skip sheet member"},
-	{"Solver", "method step steps iterations tol rtol oracle-tol time-limit threads seed"},
+	{"Solver", "method step steps iterations tol rtol oracle-tol time-limit threads mpi seed"},
 	{"Output", "test model checkpoint-every fill keep out json trace plot raw"},
 }
 

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"strconv"
@@ -83,18 +84,28 @@ func solveCommand(c *console, j job) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if err := j.check(cmd, settings); err != nil {
-			return err
-		}
-		if f.outputs, err = checkOutputs(cmd, args[0]); err != nil {
-			return err
-		}
-		if err := f.outputs.makeWay(c, f.json); err != nil {
+		settings.Threads = cmp.Or(settings.Threads, c.threads)
+		if err := c.agree(f.prepare(cmd, c, j, args[0], settings)); err != nil {
 			return err
 		}
 		return f.run(cmd.Context(), c, j, args[0], settings)
 	}
 	return cmd
+}
+
+// prepare checks what it can before any data are read. Of several ranks, only the first writes files.
+func (f *solveFlags) prepare(cmd *cobra.Command, c *console, j job, path string, settings frankwolfe.Settings) (err error) {
+	if err := j.check(cmd, settings); err != nil {
+		return err
+	}
+	if c.Rank() > 0 {
+		f.trace, f.plot = "", ""
+		return nil
+	}
+	if f.outputs, err = checkOutputs(cmd, path); err != nil {
+		return err
+	}
+	return f.outputs.makeWay(c, f.json)
 }
 
 // addMethod offers the methods that the job takes. It accepts the others too, so that the job can say why they do not apply.
@@ -141,16 +152,19 @@ func (f *solveFlags) settingsFor() (s frankwolfe.Settings, err error) {
 func (f *solveFlags) run(ctx context.Context, c *console, j job, path string, settings frankwolfe.Settings) error {
 	began := time.Now()
 	title, err := j.load(ctx, c, path)
-	if err != nil {
+	if err = c.agree(err); err != nil {
 		return err
 	}
 	readSeconds := time.Since(began).Seconds()
 
 	var trace *safefile.File
 	if f.trace != "" {
-		if trace, err = interruptible(ctx, func() (*safefile.File, error) { return safefile.Create(f.trace) }); err != nil {
-			return err
-		}
+		trace, err = interruptible(ctx, func() (*safefile.File, error) { return safefile.Create(f.trace) })
+	}
+	if err = c.agree(err); err != nil {
+		return err
+	}
+	if trace != nil {
 		defer trace.Discard()
 		settings.Hook = traceHook(trace)
 	}
@@ -165,7 +179,7 @@ func (f *solveFlags) run(ctx context.Context, c *console, j job, path string, se
 	if err != nil {
 		return err
 	}
-	if settings.Iterations == 0 && o.report.Status == frankwolfe.Interrupted && ctx.Err() == nil {
+	if settings.Iterations == 0 && o.report.Status == frankwolfe.Interrupted && !c.Any(ctx.Err() != nil) {
 		o.report.Status = frankwolfe.IterationLimit
 	}
 
@@ -173,7 +187,7 @@ func (f *solveFlags) run(ctx context.Context, c *console, j job, path string, se
 	err = f.outputs.write(ctx, func() error { return f.save(o, trace, title) })
 	c.warnOfLimit(o.report, settings.RunAll)
 	if f.json {
-		return errors.Join(err, c.json(o.summary(readSeconds)))
+		return errors.Join(err, c.json(append(o.summary(readSeconds), c.fields(settings.Threads)...)))
 	}
 	o.show()
 	c.certificate(o.report)
