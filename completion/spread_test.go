@@ -87,7 +87,10 @@ func TestMoreRanksThanRows(t *testing.T) {
 	for _, o := range []Options{{}, {Implicit: true}, {Radius: 2, Ridge: 1}, {Radius: 2, Solver: &frankwolfe.Settings{Iterations: 70}}} {
 		for range 2 {
 			one, many := fitSpread(t, 1, cells, cells, o), fitSpread(t, 7, cells, cells, o)
-			Near(t, "objective", many.Objective, one.Objective, many.PrimalDual+one.PrimalDual+1e-12)
+			// Validation's radius differs in its last digits, and the bounds are each for its own radius.
+			Near(t, "radius", many.Radius, one.Radius, 1e-5*one.Radius)
+			shift := math.Abs(many.Radius-one.Radius) * one.price / float64(one.Ratings)
+			Near(t, "objective", many.Objective, one.Objective, many.PrimalDual+one.PrimalDual+2*shift+1e-12)
 			for k, c := range cells {
 				cells[k].User, cells[k].Item = c.Item, c.User
 			}

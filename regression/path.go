@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/space"
@@ -25,13 +27,16 @@ type PathPoint struct {
 
 const (
 	// The path starts at a firstShare of the first direction's best length, and doubles up to that. Then it grows
-	// by the factor stride while the error falls by more than its standard error, and otherwise by growth.
+	// by the factor stride while the error is far from levelling off, and otherwise by growth.
 	firstShare, stride, growth = 1.0 / 16, 1.5, 1.25
 	// It ends when shortLook radii in a row have not gained minGain of the error, and it is a standard error
 	// above its best; or after longLook such radii, if the path has gone farReach times that first length.
 	shortLook, longLook, minGain, farReach = 2, 4, 1e-4, 8
-	// The best radius is then narrowed down until at most the share leftToGain of the error can lie hidden beside it.
-	leftToGain = 0.005
+	// Beyond crowded coefficients a step is costly and a second dip unlikely, so one that is worse in every fold ends it.
+	crowded = 200
+	// The best radius is then narrowed down until at most the share leftToGain of the error can lie hidden
+	// beside it. That is at a sharp dip; where the error is smooth, it is several times less.
+	leftToGain = 0.02
 	// maxPathPoints limits each of those stages.
 	maxPathPoints = 100
 	// crossingRounds halve the step in which the error passes the mark of the one-standard-error rule.
@@ -90,9 +95,9 @@ func (s *search) try(radius float64) (PathPoint, bool) {
 
 // summary weighs each fold's error by its held-out rows.
 func (s *search) summary(radius float64) PathPoint {
-	shares, errs := make([]float64, len(s.folds)), make([]float64, len(s.folds))
+	shares, errs := make([]float64, len(s.folds)), s.errors()
 	for k, f := range s.folds {
-		shares[k], errs[k] = s.testWeight(f), s.walkers[k].error
+		shares[k] = s.testWeight(f)
 	}
 	kernel.Scale(shares, 1/kernel.LpNorm(shares, 1), shares)
 	mean, spread := kernel.Dot(shares, errs), 0.0
@@ -125,27 +130,57 @@ func (s *search) best() (best int) {
 // climb walks outwards until the error has passed its minimum.
 func (s *search) climb(reach float64) {
 	record, since := PathPoint{Error: math.Inf(1)}, 0
+	var records []float64 // each fold's error at the record
 	for radius := firstShare * reach; len(s.points) < maxPathPoints; {
 		point, ok := s.try(radius)
 		if !ok || s.inside() {
 			return
 		}
-		factor := growth
-		if record.Error-point.Error > point.StdErr {
-			factor = stride
-		}
 		if since++; point.Error < record.Error*(1-minGain) {
-			record, since = point, 0
+			record, records, since = point, s.errors(), 0
 		}
-		clearlyWorse := point.Error > record.Error+record.StdErr
-		if since >= shortLook && clearlyWorse || since >= longLook && radius >= farReach*reach {
+		switch {
+		case since >= shortLook && point.Error > record.Error+record.StdErr, since >= longLook && radius >= farReach*reach:
 			return
+		case since > 0 && record.Error+record.StdErr < s.points[0].Error && s.crowdedAndWorse(records):
+			return
+		case radius < reach:
+			radius *= 2
+		case s.falling():
+			radius *= stride
+		default:
+			radius *= growth
 		}
-		if radius < reach {
-			factor = 2
-		}
-		radius *= factor
 	}
+}
+
+func (s *search) errors() []float64 {
+	errs := make([]float64, len(s.folds))
+	for k := range errs {
+		errs[k] = s.walkers[k].error
+	}
+	return errs
+}
+
+func (s *search) crowdedAndWorse(than []float64) bool {
+	for k, now := range s.errors() {
+		if now <= than[k] {
+			return false
+		}
+	}
+	return floats.Count(func(x float64) bool { return x != 0 }, s.walkers[len(s.folds)].x) > crowded
+}
+
+// falling reports whether the last step gained a standard error, and a parabola through the last three points still falls at the next.
+func (s *search) falling() bool {
+	n := len(s.points)
+	if n < 3 {
+		return false
+	}
+	a, b, c := s.points[n-3], s.points[n-2], s.points[n-1]
+	before, after := (b.Error-a.Error)/(b.Radius-a.Radius), (c.Error-b.Error)/(c.Radius-b.Radius)
+	bend := (after - before) / (c.Radius - a.Radius)
+	return b.Error-c.Error > c.StdErr && after+bend*(2*growth*c.Radius-b.Radius-c.Radius) < 0
 }
 
 // narrow tries one more radius beside the best, and reports whether that was worth it.

@@ -89,6 +89,7 @@ func (a *matrix) gradients(walkers []*walker) {
 	})
 	for k, w := range walkers {
 		copy(w.grad, a.parts[0].Row(k))
+		w.current = true
 		for _, part := range a.parts[1:] {
 			kernel.Axpy(w.grad, 1, part.Row(k))
 		}

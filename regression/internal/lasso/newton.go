@@ -7,27 +7,29 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/weights"
 )
 
-// model is a quadratic model of a walker's objective in the weights of its
-// members. The rows' curvatures are frozen, so that the factor can be kept.
+// model is a quadratic model of a walker's objective in the weights of its members.
 type model struct {
-	curvature []float64
-	total     float64   // of curvature
-	means     []float64 // of the signed members, by curvature; zeros if there is no intercept
-	factor    weights.Factor
+	// The Hessian is taken as share times that of gram, which is the walker's own unless it is borrowed.
+	gram     *gram
+	share    float64
+	borrowed bool
+	means    []float64 // of the signed members, by curvature; zeros if there is no intercept
+	factor   weights.Factor
 	// stiffness is how much more curved the last step found the loss than the model has it.
 	stiffness float64
 	// wasted counts the steps since the curvatures were taken that exact ones might have saved.
 	wasted int
 
+	alive                     []int   // the members that the step leaves in the factor
+	lift                      float64 // the step of the intercept
 	pull, step                []float64
 	change, trial, trialSlope []float64
 	trialValue                float64
-	old, added                []float64 // room for packing columns
 }
 
 const (
-	// band members are added to the factor at a time, and their products are taken over depth rows at a time.
-	band, depth = 96, 128
+	// factorBand members are added to the factor at a time, and stay in cache meanwhile.
+	factorBand = 16
 	// damping, as a share of a diagonal entry, keeps the factor definite when columns are dependent.
 	damping = 1e-9
 	// A step whose quadratic term is below smallStep of the objective ends a solve.
@@ -42,44 +44,54 @@ const (
 	maxStiffness = 4
 )
 
-// refresh takes the curvatures anew.
-func (w *walker) refresh() {
-	w.Loss.Curvature(w.curvature, w.slope, w.scores)
-	w.total, w.stiffness, w.wasted = sum(w.curvature), 1, 0
+// forget follows a change of the curvatures.
+func (w *walker) forget() {
+	w.stiffness, w.wasted = 1, 0
 	w.factor.Reset()
 }
+
+// stale reports whether new curvatures would have cost less than the steps that they might have saved.
+func (w *walker) stale() bool { return w.wasted > len(w.members)/membersPerStep }
 
 // solve finds the best weights for the members.
 func (w *walker) solve() {
 	w.settled = false
 	for steps := 0; steps < maxSteps && !w.settled && !w.lost; steps++ {
-		if steps > 0 {
-			w.wasted++
+		if w.stale() {
+			w.gram.freeze(w)
+			w.forget()
 		}
-		if w.wasted > len(w.members)/membersPerStep {
-			w.refresh()
-		}
-		if w.lost = !(w.total > 0) || !w.extend(); !w.lost {
-			w.descend()
+		if w.plan(); !w.lost {
+			w.aim(0, len(w.scores))
+			w.follow()
 		}
 	}
 }
 
-// descend takes one Newton step.
-func (w *walker) descend() {
+// plan sets the Newton step.
+func (w *walker) plan() {
+	if w.lost = !(w.gram.total > 0) || !w.extend(); w.lost {
+		return
+	}
 	drift := 0.0 // the derivative by the intercept
 	if w.Intercept {
 		drift = sum(w.slope)
 	}
 	w.pull, w.step = w.pull[:0], append(w.step[:0], w.weights...)
 	for k, m := range w.members {
-		pull := m.sign*kernel.Dot(w.matrix.columns[m.column], w.slope) - w.means[k]*drift + w.Ridge*w.weights[k]
+		if !w.current {
+			w.grad[m.column] = kernel.Dot(w.matrix.columns[m.column], w.slope)
+		}
+		pull := m.sign*w.grad[m.column] - w.means[k]*drift + w.Ridge*w.weights[k]
 		w.pull = append(w.pull, pull/w.stiffness)
 	}
-	price, alive := w.factor.DescendWithin(w.step, w.weights, w.pull, max(0, w.radius-sum(w.weights)))
-	w.price = price * w.stiffness
-	w.aim(-drift/(w.total*w.stiffness) - kernel.Dot(w.means, w.step))
+	w.price, w.alive = w.factor.DescendWithin(w.step, w.weights, w.pull, max(0, w.radius-sum(w.weights)))
+	w.price *= w.stiffness
+	w.lift = -drift/(w.share*w.gram.total*w.stiffness) - kernel.Dot(w.means, w.step)
+}
 
+// follow goes along the step as far as that pays.
+func (w *walker) follow() {
 	slope := kernel.Dot(w.slope, w.change)
 	promised := slope + w.Ridge*kernel.Dot(w.weights, w.step)
 	length := 1.0
@@ -96,14 +108,17 @@ func (w *walker) descend() {
 		w.learn(bend)
 	}
 	w.accept(length)
-	w.keep(alive)
+	w.keep(w.alive)
+	if !w.settled {
+		w.wasted++
+	}
 }
 
 // learn sets stiffness from the curvature that the loss had along the step.
 func (w *walker) learn(bend float64) {
 	modelled := 0.0
-	for i, c := range w.curvature {
-		modelled += c * w.change[i] * w.change[i]
+	for i, c := range w.gram.curvature {
+		modelled += w.share * c * w.change[i] * w.change[i]
 	}
 	ridge := w.Ridge * kernel.Dot(w.step, w.step)
 	if ratio := (bend + ridge) / (modelled + ridge); ratio > 1.0/maxStiffness && ratio < maxStiffness {
@@ -113,14 +128,15 @@ func (w *walker) learn(bend float64) {
 	}
 }
 
-// aim sets change to what the step, and the given change of the intercept, do to the scores.
-func (w *walker) aim(intercept float64) {
-	for i := range w.change {
-		w.change[i] = intercept
+// aim sets change to what the step does to the scores of the rows from lo to hi−1.
+func (w *walker) aim(lo, hi int) {
+	change := w.change[lo:hi]
+	for i := range change {
+		change[i] = w.lift
 	}
 	for k, m := range w.members {
 		if w.step[k] != 0 {
-			kernel.Axpy(w.change, m.sign*w.step[k], w.matrix.columns[m.column])
+			kernel.Axpy(change, m.sign*w.step[k], w.matrix.columns[m.column][lo:])
 		}
 	}
 }
@@ -141,7 +157,7 @@ func (w *walker) accept(length float64) {
 	kernel.Axpy(w.weights, length, w.step)
 	w.scores, w.trial = w.trial, w.scores
 	w.slope, w.trialSlope = w.trialSlope, w.slope
-	w.value = w.trialValue
+	w.value, w.current = w.trialValue, false
 }
 
 // keep leaves the members that the factor still has, and after them those that it dropped but that have weight.
@@ -163,51 +179,34 @@ func (w *walker) keep(alive []int) {
 
 // extend adds the members that the factor lacks, and reports whether it stayed definite.
 func (w *walker) extend() bool {
-	w.means = w.means[:w.factor.Size()]
-	for lo := w.factor.Size(); lo < len(w.members); lo += band {
-		hi := min(lo+band, len(w.members))
-		products := w.products(lo, hi)
+	g, known := w.gram, w.factor.Size()
+	if known == len(w.members) {
+		w.means = w.means[:known]
+		return true
+	}
+	if !w.borrowed {
+		g.cover(nil, w.members[known:])
+	}
+	slots := make([]int, len(w.members))
+	w.means = make([]float64, len(w.members))
+	for k, m := range w.members {
+		if slots[k] = g.slots[m.column]; w.Intercept {
+			w.means[k] = m.sign * g.means[slots[k]]
+		}
+	}
+	for lo := known; lo < len(w.members); lo += factorBand {
+		hi := min(lo+factorBand, len(w.members))
 		block := kernel.NewMatrix(hi-lo, hi)
-		for r, added := range w.members[lo:hi] {
-			w.means = append(w.means, 0)
-			if w.Intercept {
-				w.means[lo+r] = added.sign * kernel.Dot(w.matrix.columns[added.column], w.curvature) / w.total
+		for at := lo; at < hi; at++ {
+			row := block.Row(at - lo)
+			for k, m := range w.members[:at+1] {
+				row[k] = w.share * (m.sign*w.members[at].sign*g.at(slots[k], slots[at]) - g.total*w.means[k]*w.means[at])
 			}
-			row := block.Row(r)
-			for k, m := range w.members[:lo+r+1] {
-				row[k] = m.sign*added.sign*products.Row(k)[r] - w.total*w.means[k]*w.means[lo+r]
-			}
-			row[lo+r] += w.Ridge + damping*products.Row(lo + r)[r] + math.SmallestNonzeroFloat64*1e100
+			row[at] += w.Ridge + damping*g.at(slots[at], slots[at]) + math.SmallestNonzeroFloat64*1e100
 		}
 		if !w.factor.Append(block, 0) {
 			return false
 		}
 	}
 	return true
-}
-
-// products returns those of the first hi members' columns with the columns of the members from lo on, by curvature.
-func (w *walker) products(lo, hi int) kernel.Matrix {
-	if w.old == nil {
-		w.old, w.added = kernel.Vector(band*depth), kernel.Vector(band*depth)
-	}
-	width := kernel.RoundUp(hi-lo, gatherRows)
-	out := kernel.NewMatrix(kernel.RoundUp(hi, tileRows), width)
-	for first := 0; first < len(w.scores); first += depth {
-		curvature := w.curvature[first:min(first+depth, len(w.scores))]
-		added := kernel.Matrix{Rows: len(curvature), Cols: width, Stride: width, Data: w.added}
-		for r, m := range w.members[lo:hi] {
-			for i, v := range w.matrix.columns[m.column][first:][:len(curvature)] {
-				w.added[i*width+r] = v * curvature[i]
-			}
-		}
-		for top := 0; top < hi; top += band {
-			old := kernel.Matrix{Rows: min(band, out.Rows-top), Cols: len(curvature), Stride: depth, Data: w.old}
-			for k, m := range w.members[top:min(top+band, hi)] {
-				copy(old.Row(k), w.matrix.columns[m.column][first:])
-			}
-			out.Slice(top, top+old.Rows).AddMul(old, added)
-		}
-	}
-	return out
 }

@@ -31,21 +31,61 @@ type Path struct {
 	pool    *kernel.Pool
 	matrix  *matrix
 	walkers []*walker
+	// common, if not nil, has the curvatures of the last fit, and serves them all.
+	common *gram
 }
 
 const (
 	// maxRounds limits the passes for one radius. An active set can grow by half in each.
 	maxRounds = 40
-	// maxFactors limits the entries of all the Cholesky factors together.
+	// maxFactors limits the products that are kept.
 	maxFactors = 1 << 24
+	// A fold has about the Hessian of the whole if it has most of the rows, and those are many times the columns.
+	mostRows, manyRows = 0.6, 12
 )
 
-// New returns the path at radius 0.
+// New returns the path at radius 0. The last fit is that to all the rows.
 func New(pool *kernel.Pool, problem Problem, fits []Fit) *Path {
 	p := &Path{pool: pool, matrix: newMatrix(pool, problem.A), walkers: make([]*walker, len(fits))}
 	pool.Run(len(fits), func(k int) { p.walkers[k] = newWalker(problem, fits[k], p.matrix) })
 	p.matrix.gradients(p.walkers)
+	whole := p.walkers[len(fits)-1]
+	share := func(w *walker) float64 { return sum(w.Loss.W) / sum(whole.Loss.W) }
+	if problem.A.Rows < manyRows*problem.A.Cols || whole.Loss.Kind != glm.Logistic || slices.ContainsFunc(p.walkers, func(w *walker) bool { return share(w) < mostRows }) {
+		return p
+	}
+	p.common = newGram(p.matrix, min(4, kernel.Chunks(problem.A.Rows, chunkDepth)))
+	p.common.freeze(whole)
+	for _, w := range p.walkers {
+		w.gram, w.share, w.borrowed = p.common, share(w), true
+	}
 	return p
+}
+
+// stepTogether takes one step with each walker, since the next pass serves them all for the price of one.
+func (p *Path) stepTogether(open []*walker) {
+	if slices.ContainsFunc(open, (*walker).stale) {
+		p.common.freeze(p.walkers[len(p.walkers)-1])
+		for _, w := range p.walkers {
+			w.forget()
+		}
+	}
+	var members []member
+	for _, w := range open {
+		members = append(members, w.members...)
+	}
+	p.common.cover(p.pool, members)
+	p.pool.Run(len(open), func(k int) { open[k].plan() })
+	if slices.ContainsFunc(open, func(w *walker) bool { return w.lost }) {
+		return
+	}
+	// They use much the same columns, of which a block of rows stays in cache from one walker to the next.
+	p.pool.Run((p.matrix.Rows+chunkDepth-1)/chunkDepth, func(block int) {
+		for _, w := range open {
+			w.aim(block*chunkDepth, min((block+1)*chunkDepth, p.matrix.Rows))
+		}
+	})
+	p.pool.Run(len(open), func(k int) { open[k].follow() })
 }
 
 // MoveTo solves all the fits at the radius. It returns false if they are left
@@ -57,8 +97,11 @@ func (p *Path) MoveTo(ctx context.Context, radius float64) bool {
 		if ctx.Err() != nil || p.entries() > maxFactors {
 			return false
 		}
-		p.matrix.gather(open)
-		p.pool.Run(len(open), func(k int) { open[k].solve() })
+		if p.matrix.gather(open); p.common != nil {
+			p.stepTogether(open)
+		} else {
+			p.pool.Run(len(open), func(k int) { open[k].solve() })
+		}
 		if slices.ContainsFunc(open, func(w *walker) bool { return w.lost }) {
 			return false
 		}
@@ -73,7 +116,7 @@ func (p *Path) MoveTo(ctx context.Context, radius float64) bool {
 
 func (p *Path) entries() (total int) {
 	for _, w := range p.walkers {
-		total += len(w.members) * len(w.members) / 2
+		total += len(w.gram.columns) * len(w.gram.columns) / 2
 	}
 	return total
 }

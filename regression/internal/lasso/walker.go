@@ -26,6 +26,8 @@ type walker struct {
 
 	scores, slope, grad []float64
 	value               float64
+	current             bool   // grad is of these scores
+	inUse               []bool // by column
 
 	radius float64
 	// price is the multiplier of the constraint, and fall the factor by which it fell at the last larger radius.
@@ -47,12 +49,14 @@ const (
 )
 
 func newWalker(problem Problem, fit Fit, a *matrix) *walker {
-	w := &walker{Problem: problem, Fit: fit, matrix: a, grad: kernel.Vector(a.Cols), fall: steepestFall}
-	for _, v := range []*[]float64{&w.scores, &w.slope, &w.curvature, &w.change, &w.trial, &w.trialSlope} {
+	w := &walker{Problem: problem, Fit: fit, matrix: a, grad: kernel.Vector(a.Cols), inUse: make([]bool, a.Cols), fall: steepestFall}
+	for _, v := range []*[]float64{&w.scores, &w.slope, &w.change, &w.trial, &w.trialSlope} {
 		*v = kernel.Vector(a.Rows)
 	}
 	w.value = w.Loss.Eval(w.slope, w.scores)
-	w.refresh()
+	w.gram, w.share = newGram(a, 1), 1
+	w.gram.freeze(w)
+	w.forget()
 	w.solve()
 	return w
 }
@@ -70,7 +74,8 @@ func (w *walker) resize(radius float64) {
 	if used := sum(w.weights); used > radius {
 		w.step = append(w.step[:0], w.weights...)
 		kernel.Scale(w.step, radius/used-1, w.step)
-		w.aim(0)
+		w.lift = 0
+		w.aim(0, len(w.scores))
 		w.try(1)
 		w.accept(1)
 	} else {
@@ -91,8 +96,9 @@ func (w *walker) admit(bar float64) bool {
 		member
 		pull float64
 	}
+	clear(w.inUse)
 	for _, m := range w.members {
-		w.grad[m.column] = 0
+		w.inUse[m.column] = true
 	}
 	var list []candidate
 	batch := max(minBatch, len(w.members)/2)
@@ -104,7 +110,7 @@ func (w *walker) admit(bar float64) bool {
 		}
 	}
 	for j, g := range w.grad {
-		if pull := math.Abs(g); pull > bar && (g < 0 || !w.Nonnegative) {
+		if pull := math.Abs(g); pull > bar && !w.inUse[j] && (g < 0 || !w.Nonnegative) {
 			if list = append(list, candidate{member{j, math.Copysign(1, -g)}, pull}); len(list) >= 2*batch {
 				trim()
 			}
