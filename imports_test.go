@@ -22,7 +22,7 @@ var layers = [][]string{
 	{"set", "loss", "growth"},
 	{"regression", "completion", "internal/zoo"},
 	{"dataset"},
-	{"cmd/fw", "bench", "examples", "internal/truth"},
+	{"cmd/fw", "python", "bench", "examples", "internal/truth"},
 }
 
 // layerOf returns the entry of layers that a package of the module belongs to, and its height: -1 if there is none.

@@ -3,6 +3,7 @@
 
 Needs Go, and Debian's python3-sklearn, python3-pandas, python3-liblinear, r-cran-glmnet, r-cran-domc and libopenblas0-pthread;
 and time, python3-venv, python3-dev and g++, with which it installs the peers of requirements.txt into an environment of its own.
+The rows for MPI need libopenmpi-dev, openmpi-bin and pkg-config.
 """
 import argparse
 import bisect
@@ -16,8 +17,10 @@ import numpy as np
 from scipy.special import expit
 from sklearn.datasets import load_svmlight_file
 
+import binding
 import files
 import programs
+import ranks
 import validation
 import whole
 from baseline import zscore
@@ -120,7 +123,9 @@ def reading(b: Bench) -> None:
 
 
 RACES = (boston, movielens, tables, lasso, sparse, large, reading)
-JOBS = {job.__name__: job for job in (*RACES, validation.folds, whole.ratings, whole.scale, whole.lists, whole.clicks, programs.quadratic, files.formats)}
+OTHERS = (validation.folds, whole.ratings, whole.scale, whole.lists, whole.clicks, programs.quadratic, files.formats,
+          ranks.mpi, ranks.mpi_memory, binding.python)
+JOBS = {job.__name__: job for job in (*RACES, *OTHERS)}
 
 
 def main() -> None:

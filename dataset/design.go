@@ -124,7 +124,7 @@ func (p *plan) matrix(rows []int, learn bool) (mat.Matrix, error) {
 		x, columnOf = mat.NewDense(len(rows), width, values), func(k int) int { return k % width }
 	} else {
 		s := sparseRows(entries, rows, to, categories, width)
-		x, values, columnOf = sparseMatrix{s}, s.Value, func(k int) int { return int(s.Index[k]) }
+		x, values, columnOf = linear.Compressed{Sparse: s}, s.Value, func(k int) int { return int(s.Index[k]) }
 	}
 	if learn {
 		p.learnMeans(x, values, columnOf)
@@ -246,18 +246,4 @@ func (p *plan) setMeans(means, filled []float64) {
 		n := max(1, len(f.Levels))
 		f.Means, means = means[:n:n], means[n:]
 	}
-}
-
-// sparseMatrix is a mat.Matrix and a mat.NonZeroDoer.
-type sparseMatrix struct{ *linear.Sparse }
-
-func (a sparseMatrix) T() mat.Matrix                         { return mat.Transpose{Matrix: a} }
-func (a sparseMatrix) DoNonZero(f func(i, j int, v float64)) { a.Each(f) }
-
-func (a sparseMatrix) At(i, j int) float64 {
-	cols, values := a.Row(i)
-	if k := slices.Index(cols, int32(j)); k >= 0 {
-		return values[k]
-	}
-	return 0
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/text"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/unpack"
+	"github.com/frankwolfe/frankwolfe/internal/fitting"
 )
 
 // ReadItems reads a list of item ids: one on each line, or the column of items in a
@@ -29,7 +30,9 @@ func ReadItems(path string, options *Options) (ids []string, err error) {
 	return ids, err
 }
 
-func namesItems(name string) bool { return role(name) == itemRole || cell.Unmarked(name) == "id" }
+func namesItems(name string) bool {
+	return fitting.Role(name) == itemRole || cell.Unmarked(name) == "id"
+}
 
 func (r *reader) itemCells() ([]string, error) {
 	source, err := r.source()

@@ -2,10 +2,8 @@ package dataset
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
@@ -45,25 +43,6 @@ const (
 	noRole = -1
 )
 
-var usualNames = [...][]string{
-	userRole:   {"user", "uid", "customer", "member", "person", "reviewer", "rater", "viewer", "username"},
-	itemRole:   {"item", "iid", "movie", "product", "film", "book", "song", "title", "isbn", "asin", "business", "anime", "article"},
-	ratingRole: {"rating", "ratings", "score", "stars", "value", "rate", "overall", "grade", "bookrating"},
-}
-
-// role returns what a column of this name usually holds.
-func role(name string) int {
-	bare := strings.Map(func(r rune) rune {
-		if !unicode.IsLetter(r) && !unicode.IsDigit(r) {
-			return -1
-		}
-		return unicode.ToLower(r)
-	}, name)
-	return slices.IndexFunc(usualNames[:], func(names []string) bool {
-		return slices.Contains(names, bare) || slices.Contains(names, strings.TrimSuffix(bare, "id"))
-	})
-}
-
 func (l Layout) wanted() []string { return []string{l.User, l.Item, l.Rating} }
 
 func (l Layout) check() error {
@@ -79,7 +58,7 @@ func (l Layout) check() error {
 // areNames reports whether a row of text, over more text, is a header.
 func (l Layout) areNames(cells []string) bool {
 	return slices.ContainsFunc(cells, func(text string) bool {
-		return role(text) != noRole || text != "" && slices.Contains(l.wanted(), text)
+		return fitting.Role(text) != noRole || text != "" && slices.Contains(l.wanted(), text)
 	})
 }
 
@@ -108,7 +87,7 @@ func (l Layout) columns(h *frame.Head, n int) ([]int, error) {
 	}
 	for j, name := range h.Names {
 		// Of movieId and title, the first is taken.
-		if r := role(name); h.Named && r != noRole && r < n && found[r] < 0 && !slices.Contains(found, j) {
+		if r := fitting.Role(name); h.Named && r != noRole && r < n && found[r] < 0 && !slices.Contains(found, j) {
 			found[r] = j
 		}
 	}
@@ -186,15 +165,13 @@ func countsRows(h *frame.Head, j int) bool {
 
 // isCorner reports whether a name can stand over the ids of a wide table's rows.
 func isCorner(name string) bool {
-	return role(name) == userRole || slices.Contains([]string{"id", "name", "row", "index"}, cell.Unmarked(name))
+	return fitting.Role(name) == userRole || slices.Contains([]string{"id", "name", "row", "index"}, cell.Unmarked(name))
 }
-
-var timeName = regexp.MustCompile(`(?i)timestamp|datetime|(^|[ _.])(date|ts|at)$`)
 
 // isTime reports whether a column holds times: by its name, as dates, or as seconds from 1970, or their thousandths, millionths or billionths.
 func isTime(h *frame.Head, j int) bool {
 	const earliest, latest = 3e8, 4e9 // 1979 and 2096
-	if h.Kind(j) == frame.Dates || h.Named && timeName.MatchString(h.Names[j]) {
+	if h.Kind(j) == frame.Dates || h.Named && fitting.NamesTime(h.Names[j]) {
 		return true
 	}
 	cells := slices.DeleteFunc(slices.Clone(h.Sample(j)), cell.IsBlank)

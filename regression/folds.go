@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
@@ -104,7 +105,7 @@ func (p *problem) dealCells() ([][]int, error) {
 		}
 	}
 	if len(rows) < 3 {
-		return nil, fitting.Invalid("cross-validation needs three rows, and there are only %d; give a radius instead", len(rows))
+		return nil, fitting.Invalid("cross-validation needs three rows, and has %d sample%s; give a radius instead", len(rows), strings.Repeat("s", len(rows)-1))
 	}
 	if min(p.Folds, len(rows))*len(p.y) > maxFoldRows {
 		return nil, fitting.Invalid("%d folds of %d rows would take too much memory; use at most %d", p.Folds, len(p.y), max(2, maxFoldRows/len(p.y)))

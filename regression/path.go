@@ -32,6 +32,8 @@ const (
 	// It ends when shortLook radii in a row have not gained minGain of the error, and it is a standard error
 	// above its best; or after longLook such radii, if the path has gone farReach times that first length.
 	shortLook, longLook, minGain, farReach = 2, 4, 1e-4, 8
+	// Labels that can be told apart without fail would draw the radius on for ever. It ends at the share certain of the first error.
+	certain = 1e-3
 	// Beyond crowded coefficients a step is costly and a second dip unlikely, so one that is worse in every fold ends it.
 	crowded = 200
 	// The best radius is then narrowed down until at most the share leftToGain of the error can lie hidden
@@ -65,7 +67,7 @@ func (p *problem) crossValidate(ctx context.Context) ([]PathPoint, float64, erro
 		return nil, 0, err
 	}
 	s.climb(reach)
-	for round := 0; round < maxPathPoints && s.narrow(); round++ {
+	for round := 0; round < maxPathPoints && s.err == nil && !s.certain() && s.narrow(); round++ {
 	}
 	if s.err != nil {
 		return nil, 0, s.err
@@ -133,7 +135,7 @@ func (s *search) climb(reach float64) {
 	var records []float64 // each fold's error at the record
 	for radius := firstShare * reach; len(s.points) < maxPathPoints; {
 		point, ok := s.try(radius)
-		if !ok || s.inside() {
+		if !ok || s.inside() || s.certain() {
 			return
 		}
 		if since++; point.Error < record.Error*(1-minGain) {
@@ -152,6 +154,10 @@ func (s *search) climb(reach float64) {
 			radius *= growth
 		}
 	}
+}
+
+func (s *search) certain() bool {
+	return s.classes != nil && s.points[s.best()].Error <= certain*s.points[0].Error
 }
 
 func (s *search) errors() []float64 {

@@ -134,3 +134,13 @@ func TestBadFolds(t *testing.T) {
 		}
 	}
 }
+
+func TestSeparableLabelsGetAModerateRadius(t *testing.T) {
+	data := sampleData(60, 4, Logistic)
+	for i, y := range data.Y {
+		data.X.(*mat.Dense).Set(i, 3, y)
+	}
+	if m := Must(Fit(t.Context(), data, &Options{Loss: Logistic})); m.Radius > 20 || m.Status != frankwolfe.Converged || Must(m.Score(data)).Accuracy != 1 {
+		t.Errorf("radius %v, %+v", m.Radius, m.Report)
+	}
+}

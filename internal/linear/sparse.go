@@ -3,6 +3,7 @@ package linear
 import (
 	"fmt"
 	"math"
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/mat"
@@ -45,8 +46,8 @@ func newSparse(a mat.Matrix, listed mat.NonZeroDoer) (Design, error) {
 		return nil, fmt.Errorf("%w: a sparse matrix may have at most 2³¹−1 rows and columns", frankwolfe.ErrDimension)
 	}
 	var s *Sparse
-	if own, ok := a.(interface{ Compressed() *Sparse }); ok {
-		s = own.Compressed()
+	if own, ok := a.(Compressed); ok {
+		s = own.Sparse
 	} else {
 		s = Compress(rows, cols, listed.DoNonZero)
 	}
@@ -61,8 +62,23 @@ func newSparse(a mat.Matrix, listed mat.NonZeroDoer) (Design, error) {
 	return s, err
 }
 
-// Compressed returns a itself, so that a matrix that wraps one is used in place.
-func (a *Sparse) Compressed() *Sparse { return a }
+// Compressed is a Sparse as a mat.Matrix and a mat.NonZeroDoer, which is used in place.
+type Compressed struct{ *Sparse }
+
+// T implements mat.Matrix.
+func (a Compressed) T() mat.Matrix { return mat.Transpose{Matrix: a} }
+
+// DoNonZero implements mat.NonZeroDoer.
+func (a Compressed) DoNonZero(f func(i, j int, v float64)) { a.Each(f) }
+
+// At implements mat.Matrix.
+func (a Compressed) At(i, j int) float64 {
+	cols, values := a.Row(i)
+	if k := slices.Index(cols, int32(j)); k >= 0 {
+		return values[k]
+	}
+	return 0
+}
 
 // Row returns the columns and values of row i.
 func (a *Sparse) Row(i int) ([]int32, []float64) {

@@ -29,15 +29,19 @@ const (
 
 // Main runs the process's command line, and returns its exit code.
 func Main() int {
-	if os.Getenv("GOGC") == "" {
-		// The heap is nearly all numbers, which cost the collector nothing to scan.
-		debug.SetGCPercent(20)
-	}
+	collectAt(20)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	// A second interrupt ends the process at once.
 	context.AfterFunc(ctx, stop)
 	return Run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
+}
+
+// collectAt lets the heap grow by only so many per cent between collections. It is nearly all numbers, which cost nothing to scan.
+func collectAt(percent int) {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(percent)
+	}
 }
 
 // Run runs one command line.

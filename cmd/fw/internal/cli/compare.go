@@ -14,6 +14,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/report"
 	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/study"
 	"github.com/frankwolfe/frankwolfe/growth"
+	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/step"
 )
 
@@ -49,7 +50,7 @@ tolerance are printed, and written with the curves to a folder with an index.htm
 	f := &compareFlags{}
 	f.add(cmd, defaults.compareIterations, "none")
 	f.set.StringSliceVar(&f.steps, "steps", []string{"2", "4", "log"}, "the `rules`: log, numbers ℓ for ℓ/(t+ℓ), line-search, short, adaptive")
-	choices(cmd, "steps", stepNames...)
+	choices(cmd, "steps", fitting.StepNames...)
 	f.set.StringVar(&f.out, "out", "fw-compare", "the `folder` for the report")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		settings := f.resolve()

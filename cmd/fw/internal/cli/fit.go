@@ -13,6 +13,9 @@ import (
 	"github.com/frankwolfe/frankwolfe/regression"
 )
 
+// Beside a largeTable of cells, a small share of the heap is room enough for what a solve lets go.
+const largeTable = 1 << 22
+
 type fitJob struct {
 	jobFiles
 	options                regression.Options
@@ -116,6 +119,9 @@ func (j *fitJob) load(ctx context.Context, c *console, path string) (title strin
 	j.data, err = j.input.design(ctx, c, path, nil, func(t *dataset.Table) (*dataset.Design, error) { return t.Design(j.selection) })
 	if err != nil {
 		return "", err
+	}
+	if rows, cols := j.data.X.Dims(); rows*cols > largeTable {
+		collectAt(5)
 	}
 	if j.schema != nil && (!slices.Equal(j.schema.Names(), j.data.Schema.Names()) || j.schema.Target != j.data.Schema.Target) {
 		return "", fmt.Errorf("%s was fitted to other columns than %s gives; use the same data and column flags, or start afresh", j.resume, path)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/completion"
+	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/suggest"
 	"github.com/frankwolfe/frankwolfe/step"
 )
@@ -93,21 +94,12 @@ func (c choice[T]) Set(text string) error {
 	return nil
 }
 
-var stepNames = []string{"log", "line-search", "short", "adaptive"}
-
 func parseStep(flag, name string) (step.Rule, error) {
-	rules := []step.Rule{step.LogAdaptive(), step.LineSearch(), step.Short(0), step.Adaptive()}
-	if k := slices.Index(stepNames, name); k >= 0 {
-		return rules[k], nil
-	}
-	ell, err := strconv.ParseFloat(name, 64)
+	rule, err := fitting.ParseStep(name)
 	if err != nil {
-		return nil, usagef("--%s: %q is neither a number nor a step rule; %s", flag, name, suggest.Hint(name, stepNames))
+		return nil, usagef("--%s: %w", flag, err)
 	}
-	if !(ell > 0 && ell <= math.MaxFloat64) {
-		return nil, usagef("--%s: the ℓ of ℓ/(t+ℓ) must be above 0 and finite, not %s", flag, name)
-	}
-	return step.Fixed(ell), nil
+	return rule, nil
 }
 
 // limitFlags are the solver flags that every solving command has.

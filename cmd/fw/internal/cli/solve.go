@@ -12,6 +12,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/report"
+	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/safefile"
 )
 
@@ -76,7 +77,7 @@ func solveCommand(c *console, j job) *cobra.Command {
 	f.add(cmd, defaults.iterations, defaults.relTol)
 	f.addMethod(cmd, j)
 	f.set.StringVar(&f.step, "step", "", "the step `rule`: log, a number ℓ for ℓ/(t+ℓ), line-search, short or adaptive; alone, it implies --method vanilla")
-	choices(cmd, "step", stepNames...)
+	choices(cmd, "step", fitting.StepNames...)
 	f.set.StringVar(&f.trace, "trace", "", "write t, objective, gap and primaldual of every iteration to this CSV `file`")
 	f.set.StringVar(&f.plot, "plot", "", "draw the run into this .png, .svg or .pdf `file`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -113,7 +114,7 @@ func (f *solveFlags) addMethod(cmd *cobra.Command, j job) {
 	f.method = frankwolfe.Auto.String()
 	var known []string
 	offered := []string{f.method}
-	for _, m := range allMethods() {
+	for _, m := range fitting.Methods() {
 		known = append(known, m.String())
 		if m != frankwolfe.Auto && j.takes(m) {
 			offered = append(offered, m.String())
@@ -123,17 +124,9 @@ func (f *solveFlags) addMethod(cmd *cobra.Command, j job) {
 	choices(cmd, "method", offered...)
 }
 
-func allMethods() []frankwolfe.Method {
-	var all []frankwolfe.Method
-	for m := frankwolfe.Vanilla; (&frankwolfe.Settings{Method: m}).Validate() == nil; m++ {
-		all = append(all, m)
-	}
-	return all
-}
-
 func (f *solveFlags) settingsFor() (s frankwolfe.Settings, err error) {
 	s = f.resolve()
-	for _, m := range allMethods() {
+	for _, m := range fitting.Methods() {
 		if m.String() == f.method && (f.set.Changed("method") || !f.set.Changed("step")) {
 			s.Method = m
 		}

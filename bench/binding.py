@@ -1,0 +1,52 @@
+"""The rows of bench/run.py for the Python package: a call's whole time, against the solve of fw on the same data.
+
+Run as a program, it makes one such call: binding.py lasso|ratings FILE.csv [RADIUS]
+"""
+import json
+import statistics
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pandas as pd
+
+from harness import HERE, Bench, Result, duration, run_whole
+from whole import environment, header, held_out, row
+
+TARGET = 1.15
+
+
+def one_call(kind: str, path: str, *radius: str) -> Result:
+    import frankwolfe
+    if kind == "lasso":
+        data = np.loadtxt(path, delimiter=",", skiprows=1)
+        model, args = frankwolfe.Regressor(radius=float(radius[0]) if radius else None), [data[:, :-1].copy(), data[:, -1].copy()]
+    else:
+        model, args = frankwolfe.Recommender(), [pd.read_csv(path, header=None)]
+    frankwolfe.sets.Simplex(1)  # loads the library
+    began = time.perf_counter()
+    model.fit(*args)
+    return {"call": time.perf_counter() - began, "seconds": model.seconds_, "objective": model.objective_}
+
+
+def python(b: Bench) -> None:
+    interpreter = environment(b)
+    subprocess.run([interpreter, "-m", "pip", "install", "--quiet", "--force-reinstall", "--no-deps", HERE.parent / "python"], check=True)
+    wide, ratings = b.input("wide.csv", "table", 1000, 10000), held_out(b, "ratings", 70_000, 10_000, 10_000_000)[0]
+    header("job", "fw's solve", "Python's call", "ratio", "of the call, outside the solve")
+    jobs = [("1000 × 10000, cross-validated", wide, []), *((f"the same at radius {r}", wide, [r]) for r in (4.4457, 9.2037)),
+            ("`ratings`, from a frame", ratings, [])]
+    for name, path, radius in jobs:
+        kind, command = ("lasso", "fit") if path == wide else ("ratings", "complete")
+        runs = [(b.fw(command, path, *(f"--radius={r}" for r in radius)), run_whole([interpreter, __file__, kind, path, *radius]))
+                for _ in range(b.repeats)]
+        if runs[0][0]["objective"] != runs[0][1]["objective"]:
+            sys.exit(f"{name}: the results differ")
+        solve, call = statistics.median(go["seconds"] for go, _ in runs), statistics.median(own["call"] for _, own in runs)
+        row(name, duration(solve), duration(call), f"{call / solve:.2f}" + ", missed" * (call > TARGET * solve),
+            duration(statistics.median(own["call"] - own["seconds"] for _, own in runs)))
+
+
+if __name__ == "__main__":
+    print(json.dumps(one_call(*sys.argv[1:])))

@@ -1,0 +1,214 @@
+package bridge
+
+import (
+	"context"
+	"maps"
+	"strconv"
+	"sync"
+	"sync/atomic"
+
+	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/completion"
+	"github.com/frankwolfe/frankwolfe/internal/fitting"
+)
+
+// models holds those that Python refers to by number, until it releases them.
+var (
+	models    sync.Map
+	lastModel atomic.Int64
+)
+
+type held struct{ Model int64 }
+
+func (h held) model() *completion.Model {
+	m, ok := models.Load(h.Model)
+	if !ok {
+		panic(abandoned{fitting.Invalid("the model has been released")})
+	}
+	return m.(*completion.Model)
+}
+
+func (c *call) release(r *held) (fields, error) {
+	models.Delete(r.Model)
+	return fields{}, nil
+}
+
+// hold keeps a model, and describes it.
+func (c *call) hold(m *completion.Model, settings *frankwolfe.Settings) fields {
+	id, out := lastModel.Add(1), report(&m.Report, settings)
+	models.Store(id, m)
+	maps.Copy(out, fields{
+		"model": id, "users": m.Users(), "items": m.Items(), "implicit": m.Implicit, "rank": m.Rank, "radius": number(m.Radius), "weighting": number(m.Weighting),
+		"refit": number(m.Ridge), "scale": m.Scale, "center": m.Center, "counts": m.Counts, "loss": m.Loss, "repeats": m.Repeats, "mixed_units": m.MixedUnits,
+	})
+	return out
+}
+
+// cells is ratings or, with no values, pairs to predict for.
+type cells struct {
+	Users, Items      []string
+	User, Item, Value array
+}
+
+func (c *call) ratings(r *cells) *completion.Ratings {
+	return &completion.Ratings{Users: r.Users, Items: r.Items, User: view[int32](c, r.User), Item: view[int32](c, r.Item), Value: c.floats(r.Value)}
+}
+
+type matrixFit struct {
+	solver
+	Ratings   cells
+	Implicit  bool    `json:"implicit"`
+	MinRating *number `json:"min_rating"`
+	Counts    string  `json:"counts"`
+	Loss      string  `json:"loss"`
+	Rho       number  `json:"rho"`
+	Center    string  `json:"center"`
+	Radius    number  `json:"radius"`
+	Weighting *number `json:"weighting"`
+	Refit     string  `json:"refit"`
+	Scale     string  `json:"scale"`
+	MaxRank   int     `json:"max_rank"`
+}
+
+func (c *call) fitMatrix(r *matrixFit) (fields, error) {
+	settings, err := r.settings()
+	if err != nil {
+		return nil, err
+	}
+	o := &completion.Options{
+		Implicit: r.Implicit, MinRating: (*float64)(r.MinRating), Counts: completion.Counts(r.Counts), Loss: completion.Loss(r.Loss), Rho: float64(r.Rho),
+		Center: completion.Center(r.Center), Radius: float64(r.Radius), Weighting: (*float64)(r.Weighting), Refit: completion.Refit(r.Refit),
+		Scale: completion.Scale(r.Scale), MaxRank: r.MaxRank, Solver: &settings,
+	}
+	if penalty, err := strconv.ParseFloat(r.Refit, 64); err == nil && penalty == 0 {
+		o.Refit = completion.RefitOff
+	} else if err == nil {
+		o.Refit, o.Ridge = "", penalty
+	}
+	m, err := interruptible(c, func(ctx context.Context) (*completion.Model, error) {
+		return completion.Fit(ctx, c.ratings(&r.Ratings), o)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return c.hold(m, &settings), nil
+}
+
+// roles says what columns of these names usually hold.
+func (c *call) roles(r *struct{ Names []string }) (fields, error) {
+	roles := make([]string, len(r.Names))
+	for k, name := range r.Names {
+		if role := fitting.Role(name); role >= 0 {
+			roles[k] = []string{"user", "item", "rating"}[role]
+		} else if fitting.NamesTime(name) {
+			roles[k] = "time"
+		}
+	}
+	return fields{"roles": roles}, nil
+}
+
+// file has its path as bytes, which need not be text.
+type file struct {
+	held
+	Path array
+}
+
+func (c *call) load(r *file) (fields, error) {
+	m, err := completion.Load(string(c.buffers[r.Path]))
+	if err != nil {
+		return nil, err
+	}
+	return c.hold(m, &frankwolfe.Settings{}), nil
+}
+
+func (c *call) save(r *file) (fields, error) {
+	return fields{}, r.model().Save(string(c.buffers[r.Path]))
+}
+
+// audience is users: the model's own, unless History has ratings of theirs.
+type audience struct {
+	held
+	History *cells
+}
+
+func (c *call) users(a *audience, ids []string) ([]*completion.User, error) {
+	m, fresh := a.model(), map[string]*completion.User{}
+	if a.History != nil && len(c.floats(a.History.Value)) > 0 {
+		users, err := m.NewUsers(c.ratings(a.History))
+		if err != nil {
+			return nil, err
+		}
+		for k, id := range a.History.Users {
+			fresh[id] = users[k]
+		}
+	}
+	users := make([]*completion.User, len(ids))
+	for k, id := range ids {
+		if users[k] = fresh[id]; users[k] == nil {
+			users[k] = m.User(id)
+		}
+	}
+	return users, nil
+}
+
+func (c *call) predict(r *struct {
+	audience
+	Pairs cells
+}) (fields, error) {
+	pairs := c.ratings(&r.Pairs)
+	return interruptible(c, func(ctx context.Context) (fields, error) {
+		users, err := c.users(&r.audience, pairs.Users)
+		values := make([]float64, len(pairs.User))
+		for k := 0; k < len(values) && err == nil; k++ {
+			values[k], err = users[pairs.User[k]].Predict(pairs.Items[pairs.Item[k]]).Value, ctx.Err()
+		}
+		return fields{"values": c.put(values)}, err
+	})
+}
+
+func (c *call) recommend(r *struct {
+	audience
+	Users, Items []string
+	N            int  `json:"n"`
+	IncludeSeen  bool `json:"include_seen"`
+}) (fields, error) {
+	return interruptible(c, func(ctx context.Context) (fields, error) {
+		users, err := c.users(&r.audience, r.Users)
+		if err != nil {
+			return nil, err
+		}
+		lists, err := r.model().RecommendEach(users, r.N, &completion.Filter{Items: r.Items, IncludeSeen: r.IncludeSeen})
+		if err != nil {
+			return nil, err
+		}
+		items, values := make([][]string, len(users)), []float64{}
+		for k, list := range lists {
+			if ctx.Err() != nil {
+				break
+			}
+			items[k] = make([]string, len(list))
+			for at, pick := range list {
+				items[k][at], values = pick.Item, append(values, pick.Value)
+			}
+		}
+		return fields{"items": items, "values": c.put(values)}, nil
+	})
+}
+
+func (c *call) similar(r *struct {
+	held
+	ID    string
+	Users bool
+	N     int `json:"n"`
+}) (fields, error) {
+	find := r.model().SimilarItems
+	if r.Users {
+		find = r.model().SimilarUsers
+	}
+	neighbours, err := find(r.ID, r.N)
+	ids := make([]string, len(neighbours))
+	for k, n := range neighbours {
+		ids[k] = n.ID
+	}
+	return fields{"ids": ids, "values": column(c, neighbours, func(n completion.Neighbour) float64 { return n.Similarity })}, err
+}

@@ -1,0 +1,125 @@
+package bridge
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/fitting"
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/step"
+)
+
+// exchange is the memory through which the caller's functions take their arguments, and give their results.
+type exchange struct {
+	*call
+	in, out, scalars []float64
+	terms            []int
+}
+
+// at returns the result of a function of a vector.
+func (e *exchange) at(function int, x []float64) []float64 {
+	copy(e.in, x)
+	e.ask(function)
+	return e.out
+}
+
+// scalar returns the result of a function of a vector, and of the given numbers, that gives a number.
+func (e *exchange) scalar(function int, x []float64, numbers ...float64) float64 {
+	copy(e.scalars, numbers)
+	return e.at(function, x)[0]
+}
+
+type problem struct {
+	solver
+	Set                           shape
+	In, Out, Scalars, Rows, Start array
+	Batch                         int    `json:"batch"`
+	Repair                        bool   `json:"repair"`
+	NonConvex                     bool   `json:"nonconvex"`
+	Unchecked                     bool   `json:"unchecked"`
+	Lipschitz                     number `json:"lipschitz"`
+	Trace                         frankwolfe.Tracing
+	// These are the numbers of the caller's functions, or 0.
+	Fun, Jac, TermJac, Domain, G, Hook int
+}
+
+// function is the caller's objective. It has every method that one may have, but for Func.
+type function struct {
+	*exchange
+	*problem
+}
+
+func (f function) Grad(grad, x []float64) { copy(grad, f.at(f.Jac, x)) }
+func (f function) Terms() int             { return len(f.terms) }
+
+func (f function) TermGrad(grad, x []float64, terms []int) {
+	clear(grad)
+	for part := range slices.Chunk(terms, len(f.terms)) {
+		f.scalars[0] = float64(copy(f.terms, part))
+		kernel.Axpy(grad, 1, f.at(f.TermJac, x))
+	}
+}
+
+type valued struct{ function }
+
+func (f valued) Func(x []float64) float64 { return f.scalar(f.Fun, x) }
+
+type limited struct{ valued }
+
+func (f limited) InDomain(x []float64) bool { return f.scalar(f.Domain, x) != 0 }
+
+func (f function) objective() (frankwolfe.Objective, error) {
+	switch {
+	case f.Domain != 0 && f.Fun == 0:
+		return nil, fitting.Invalid("a domain needs fun as well as jac")
+	case f.Domain != 0:
+		return limited{valued{f}}, nil
+	case f.Fun != 0:
+		return valued{f}, nil
+	}
+	return f, nil
+}
+
+func (f function) allSettings() (frankwolfe.Settings, error) {
+	s, err := f.settings()
+	s.Start, s.Batch, s.Repair, s.NonConvex, s.Trace = slices.Clone(f.floats(f.Start)), f.Batch, f.Repair, f.NonConvex, f.Trace
+	if f.G != 0 {
+		s.Step = step.OpenLoop{G: func(t int) float64 { return f.scalar(f.G, nil, float64(t)) }, Unchecked: f.Unchecked}
+	} else if f.problem.Step == "short" {
+		s.Step = step.Short(float64(f.Lipschitz))
+	}
+	if f.Hook != 0 {
+		s.Hook = func(r frankwolfe.Record, x []float64) bool {
+			return f.scalar(f.Hook, x, float64(r.T), r.Objective, r.Gap, r.PrimalDual) != 0
+		}
+	}
+	return s, err
+}
+
+// minimize stays on the caller's thread, where its functions run, and with them its signal handlers.
+func (c *call) minimize(r *problem) (fields, error) {
+	f := function{&exchange{c, c.floats(r.In), c.floats(r.Out), c.floats(r.Scalars), view[int](c, r.Rows)}, r}
+	settings, errSettings := f.allSettings()
+	objective, errObjective := f.objective()
+	constraint, err := c.set(&r.Set, f.exchange)
+	if err = cmp.Or(errSettings, errObjective, err); err != nil {
+		return nil, err
+	}
+	result, err := frankwolfe.Minimize(context.Background(), objective, constraint, &settings)
+	if err != nil {
+		return nil, err
+	}
+	out := report(&result.Report, &settings)
+	out["x"], out["region"] = c.put(result.X), c.region(result.Region)
+	type record = frankwolfe.Record
+	out["trace"] = fields{
+		"t":          column(c, result.Trace, func(r record) float64 { return float64(r.T) }),
+		"objective":  column(c, result.Trace, func(r record) float64 { return r.Objective }),
+		"gap":        column(c, result.Trace, func(r record) float64 { return r.Gap }),
+		"primaldual": column(c, result.Trace, func(r record) float64 { return r.PrimalDual }),
+		"seconds":    column(c, result.Trace, func(r record) float64 { return r.Elapsed.Seconds() }),
+	}
+	return out, nil
+}

@@ -1,0 +1,39 @@
+//go:build python
+
+// Command native is the C interface of the Python package, which builds it with -buildmode=c-shared and the tag python.
+package main
+
+/*
+#include <stdint.h>
+#include <stdlib.h>
+
+typedef int (*frankwolfe_callback)(int);
+
+static inline int call_back(frankwolfe_callback callback, int number) { return callback(number); }
+*/
+import "C"
+
+import (
+	"unsafe"
+
+	"github.com/frankwolfe/frankwolfe/python/internal/bridge"
+)
+
+// frankwolfe_call serves a request: the first of count buffers, which the others belong to. It returns the size of
+// the reply, which the caller gives to frankwolfe_free. The callback is called on the caller's thread only, and returns 1 to go on.
+//
+//export frankwolfe_call
+func frankwolfe_call(addresses *unsafe.Pointer, sizes *C.int64_t, count C.int, callback C.frankwolfe_callback, reply *unsafe.Pointer) C.int64_t {
+	buffers := make([][]byte, count)
+	for k, size := range unsafe.Slice(sizes, count) {
+		buffers[k] = unsafe.Slice((*byte)(unsafe.Slice(addresses, count)[k]), size)
+	}
+	answer := bridge.Serve(buffers, func(number int) bool { return C.call_back(callback, C.int(number)) == 1 })
+	*reply = C.CBytes(answer)
+	return C.int64_t(len(answer))
+}
+
+//export frankwolfe_free
+func frankwolfe_free(reply unsafe.Pointer) { C.free(reply) }
+
+func main() {}

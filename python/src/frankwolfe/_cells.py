@@ -1,0 +1,117 @@
+"""Frames, sparse matrices and ids, as the library takes them. To the library an id is text."""
+import re
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import NDArray
+
+from ._native import Floats, Reply, Texts, call, floats
+
+ROLES = ("user", "item", "rating")
+
+
+def text(id: Any) -> str:
+    """7, 7.0 and "7" are one id, as they are in a file."""
+    is_fraction = isinstance(id, float | np.floating)
+    if id is None or (is_fraction and np.isnan(id)) or str(id) in ("", "<NA>"):
+        raise ValueError("an id is missing; fill it in, or drop its row")
+    return str(int(id)) if is_fraction and float(id).is_integer() else str(id)
+
+
+def from_texts(ids: Sequence[str]) -> list[Any]:
+    """Ids from a file are numbers if all of them are written as whole ones."""
+    whole = re.compile(r"0|-?[1-9][0-9]{0,17}")
+    return [int(id) for id in ids] if all(map(whole.fullmatch, ids)) else list(ids)
+
+
+@dataclass
+class Side:
+    """The distinct ids of a column, and the place among them of each row's."""
+
+    ids: list[Any]
+    places: NDArray[np.int32]
+
+    @staticmethod
+    def of(column: Any) -> "Side":
+        if hasattr(column, "factorize"):
+            places, ids = column.factorize()
+            if len(places) and places.min() < 0:
+                raise ValueError(f"an id is missing in row {places.argmin()} of column {column.name!r}; fill it in, or drop the row")
+            return Side(ids.tolist(), places.astype(np.int32))
+        if isinstance(column, np.ndarray) and column.dtype.kind in "iu":
+            ids, places = np.unique(column, return_inverse=True)
+            return Side(ids.tolist(), places.astype(np.int32))
+        seen: dict[Any, int] = {}
+        places = np.array([seen.setdefault(id, len(seen)) for id in (column.tolist() if hasattr(column, "tolist") else column)], np.int32)
+        return Side(list(seen), places)
+
+    @staticmethod
+    def numbered(numbers: NDArray[Any], size: int, names: Iterable[Hashable] | None) -> "Side":
+        """For the rows or the columns of a matrix, of which only those in use count."""
+        if len(numbers) and not 0 <= numbers.min() <= numbers.max() < size:
+            raise ValueError("the sparse matrix has an entry outside its shape")
+        if size > len(numbers):
+            side = Side.of(numbers)
+        else:
+            used = np.zeros(size, bool)
+            used[numbers] = True
+            side = Side(np.flatnonzero(used).tolist(), (np.cumsum(used, dtype=np.int32) - np.int32(1))[numbers])
+        if names is not None:
+            listed = list(names.tolist() if hasattr(names, "tolist") else names)
+            if len(listed) != size:
+                raise ValueError(f"{len(listed)} ids for {size} rows or columns")
+            side.ids = [listed[k] for k in side.ids]
+        return side
+
+
+@dataclass
+class Cells:
+    users: Side
+    items: Side
+    values: Floats | None
+
+    def request(self) -> Reply:
+        if len(self.users.places) != len(self.items.places):
+            raise ValueError(f"{len(self.users.places)} users for {len(self.items.places)} items")
+        values = np.ones(len(self.users.places)) if self.values is None else self.values
+        return {"Users": Texts(map(text, self.users.ids)), "Items": Texts(map(text, self.items.ids)),
+                "User": self.users.places, "Item": self.items.places, "Value": values}
+
+
+def _columns(frame: Any, named: Sequence[Hashable | None]) -> list[Hashable | None]:
+    """Returns the column for each role that `named` has: as named there, by a usual name, or else by its place."""
+    names, found = list(frame.columns), list(named)
+    for name in named:
+        if name is not None and names.count(name) != 1:
+            raise ValueError(f"the frame needs one column {name!r}, and has {names}")
+    roles = call("completion.roles", {"Names": Texts(map(str, names))})["roles"]
+    for name, role in zip(names, roles, strict=True):
+        if role in ROLES[:len(found)] and found[ROLES.index(role)] is None and name not in found:
+            found[ROLES.index(role)] = name
+    rest = [name for name, role, kind in zip(names, roles, frame.dtypes, strict=True)
+            if name not in found and role not in ("time", "rating") and kind.kind != "M"]
+    if len(set(names)) < len(names) or len(rest) < found[:2].count(None) or 0 < found.count(None) < len(rest) - (len(found) == 2):
+        raise ValueError(f"it is unclear which of the columns {names} are which; give user_column, item_column and rating_column")
+    return [rest.pop(0) if name is None and rest else name for name in found]
+
+
+def cells(data: Any, named: Sequence[Hashable | None], users: Iterable[Hashable] | None = None,
+          items: Iterable[Hashable] | None = None) -> Cells:
+    """Reads a sparse matrix, a frame, or rows of user, item and perhaps rating. `named` has an entry for each role that is wanted."""
+    if scipy.sparse.issparse(data) and data.ndim == 2:
+        data = data.tocoo()
+        return Cells(Side.numbered(data.row, data.shape[0], users), Side.numbered(data.col, data.shape[1], items),
+                     floats(data.data, "the ratings"))
+    if users is not None or items is not None:
+        raise ValueError("users and items name the rows and the columns of a sparse matrix")
+    if hasattr(data, "columns"):
+        columns = [data[name] for name in _columns(data, named) if name is not None]
+    else:
+        table = data if isinstance(data, np.ndarray) else np.array(data, object)
+        if table.ndim != 2 or table.shape[1] not in (2, 3):
+            raise ValueError("give a frame, a sparse matrix, or rows of user, item and rating; an Imputer takes a table with blanks")
+        columns = list(table.T[:len(named)])
+    return Cells(Side.of(columns[0]), Side.of(columns[1]), floats(columns[2], "the ratings") if len(columns) > 2 else None)

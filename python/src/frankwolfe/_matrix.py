@@ -1,0 +1,78 @@
+"""A completion model, which lives in the library."""
+import os
+import tempfile
+import warnings
+import weakref
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ._native import Reply, call, forked
+from ._report import Certified, settings, warn_of_limit
+
+
+def _release(number: int) -> None:
+    if not forked():
+        call("completion.release", {"Model": number})
+
+
+def _path(path: str | os.PathLike[str]) -> Any:
+    return np.frombuffer(os.fsencode(path), np.uint8)
+
+
+class Matrix:
+    """Holds a model for as long as it is referred to. It pickles as its file."""
+
+    def __init__(self, reply: Reply) -> None:
+        self._number = reply["model"]
+        weakref.finalize(self, _release, self._number).atexit = False
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> tuple["Matrix", Reply]:
+        reply = call("completion.load", {"Path": _path(path)})
+        return Matrix(reply), reply
+
+    def ask(self, operation: str, request: Reply) -> Reply:
+        return call("completion." + operation, request | {"Model": self._number})
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        self.ask("save", {"Path": _path(path)})
+
+    def __reduce__(self) -> tuple[Callable[[bytes], "Matrix"], tuple[bytes]]:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "model.npz")
+            self.save(path)
+            return from_bytes, (path.read_bytes(),)
+
+
+def from_bytes(content: bytes) -> Matrix:
+    """Pickles refer to this function by its name."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "model.npz")
+        path.write_bytes(content)
+        return Matrix.load(path)[0]
+
+
+class Completing(Certified):
+    """An estimator on a completion model. The certificate is of its first stage, before the refit."""
+
+    model_: Matrix
+    rank_: int
+
+    def _adopt(self, model: Matrix, reply: Reply) -> None:
+        self.model_ = model
+        self._take(reply, "rank", "weighting", "refit", "scale", "center")
+
+    def _complete(self, parameters: Reply, ratings: Reply) -> Reply:
+        if parameters["rho"] is not None and parameters["loss"] != "huber":
+            raise ValueError("rho applies to loss='huber' only")
+        reply = call("completion.fit", settings(parameters) | {"Ratings": ratings})
+        self._adopt(Matrix(reply), reply)
+        warn_of_limit(reply, 3)
+        if reply["repeats"] and not reply["implicit"]:
+            warnings.warn(f"{reply['repeats']} ratings repeat a user and an item; repeats are averaged", stacklevel=3)
+        if reply["mixed_units"] and reply["scale"] == "none" and parameters["scale"] != "none":
+            warnings.warn("the columns seem to differ in their units, so only the largest is fitted well; give scale='columns'", stacklevel=3)
+        return reply

@@ -1,0 +1,138 @@
+"""Minimizing the user's own function."""
+import operator
+from collections.abc import Callable
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import OptimizeResult
+
+from ._native import Floats, call, floats
+from ._report import settings, warn_of_limit
+from .sets import Oracle, Set
+
+Function = Callable[..., Any]
+_TRACES = {False: 0, True: 1, "thin": 2}
+_MAX_TERMS = 2**31
+_MESSAGES = {
+    "converged": "The bound is within the tolerance.",
+    "stationary": "The gap is within the tolerance, but the function is not convex, so a lower point may lie elsewhere.",
+    "iteration_limit": "The run took all its iterations.",
+    "time_limit": "The time ran out.",
+    "stalled": "The tolerance is out of reach.",
+    "interrupted": "The callback stopped the run.",
+}
+
+
+class _Exchange:
+    """The memory through which the library calls the user's functions, and the list of those."""
+
+    def __init__(self, n: int, terms: int) -> None:
+        self.x, self.out, self.scalars, self.rows = np.zeros(n), np.zeros(max(n, 1)), np.zeros(4), np.zeros(terms, np.intp)
+        self.functions: list[Callable[[], None]] = []
+
+    def add(self, name: str, function: Callable[[Floats], Any], n: int | None = None) -> int:
+        """Returns the number for a function that gives a number or, if n is given, takes and gives so many."""
+        x, out = self.x[:n], self.out[:n or 1]
+
+        def serve() -> None:
+            result = np.asarray(function(x.copy()))
+            if result.size != out.size or result.dtype.kind not in "fiub":
+                raise ValueError(f"{name} must return {out.size} real number{'s' * (out.size > 1)}, and gave {result.size} of {result.dtype}")
+            out[:] = result.ravel()
+        self.functions.append(serve)
+        return len(self.functions)
+
+    def oracle(self, part: Oracle) -> int:
+        return self.add("the oracle", part.oracle, part.dim)
+
+    def hook(self, callback: Function) -> int:
+        def watch(x: Floats) -> bool:
+            t, value, gap, primaldual = self.scalars.tolist()
+            try:
+                callback(OptimizeResult(x=x, nit=int(t), fun=value, gap=gap, primaldual=primaldual))
+            except StopIteration:
+                return False
+            return True
+        return self.add("callback", watch)
+
+
+def _parted(both: Callable[[Floats], Any]) -> tuple[Function, Function]:
+    """Returns the value and the gradient as two functions, which share a call at the same point."""
+    last: list[Any] = [None, None, None]
+
+    def part(k: int) -> Function:
+        def at(x: Floats) -> Any:
+            if (point := x.tobytes()) != last[2]:
+                pair = both(x)
+                if not isinstance(pair, tuple | list) or len(pair) != 2:
+                    raise ValueError("with jac=True, fun must return the value and the gradient")
+                last[:] = *pair, point
+            return last[k]
+        return at
+    return part(0), part(1)
+
+
+def _objective(e: _Exchange, fun: Function | None, jac: Function | bool | None, args: tuple[Any, ...]) -> dict[str, int | None]:
+    def bound(function: Function) -> Function:
+        return (lambda x: function(x, *args)) if args else function
+    if not (callable(fun) and (jac is True or callable(jac)) or fun is None and callable(jac)):
+        raise ValueError("give fun and its gradient jac, or jac=True if fun returns both; differences would not give a true bound")
+    value, gradient = (fun and bound(fun), bound(jac)) if callable(jac) else _parted(bound(fun))  # type: ignore[arg-type]
+    return {"Fun": e.add("fun", value) if value else None, "Jac": e.add("jac", gradient, len(e.x))}
+
+
+def minimize(
+    fun: Function | None, set: Set, *, jac: Function | bool | None = None, x0: ArrayLike | None = None, args: tuple[Any, ...] = (),
+    method: str | None = None, step: str | float | Callable[[int], float] | None = None, tol: float | None = None,
+    rtol: float | None = None, iterations: int | None = None, time_limit: float | None = None, callback: Function | None = None,
+    trace: bool | Literal["thin"] = False, domain: Function | None = None, terms: int = 0, term_jac: Function | None = None,
+    batch: int | None = None, lipschitz: float | None = None, unchecked: bool = False, repair: bool = False, nonconvex: bool = False,
+    threads: int | None = None, seed: int = 0,
+) -> OptimizeResult:
+    """Minimizes a smooth convex `fun(x, *args)` over a set of `frankwolfe.sets`.
+
+    jac: the gradient, or True if `fun` returns both. With a function here, `fun` may be None.
+    x0: a point of the set or, with `repair`, near it.
+    method: "auto", or a method of `fw` such as "vanilla", "away" or "fully-corrective". A step alone implies "vanilla".
+    step: "log", a number ℓ for ℓ/(t+ℓ), a function g for g(t)/(t+g(t)), "line-search", "adaptive", or "short", which needs `lipschitz`.
+        A g must meet the paper's assumptions, unless it is `unchecked`.
+    tol, rtol: the bound at which to stop, and that as a share of the objective. `tol=0` runs all the `iterations`.
+    callback: is given each iterate's `x`, `nit`, `fun`, `gap` and `primaldual`, and may raise StopIteration.
+    trace: keeps `t`, `objective`, `gap`, `primaldual` and `seconds` of every iterate, or if "thin" of ever fewer.
+    domain: says whether `fun` is defined at x, if it is not on the whole set.
+    terms, term_jac, batch: for the stochastic methods, `term_jac(x, rows, *args)` is the gradient of some of the `terms` that `fun` sums.
+    nonconvex: seeks a stationary point, and claims no bound.
+
+    The result has `x`, `fun`, `success`, `status`, `message` and `nit`, and the certificate:
+    `lower_bound <= optimum <= fun`, `primaldual`, `gap`, and under infinite bounds the `region` in which that holds.
+    """
+    if not isinstance(set, Set):
+        raise ValueError("the second argument is a set of frankwolfe.sets; a start is x0")
+    if trace not in _TRACES:
+        raise ValueError(f"trace is {trace!r}; it must be True, False or 'thin'")
+    if not 0 <= operator.index(terms) < _MAX_TERMS or (terms > 0) != callable(term_jac):
+        raise ValueError("terms, the number of them, and the function term_jac go together")
+    e, args = _Exchange(set.dim, terms), args if isinstance(args, tuple) else (args,)
+    request: dict[str, Any] = settings({
+        "method": method, "step": "log" if callable(step) else step, "tol": tol, "rtol": rtol, "iterations": iterations,
+        "time_limit": time_limit, "batch": batch, "lipschitz": lipschitz, "unchecked": unchecked, "repair": repair, "nonconvex": nonconvex,
+        "threads": threads, "seed": seed, "Trace": _TRACES[trace], "Start": None if x0 is None else floats(np.ravel(x0), "x0"),
+        "In": e.x, "Out": e.out, "Scalars": e.scalars, "Rows": e.rows, "Set": set._describe(e.oracle), **_objective(e, fun, jac, args),
+    })
+    if callable(step):
+        request["G"] = e.add("step", lambda _: step(int(e.scalars[0])))
+    if domain is not None:
+        request["Domain"] = e.add("domain", lambda x: domain(x, *args))
+    if term_jac is not None:
+        request["TermJac"] = e.add("term_jac", lambda x: term_jac(x, e.rows[:int(e.scalars[0])].copy(), *args), set.dim)
+    if callback is not None:
+        request["Hook"] = e.hook(callback)
+    reply = call("minimize", request, e.functions)
+    warn_of_limit(reply, 2)
+    result = OptimizeResult({name: reply[name] for name in ("x", "status", "lower_bound", "primaldual", "gap", "region", "method", "step")})
+    result.update(fun=reply["objective"], nit=reply["iterations"], success=reply["status"] in ("converged", "stationary"),
+                  message=_MESSAGES[reply["status"]], not_convex=reply["not_convex"], seconds=reply["seconds"])
+    if trace:
+        result.trace = OptimizeResult(reply["trace"], t=reply["trace"]["t"].astype(np.int64))
+    return result

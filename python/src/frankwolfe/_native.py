@@ -1,0 +1,156 @@
+"""The one way to the Go library. python/internal/bridge describes the requests and the replies."""
+import ctypes
+import json
+import math
+import os
+import sys
+from collections.abc import Callable, Generator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Reply = dict[str, Any]
+
+_Callback = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_int)
+_HEADER, _END = 8, -1
+# The library is loaded on first use, so that a process may still fork after the import.
+_loaded: tuple[int, ctypes.CDLL] | None = None
+
+
+def forked() -> bool:
+    return _loaded is not None and _loaded[0] != os.getpid()
+
+
+def _library() -> ctypes.CDLL:
+    global _loaded
+    if forked():
+        raise RuntimeError("frankwolfe cannot run in a process that was forked after its first use, since its threads are gone there. "
+                           "Start processes with 'spawn' or 'forkserver', or use threads or joblib.")
+    if _loaded is None:
+        library = ctypes.CDLL(str(Path(__file__).with_name("libfrankwolfe.so")))
+        library.frankwolfe_call.argtypes = [ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int, _Callback, ctypes.c_void_p]
+        library.frankwolfe_call.restype = ctypes.c_int64
+        library.frankwolfe_free.argtypes, library.frankwolfe_free.restype = [ctypes.c_void_p], None
+        _loaded = os.getpid(), library
+    return _loaded[1]
+
+
+def floats(x: Any, name: str, dimensions: int = 1) -> Floats:
+    """Returns x as the library takes it, in its own memory if possible."""
+    try:
+        given = np.asarray(x)
+        if given.dtype.kind == "c":
+            raise TypeError("they are complex")
+        out: Floats = np.require(given, np.float64, "CAE")
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must hold real numbers: {error}") from error
+    if out.ndim != dimensions:
+        raise ValueError(f"{name} must have {dimensions} dimension{'s' * (dimensions != 1)}, and has the shape {out.shape}")
+    return out
+
+
+def optional(x: Any, name: str) -> Floats | None:
+    return None if x is None else floats(x, name)
+
+
+def codes(labels: Any) -> NDArray[np.intp]:
+    """Numbers any labels, in their order."""
+    try:
+        return np.unique(np.asarray(labels), return_inverse=True)[1].ravel().astype(np.intp)
+    except TypeError as error:
+        raise ValueError(f"labels must be of one kind, with none missing: {error}") from error
+
+
+def matrix(x: Any, name: str) -> Reply:
+    if not scipy.sparse.issparse(x):
+        dense = floats(x, name, 2)
+        return {"Rows": dense.shape[0], "Cols": dense.shape[1], "Values": dense}
+    x = x.tocsr()
+    x.check_format()
+    if not x.has_canonical_format:
+        x = x.copy()
+        x.sum_duplicates()
+    if max(x.shape) >= 2**31:
+        raise ValueError(f"{name} has the shape {x.shape}; a side must be below 2**31")
+    return {"Rows": x.shape[0], "Cols": x.shape[1], "Values": floats(x.data, name),
+            "Starts": np.require(x.indptr, np.intp, "CA"), "Columns": np.require(x.indices, np.int32, "CA")}
+
+
+class Texts(list[str]):
+    """Text that needs no encoding, however long the list."""
+
+
+def _encode(value: Any, name: str, buffers: list[NDArray[Any]]) -> Any:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, np.ndarray):
+        buffers.append(np.require(value, requirements="CA"))
+        return len(buffers)
+    if isinstance(value, float) and not math.isfinite(value):
+        return {"number": str(value)}
+    if value is None or isinstance(value, bool | int | float | str | Texts):
+        return value
+    if isinstance(value, dict):
+        return {key: _encode(item, key, buffers) for key, item in value.items() if item is not None}
+    if isinstance(value, list | tuple):
+        return [_encode(item, name, buffers) for item in value]
+    raise ValueError(f"{name} cannot be a {type(value).__name__}")
+
+
+def _decode(reply: bytes) -> Reply:
+    end = _HEADER + int.from_bytes(reply[:_HEADER], sys.byteorder)
+
+    def value(fields: Reply) -> Any:
+        if fields.keys() == {"array"}:
+            return np.frombuffer(reply, np.float64, fields["array"][1], end + fields["array"][0]).copy()
+        return float(fields["number"]) if fields.keys() == {"number"} else fields
+    out: Reply = json.loads(reply[_HEADER:end], object_hook=value)
+    return out
+
+
+def _serve(functions: Sequence[Callable[[], None]], raised: list[BaseException]) -> Generator[int, int, None]:
+    """Runs the functions that the library asks for. ctypes would lose an exception, and Ctrl-C can raise one
+    before a function's first line. A generator is already within its `try` when it is resumed."""
+    try:
+        while (number := (yield 1)) != _END:
+            if number:
+                functions[number - 1]()
+                if forked():
+                    os._exit(1)  # A child must not return into the library.
+    except BaseException as error:
+        if forked():
+            os._exit(error.code if isinstance(error, SystemExit) and isinstance(error.code, int) else 1)
+        raised.append(error)
+    while True:
+        yield 0
+
+
+def call(operation: str, request: Reply, functions: Sequence[Callable[[], None]] = ()) -> Reply:
+    """Serves a request without the interpreter's lock. The request refers to the functions by their numbers, from 1."""
+    library = _library()
+    buffers: list[NDArray[Any]] = []
+    text = json.dumps(_encode(request | {"Operation": operation}, "", buffers)).encode()
+    buffers.insert(0, np.frombuffer(text, np.uint8))
+    addresses, sizes = np.array([b.ctypes.data for b in buffers], np.uintp), np.array([b.nbytes for b in buffers], np.int64)
+    raised: list[BaseException] = []
+    server, address = _serve(functions, raised), ctypes.c_void_p()
+    next(server)
+    try:
+        size = library.frankwolfe_call(addresses.ctypes.data, sizes.ctypes.data, len(buffers), _Callback(server.send),
+                                       ctypes.byref(address))
+        reply = _decode(ctypes.string_at(address, size))
+    finally:
+        library.frankwolfe_free(address)
+        server.send(_END)
+    if raised:
+        raise raised.pop()
+    if "error" not in reply:
+        return reply
+    if "errno" in reply:
+        raise OSError(reply["errno"], reply["error"])
+    hint = "; NaN and inf are not allowed" if reply["not_finite"] else ""
+    raise (RuntimeError if reply["defect"] else ValueError)(reply["error"] + hint)

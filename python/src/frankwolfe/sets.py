@@ -1,0 +1,186 @@
+"""The sets that `minimize` works over. A point is a flat vector, and a matrix lies in it by rows."""
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._native import Floats, Reply, call, codes, floats, matrix, optional
+
+__all__ = [
+    "Birkhoff", "Box", "CappedSimplex", "Ellipsoid", "Fantope", "GroupL1", "Hull", "KNormBall", "KSparse", "LpBall", "NuclearBall",
+    "Oracle", "OrderedL1", "Polytope", "Product", "Set", "Simplex", "Spectrahedron", "Spectraplex", "UnitSimplex", "WeightedL1",
+]
+
+Register = Callable[["Oracle"], int]
+
+
+class Set:
+    """A closed convex set of `dim` variables."""
+
+    def __init__(self, kind: str, **fields: Any) -> None:
+        self._fields = {"Kind": kind, **fields}
+        self.dim: int = call("set.dim", {"Set": self._describe(lambda _: 0)})["dim"]
+
+    def _describe(self, register: Register) -> Reply:
+        return self._fields
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {self.dim} variables>"
+
+
+class LpBall(Set):
+    """‖x‖ₚ ≤ radius, for p from 1 to inf."""
+
+    def __init__(self, n: int, p: float, radius: float = 1.0) -> None:
+        super().__init__("LpBall", n=n, p=p, radius=radius)
+
+
+class Simplex(Set):
+    """x ≥ 0 and Σx = total."""
+
+    def __init__(self, n: int, total: float = 1.0) -> None:
+        super().__init__("Simplex", n=n, total=total)
+
+
+class UnitSimplex(Set):
+    """x ≥ 0 and Σx ≤ total."""
+
+    def __init__(self, n: int, total: float = 1.0) -> None:
+        super().__init__("UnitSimplex", n=n, total=total)
+
+
+class CappedSimplex(Set):
+    """0 ≤ x ≤ caps and Σx = total."""
+
+    def __init__(self, caps: ArrayLike, total: float = 1.0) -> None:
+        super().__init__("CappedSimplex", Upper=floats(caps, "caps"), total=total)
+
+
+class Box(Set):
+    """lower ≤ x ≤ upper. One of the two may be a single number, and bounds may be infinite."""
+
+    def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
+        lower, upper = np.broadcast_arrays(lower, upper)
+        super().__init__("Box", Lower=floats(lower.copy(), "lower"), Upper=floats(upper.copy(), "upper"))
+
+
+class WeightedL1(Set):
+    """Σ weights·|x − center| ≤ radius."""
+
+    def __init__(self, weights: ArrayLike, center: ArrayLike | None = None, radius: float = 1.0) -> None:
+        super().__init__("WeightedL1", Weights=floats(weights, "weights"), Center=optional(center, "center"), radius=radius)
+
+
+class GroupL1(Set):
+    """The Euclidean norms of the groups sum to at most radius. `groups` labels each variable."""
+
+    def __init__(self, groups: ArrayLike, radius: float = 1.0) -> None:
+        super().__init__("GroupL1", Groups=codes(groups), radius=radius)
+
+
+class OrderedL1(Set):
+    """Σ weights[k]·(the k-th largest |x|) ≤ radius, for weights that do not rise."""
+
+    def __init__(self, weights: ArrayLike, radius: float = 1.0) -> None:
+        super().__init__("OrderedL1", Weights=floats(weights, "weights"), radius=radius)
+
+
+class KSparse(Set):
+    """The convex hull of the vectors with k entries ±radius and no others."""
+
+    def __init__(self, n: int, k: int, radius: float = 1.0) -> None:
+        super().__init__("KSparse", n=n, k=k, radius=radius)
+
+
+class KNormBall(Set):
+    """The k largest |x| sum to at most radius."""
+
+    def __init__(self, n: int, k: int, radius: float = 1.0) -> None:
+        super().__init__("KNormBall", n=n, k=k, radius=radius)
+
+
+class Ellipsoid(Set):
+    """(x − center)ᵀ·q·(x − center) ≤ radius², for a positive definite q."""
+
+    def __init__(self, q: ArrayLike, center: ArrayLike | None = None, radius: float = 1.0) -> None:
+        super().__init__("Ellipsoid", A=matrix(floats(q, "q", 2), "q"), Center=optional(center, "center"), radius=radius)
+
+
+class Hull(Set):
+    """The convex hull of the rows of points."""
+
+    def __init__(self, points: Any) -> None:
+        super().__init__("Hull", A=matrix(points, "points"))
+
+
+class Birkhoff(Set):
+    """The doubly stochastic n×n matrices."""
+
+    def __init__(self, n: int) -> None:
+        super().__init__("Birkhoff", n=n)
+
+
+class NuclearBall(Set):
+    """The matrices whose singular values sum to at most radius."""
+
+    def __init__(self, rows: int, cols: int, radius: float = 1.0) -> None:
+        super().__init__("NuclearBall", rows=rows, cols=cols, radius=radius)
+
+
+class Spectraplex(Set):
+    """The positive semidefinite n×n matrices with the given trace."""
+
+    def __init__(self, n: int, trace: float = 1.0) -> None:
+        super().__init__("Spectraplex", n=n, total=trace)
+
+
+class Spectrahedron(Set):
+    """The positive semidefinite n×n matrices with at most the given trace."""
+
+    def __init__(self, n: int, trace: float = 1.0) -> None:
+        super().__init__("Spectrahedron", n=n, total=trace)
+
+
+class Fantope(Set):
+    """The symmetric n×n matrices with eigenvalues from 0 to 1 that sum to k."""
+
+    def __init__(self, n: int, k: int) -> None:
+        super().__init__("Fantope", n=n, k=k)
+
+
+class Polytope(Set):
+    """A·x ≤ b, A_eq·x = b_eq and lower ≤ x ≤ upper, for up to about a thousand variables. Unlike in `linprog`, no bound is implied."""
+
+    def __init__(self, n: int, A: Any = None, b: ArrayLike | None = None, A_eq: Any = None, b_eq: ArrayLike | None = None,
+                 lower: ArrayLike | None = None, upper: ArrayLike | None = None) -> None:
+        super().__init__("Polytope", n=n, A=None if A is None else matrix(A, "A"), B=optional(b, "b"),
+                         AEq=None if A_eq is None else matrix(A_eq, "A_eq"), BEq=optional(b_eq, "b_eq"))
+        for name, bounds in (("Lower", lower), ("Upper", upper)):
+            self._fields[name] = None if bounds is None else floats(np.broadcast_to(bounds, self.dim).copy(), name.lower())
+
+
+class Product(Set):
+    """The points of the parts, one after another."""
+
+    def __init__(self, *parts: Set) -> None:
+        if not all(isinstance(part, Set) for part in parts):
+            raise ValueError("the parts of a product must be sets")
+        self._parts = parts
+        super().__init__("Product")
+
+    def _describe(self, register: Register) -> Reply:
+        return self._fields | {"Parts": [part._describe(register) for part in self._parts]}
+
+
+class Oracle(Set):
+    """Your own bounded set of n variables: `oracle(gradient)` returns a point of it that minimizes the product with the gradient."""
+
+    def __init__(self, n: int, oracle: Callable[[Floats], ArrayLike]) -> None:
+        if not callable(oracle):
+            raise ValueError("the oracle must be a function of the gradient")
+        self.oracle = oracle
+        super().__init__("Oracle", n=n)
+
+    def _describe(self, register: Register) -> Reply:
+        return self._fields | {"Oracle": register(self)}

@@ -1,0 +1,116 @@
+import numpy as np
+import pytest
+import scipy.optimize
+
+from frankwolfe import ConvergenceWarning, minimize, sets
+
+TARGET = np.array([0.9, 0.4, -0.3, 0.1])
+METHODS = """vanilla auto away pairwise blended lazy lazy-blended fully-corrective decomposition-invariant block-coordinate
+    stochastic variance-reduced momentum primal-averaging""".split()
+
+
+def distance(x, target=TARGET):
+    return np.sum((x - target) ** 2) / 2, x - target
+
+
+def corner(gradient):
+    return np.eye(len(gradient))[np.argmin(gradient)]
+
+
+@pytest.mark.parametrize("make, nearest", [
+    (lambda: sets.LpBall(4, 2, 0.5), 0.5 * TARGET / np.linalg.norm(TARGET)),
+    (lambda: sets.LpBall(4, np.inf, 0.35), [0.35, 0.35, -0.3, 0.1]),
+    (lambda: sets.Simplex(4), [0.75, 0.25, 0, 0]),
+    (lambda: sets.Oracle(4, corner), [0.75, 0.25, 0, 0]),
+    (lambda: sets.Hull(np.eye(4)), [0.75, 0.25, 0, 0]),
+    (lambda: sets.Polytope(4, A_eq=np.ones((1, 4)), b_eq=[1], lower=0), [0.75, 0.25, 0, 0]),
+    (lambda: sets.UnitSimplex(4, 5), [0.9, 0.4, 0, 0.1]),
+    (lambda: sets.CappedSimplex([0.5] * 4), [0.5, 0.4, 0, 0.1]),
+    (lambda: sets.Box(np.zeros(4), np.inf), [0.9, 0.4, 0, 0.1]),
+    (lambda: sets.WeightedL1(np.ones(4), radius=0.5), [0.5, 0, 0, 0]),
+    (lambda: sets.OrderedL1(np.ones(4), 0.5), [0.5, 0, 0, 0]),
+    (lambda: sets.KSparse(4, 1, 0.5), [0.5, 0, 0, 0]),
+    (lambda: sets.KNormBall(4, 4, 0.5), [0.5, 0, 0, 0]),
+    (lambda: sets.GroupL1(list("abbc"), 0.3), [0.3, 0, 0, 0]),
+    (lambda: sets.Ellipsoid(4 * np.eye(4)), 0.5 * TARGET / np.linalg.norm(TARGET)),
+    (lambda: sets.Birkhoff(2), [0.725, 0.275, 0.275, 0.725]),
+    (lambda: sets.NuclearBall(1, 4, 0.5), 0.5 * TARGET / np.linalg.norm(TARGET)),
+    (lambda: sets.Spectraplex(2), [0.9, 0.05, 0.05, 0.1]),
+    (lambda: sets.Spectrahedron(2, 3), [0.9, 0.05, 0.05, 0.1]),
+    (lambda: sets.Fantope(2, 1), [0.9, 0.05, 0.05, 0.1]),
+    (lambda: sets.Product(sets.Oracle(2, corner), sets.Box([0, 0], 1)), [0.75, 0.25, 0, 0.1]),
+])
+def test_every_set(make, nearest):
+    result = minimize(distance, make(), jac=True, tol=1e-10)
+    assert result.success and result.lower_bound <= distance(np.array(nearest))[0] + 1e-12
+    np.testing.assert_allclose(result.x, nearest, atol=1e-4)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method(method):
+    def some(x, rows):
+        return np.bincount(rows, minlength=4) * (x - TARGET)
+    result = minimize(distance, sets.Box(np.zeros(4), 0.5), jac=True, method=method, tol=1e-2, terms=4, term_jac=some)
+    assert result.success and result.lower_bound <= 0.125 + 1e-12 <= result.fun + 2e-12
+
+
+@pytest.mark.parametrize("step", ["log", 2, 4.5, "line-search", "short", "adaptive"])
+def test_every_step(step):
+    assert minimize(distance, sets.LpBall(4, 2, 0.5), jac=True, step=step, lipschitz=1).success
+
+
+def test_any_g_follows_the_algorithm():
+    def g(t):
+        return 2 + np.sqrt(t)
+    x, values = np.array([0.5, 0, 0, 0]), []
+    for t in range(21):
+        value, gradient = distance(x, -TARGET)
+        values.append(value)
+        x = x + g(t) / (t + g(t)) * (-0.5 * gradient / np.linalg.norm(gradient) - x)
+    run = minimize(distance, sets.LpBall(4, 2, 0.5), jac=True, args=(-TARGET,), step=g, tol=0, iterations=20, trace=True)
+    np.testing.assert_allclose(run.trace.objective, values, rtol=1e-12)
+    assert run.trace.t.tolist() == list(range(21)) and isinstance(run, scipy.optimize.OptimizeResult)
+
+
+def test_domain_callback_and_limit():
+    def stop(iterate):
+        if iterate.nit == 2:
+            raise StopIteration
+    weights = np.array([1.0, 2, 5])
+    problem = {"fun": lambda x: -weights @ np.log(x), "set": sets.Simplex(3), "jac": lambda x: -weights / x, "domain": lambda x: x.min() > 0}
+    np.testing.assert_allclose(minimize(**problem, rtol=1e-10).x, weights / 8, atol=1e-5)
+    assert minimize(**problem, callback=stop).nit == 2
+    with pytest.warns(ConvergenceWarning):
+        assert minimize(**problem, iterations=1).status == "iteration_limit"
+
+
+@pytest.mark.parametrize("where", ["jac", "fun", "oracle", "step", "callback"])
+@pytest.mark.parametrize("error", [ZeroDivisionError("own"), KeyboardInterrupt(), GeneratorExit(), SystemExit(3)])
+def test_an_exception_comes_back_as_itself(where, error):
+    def fail(_):
+        raise error
+    parts = {"fun": lambda x: distance(x)[0], "jac": lambda x: distance(x)[1], "oracle": corner, where: fail}
+    with pytest.raises(type(error)) as caught:
+        minimize(set=sets.Oracle(4, parts.pop("oracle")), **parts)
+    assert caught.value is error
+
+
+def test_a_function_may_itself_minimize():
+    def squared_distance(x):
+        return distance(x, minimize(distance, sets.Simplex(4), jac=True, args=(x,), tol=1e-14).x)
+    assert minimize(squared_distance, sets.LpBall(4, 2, 0.1), jac=True).x == pytest.approx([0.05] * 4, abs=1e-3)
+
+
+def test_bad_input():
+    ball = sets.LpBall(4, 2)
+    for message, attempt in {
+        "convex only": lambda: sets.LpBall(4, 0.5), "may have": lambda: sets.Birkhoff(10**9), "n must be": lambda: sets.Simplex(2.5),
+        "symmetric": lambda: sets.Ellipsoid(np.ones((2, 3))), "gradient jac": lambda: minimize(np.sum, ball),
+        "must return 4 real": lambda: minimize(np.sum, ball, jac=lambda x: x[:2]), "1 real number": lambda: minimize(print, ball, jac=abs),
+        "finite": lambda: minimize(np.sum, ball, jac=lambda x: x * np.nan), "outside the set": lambda: minimize(np.sum, ball, jac=abs, x0=[9] * 4),
+        "has 2 entries": lambda: minimize(np.sum, ball, jac=abs, x0=[0, 0]), "A1": lambda: minimize(distance, ball, jac=True, step=lambda t: 1),
+        "value and the gradient": lambda: minimize(np.sum, ball, jac=True), "terms": lambda: minimize(distance, ball, jac=True, method="stochastic"),
+        "empty": lambda: minimize(distance, sets.Box([1] * 4, 0), jac=True),
+    }.items():
+        with pytest.raises(ValueError, match=message):
+            attempt()
