@@ -101,7 +101,8 @@ def test_a_limit_warns(table):
     ({"radius": "big"}, "radius must be a number"), ({"folds": 2.5}, "folds must be a whole number"), ({"set": "l0"}, "not one of"),
     ({"method": "awya"}, '"away"'), ({"step": "logg"}, '"log"'), ({"free": ["z"]}, "no column 'z'"), ({"seed": -1}, "seed must be"),
     ({"set": "box", "lower": [0, 0]}, "bounds for"), ({"loss": "poisson"}, "needs counts"), ({"threads": object()}, "threads cannot be"),
-    ({"cv": [([0, 1], [900])]}, "row that X lacks"), ({"time_limit": -1}, "time_limit"), ({"method": "away", "step": "log"}, "does not take"),
+    ({"cv": [([0, 1], [900])]}, "row that X lacks"), ({"time_limit": -1}, "time_limit"),
+    ({"method": "away", "step": "log"}, "does not take"),
 ])
 def test_bad_parameters(table, parameters, message):
     with pytest.raises(ValueError, match=message):
@@ -112,6 +113,7 @@ def test_bad_data(table):
     X, y = table
     broken = scipy.sparse.csr_array(X.to_numpy())
     broken.indices[5] = 10**6
-    for data, message in ((X.mask(X > 15), r"row \d+, column 1 .* NaN"), (broken, "ind"), (scipy.sparse.csr_array((200, 2**30)), "columns")):
+    vast = scipy.sparse.csr_array((200, 2**30))
+    for data, message in ((X.mask(X > 15), r"row \d+, column 1 .* NaN"), (broken, "ind"), (vast, "columns")):
         with pytest.raises(ValueError, match=message):
             Regressor().fit(data, y)

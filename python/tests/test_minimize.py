@@ -77,7 +77,8 @@ def test_domain_callback_and_limit():
         if iterate.nit == 2:
             raise StopIteration
     weights = np.array([1.0, 2, 5])
-    problem = {"fun": lambda x: -weights @ np.log(x), "set": sets.Simplex(3), "jac": lambda x: -weights / x, "domain": lambda x: x.min() > 0}
+    problem = {"fun": lambda x: -weights @ np.log(x), "set": sets.Simplex(3), "jac": lambda x: -weights / x,
+               "domain": lambda x: x.min() > 0}
     np.testing.assert_allclose(minimize(**problem, rtol=1e-10).x, weights / 8, atol=1e-5)
     assert minimize(**problem, callback=stop).nit == 2
     with pytest.warns(ConvergenceWarning):
@@ -107,9 +108,12 @@ def test_bad_input():
         "convex only": lambda: sets.LpBall(4, 0.5), "may have": lambda: sets.Birkhoff(10**9), "n must be": lambda: sets.Simplex(2.5),
         "symmetric": lambda: sets.Ellipsoid(np.ones((2, 3))), "gradient jac": lambda: minimize(np.sum, ball),
         "must return 4 real": lambda: minimize(np.sum, ball, jac=lambda x: x[:2]), "1 real number": lambda: minimize(print, ball, jac=abs),
-        "finite": lambda: minimize(np.sum, ball, jac=lambda x: x * np.nan), "outside the set": lambda: minimize(np.sum, ball, jac=abs, x0=[9] * 4),
-        "has 2 entries": lambda: minimize(np.sum, ball, jac=abs, x0=[0, 0]), "A1": lambda: minimize(distance, ball, jac=True, step=lambda t: 1),
-        "value and the gradient": lambda: minimize(np.sum, ball, jac=True), "terms": lambda: minimize(distance, ball, jac=True, method="stochastic"),
+        "finite": lambda: minimize(np.sum, ball, jac=lambda x: x * np.nan),
+        "outside the set": lambda: minimize(np.sum, ball, jac=abs, x0=[9] * 4),
+        "has 2 entries": lambda: minimize(np.sum, ball, jac=abs, x0=[0, 0]),
+        "A1": lambda: minimize(distance, ball, jac=True, step=lambda t: 1),
+        "value and the gradient": lambda: minimize(np.sum, ball, jac=True),
+        "terms": lambda: minimize(distance, ball, jac=True, method="stochastic"),
         "empty": lambda: minimize(distance, sets.Box([1] * 4, 0), jac=True),
     }.items():
         with pytest.raises(ValueError, match=message):

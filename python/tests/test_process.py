@@ -24,7 +24,8 @@ endless = {"step": "log", "tol": 0, "iterations": 10**12}
 
 
 def start(program):
-    return subprocess.Popen([sys.executable, "-c", PRELUDE + textwrap.dedent(program)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    command = [sys.executable, "-c", PRELUDE + textwrap.dedent(program)]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
 
 
 def finish(process):

@@ -20,7 +20,8 @@ def quality(model: Any, z: Array, y: Array, loss: str) -> dict[str, float]:
     return {"Accuracy": model.score(z, y), "LogLoss": metrics.log_loss(y, p), "AUC": area}
 
 
-def fit(model: Any, x: Array, y: Array, loss: str, share: float) -> dict[str, Any]:
+def fit(model: Any, data: tuple[Array, Array], loss: str, share: float) -> dict[str, Any]:
+    x, y = data
     z = (x - x.mean(0)) / x.std(0)
     model.fit(z, y)
     alpha = 1 / (len(y) * model.C) if hasattr(model, "C") else model.alpha
@@ -45,10 +46,10 @@ def main() -> None:
         return LogisticRegression(penalty="elasticnet", C=c, l1_ratio=share, solver="saga", tol=1e-11, max_iter=10**6, random_state=0)
     chins, body = load_linnerud(return_X_y=True)
     print(json.dumps({"Fits": [
-        fit(ElasticNet(alpha=0.5, l1_ratio=0.6, tol=1e-14), *load_diabetes(return_X_y=True, scaled=False), "squared", 0.6),
-        fit(PoissonRegressor(alpha=2, tol=1e-12), body, chins[:, 0], "poisson", 0),
-        fit(net(0.05, 0.5), *load_breast_cancer(return_X_y=True), "logistic", 0.5),
-        fit(net(0.05, 0.7), *load_wine(return_X_y=True), "multinomial", 0.7),
+        fit(ElasticNet(alpha=0.5, l1_ratio=0.6, tol=1e-14), load_diabetes(return_X_y=True, scaled=False), "squared", 0.6),
+        fit(PoissonRegressor(alpha=2, tol=1e-12), (body, chins[:, 0]), "poisson", 0),
+        fit(net(0.05, 0.5), load_breast_cancer(return_X_y=True), "logistic", 0.5),
+        fit(net(0.05, 0.7), load_wine(return_X_y=True), "multinomial", 0.7),
     ], "LowNoise": [low_noise(seed) for seed in range(20)]}))
 
 

@@ -79,7 +79,8 @@ class _Linear(Certified, BaseEstimator):
             raise ValueError("rho applies to loss='huber' only")
         reply = call("regression.fit", settings(own) | self._folds(X, y, fold_by) | {
             "loss": loss, "X": matrix(X, "X"), "Y": floats(y, "y"), "Weights": optional(sample_weight, "sample_weight"),
-            "Lower": self._bounds(self.lower, "lower", 0.0), "Upper": self._bounds(self.upper, "upper", 1.0 if self.set == "box" else np.inf),
+            "Lower": self._bounds(self.lower, "lower", 0.0),
+            "Upper": self._bounds(self.upper, "upper", 1.0 if self.set == "box" else np.inf),
             "Free": np.array([self._place(c) for c in free], np.intp), "Groups": None if self.groups is None else codes(self.groups),
         })
         self._take(reply, "penalty", "path", "region")

@@ -74,5 +74,5 @@ class Completing(Certified):
         if reply["repeats"] and not reply["implicit"]:
             warnings.warn(f"{reply['repeats']} ratings repeat a user and an item; repeats are averaged", stacklevel=3)
         if reply["mixed_units"] and reply["scale"] == "none" and parameters["scale"] != "none":
-            warnings.warn("the columns seem to differ in their units, so only the largest is fitted well; give scale='columns'", stacklevel=3)
+            warnings.warn("the columns seem to differ in units, so only the largest is fitted well; give scale='columns'", stacklevel=3)
         return reply

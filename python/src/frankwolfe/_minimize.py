@@ -38,7 +38,7 @@ class _Exchange:
         def serve() -> None:
             result = np.asarray(function(x.copy()))
             if result.size != out.size or result.dtype.kind not in "fiub":
-                raise ValueError(f"{name} must return {out.size} real number{'s' * (out.size > 1)}, and gave {result.size} of {result.dtype}")
+                raise ValueError(f"{name} must return {out.size} real number{'s' * (out.size > 1)}, not {result.size} of {result.dtype}")
             out[:] = result.ravel()
         self.functions.append(serve)
         return len(self.functions)

@@ -45,7 +45,7 @@ def floats(x: Any, name: str, dimensions: int = 1) -> Floats:
         given = np.asarray(x)
         if given.dtype.kind == "c":
             raise TypeError("they are complex")
-        out: Floats = np.require(given, np.float64, "CAE")
+        out: Floats = np.require(given, np.float64, ["C", "A", "E"])
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must hold real numbers: {error}") from error
     if out.ndim != dimensions:
@@ -77,7 +77,7 @@ def matrix(x: Any, name: str) -> Reply:
     if max(x.shape) >= 2**31:
         raise ValueError(f"{name} has the shape {x.shape}; a side must be below 2**31")
     return {"Rows": x.shape[0], "Cols": x.shape[1], "Values": floats(x.data, name),
-            "Starts": np.require(x.indptr, np.intp, "CA"), "Columns": np.require(x.indices, np.int32, "CA")}
+            "Starts": np.require(x.indptr, np.intp, ["C", "A"]), "Columns": np.require(x.indices, np.int32, ["C", "A"])}
 
 
 class Texts(list[str]):
@@ -88,7 +88,7 @@ def _encode(value: Any, name: str, buffers: list[NDArray[Any]]) -> Any:
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, np.ndarray):
-        buffers.append(np.require(value, requirements="CA"))
+        buffers.append(np.require(value, requirements=["C", "A"]))
         return len(buffers)
     if isinstance(value, float) and not math.isfinite(value):
         return {"number": str(value)}

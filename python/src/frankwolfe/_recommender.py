@@ -55,7 +55,8 @@ class Recommender(Completing, BaseEstimator):
         parameters = {name: value for name, value in self.get_params(deep=False).items() if not name.endswith("_column")}
         request = data.request()
         reply = self._complete(parameters | {"implicit": implicit}, request)
-        self._name(reply, dict(zip(request["Users"], data.users.ids, strict=True)), dict(zip(request["Items"], data.items.ids, strict=True)))
+        self._name(reply, dict(zip(request["Users"], data.users.ids, strict=True)),
+                   dict(zip(request["Items"], data.items.ids, strict=True)))
         return self
 
     def _name(self, reply: Reply, users: dict[str, Any], items: dict[str, Any]) -> None:
@@ -85,7 +86,8 @@ class Recommender(Completing, BaseEstimator):
         if not isinstance(history, Mapping):
             data = cells(history, self._columns())
         elif len(users) == 1:
-            data = Cells(Side(users, np.zeros(len(history), np.int32)), Side.of(list(history)), floats(list(history.values()), "the history"))
+            values = floats(list(history.values()), "the history")
+            data = Cells(Side(users, np.zeros(len(history), np.int32)), Side.of(list(history)), values)
         else:
             raise ValueError("a mapping is the history of one user; give a frame for several")
         if data.values is None and not self.implicit_:
