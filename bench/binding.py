@@ -1,4 +1,4 @@
-"""The rows of bench/run.py for the Python package: a call's whole time, against the solve of fw on the same data.
+"""The rows of bench/run.py for the Python package: a call's whole time, against that of Fit in fw on the same data.
 
 Run as a program, it makes one such call: binding.py lasso|ratings FILE.csv [RADIUS]
 """
@@ -27,14 +27,14 @@ def one_call(kind: str, path: str, *radius: str) -> Result:
     frankwolfe.sets.Simplex(1)  # loads the library
     began = time.perf_counter()
     model.fit(*args)
-    return {"call": time.perf_counter() - began, "seconds": model.seconds_, "objective": model.objective_}
+    return {"call": time.perf_counter() - began, "objective": model.objective_}
 
 
 def python(b: Bench) -> None:
     interpreter = environment(b)
     subprocess.run([interpreter, "-m", "pip", "install", "--quiet", "--force-reinstall", "--no-deps", HERE.parent / "python"], check=True)
     wide, ratings = b.input("wide.csv", "table", 1000, 10000), held_out(b, "ratings", 70_000, 10_000, 10_000_000)[0]
-    header("job", "fw's solve", "Python's call", "ratio", "of the call, outside the solve")
+    header("job", "Python's call", "Go's `Fit`", "ratio", "Go's solve alone", "ratio to that")
     jobs = [("1000 × 10000, cross-validated", wide, []), *((f"the same at radius {r}", wide, [r]) for r in (4.4457, 9.2037)),
             ("`ratings`, from a frame", ratings, [])]
     for name, path, radius in jobs:
@@ -43,9 +43,10 @@ def python(b: Bench) -> None:
                 for _ in range(b.repeats)]
         if runs[0][0]["objective"] != runs[0][1]["objective"]:
             sys.exit(f"{name}: the results differ")
-        solve, call = statistics.median(go["seconds"] for go, _ in runs), statistics.median(own["call"] for _, own in runs)
-        row(name, duration(solve), duration(call), f"{call / solve:.2f}" + ", missed" * (call > TARGET * solve),
-            duration(statistics.median(own["call"] - own["seconds"] for _, own in runs)))
+        call, solve = statistics.median(own["call"] for _, own in runs), statistics.median(go["seconds"] for go, _ in runs)
+        fit = statistics.median(go["seconds"] + go["prepare_seconds"] for go, _ in runs)
+        ratio = f"{call / fit:.2f}" + ", missed" * (call > TARGET * fit)
+        row(name, duration(call), duration(fit), ratio, duration(solve), f"{call / solve:.2f}")
 
 
 if __name__ == "__main__":

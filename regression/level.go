@@ -5,7 +5,6 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
-	"github.com/frankwolfe/frankwolfe/regression/internal/glm"
 )
 
 // levelled reports whether the coefficients have a fixed sum, so that what all the columns have in common can be taken out.
@@ -19,15 +18,11 @@ func (p *problem) takeOutLevel() {
 	if p.levelled() {
 		p.subtractColumn(p.nearestColumn())
 		p.whole = p.objective(p.loss.W)
-		p.lowerEmpty(p.whole.Func(make([]float64, len(p.held))))
+		p.lowerEmpty(p.lossWithOnly(p.free))
 	}
-	if !p.constant() && p.classes == nil {
-		ones := kernel.Matrix{Rows: 1, Cols: len(p.y), Stride: len(p.y), Data: linear.Constant(len(p.y), 1)}
-		nothing := linear.Compress(len(p.y), 1, func(func(int, int, float64)) {})
-		// What a constant target leaves is only rounding.
-		if !p.target.constant[0] {
-			p.lowerEmpty(glm.New(nothing, nil, ones, p.loss).Func([]float64{0}))
-		}
+	// What a constant leaves of a constant target is only rounding.
+	if !p.constant() && p.classes == nil && !p.target.constant[0] {
+		p.lowerEmpty(p.lossWithOnly(kernel.Matrix{Rows: 1, Cols: len(p.y), Stride: len(p.y), Data: linear.Constant(len(p.y), 1)}))
 	}
 }
 

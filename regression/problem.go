@@ -42,15 +42,23 @@ func newProblem(pl *plan, s *sample) (*problem, error) {
 	}
 	shares := kernel.Vector(rows)
 	kernel.Scale(shares, 1/kernel.LpNorm(s.weights, 1), s.weights)
-	p.columns = measure(s.a, shares, p.centered, pl.standardize)
+	pool := kernel.NewPool(pl.settings.Threads)
+	defer pool.Close()
+	p.columns = measure(pool, s.a, shares, p.centered, pl.standardize)
 	p.scaleTarget(shares)
-	p.scaleColumns()
+	p.scaleColumns(pool)
 	p.whole = p.objective(p.loss.W)
-	p.empty = p.whole.Func(make([]float64, p.whole.Dim()))
+	p.empty = p.lossWithOnly(p.free)
 	if !kernel.Finite(p.empty + slices.Max(p.columns.unit) + p.target.unit[0]) {
 		return nil, fmt.Errorf("%w: the data are so large that their squares overflow; rescale them", frankwolfe.ErrNotFinite)
 	}
 	return p, nil
+}
+
+// lossWithOnly returns the least loss of a model that has just the given free columns.
+func (p *problem) lossWithOnly(free kernel.Matrix) float64 {
+	nothing := linear.Compress(len(p.y), 1, func(func(int, int, float64)) {})
+	return glm.New(nothing, nil, free, p.loss).Func(make([]float64, p.loss.Outputs))
 }
 
 // numeric reports whether the loss is of the differences between the target and the scores.
@@ -62,7 +70,7 @@ func (p *problem) constant() bool { return p.intercept || p.Loss == Squared && p
 func (p *problem) scaleTarget(shares []float64) {
 	y := linear.Dense{Matrix: kernel.Matrix{Rows: len(p.y), Cols: 1, Stride: 1, Data: p.y}}
 	shifted := p.numeric() && p.centered
-	p.target = measure(y, shares, shifted, p.numeric() && p.standardize)
+	p.target = measure(nil, y, shares, shifted, p.numeric() && p.standardize)
 	p.loss = glm.Loss{Y: kernel.Vector(len(p.y)), W: shares, Rho: p.Rho, Outputs: 1}
 	factor := p.target.factors(shifted)[0]
 	for i, v := range p.y {
@@ -80,7 +88,7 @@ func (p *problem) scaleTarget(shares []float64) {
 	}
 }
 
-func (p *problem) scaleColumns() {
+func (p *problem) scaleColumns(pool *kernel.Pool) {
 	rows, factors := len(p.y), p.columns.factors(p.centered)
 	first := 0
 	if p.constant() {
@@ -102,8 +110,6 @@ func (p *problem) scaleColumns() {
 		p.scaled = pickColumns(p.a, p.held)
 	}
 	if p.centered {
-		pool := kernel.NewPool(p.settings.Threads)
-		defer pool.Close()
 		p.scaled, p.center = p.scaled.Rescale(pool, pick(p.columns.shift, p.held), pick(factors, p.held))
 	}
 }

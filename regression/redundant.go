@@ -14,22 +14,9 @@ import (
 const alike = 1e-11
 
 // redundant lists the constant columns, and each column that repeats an earlier
-// one on the scale of the fit. Two random projections tell columns apart at the cost of two passes.
+// one on the scale of the fit. Two random projections tell columns apart at the cost of one pass.
 func (p *problem) redundant() (constant []int, repeats [][2]int) {
-	rows, cols := p.scaled.Dims()
-	rng, r := rand.New(rand.NewPCG(1, 2)), make([]float64, rows)
-	var marks [2][]float64
-	for k := range marks {
-		total := 0.0
-		for i := range r {
-			r[i] = rng.Float64() - 0.5
-			total += r[i]
-		}
-		marks[k] = kernel.Vector(cols)
-		if p.scaled.AddTransRows(marks[k], r, 0, rows); p.center != nil {
-			kernel.Axpy(marks[k], -total, p.center)
-		}
-	}
+	marks := p.projections()
 	var order []int
 	for j, isConstant := range p.columns.constant {
 		if isConstant {
@@ -57,6 +44,34 @@ func (p *problem) redundant() (constant []int, repeats [][2]int) {
 	}
 	slices.SortFunc(repeats, func(a, b [2]int) int { return a[0] - b[0] })
 	return constant, repeats
+}
+
+func (p *problem) projections() (marks [2][]float64) {
+	const block = 8 // rows stay in cache for the second projection
+	rows, cols := p.scaled.Dims()
+	var random [len(marks)][]float64
+	rng := rand.New(rand.NewPCG(1, 2))
+	for k := range marks {
+		marks[k], random[k] = kernel.Vector(cols), make([]float64, rows)
+		total := 0.0
+		for i := range rows {
+			random[k][i] = rng.Float64() - 0.5
+			total += random[k][i]
+		}
+		if p.center != nil {
+			kernel.Scale(marks[k], -total, p.center)
+		}
+	}
+	pool := kernel.NewPool(p.settings.Threads)
+	defer pool.Close()
+	byColumns(pool, p.scaled, func(part linear.Design, lo, hi int) {
+		for i := 0; i < rows; i += block {
+			for k, mark := range marks {
+				part.AddTransRows(mark[lo:hi], random[k][i:], i, min(i+block, rows))
+			}
+		}
+	})
+	return marks
 }
 
 // minCounted is the least number of rows in which even steps are not likely to be chance.

@@ -16,12 +16,15 @@ type scaling struct {
 
 // measure returns the scaling of a's columns under row weights that sum to 1:
 // by the mean if center is set, and by the population deviation if scale is.
-func measure(a linear.Design, weights []float64, center, scale bool) scaling {
+func measure(pool *kernel.Pool, a linear.Design, weights []float64, center, scale bool) scaling {
 	rows, cols := a.Dims()
 	s := scaling{make([]float64, cols), linear.Constant(cols, 1), make([]bool, cols)}
-	mean := kernel.Vector(cols)
-	a.AddTransRows(mean, weights, 0, rows)
-	for j, variance := range a.Spread(mean, weights) {
+	mean, variances := kernel.Vector(cols), make([]float64, cols)
+	byColumns(pool, a, func(part linear.Design, lo, hi int) {
+		part.AddTransRows(mean[lo:hi], weights, 0, rows)
+		copy(variances[lo:], part.Spread(mean[lo:hi], weights))
+	})
+	for j, variance := range variances {
 		deviation := math.Sqrt(variance)
 		// The mean of a constant is off by its rounding, which grows with the rows.
 		s.constant[j] = deviation <= 4*math.Sqrt(float64(rows))*kernel.Epsilon*math.Abs(mean[j])
@@ -33,6 +36,22 @@ func measure(a linear.Design, weights []float64, center, scale bool) scaling {
 		}
 	}
 	return s
+}
+
+// byColumns visits runs of a's columns side by side, if it is dense and wide enough.
+func byColumns(pool *kernel.Pool, a linear.Design, visit func(part linear.Design, lo, hi int)) {
+	const leastRun, leastEntries = 240, 1 << 17
+	_, cols := a.Dims()
+	dense, isDense := a.(linear.Dense)
+	if !isDense {
+		visit(a, 0, cols)
+		return
+	}
+	runs := min(kernel.Chunks(cols, leastRun), kernel.Chunks(a.Entries(), leastEntries), 4)
+	pool.Run(runs, func(k int) {
+		lo, hi := kernel.Share(cols, k, runs)
+		visit(linear.Dense{Matrix: dense.Columns(lo, hi)}, lo, hi)
+	})
 }
 
 // factors returns what each column is multiplied by. If centered, a constant column becomes zero.

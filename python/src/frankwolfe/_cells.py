@@ -36,29 +36,35 @@ class Side:
 
     @staticmethod
     def of(column: Any) -> "Side":
+        if isinstance(getattr(column, "dtype", None), np.dtype) and column.dtype.kind in "iu":
+            numbers = np.asarray(column)
+            if numbers.max(initial=0) <= len(numbers) or not hasattr(column, "factorize"):
+                return Side.of_numbers(numbers)
         if hasattr(column, "factorize"):
             places, ids = column.factorize()
             if len(places) and places.min() < 0:
                 raise ValueError(f"an id is missing in row {places.argmin()} of column {column.name!r}; fill it in, or drop the row")
-            return Side(ids.tolist(), places.astype(np.int32))
-        if isinstance(column, np.ndarray) and column.dtype.kind in "iu":
-            ids, places = np.unique(column, return_inverse=True)
             return Side(ids.tolist(), places.astype(np.int32))
         seen: dict[Any, int] = {}
         places = np.array([seen.setdefault(id, len(seen)) for id in (column.tolist() if hasattr(column, "tolist") else column)], np.int32)
         return Side(list(seen), places)
 
     @staticmethod
+    def of_numbers(numbers: NDArray[Any]) -> "Side":
+        if len(numbers) == 0 or numbers.min() < 0 or (top := int(numbers.max())) > len(numbers):
+            ids, places = np.unique(numbers, return_inverse=True)
+            return Side(ids.tolist(), places.astype(np.int32))
+        # A table of small numbers is several times quicker than sorting or hashing.
+        used = np.zeros(top + 1, bool)
+        used[numbers] = True
+        return Side(np.flatnonzero(used).tolist(), (np.cumsum(used, dtype=np.int32) - np.int32(1))[numbers])
+
+    @staticmethod
     def numbered(numbers: NDArray[Any], size: int, names: Iterable[Hashable] | None) -> "Side":
         """For the rows or the columns of a matrix, of which only those in use count."""
-        if len(numbers) and not 0 <= numbers.min() <= numbers.max() < size:
+        side = Side.of_numbers(numbers)
+        if side.ids and not 0 <= side.ids[0] <= side.ids[-1] < size:
             raise ValueError("the sparse matrix has an entry outside its shape")
-        if size > len(numbers):
-            side = Side.of(numbers)
-        else:
-            used = np.zeros(size, bool)
-            used[numbers] = True
-            side = Side(np.flatnonzero(used).tolist(), (np.cumsum(used, dtype=np.int32) - np.int32(1))[numbers])
         if names is not None:
             listed = list(names.tolist() if hasattr(names, "tolist") else names)
             if len(listed) != size:

@@ -52,6 +52,7 @@ func (o *outcome) summary(readSeconds float64) object {
 		{"status", r.Status.String()}, {"method", r.Method}, {"step", r.Step}, {"iterations", r.Iterations},
 		{"objective", r.Objective}, {"gap", r.Gap}, {"primaldual", r.PrimalDual}, {"lower_bound", r.LowerBound},
 		{"radius", o.radius}, {"seconds", r.Elapsed.Seconds()}, {"read_seconds", readSeconds + o.prepareSeconds},
+		{"prepare_seconds", o.prepareSeconds},
 	}, o.fields...)
 }
 
