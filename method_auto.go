@@ -29,6 +29,9 @@ type rung struct {
 	factor float64
 }
 
+// groupSteps is a rung that is no method of its own.
+const groupSteps Method = -1
+
 // smallModel is the size of problem up to which the corrective method beats the cheaper iterations of the others.
 const smallModel = 1000
 
@@ -45,7 +48,10 @@ func startAuto(s *solver) (Stepper, error) {
 	_, isBlocked := s.set.(blocked)
 	search := step.LineSearch()
 	switch {
-	case isAxial, isGrouped, s.fence != nil:
+	case isAxial, s.fence != nil:
+	case isGrouped && s.hasValue:
+		m.ladder = append(m.ladder, rung{groupSteps, search, 64, 2})
+	case isGrouped:
 	case isBlocked && s.ray.trusted:
 		m.ladder = append(m.ladder, rung{BlockCoordinate, search, 16, 4})
 	case !isFaceted:
@@ -64,9 +70,13 @@ func (m *auto) climb() error {
 	if err != nil {
 		return err
 	}
-	m.names, m.rules = append(m.names, next.method.String()), append(m.rules, m.rule.String())
+	spec := methodSpec{name: "groupwise", start: startGroupwise}
+	if next.method != groupSteps {
+		spec = methods[next.method]
+	}
+	m.names, m.rules = append(m.names, spec.name), append(m.rules, m.rule.String())
 	m.steps, m.check, m.before = 0, next.first, math.Inf(1)
-	m.current, err = methods[next.method].start(m.solver)
+	m.current, err = spec.start(m.solver)
 	return err
 }
 

@@ -141,10 +141,11 @@ func (s *search) climb(reach float64) {
 		if since++; point.Error < record.Error*(1-minGain) {
 			record, records, since = point, s.errors(), 0
 		}
+		passed := since >= shortLook && point.Error > record.Error+record.StdErr || since >= longLook && radius >= farReach*reach
 		switch {
-		case since >= shortLook && point.Error > record.Error+record.StdErr, since >= longLook && radius >= farReach*reach:
+		case passed && !s.early():
 			return
-		case since > 0 && record.Error+record.StdErr < s.points[0].Error && s.crowdedAndWorse(records):
+		case since > 0 && record.Error+record.StdErr < s.points[0].Error && s.crowded() && s.worse(records):
 			return
 		case radius < reach:
 			radius *= 2
@@ -168,13 +169,24 @@ func (s *search) errors() []float64 {
 	return errs
 }
 
-func (s *search) crowdedAndWorse(than []float64) bool {
+// worse reports whether every fold is.
+func (s *search) worse(than []float64) bool {
 	for k, now := range s.errors() {
 		if now <= than[k] {
 			return false
 		}
 	}
-	return floats.Count(func(x float64) bool { return x != 0 }, s.walkers[len(s.folds)].x) > crowded
+	return true
+}
+
+// crowded reports whether a ball that picks columns has picked many.
+func (s *search) crowded() bool {
+	return s.p == 1 && floats.Count(func(x float64) bool { return x != 0 }, s.walkers[len(s.folds)].x) > crowded
+}
+
+// early reports whether most of the loss is still there, so that the error could have a second, deeper dip.
+func (s *search) early() bool {
+	return !s.crowded() && s.whole.Func(s.walkers[len(s.folds)].x) > s.empty/2
 }
 
 // falling reports whether the last step gained a standard error, and a parabola through the last three points still falls at the next.

@@ -144,3 +144,17 @@ func TestSeparableLabelsGetAModerateRadius(t *testing.T) {
 		t.Errorf("radius %v, %+v", m.Radius, m.Report)
 	}
 }
+
+// The target is the difference of two near twins. Other columns fit the noise first, and the error rises before the twins come in.
+func TestThePathGoesOnToALaterDip(t *testing.T) {
+	rng := Seed(8)
+	x, y := rng.Matrix(120, 30), rng.Vector(120)
+	for i, difference := range y {
+		x.Set(i, 1, x.At(i, 0)+0.02*difference)
+		y[i] += 0.2 * rng.NormFloat64()
+	}
+	data := Data{X: x, Y: y}
+	if r2 := Must(Must(Fit(t.Context(), data, nil)).Score(data)).R2; r2 < 0.9 {
+		t.Errorf("R² is %v", r2)
+	}
+}

@@ -19,6 +19,9 @@ type Penalty struct {
 	SklearnAlpha, L1Ratio, C float64
 }
 
+// touching is how near to the radius, as a share of it, a norm counts as held back by it.
+const touching = 1e-4
+
 // penalty returns the one that matches the answer x, or nil if the set has none.
 func (p *problem) penalty(x []float64, radius float64) *Penalty {
 	if p.p != 1 && p.p != 2 || radius == 0 {
@@ -26,7 +29,7 @@ func (p *problem) penalty(x []float64, radius float64) *Penalty {
 	}
 	// At the optimum the gradient is minus the multiplier times a subgradient of the norm, whose product with x is the norm.
 	price := 0.0
-	if norm := p.norm(x); norm >= radius*(1-pathTolerance) {
+	if norm := p.norm(x); norm >= radius*(1-touching) {
 		grad := kernel.Vector(len(x))
 		p.whole.Grad(grad, x)
 		price = max(0, -kernel.Dot(grad, x)/norm)

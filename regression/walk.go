@@ -16,7 +16,7 @@ import (
 
 const (
 	// A fit on the path only has to rank the radii.
-	pathTolerance, pathIterations = 1e-4, 2000
+	pathTolerance, pathIterations = 1e-3, 2000
 	// A point whose norm is below insideShare of the radius is not held back by it.
 	insideShare = 0.9
 )

@@ -14,6 +14,8 @@ static inline int call_back(frankwolfe_callback callback, int number) { return c
 import "C"
 
 import (
+	"os"
+	"runtime/debug"
 	"unsafe"
 
 	"github.com/frankwolfe/frankwolfe/python/internal/bridge"
@@ -35,5 +37,12 @@ func frankwolfe_call(addresses *unsafe.Pointer, sizes *C.int64_t, count C.int, c
 
 //export frankwolfe_free
 func frankwolfe_free(reply unsafe.Pointer) { C.free(reply) }
+
+func init() {
+	// The heap is nearly all numbers, which cost nothing to scan, and memory that is used again is quicker than new.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(20)
+	}
+}
 
 func main() {}

@@ -49,6 +49,9 @@ func TestDerivativesMatchDifferences(t *testing.T) {
 			}
 			p := f.Track(x, nil)
 			Near(t, name+": value", p.Eval(grad), along(0), 1e-13)
+			part, last := kernel.Vector(f.Dim()), f.Dim()-1
+			f.Track(x, nil).EvalPart(part, last, last+1)
+			Near(t, name+": part of the gradient", part[last], grad[last], 1e-13)
 			p.Aim(d)
 			Near(t, name+": gradient", d.Dot(grad, x), (along(h)-along(-h))/(2*h), 1e-6)
 			Near(t, name+": slope", p.Slope(0), d.Dot(grad, x), 1e-12)

@@ -9,10 +9,11 @@ import (
 // Model is f(x) = min over b of Loss((A − center)·x + freeᵀ·b). Its variables come one output after another.
 type Model struct {
 	Loss
-	a             linear.Design
-	center        []float64
-	cols          int
-	basis, recipe kernel.Matrix
+	a              linear.Design
+	center         []float64
+	cols           int
+	basis, recipe  kernel.Matrix
+	negatedInverse []float64 // of each weight that is not 0, under Multinomial
 }
 
 // New returns the objective. Center may be nil. Each row of free is a column of data whose coefficient is not constrained.
@@ -20,6 +21,14 @@ func New(a linear.Design, center []float64, free kernel.Matrix, loss Loss) *Mode
 	m := &Model{Loss: loss, a: a, center: center}
 	_, m.cols = a.Dims()
 	m.basis, m.recipe = orthonormal(free, loss.W)
+	if loss.Kind == Multinomial {
+		m.negatedInverse = kernel.Vector(len(loss.W))
+		for i, w := range loss.W {
+			if w > 0 {
+				m.negatedInverse[i] = -1 / w
+			}
+		}
+	}
 	return m
 }
 

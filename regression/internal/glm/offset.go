@@ -171,20 +171,16 @@ func (o *offset) hessian() kernel.Matrix {
 
 // coupling stores each row's second derivative by the scores of outputs k and l.
 func (o *offset) coupling(dst []float64, k, l int) {
-	copy(dst, o.Output(o.curvature, k))
+	own := o.Output(o.curvature, k)
 	if o.Kind != Multinomial {
+		copy(dst, own)
 		return
 	}
-	for i, other := range o.Output(o.curvature, l) {
-		if o.W[i] == 0 {
-			continue
-		}
-		share := -other / o.W[i]
-		if k == l {
-			share = max(0, 1+share)
-		}
-		dst[i] *= share
+	kernel.Mul(dst, o.Output(o.curvature, l), o.negatedInverse)
+	for i := 0; k == l && i < len(dst); i++ {
+		dst[i] = max(0, 1+dst[i])
 	}
+	kernel.Mul(dst, dst, own)
 }
 
 // absorb adds to dz the change of the free part that keeps it best, to first order, and stores that change in db.

@@ -97,20 +97,34 @@ func (p *point) Eval(grad []float64) float64 {
 	for chunk := range p.parts.Rows {
 		kernel.Axpy(grad, 1, p.parts.Row(chunk))
 	}
-	for k := 0; p.center != nil && k < p.Outputs; k++ {
-		total := 0.0
+	return p.finish(grad, 0, len(grad), value)
+}
+
+func (p *point) EvalPart(grad []float64, lo, hi int) float64 {
+	if 8*(hi-lo) > len(grad) {
+		return p.Eval(grad)
+	}
+	value := p.evalLoss()
+	for i := lo; i < hi; i++ {
+		grad[i] = p.a.DotColumn(p.Output(p.slope, i/p.cols), i%p.cols)
+	}
+	return p.finish(grad, lo, hi, value)
+}
+
+// finish takes the center into grad[lo:hi]. It returns the value, unless no certificate can rest on that.
+func (p *point) finish(grad []float64, lo, hi int, value float64) float64 {
+	for k := lo / p.cols; p.center != nil && k*p.cols < hi; k++ {
+		total, first := 0.0, max(lo, k*p.cols)
 		for _, s := range p.Output(p.slope, k) {
 			total += s
 		}
-		kernel.Axpy(grad[k*p.cols:][:p.cols], -total, p.center)
+		kernel.Axpy(grad[first:min(hi, (k+1)*p.cols)], -total, p.center[first%p.cols:])
 	}
 	if !p.settled {
 		return math.NaN()
 	}
 	return value
 }
-
-func (p *point) EvalPart(grad []float64, _, _ int) float64 { return p.Eval(grad) }
 
 func (p *point) Forget()  { p.updates = 0 }
 func (p *point) Refresh() { p.updates = 0 }

@@ -49,14 +49,17 @@ type ridgePoint struct {
 	xx, xd, dd     float64
 }
 
-func (p *ridgePoint) Eval(grad []float64) float64 {
-	value := p.Point.Eval(p.inner)
+func (p *ridgePoint) Eval(grad []float64) float64 { return p.add(p.Point.Eval(p.inner), grad) }
+
+func (p *ridgePoint) EvalPart(grad []float64, lo, hi int) float64 {
+	return p.add(p.Point.EvalPart(p.inner, lo, hi), grad)
+}
+
+func (p *ridgePoint) add(value float64, grad []float64) float64 {
 	kernel.Axpby(grad, 1, p.inner, p.weight, p.x)
 	p.xx = kernel.Dot(p.x, p.x)
 	return value + p.weight/2*p.xx
 }
-
-func (p *ridgePoint) EvalPart(grad []float64, _, _ int) float64 { return p.Eval(grad) }
 
 func (p *ridgePoint) Aim(d *space.Direction) {
 	p.Point.Aim(d)
