@@ -31,8 +31,26 @@ func (p *plan) chooseLabels() error {
 	}
 	sortLabels(labels)
 	l.recode(labels)
+	p.doubtLabels(l)
 	p.schema.Labels, p.levels[p.target] = labels, l
 	return nil
+}
+
+// doubtLabels warns of those among several that may be slips of the pen.
+func (p *plan) doubtLabels(l *levels) {
+	counts := map[int32]int{}
+	for _, code := range l.codes {
+		counts[code]++
+	}
+	var single []string
+	for code, name := range l.names {
+		if counts[int32(code)] == 1 {
+			single = append(single, name)
+		}
+	}
+	if single != nil && len(l.names) > 2 {
+		p.Warn("Only one row has the %s of %s; mend or remove it, unless it is a class of its own.", counted("label", single), fault.Quote(p.schema.Target))
+	}
 }
 
 // distinctLabels keeps one spelling of each.

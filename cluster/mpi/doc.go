@@ -5,4 +5,4 @@ package mpi
 import "errors"
 
 // ErrNotBuilt is what [Start] returns in a program built without the tag.
-var ErrNotBuilt = errors.New("this program was built without MPI; install Open MPI (on Debian: libopenmpi-dev, openmpi-bin and pkg-config), and build it with 'go build -tags mpi'")
+var ErrNotBuilt = errors.New("this program was built without MPI; install Open MPI (on Debian: libopenmpi-dev, openmpi-bin and pkg-config), and build it with the tag mpi")

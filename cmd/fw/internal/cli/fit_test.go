@@ -67,6 +67,7 @@ func TestThreeLabels(t *testing.T) {
 	for _, loss := range []string{"squared", "logistic"} {
 		says(t, feed(t, "", "fit", table, "--loss", loss).stderr, "--loss multinomial")
 	}
+	says(t, feed(t, "x,y\n1,a\n2,a\n3,b\n4,b\n5,b.\n", "fit", "-", "--loss", "multinomial", "--radius", "1").stderr, `Only one row has the label "b."`)
 	c := fw(t, "fit", table, "--loss", "multinomial", "--drop", "visits", "--fold-by", "day", "--ordered-folds", "--test", table, "--model", model, "--plot", temp(t, "p.svg"))
 	says(t, c.stdout, "better", "log loss", "AUC", "in glmnet")
 	rows, right := fw(t, "predict", model, table, "--keep", "outcome").rows(), 0

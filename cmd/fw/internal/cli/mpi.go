@@ -58,7 +58,7 @@ func asksForMPI(args []string) (asks bool) {
 func (c *console) joinMPI() (leave func(), err error) {
 	group, finish, err := mpi.Start()
 	if err != nil {
-		return nil, usagef("--mpi: %w, as in: go build -tags mpi ./cmd/fw", err)
+		return nil, usagef("--mpi: %w, in a checkout as 'go build -tags mpi ./cmd/fw'", err)
 	}
 	c.group = &meteredGroup{Group: group}
 	if c.Ranks = ranks.Of(c.group); c.Rank() > 0 {
