@@ -136,9 +136,10 @@ func TestOneRankStopsThemAll(t *testing.T) {
 				}
 				return g.Rank() != 2 || r.T < 5 || cause != "hook"
 			}
-			if cause == "time" {
+			switch cause {
+			case "time":
 				o.Solver.TimeLimit = time.Duration(1+100*g.Rank()) * time.Millisecond
-			} else if cause == "validation" {
+			case "validation":
 				o.Radius, o.OnPath = 0, map[int]func(PathPoint){1: func(PathPoint) { cancel() }}[g.Rank()]
 			}
 			m := Must(Fit(ctx, dealt(train, g), o))

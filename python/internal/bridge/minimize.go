@@ -87,7 +87,7 @@ func (f function) allSettings() (frankwolfe.Settings, error) {
 	s.Start, s.Batch, s.Repair, s.NonConvex, s.Trace = slices.Clone(f.floats(f.Start)), f.Batch, f.Repair, f.NonConvex, f.Trace
 	if f.G != 0 {
 		s.Step = step.OpenLoop{G: func(t int) float64 { return f.scalar(f.G, nil, float64(t)) }, Unchecked: f.Unchecked}
-	} else if f.problem.Step == "short" {
+	} else if f.Step == "short" {
 		s.Step = step.Short(float64(f.Lipschitz))
 	}
 	if f.Hook != 0 {

@@ -63,7 +63,7 @@ func (o *offset) gather(b, z []float64) {
 
 // fit moves the free part of the scores to its best, and returns the loss there.
 func (o *offset) fit() float64 {
-	value := o.Loss.Eval(o.slope, o.scores)
+	value := o.Eval(o.slope, o.scores)
 	o.curved = o.curved && o.Squared()
 	o.settled = true
 	before := math.Inf(1)
@@ -109,7 +109,7 @@ func (o *offset) search(decrement float64) (value float64) {
 	at := 0.0
 	slope := func(length float64) float64 {
 		kernel.Axpby(o.trial, length, o.change, 1, o.scores)
-		at, value = length, o.Loss.Eval(o.trialSlope, o.trial)
+		at, value = length, o.Eval(o.trialSlope, o.trial)
 		return kernel.Dot(o.trialSlope, o.change)
 	}
 	// Where an exponential has no curvature left, a whole step would go off the scale.
