@@ -1,6 +1,8 @@
 package regression
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -142,4 +144,31 @@ func TestColumnsThatCount(t *testing.T) {
 
 func TestAreaCountsTiesHalf(t *testing.T) {
 	Near(t, "area", area([]float64{1, 2, 2, 3}, []float64{1, 1, 2, 1}, []int{0, 1, 0, 1}, 1), (1+1+3)/6.0, 1e-15)
+}
+
+// Few rows and huge radii drive the scores far out, where the loss has next to no curvature.
+func TestSmallAwkwardProblemsAllGetAnAnswer(t *testing.T) {
+	for seed := range uint64(200) {
+		rng := Seed(seed)
+		rows, cols, loss := 12+rng.IntN(20), 2+rng.IntN(5), losses[1+seed%4]
+		x, y := rng.Matrix(rows, cols), make([]float64, rows)
+		for i := range y {
+			if y[i] = float64(i % cmp.Or(map[Loss]int{Logistic: 2}[loss], 3)); seed%3 > 0 {
+				x.Set(i, 0, y[i]+rng.Float64()*float64(seed%3))
+			}
+		}
+		o := &Options{Loss: loss, Set: []string{"l1", "l2", "group-l1", "linf"}[rng.IntN(4)], Radius: []float64{0, 0, 0, 1e3}[rng.IntN(4)]}
+		if o.Solver = (&frankwolfe.Settings{Method: frankwolfe.Auto, Iterations: 3000}); rng.IntN(3) == 0 {
+			o.Free = []int{rng.IntN(2)}
+		}
+		m, err := Fit(t.Context(), Data{X: x, Y: y}, o)
+		if o.Free != nil && o.Free[0] == 0 && errors.Is(err, frankwolfe.ErrInvalid) && seed%3 > 0 {
+			continue // that column separates the labels
+		}
+		if err != nil {
+			t.Errorf("seed %d, %+v: %v", seed, o, err)
+		} else if m.Status != frankwolfe.Converged && o.Radius == 0 {
+			t.Errorf("seed %d, %s on %s of radius %v, free %v: %+v", seed, loss, o.Set, m.Radius, o.Free, m.Report)
+		}
+	}
 }

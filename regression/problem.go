@@ -52,8 +52,14 @@ func newProblem(pl *plan, s *sample) (*problem, error) {
 	if !kernel.Finite(p.empty + slices.Max(p.columns.unit) + p.target.unit[0]) {
 		return nil, fmt.Errorf("%w: the data are so large that their squares overflow; rescale them", frankwolfe.ErrNotFinite)
 	}
+	if len(p.Free) > 0 && p.classes != nil && p.empty < separated {
+		return nil, fitting.Invalid("the free columns alone tell the labels apart without fail, so their coefficients would grow for ever; put them under the constraint")
+	}
 	return p, nil
 }
+
+// separated is a log loss that only coefficients on their way to infinity reach.
+const separated = 1e-10
 
 // lossWithOnly returns the least loss of a model that has just the given free columns.
 func (p *problem) lossWithOnly(free kernel.Matrix) float64 {

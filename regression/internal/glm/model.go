@@ -9,10 +9,12 @@ import (
 // Model is f(x) = min over b of Loss((A − center)·x + freeᵀ·b). Its variables come one output after another.
 type Model struct {
 	Loss
-	a              linear.Design
-	center         []float64
-	cols           int
-	basis, recipe  kernel.Matrix
+	a             linear.Design
+	center        []float64
+	cols          int
+	basis, recipe kernel.Matrix
+	// mass is the scale of a loss that can be lowered for ever: the weight of the labels, or of the counts.
+	mass           float64
 	negatedInverse []float64 // of each weight that is not 0, under Multinomial
 }
 
@@ -21,6 +23,12 @@ func New(a linear.Design, center []float64, free kernel.Matrix, loss Loss) *Mode
 	m := &Model{Loss: loss, a: a, center: center}
 	_, m.cols = a.Dims()
 	m.basis, m.recipe = orthonormal(free, loss.W)
+	switch loss.Kind {
+	case Poisson:
+		m.mass = kernel.Dot(loss.W, loss.Y)
+	case Logistic, Multinomial:
+		m.mass = kernel.LpNorm(loss.W, 1)
+	}
 	if loss.Kind == Multinomial {
 		m.negatedInverse = kernel.Vector(len(loss.W))
 		for i, w := range loss.W {

@@ -28,12 +28,12 @@ type offset struct {
 }
 
 const (
-	// maxRounds is ample for a coefficient that goes off to infinity, which gains a factor e a round.
-	maxRounds = 300
+	// A search that takes slowRounds is following a coefficient off to infinity, and gains a factor e a round at best.
+	slowRounds, maxRounds = 40, 300
 	// damping, as a share of each diagonal entry, keeps the Hessian definite.
 	damping = 1e-13
-	// vanished is the share of the weight below which a loss, or its curvature, counts as none.
-	vanished = 1e-10
+	// A curvature below the share vanished of the mass counts as none, and so does a slow search's gain below the share negligible.
+	vanished, negligible = 1e-10, 1e-15
 )
 
 func newOffset(m *Model) offset {
@@ -67,7 +67,7 @@ func (o *offset) fit() float64 {
 	o.curved = o.curved && o.Squared()
 	o.settled = true
 	before := math.Inf(1)
-	for range maxRounds {
+	for round := range maxRounds {
 		if o.flat() || !kernel.Finite(value) {
 			return value
 		}
@@ -77,7 +77,7 @@ func (o *offset) fit() float64 {
 		// The decrement is about twice what is left to gain.
 		decrement := -kernel.Dot(o.step, o.pull)
 		noise := kernel.Epsilon * (value + kernel.AbsDot(o.slope, o.scores))
-		if !(decrement > kernel.Epsilon*noise) || decrement <= noise && decrement > before/4 || value < kernel.Epsilon*kernel.Epsilon && !o.numeric() {
+		if !(decrement > kernel.Epsilon*noise) || decrement <= noise && decrement > before/4 || round >= slowRounds && decrement < negligible*o.mass {
 			return value
 		}
 		before = decrement
@@ -203,10 +203,6 @@ func (o *offset) separating() bool {
 		return false
 	}
 	o.curve()
-	least := vanished
-	if o.Kind == Poisson {
-		least *= kernel.Dot(o.W, o.Y)
-	}
 	var f weights.Factor
-	return !f.Append(o.hessian(), least)
+	return !f.Append(o.hessian(), vanished*o.mass)
 }
