@@ -30,8 +30,9 @@ func (p *problem) penalty(x []float64, radius float64) *Penalty {
 	// At the optimum the gradient is minus the multiplier times a subgradient of the norm, whose product with x is the norm.
 	price := 0.0
 	if norm := p.norm(x); norm >= radius*(1-touching) {
-		grad := kernel.Vector(len(x))
-		p.whole.Grad(grad, x)
+		grad, pool := kernel.Vector(len(x)), kernel.NewPool(p.settings.Threads)
+		defer pool.Close()
+		p.whole.Track(x, pool).Eval(grad)
 		price = max(0, -kernel.Dot(grad, x)/norm)
 	}
 	out := &Penalty{L1: price, L2: p.Ridge}

@@ -156,9 +156,8 @@ func pickColumns(a linear.Design, columns []int) linear.Design {
 // solve minimizes f on the set of the given radius.
 func (p *problem) solve(ctx context.Context, f frankwolfe.Objective, radius float64, settings frankwolfe.Settings) (*frankwolfe.Result, error) {
 	constraint := p.set(radius)
-	// A vertex is a poor start where the loss grows exponentially, or has many outputs.
 	unstarted := settings.Method == frankwolfe.Auto && settings.Step == nil && settings.Start == nil && settings.Resume == nil
-	if unstarted && p.p > 0 && (p.Loss == Poisson || p.Loss == Multinomial || p.Set == groupL1) {
+	if unstarted && p.startsAtZero() {
 		settings.Start = make([]float64, constraint.Dim())
 	}
 	// Auto would search along each coordinate of a box, which costs too many exponentials.
@@ -179,6 +178,13 @@ func (p *problem) solve(ctx context.Context, f frankwolfe.Objective, radius floa
 		result.Status = frankwolfe.Converged
 	}
 	return result, nil
+}
+
+// startsAtZero reports whether Auto does better from there than from a vertex with the plain method's first steps:
+// where the loss grows exponentially or has many outputs, and where those steps would only cost passes over a large table.
+func (p *problem) startsAtZero() bool {
+	const large = 1 << 20
+	return p.p > 0 && (p.loss.Kind >= glm.Poisson || p.Set == groupL1 || p.p == 1 && p.scaled.Entries() >= large)
 }
 
 // relativeRadius returns RadiusFactor times the norm of the least-squares solution.
