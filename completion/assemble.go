@@ -25,9 +25,10 @@ const (
 	// A fit is exact if its loss is below exactLoss of the empty model's, on at
 	// least exactCells for each number that a matrix of its rank is free to choose.
 	exactLoss, exactCells = 1e-4, 2
-	// checkpointShare keeps the time spent on checkpoints below a tenth.
-	checkpointShare = 10
 )
+
+// checkpointShare keeps the time spent on checkpoints below a tenth.
+var checkpointShare time.Duration = 10
 
 func (s *stage) exact() bool {
 	p := s.problem

@@ -191,7 +191,15 @@ func TestValidationBeatsTheBiases(t *testing.T) {
 	}
 }
 
+// atEveryChance makes the number of checkpoints independent of the clock.
+func atEveryChance(t *testing.T) {
+	share := checkpointShare
+	checkpointShare = 0
+	t.Cleanup(func() { checkpointShare = share })
+}
+
 func TestEveryCheckpointResumesToTheSameOptimum(t *testing.T) {
+	atEveryChance(t)
 	ratings := Collect(noisy(2, 60, 40, 0).cells)
 	var points []*Model
 	whole := Must(Fit(t.Context(), ratings, &Options{CheckpointEvery: time.Nanosecond, Checkpoint: func(m *Model) { points = append(points, m) }}))

@@ -99,6 +99,7 @@ func TestMoreRanksThanRows(t *testing.T) {
 }
 
 func TestCheckpointsOfRanksResumeAnywhere(t *testing.T) {
+	atEveryChance(t)
 	for _, shape := range [][2]int{{200, 90}, {90, 200}} {
 		train, test := tastes(2, shape[0], shape[1], 0.2)
 		folder := t.TempDir()
