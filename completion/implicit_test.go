@@ -187,6 +187,7 @@ func TestMinRatingZerosAndFilters(t *testing.T) {
 }
 
 func TestImplicitCheckpointsResume(t *testing.T) {
+	atEveryChance(t)
 	ratings := Collect(picks(4, 120, 80, 12))
 	var points []*Model
 	whole := Must(Fit(t.Context(), ratings, &Options{
