@@ -124,10 +124,10 @@ func deal(r ranks.Ranks, l *lowrank.Listing, rows, cols int) {
 			own++
 		}
 	}
-	to := placed(placed(l.Row, l.RowPlace), holders)
-	route := r.NewRoute(to)
+	places := placed(l.Row, l.RowPlace)
+	route := r.NewRoute(placed(places, holders))
 	l.Y = ranks.Send(route, l.Y)
-	l.Row = ranks.Send(route, placed(l.Row, l.RowPlace))
+	l.Row = ranks.Send(route, places)
 	l.Col = ranks.Send(route, placed(l.Col, l.ColPlace))
 	for k := range l.Row {
 		l.Row[k] -= int32(first)

@@ -94,9 +94,17 @@ func (s *sample) lacking(weights []float64) int {
 	return slices.Index(seen, false)
 }
 
+// checkNoneNegative reports a target that the poisson loss cannot take.
+func checkNoneNegative(y []float64) error {
+	if i := slices.IndexFunc(y, func(y float64) bool { return y < 0 }); i >= 0 {
+		return fitting.Invalid("the poisson loss needs counts, and target %d is %v", i, y[i])
+	}
+	return nil
+}
+
 func (s *sample) checkCounts() error {
-	if i := slices.IndexFunc(s.y, func(y float64) bool { return y < 0 }); i >= 0 {
-		return fitting.Invalid("the poisson loss needs counts, and target %d is %v", i, s.y[i])
+	if err := checkNoneNegative(s.y); err != nil {
+		return err
 	}
 	if !s.anyCount(s.weights) {
 		return fitting.Invalid("the poisson loss needs a count above 0, and the target has none")

@@ -48,8 +48,8 @@ func (m *Model) Score(data Data) (Quality, error) {
 
 func (m *Model) scoreNumbers(q *Quality, z, y, shares []float64) error {
 	if m.Loss == Poisson {
-		if i := slices.IndexFunc(y, func(y float64) bool { return y < 0 }); i >= 0 {
-			return fitting.Invalid("the poisson loss needs counts, and target %d is %v", i, y[i])
+		if err := checkNoneNegative(y); err != nil {
+			return err
 		}
 		loss := glm.Loss{Kind: glm.Poisson, Y: y, W: shares, Outputs: 1}
 		q.Deviance = 2 * loss.Eval(make([]float64, len(z)), z)

@@ -49,7 +49,7 @@ func (p *image) Eval(grad []float64) float64 {
 		p.sweep.run(nil, nil, false, p.slope, grad)
 	}
 	if p.Center != nil {
-		kernel.Axpy(grad, -sum(p.slope), p.Center)
+		kernel.Axpy(grad, -Sum(p.slope), p.Center)
 	}
 	return value
 }
@@ -91,7 +91,7 @@ func (p *image) EvalPart(grad []float64, lo, hi int) float64 {
 		grad[j] = p.A.DotColumn(p.slope, j)
 	}
 	if p.Center != nil {
-		kernel.Axpy(grad[lo:hi], -sum(p.slope), p.Center[lo:])
+		kernel.Axpy(grad[lo:hi], -Sum(p.slope), p.Center[lo:])
 	}
 	return value
 }
@@ -126,7 +126,7 @@ func (p *image) project() {
 		p.sweep.run(d.Expand(p.sweep.parts.Row(0), p.x), p.dz, false, nil, nil)
 	}
 	if p.shifted() {
-		p.dzMean = kernel.Dot(p.W, p.dz) / sum(p.W)
+		p.dzMean = kernel.Dot(p.W, p.dz) / Sum(p.W)
 	}
 }
 
@@ -146,7 +146,7 @@ func (p *image) Slope(eta float64) float64 {
 	p.Value(eta) // sets trialSlope
 	slope := kernel.Dot(p.trialSlope, p.dz)
 	if p.shifted() {
-		slope -= p.dzMean * sum(p.trialSlope)
+		slope -= p.dzMean * Sum(p.trialSlope)
 	}
 	return slope
 }
@@ -177,7 +177,8 @@ func (p *image) Move(eta float64) {
 	p.offset -= eta * p.dzMean
 }
 
-func sum(x []float64) float64 {
+// Sum adds the entries of x in their order.
+func Sum(x []float64) float64 {
 	total := 0.0
 	for _, v := range x {
 		total += v

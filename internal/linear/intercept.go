@@ -25,7 +25,7 @@ func (p *image) fitOffset() float64 {
 		return total
 	}
 	if p.offsetCurvature == 0 {
-		p.offsetCurvature = sum(p.W)
+		p.offsetCurvature = Sum(p.W)
 	}
 	b := p.offset
 	at := derivative(b)

@@ -78,16 +78,6 @@ func (m *Model) Func(x []float64) float64 { return newImage(m, x, nil).evalLoss(
 // Grad stores the gradient at x in grad.
 func (m *Model) Grad(grad, x []float64) { newImage(m, x, nil).Eval(grad) }
 
-// Offset returns the best intercept for x.
-func (m *Model) Offset(x []float64) float64 {
-	p := newImage(m, x, nil)
-	p.evalLoss(nil)
-	if m.Center != nil {
-		return p.offset + kernel.Dot(m.Center, x)
-	}
-	return p.offset
-}
-
 // maxGram is the most columns for which the n×n matrix repays its m·n² set-up.
 const maxGram = 2048
 

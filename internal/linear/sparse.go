@@ -178,7 +178,7 @@ func (a *Sparse) Spread(mean, weights []float64) []float64 {
 		covered[j] += weights[i]
 	})
 	// Summed in the same order, so that a full column leaves exactly nothing.
-	total := sum(weights)
+	total := Sum(weights)
 	for j, m := range mean {
 		sums[j] += max(0, total-covered[j]) * m * m
 	}

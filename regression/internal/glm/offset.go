@@ -30,7 +30,7 @@ type offset struct {
 const (
 	// A search that takes slowRounds is following a coefficient off to infinity, and gains a factor e a round at best.
 	slowRounds, maxRounds = 40, 300
-	// damping, as a share of each diagonal entry, keeps the Hessian definite.
+	// damping, as a share of the largest entry, keeps the Hessian definite.
 	damping = 1e-13
 	// A curvature below the share vanished of the mass counts as none, and so does a slow search's gain below the share negligible.
 	vanished, negligible = 1e-10, 1e-15

@@ -3,6 +3,8 @@ package glm
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/space"
@@ -65,14 +67,8 @@ func (p *point) multiply(z, x []float64) {
 	p.sweep(func(_, k, lo, hi int) { p.a.MulRows(p.Output(z, k)[lo:], x[k*p.cols:][:p.cols], lo, hi) })
 	if p.center != nil {
 		for k := range p.Outputs {
-			addConstant(p.Output(z, k), -kernel.Dot(p.center, x[k*p.cols:]))
+			floats.AddConst(-kernel.Dot(p.center, x[k*p.cols:]), p.Output(z, k))
 		}
-	}
-}
-
-func addConstant(z []float64, c float64) {
-	for i := range z {
-		z[i] += c
 	}
 }
 
@@ -114,10 +110,7 @@ func (p *point) EvalPart(grad []float64, lo, hi int) float64 {
 // finish takes the center into grad[lo:hi]. It returns the value, unless no certificate can rest on that.
 func (p *point) finish(grad []float64, lo, hi int, value float64) float64 {
 	for k := lo / p.cols; p.center != nil && k*p.cols < hi; k++ {
-		total, first := 0.0, max(lo, k*p.cols)
-		for _, s := range p.Output(p.slope, k) {
-			total += s
-		}
+		total, first := linear.Sum(p.Output(p.slope, k)), max(lo, k*p.cols)
 		kernel.Axpy(grad[first:min(hi, (k+1)*p.cols)], -total, p.center[first%p.cols:])
 	}
 	if !p.settled {
@@ -150,7 +143,7 @@ func (p *point) project() {
 		for at, i := range d.Index {
 			part, j := p.Output(p.dz, i/p.cols), i%p.cols
 			if p.a.AddColumn(part, d.Value[at], j); p.center != nil {
-				addConstant(part, -d.Value[at]*p.center[j])
+				floats.AddConst(-d.Value[at]*p.center[j], part)
 			}
 		}
 	} else {

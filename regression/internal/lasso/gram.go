@@ -1,6 +1,9 @@
 package lasso
 
-import "github.com/frankwolfe/frankwolfe/internal/kernel"
+import (
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/linear"
+)
 
 // gram holds the products of the columns met so far, by the curvatures that the rows had at some point.
 // Those stay frozen, so that the products, and the factors made of them, can be kept.
@@ -23,7 +26,7 @@ const band, depth = 96, 256
 // freeze starts afresh, from the curvatures where w stands.
 func (g *gram) freeze(w *walker) {
 	w.Loss.Curvature(g.curvature, w.slope, w.scores)
-	g.total, g.slots, g.columns, g.lower, g.means = sum(g.curvature), map[int]int{}, nil, nil, nil
+	g.total, g.slots, g.columns, g.lower, g.means = linear.Sum(g.curvature), map[int]int{}, nil, nil, nil
 }
 
 // at returns the product of the columns in two slots.

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/weights"
 )
 
@@ -75,7 +76,7 @@ func (w *walker) plan() {
 	}
 	drift := 0.0 // the derivative by the intercept
 	if w.Intercept {
-		drift = sum(w.slope)
+		drift = linear.Sum(w.slope)
 	}
 	w.pull, w.step = w.pull[:0], append(w.step[:0], w.weights...)
 	for k, m := range w.members {
@@ -85,7 +86,7 @@ func (w *walker) plan() {
 		pull := m.sign*w.grad[m.column] - w.means[k]*drift + w.Ridge*w.weights[k]
 		w.pull = append(w.pull, pull/w.stiffness)
 	}
-	w.price, w.alive = w.factor.DescendWithin(w.step, w.weights, w.pull, max(0, w.radius-sum(w.weights)))
+	w.price, w.alive = w.factor.DescendWithin(w.step, w.weights, w.pull, max(0, w.radius-linear.Sum(w.weights)))
 	w.price *= w.stiffness
 	w.lift = -drift/(w.share*w.gram.total*w.stiffness) - kernel.Dot(w.means, w.step)
 }

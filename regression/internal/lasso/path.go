@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/regression/internal/glm"
 )
 
@@ -50,7 +51,7 @@ func New(pool *kernel.Pool, problem Problem, fits []Fit) *Path {
 	pool.Run(len(fits), func(k int) { p.walkers[k] = newWalker(problem, fits[k], p.matrix) })
 	p.matrix.gradients(p.walkers)
 	whole := p.walkers[len(fits)-1]
-	share := func(w *walker) float64 { return sum(w.Loss.W) / sum(whole.Loss.W) }
+	share := func(w *walker) float64 { return linear.Sum(w.Loss.W) / linear.Sum(whole.Loss.W) }
 	if problem.A.Rows < manyRows*problem.A.Cols || whole.Loss.Kind != glm.Logistic || slices.ContainsFunc(p.walkers, func(w *walker) bool { return share(w) < mostRows }) {
 		return p
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/linear"
 )
 
 // member is a column in use, with the sign of its coefficient.
@@ -71,7 +72,7 @@ func (w *walker) resize(radius float64) {
 		w.fall = max(steepestFall, w.price/w.before)
 	}
 	w.before = 0
-	if used := sum(w.weights); used > radius {
+	if used := linear.Sum(w.weights); used > radius {
 		w.step = append(w.step[:0], w.weights...)
 		kernel.Scale(w.step, radius/used-1, w.step)
 		w.lift = 0
@@ -121,11 +122,4 @@ func (w *walker) admit(bar float64) bool {
 		w.members, w.weights = append(w.members, c.member), append(w.weights, 0)
 	}
 	return len(list) > 0
-}
-
-func sum(x []float64) (total float64) {
-	for _, v := range x {
-		total += v
-	}
-	return total
 }
