@@ -3,6 +3,7 @@ package dataset
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -14,32 +15,51 @@ import (
 // name in any order. The target is needed only if withTarget is set. Unless the
 // table's options say otherwise, missing cells are treated as they were before.
 func (t *Table) Apply(schema *Schema, withTarget bool) (*Design, error) {
-	p := &plan{Table: t, schema: schema, target: -1, weights: -1, foldBy: -1}
-	err := p.match(withTarget)
-	if err != nil {
-		return nil, t.reader.about(err)
-	}
-	d, err := p.build(false)
+	d, err := t.planFor(schema).apply(withTarget)
 	return d, t.reader.about(err)
 }
 
-func (p *plan) match(withTarget bool) error {
-	s, names := p.schema, p.Names
-	if s == nil || len(s.Features) == 0 || slices.ContainsFunc(s.Features, func(f Feature) bool { return len(f.Means) != max(1, len(f.Levels)) }) {
-		return fault.New(ErrMalformed, "the schema is incomplete")
+func (t *Table) planFor(schema *Schema) *plan {
+	return &plan{Table: t, schema: schema, target: -1, weights: -1, foldBy: -1}
+}
+
+func (p *plan) apply(withTarget bool) (*Design, error) {
+	known, err := p.match(withTarget)
+	if err != nil {
+		return nil, err
 	}
+	defer p.respell(known)()
+	if err := p.data.Load(p.used()); err != nil {
+		return nil, err
+	}
+	if p.levels, err = p.categorize(slices.Sorted(maps.Keys(known)), known); err != nil {
+		return nil, err
+	}
+	p.doubtCounting()
+	if err := p.recode(withTarget); err != nil {
+		return nil, err
+	}
+	return p.build(false)
+}
+
+// match finds the schema's columns, and returns the levels of those that have any.
+func (p *plan) match(withTarget bool) (map[int][]string, error) {
+	s := p.schema
+	if s == nil || len(s.Features) == 0 || slices.ContainsFunc(s.Features, func(f Feature) bool { return len(f.Means) != max(1, len(f.Levels)) }) {
+		return nil, fault.New(ErrMalformed, "the schema is incomplete")
+	}
+	names := p.namesFor(s)
 	if !p.head.Named {
 		// With no names of its own, a table must have the same columns in the same order.
 		if names = s.Columns; len(p.Names) == len(names)-1 {
 			names = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == s.Target })
 		}
 		if len(names) != len(p.Names) {
-			return fault.New(ErrColumn, "it has no header and %d columns, where the model's data had %d; add the names", len(p.Names), len(s.Columns))
+			return nil, fault.New(ErrColumn, "it has no header and %d columns, where the model's data had %d; add the names", len(p.Names), len(s.Columns))
 		}
 	}
 	d := newDirectory(names)
 	var absent []string
-	var worded []int
 	known := map[int][]string{}
 	for _, f := range s.Features {
 		j, err := d.find(f.Name)
@@ -48,31 +68,24 @@ func (p *plan) match(withTarget bool) error {
 				absent = append(absent, f.Name)
 			}
 		} else if err != nil {
-			return err
+			return nil, err
 		}
 		if p.features = append(p.features, j); f.Levels != nil {
-			worded, known[j] = append(worded, j), f.Levels
+			known[j] = f.Levels
 		}
 	}
 	if len(absent) > 0 {
-		return fault.New(ErrColumn, "the model needs the missing %s; the file has %s", counted("column", absent), fault.Some(names))
+		return nil, fault.New(ErrColumn, "the model needs the missing %s; the file has %s", counted("column", absent), fault.Some(names))
 	}
 	var err error
 	if withTarget {
 		if p.target, err = d.find(s.Target); err != nil {
-			return err
+			return nil, err
 		} else if s.Labels != nil {
-			worded, known[p.target] = append(worded, p.target), s.Labels
+			known[p.target] = s.Labels
 		}
 	}
-	if err := p.data.Load(p.used()); err != nil {
-		return err
-	}
-	if p.levels, err = p.categorize(worded, known); err != nil {
-		return err
-	}
-	p.doubtCounting()
-	return p.recode(withTarget)
+	return known, nil
 }
 
 // doubtCounting warns if LIBSVM's indices seem to start at 0 in one file and at 1 in the other.
@@ -94,7 +107,12 @@ func (p *plan) recode(withTarget bool) error {
 		if f.Levels == nil {
 			continue
 		}
-		if others := p.levels[p.features[k]].recode(f.Levels); others != nil {
+		l := p.levels[p.features[k]]
+		found := len(l.names)
+		switch others := l.recode(f.Levels); {
+		case others != nil && len(others) == found:
+			p.Warn("Column %s has none of the model's values, such as %s, but the %s; spell them as the model does.", fault.Quote(f.Name), fault.Quote(f.Levels[0]), counted("value", others))
+		case others != nil:
 			p.Note("Column %s has the new %s, treated as none of the known ones.", fault.Quote(f.Name), counted("value", others))
 		}
 	}

@@ -18,6 +18,7 @@ import (
 	"strings"
 
 	"github.com/frankwolfe/frankwolfe/cluster"
+	"github.com/frankwolfe/frankwolfe/completion"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/text"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
@@ -74,6 +75,8 @@ type Options struct {
 	// Group, if not nil, is processes that call [ReadRatings] together, on the same file. Each gets
 	// a share of the ratings, which may be empty, and all get the same notes, or an error with the same text.
 	Group cluster.Group
+	// Model, if not nil, is the one that ratings or ids are read for. A date in a workbook is then spelled as it is in the model's ids.
+	Model *completion.Model
 }
 
 // Validate reports options that cannot be right for any file, as a frankwolfe.ErrInvalid.

@@ -93,7 +93,11 @@ func (r *reader) source() (frame.Source, error) {
 	case unpack.Parquet:
 		return parquet.Open(f.Parts, &r.settings)
 	case unpack.Workbook:
-		return workbook.Open(f.Archive, &r.settings)
+		sheet, err := workbook.Open(f.Archive, &r.settings)
+		if err == nil {
+			r.respellIDs(sheet)
+		}
+		return sheet, err
 	case unpack.NumPy:
 		return r.numeric(matrix.ReadNumPy(f.Stream))
 	case unpack.SparseNumPy:

@@ -27,13 +27,17 @@ func ReadTable(path string, options *Options) (*Table, error) {
 	return ReadTableFor(path, options, nil)
 }
 
-// ReadTableFor is [ReadTable] for a table that the schema will be applied to. The names of its features then settle the delimiter and the header.
+// ReadTableFor is [ReadTable] for a table that the schema will be applied to. The names of its features then settle the delimiter and the header,
+// and a date in a workbook is spelled as it is in the schema.
 func ReadTableFor(path string, options *Options, schema *Schema) (t *Table, err error) {
 	r := newReader(path, options, schema.expect())
 	err = r.decode(func(source frame.Source) (err error) {
 		t, err = r.table(source)
 		return err
 	})
+	if err == nil && schema != nil {
+		t.adopt(schema)
+	}
 	return t, err
 }
 

@@ -82,19 +82,28 @@ func inputs(t *testing.T) string {
 
 func TestReleasesKeepWorking(t *testing.T) {
 	now := build(t, Root(), inputs(t))
-	for commit := range strings.FieldsSeq(string(Must(os.ReadFile(filepath.Join(Root(), ".ci", "releases"))))) {
+	for age, commit := range strings.Fields(string(Must(os.ReadFile(filepath.Join(Root(), ".ci", "releases"))))) {
 		t.Run(commit, func(t *testing.T) {
-			r := release{build(t, checkOut(t, commit), now.dir), now}
+			r := release{build(t, checkOut(t, commit), now.dir), now, age}
 			t.Run("flags", func(t *testing.T) { r.flags(t, "") })
 			t.Run("fields", r.fields)
 			t.Run("optima", r.optima)
 			t.Run("models", r.models)
 			t.Run("files", r.files)
+			t.Run("dates", r.dates)
 		})
 	}
 }
 
-type release struct{ old, now program }
+type release struct {
+	old, now program
+	place    int // in .ci/releases
+}
+
+// lines returns the command lines that the release takes, given those that came with each release.
+func (r release) lines(since [][]string) []string {
+	return slices.Concat(since[:min(r.place+1, len(since))]...)
+}
 
 var (
 	flagLine    = regexp.MustCompile(`(?m)^ +(-\w, )?(--[\w-]+)`)
@@ -148,13 +157,17 @@ func holds(t *testing.T, path string, old, now any) {
 }
 
 func (r release) fields(t *testing.T) {
-	for _, line := range []string{
+	for _, line := range r.lines([][]string{{
 		"fit houses.csv --test houses.csv",
 		"fit cured.csv --loss logistic --radius 2 --test cured.csv",
 		"complete ratings.csv --test ratings.csv",
 		"compare fit houses.csv --set l2 --radius 0.3 --steps log --iterations 300",
 		"compare complete ratings.csv --radius 20 --steps log --iterations 100",
-	} {
+	}, {
+		"fit houses.csv --target district --loss multinomial --radius 2 --test houses.csv",
+		"fit houses.csv --target rooms --loss poisson --set box --lower=-inf --upper inf --features age,floor --test houses.csv",
+		"complete ratings.csv --implicit --test ratings.csv",
+	}}) {
 		holds(t, line, r.old.json(t, line), r.now.json(t, line))
 	}
 }
@@ -171,7 +184,7 @@ func sameOptimum(t *testing.T, line string, old, now map[string]any) {
 	Near(t, line+": radius", now["radius"].(float64), old["radius"].(float64), 0)
 }
 
-var problems = []string{
+var problems = [][]string{{
 	"fit houses.csv --radius 0.8",
 	"fit houses.csv --set l2 --radius 0.3 --step log",
 	"fit houses.csv --set l1.5 --radius 0.5 --loss huber --rho 0.5",
@@ -183,10 +196,15 @@ var problems = []string{
 	"complete ratings.csv --radius 60 --center mean --rtol 1e-6",
 	"complete ratings.csv --radius 100 --center none --loss huber --step log",
 	"complete wide.csv --radius 1 --rtol 1e-6",
-}
+}, {
+	"fit houses.csv --target district --loss multinomial --set group-l1 --radius 2",
+	"fit houses.csv --target rooms --loss poisson --radius 0.3 --ridge 0.1 --nonnegative --free age",
+	"complete ratings.csv --radius 60 --weighting 0.5 --refit 2 --rtol 1e-6",
+	"complete ratings.csv --implicit --radius 3 --rtol 1e-6",
+}}
 
 func (r release) optima(t *testing.T) {
-	for _, line := range problems {
+	for _, line := range r.lines(problems) {
 		sameOptimum(t, line, r.old.json(t, line), r.now.json(t, line))
 	}
 }
@@ -210,7 +228,7 @@ func sameTable(t *testing.T, what string, oldText, nowText []byte, tol float64) 
 }
 
 func (r release) models(t *testing.T) {
-	for _, line := range append([]string{"fit houses.csv", "complete ratings.csv"}, problems...) {
+	for _, line := range append([]string{"fit houses.csv", "complete ratings.csv"}, r.lines(problems)...) {
 		saved, words := r.old.json(t, line+" --model saved"), strings.Fields(line)
 		uses := []string{"predict saved " + words[1]}
 		if words[0] == "complete" {

@@ -59,6 +59,8 @@ type Typed struct {
 	Loose bool
 	// Where describes row i. Nil means by its number.
 	Where func(i int) string
+	// Former, if not nil, returns what an earlier release read for a text of column j, or for its name.
+	Former func(j int, text string) (string, bool)
 
 	columns []*column
 	loaded  int

@@ -33,13 +33,16 @@ func styleOf(id int, code string) style {
 	return plain
 }
 
+// format says how a number is shown.
+type format struct {
+	ID    int    `xml:"numFmtId,attr"`
+	Code  string `xml:"formatCode,attr"`
+	style style
+}
+
 func (b *book) readStyles(names []string) error {
 	if names == nil {
 		return nil
-	}
-	type format struct {
-		ID   int    `xml:"numFmtId,attr"`
-		Code string `xml:"formatCode,attr"`
 	}
 	var sheet struct {
 		Formats []format `xml:"numFmts>numFmt"`
@@ -51,24 +54,30 @@ func (b *book) readStyles(names []string) error {
 		codes[f.ID] = f.Code
 	}
 	for _, f := range sheet.Cells {
-		b.styles = append(b.styles, styleOf(f.ID, codes[f.ID]))
+		b.formats = append(b.formats, format{f.ID, codes[f.ID], styleOf(f.ID, codes[f.ID])})
 	}
 	return err
 }
 
-// moment writes a count of days in full, whatever the sheet shows of it. It returns "" for one that is no date.
-func (b *book) moment(days float64, s style) string {
-	const day, lastDay = 86400e3, 2958466 // in milliseconds; the end of 9999
-	if !(days >= 0 && days < lastDay) {
-		return ""
-	}
-	millis, epoch := int64(math.Round(days*day)), time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
+const day, lastDay = 86400e3, 2958466 // in milliseconds; the end of 9999
+
+// instant returns the time that a count of days stands for.
+func (b *book) instant(days float64) time.Time {
+	epoch := time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
 	if b.Properties.From1904 {
 		epoch = time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
 	} else if days < 60 {
 		epoch = epoch.AddDate(0, 0, 1) // the count takes 1900 for a leap year
 	}
-	t := time.UnixMilli(epoch.UnixMilli() + millis).UTC()
+	return time.UnixMilli(epoch.UnixMilli() + int64(math.Round(days*day))).UTC()
+}
+
+// moment writes a count of days in full, whatever the sheet shows of it. It returns "" for one that is no date.
+func (b *book) moment(days float64, s style) string {
+	if !(days >= 0 && days < lastDay) {
+		return ""
+	}
+	millis, t := int64(math.Round(days*day)), b.instant(days)
 	switch {
 	case s == elapsed || millis < day:
 		return fmt.Sprintf("%02d:%s", millis/(day/24), t.Format("04:05.999"))

@@ -33,6 +33,13 @@ type sheet struct {
 	filled   int
 	hasTable bool // some row has two cells
 	totals   int  // rows that were left out
+	dates    map[dateCell]storedDate
+}
+
+// dateCell is the cells of a column that have one date.
+type dateCell struct {
+	column int
+	text   string
 }
 
 // reference reads the name of a cell, such as AB12, as its column from 0 and its row from 1.
@@ -68,7 +75,7 @@ func (b *book) readSheet(name string, skip int) (*sheet, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, row, column := &sheet{book: b, totals: len(totals)}, 0, -1
+	s, row, column := &sheet{book: b, totals: len(totals), dates: map[dateCell]storedDate{}}, 0, -1
 	var c content
 	return s, b.elements(name, func(d *xml.Decoder, e *xml.StartElement) error {
 		if e.Name.Local != "row" && e.Name.Local != "c" {
@@ -95,7 +102,7 @@ func (b *book) readSheet(name string, skip int) (*sheet, error) {
 }
 
 // decode returns what a cell holds. An empty one is a number that is NaN.
-func (s *sheet) decode(e *xml.StartElement, c *content) (entry, error) {
+func (s *sheet) decode(column int, e *xml.StartElement, c *content) (entry, error) {
 	text, kind := c.string(), attribute(e, "t")
 	if c.formula && (text == "" && (kind != "str" || !c.valued) || s.Calculation.Pending && (text == "0" || text == "")) {
 		return entry{code: uncalculated}, nil
@@ -111,16 +118,17 @@ func (s *sheet) decode(e *xml.StartElement, c *content) (entry, error) {
 	case kind == "b":
 		text = strings.ToUpper(strconv.FormatBool(text == "1" || text == "true"))
 	case kind == "" || kind == "n":
-		return s.decodeNumber(text, attribute(e, "s"))
+		return s.decodeNumber(column, text, attribute(e, "s"))
 	}
 	return entry{code: s.coder.Code([]byte(text)), value: math.NaN()}, nil
 }
 
-func (s *sheet) decodeNumber(stored, format string) (entry, error) {
+func (s *sheet) decodeNumber(column int, stored, format string) (entry, error) {
 	x, _, ok := cell.Plain([]byte(stored))
 	text := ""
-	if k, _ := strconv.Atoi(format); k >= 0 && k < len(s.styles) && s.styles[k] != plain {
-		text = s.moment(x, s.styles[k])
+	if k, _ := strconv.Atoi(format); k >= 0 && k < len(s.formats) && s.formats[k].style != plain {
+		text = s.moment(x, s.formats[k].style)
+		s.dates[dateCell{column, text}] = storedDate{stored, s.formats[k]}
 	}
 	// What is no number stays text, and so does a whole one with more digits than a float64 has.
 	if !ok || text == "" && math.Abs(x) >= 1<<53 && !strings.ContainsAny(stored, ".eE") {
@@ -133,7 +141,7 @@ func (s *sheet) decodeNumber(stored, format string) (entry, error) {
 }
 
 func (s *sheet) add(row, column int, e *xml.StartElement, c *content) error {
-	held, err := s.decode(e, c)
+	held, err := s.decode(column, e, c)
 	if err != nil || held.code == number && math.IsNaN(held.value) {
 		return err
 	}

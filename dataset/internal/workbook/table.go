@@ -29,11 +29,23 @@ func (s *sheet) table(settings *frame.Settings) (*frame.Typed, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &frame.Typed{
+	t := &frame.Typed{
 		Settings: settings, Top: head, Count: len(s.rows) - first, Loose: true,
 		Where:  func(i int) string { return fmt.Sprint("row ", s.rows[first+i]) },
 		Decode: func(j int, visit func(*frame.Chunk) bool) error { return s.column(j, first, &head, visit) },
-	}, nil
+	}
+	if len(s.dates) > 0 {
+		t.Former = s.formerText
+	}
+	return t, nil
+}
+
+func (s *sheet) formerText(j int, text string) (string, bool) {
+	date, ok := s.dates[dateCell{j, text}]
+	if !ok || text == "" {
+		return "", false
+	}
+	return s.former(date), true
 }
 
 // dropMargin drops the last columns if they are nearly empty, and an empty one parts them from the table.

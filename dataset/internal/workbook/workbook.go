@@ -39,7 +39,7 @@ type book struct {
 	} `xml:"calcPr"`
 
 	strings []string
-	styles  []style
+	formats []format
 }
 
 const bookPath = "xl/workbook.xml"

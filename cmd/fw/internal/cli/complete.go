@@ -106,7 +106,7 @@ func (j *completeJob) check(cmd *cobra.Command, settings frankwolfe.Settings) er
 		if !given("loss") {
 			o.Loss = o.Resume.Loss
 		}
-		o.Implicit = o.Implicit || o.Resume.Implicit
+		o.Implicit, j.input.options.Model = o.Implicit || o.Resume.Implicit, o.Resume
 	}
 	// The library's defaults for these depend on the radius, the data and the model to resume.
 	if !given("center") {

@@ -116,7 +116,7 @@ func (j *fitJob) check(cmd *cobra.Command, settings frankwolfe.Settings) error {
 }
 
 func (j *fitJob) load(ctx context.Context, c *console, path string) (title string, err error) {
-	j.data, err = j.input.design(ctx, c, path, nil, func(t *dataset.Table) (*dataset.Design, error) { return t.Design(j.selection) })
+	j.data, err = j.input.design(ctx, c, path, j.schema, func(t *dataset.Table) (*dataset.Design, error) { return t.Design(j.selection) })
 	if err != nil {
 		return "", err
 	}

@@ -43,7 +43,7 @@ func (a *audience) listed(given []string, all bool) []string {
 // loadAudience reads a model, and the history if there is one.
 func loadAudience(ctx context.Context, c *console, in *inputFlags, modelPath, historyPath string) (*audience, error) {
 	m, err := loadCompletion(modelPath)
-	if err != nil || historyPath == "" {
+	if in.options.Model = m; err != nil || historyPath == "" {
 		return &audience{Model: m}, err
 	}
 	r, err := in.ratingsFor(ctx, c, historyPath, m.Implicit)

@@ -104,7 +104,7 @@ func (f *recommendFlags) readItems(ctx context.Context, c *console, m *completio
 	if f.items == "" {
 		return nil
 	}
-	options := &dataset.Options{Encoding: f.in.options.Encoding, Stdin: f.in.options.Stdin}
+	options := &dataset.Options{Encoding: f.in.options.Encoding, Stdin: f.in.options.Stdin, Model: m}
 	f.filter.Items, err = interruptible(ctx, func() ([]string, error) { return dataset.ReadItems(f.items, options) })
 	if err == nil && warnOfUnknownItems(c, m, f.items, f.filter.Items) == 0 {
 		err = fmt.Errorf("%s has none of the model's items; put one id on each line, or name their column \"item\"", f.items)
