@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -167,6 +168,45 @@ func TestVersion1OfTheRegressionModel(t *testing.T) {
 	if !bytes.Equal(Must(os.ReadFile(fresh)), Must(os.ReadFile("testdata/version1.json"))) {
 		t.Error("saving it again loses something")
 	}
+}
+
+func TestAModelThatLacksAFieldIsRefused(t *testing.T) {
+	c := feed(t, "", "predict", Shared(t, "cases/01016fa/models/nointercept.json"), houses)
+	says(t, fmt.Sprint(c), "{1  ", `lacks the field "intercept"`)
+	optional := []string{"ridge", "nonnegative", "free", "groups", "missing"}
+	for _, name := range []string{"version1.json", "version2.json", "version2-box.json"} {
+		var model map[string]any
+		Check(t, json.Unmarshal(Must(os.ReadFile("testdata/"+name)), &model))
+		refused := func(what string) {
+			if _, err := parseLinear(Must(json.Marshal(model))); err == nil {
+				t.Errorf("%s opens with %s", name, what)
+			}
+		}
+		schema := model["schema"].(map[string]any)
+		for _, fields := range []map[string]any{model, schema, schema["features"].([]any)[0].(map[string]any)} {
+			for field, value := range maps.Clone(fields) {
+				if delete(fields, field); !slices.Contains(optional, field) {
+					refused("no " + field)
+				}
+				fields[field] = nil
+				refused("a null " + field)
+				if list, ok := value.([]any); ok && field != "lower" && field != "upper" {
+					fields[field] = append([]any{nil}, list[1:]...)
+					refused("a null in " + field)
+				}
+				fields[field] = value
+			}
+		}
+	}
+}
+
+func TestAModelKeepsItsSpellingOfDates(t *testing.T) {
+	model, table := Shared(t, "cases/01016fa/models/month-old.json"), Shared(t, "cases/01016fa/models/month.xlsx")
+	c := fw(t, "predict", model, table)
+	for k, want := range []float64{0, 17, 23} {
+		Near(t, "a prediction", Number(t, c.rows()[k+1][1]), want, 1e-9)
+	}
+	says(t, feed(t, "g,x\n2020-01-01,1\n", "predict", model, "-").stderr, "warning", "none of the model's values")
 }
 
 func FuzzLinearFile(f *testing.F) {

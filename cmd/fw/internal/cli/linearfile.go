@@ -169,6 +169,9 @@ func parseLinear(text []byte) (*linearFile, error) {
 	}
 	f := &linearFile{}
 	err := json.Unmarshal(text, f)
+	if err == nil {
+		err = f.checkFields(text)
+	}
 	if err == nil && !f.agrees() {
 		err = errors.New("its parts do not agree")
 	}
@@ -176,19 +179,4 @@ func parseLinear(text []byte) (*linearFile, error) {
 		return nil, fmt.Errorf("it is damaged (%w); restore it, or fit again", err)
 	}
 	return f, nil
-}
-
-func (f *linearFile) agrees() bool {
-	labels, rows := len(f.Schema.Labels), [][]float64{f.Coefficients}
-	var labelled bool
-	switch f.Loss {
-	case regression.Squared, regression.Huber, regression.Poisson:
-		labelled = labels == 0
-	case regression.Logistic:
-		labelled = labels == 2
-	case regression.Multinomial:
-		labelled, rows = labels >= 2 && len(f.ClassCoefficients) == labels && len(f.ClassIntercepts) == labels, f.ClassCoefficients
-	}
-	return labelled && len(f.Names) > 0 && slices.Equal(f.Names, f.Schema.Names()) &&
-		!slices.ContainsFunc(rows, func(row []float64) bool { return len(row) != len(f.Names) })
 }
