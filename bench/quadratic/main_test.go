@@ -32,3 +32,13 @@ func TestThePublishedOptimaAreEnclosed(t *testing.T) {
 		t.Errorf("%d of %d converged", converged, len(paths))
 	}
 }
+
+// Its bases are so nearly singular that the tableau has entries which are only rounding, even when it is fresh.
+func TestQFFFFF80Converges(t *testing.T) {
+	p := Must(read(Shared(t, "data/slow/QFFFFF80.json")))
+	r := Must(p.solve(t.Context(), &frankwolfe.Settings{Method: frankwolfe.Auto, Iterations: 1000}))
+	if r.Status != frankwolfe.Converged || r.LowerBound > p.Opt {
+		t.Errorf("%v with the bound %v", r.Status, r.LowerBound)
+	}
+	Near(t, "the objective", r.Objective, p.Opt, 1e-6*p.Opt)
+}

@@ -97,6 +97,9 @@ func (s *simplex) bindFreeVariables() error {
 		if !s.isFree(s.free[j]) {
 			continue
 		}
+		if err := s.checkStop(); err != nil {
+			return err
+		}
 		m := s.plan(j, 1)
 		if m.row < 0 {
 			m = s.plan(j, -1)

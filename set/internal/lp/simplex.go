@@ -18,7 +18,7 @@ var (
 const (
 	// A variable may pass its bound by harris times its own size, for the sake of a larger pivot (Harris, 1973).
 	harris = 1e-11
-	// A pivot below doubtfulPivot of its column's largest entry is believed only from a fresh tableau.
+	// A pivot below doubtfulPivot of its column's largest entry is believed only after it has been verified.
 	doubtfulPivot = 1e-8
 	// rebuildAfter pivots, the tableau is computed anew.
 	rebuildAfter = 2000
@@ -208,12 +208,21 @@ func (s *simplex) descend(cost []float64) error {
 			return nil
 		}
 		m := s.plan(j, -math.Copysign(1, s.reduced[j]))
+		sound := true
+		if m.doubtful {
+			sound = s.verify(j)
+			s.price(cost)
+			if gains := s.reduced[j]*m.sign < 0; !gains {
+				continue
+			}
+			m = s.plan(j, m.sign)
+		}
 		endless := math.IsInf(m.length, 1)
-		stale := s.pivots >= rebuildAfter || s.pivots > 0 && (m.doubtful || endless)
+		stale := s.pivots >= rebuildAfter || s.pivots > 0 && (!sound || endless)
 		priced = !stale
 		switch {
 		case stale:
-			s.rebuild()
+			s.rebuild(s.stop)
 			s.snap(rounding)
 		case endless:
 			return ErrUnbounded

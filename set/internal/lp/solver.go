@@ -141,7 +141,7 @@ func (s *Solver) restore() error {
 			return nil
 		}
 		if round > 0 {
-			s.rebuild()
+			s.rebuild(s.stop)
 		}
 		// In the first rounds what looks like rounding is left alone.
 		if round%2 == 0 {

@@ -14,6 +14,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
@@ -68,8 +69,10 @@ func (t *tableau) reset() {
 	}
 }
 
-// rebuild computes the tableau of the present basis from A. A variable that turns out to depend on the others leaves the basis.
-func (t *tableau) rebuild() {
+// rebuild computes the tableau of the present basis from A. A variable that turns out to depend on the others leaves the basis,
+// and so do those that it has not reached when it has to stop.
+func (t *tableau) rebuild(stop func() bool) {
+	meter := halt.Meter{Stop: stop}
 	wanted := make([]bool, len(t.z))
 	for _, v := range t.basic {
 		wanted[v] = true
@@ -83,7 +86,9 @@ func (t *tableau) rebuild() {
 			}
 		}
 		if row >= 0 {
-			t.pivot(row, j)
+			if t.pivot(row, j); meter.After(len(t.t.Data)) {
+				break
+			}
 		}
 	}
 	t.pivots = 0
@@ -134,6 +139,47 @@ func (t *tableau) snap(share float64) {
 			}
 		}
 	}
+}
+
+// verify refines column j against A, and sets to zero each entry that is within its own error. Even a fresh tableau has such
+// entries, and a pivot on one makes the basis singular. It reports whether the column was good to several digits.
+func (t *tableau) verify(j int) (sound bool) {
+	const margin, digits = 4, 1e-7
+	n := len(t.free)
+	edge, missed, doubt := make([]float64, len(t.z)), kernel.Vector(n), kernel.Vector(n)
+	edge[t.free[j]] = 1
+	for i, v := range t.basic {
+		edge[v] = t.t.Row(i)[j]
+	}
+	for round := range 2 {
+		for k, v := range t.free {
+			if v >= n {
+				row := t.a.Row(v - n)
+				missed[k] = edge[v] - kernel.Dot(row, edge)
+				doubt[k] = math.Abs(missed[k]) + rounding*kernel.AbsDot(row, edge)
+			}
+		}
+		if round == 0 {
+			t.t.MulVec(t.atRows, missed)
+			for i, v := range t.basic {
+				edge[v] += t.atRows[i]
+			}
+		}
+	}
+	size, change := kernel.AbsMax(edge), 0.0
+	for i, v := range t.basic {
+		entry, noise := edge[v], kernel.AbsDot(t.t.Row(i), doubt)
+		if v >= n {
+			row := t.a.Row(v - n)
+			entry, noise = kernel.Dot(row, edge), noise+rounding*kernel.AbsDot(row, edge)
+		}
+		if math.Abs(entry) <= margin*noise {
+			entry = 0
+		}
+		change = max(change, math.Abs(entry-t.t.Row(i)[j]))
+		t.t.Row(i)[j] = entry
+	}
+	return change <= digits*size
 }
 
 // pivot exchanges the variables of row i and column j.

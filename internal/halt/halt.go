@@ -1,0 +1,26 @@
+// Package halt lets a long computation see that its run has to end.
+package halt
+
+import (
+	"context"
+	"fmt"
+)
+
+// ErrStopped is the error of a computation that has no answer, since it was told to stop.
+var ErrStopped = fmt.Errorf("it was stopped: %w", context.Canceled)
+
+// grace is a few milliseconds of multiplications. A computation that needs no more is always finished.
+const grace = 1 << 24
+
+// Meter counts the work of one computation. The zero value never stops it.
+type Meter struct {
+	// Stop, if not nil, reports whether the run has to end. Once it has, it always does.
+	Stop func() bool
+	work int
+}
+
+// After adds that many multiplications to the work, and reports whether to give up.
+func (m *Meter) After(work int) bool {
+	m.work = min(m.work+work, grace)
+	return m.work == grace && m.Stop != nil && m.Stop()
+}
