@@ -43,3 +43,35 @@ func TestNonConvexSeeksAStationaryPoint(t *testing.T) {
 		t.Errorf("told that f may not be convex, the run is %v", r.Status)
 	}
 }
+
+func TestAWrongGradientIsNamed(t *testing.T) {
+	value := func(x []float64) float64 { return square(x[0]-0.3) + 2*square(x[1]+0.1) + square(x[2]-0.5) }
+	times := func(a, b, c float64) Objective {
+		return loss.New(value, func(g, x []float64) { g[0], g[1], g[2] = 2*a*(x[0]-0.3), 4*b*(x[1]+0.1), 2*c*(x[2]-0.5) })
+	}
+	sets := []Set{ball, set.Simplex(3, 1), set.LpBall(3, 1, 1), set.Box([]float64{0, 0, 0}, []float64{1, 1, 1})}
+	for k, s := range sets {
+		for _, settings := range []Settings{{Method: Auto}, {Iterations: 500}, {Method: Away}, {Method: Auto, NonConvex: true}} {
+			for _, f := range []Objective{times(-1, -1, -1), times(1, 1, -1)} {
+				if r := Must(Minimize(t.Context(), f, s, &settings)); r.Status != WrongGradient || !math.IsInf(r.LowerBound, -1) {
+					t.Errorf("set %d, %+v: %v with the bound %v", k, settings, r.Status, r.LowerBound)
+				}
+			}
+		}
+	}
+}
+
+func TestKinksRipplesAndNoiseAreNoWrongGradient(t *testing.T) {
+	for name, f := range map[string]Objective{
+		"kinks":   loss.New(func(x []float64) float64 { return -math.Abs(x[0] - 0.2) }, func(g, x []float64) { g[0] = math.Copysign(1, 0.2-x[0]) }),
+		"ripples": loss.New(func(x []float64) float64 { return math.Sin(3e5 * x[0]) }, func(g, x []float64) { g[0] = 3e5 * math.Cos(3e5*x[0]) }),
+		"noise":   loss.New(func(x []float64) float64 { return float64(float32(100 + math.Cos(5*x[0]))) }, func(g, x []float64) { g[0] = -5 * math.Sin(5*x[0]) }),
+	} {
+		for start := -0.95; start < 1; start += 0.1 {
+			r := Must(Minimize(t.Context(), f, set.LpBall(1, 2, 1), &Settings{Method: Auto, Start: []float64{start}, NonConvex: true, Iterations: 100}))
+			if r.Status == WrongGradient {
+				t.Errorf("%s from %v: %v", name, start, r.Status)
+			}
+		}
+	}
+}

@@ -1,21 +1,21 @@
 package frankwolfe
 
-import "errors"
+import "github.com/frankwolfe/frankwolfe/internal/solver/failure"
 
 // Errors of this module wrap one of these, for [errors.Is].
 var (
 	// ErrInvalid marks a setting or a parameter out of range, such as a negative radius.
-	ErrInvalid = errors.New("invalid setting")
+	ErrInvalid = failure.ErrInvalid
 	// ErrDimension marks sizes that do not match.
-	ErrDimension = errors.New("sizes do not match")
+	ErrDimension = failure.ErrDimension
 	// ErrInfeasible marks a point outside the set, or outside the objective's domain.
-	ErrInfeasible = errors.New("infeasible point")
+	ErrInfeasible = failure.ErrInfeasible
 	// ErrNotFinite marks a NaN or an infinity in the data, a value, a gradient or a vertex.
-	ErrNotFinite = errors.New("not a finite number")
+	ErrNotFinite = failure.ErrNotFinite
 	// ErrOracle marks an oracle whose answer cannot be a minimizer.
-	ErrOracle = errors.New("wrong answer from the oracle")
+	ErrOracle = failure.ErrOracle
 	// ErrUnbounded marks an objective that falls without end on an unbounded set.
-	ErrUnbounded = errors.New("unbounded")
+	ErrUnbounded = failure.ErrUnbounded
 	// ErrIncompatible marks a method that cannot run with this set, objective or step rule.
-	ErrIncompatible = errors.New("method does not apply")
+	ErrIncompatible = failure.ErrIncompatible
 )

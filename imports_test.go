@@ -14,7 +14,7 @@ const module = "github.com/frankwolfe/frankwolfe"
 // layers lists the packages from the ground up. A package may import only from
 // layers below its own, and from its own folder. docs/architecture.md draws them.
 var layers = [][]string{
-	{"internal/kernel", "internal/bracket", "internal/npy", "internal/safefile", "internal/suggest", "internal/testkit", "cluster"},
+	{"internal/kernel", "internal/halt", "internal/bracket", "internal/npy", "internal/safefile", "internal/suggest", "internal/testkit", "cluster"},
 	{"step", "internal/space", "internal/spectral", "internal/weights", "internal/ranks"},
 	{"internal/stepsize"},
 	{""}, // the solver
@@ -28,6 +28,9 @@ var layers = [][]string{
 // layerOf returns the entry of layers that a package of the module belongs to, and its height: -1 if there is none.
 func layerOf(pkg string) (home string, height int) {
 	pkg = strings.TrimPrefix(strings.TrimPrefix(pkg, module), "/")
+	if strings.HasPrefix(pkg, "internal/solver/") {
+		pkg = "" // the top folder keeps its own packages there
+	}
 	for height, layer := range layers {
 		for _, home := range layer {
 			if pkg == home || strings.HasPrefix(pkg, home+"/") {
@@ -69,7 +72,7 @@ func TestSharedGroundHasSeveralUsers(t *testing.T) {
 		names := strings.Fields(line)
 		home, _ := layerOf(names[0])
 		for _, imported := range names[1:] {
-			if strings.HasPrefix(imported, module+"/internal/") && !slices.Contains(users[imported], home) {
+			if own, _ := layerOf(imported); strings.HasPrefix(own, "internal/") && !slices.Contains(users[imported], home) {
 				users[imported] = append(users[imported], home)
 			}
 		}

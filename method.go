@@ -3,6 +3,7 @@ package frankwolfe
 import (
 	"fmt"
 
+	"github.com/frankwolfe/frankwolfe/internal/solver/method"
 	"github.com/frankwolfe/frankwolfe/step"
 )
 
@@ -56,43 +57,11 @@ const (
 	PrimalAveraging
 )
 
-// rules is the kind of step rule that a method takes.
-type rules int
-
-const (
-	anyRule rules = iota
-	openLoopRules
-	descentRules
-	lineSearchOnly
-)
-
-type methodSpec struct {
-	name  string
-	rules rules
-	// start returns the method's Stepper, or says why it does not apply.
-	start func(*solver) (Stepper, error)
-}
-
-var methods [PrimalAveraging + 1]methodSpec
-
-// Auto refers back to the table, so it cannot be a plain initializer.
-func init() {
-	methods = [...]methodSpec{
-		Vanilla:                {"vanilla", anyRule, startVanilla},
-		Auto:                   {"auto", anyRule, startAuto},
-		Away:                   {"away", descentRules, startAway},
-		Pairwise:               {"pairwise", descentRules, startPairwise},
-		Blended:                {"blended", descentRules, startBlended},
-		Lazy:                   {"lazy", descentRules, startLazy},
-		LazyBlended:            {"lazy-blended", descentRules, startLazyBlended},
-		FullyCorrective:        {"fully-corrective", lineSearchOnly, startCorrective},
-		DecompositionInvariant: {"decomposition-invariant", descentRules, startInvariant},
-		BlockCoordinate:        {"block-coordinate", anyRule, startBlock},
-		Stochastic:             {"stochastic", openLoopRules, startStochastic},
-		VarianceReduced:        {"variance-reduced", openLoopRules, startVarianceReduced},
-		Momentum:               {"momentum", openLoopRules, startMomentum},
-		PrimalAveraging:        {"primal-averaging", openLoopRules, startAveraging},
-	}
+var methods = [...]method.Method{
+	Vanilla: method.Vanilla, Auto: method.Auto, Away: method.Away, Pairwise: method.Pairwise, Blended: method.Blended,
+	Lazy: method.Lazy, LazyBlended: method.LazyBlended, FullyCorrective: method.Corrective,
+	DecompositionInvariant: method.Invariant, BlockCoordinate: method.Block,
+	Stochastic: method.Stochastic, VarianceReduced: method.VarianceReduced, Momentum: method.Momentum, PrimalAveraging: method.Averaging,
 }
 
 func (m Method) known() bool { return m >= 0 && int(m) < len(methods) }
@@ -102,11 +71,11 @@ func (m Method) String() string {
 	if !m.known() {
 		return fmt.Sprintf("Method(%d)", int(m))
 	}
-	return methods[m].name
+	return methods[m].Name
 }
 
 func (m Method) defaultRule() step.Rule {
-	if methods[m].rules >= descentRules || m == BlockCoordinate {
+	if methods[m].Rules >= method.DescentRules || m == BlockCoordinate {
 		return step.LineSearch()
 	}
 	return step.LogAdaptive()
@@ -115,19 +84,17 @@ func (m Method) defaultRule() step.Rule {
 func (m Method) accepts(rule step.Rule) error {
 	_, openLoop := rule.(step.OpenLoop)
 	var reason string
-	switch kind := methods[m].rules; {
+	switch kind := methods[m].Rules; {
 	case rule == nil:
 		return nil
-	case kind == openLoopRules && !openLoop:
+	case kind == method.OpenLoopRules && !openLoop:
 		reason = "its direction need not descend, so it needs an open-loop rule"
-	case kind == descentRules && openLoop:
+	case kind == method.DescentRules && openLoop:
 		reason = "it needs a rule that looks at f: line search, short or adaptive"
-	case kind == lineSearchOnly && rule != step.LineSearch():
+	case kind == method.LineSearchOnly && rule != step.LineSearch():
 		reason = "it minimizes exactly, so line search is its only rule"
 	default:
 		return nil
 	}
 	return fmt.Errorf("%w: %v does not take the step %v: %s", ErrIncompatible, m, rule, reason)
 }
-
-func incompatible(reason string) error { return fmt.Errorf("%w: %s", ErrIncompatible, reason) }

@@ -1,12 +1,19 @@
 package frankwolfe
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
+	"github.com/frankwolfe/frankwolfe/internal/solver/method"
+	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
 )
 
 // Minimize minimizes f over set. Settings may be nil.
@@ -16,72 +23,15 @@ import (
 // no point of the set had been found by then is there an error, which wraps
 // the context's, or context.DeadlineExceeded.
 func Minimize(ctx context.Context, f Objective, set Set, settings *Settings) (*Result, error) {
-	began := time.Now()
-	own := Settings{}
-	if settings != nil {
-		own = *settings
-	}
-	if err := own.Validate(); err != nil {
+	settings = cmp.Or(settings, &Settings{})
+	if err := cmp.Or(settings.Validate(), checkProblem(f, set)); err != nil {
 		return nil, err
 	}
-	setUp := ctx
-	if own.TimeLimit > 0 {
-		var cancel func()
-		setUp, cancel = context.WithTimeout(ctx, own.TimeLimit)
-		defer cancel()
-	}
-	pool := kernel.NewPool(own.Threads)
-	defer pool.Close()
-	s, err := newSolver(setUp, f, set, &own, pool)
-	if err != nil {
-		return nil, err
-	}
-	stepper, err := s.start()
-	if err != nil {
-		return nil, fmt.Errorf("%v: %w", own.Method, err)
-	}
-	if own.TimeLimit > 0 {
-		own.TimeLimit = max(1, own.TimeLimit-time.Since(began))
-	}
-	report, err := Run(ctx, stepper, &own)
-	if err != nil {
-		return nil, err
-	}
-	if err := s.checkMember(s.x); err != nil {
-		return nil, fmt.Errorf("%w: the point reached is outside the set (%w); if the oracle is right, rounding did this, so rescale the variables", ErrInfeasible, err)
-	}
-	result := &Result{Report: *report, X: slices.Clone(s.x)}
-	result.Method, result.Step = own.Method.String(), s.rule.String()
-	finish(stepper, result)
-	result.Elapsed = time.Since(began)
-	return result, nil
+	limit := newLimit(ctx, settings.TimeLimit)
+	defer limit.close()
+	return minimize(limit, f, set, *settings)
 }
 
-// finisher is a method with something to add to its result.
-type finisher interface{ finish(*Result) }
-
-func finish(stepper Stepper, r *Result) {
-	if f, ok := stepper.(finisher); ok {
-		f.finish(r)
-	}
-}
-
-// start returns the method at work.
-func (s *solver) start() (Stepper, error) {
-	stepper, err := methods[s.settings.Method].start(s)
-	if err != nil {
-		return nil, err
-	}
-	if !s.blind || s.settings.Method == Auto {
-		stepper = watch(stepper, s)
-	}
-	if s.fence != nil {
-		stepper = &fenced{Stepper: stepper, s: s}
-	}
-	return stepper, nil
-}
-
-// checkProblem reports an f and a set that do not fit together.
 func checkProblem(f Objective, set Set) error {
 	if f == nil || set == nil {
 		return fmt.Errorf("%w: the objective or the set is nil", ErrInvalid)
@@ -92,12 +42,77 @@ func checkProblem(f Objective, set Set) error {
 	return nil
 }
 
-func checkSizes(f Objective, set Set) error {
-	if set.Dim() < 1 {
-		return fmt.Errorf("%w: a set needs at least one variable; this one has %d", ErrInvalid, set.Dim())
+func minimize(limit *limit, f Objective, set Set, settings Settings) (*Result, error) {
+	options, err := settings.options(limit, set)
+	if err != nil {
+		return nil, err
 	}
-	if s, ok := f.(sized); ok && s.Dim() != set.Dim() {
-		return fmt.Errorf("%w: the objective has %d variables and the set %d", ErrDimension, s.Dim(), set.Dim())
+	pool := kernel.NewPool(settings.Threads)
+	defer pool.Close()
+	pool.Stop = limit.reached
+	s, err := iterate.New(f, describe(set), options, pool)
+	if errors.Is(err, context.Canceled) && limit.reached() {
+		return nil, fmt.Errorf("no point of the set had been found when the run had to stop: %w", limit.cause())
+	} else if err != nil {
+		return nil, err
 	}
-	return nil
+	stepper, err := methods[settings.Method].Start(s)
+	if err != nil {
+		return nil, fmt.Errorf("%v: %w", settings.Method, err)
+	}
+	report, err := run(limit, stepper, settings)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.CheckMember(s.X); err != nil && !errors.Is(err, halt.ErrStopped) {
+		return nil, fmt.Errorf("%w: the point reached is outside the set (%w); if the oracle is right, rounding did this, so rescale the variables", ErrInfeasible, err)
+	}
+	result := conclude(report, s, stepper, settings.Method)
+	result.Elapsed = time.Since(limit.began)
+	return result, nil
+}
+
+// options returns what the methods need of the settings.
+func (s *Settings) options(limit *limit, set Set) (*iterate.Options, error) {
+	o := &iterate.Options{
+		Rule: s.rule(), RuleGiven: s.Step != nil, Start: s.Start, FenceWide: s.Method == Auto || s.Method == FullyCorrective,
+		NonConvex: s.NonConvex, RunAll: s.RunAll, Batch: s.Batch, Seed: s.Seed, Stop: limit.reached,
+	}
+	active := s.Active
+	if from := s.Resume; from != nil {
+		if o.Start, active, o.Resumed = from.X, from.Active, from.Iterations; from.X == nil {
+			return nil, fmt.Errorf("%w: Resume has no point X", ErrInvalid)
+		}
+	}
+	if active != nil {
+		o.Atoms = make([]vertex.Atom, len(active))
+	}
+	for k, atom := range active {
+		o.Atoms[k] = vertex.Atom{Vertex: vertex.Vertex(atom.Vertex), Weight: atom.Weight}
+	}
+	if s.Repair {
+		o.Repair = func(x []float64) error { return repair(limit, set, x) }
+	}
+	return o, nil
+}
+
+// conclude returns the result of a run that has ended.
+func conclude(report *Report, s *iterate.State, stepper method.Stepper, m Method) *Result {
+	r := &Result{Report: *report, X: slices.Clip(s.X)}
+	outcome := method.Outcome{Method: m.String(), Step: s.Rule.String()}
+	method.Finish(stepper, &outcome)
+	r.Method, r.Step, r.Active = outcome.Method, outcome.Step, slices.Grow(r.Active, len(outcome.Active))
+	for _, atom := range outcome.Active {
+		r.Active = append(r.Active, Atom{Vertex(atom.Vertex), atom.Weight})
+	}
+	if walls := s.Fence.Result(); walls != nil {
+		r.Region = (*Region)(walls)
+		if !r.NotConvex && !stepper.(*method.Fenced).Settled(r.Iterations, r.Status == Converged || r.Status == Stalled) {
+			r.LowerBound, r.PrimalDual = math.Inf(-1), math.Inf(1)
+		}
+	}
+	if r.Status != Interrupted && s.WrongGradient(r.NotConvex || r.Status == Stalled) {
+		r.Status, r.NotConvex, r.LowerBound, r.PrimalDual = WrongGradient, true, math.Inf(-1), r.Gap
+	}
+	return r
 }

@@ -1,5 +1,12 @@
 package frankwolfe
 
+import (
+	"fmt"
+
+	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
+	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
+)
+
 // Objective is a convex, differentiable function. Package loss has the usual
 // ones, and makes one from a pair of Go functions.
 //
@@ -37,33 +44,8 @@ type Set interface {
 // change or keep grad.
 type Oracle func(v *Vertex, grad []float64) error
 
+// The sets of package set show their structure through these, and through those of package iterate.
 type (
-	valuer  interface{ Func(x []float64) float64 }
-	sized   interface{ Dim() int }
-	limited interface{ InDomain(x []float64) bool }
-	checker interface{ Check(x []float64) error }
-	summed  interface {
-		Terms() int
-		TermGrad(grad, x []float64, terms []int)
-	}
-
-	// The sets of package set show their structure through the rest.
-
-	// axial is a set whose vertices lie on the axes: at the low and high of each
-	// that are not 0, and perhaps at the origin.
-	axial interface {
-		Axis(i int) (low, high float64)
-	}
-	// grouped is a ball whose vertices each lie within one group of coordinates, and have the radius
-	// as their Euclidean length. Unless it is signed, it has only those with no negative entry.
-	grouped interface {
-		Groups() (members [][]int, radius float64, signed bool)
-	}
-	// faceted is a polytope whose faces are where coordinates meet their bounds,
-	// and whose edges change coordinates by equal amounts.
-	faceted interface {
-		Bounds() (lower, upper []float64)
-	}
 	// opener is a set that may be unbounded, or slow to set up. Open stores its
 	// bounds on each coordinate and a point inside it, both NaN for a part of a product that is no opener.
 	// It returns the set for one run, cut to whatever those two slices hold at each call of
@@ -71,6 +53,48 @@ type (
 	opener interface {
 		Open(stop func() bool, lower, upper, inside []float64) (Set, error)
 	}
+	// slow is a set whose oracle can take long. Once stop is true, it answers early, and with more slack.
+	slow interface {
+		OracleUntil(stop func() bool) (Oracle, error)
+	}
 	// blocked is a product of sets.
 	blocked interface{ Blocks() []Set }
 )
+
+// describe returns the set in the types of the solver's packages.
+func describe(set Set) iterate.Set {
+	d := iterate.Set{Shape: set, Dim: set.Dim()}
+	d.Oracle = func(stop func() bool) (iterate.Oracle, error) {
+		oracle, err := oracleOf(set, stop)
+		return func(v *vertex.Vertex, grad []float64) error { return oracle((*Vertex)(v), grad) }, err
+	}
+	if product, ok := set.(blocked); ok {
+		d.Blocks = func() (parts []iterate.Set) {
+			for _, part := range product.Blocks() {
+				parts = append(parts, describe(part))
+			}
+			return parts
+		}
+	}
+	if o, ok := set.(opener); ok {
+		d.Open = func(stop func() bool, lower, upper, inside []float64) (iterate.Set, error) {
+			opened, err := o.Open(stop, lower, upper, inside)
+			if err != nil {
+				return d, err
+			}
+			return describe(opened), nil
+		}
+	}
+	return d
+}
+
+func oracleOf(set Set, stop func() bool) (Oracle, error) {
+	if s, ok := set.(slow); ok {
+		return s.OracleUntil(stop)
+	}
+	oracle, err := set.Oracle()
+	if err == nil && oracle == nil {
+		err = fmt.Errorf("%w: the set's oracle is nil", ErrInvalid)
+	}
+	return oracle, err
+}

@@ -23,9 +23,12 @@ const (
 	// Stationary means that the gap is within the tolerance, of an f that is not convex.
 	// No feasible direction leads down, but a lower point may lie elsewhere.
 	Stationary
+	// WrongGradient means that the gradient disagrees with differences of f's values, so that the
+	// point and its gap mean nothing. loss.CheckGradient names the entry.
+	WrongGradient
 )
 
-var statusNames = [...]string{"iteration_limit", "converged", "time_limit", "stalled", "interrupted", "stationary"}
+var statusNames = [...]string{"iteration_limit", "converged", "time_limit", "stalled", "interrupted", "stationary", "wrong_gradient"}
 
 // String returns the name that the fw command prints, such as "iteration_limit".
 func (s Status) String() string {
@@ -80,3 +83,14 @@ type Atom struct {
 	Vertex Vertex
 	Weight float64
 }
+
+// Region is the box within which a result's bound holds, where the set has
+// infinite bounds, or finite ones so far from the answer that rounding keeps
+// the gap over them from closing.
+//
+// The bound is then of the best point of the set in Lower ≤ x ≤ Upper. It still
+// limits what lies beyond: a point of the set that is k times as far from X as
+// the edge of the box, in its own direction, has a value of at least
+// Objective − k·PrimalDual. Each edge that is not the set's own is at least as far from
+// X as X is from the start. A run that had not settled inside its box has a LowerBound of −Inf.
+type Region struct{ Lower, Upper []float64 }

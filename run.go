@@ -1,11 +1,15 @@
 package frankwolfe
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"sync/atomic"
 	"time"
+
+	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
+	"github.com/frankwolfe/frankwolfe/internal/solver/method"
 )
 
 // A Stepper is a method at work on one problem: it owns the iterate, in
@@ -51,61 +55,84 @@ func Run(ctx context.Context, stepper Stepper, settings *Settings) (*Report, err
 	if stepper == nil {
 		return nil, fmt.Errorf("%w: the stepper is nil", ErrInvalid)
 	}
-	l := loop{stepper: stepper, began: time.Now()}
-	l.region, _ = stepper.(provisional)
-	if settings != nil {
-		l.Settings = *settings
+	settings = cmp.Or(settings, &Settings{})
+	limit := newLimit(ctx, settings.TimeLimit)
+	defer limit.close()
+	return run(limit, ownStepper{stepper}, *settings)
+}
+
+// ownStepper is a caller's Stepper, in the types of the solver's packages.
+type ownStepper struct{ Stepper }
+
+func (s ownStepper) Measure(m *certificate.Measurement, confirm bool) error {
+	return s.Stepper.Measure((*Measurement)(m), confirm)
+}
+
+// limit is the context and the time limit of one call.
+type limit struct {
+	ctx   context.Context
+	began time.Time
+	timer *time.Timer // far cheaper than reading the clock in each iteration
+	late  atomic.Bool
+}
+
+func newLimit(ctx context.Context, allowed time.Duration) *limit {
+	l := &limit{ctx: ctx, began: time.Now()}
+	if allowed > 0 {
+		l.timer = time.AfterFunc(allowed, func() { l.late.Store(true) })
 	}
+	return l
+}
+
+func (l *limit) close() {
+	if l.timer != nil {
+		l.timer.Stop()
+	}
+}
+
+func (l *limit) reached() bool { return l.late.Load() || l.ctx.Err() != nil }
+
+// cause returns why a limit was reached.
+func (l *limit) cause() error { return cmp.Or(l.ctx.Err(), context.DeadlineExceeded) }
+
+type loop struct {
+	Settings
+	limit   *limit
+	stepper method.Stepper
+	fenced  *method.Fenced // nil if the stepper is not
+	began   time.Time
+
+	t, last int
+	m       certificate.Measurement
+	judge   certificate.Judge
+	trace   recorder
+}
+
+func run(limit *limit, stepper method.Stepper, settings Settings) (*Report, error) {
+	l := loop{Settings: settings, limit: limit, stepper: stepper, began: time.Now()}
+	l.fenced, _ = stepper.(*method.Fenced)
 	if l.Resume != nil {
 		l.t = l.Resume.Iterations
 	}
-	if l.Iterations == 0 {
-		l.Iterations = defaultIterations
-	}
-	l.last = l.t + min(l.Iterations, math.MaxInt-l.t)
+	l.last = l.t + min(cmp.Or(l.Iterations, defaultIterations), math.MaxInt-l.t)
 	l.trace.thin = l.Trace == ThinTrace
-	if l.TimeLimit > 0 {
-		// A timer is far cheaper than reading the clock in each iteration.
-		defer time.AfterFunc(l.TimeLimit, func() { l.late.Store(true) }).Stop()
-	}
-	status, err := l.run(ctx)
+	status, err := l.run()
 	if err != nil {
 		return nil, fmt.Errorf("at iteration %d: %w", l.t, err)
 	}
 	return l.report(status), nil
 }
 
-// provisional is a Stepper that works within a region, which it may change.
-type provisional interface {
-	// moves counts the changes. A bound holds only of the region that it was found in.
-	moves() int
-	// revise is called when the run would end, and may change the region. If last is set, no step will follow.
-	revise(j *judge, t int, converged, last bool) error
-}
-
-type loop struct {
-	Settings
-	stepper Stepper
-	region  provisional // nil if the stepper is not
-	began   time.Time
-	late    atomic.Bool
-
-	t, last int
-	m       Measurement
-	judge   judge
-	trace   recorder
-}
-
-func (l *loop) run(ctx context.Context) (Status, error) {
+func (l *loop) run() (Status, error) {
 	if err := l.stepper.Measure(&l.m, false); err != nil {
 		return 0, err
 	}
-	l.judge = newJudge(&l.Settings, &l.m)
+	l.judge = certificate.NewJudge(l.Tol, l.RelTol, l.NonConvex, &l.m)
 	watched := l.Hook != nil || l.Trace != NoTrace
 	for {
-		_, over := l.weigh()
-		limit, reached := l.limit(ctx)
-		if reached || over && !l.RunAll {
+		verdict := l.weigh()
+		limit, reached := l.ending()
+		if reached || verdict != certificate.GoOn && !l.RunAll {
 			status, over, err := l.confirm(limit, reached)
 			if over || err != nil {
 				if err == nil && l.Hook != nil {
@@ -127,7 +154,12 @@ func (l *loop) run(ctx context.Context) (Status, error) {
 			return 0, err
 		}
 		if !moved && !l.RunAll {
-			status, _, err := l.confirm(Stalled, true)
+			// A step that has seen the limit may give up.
+			limit, reached := l.ending()
+			if !reached {
+				limit = Stalled
+			}
+			status, _, err := l.confirm(limit, true)
 			return status, err
 		}
 		if l.Trace != NoTrace {
@@ -140,11 +172,12 @@ func (l *loop) run(ctx context.Context) (Status, error) {
 	}
 }
 
-func (l *loop) limit(ctx context.Context) (Status, bool) {
+// ending returns the limit that has been reached, if any has.
+func (l *loop) ending() (Status, bool) {
 	switch {
-	case ctx.Err() != nil:
+	case l.limit.ctx.Err() != nil:
 		return Interrupted, true
-	case l.late.Load():
+	case l.limit.late.Load():
 		return TimeLimit, true
 	}
 	return IterationLimit, l.t >= l.last
@@ -160,33 +193,36 @@ func (l *loop) confirm(otherwise Status, must bool) (Status, bool, error) {
 		if l.m.Estimate {
 			return 0, true, fmt.Errorf("%w: asked to confirm, the stepper gave an estimate", ErrOracle)
 		}
-		status, over := l.weigh()
-		converged := over && status == Converged
-		if l.region != nil && (over || must) {
-			before := l.region.moves()
-			if err := l.region.revise(&l.judge, l.t, converged, must); err != nil {
+		verdict := l.weigh()
+		over, converged := verdict != certificate.GoOn, verdict == certificate.Converged
+		if l.fenced != nil && (over || must) {
+			before := l.fenced.Moves()
+			if err := l.fenced.Revise(&l.judge, l.t, converged, must); err != nil {
 				return 0, true, err
 			}
-			if l.region.moves() != before {
+			if l.fenced.Moves() != before {
 				continue
 			}
 		}
-		if must && (!converged || l.RunAll) {
+		switch {
+		case must && (!converged || l.RunAll):
 			return otherwise, true, nil
+		case converged:
+			return Converged, true, nil
 		}
-		return status, over, nil
+		return Stalled, over, nil
 	}
 }
 
-func (l *loop) weigh() (Status, bool) {
-	if l.region != nil && l.region.moves() != l.judge.region {
-		l.judge.restart(l.region.moves(), noBound)
+func (l *loop) weigh() certificate.Verdict {
+	if l.fenced != nil {
+		l.judge.Enter(l.fenced.Moves())
 	}
-	return l.judge.weigh(l.t, &l.m)
+	return l.judge.Weigh(l.t, &l.m)
 }
 
 func (l *loop) record() Record {
-	return Record{l.t, l.m.Objective, l.m.Gap, l.judge.primalDual, time.Since(l.began)}
+	return Record{l.t, l.m.Objective, l.m.Gap, l.judge.PrimalDual(), time.Since(l.began)}
 }
 
 func (l *loop) report(status Status) *Report {
@@ -196,7 +232,7 @@ func (l *loop) report(status Status) *Report {
 		Objective: last.Objective, Gap: last.Gap, PrimalDual: last.PrimalDual,
 		LowerBound: last.Objective - last.PrimalDual,
 	}
-	if l.judge.notConvex {
+	if l.judge.NotConvex() {
 		r.NotConvex, r.LowerBound = true, math.Inf(-1)
 		if status == Converged {
 			r.Status = Stationary

@@ -43,7 +43,7 @@ type Settings struct {
 	RunAll bool
 	// Iterations limits the steps of this call. 0 means 100,000.
 	Iterations int
-	// TimeLimit limits the time of this call, checked once an iteration and in a set's set-up. 0 means none.
+	// TimeLimit limits the time of this call, its set-up included. A call of your own function or oracle is never cut short. 0 means none.
 	TimeLimit time.Duration
 
 	// Hook, if not nil, sees every iterate before its step, and the last one.

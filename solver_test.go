@@ -186,3 +186,29 @@ type checked struct {
 	Set
 	checker
 }
+
+func TestTheCorrectiveMethodOnGroupsWithAUsersFunction(t *testing.T) {
+	const rows, n = 30, 20
+	for seed := range uint64(20) {
+		rng, groups := Seed(seed), make([]int, n)
+		a, units := rng.Matrix(rows, n), rng.Vector(n)
+		a.Apply(func(_, j int, v float64) float64 { return v * math.Exp(units[j]) }, a)
+		for j := range groups {
+			groups[j] = j / 2
+		}
+		f, s := Must(loss.LeastSquares(a, rng.Vector(rows))), set.GroupL1(groups, 1)
+		want := Must(Minimize(t.Context(), f, s, &Settings{Method: FullyCorrective}))
+		own := loss.New(f.Func, func(grad, x []float64) {
+			Check(t, s.(interface{ Check([]float64) error }).Check(x))
+			f.Grad(grad, x)
+		})
+		r, sum := Must(Minimize(t.Context(), own, s, &Settings{Method: FullyCorrective, Iterations: 2000})), make([]float64, n)
+		for _, atom := range r.Active {
+			atom.Vertex.AddTo(sum, atom.Weight)
+		}
+		if r.Status != Converged || !floats.EqualApprox(sum, r.X, 1e-12) {
+			t.Errorf("seed %d: %v, %g from the sum of its atoms", seed, r.Status, floats.Distance(sum, r.X, 2))
+		}
+		Near(t, "the optimum", r.Objective, want.Objective, 1e-6*want.Objective)
+	}
+}

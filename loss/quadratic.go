@@ -2,11 +2,11 @@ package loss
 
 import (
 	"fmt"
-	"math/rand/v2"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/space"
@@ -84,6 +84,8 @@ func (f *quadratic) Track(x []float64, _ *kernel.Pool) space.Point {
 	return space.NewQuadratic(f.q, f.eval, x)
 }
 
-func (f *quadratic) Smoothness() float64 {
-	return spectral.Smoothness(f.Dim(), rand.New(rand.NewPCG(1, 1)), f.q.MulVec)
+func (f *quadratic) Smoothness() float64 { return f.SmoothnessUntil(halt.Never) }
+
+func (f *quadratic) SmoothnessUntil(stop func() bool) float64 {
+	return spectral.Smoothness(f.Dim(), stop, f.q.MulVec)
 }

@@ -3,8 +3,10 @@ package set
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 )
 
@@ -21,7 +23,9 @@ func (s birkhoff) Bounds() (lower, upper []float64) {
 	return make([]float64, s.Dim()), linear.Constant(s.Dim(), 1)
 }
 
-func (s birkhoff) Oracle() (frankwolfe.Oracle, error) {
+func (s birkhoff) Oracle() (frankwolfe.Oracle, error) { return s.OracleUntil(halt.Never) }
+
+func (s birkhoff) OracleUntil(stop func() bool) (frankwolfe.Oracle, error) {
 	n := int(s)
 	if err := checkDim(n); err != nil {
 		return nil, err
@@ -31,11 +35,12 @@ func (s birkhoff) Oracle() (frankwolfe.Oracle, error) {
 		colOf: make([]int, n), rowOf: make([]int, n), via: make([]int, n), order: make([]int, n),
 	}
 	return func(v *frankwolfe.Vertex, grad []float64) error {
-		a.solve(grad)
+		slack := a.solve(grad, halt.Each(len(grad)/4, stop))
 		v.SetZero()
 		for i, j := range a.colOf {
 			v.Append(i*n+j, 1)
 		}
+		v.Slack = slack
 		return nil
 	}, nil
 }
@@ -66,7 +71,8 @@ type assignment struct {
 	order           []int // the columns, those with a final distance first
 }
 
-func (a *assignment) solve(cost []float64) {
+// solve returns how far above the least its cost may be, which is 0 unless it is halted.
+func (a *assignment) solve(cost []float64, halted func() bool) (slack float64) {
 	n := len(a.price)
 	for j := range n {
 		a.colOf[j], a.rowOf[j] = -1, -1
@@ -84,10 +90,19 @@ func (a *assignment) solve(cost []float64) {
 		}
 	}
 	for i := range n {
-		if a.colOf[i] < 0 {
+		switch {
+		case a.colOf[i] >= 0:
+		case halted():
+			j, least := slices.Index(a.rowOf, -1), math.Inf(1)
+			for k, price := range a.price {
+				least = min(least, cost[i*n+k]-price)
+			}
+			a.colOf[i], a.rowOf[j], slack = j, i, slack+cost[i*n+j]-a.price[j]-least
+		default:
 			a.augment(cost, i)
 		}
 	}
+	return slack
 }
 
 // augment matches the free row start, by Dijkstra's method over the columns.

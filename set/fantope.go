@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/spectral"
@@ -18,14 +19,20 @@ type fantope struct{ n, k int }
 
 func (s fantope) Dim() int { return s.n * s.n }
 
-func (s fantope) Oracle() (frankwolfe.Oracle, error) {
+func (s fantope) Oracle() (frankwolfe.Oracle, error) { return s.OracleUntil(halt.Never) }
+
+func (s fantope) OracleUntil(stop func() bool) (frankwolfe.Oracle, error) {
 	if s.k < 1 || s.k > s.n {
 		return nil, invalid("k is %d; it must be from 1 to the size %d", s.k, s.n)
 	}
 	g := kernel.NewMatrix(s.n, s.n)
 	return func(v *frankwolfe.Vertex, grad []float64) error {
 		scale := negatedSymmetricPart(g, grad)
-		values, vectors := spectral.Eigen(g)
+		values, vectors, err := spectral.EigenUntil(g, stop)
+		if err != nil {
+			s.anyVertex(v, grad)
+			return nil
+		}
 		top := vectors.Slice(0, s.k)
 		copy(v.SetDense(len(grad)), kernel.Gram(nil, top, top).Data)
 		// Each eigenvalue is off by a few roundings of the largest.
@@ -34,6 +41,17 @@ func (s fantope) Oracle() (frankwolfe.Oracle, error) {
 	}, nil
 }
 
-func (s fantope) Check(x []float64) error {
-	return checkEigenvalues(x, s.n, 1, cappedSimplex{box{make([]float64, s.n), linear.Constant(s.n, 1)}, float64(s.k)})
+// anyVertex gives one for a run that has no time for the best. No point of the set is longer than √k.
+func (s fantope) anyVertex(v *frankwolfe.Vertex, grad []float64) {
+	v.SetZero()
+	for i := range s.k {
+		v.Append(i*s.n+i, 1)
+	}
+	v.Slack = v.Dot(grad) + math.Sqrt(float64(s.k))*kernel.Norm(grad)
+}
+
+func (s fantope) Check(x []float64) error { return s.CheckUntil(halt.Never, x) }
+
+func (s fantope) CheckUntil(stop func() bool, x []float64) error {
+	return checkEigenvalues(stop, x, s.n, 1, cappedSimplex{box{make([]float64, s.n), linear.Constant(s.n, 1)}, float64(s.k)})
 }

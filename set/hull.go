@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/set/internal/lp"
@@ -35,7 +36,9 @@ func (s hull) Oracle() (frankwolfe.Oracle, error) {
 }
 
 // Check looks for weights on the points that sum to 1 and give x.
-func (s hull) Check(x []float64) error {
+func (s hull) Check(x []float64) error { return s.CheckUntil(halt.Never, x) }
+
+func (s hull) CheckUntil(stop func() bool, x []float64) error {
 	count, columns := s.points.Rows, s.points.Transpose()
 	a := kernel.Matrix{Rows: len(x) + 1, Cols: count, Stride: count, Data: append(columns.Data, linear.Constant(count, 1)...)}
 	lower, upper := make([]float64, count), linear.Constant(count, 1)
@@ -43,7 +46,7 @@ func (s hull) Check(x []float64) error {
 		slack := tolerance*(floats.Max(columns.Row(j))-floats.Min(columns.Row(j))) + drift*kernel.AbsMax(columns.Row(j))
 		lower, upper = append(lower, v-slack), append(upper, v+slack)
 	}
-	_, err := lp.New(a, append(lower, 1), append(upper, 1), func() bool { return false })
+	_, err := lp.New(a, append(lower, 1), append(upper, 1), stop)
 	if errors.Is(err, lp.ErrEmpty) {
 		return errors.New("it is no convex combination of the points")
 	}

@@ -1,13 +1,11 @@
 package set
 
 import (
-	"errors"
+	"cmp"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/spectral"
 )
@@ -36,7 +34,9 @@ func normalized(dst, grad []float64) float64 {
 	return top
 }
 
-func (s nuclearBall) Oracle() (frankwolfe.Oracle, error) {
+func (s nuclearBall) Oracle() (frankwolfe.Oracle, error) { return s.OracleUntil(halt.Never) }
+
+func (s nuclearBall) OracleUntil(stop func() bool) (frankwolfe.Oracle, error) {
 	if err := checkBall(s.radius, s.rows, s.cols); err != nil {
 		return nil, err
 	}
@@ -53,7 +53,7 @@ func (s nuclearBall) Oracle() (frankwolfe.Oracle, error) {
 			return nil
 		}
 		left, right := v.SetRankOne(s.rows, s.cols)
-		_, ceiling := solver.Top(right, gram)
+		_, ceiling := solver.Top(right, gram, halt.Each(2*len(grad), stop))
 		g.MulVec(left, right)
 		sigma := spectral.Normalize(left)
 		kernel.Scale(left, -s.radius, left)
@@ -62,10 +62,9 @@ func (s nuclearBall) Oracle() (frankwolfe.Oracle, error) {
 	}, nil
 }
 
-func (s nuclearBall) Check(x []float64) error {
-	var svd mat.SVD
-	if !svd.Factorize(mat.NewDense(s.rows, s.cols, x), mat.SVDNone) {
-		return errors.New("its singular values cannot be computed")
-	}
-	return within("nuclear norm", floats.Sum(svd.Values(nil)), s.radius)
+func (s nuclearBall) Check(x []float64) error { return s.CheckUntil(halt.Never, x) }
+
+func (s nuclearBall) CheckUntil(stop func() bool, x []float64) error {
+	norm, err := spectral.NuclearNorm(kernel.Matrix{Rows: s.rows, Cols: s.cols, Stride: s.cols, Data: x}, stop)
+	return cmp.Or(err, within("nuclear norm", norm, s.radius))
 }

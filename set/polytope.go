@@ -1,7 +1,6 @@
 package set
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -10,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/set/internal/lp"
@@ -110,8 +110,8 @@ func (s *polytope) Open(stop func() bool, lower, upper, inside []float64) (frank
 		}
 	}
 	switch {
-	case errors.Is(err, lp.ErrStopped):
-		return nil, context.Canceled
+	case errors.Is(err, halt.ErrStopped):
+		return nil, err
 	case err != nil:
 		return nil, fmt.Errorf("%w: %w; loosen one", ErrEmpty, err)
 	}
@@ -125,7 +125,7 @@ func (s *polytope) Open(stop func() bool, lower, upper, inside []float64) (frank
 
 func (s *polytope) Oracle() (frankwolfe.Oracle, error) {
 	n := max(s.n, 0)
-	opened, err := s.Open(func() bool { return false }, make([]float64, n), make([]float64, n), make([]float64, n))
+	opened, err := s.Open(halt.Never, make([]float64, n), make([]float64, n), make([]float64, n))
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 )
 
 // Product returns the set whose points are one point of each part, in a row.
@@ -59,14 +60,16 @@ func (s product) Open(stop func() bool, lower, upper, inside []float64) (frankwo
 	return opened, nil
 }
 
-func (s product) Oracle() (frankwolfe.Oracle, error) {
+func (s product) Oracle() (frankwolfe.Oracle, error) { return s.OracleUntil(halt.Never) }
+
+func (s product) OracleUntil(stop func() bool) (frankwolfe.Oracle, error) {
 	if err := s.validate(); err != nil {
 		return nil, err
 	}
 	oracles := make([]frankwolfe.Oracle, len(s))
 	for k, part := range s {
 		var err error
-		if oracles[k], err = part.Oracle(); err != nil {
+		if oracles[k], err = oracleUntil(stop, part); err != nil {
 			return nil, fmt.Errorf("part %d: %w", k, err)
 		}
 	}
@@ -93,14 +96,35 @@ func (s product) Oracle() (frankwolfe.Oracle, error) {
 	}, nil
 }
 
-func (s product) Check(x []float64) error {
+func (s product) Check(x []float64) error { return s.CheckUntil(halt.Never, x) }
+
+func (s product) CheckUntil(stop func() bool, x []float64) error {
 	for k, part := range s {
-		if c, ok := part.(checker); ok {
-			if err := c.Check(x[:part.Dim()]); err != nil {
-				return fmt.Errorf("in part %d, %w", k, err)
-			}
+		if err := checkUntil(stop, part, x[:part.Dim()]); err != nil {
+			return fmt.Errorf("in part %d, %w", k, err)
 		}
 		x = x[part.Dim():]
+	}
+	return nil
+}
+
+func oracleUntil(stop func() bool, s frankwolfe.Set) (frankwolfe.Oracle, error) {
+	if slow, ok := s.(interface {
+		OracleUntil(stop func() bool) (frankwolfe.Oracle, error)
+	}); ok {
+		return slow.OracleUntil(stop)
+	}
+	return s.Oracle()
+}
+
+func checkUntil(stop func() bool, s frankwolfe.Set, x []float64) error {
+	switch s := s.(type) {
+	case interface {
+		CheckUntil(stop func() bool, x []float64) error
+	}:
+		return s.CheckUntil(stop, x)
+	case checker:
+		return s.Check(x)
 	}
 	return nil
 }

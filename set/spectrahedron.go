@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/spectral"
 )
@@ -25,7 +26,9 @@ type semidefinite struct {
 
 func (s semidefinite) Dim() int { return s.n * s.n }
 
-func (s semidefinite) Oracle() (frankwolfe.Oracle, error) {
+func (s semidefinite) Oracle() (frankwolfe.Oracle, error) { return s.OracleUntil(halt.Never) }
+
+func (s semidefinite) OracleUntil(stop func() bool) (frankwolfe.Oracle, error) {
 	if err := checkBall(s.trace, s.n); err != nil {
 		return nil, err
 	}
@@ -34,7 +37,7 @@ func (s semidefinite) Oracle() (frankwolfe.Oracle, error) {
 	return func(v *frankwolfe.Vertex, grad []float64) error {
 		scale := negatedSymmetricPart(g, grad)
 		left, right := v.SetRankOne(s.n, s.n)
-		value, ceiling := solver.Top(right, apply)
+		value, ceiling := solver.Top(right, apply, halt.Each(len(grad), stop))
 		kernel.Scale(right, math.Sqrt(s.trace), right)
 		copy(left, right)
 		if s.atMost && value <= 0 {
@@ -59,22 +62,27 @@ func negatedSymmetricPart(g kernel.Matrix, grad []float64) (scale float64) {
 	return scale
 }
 
-func (s semidefinite) Check(x []float64) error {
+func (s semidefinite) Check(x []float64) error { return s.CheckUntil(halt.Never, x) }
+
+func (s semidefinite) CheckUntil(stop func() bool, x []float64) error {
 	if s.atMost {
-		return checkEigenvalues(x, s.n, s.trace, unitSimplex{s.n, s.trace})
+		return checkEigenvalues(stop, x, s.n, s.trace, unitSimplex{s.n, s.trace})
 	}
-	return checkEigenvalues(x, s.n, s.trace, simplex{unitSimplex{s.n, s.trace}})
+	return checkEigenvalues(stop, x, s.n, s.trace, simplex{unitSimplex{s.n, s.trace}})
 }
 
 // checkEigenvalues reports a matrix, of about the given size, that is not symmetric or whose eigenvalues are not in a set.
-func checkEigenvalues(x []float64, n int, size float64, values checker) error {
+func checkEigenvalues(stop func() bool, x []float64, n int, size float64, values checker) error {
 	a := kernel.Matrix{Rows: n, Cols: n, Stride: n, Data: x}
 	skew := a.Transpose().Data
 	kernel.Axpy(skew, -1, x)
 	if kernel.AbsMax(skew) > tolerance*size {
 		return errors.New("it is not symmetric")
 	}
-	eigenvalues, _ := spectral.Eigen(a)
+	eigenvalues, err := spectral.Eigenvalues(a, stop)
+	if err != nil {
+		return err
+	}
 	if err := values.Check(eigenvalues); err != nil {
 		return fmt.Errorf("among its eigenvalues, %w", err)
 	}

@@ -24,3 +24,12 @@ func (m *Meter) After(work int) bool {
 	m.work = min(m.work+work, grace)
 	return m.work == grace && m.Stop != nil && m.Stop()
 }
+
+// Never is the signal of a run with no limit.
+func Never() bool { return false }
+
+// Each returns a function for a loop to call after each round of the given work, which reports whether to give up.
+func Each(work int, stop func() bool) func() bool {
+	m := Meter{Stop: stop}
+	return func() bool { return m.After(work) }
+}

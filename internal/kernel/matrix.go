@@ -120,15 +120,18 @@ func (a Matrix) Transpose() Matrix {
 	return t
 }
 
-// Gram returns Aᵀ·B, which the caller knows to be symmetric.
+// Gram returns Aᵀ·B, which the caller knows to be symmetric. It is incomplete if the pool has been stopped.
 func Gram(pool *Pool, a, b Matrix) Matrix {
-	const band = 48
+	const band, depth = 48, 8 * blockDepth
 	n := a.Cols
 	h := NewMatrix(n, n)
 	bands := (n + band - 1) / band
 	pool.Run(bands, func(k int) {
 		lo, hi := k*band, min(k*band+band, n)
-		h.Slice(lo, hi).Columns(0, hi).AddTransMul(a.Columns(lo, hi), b.Columns(0, hi))
+		for top := 0; top < a.Rows && !pool.Stopped(); top += depth {
+			end := min(top+depth, a.Rows)
+			h.Slice(lo, hi).Columns(0, hi).AddTransMul(a.Slice(top, end).Columns(lo, hi), b.Slice(top, end).Columns(0, hi))
+		}
 	})
 	for i := range n {
 		for j, v := range h.Row(i)[:i] {

@@ -16,6 +16,9 @@ const spinTime = 300 * time.Microsecond
 //
 // One goroutine at a time may use a Pool, and a job may not start another.
 type Pool struct {
+	// Stop, if not nil, reports whether the run that the pool serves has to end. Run takes no notice of it; long jobs do.
+	Stop func() bool
+
 	workers int
 	wake    chan struct{}
 	job     func(chunk int)
@@ -37,6 +40,9 @@ func NewPool(threads int) *Pool {
 	}
 	return &Pool{workers: threads - 1}
 }
+
+// Stopped reports whether the run that the pool serves has to end.
+func (p *Pool) Stopped() bool { return p != nil && p.Stop != nil && p.Stop() }
 
 // Close ends the workers.
 func (p *Pool) Close() {

@@ -5,10 +5,10 @@ package linear
 import (
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"sync"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/space"
 	"github.com/frankwolfe/frankwolfe/internal/spectral"
@@ -27,7 +27,7 @@ type Model struct {
 	// Intercept makes f(x) the minimum over b. Otherwise b is 0.
 	Intercept bool
 
-	once sync.Once
+	lock sync.Mutex
 	gram kernel.Matrix
 }
 
@@ -88,12 +88,26 @@ func (m *Model) Track(x []float64, pool *kernel.Pool) space.Point {
 	if !isDense || !m.squared() || m.shifted() || a.Rows < 2*a.Cols || a.Cols > maxGram {
 		return p
 	}
-	m.once.Do(func() { m.gram = kernel.Gram(pool, a.Matrix, ScaleRows(a.Matrix, m.W)) })
+	if !m.prepareGram(pool, a.Matrix) {
+		return p
+	}
 	return space.NewQuadratic(m.gram, func(grad, at []float64) float64 {
 		p.x = at
 		p.Refresh()
 		return p.Eval(grad)
 	}, x)
+}
+
+// prepareGram reports whether the Gram matrix is there: it is not if the run has had to stop first.
+func (m *Model) prepareGram(pool *kernel.Pool, a kernel.Matrix) bool {
+	m.lock.Lock()
+	defer m.lock.Unlock()
+	if m.gram.Data == nil {
+		if gram := kernel.Gram(pool, a, ScaleRows(a, m.W)); !pool.Stopped() {
+			m.gram = gram
+		}
+	}
+	return m.gram.Data != nil
 }
 
 // ScaleRows returns diag(w)·A, which is A itself if every weight is 1.
@@ -112,10 +126,13 @@ func ScaleRows(a kernel.Matrix, w []float64) kernel.Matrix {
 
 // Smoothness returns a Lipschitz constant of the gradient: the top eigenvalue
 // of AᵀWA, times the loss's greatest curvature.
-func (m *Model) Smoothness() float64 {
+func (m *Model) Smoothness() float64 { return m.SmoothnessUntil(halt.Never) }
+
+// SmoothnessUntil is Smoothness, with a looser constant if it is told to stop.
+func (m *Model) SmoothnessUntil(stop func() bool) float64 {
 	rows, cols := m.A.Dims()
 	z := kernel.Vector(rows)
-	top := spectral.Smoothness(cols, rand.New(rand.NewPCG(1, 1)), func(dst, x []float64) {
+	top := spectral.Smoothness(cols, stop, func(dst, x []float64) {
 		m.A.MulRows(z, x, 0, rows)
 		kernel.Mul(z, z, m.W)
 		clear(dst)

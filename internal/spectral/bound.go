@@ -65,8 +65,17 @@ func (b *Bounder) Bound(apply Operator, rng *rand.Rand, width func(low float64) 
 	return low, t.ceiling(low, enough)
 }
 
-// Smoothness bounds the top eigenvalue of a semidefinite operator of size n, to within 0.1%.
-func Smoothness(n int, rng *rand.Rand, apply Operator) float64 {
-	_, high := NewBounder(n).Bound(apply, rng, func(low float64) float64 { return 1e-3 * low }, 0)
+// unless returns the width for a bound: any at all, once it has been halted.
+func unless(halted func() bool, width float64) float64 {
+	if halted() {
+		return math.MaxFloat64
+	}
+	return width
+}
+
+// Smoothness bounds the top eigenvalue of a semidefinite operator of size n: to within 0.1%, unless it is told to stop.
+func Smoothness(n int, stop func() bool, apply Operator) float64 {
+	rng := rand.New(rand.NewPCG(1, 1))
+	_, high := NewBounder(n).Bound(apply, rng, func(low float64) float64 { return unless(stop, 1e-3*low) }, 0)
 	return high
 }

@@ -26,18 +26,19 @@ func NewCertain(n int) *Certain {
 }
 
 // Top stores a unit vector y in dst, and returns ⟨y, A·y⟩ and an upper bound
-// on λmax that fails with a probability below 1e-9.
-func (c *Certain) Top(dst []float64, apply Operator) (value, ceiling float64) {
+// on λmax that fails with a probability below 1e-9. It asks
+// halted after each product, and if that is true makes do with what it has.
+func (c *Certain) Top(dst []float64, apply Operator, halted func() bool) (value, ceiling float64) {
 	l := c.lanczos
 	Randomize(dst, c.rng)
 	for restart := range certainRestarts {
 		l.Start(dst)
 		for done := false; !done; {
 			l.Step(apply)
-			if l.Due() {
+			if cut := halted(); cut || l.Due() {
 				l.Solve()
 				width := certainWidth * l.t.scale()
-				done = l.Full() || l.Residual <= width && (restart > 0 || l.t.excludes(l.Value+width, evidence(l.n, failure)))
+				done = cut || l.Full() || l.Residual <= width && (restart > 0 || l.t.excludes(l.Value+width, evidence(l.n, failure)))
 			}
 		}
 		if restart == 0 {
@@ -45,12 +46,12 @@ func (c *Certain) Top(dst []float64, apply Operator) (value, ceiling float64) {
 			ceiling = l.t.ceiling(l.Value, evidence(l.n, failure))
 		}
 		l.Vector(dst)
-		if l.Exact() || l.Residual <= certainWidth*l.t.scale() {
+		if l.Exact() || l.Residual <= certainWidth*l.t.scale() || halted() {
 			break
 		}
 	}
-	if width := certainWidth * l.t.scale(); ceiling-l.Value > 4*width {
-		_, high := NewBounder(l.n).Bound(apply, c.rng, func(float64) float64 { return width }, 0)
+	if width := certainWidth * l.t.scale(); ceiling-l.Value > 4*width && !halted() {
+		_, high := NewBounder(l.n).Bound(apply, c.rng, func(float64) float64 { return unless(halted, width) }, 0)
 		ceiling = min(ceiling, high)
 	}
 	kernel.Scale(dst, 1/kernel.Norm(dst), dst)

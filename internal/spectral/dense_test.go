@@ -5,8 +5,10 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	. "github.com/frankwolfe/frankwolfe/internal/testkit"
 )
@@ -56,5 +58,16 @@ func BenchmarkEigen(b *testing.B) {
 				new(mat.EigenSym).Factorize(s, true)
 			}
 		})
+	}
+}
+
+func TestNuclearNormAgreesWithAnSVD(t *testing.T) {
+	rng := Seed(2)
+	for _, size := range [][3]int{{1, 1, 1}, {1, 5, 1}, {5, 1, 1}, {9, 9, 9}, {40, 17, 3}, {17, 40, 17}} {
+		var a mat.Dense
+		a.Mul(rng.Matrix(size[0], size[2]), rng.Matrix(size[2], size[1]))
+		want := floats.Sum(SingularValues(&a))
+		got := Must(NuclearNorm(kernel.Matrix{Rows: size[0], Cols: size[1], Stride: size[1], Data: a.RawMatrix().Data}, halt.Never))
+		Near(t, fmt.Sprint(size), got, want, 1e-13*want)
 	}
 }

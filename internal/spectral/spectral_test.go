@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	. "github.com/frankwolfe/frankwolfe/internal/testkit"
 )
@@ -47,7 +48,7 @@ func TestCertainFindsTheTopPair(t *testing.T) {
 	for _, n := range []int{1, 2, 700} {
 		for name, d := range spectra(n) {
 			y, image := make([]float64, n), make([]float64, n)
-			value, ceiling := NewCertain(n).Top(y, func(dst, x []float64) { kernel.Mul(dst, d, x) })
+			value, ceiling := NewCertain(n).Top(y, func(dst, x []float64) { kernel.Mul(dst, d, x) }, halt.Never)
 			kernel.Mul(image, d, y)
 			Near(t, name+" value", value, 1, 1e-11)
 			Near(t, name+" quotient", kernel.Dot(y, image), 1, 1e-11)

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/testkit"
 	"github.com/frankwolfe/frankwolfe/set"
 )
 
@@ -72,7 +73,10 @@ type region struct {
 	sample func() []float64
 }
 
-var regions = []func(dice, int) region{box, box, polytope, polytope, polytope, simplex, capped, ball, ball, hull, ellipsoid, birkhoff, fantope}
+var regions = []func(dice, int) region{
+	box, box, polytope, polytope, polytope, simplex, unitSimplex, capped, ball, ball, weighted, groups, ordered,
+	hull, ellipsoid, birkhoff, fantope, nuclear, semidefinite, own,
+}
 
 func (d dice) region() region {
 	one := func() region { return regions[d.IntN(len(regions))](d, 1+d.IntN(6)) }
@@ -235,11 +239,125 @@ func ball(d dice, n int) region {
 	case 1:
 		name, s, norm = "K-sparse", set.KSparse(n, k, radius), func(x []float64) float64 { return max(largest(x, 1), largest(x, n)/float64(k)) }
 	}
+	return d.normBall(name, s, radius, norm)
+}
+
+func (d dice) normBall(name string, s frankwolfe.Set, radius float64, norm func([]float64) float64) region {
 	return central(name, s, radius, math.Inf(-1), func(x []float64) float64 { return norm(x)/radius - 1 }, func() []float64 {
-		x := d.numbers(n)
+		x := d.numbers(s.Dim())
 		floats.Scale(radius/max(norm(x), 0.5), x)
 		return x
 	})
+}
+
+func unitSimplex(d dice, n int) region {
+	total := d.scale()
+	return central("unit simplex", set.UnitSimplex(n, total), total, 0,
+		func(x []float64) float64 {
+			return max(floats.Sum(x)/total-1, outsideBounds(x, constant(n, 0), constant(n, math.Inf(1))))
+		},
+		func() []float64 { return floats.ScaleTo(make([]float64, n), total, d.weights(n + 1)[:n]) })
+}
+
+func weighted(d dice, n int) region {
+	offset, scale := d.place(n)
+	center := offset
+	if d.oneIn(2) {
+		offset, center = make([]float64, n), nil
+	}
+	return region{
+		name: "weighted ℓ1", set: set.WeightedL1(vector(n, func(j int) float64 { return 1 / scale[j] }), center, 1),
+		offset: offset, scale: scale, floor: constant(n, math.Inf(-1)),
+		miss: func(x []float64) float64 {
+			return (floats.Norm(vector(n, func(j int) float64 { return (x[j] - offset[j]) / scale[j] }), 1) - 1) / offsetShare(offset, scale)
+		},
+		sample: func() []float64 {
+			u := d.numbers(n)
+			length := max(floats.Norm(u, 1), 0.5)
+			return vector(n, func(j int) float64 { return offset[j] + scale[j]*u[j]/length })
+		},
+	}
+}
+
+func groups(d dice, n int) region {
+	radius, labels := d.scale(), make([]int, 2*n)
+	for j := range labels {
+		labels[j] = d.IntN(n + 1)
+	}
+	return d.normBall("group ℓ1", set.GroupL1(labels, radius), radius, func(x []float64) float64 {
+		norms := make([]float64, n+1)
+		for j, label := range labels {
+			norms[label] = math.Hypot(norms[label], x[j])
+		}
+		return floats.Sum(norms)
+	})
+}
+
+func ordered(d dice, n int) region {
+	radius, weights := d.scale(), vector(n, func(int) float64 { return math.Abs(d.number()) })
+	slices.Sort(weights)
+	slices.Reverse(weights)
+	weights[0]++
+	return d.normBall("ordered ℓ1", set.OrderedL1(weights, radius), radius, func(x []float64) float64 {
+		return floats.Dot(weights, vector(n, func(k int) float64 { return -slices.Sorted(slices.Values(negatedSizes(x)))[k] }))
+	})
+}
+
+func negatedSizes(x []float64) []float64 {
+	return vector(len(x), func(j int) float64 { return -math.Abs(x[j]) })
+}
+
+func nuclear(d dice, n int) region {
+	radius, rows, cols := d.scale(), 1+n/2, 1+d.IntN(4)
+	return d.normBall("nuclear ball", set.NuclearBall(rows, cols, radius), radius, func(x []float64) float64 {
+		return floats.Sum(testkit.SingularValues(mat.NewDense(rows, cols, x)))
+	})
+}
+
+// eigenvalues returns those of x in rising order, or NaNs if it is not symmetric to within a share of size.
+func eigenvalues(x []float64, n int, size float64) []float64 {
+	var eigen mat.EigenSym
+	var skew mat.Dense
+	m := mat.NewDense(n, n, x)
+	if skew.Sub(m, m.T()); !eigen.Factorize(mat.NewSymDense(n, x), false) || mat.Norm(&skew, 1) > 1e-12*size {
+		return constant(n, math.NaN())
+	}
+	return eigen.Values(nil)
+}
+
+// rotated returns a matrix with the given eigenvalues.
+func (d dice) rotated(values []float64) []float64 {
+	var qr mat.QR
+	var q, x mat.Dense
+	n := len(values)
+	qr.Factorize(mat.NewDense(n, n, vector(n*n, func(int) float64 { return d.NormFloat64() })))
+	qr.QTo(&q)
+	x.Product(&q, mat.NewDiagDense(n, values), q.T())
+	return x.RawMatrix().Data
+}
+
+func semidefinite(d dice, n int) region {
+	n = 1 + n/2
+	trace, atMost := d.scale(), d.oneIn(2)
+	name, s := "spectraplex", set.Spectraplex(n, trace)
+	if atMost {
+		name, s = "spectrahedron", set.Spectrahedron(n, trace)
+	}
+	return central(name, s, trace, math.Inf(-1), func(x []float64) float64 {
+		values := eigenvalues(x, n, trace)
+		excess := floats.Sum(values)/trace - 1
+		if !atMost {
+			excess = math.Abs(excess)
+		}
+		return max(-values[0]/trace, excess)
+	}, func() []float64 { return d.rotated(floats.ScaleTo(make([]float64, n), trace, d.weights(n))) })
+}
+
+// own hides all of a bounded set but its oracle.
+func own(d dice, n int) region {
+	r := []func(dice, int) region{simplex, ball, groups}[d.IntN(3)](d, n)
+	r.name, r.set = "a user's "+r.name, set.New(r.set.Dim(), testkit.Must(r.set.Oracle()))
+	return r
 }
 
 // hull takes its points, some of them twice, from the corners of a simplex, so that membership is plain.
@@ -304,19 +422,7 @@ func fantope(d dice, n int) region {
 	n = 1 + n/2
 	k := 1 + d.IntN(n)
 	return central("Fantope", set.Fantope(n, k), 1, math.Inf(-1), func(x []float64) float64 {
-		var eigen mat.EigenSym
-		m := mat.NewDense(n, n, x)
-		if !eigen.Factorize(mat.NewSymDense(n, x), false) || !mat.EqualApprox(m, m.T(), 1e-12) {
-			return math.Inf(1)
-		}
-		values := eigen.Values(nil)
+		values := eigenvalues(x, n, 1)
 		return max(-values[0], values[n-1]-1, math.Abs(floats.Sum(values)-float64(k)))
-	}, func() []float64 {
-		var qr mat.QR
-		var q, projection mat.Dense
-		qr.Factorize(mat.NewDense(n, n, vector(n*n, func(int) float64 { return d.NormFloat64() })))
-		qr.QTo(&q)
-		projection.Mul(q.Slice(0, n, 0, k), q.Slice(0, n, 0, k).T())
-		return projection.RawMatrix().Data
-	})
+	}, func() []float64 { return d.rotated(append(constant(k, 1), constant(n-k, 0)...)) })
 }

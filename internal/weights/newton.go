@@ -7,12 +7,16 @@ import (
 	"math"
 	"slices"
 
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
 // Factor is the Cholesky factor L of a positive definite matrix K, which gains
 // and loses rows at O(k²) each.
 type Factor struct {
+	// Stop, if not nil, ends a descent early, with the step so far.
+	Stop func() bool
+
 	rows [][]float64 // row i has i+1 entries
 
 	a, b, step []float64
@@ -120,7 +124,7 @@ func (f *Factor) cycle(delta, w, s []float64, least int, aim func() []float64) [
 		f.a[i] = (s[i] - kernel.Dot(row[:i], f.a)) / row[i]
 		f.b[i] = (1 - kernel.Dot(row[:i], f.b)) / row[i]
 	}
-	for len(alive) > least {
+	for meter := (halt.Meter{Stop: f.Stop}); len(alive) > least && !meter.After(len(alive)*len(alive)); {
 		step := aim()
 		length, blocker := 1.0, -1
 		for k, i := range alive {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
@@ -12,7 +13,6 @@ var (
 	ErrEmpty     = errors.New("no point meets all the constraints")
 	ErrUnbounded = errors.New("the constraints leave a direction open")
 	ErrNumerical = errors.New("the constraints are too nearly dependent to solve accurately")
-	ErrStopped   = errors.New("it was stopped")
 )
 
 const (
@@ -243,7 +243,7 @@ func (s *simplex) checkStop() error {
 		return nil
 	}
 	if s.stop() {
-		return ErrStopped
+		return halt.ErrStopped
 	}
 	s.work = 0
 	return nil

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
@@ -110,7 +111,12 @@ func (s *Solver) meets(tol float64) bool {
 	n := len(s.x)
 	for j := range n {
 		s.trial[j] = s.clamped(j)
-		s.atFree[j] = tol*math.Abs(s.trial[j]) + rounding*s.reach[j]
+	}
+	// A vertex far out, such as one on a bound of 1e20, is no excuse for the later ones.
+	const remembered = 1e3
+	most := remembered * kernel.AbsMax(s.trial)
+	for j, x := range s.trial {
+		s.atFree[j] = tol*math.Abs(x) + rounding*min(s.reach[j], most)
 	}
 	s.a.MulVec(s.atRows, s.trial)
 	for i, value := range s.atRows {
@@ -147,7 +153,7 @@ func (s *Solver) restore() error {
 		if round%2 == 0 {
 			s.snap(exact)
 		}
-		if err := s.descend(nil); errors.Is(err, ErrStopped) {
+		if err := s.descend(nil); errors.Is(err, halt.ErrStopped) {
 			return err
 		}
 	}

@@ -1,0 +1,65 @@
+package iterate
+
+import (
+	"math"
+
+	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
+)
+
+// Decompose returns x as a convex combination: of vertices where those are
+// known or easily found, and otherwise of x alone.
+func (s *State) Decompose() []vertex.Atom {
+	if s.Atoms != nil {
+		return s.Atoms
+	}
+	if groups, ok := s.Set.Shape.(Grouped); ok {
+		return splitByGroup(s.X, groups)
+	}
+	axes, ok := s.Set.Shape.(Axial)
+	if !ok {
+		whole := vertex.Atom{Weight: 1}
+		copy(whole.Vertex.SetDense(len(s.X)), s.X)
+		return []vertex.Atom{whole}
+	}
+	var atoms []vertex.Atom
+	rest := 1.0
+	for i, x := range s.X {
+		low, end := axes.Axis(i)
+		if x < 0 {
+			end = low
+		}
+		if x != 0 && end != 0 {
+			a := vertex.Atom{Weight: x / end}
+			a.Vertex.Append(i, end)
+			atoms, rest = append(atoms, a), rest-a.Weight
+		}
+	}
+	return withOrigin(atoms, rest)
+}
+
+func splitByGroup(x []float64, ball Grouped) (atoms []vertex.Atom) {
+	groups, radius, _ := ball.Groups()
+	rest := 1.0
+	for _, members := range groups {
+		norm := 0.0
+		for _, i := range members {
+			norm = math.Hypot(norm, x[i])
+		}
+		if norm > 0 && radius > 0 {
+			a := vertex.Atom{Weight: norm / radius}
+			for _, i := range members {
+				a.Vertex.Append(i, radius*(x[i]/norm))
+			}
+			atoms, rest = append(atoms, a), rest-a.Weight
+		}
+	}
+	return withOrigin(atoms, rest)
+}
+
+func withOrigin(atoms []vertex.Atom, rest float64) []vertex.Atom {
+	// A start on a simplex can leave no more than its tolerance, so the origin is never wrongly taken in.
+	if rest > 2*weightTolerance {
+		atoms = append(atoms, vertex.Atom{Weight: rest})
+	}
+	return atoms
+}
