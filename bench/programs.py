@@ -27,11 +27,27 @@ def tuned(b: Bench, kind: str, path: Path, program: Program) -> Runner | None:
     return None
 
 
+def build(b: Bench) -> list[Path]:
+    """Builds our program, and returns the files to run it on."""
+    subprocess.run(["go", "build", "-o", str(b.work / "quadratic"), "./bench/quadratic"], cwd=HERE.parent, check=True)
+    return [path for folder in ("maros-meszaros", "slow") for path in sorted((b.data / folder).glob("*.json"))]
+
+
+def limits(b: Bench) -> None:
+    """How late a run with a time limit returns. The time includes building the objective and the set."""
+    header("time limit", "programs", "that it ends", "the latest return", "on", "target")
+    paths = build(b)
+    for limit in (0.1, 1):
+        results = {path.stem: run_whole([b.work / "quadratic", "-limit", f"{limit}s", path]) for path in paths}
+        latest = max(results, key=lambda name: results[name]["seconds"])
+        ended = sum(result["status"] in ("time_limit", "no point") for result in results.values())
+        row(duration(limit), str(len(paths)), str(ended), duration(results[latest]["seconds"]), latest, "1.5 s" if limit == 1 else "")
+
+
 def quadratic(b: Bench) -> None:
     header("program", "variables × rows", "fw", "OSQP", "Clarabel")
-    subprocess.run(["go", "build", "-o", str(b.work / "quadratic"), "./bench/quadratic"], cwd=HERE.parent, check=True)
     ratios: dict[str, list[float]] = {kind: [] for kind in PEERS}
-    for path in sorted((b.data / "maros-meszaros").glob("*.json")):
+    for path in build(b):
         program = Program(str(path))
         runners: dict[str, Runner] = {"fw": lambda: run_whole([b.work / "quadratic", path])}
         ours = runners["fw"]()

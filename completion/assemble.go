@@ -43,6 +43,7 @@ func (f *fit) newModel(report frankwolfe.Report, p *lowrank.Problem, rank int, p
 		Report: report, Loss: f.Loss, Center: f.Center, Scale: f.Scale, Radius: p.Radius, Weighting: p.Weights.Alpha, Ridge: ridge,
 		Rank: min(rank, f.Cols), Path: slices.Clone(f.tried), MixedUnits: f.mixedUnits, Ratings: p.Count, Repeats: f.Repeats, Source: f.Source,
 		ranks: f.Ranks, users: f.users[lo:hi], items: f.items, mean: f.mean, price: price, fingerprint: f.fingerprint, choosing: f.choosing,
+		CutShort: f.cutShort,
 	}
 	if f.choosing {
 		m.asked = f.asked

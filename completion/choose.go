@@ -46,10 +46,10 @@ func (f *fit) validate(ctx context.Context) (*choice, error) {
 	defer cancel()
 	v := &validation{f, scorer{f.matrix, f.clipper()}, ctx}
 	c, err := v.choose()
-	if err == nil && f.choosing && f.openCenter && f.Center == Biases && c.chosen().RMSE < lowNoise*c.path[0].RMSE {
+	if err == nil && f.choosing && f.openCenter && f.Center == Biases && c.chosen().RMSE < lowNoise*c.path[0].RMSE && !f.ended(ctx) {
 		c, err = v.withoutBiases(c)
 	}
-	f.choosing = f.choosing && f.ended(ctx)
+	f.noteLimit(f.ended(ctx))
 	return c, err
 }
 
@@ -98,7 +98,9 @@ func (v *validation) choose() (*choice, error) {
 		if best != nil && !(w.chosen().RMSE < best.chosen().RMSE) {
 			break
 		}
-		best = w.choice
+		if best = w.choice; v.ended(v.ctx) {
+			break
+		}
 		if v.Count > probedCells && weighting != weightings[len(weightings)-1] {
 			promising, err := v.probe(s, best, weighting-weightingStep)
 			if !promising {
@@ -211,7 +213,7 @@ func (w *walk) run() {
 		}
 		w.try(price)
 	}
-	if price := w.between(); price > 0 {
+	if price := w.between(); price > 0 && !w.fit.ended(w.ctx) {
 		w.try(price)
 	}
 }
@@ -219,9 +221,7 @@ func (w *walk) run() {
 // try fits every fold at the price, from where it stands.
 func (w *walk) try(price float64) {
 	w.folds.each(func(k int, _ *fold) { w.methods[k].Relax(price, pathEffort) })
-	if w.fit.ended(w.ctx) {
-		return
-	}
+	// A fit that the limit has cut short is a model all the same, and may be the best so far.
 	t := w.score(price, w.ridges(price))
 	t.OverBudget = w.MaxRank == 0 && t.Rank >= w.problems[0].MaxRank && t.Rank < w.Cols
 	w.record(t)

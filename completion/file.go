@@ -246,7 +246,7 @@ func (h *header) model() *Model {
 		Report: h.Report(), Loss: h.Loss, Rho: h.Rho, Center: h.Center, Radius: h.Radius, Source: h.Source, Repeats: h.Repeats,
 		Implicit: h.Implicit, Counts: h.Counts, MinRating: h.MinRating,
 		Weighting: h.Weighting, Ridge: h.Ridge, Scale: h.Scale, MixedUnits: h.MixedUnits, price: h.Price, offset: h.Offset,
-		mean: h.Mean, low: h.Low, high: h.High, choosing: h.Choosing, asked: h.Asked, fingerprint: h.Fingerprint,
+		mean: h.Mean, low: h.Low, high: h.High, choosing: h.Choosing, CutShort: h.Choosing, asked: h.Asked, fingerprint: h.Fingerprint,
 	}
 	for _, p := range h.Path {
 		m.Path = append(m.Path, PathPoint(p))

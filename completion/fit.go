@@ -42,6 +42,7 @@ type fit struct {
 
 	mixedUnits bool
 	choosing   bool // the radius has yet to be chosen
+	cutShort   bool // a limit has ended validation, or the fit that sets the radius
 	openCenter bool // the options leave it to the data
 	tried      []PathPoint
 	saveAt     time.Time
@@ -68,6 +69,9 @@ func Fit(ctx context.Context, ratings *Ratings, options *Options) (*Model, error
 	// All the ranks must take the same decisions, and so get the same bits.
 	f.team.Ranks = ranks.Of(pl.Group)
 	kernel.Limit(slices.Min(ranks.Each(f.team.Ranks, kernel.Level())))
+	if err := f.checkSameResume(); err != nil {
+		return nil, err
+	}
 	if f.matrix, err = newMatrix(ratings, &pl.Options, f.team); err != nil {
 		return nil, err
 	}
@@ -107,6 +111,24 @@ func (f *fit) fitRatings(ctx context.Context) (_ *Model, err error) {
 		return nil, err
 	}
 	return f.solve(ctx, cells, p, m)
+}
+
+// checkSameResume reports ranks that were given different models, before those can lead them apart.
+func (f *fit) checkSameResume() error {
+	type identity struct {
+		fingerprint      uint64
+		rank, iterations int
+		radius, value    float64
+	}
+	var own identity
+	if m := f.Resume; m != nil {
+		own = identity{m.fingerprint, m.Rank, m.Iterations, m.Radius, m.Objective}
+	}
+	all := ranks.Each(f.team.Ranks, own)
+	if rank := slices.IndexFunc(all, func(other identity) bool { return other != all[0] }); rank > 0 {
+		return fitting.Invalid("rank %d has another model to resume than rank 0; give them all the same", rank)
+	}
+	return nil
 }
 
 func (f *fit) checkResume() error {
@@ -185,6 +207,7 @@ func (f *fit) carryOver(p *lowrank.Problem, c *choice) (*lowrank.Corrective, err
 	if z.Rank > 0 {
 		m.Finish(z, price, c.path[0].price, pathEffort, finalEffort)
 	}
+	f.noteLimit(p.Stop())
 	// If nothing beats the biases, the radius is all but 0.
 	p.Radius = max(m.Norm(), 1e-6*math.Sqrt(p.EmptyLoss(p.Team, p.Rho)), 1e-100)
 	m.Enclose(p.Radius)
@@ -236,16 +259,26 @@ func (f *fit) run(ctx context.Context, m frankwolfe.Stepper, empty float64, snap
 			return watch == nil || watch(r, x)
 		}
 	}
-	return runTogether(ctx, f.Ranks, m, settings)
+	report, err := runTogether(ctx, f.Ranks, m, settings)
+	if err == nil && f.cutShort {
+		fitting.CutShort(report, f.ended(ctx))
+	}
+	return report, err
+}
+
+// noteLimit records whether a limit has ended a part of the search for the settings. A resumed run then searches again.
+func (f *fit) noteLimit(reached bool) {
+	f.cutShort = f.cutShort || reached
+	f.choosing = f.cutShort && f.Radius == 0
 }
 
 // ended reports whether ctx has, on any rank.
 func (f *fit) ended(ctx context.Context) bool { return f.Ranks.Any(ctx.Err() != nil) }
 
-// validationContext ends at half the time limit.
+// validationContext ends at three quarters of the time limit. The final fit starts from what validation found, and costs about one of its trials.
 func (f *fit) validationContext(ctx context.Context) (context.Context, func()) {
 	if limit := f.settings.TimeLimit; limit > 0 {
-		return context.WithDeadline(ctx, f.began.Add(limit/2))
+		return context.WithDeadline(ctx, f.began.Add(limit/4*3))
 	}
 	return ctx, func() {}
 }

@@ -43,15 +43,10 @@ func (f *fit) fitImplicit(ctx context.Context) (*Model, error) {
 	if f.Radius == 0 {
 		x.Radius = radiusFor(x, s, chosen)
 		f.tried = chosen.points(x.Radius)
+		f.noteLimit(x.Stop())
 	}
 	m := lowrank.NewWhole(x.Problem, s)
-	model := func(report frankwolfe.Report) *Model {
-		ridge := f.Ridge
-		if f.Refit == RefitAuto {
-			ridge = typable(chosen.ridgeShare * m.Price())
-		}
-		return f.implicitModel(x, m, report, ridge)
-	}
+	model := func(report frankwolfe.Report) *Model { return f.implicitModel(x, m, report, chosen, nil) }
 	report, err := f.run(ctx, m, m.EmptyLoss(), func(r frankwolfe.Record) *Model {
 		return model(frankwolfe.Report{
 			Status: frankwolfe.Interrupted, Iterations: r.T, Objective: r.Objective, Gap: r.Gap, PrimalDual: r.PrimalDual, LowerBound: r.Objective - r.PrimalDual,
@@ -103,8 +98,14 @@ func radiusFor(x *interactions, s *lowrank.Subspace, c listChoice) float64 {
 // tieBreak times an item's share of the users is its bias. It decides only between scores that are equal to rounding.
 const tieBreak = 1e-9
 
-func (f *fit) implicitModel(x *interactions, whole *lowrank.Whole, report frankwolfe.Report, ridge float64) *Model {
+// implicitModel returns the model of a fit, which did not see the hidden cells.
+func (f *fit) implicitModel(x *interactions, whole *lowrank.Whole, report frankwolfe.Report, c listChoice, hidden []lowrank.Cell) *Model {
+	ridge := f.Ridge
+	if f.Refit == RefitAuto {
+		ridge = typable(c.ridgeShare * whole.Price())
+	}
 	m := f.newModel(report, x.Problem, whole.Rank(), whole.Price(), ridge)
+	m.Ratings += f.Ranks.Count(len(hidden))
 	m.Implicit, m.Counts, m.MinRating = true, x.counts, f.MinRating
 	m.mean, m.low, m.high = 0, -math.MaxFloat64, math.MaxFloat64
 	m.itemCounts = f.byItem(x.rowCounts, x.colCounts)
@@ -118,7 +119,7 @@ func (f *fit) implicitModel(x *interactions, whole *lowrank.Whole, report frankw
 	m.unrefitted, m.factors = own.rows(first), func() (kernel.Matrix, kernel.Matrix) { return own.rows(users), items }
 	p := m.projector()
 	cells.Each(f.team, func(user int, items []int32, totals []float64) { p.project(users.Row(user), items, totals) })
-	m.seen = own.rated(cells, nil, false)
+	m.seen = own.rated(cells, userCells(f.Observed, f.flipped, hidden), false)
 	f.stamp(m)
 	return m
 }

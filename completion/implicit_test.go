@@ -202,6 +202,45 @@ func TestImplicitCheckpointsResume(t *testing.T) {
 	}
 }
 
+func TestImplicitCheckpointsComeDuringValidation(t *testing.T) {
+	atEveryChance(t)
+	for _, ratings := range []*Ratings{Collect(picks(4, 120, 80, 12)), Collect(picks(4, 60, 200, 30))} {
+		var files [][]byte
+		early := 0 // checkpoints before the last rank was tried
+		whole := Must(Fit(t.Context(), ratings, &Options{
+			Implicit: true, CheckpointEvery: time.Nanosecond,
+			Checkpoint: func(m *Model) { files = append(files, saved(t, m)) }, OnPath: func(PathPoint) { early = len(files) },
+		}))
+		if plain := Must(Fit(t.Context(), ratings, &Options{Implicit: true})); early == 0 || !bytes.Equal(saved(t, plain), saved(t, whole)) {
+			t.Fatalf("%d early checkpoints, or they change the fit", early)
+		}
+		point := Must(Load(TempFile(t, "m", files[early-1])))
+		user := point.Users()[0]
+		if got, want := Must(point.Recommend(user, 500)), Must(whole.Recommend(user, 500)); len(got) != len(want) || point.Ratings != whole.Ratings {
+			t.Errorf("a checkpoint lists %d unseen items of %d interactions, and the model %d of %d", len(got), point.Ratings, len(want), whole.Ratings)
+		}
+		if m := Must(Fit(t.Context(), ratings, &Options{Resume: point})); m.Radius != whole.Radius || m.Status != frankwolfe.Converged {
+			t.Errorf("resumed as %v at %v, and not at %v", m.Status, m.Radius, whole.Radius)
+		}
+	}
+}
+
+func TestValidationThatIsCutShortHasThatLimitsStatus(t *testing.T) {
+	const limit = 200 * time.Millisecond
+	ratings := Collect(picks(4, 120, 80, 12))
+	for k := range ratings.Value {
+		ratings.Value[k] = float64(1 + ratings.User[k]%2*(ratings.Item[k]%4))
+	}
+	for _, implicit := range []bool{false, true} {
+		// So loose a tolerance is met at once.
+		solver := &frankwolfe.Settings{Method: frankwolfe.Auto, TimeLimit: limit, Tol: 1e9}
+		m := Must(Fit(t.Context(), ratings, &Options{Implicit: implicit, Solver: solver, OnPath: func(PathPoint) { time.Sleep(limit) }}))
+		if m.Status != frankwolfe.TimeLimit || !m.CutShort {
+			t.Errorf("implicit %v: %v", implicit, m.Status)
+		}
+	}
+}
+
 func TestAwkwardInteractionsGiveASaneModel(t *testing.T) {
 	for seed := range uint64(150) {
 		rng := Seed(seed)

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
 	"github.com/frankwolfe/frankwolfe/completion/internal/topn"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
@@ -55,6 +56,7 @@ const (
 type listValidation struct {
 	*fit
 	problem  lowrank.Problem
+	hidden   []lowrank.Cell
 	tests    [][]heldRating
 	seen     [][]int32 // of each user in tests
 	relevant [][]int32
@@ -67,14 +69,14 @@ func (f *fit) validateLists(ctx context.Context, c listChoice) listChoice {
 	tested := sample(f.settings.Seed+2, maxTested/float64(len(f.users)))
 	hidden := f.holdOut(f.Observed, heldPeriod, 0, func(user int, y float64) bool { return y > 0 && tested(user) })
 	defer f.Restore(hidden)
-	v := &listValidation{fit: f, problem: f.baseProblem(ctx)}
+	v := &listValidation{fit: f, problem: f.baseProblem(ctx), hidden: hidden}
 	v.gather(hidden, tested)
 	// Where validation cannot tell, a rank well below the shorter side keeps the main groups.
 	c.rank = min(int(math.Ceil(math.Sqrt(float64(f.Cols)))), cmp.Or(f.MaxRank, lastRank))
 	if v.tested >= minTested {
 		c = v.choose(c)
 	}
-	f.choosing = f.choosing && f.ended(ctx)
+	f.noteLimit(f.ended(ctx))
 	return c
 }
 
@@ -108,6 +110,7 @@ func (v *listValidation) choose(c listChoice) listChoice {
 		better := ndcg > c.ndcg*(1+gain)
 		if better {
 			c.weighting, c.counts, c.ridgeShare, c.ndcg, c.basis = weighting, counts, share, ndcg, s.V
+			v.checkpoint(func() *Model { return v.snapshot(x, s, c) })
 		}
 		return better
 	}
@@ -134,6 +137,7 @@ func (v *listValidation) chooseRank(c listChoice) listChoice {
 	s := lowrank.NewSubspace(x.Problem, x.strengths, kernel.Matrix{})
 	if v.Radius > 0 {
 		c.rank = rankAt(x, s, v.Radius)
+		v.checkpoint(func() *Model { return v.snapshot(x, s, c) })
 		c.ndcg, c.ridgeShare = v.lists(x, s, c.rank).score(c.rank)
 		c.basis = s.V
 		return c
@@ -141,14 +145,14 @@ func (v *listValidation) chooseRank(c listChoice) listChoice {
 	highest := min(cmp.Or(v.MaxRank, lastRank), v.Cols)
 	for rank, upTo, gained := 1, firstRanks, true; gained && rank <= highest && !x.Stop(); upTo *= 2 {
 		refine(x, s, min(upTo, highest), coldDegree)
+		if len(s.Values) < min(upTo, highest) {
+			break // it had to stop
+		}
 		l := v.lists(x, s, min(upTo, highest))
 		before := c.ndcg
-		for ; rank <= min(upTo, highest); rank = nextRank(rank) {
+		for ; rank <= min(upTo, highest) && (c.path == nil || !x.Stop()); rank = nextRank(rank) {
 			ndcg, share := l.score(rank)
-			point := PathPoint{Rank: rank, NDCG: ndcg}
-			for _, value := range s.Values[:rank] {
-				point.Radius += value - priceFor(s.Values, rank)
-			}
+			point := PathPoint{Radius: radiusAt(s.Values, rank), Rank: rank, NDCG: ndcg}
 			c.path = append(c.path, point)
 			if ndcg > c.ndcg*(1+rankGain) {
 				c.rank, c.ndcg, c.ridgeShare = rank, ndcg, share
@@ -156,12 +160,33 @@ func (v *listValidation) chooseRank(c listChoice) listChoice {
 			if v.OnPath != nil {
 				v.OnPath(point)
 			}
+			v.checkpoint(func() *Model { return v.snapshot(x, s, c) })
 		}
 		// The work grows fourfold with each doubling, so high ranks must gain more to earn the next.
 		gained = c.ndcg > before*(1+max(rankGain, gainPerRank*float64(upTo)))
 	}
 	c.basis = s.V.Columns(0, min(lowrank.Width(c.rank), s.V.Cols))
 	return c
+}
+
+// radiusAt returns the radius at which the optimum has the given rank.
+func radiusAt(values []float64, rank int) (radius float64) {
+	for _, value := range values[:rank] {
+		radius += value - priceFor(values, rank)
+	}
+	return radius
+}
+
+// snapshot returns the model of a choice, fitted without the hidden cells, for a checkpoint.
+func (v *listValidation) snapshot(x *interactions, s *lowrank.Subspace, c listChoice) *Model {
+	p, own := *x.Problem, *x
+	own.Problem, p.Radius = &p, cmp.Or(v.Radius, radiusAt(s.Values, min(c.rank, len(s.Values))), s.Values[0]/2)
+	whole := lowrank.NewWhole(&p, s)
+	// This problem is not that of all the interactions, of which only 0 is a sure bound.
+	loss := whole.Loss()
+	m := v.implicitModel(&own, whole, frankwolfe.Report{Status: frankwolfe.Interrupted, Objective: loss, Gap: loss, PrimalDual: loss}, c, v.hidden)
+	m.seen() // before the hidden cells go back into the pattern
+	return m
 }
 
 // rankAt returns about the rank of the optimum at a radius.
@@ -174,6 +199,9 @@ func rankAt(x *interactions, s *lowrank.Subspace, radius float64) int {
 			if rank := k + 1; sum-float64(rank)*priceFor(s.Values, rank) >= radius || rank == min(x.Cols, lastRank) {
 				return rank
 			}
+		}
+		if len(s.Values) < upTo {
+			return len(s.Values) // it had to stop
 		}
 	}
 }

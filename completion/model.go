@@ -35,6 +35,9 @@ type Model struct {
 	// MixedUnits says that the items look like the columns of a table, in different units.
 	// Unless they are scaled, the predictions for all but the largest are then of no use.
 	MixedUnits bool
+	// CutShort says that the time limit or the context ended validation, so that better settings may
+	// have been missed. The Status is then that limit's, and the bound is for these settings.
+	CutShort bool
 	// Ratings counts the distinct cells, and Repeats the further ratings that were merged into them.
 	Ratings, Repeats int
 	// Source is Options.Source.

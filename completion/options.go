@@ -108,7 +108,7 @@ type Options struct {
 	// the paper's, and FullyCorrective, which Auto picks. The defaults here are a
 	// RelTol of 1e-3 and 10,000 iterations. A relative tolerance is taken of at
 	// least a millionth of the loss at X = 0, so that a perfect fit converges too.
-	// The hook and the trace see the final fit only, and validation gets half of TimeLimit.
+	// The hook and the trace see the final fit only, and validation gets up to three quarters of TimeLimit: see Model.CutShort.
 	Solver *frankwolfe.Settings
 	// OnPath, if not nil, is told of each radius that validation has tried.
 	OnPath func(PathPoint)

@@ -72,7 +72,7 @@ type Options struct {
 	Stdin io.Reader
 	// Threads limits the threads used. 0 means one per CPU.
 	Threads int
-	// Group, if not nil, is processes that call [ReadRatings] together, on the same file. Each gets
+	// Group, if not nil, is processes that call [ReadRatings] together, on the same file, which they compare. Each gets
 	// a share of the ratings, which may be empty, and all get the same notes, or an error with the same text.
 	Group cluster.Group
 	// Model, if not nil, is the one that ratings or ids are read for. A date in a workbook is then spelled as it is in the model's ids.

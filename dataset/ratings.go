@@ -70,6 +70,11 @@ func readRatings(path string, options *Options, layout Layout, roles int, keep [
 	if err := layout.check(); err != nil {
 		return nil, err
 	}
+	if options != nil && roles > ratingRole && path != "-" {
+		if err := ranks.Of(options.Group).SameFile(path); err != nil {
+			return nil, fault.New(ErrMalformed, "%v", err)
+		}
+	}
 	var r *ratingsReader
 	var l *frame.List
 	var err error

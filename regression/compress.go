@@ -77,6 +77,10 @@ func (t *party) cellGrams(a kernel.Matrix) []kernel.Matrix {
 		grams[k] = kernel.NewMatrix(n, n)
 		room := kernel.NewMatrix(gramDepth, n)
 		for block := range slices.Chunk(rows[lo:hi], gramDepth) {
+			// A run that has to stop makes do with the rows so far.
+			if grams[k].Data[0] > 0 && t.pool.Stopped() {
+				break
+			}
 			packed := room.Slice(0, len(block))
 			for at, i := range block {
 				row, size := packed.Row(at), math.Sqrt(t.weights[i])

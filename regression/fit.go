@@ -55,13 +55,16 @@ func Fit(ctx context.Context, data Data, options *Options) (*Model, error) {
 	m := p.describe()
 	p.takeOutLevel()
 	began, settings := time.Now(), pl.settings
+	searching, cancel := p.searchContext(ctx)
+	defer cancel()
 	switch {
 	case pl.RadiusFactor > 0:
-		m.Radius, err = p.relativeRadius(ctx)
+		m.Radius, err = p.relativeRadius(searching)
+		m.CutShort = searching.Err() != nil
 	case pl.validates():
-		err = p.choose(ctx, m)
+		settings.Start, err = p.crossValidate(searching, m)
 	}
-	if err == nil && pl.Resume != nil {
+	if err == nil && pl.Resume != nil && settings.Start == nil {
 		settings.Resume, err = p.resume(m.Radius)
 	}
 	if err != nil {
@@ -76,6 +79,9 @@ func Fit(ctx context.Context, data Data, options *Options) (*Model, error) {
 	}
 	if err != nil {
 		return nil, err
+	}
+	if m.CutShort {
+		fitting.CutShort(&m.Report, ctx.Err() != nil)
 	}
 	m.Elapsed = time.Since(began)
 	return m, nil
@@ -116,16 +122,12 @@ func (p *problem) conclude(m *Model, result *frankwolfe.Result) error {
 	return nil
 }
 
-// choose sets the model's path and radius. The final fit starts afresh, so
-// that it is the one that giving this radius would give.
-func (p *problem) choose(ctx context.Context, m *Model) (err error) {
+// searchContext ends when the search for the radius has had its share of the time limit.
+func (p *problem) searchContext(ctx context.Context) (context.Context, func()) {
 	if limit := p.settings.TimeLimit; limit > 0 {
-		var cancel func()
-		ctx, cancel = context.WithTimeout(ctx, limit/2)
-		defer cancel()
+		return context.WithTimeout(ctx, time.Duration(searchShare*float64(limit)))
 	}
-	m.Path, m.Radius, err = p.crossValidate(ctx)
-	return err
+	return ctx, func() {}
 }
 
 // resume returns the point of Options.Resume on the scale of the fit, shrunk into a ball if need be.
@@ -143,8 +145,13 @@ func (p *problem) resume(radius float64) (*frankwolfe.Result, error) {
 			x = append(x, row[j]*p.columns.unit[j]*(1/p.target.unit[0]))
 		}
 	}
+	return &frankwolfe.Result{X: p.shrunk(x, radius), Report: frankwolfe.Report{Iterations: p.Resume.Iterations}}, nil
+}
+
+// shrunk brings x into a ball.
+func (p *problem) shrunk(x []float64, radius float64) []float64 {
 	if p.p > 0 && p.norm(p.withinBounds(x)) > radius {
 		kernel.Scale(x, radius/p.norm(x), x)
 	}
-	return &frankwolfe.Result{X: x, Report: frankwolfe.Report{Iterations: p.Resume.Iterations}}, nil
+	return x
 }

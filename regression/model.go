@@ -47,4 +47,7 @@ type Model struct {
 	// Separated says that the free columns tell some labels, or counts of 0, from the rest without fail.
 	// The loss then has no minimum, only a limit, and the size of their coefficients means nothing.
 	Separated bool
+	// CutShort says that the time limit or the context ended the search for the radius, so that
+	// a better one may have been missed. The Status is then that limit's, and the bound is for this radius.
+	CutShort bool
 }

@@ -64,9 +64,10 @@ type Options struct {
 	// Solver steers the solve; nil means the method Auto. Its default RelTol is
 	// 1e-6. A relative tolerance is taken of at least a millionth of the loss
 	// with no coefficients, so that a perfect fit converges too. The hook and the
-	// trace see the final fit only, and cross-validation gets half of TimeLimit.
+	// trace see the final fit only, and cross-validation gets most of TimeLimit: see Model.CutShort.
 	Solver *frankwolfe.Settings
-	// Resume starts from a model of the same columns. Options that are not set default to its own.
+	// Resume starts from a model of the same columns. Options that are not set default to its own,
+	// but for a radius whose search was cut short.
 	Resume *Model
 
 	// Ridge adds Ridge/2·‖x‖₂² to the objective. On an ℓ1 ball, that is the elastic net.
@@ -160,7 +161,7 @@ func (pl *plan) inherit(m *Model) {
 		}
 	}
 	if pl.Set == m.Set && pl.Radius == 0 && pl.RadiusFactor == 0 && pl.Lower == nil && pl.Upper == nil {
-		if pl.Lower, pl.Upper = m.Lower, m.Upper; pl.Set != "box" {
+		if pl.Lower, pl.Upper = m.Lower, m.Upper; pl.Set != "box" && !m.CutShort {
 			pl.Radius = m.Radius
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -18,7 +19,7 @@ type PathPoint struct {
 	Radius float64
 	// Error is that on the held-out rows: the root mean square under the squared loss, the mean
 	// absolute error under Huber's, the mean deviance under Poisson's, and else the log loss.
-	// StdErr is its standard error over the folds.
+	// StdErr is its standard error over the folds. If time ran short, the last points are from one fold, and it is 0.
 	Error, StdErr float64
 	// Coefficients are those of the fit to all the rows, on the scale of the fit and only
 	// as exact as ranking the radii needs. Those of a multinomial fit come one class after another.
@@ -51,40 +52,53 @@ type search struct {
 	ctx    context.Context
 	points []PathPoint
 	err    error
+	// cut says that a radius could not be tried, for want of time.
+	cut   bool
+	began time.Time
+	scout *search // nil unless time has run short
 }
 
-// crossValidate returns the radii that it tried, at least one, and the one that it chose.
-func (p *problem) crossValidate(ctx context.Context) ([]PathPoint, float64, error) {
+// crossValidate sets the model's path, which has at least one point, and its radius. It returns a start for the final fit if time
+// is short. Otherwise that starts afresh, so that it is the one that giving this radius would give.
+func (p *problem) crossValidate(ctx context.Context, m *Model) (start []float64, err error) {
 	d, err := p.deal()
 	if err != nil {
-		return nil, 0, err
+		return nil, err
 	}
 	pool := kernel.NewPool(p.settings.Threads)
 	defer pool.Close()
-	s := &search{party: p.newParty(pool, d), ctx: ctx}
+	pool.Stop = func() bool { return ctx.Err() != nil }
+	s := &search{ctx: ctx, began: time.Now()}
+	s.party = p.newParty(pool, d)
 	reach, err := s.reach()
 	if err != nil {
-		return nil, 0, err
+		return nil, err
 	}
 	s.climb(reach)
 	for round := 0; round < maxPathPoints && s.err == nil && !s.certain() && s.narrow(); round++ {
 	}
 	if s.err != nil {
-		return nil, 0, s.err
+		return nil, s.err
 	}
-	chosen := s.points[s.best()].Radius
+	m.Radius = s.points[s.best()].Radius
 	if p.OneSE {
-		chosen = s.simplest()
+		m.Radius = s.simplest()
 	}
-	return s.points, chosen, s.err
+	if m.Path, m.CutShort = s.points, s.cut; s.cut {
+		m.Path, m.Radius = s.scouted(m.Radius)
+	}
+	if s.cut || s.hasUsed(freshShare) {
+		start = p.variablesAt(m.Path, m.Radius)
+	}
+	return start, s.err
 }
 
 // try adds the point at a radius, and reports whether the search can go on.
 func (s *search) try(radius float64) (PathPoint, bool) {
-	if s.err != nil || s.ctx.Err() != nil && len(s.points) > 0 {
-		return PathPoint{}, false
+	if s.err == nil && (s.ctx.Err() == nil || len(s.points) == 0) {
+		s.err = s.moveTo(s.ctx, radius)
 	}
-	if s.err = s.moveTo(s.ctx, radius); s.err != nil || s.ctx.Err() != nil && len(s.points) > 0 {
+	if s.cut = s.ctx.Err() != nil; s.err != nil || s.cut && len(s.points) > 0 {
 		return PathPoint{}, false
 	}
 	point := s.summary(radius)
@@ -153,6 +167,9 @@ func (s *search) climb(reach float64) {
 			radius *= stride
 		default:
 			radius *= growth
+		}
+		if since == 0 && s.scout == nil && s.hasUsed(scoutShare) {
+			s.sendScout(point.Radius)
 		}
 	}
 }

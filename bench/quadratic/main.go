@@ -1,13 +1,16 @@
 // Command quadratic solves one of Maros and Mészáros's quadratic programs with Auto, and prints the result as JSON.
 //
-//	go run ./bench/quadratic HS35.json
+//	go run ./bench/quadratic [-limit 10s] HS35.json
 package main
 
 import (
 	"context"
 	"encoding/json"
+	"errors"
+	"flag"
 	"fmt"
 	"log"
+	"math"
 	"os"
 	"time"
 
@@ -82,27 +85,30 @@ func (p *program) solve(ctx context.Context, settings *frankwolfe.Settings) (*fr
 	return frankwolfe.Minimize(ctx, f, set.Polytope(p.N, p.constraints()), settings)
 }
 
-func run(path string) error {
+func run(path string, limit time.Duration) error {
 	p, err := read(path)
 	if err != nil {
 		return err
 	}
 	began := time.Now()
-	r, err := p.solve(context.Background(), &frankwolfe.Settings{Method: frankwolfe.Auto, TimeLimit: 10 * time.Second})
-	if err != nil {
+	r, err := p.solve(context.Background(), &frankwolfe.Settings{Method: frankwolfe.Auto, TimeLimit: limit})
+	if errors.Is(err, context.DeadlineExceeded) {
+		return json.NewEncoder(os.Stdout).Encode(map[string]any{"status": "no point", "seconds": time.Since(began).Seconds()})
+	} else if err != nil {
 		return err
 	}
 	return json.NewEncoder(os.Stdout).Encode(map[string]any{
-		"status": r.Status.String(), "iterations": r.Iterations, "objective": r.Objective, "lower_bound": r.LowerBound,
+		"status": r.Status.String(), "iterations": r.Iterations, "objective": r.Objective, "lower_bound": max(r.LowerBound, -math.MaxFloat64),
 		"fenced": r.Region != nil, "seconds": time.Since(began).Seconds(), "x": r.X,
 	})
 }
 
 func main() {
-	if len(os.Args) != 2 {
-		log.Fatal("usage: quadratic PROGRAM.json")
+	limit := flag.Duration("limit", 10*time.Second, "the time limit")
+	if flag.Parse(); flag.NArg() != 1 {
+		log.Fatal("usage: quadratic [-limit 10s] PROGRAM.json")
 	}
-	if err := run(os.Args[1]); err != nil {
-		log.Fatal(fmt.Errorf("%s: %w", os.Args[1], err))
+	if err := run(flag.Arg(0), *limit); err != nil {
+		log.Fatal(fmt.Errorf("%s: %w", flag.Arg(0), err))
 	}
 }

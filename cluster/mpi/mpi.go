@@ -8,14 +8,16 @@ package mpi
 
 // The handles of MPI are macros, which cgo cannot name. Its default for an error is to end the job.
 
+enum { startedBefore, singleThreaded, ready };
+
 static int start(int *rank, int *size) {
 	int provided, started;
 	MPI_Initialized(&started);
-	if (started) return 0;
+	if (started) return startedBefore;
 	MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
 	MPI_Comm_rank(MPI_COMM_WORLD, rank);
 	MPI_Comm_size(MPI_COMM_WORLD, size);
-	return 1;
+	return provided < MPI_THREAD_FUNNELED ? singleThreaded : ready;
 }
 
 static void sum(void *x, int count, int unit) {
@@ -80,10 +82,13 @@ func Start() (group cluster.Group, finish func(), err error) {
 			w.done <- struct{}{}
 		}
 	}()
-	var started C.int
-	if w.do(func() { started = C.start(&w.rank, &w.size) }); started == 0 {
+	var state C.int
+	if w.do(func() { state = C.start(&w.rank, &w.size) }); state != C.ready {
 		close(w.calls)
-		return nil, nil, errors.New("MPI has been started before, and cannot start twice")
+		if state == C.startedBefore {
+			return nil, nil, errors.New("MPI has been started before, and cannot start twice")
+		}
+		return nil, nil, errors.New("this MPI library grants only MPI_THREAD_SINGLE, and a Go program has threads; build with one that grants MPI_THREAD_FUNNELED")
 	}
 	return w, func() { w.do(func() { C.finish() }) }, nil
 }

@@ -113,9 +113,45 @@ func TestMPI(t *testing.T) {
 	r := newRig(t)
 	for name, test := range map[string]func(*testing.T){
 		"agreement": r.agreement, "bad line": r.badLine, "killed rank": r.killedRank, "interrupted rank": r.interruptedRank, "over TCP": r.overTCP,
+		"other files": r.otherFiles, "thread level": r.threadLevel,
 	} {
 		t.Run(name, test)
 	}
+}
+
+// refused runs two ranks behind a wrapper, and holds that they fail and say all the given things.
+func (r mpiRig) refused(t *testing.T, wrap, args []string, says ...string) {
+	t.Helper()
+	r.wrap = wrap
+	cmd := r.command(t, 2, args...)
+	err, said := cmd.Run(), fmt.Sprint(cmd.Stderr)
+	if err == nil || slices.ContainsFunc(says, func(part string) bool { return !strings.Contains(said, part) }) {
+		t.Errorf("%v: %v, with %s", args, err, said)
+	}
+}
+
+// otherFiles gives each rank a folder of its own, as machines have.
+func (r *mpiRig) otherFiles(t *testing.T) {
+	root, data := t.TempDir(), Must(os.ReadFile(r.train))
+	for rank := range 2 {
+		folder := filepath.Join(root, fmt.Sprint(rank))
+		Check(t, os.Mkdir(folder, 0o700))
+		data[len(data)-2] ^= 1 // one digit of one rating
+		Check(t, os.WriteFile(filepath.Join(folder, "own.csv"), data, 0o600))
+		r.fit(t, 0, "--radius", fmt.Sprint(50+100*rank), "--model", filepath.Join(folder, "own.npz"))
+	}
+	wrap := []string{"sh", "-c", `cd "$0/$OMPI_COMM_WORLD_RANK" && exec "$@"`, root}
+	r.refused(t, wrap, []string{"own.csv"}, "own.csv differs", "rank 1")
+	r.refused(t, wrap, []string{r.train, "--test", "own.csv"}, "own.csv differs", "rank 1")
+	r.refused(t, wrap, []string{r.train, "--resume", "own.npz"}, "own.npz differs", "rank 1")
+}
+
+// threadLevel puts a library in front of MPI, through its profiling interface, that grants no threads.
+func (r *mpiRig) threadLevel(t *testing.T) {
+	source := TempFile(t, "single.c", `#include <mpi.h>
+int MPI_Init_thread(int *n, char ***args, int asked, int *given) { return PMPI_Init_thread(n, args, MPI_THREAD_SINGLE, given); }`)
+	command(t, "", "mpicc", "-shared", "-fPIC", "-o", source+".so", source)
+	r.refused(t, []string{"env", "LD_PRELOAD=" + source + ".so"}, []string{r.train}, "MPI_THREAD_FUNNELED")
 }
 
 func (r *mpiRig) agreement(t *testing.T) {

@@ -51,3 +51,12 @@ func NotNegative(name string, value float64) error {
 	}
 	return nil
 }
+
+// CutShort gives a report the status of the limit that ended the search for its settings, however the final fit ended.
+func CutShort(r *frankwolfe.Report, interrupted bool) {
+	if interrupted {
+		r.Status = frankwolfe.Interrupted
+	} else if r.Status != frankwolfe.Interrupted {
+		r.Status = frankwolfe.TimeLimit
+	}
+}

@@ -21,6 +21,9 @@ type bending struct {
 // is above the noise of a function that is computed in single precision, or by differences.
 const clearly = 1e-4
 
+// underflow is the size near which exponentials lose their digits.
+const underflow = 1e-290
+
 func (b *bending) observe(x, grad []float64, value float64) {
 	if b.seen {
 		return
@@ -31,7 +34,7 @@ func (b *bending) observe(x, grad []float64, value float64) {
 	before, sizeBefore := kernel.Gap(b.grad, x, b.x)
 	after, sizeAfter := kernel.Gap(grad, x, b.x)
 	b.size = max(b.size, sizeBefore, sizeAfter)
-	slack := clearly * b.size
+	slack := clearly*b.size + underflow
 	rise, valueSlack := value-b.value, slack+clearly*(math.Abs(value)+math.Abs(b.value))
 	b.seen = b.known && (after < before-slack || rise < before-valueSlack || rise > after+valueSlack)
 	copy(b.x, x)

@@ -187,7 +187,7 @@ func (p *problem) checkActive(r *frankwolfe.Result) error {
 }
 
 // telling are seeds beyond the usual ones that have shown a fault.
-var telling = []int{3109}
+var telling = []int{3109, 6157}
 
 func TestNoResultIsFalse(t *testing.T) {
 	counts, seeds := map[string]int{}, slices.Clone(telling)

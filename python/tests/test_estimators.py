@@ -8,7 +8,7 @@ from sklearn.model_selection import GridSearchCV, GroupKFold
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import check_estimator
 
-from frankwolfe import Classifier, ConvergenceWarning, Imputer, Regressor
+from frankwolfe import Classifier, ConvergenceWarning, Imputer, Recommender, Regressor
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -117,3 +117,9 @@ def test_bad_data(table):
     for data, message in ((X.mask(X > 15), r"row \d+, column 1 .* NaN"), (broken, "ind"), (vast, "columns")):
         with pytest.raises(ValueError, match=message):
             Regressor().fit(data, y)
+
+
+def test_a_search_that_the_limit_ends_warns(table, ratings):
+    for model, data in (Regressor, table), (Recommender, (ratings,)):
+        with pytest.warns(ConvergenceWarning, match="ended validation"):
+            assert model(time_limit=1e-9, tol=1e9).fit(*data).status_ == "time_limit"

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 import scipy.optimize
@@ -118,3 +120,21 @@ def test_bad_input():
     }.items():
         with pytest.raises(ValueError, match=message):
             attempt()
+
+
+@pytest.mark.parametrize("within", [sets.Simplex(3), sets.LpBall(3, 2, 1), sets.Box([0, 0, 0], [1, 1, 1])])
+@pytest.mark.parametrize("signs", [(-1, -1, -1), (1, 1, -1)])
+def test_a_wrong_gradient_is_no_success(within, signs):
+    target = np.array([0.3, -0.1, 0.5])
+    with pytest.warns(ConvergenceWarning, match="jac is not the gradient"):
+        r = minimize(lambda x: (x - target) @ (x - target), within, jac=lambda x: 2 * (x - target) * signs)
+    assert not r.success and r.status == "wrong_gradient" and "jac" in r.message
+
+
+def test_a_function_that_is_not_convex_warns_unless_it_is_said_to_be():
+    def well(x):
+        return (x[0] ** 2 - 1) ** 2 + 0.3 * x[0], 4 * x * (x ** 2 - 1) + 0.3
+    with pytest.warns(ConvergenceWarning, match="fun is not convex"):
+        assert minimize(well, sets.Box([-2], [2]), jac=True, x0=[1.5]).status == "stationary"
+    with warnings.catch_warnings(action="error"):
+        assert minimize(well, sets.Box([-2], [2]), jac=True, x0=[1.5], nonconvex=True).success

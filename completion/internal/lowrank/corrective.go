@@ -155,7 +155,7 @@ func (m *Corrective) Measure(out *frankwolfe.Measurement, confirm bool) error {
 
 // bound brackets the top singular value of G, until its square is known to within width.
 func (m *Corrective) bound(width func(value float64) float64) (low, high float64) {
-	low, high = spectral.BoundPanel(m.Cols, func(dst, x []float64) { m.gramPanel(dst, kernel.Matrix{}, m.r, x) }, m.rng, width)
+	low, high = spectral.BoundPanel(m.Cols, func(dst, x []float64) { m.gramPanel(dst, kernel.Matrix{}, m.r, x) }, m.rng, hurried(m.problem.Stop, width))
 	return math.Sqrt(max(low, 0)), math.Sqrt(max(high, 0))
 }
 

@@ -34,6 +34,7 @@ type oracle struct {
 	radius  float64
 	tol     float64 // a fixed relative residual; 0 to follow the gap
 	rng     *rand.Rand
+	stop    func() bool
 	lanczos *spectral.Lanczos
 	bounder *spectral.Bounder
 	images  [][]float64 // G times each vector of the basis
@@ -52,9 +53,9 @@ type oracle struct {
 	wait, rest int // searches until the next audit, and after one that fails
 }
 
-func newOracle(p *products, radius, tol float64, seed uint64) *oracle {
+func newOracle(p *products, radius, tol float64, seed uint64, stop func() bool) *oracle {
 	return &oracle{
-		products: p, radius: radius, tol: tol, rng: rand.New(rand.NewPCG(seed, 0x0eac1e)),
+		products: p, radius: radius, tol: tol, stop: stop, rng: rand.New(rand.NewPCG(seed, 0x0eac1e)),
 		lanczos: spectral.NewLanczos(p.Cols, maxBasis), bounder: spectral.NewBounder(p.Cols),
 		noise: kernel.Vector(p.Cols), spare: kernel.Vector(p.Rows), u: kernel.Vector(p.Rows), v: kernel.Vector(p.Cols),
 		second: math.Inf(1), lastDrift: math.Inf(1),
@@ -109,7 +110,7 @@ func (o *oracle) converge(r []float64, inner float64, proof bool) bool {
 		o.sigma = o.pair(o.u, o.v, l.Weights)
 		o.slack = max(0, math.Sqrt(max(l.Value+miss, 0))-o.sigma)
 		o.proven = proof
-		if end == accurate {
+		if end == accurate || o.stop() {
 			break
 		}
 	}
@@ -222,8 +223,8 @@ func (o *oracle) audit(r []float64, apart float64) {
 // confirm brackets the top singular value of G from a fresh random start, to
 // within the given share of the gap.
 func (o *oracle) confirm(r []float64, inner, share, polish float64) (low, high float64) {
-	low, high = o.bounder.Bound(func(dst, x []float64) { o.gram(dst, o.spare, r, x) }, o.rng, func(value float64) float64 {
+	low, high = o.bounder.Bound(func(dst, x []float64) { o.gram(dst, o.spare, r, x) }, o.rng, hurried(o.stop, func(value float64) float64 {
 		return o.allowance(share, inner, value)
-	}, polish)
+	}), polish)
 	return math.Sqrt(max(low, 0)), math.Sqrt(max(high, 0))
 }

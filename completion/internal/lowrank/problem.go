@@ -48,7 +48,7 @@ func newIterate(p *Problem) (iterate, error) {
 	if err != nil {
 		return iterate{}, fmt.Errorf("%w: %w", frankwolfe.ErrInvalid, err)
 	}
-	return iterate{oracle: newOracle(newProducts(p), p.Radius, p.OracleTol, p.Seed), r: kernel.Vector(len(p.Y)), size: size}, nil
+	return iterate{oracle: newOracle(newProducts(p), p.Radius, p.OracleTol, p.Seed, p.Stop), r: kernel.Vector(len(p.Y)), size: size}, nil
 }
 
 // Price returns what a unit of norm gains in summed loss, on average over the ball.

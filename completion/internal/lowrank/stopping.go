@@ -102,3 +102,15 @@ func (g boundGoal) sufficient(value float64) float64 {
 	}
 	return g.within(looseShare, value)
 }
+
+// hurried returns the width for a bound: any at all once the run has to stop, after enough steps for the bound to say something.
+func hurried(stop func() bool, width func(value float64) float64) func(float64) float64 {
+	const fewest = 12
+	asked := 0
+	return func(value float64) float64 {
+		if asked++; asked > fewest && stop() {
+			return math.MaxFloat64
+		}
+		return width(value)
+	}
+}

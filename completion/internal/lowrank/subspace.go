@@ -7,8 +7,8 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
-// Subspace approaches the top singular pairs of a sparse matrix B, by subspace
-// iteration on BᵀB with Chebyshev polynomials (Zhou and Saad, 2007).
+// Subspace approaches the top singular pairs of a sparse matrix B, by subspace iteration on BᵀB with
+// Chebyshev polynomials (Zhou and Saad, 2007). Once it has any pairs, a change that has to stop leaves them as they were.
 type Subspace struct {
 	// V has orthonormal columns. Those of B·V are orthogonal, and have the lengths Values, largest first.
 	V      kernel.Matrix
@@ -17,11 +17,12 @@ type Subspace struct {
 	*products
 	cells []float64 // B is these times the weights
 	rng   *rand.Rand
+	stop  func() bool
 }
 
 // NewSubspace starts from the columns of start, if it has any. B is the given cells, laid out as p.Y is, times p.Weights.
 func NewSubspace(p *Problem, cells []float64, start kernel.Matrix) *Subspace {
-	s := &Subspace{V: kernel.NewMatrix(p.Cols, 0), products: newProducts(p), cells: cells, rng: rand.New(rand.NewPCG(p.Seed, 0x5b5ace))}
+	s := &Subspace{V: kernel.NewMatrix(p.Cols, 0), products: newProducts(p), cells: cells, stop: p.Stop, rng: rand.New(rand.NewPCG(p.Seed, 0x5b5ace))}
 	if start.Cols > 0 {
 		s.extract(start)
 	}
@@ -89,7 +90,7 @@ func (s *Subspace) Improve() (degree int) {
 	cut := max(s.Values[width-1]*s.Values[width-1], top/maxGain)
 	degree = int(max(1, min(math.Acosh(maxGain)/math.Acosh(2*top/cut-1), maxDegree)))
 	s.extract(s.eachPanel(s.V, func(_ int, now, before, next []float64) []float64 {
-		for k := range degree {
+		for k := 0; k < degree && !s.stop(); k++ {
 			s.apply(next, now)
 			if k == 0 {
 				kernel.Axpby(next, 2/cut, next, -1, now)
@@ -105,6 +106,8 @@ func (s *Subspace) Improve() (degree int) {
 	return degree
 }
 
+func (s *Subspace) halted() bool { return s.V.Cols > 0 && s.stop() }
+
 // extract sets V and Values to the Ritz pairs in the span of x.
 func (s *Subspace) extract(x kernel.Matrix) {
 	times := func(a, b kernel.Matrix) kernel.Matrix {
@@ -115,6 +118,9 @@ func (s *Subspace) extract(x kernel.Matrix) {
 	// One whitening leaves an error of the Gram matrix's condition times the rounding.
 	const wellConditioned = 100
 	for range 2 {
+		if s.halted() {
+			return
+		}
 		w, _, condition := whitening(s.team.cross(sumParts, x, x))
 		x = times(x, w)
 		if condition < wellConditioned {
@@ -122,9 +128,14 @@ func (s *Subspace) extract(x kernel.Matrix) {
 		}
 	}
 	applied := s.eachPanel(x, func(_ int, panel, dst, _ []float64) []float64 {
-		s.apply(dst, panel)
+		if !s.halted() {
+			s.apply(dst, panel)
+		}
 		return dst
 	})
+	if s.halted() {
+		return
+	}
 	values, rotation := eigen(s.team.cross(sumParts, x, applied))
 	for c, value := range values {
 		values[c] = math.Sqrt(max(value, 0))

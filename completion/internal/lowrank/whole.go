@@ -55,6 +55,9 @@ func NewWhole(p *Problem, s *Subspace) *Whole {
 // EmptyLoss returns the mean loss at Z = 0.
 func (m *Whole) EmptyLoss() float64 { return m.total / 2 / m.size() }
 
+// Loss returns the mean loss at Z.
+func (m *Whole) Loss() float64 { return max(0, m.sums.loss) / m.size() }
+
 func (m *Whole) size() float64 { return float64(m.AllRows) * float64(m.Cols) }
 
 // settle finds the price at which the values, less that, sum to the radius.
@@ -124,7 +127,7 @@ func (m *Whole) Measure(out *frankwolfe.Measurement, confirm bool) error {
 		m.high = min(m.high, high)
 	}
 	*out = frankwolfe.Measurement{
-		Objective: max(0, m.sums.loss) / size,
+		Objective: m.Loss(),
 		Gap:       max(0, m.sums.inner+radius*m.high) / size,
 		Rounding:  gapRounding * (m.total + radius*m.high) / size,
 	}
@@ -138,7 +141,7 @@ func (m *Whole) bound(width func(value float64) float64) (low, high float64) {
 		m.leave(rest)
 		m.apply(dst, rest)
 		m.leave(dst)
-	}, m.rng, width)
+	}, m.rng, hurried(m.problem.Stop, width))
 	return math.Sqrt(max(low, 0)), math.Sqrt(max(high, 0))
 }
 

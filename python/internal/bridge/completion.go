@@ -40,6 +40,7 @@ func (c *call) hold(m *completion.Model, settings *frankwolfe.Settings) fields {
 	maps.Copy(out, fields{
 		"model": id, "users": m.Users(), "items": m.Items(), "implicit": m.Implicit, "rank": m.Rank, "radius": number(m.Radius), "weighting": number(m.Weighting),
 		"refit": number(m.Ridge), "scale": m.Scale, "center": m.Center, "counts": m.Counts, "loss": m.Loss, "repeats": m.Repeats, "mixed_units": m.MixedUnits,
+		"cut_short": m.CutShort,
 	})
 	return out
 }

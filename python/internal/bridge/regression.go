@@ -53,6 +53,7 @@ func (c *call) fitLinear(r *linearFit) (fields, error) {
 	}
 	out := report(&m.Report, &settings)
 	out["loss"], out["radius"], out["region"], out["counters"], out["separated"] = m.Loss, number(m.Radius), c.region(m.Region), m.Counters, m.Separated
+	out["cut_short"] = m.CutShort
 	out["coefficients"], out["intercepts"] = c.put(m.Coefficients), c.put([]float64{m.Intercept})
 	if m.Loss == regression.Multinomial {
 		out["coefficients"], out["intercepts"] = c.put(slices.Concat(m.ClassCoefficients...)), c.put(m.ClassIntercepts)

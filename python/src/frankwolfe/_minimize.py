@@ -1,11 +1,13 @@
 """Minimizing the user's own function."""
 import operator
+import warnings
 from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
+from sklearn.exceptions import ConvergenceWarning
 
 from ._native import Floats, call, floats
 from ._report import settings, warn_of_limit
@@ -20,6 +22,7 @@ _MESSAGES = {
     "iteration_limit": "The run took all its iterations.",
     "time_limit": "The time ran out.",
     "stalled": "The tolerance is out of reach.",
+    "wrong_gradient": "jac is not the gradient of fun: it disagrees with differences of the values, so the answer means nothing.",
     "interrupted": "The callback stopped the run.",
 }
 
@@ -130,6 +133,11 @@ def minimize(
         request["Hook"] = e.hook(callback)
     reply = call("minimize", request, e.functions)
     warn_of_limit(reply, 2)
+    if reply["status"] == "wrong_gradient":
+        warnings.warn(_MESSAGES["wrong_gradient"] + " Check its signs and its factors.", ConvergenceWarning, 2)
+    elif reply["not_convex"] and not nonconvex:
+        doubt = "fun is not convex" if fun else "the function is not convex, or jac is not its gradient"
+        warnings.warn(f"{doubt}, so there is no lower bound; give nonconvex=True if a stationary point will do", ConvergenceWarning, 2)
     result = OptimizeResult({name: reply[name] for name in ("x", "status", "lower_bound", "primaldual", "gap", "region", "method", "step")})
     result.update(fun=reply["objective"], nit=reply["iterations"], success=reply["status"] in ("converged", "stationary"),
                   message=_MESSAGES[reply["status"]], not_convex=reply["not_convex"], seconds=reply["seconds"])

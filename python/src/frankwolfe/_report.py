@@ -22,7 +22,10 @@ def settings(given: Reply) -> Reply:
 
 
 def warn_of_limit(reply: Reply, depth: int) -> None:
-    if reply["status"] in _ADVICE and not (reply["run_all"] and reply["status"] == "iteration_limit"):
+    if reply.get("cut_short"):
+        warnings.warn("not converged: the time limit ended validation, so better settings may have been missed; "
+                      "raise time_limit, or give a radius", ConvergenceWarning, depth + 1)
+    elif reply["status"] in _ADVICE and not (reply["run_all"] and reply["status"] == "iteration_limit"):
         warnings.warn(f"not converged: the bound is {reply['primaldual']:.2g} {_ADVICE[reply['status']]}", ConvergenceWarning, depth + 1)
 
 

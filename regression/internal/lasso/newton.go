@@ -57,7 +57,7 @@ func (w *walker) stale() bool { return w.wasted > len(w.members)/membersPerStep 
 // solve finds the best weights for the members.
 func (w *walker) solve() {
 	w.settled = false
-	for steps := 0; steps < maxSteps && !w.settled && !w.lost; steps++ {
+	for steps := 0; steps < maxSteps && !w.settled && !w.lost && !w.matrix.pool.Stopped(); steps++ {
 		if w.stale() {
 			w.gram.freeze(w)
 			w.forget()

@@ -100,6 +100,21 @@ func TestTolerancesAndLimits(t *testing.T) {
 	}
 }
 
+func TestASearchThatTheLimitEndsIsNotConverged(t *testing.T) {
+	for _, args := range [][]string{{"fit", houses}, {"complete", ratings}, {"complete", ratings, "--implicit"}} {
+		model := temp(t, "m")
+		c := fw(t, append(args, "--time-limit", "1ns", "--tol", "1e9", "--json", "--model", model)...)
+		says(t, fmt.Sprintln(c.json()["status"], c.json()["cut_short"], c.stderr), "time_limit true", "warning: not converged: the time limit ended validation")
+		if args[0] == "fit" {
+			model = "testdata/version3.json"
+		}
+		resumed, whole := fw(t, append(args, "--json", "--resume", model)...).json(), fw(t, append(args, "--json")...).json()
+		if resumed["status"] != "converged" || resumed["radius"] != whole["radius"] {
+			t.Errorf("%v resumed as %v at %v, and not at %v", args, resumed["status"], resumed["radius"], whole["radius"])
+		}
+	}
+}
+
 func TestFailuresSayWhatToDo(t *testing.T) {
 	model := temp(t, "m.npz")
 	fw(t, "complete", ratings, "--radius", "20", "--model", model)
@@ -128,7 +143,7 @@ func TestFailuresSayWhatToDo(t *testing.T) {
 		{1, "not a model", []string{"predict", houses, houses}},
 		{1, "'fw complete'", []string{"fit", houses, "--resume", model}},
 		{1, "synthetic-ratings.csv with", []string{"complete", other, "--resume", model}},
-		{1, "upgrade", []string{"predict", TempFile(t, "m", `{"format": "frankwolfe-regression", "version": 3}`), houses}},
+		{1, "upgrade", []string{"predict", TempFile(t, "m", `{"format": "frankwolfe-regression", "version": 4}`), houses}},
 		{1, "damaged", []string{"predict", TempFile(t, "m", `{"format": "frankwolfe-regression", "version": 1}`), houses}},
 	} {
 		if got := feed(t, "", c.args...); got.code != c.code || !strings.Contains(got.stderr, c.says) || got.stdout != "" {

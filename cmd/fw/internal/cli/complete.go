@@ -141,6 +141,11 @@ func (j *completeJob) check(cmd *cobra.Command, settings frankwolfe.Settings) er
 }
 
 func (j *completeJob) load(ctx context.Context, c *console, path string) (title string, err error) {
+	if j.resume != "" {
+		if err := c.SameFile(j.resume); err != nil {
+			return "", err
+		}
+	}
 	j.input.options.Group, j.options.Group = c.others(), c.others()
 	in := j.input
 	in.layout.Fill, in.layout.Implicit = j.fill != "", j.options.Implicit
@@ -221,7 +226,7 @@ func (j *completeJob) solve(ctx context.Context, c *console, settings frankwolfe
 	if err != nil {
 		return nil, err
 	}
-	o := &outcome{report: &m.Report, radius: m.Radius, prepareSeconds: (time.Since(began) - m.Elapsed).Seconds()}
+	o := &outcome{report: &m.Report, radius: m.Radius, cutShort: m.CutShort, prepareSeconds: (time.Since(began) - m.Elapsed).Seconds()}
 	o.fields = settingFields(m)
 	if !j.reported {
 		j.noteData(c, m)

@@ -146,7 +146,7 @@ func (j *fitJob) solve(ctx context.Context, c *console, settings frankwolfe.Sett
 	if c.status(""); err != nil {
 		return nil, err
 	}
-	o := &outcome{report: &m.Report, radius: m.Radius, prepareSeconds: (time.Since(began) - m.Elapsed).Seconds()}
+	o := &outcome{report: &m.Report, radius: m.Radius, cutShort: m.CutShort, prepareSeconds: (time.Since(began) - m.Elapsed).Seconds()}
 	view := &fitView{Model: m, schema: j.data.Schema, names: j.data.Schema.Names(), oneSE: j.options.OneSE}
 	if !j.reported {
 		view.notes(c)

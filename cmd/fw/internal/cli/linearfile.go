@@ -21,8 +21,8 @@ import (
 
 const (
 	linearFormat = "frankwolfe-regression"
-	// linearVersion is the newest. A model that needs none of its fields is saved as version 1.
-	linearVersion = 2
+	// linearVersion is the newest. A model is saved as the oldest that has all the fields that it needs.
+	linearVersion = 3
 	// maxLinearFile is far above the size of a model with the most columns that a table may have.
 	maxLinearFile = 1 << 30
 )
@@ -45,6 +45,8 @@ type linearFile struct {
 	Coefficients []float64       `json:"coefficients,omitempty"`
 	Schema       dataset.Schema  `json:"schema"`
 	linearAdditions
+	// CutShort is the field of version 3.
+	CutShort bool `json:"cut_short,omitempty"`
 }
 
 // linearAdditions are the fields of version 2.
@@ -99,10 +101,13 @@ func saveLinear(path string, m *regression.Model, schema *dataset.Schema) error 
 	f := linearFile{
 		linearFormat, 1, fitting.Save(&m.Report), m.Loss, m.Rho, m.Set, m.Radius, m.Lower, m.Upper,
 		m.Standardized, m.HasIntercept, m.Intercept, schema.Names(), m.Coefficients, *schema,
-		linearAdditions{m.Ridge, m.Nonnegative, m.Free, m.Groups, m.ClassCoefficients, m.ClassIntercepts},
+		linearAdditions{m.Ridge, m.Nonnegative, m.Free, m.Groups, m.ClassCoefficients, m.ClassIntercepts}, m.CutShort,
 	}
 	if !reflect.ValueOf(f.linearAdditions).IsZero() || m.Loss == regression.Poisson || kernel.FirstNonFinite(slices.Concat(m.Lower, m.Upper)) >= 0 {
-		f.Version = linearVersion
+		f.Version = 2
+	}
+	if m.CutShort {
+		f.Version = 3
 	}
 	return safefile.Write(path, func(w io.Writer) error {
 		encoder := json.NewEncoder(w)
@@ -160,6 +165,7 @@ func loadLinear(path string) (*regression.Model, *dataset.Schema, error) {
 		Report: f.Report(), Loss: f.Loss, Rho: f.Rho, Set: f.Set, Radius: f.Radius, Lower: f.Lower, Upper: f.Upper,
 		Standardized: f.Standardized, HasIntercept: f.HasIntercept, Intercept: f.Intercept, Coefficients: f.Coefficients,
 		Ridge: f.Ridge, Nonnegative: f.Nonnegative, Free: f.Free, Groups: f.Groups, ClassCoefficients: f.ClassCoefficients, ClassIntercepts: f.ClassIntercepts,
+		CutShort: f.CutShort,
 	}, &f.Schema, nil
 }
 

@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"runtime"
@@ -57,8 +58,10 @@ func asksForMPI(args []string) (asks bool) {
 // joinMPI makes c one of the job's ranks, of which only the first speaks, and returns what it has to do last.
 func (c *console) joinMPI() (leave func(), err error) {
 	group, finish, err := mpi.Start()
-	if err != nil {
+	if errors.Is(err, mpi.ErrNotBuilt) {
 		return nil, usagef("--mpi: %w, in a checkout as 'go build -tags mpi ./cmd/fw'", err)
+	} else if err != nil {
+		return nil, fmt.Errorf("--mpi: %w", err)
 	}
 	c.group = &meteredGroup{Group: group}
 	if c.Ranks = ranks.Of(c.group); c.Rank() > 0 {

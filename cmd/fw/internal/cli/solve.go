@@ -58,6 +58,7 @@ type outcome struct {
 	report         *frankwolfe.Report
 	radius         float64
 	prepareSeconds float64
+	cutShort       bool           // a limit ended the search for the settings
 	fields         object         // what the job adds to the JSON summary
 	show           func()         // prints the result for a reader
 	save           func() error   // writes the job's own files; may be nil
@@ -173,12 +174,14 @@ func (f *solveFlags) run(ctx context.Context, c *console, j job, path string, se
 		return err
 	}
 	if settings.Iterations == 0 && o.report.Status == frankwolfe.Interrupted && !c.Any(ctx.Err() != nil) {
-		o.report.Status = frankwolfe.IterationLimit
+		if o.report.Status = frankwolfe.IterationLimit; o.cutShort {
+			o.report.Status = frankwolfe.TimeLimit
+		}
 	}
 
 	// The result is shown even if a file cannot be written.
 	err = f.outputs.write(ctx, func() error { return f.save(o, trace, title) })
-	c.warnOfLimit(o.report, settings.RunAll)
+	c.warnOfLimit(o, settings.RunAll)
 	if f.json {
 		return errors.Join(err, c.json(append(o.summary(readSeconds), c.fields(settings.Threads)...)))
 	}

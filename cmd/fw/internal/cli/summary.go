@@ -52,7 +52,7 @@ func (o *outcome) summary(readSeconds float64) object {
 		{"status", r.Status.String()}, {"method", r.Method}, {"step", r.Step}, {"iterations", r.Iterations},
 		{"objective", r.Objective}, {"gap", r.Gap}, {"primaldual", r.PrimalDual}, {"lower_bound", r.LowerBound},
 		{"radius", o.radius}, {"seconds", r.Elapsed.Seconds()}, {"read_seconds", readSeconds + o.prepareSeconds},
-		{"prepare_seconds", o.prepareSeconds},
+		{"prepare_seconds", o.prepareSeconds}, {"cut_short", o.cutShort},
 	}, o.fields...)
 }
 
@@ -73,8 +73,10 @@ func (c *console) certificate(r *frankwolfe.Report) {
 }
 
 // warnOfLimit says why a run ended short of its tolerance, and what to do.
-func (c *console) warnOfLimit(r *frankwolfe.Report, runAll bool) {
-	switch {
+func (c *console) warnOfLimit(o *outcome, runAll bool) {
+	switch r := o.report; {
+	case o.cutShort && r.Status == frankwolfe.TimeLimit:
+		c.warn("not converged: the time limit ended validation, so better settings may have been missed, and the bound is for these; raise --time-limit, or give --radius")
 	case r.Status == frankwolfe.IterationLimit && !runAll:
 		c.warn("not converged: the bound is %.2g at the iteration limit; raise --iterations or loosen --rtol", r.PrimalDual)
 	case r.Status == frankwolfe.TimeLimit:
