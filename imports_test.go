@@ -16,7 +16,7 @@ const module = "github.com/frankwolfe/frankwolfe"
 var layers = [][]string{
 	{"internal/kernel", "internal/halt", "internal/bracket", "internal/npy", "internal/safefile", "internal/suggest", "internal/testkit", "cluster"},
 	{"step", "internal/space", "internal/spectral", "internal/weights", "internal/ranks"},
-	{"internal/stepsize"},
+	{"internal/stepsize", "internal/project"},
 	{""}, // the solver
 	{"internal/linear", "internal/fitting"},
 	{"set", "loss", "growth"},

@@ -64,10 +64,12 @@ func minimize(limit *limit, f Objective, set Set, settings Settings) (*Result, e
 	if err != nil {
 		return nil, err
 	}
-	if err := s.CheckMember(s.X); err != nil && !errors.Is(err, halt.ErrStopped) {
-		return nil, fmt.Errorf("%w: the point reached is outside the set (%w); if the oracle is right, rounding did this, so rescale the variables", ErrInfeasible, err)
-	}
 	result := conclude(report, s, stepper, settings.Method)
+	if result.Factors == nil {
+		if err := s.CheckMember(s.X); err != nil && !errors.Is(err, halt.ErrStopped) {
+			return nil, fmt.Errorf("%w: the point reached is outside the set (%w); if the oracle is right, rounding did this, so rescale the variables", ErrInfeasible, err)
+		}
+	}
 	result.Elapsed = time.Since(limit.began)
 	return result, nil
 }
@@ -78,10 +80,16 @@ func (s *Settings) options(limit *limit, set Set) (*iterate.Options, error) {
 		Rule: s.rule(), RuleGiven: s.Step != nil, Start: s.Start, FenceWide: s.Method == Auto || s.Method == FullyCorrective,
 		NonConvex: s.NonConvex, RunAll: s.RunAll, Batch: s.Batch, Seed: s.Seed, Stop: limit.reached,
 	}
+	if o.Watched = s.Hook != nil || s.Trace != NoTrace; s.Method == Auto {
+		o.Central = method.StartsCentrally
+	}
 	active := s.Active
 	if from := s.Resume; from != nil {
 		if o.Start, active, o.Resumed = from.X, from.Active, from.Iterations; from.X == nil {
 			return nil, fmt.Errorf("%w: Resume has no point X", ErrInvalid)
+		}
+		if from.Factors != nil && s.Method == Auto {
+			active = nil // checking each would take a decomposition of its own
 		}
 	}
 	if active != nil {
@@ -102,6 +110,7 @@ func conclude(report *Report, s *iterate.State, stepper method.Stepper, m Method
 	outcome := method.Outcome{Method: m.String(), Step: s.Rule.String()}
 	method.Finish(stepper, &outcome)
 	r.Method, r.Step, r.Active = outcome.Method, outcome.Step, slices.Grow(r.Active, len(outcome.Active))
+	r.Factors = (*Factors)(outcome.Factors)
 	for _, atom := range outcome.Active {
 		r.Active = append(r.Active, Atom{Vertex(atom.Vertex), atom.Weight})
 	}

@@ -13,6 +13,7 @@ import (
 // The gradient is all that a run needs. An objective may also have any of
 //
 //	Func(x []float64) float64       // its value
+//	FuncGrad(grad, x []float64) float64 // the gradient and the value in one call, used in place of the two
 //	Dim() int                       // its number of variables, checked against the set's
 //	InDomain(x []float64) bool      // where it is defined, if not on the whole set
 //	Terms() int                     // f is a sum of this many terms, and
@@ -31,7 +32,11 @@ type Objective interface {
 //
 //	Check(x []float64) error        // nil if x is in the set, up to rounding
 //
-// has a given start checked, and the answer too. A set must be bounded, but for set.Box and set.Polytope.
+// has a given start checked, and the answer too. One with
+//
+//	Project(x []float64)            // replaces x by the nearest point of the set
+//
+// gets projected steps under [Auto]. A set must be bounded, but for set.Box and set.Polytope.
 type Set interface {
 	// Dim returns the number of variables.
 	Dim() int

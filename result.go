@@ -74,8 +74,18 @@ type Result struct {
 	X []float64
 	// Active is X as a convex combination, if the method keeps one.
 	Active []Atom
+	// Factors is X as a product, if [Auto] has run on a nuclear ball, a spectraplex or a spectrahedron.
+	// It is nil if a small problem has ended with another method.
+	Factors *Factors
 	// Region is nil if the bound holds over the whole set, and else says where it does.
 	Region *Region
+}
+
+// Factors is the matrix Σ Values[k]·Left[k]·Right[k]ᵀ: a thin singular value decomposition or, in a
+// set of symmetric matrices, an eigendecomposition. The values are positive and fall, and the vectors have length 1.
+type Factors struct {
+	Values      []float64
+	Left, Right [][]float64
 }
 
 // Atom is a vertex, or another point of the set, with its weight in a convex combination.

@@ -2,11 +2,13 @@
 
 Run as a program, it makes one such call: binding.py lasso|ratings FILE.csv [RADIUS]
 """
+import functools
 import json
 import statistics
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -30,9 +32,19 @@ def one_call(kind: str, path: str, *radius: str) -> Result:
     return {"call": time.perf_counter() - began, "objective": model.objective_}
 
 
-def python(b: Bench) -> None:
-    interpreter = environment(b)
+@functools.cache
+def _install(interpreter: Path) -> Path:
     subprocess.run([interpreter, "-m", "pip", "install", "--quiet", "--force-reinstall", "--no-deps", HERE.parent / "python"], check=True)
+    return interpreter
+
+
+def installed(b: Bench) -> Path:
+    """Returns the peers' interpreter, with this checkout's package."""
+    return _install(environment(b))
+
+
+def python(b: Bench) -> None:
+    interpreter = installed(b)
     wide, ratings = b.input("wide.csv", "table", 1000, 10000), held_out(b, "ratings", 70_000, 10_000, 10_000_000)[0]
     header("job", "Python's call", "Go's `Fit`", "ratio", "Go's solve alone", "ratio to that")
     jobs = [("1000 × 10000, cross-validated", wide, []), *((f"the same at radius {r}", wide, [r]) for r in (4.4457, 9.2037)),

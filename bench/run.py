@@ -18,6 +18,7 @@ from scipy.special import expit
 from sklearn.datasets import load_svmlight_file
 
 import binding
+import faces
 import files
 import programs
 import ranks
@@ -124,7 +125,7 @@ def reading(b: Bench) -> None:
 
 RACES = (boston, movielens, tables, lasso, sparse, large, reading)
 OTHERS = (validation.folds, whole.ratings, whole.scale, whole.lists, whole.clicks, programs.quadratic, programs.limits,
-          files.formats, ranks.mpi, ranks.mpi_memory, binding.python)
+          files.formats, ranks.mpi, ranks.mpi_memory, binding.python, faces.faces, faces.matrices)
 JOBS = {job.__name__: job for job in (*RACES, *OTHERS)}
 
 

@@ -33,6 +33,21 @@ func New(value func(x []float64) float64, grad func(grad, x []float64)) frankwol
 	return withValue{grad, value}
 }
 
+// NewCombined returns the objective of a function that stores the gradient at x in grad and returns
+// the value there. Where the two share most of their work, it is about twice as quick as [New].
+func NewCombined(valueAndGrad func(grad, x []float64) float64) frankwolfe.Objective {
+	if valueAndGrad == nil {
+		return gradientOnly(nil)
+	}
+	return combined(valueAndGrad)
+}
+
+type combined func(grad, x []float64) float64
+
+func (f combined) FuncGrad(grad, x []float64) float64 { return f(grad, x) }
+func (f combined) Grad(grad, x []float64)             { f(grad, x) }
+func (f combined) Func(x []float64) float64           { return f(make([]float64, len(x)), x) }
+
 type gradientOnly func(grad, x []float64)
 
 func (f gradientOnly) Grad(grad, x []float64) { f(grad, x) }

@@ -153,9 +153,6 @@ func (p *problem) set(radius float64) frankwolfe.Set {
 		return groupOrthant{orthant{set.GroupL1(p.labels(), radius).(ball)}}
 	case p.Set == groupL1 && !p.isL1():
 		return set.GroupL1(p.labels(), radius)
-	case p.p == 2 && !p.Nonnegative && (p.Loss == Poisson || p.Loss == Multinomial):
-		// As one group it gets Auto's steps for groups, which here are far cheaper than Newton's.
-		return set.GroupL1(make([]int, n), radius)
 	case p.Nonnegative && math.IsInf(p.p, 1):
 		return set.Box(make([]float64, n), linear.Constant(n, radius))
 	case p.Nonnegative:

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/project"
 )
 
 // ball is a set of package set whose norm does not depend on the signs.
@@ -30,6 +31,14 @@ func (s orthant) Oracle() (frankwolfe.Oracle, error) {
 		}
 		return whole(v, falling)
 	}, err
+}
+
+// Projector returns nil unless the ball has one.
+func (s orthant) Projector() project.Projector {
+	if whole, ok := project.Of(s.ball).(project.Smooth); ok {
+		return project.Orthant(s.Dim(), whole)
+	}
+	return nil
 }
 
 func (s orthant) Check(x []float64) error {

@@ -160,10 +160,6 @@ func (p *problem) solve(ctx context.Context, f frankwolfe.Objective, radius floa
 	if unstarted && p.startsAtZero() {
 		settings.Start = make([]float64, constraint.Dim())
 	}
-	// Auto would search along each coordinate of a box, which costs too many exponentials.
-	if settings.Method == frankwolfe.Auto && settings.Step == nil && (p.Set == box || math.IsInf(p.p, 1)) && p.loss.Kind >= glm.Poisson {
-		settings.Method = frankwolfe.FullyCorrective
-	}
 	settings = fitting.Floored(settings, p.empty)
 	result, err := frankwolfe.Minimize(ctx, f, constraint, &settings)
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/project"
 )
 
 // Box returns {x : lower ≤ x ≤ upper}. Bounds may be infinite, as in x ≥ 0:
@@ -19,6 +20,8 @@ type box struct{ lower, upper []float64 }
 func (s box) Dim() int { return len(s.lower) }
 
 func (s box) Bounds() (lower, upper []float64) { return s.lower, s.upper }
+
+func (s box) Projector() project.Projector { return project.Box(s.lower, s.upper) }
 
 func (s box) Blocks() []frankwolfe.Set {
 	intervals := make([]frankwolfe.Set, s.Dim())
@@ -63,13 +66,7 @@ func (s box) Oracle() (frankwolfe.Oracle, error) {
 		return nil, fmt.Errorf("%w: %w", errNoOracle, err)
 	}
 	return func(v *frankwolfe.Vertex, grad []float64) error {
-		out := v.SetDense(len(grad))
-		for i, g := range grad {
-			out[i] = s.lower[i]
-			if g < 0 {
-				out[i] = s.upper[i]
-			}
-		}
+		kernel.Corner(v.SetDense(len(grad)), grad, s.lower, s.upper)
 		return nil
 	}, nil
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/internal/project"
 	"github.com/frankwolfe/frankwolfe/internal/spectral"
 )
 
@@ -18,6 +19,8 @@ func Fantope(n, k int) frankwolfe.Set { return fantope{n, k} }
 type fantope struct{ n, k int }
 
 func (s fantope) Dim() int { return s.n * s.n }
+
+func (s fantope) Projector() project.Projector { return project.Fantope(s.n, s.k) }
 
 func (s fantope) Oracle() (frankwolfe.Oracle, error) { return s.OracleUntil(halt.Never) }
 

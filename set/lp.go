@@ -6,6 +6,7 @@ import (
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/internal/project"
 )
 
 // LpBall returns {x : ‖x‖ₚ ≤ radius} in n variables, for p from 1 to math.Inf(1).
@@ -18,6 +19,8 @@ func LpBall(n int, p, radius float64) frankwolfe.Set {
 		return l1Ball{ball}
 	case math.IsInf(p, 1):
 		return cube{ball}
+	case p == 2:
+		return l2Ball{ball}
 	}
 	return ball
 }
@@ -26,7 +29,17 @@ type l1Ball struct{ lpBall }
 
 func (s l1Ball) Axis(int) (low, high float64) { return -s.radius, s.radius }
 
+func (s l1Ball) Projector() project.Projector {
+	return project.Budget{N: s.n, Total: s.radius, AtMost: true, Signed: true}.Projector()
+}
+
+type l2Ball struct{ lpBall }
+
+func (s l2Ball) Projector() project.Projector { return project.Ball(s.n, s.radius) }
+
 type cube struct{ lpBall }
+
+func (s cube) Projector() project.Projector { return project.Box(s.Bounds()) }
 
 func (s cube) Bounds() (lower, upper []float64) {
 	return linear.Constant(s.n, -s.radius), linear.Constant(s.n, s.radius)
@@ -89,9 +102,8 @@ func (s lpBall) l2(v *frankwolfe.Vertex, grad []float64) error {
 func (s lpBall) linf(v *frankwolfe.Vertex, grad []float64) error {
 	out := v.SetDense(s.n)
 	for i, g := range grad {
-		out[i] = 0
-		if g != 0 {
-			out[i] = opposite(g, s.radius)
+		if out[i] = math.Copysign(s.radius, -g); g == 0 {
+			out[i] = 0
 		}
 	}
 	return nil

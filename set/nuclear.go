@@ -7,6 +7,7 @@ import (
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/project"
 	"github.com/frankwolfe/frankwolfe/internal/spectral"
 )
 
@@ -24,6 +25,8 @@ type nuclearBall struct {
 }
 
 func (s nuclearBall) Dim() int { return s.rows * s.cols }
+
+func (s nuclearBall) Projector() project.Projector { return project.Nuclear(s.rows, s.cols, s.radius) }
 
 // normalized sets dst = grad/‖grad‖∞, so that squares stay in range, and returns that norm.
 func normalized(dst, grad []float64) float64 {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/halt"
+	"github.com/frankwolfe/frankwolfe/internal/project"
 )
 
 // Product returns the set whose points are one point of each part, in a row.
@@ -25,6 +26,17 @@ func (s product) Dim() int {
 		}
 	}
 	return n
+}
+
+// Projector returns nil unless every part has one.
+func (s product) Projector() project.Projector {
+	parts, sizes := make([]project.Projector, len(s)), make([]int, len(s))
+	for k, part := range s {
+		if parts[k], sizes[k] = project.Of(part), part.Dim(); parts[k] == nil {
+			return nil
+		}
+	}
+	return project.Product(parts, sizes)
 }
 
 func (s product) validate() error {

@@ -1,5 +1,6 @@
-// Package set holds feasible sets. Frank-Wolfe never projects: all it asks of
-// a set is the point that minimizes a linear function, which is often far cheaper.
+// Package set holds feasible sets. All that Frank-Wolfe asks of a set is the point
+// that minimizes a linear function, which is often far cheaper than a projection. The sets for
+// which both are cheap offer both, and frankwolfe.Auto uses them.
 //
 // A set's parameters are checked when a run starts, so a constructor can be
 // written inside the call to frankwolfe.Minimize. Sets copy their arguments, do
@@ -45,6 +46,23 @@ var (
 // all ones. The stochastic methods and Momentum ask about estimates of a
 // gradient, and Settings.Repair about differences of points.
 func New(n int, oracle frankwolfe.Oracle) frankwolfe.Set { return custom{n, oracle} }
+
+// NewProjected is [New] for a set that can also find its nearest point: project replaces x by that.
+// frankwolfe.Auto then takes projected steps, which are far quicker where the optimum mixes many
+// vertices. The oracle still gives the bound.
+func NewProjected(n int, oracle frankwolfe.Oracle, project func(x []float64)) frankwolfe.Set {
+	if project == nil {
+		return New(n, oracle)
+	}
+	return projected{custom{n, oracle}, project}
+}
+
+type projected struct {
+	custom
+	project func(x []float64)
+}
+
+func (s projected) Project(x []float64) { s.project(x) }
 
 type custom struct {
 	n      int

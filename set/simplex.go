@@ -10,6 +10,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/internal/project"
 )
 
 // Simplex returns {x ≥ 0 : Σx = total} in n variables: with total 1, the
@@ -31,6 +32,14 @@ func (s unitSimplex) Axis(int) (low, high float64) { return 0, s.total }
 
 func (s simplex) Bounds() (lower, upper []float64) {
 	return make([]float64, s.n), linear.Constant(s.n, s.total)
+}
+
+func (s unitSimplex) Projector() project.Projector {
+	return project.Budget{N: s.n, Total: s.total, AtMost: true}.Projector()
+}
+
+func (s simplex) Projector() project.Projector {
+	return project.Budget{N: s.n, Total: s.total}.Projector()
 }
 
 func argMin(x []float64) int {
@@ -91,6 +100,10 @@ type cappedSimplex struct {
 
 func (s cappedSimplex) Dim() int                         { return s.caps.Dim() }
 func (s cappedSimplex) Bounds() (lower, upper []float64) { return s.caps.Bounds() }
+
+func (s cappedSimplex) Projector() project.Projector {
+	return project.Budget{N: s.Dim(), Total: s.total, Caps: s.caps.upper}.Projector()
+}
 
 func (s cappedSimplex) Oracle() (frankwolfe.Oracle, error) {
 	if _, err := s.caps.Oracle(); err != nil {

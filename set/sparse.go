@@ -10,6 +10,7 @@ import (
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/internal/project"
 )
 
 // WeightedL1 returns {x : Σ weights[i]·|x[i] − center[i]| ≤ radius}, for
@@ -34,6 +35,10 @@ func (s centeredL1) Axis(i int) (low, high float64) {
 }
 
 func (s weightedL1) Dim() int { return len(s.weights) }
+
+func (s weightedL1) Projector() project.Projector {
+	return project.Budget{N: s.Dim(), Total: s.radius, AtMost: true, Signed: true, Weights: s.weights, Center: s.center}.Projector()
+}
 
 func (s weightedL1) Oracle() (frankwolfe.Oracle, error) {
 	if err := errors.Join(checkBall(s.radius, s.Dim()), checkFinite("the weights", s.weights), checkFinite("the center", s.center)); err != nil {
@@ -102,6 +107,8 @@ func (s groupL1) Dim() int { return s.n }
 func (s groupL1) Groups() (members [][]int, radius float64, signed bool) {
 	return s.members, s.radius, true
 }
+
+func (s groupL1) Projector() project.Projector { return project.Groups(s.n, s.members, s.radius) }
 
 func groupNorm(room, x []float64, members []int) float64 {
 	for k, i := range members {
@@ -205,6 +212,10 @@ type kSparse struct {
 }
 
 func (s kSparse) Dim() int { return s.n }
+
+func (s kSparse) Projector() project.Projector {
+	return project.Budget{N: s.n, Total: float64(s.k) * s.radius, AtMost: true, Signed: true, Caps: linear.Constant(s.n, s.radius)}.Projector()
+}
 
 func (s kSparse) Oracle() (frankwolfe.Oracle, error) {
 	if s.k < 1 || s.k > s.n {

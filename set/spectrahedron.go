@@ -8,6 +8,7 @@ import (
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/project"
 	"github.com/frankwolfe/frankwolfe/internal/spectral"
 )
 
@@ -25,6 +26,10 @@ type semidefinite struct {
 }
 
 func (s semidefinite) Dim() int { return s.n * s.n }
+
+func (s semidefinite) Projector() project.Projector {
+	return project.Semidefinite(s.n, s.trace, s.atMost)
+}
 
 func (s semidefinite) Oracle() (frankwolfe.Oracle, error) { return s.OracleUntil(halt.Never) }
 

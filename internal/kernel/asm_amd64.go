@@ -35,6 +35,12 @@ func absDotAVX2(x []float64, y []float64) float64
 func axpyFlushAVX2(dst []float64, a float64, x []float64, noise float64)
 
 //go:noescape
+func clampAVX2(x []float64, inside []float64, lower []float64, upper []float64)
+
+//go:noescape
+func cornerAVX2(dst []float64, grad []float64, lower []float64, upper []float64)
+
+//go:noescape
 func dot4AVX2(dst []float64, a []float64, stride int, x []float64)
 
 //go:noescape
@@ -108,6 +114,12 @@ func absDotAVX512(x []float64, y []float64) float64
 
 //go:noescape
 func axpyFlushAVX512(dst []float64, a float64, x []float64, noise float64)
+
+//go:noescape
+func clampAVX512(x []float64, inside []float64, lower []float64, upper []float64)
+
+//go:noescape
+func cornerAVX512(dst []float64, grad []float64, lower []float64, upper []float64)
 
 //go:noescape
 func dot4AVX512(dst []float64, a []float64, stride int, x []float64)

@@ -736,6 +736,173 @@ done50:
 	VZEROUPPER
 	RET
 
+// func clampAVX2(x []float64, inside []float64, lower []float64, upper []float64)
+// Requires: AVX
+TEXT ·clampAVX2(SB), NOSPLIT, $0-96
+	MOVQ         x_base+0(FP), AX
+	MOVQ         inside_base+24(FP), CX
+	MOVQ         lower_base+48(FP), DX
+	MOVQ         upper_base+72(FP), BX
+	VXORPD       Y0, Y0, Y0
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Y1
+	MOVQ         x_len+8(FP), SI
+	XORQ         DI, DI
+	LEAQ         -7(SI), R8
+	CMPQ         DI, R8
+	JGE          done52
+
+loop51:
+	VMOVUPD   (AX)(DI*8), Y2
+	VMOVUPD   (DX)(DI*8), Y3
+	VMOVUPD   (BX)(DI*8), Y4
+	VCMPPD    $0x01, Y4, Y2, Y5
+	VBLENDVPD Y5, Y1, Y0, Y5
+	VCMPPD    $0x01, Y2, Y3, Y6
+	VBLENDVPD Y6, Y5, Y0, Y6
+	VMOVUPD   Y6, (CX)(DI*8)
+	VCMPPD    $0x01, Y4, Y2, Y5
+	VBLENDVPD Y5, Y2, Y4, Y5
+	VCMPPD    $0x01, Y2, Y3, Y2
+	VBLENDVPD Y2, Y5, Y3, Y2
+	VMOVUPD   Y2, (AX)(DI*8)
+	VMOVUPD   32(AX)(DI*8), Y2
+	VMOVUPD   32(DX)(DI*8), Y3
+	VMOVUPD   32(BX)(DI*8), Y4
+	VCMPPD    $0x01, Y4, Y2, Y5
+	VBLENDVPD Y5, Y1, Y0, Y5
+	VCMPPD    $0x01, Y2, Y3, Y6
+	VBLENDVPD Y6, Y5, Y0, Y6
+	VMOVUPD   Y6, 32(CX)(DI*8)
+	VCMPPD    $0x01, Y4, Y2, Y5
+	VBLENDVPD Y5, Y2, Y4, Y5
+	VCMPPD    $0x01, Y2, Y3, Y2
+	VBLENDVPD Y2, Y5, Y3, Y2
+	VMOVUPD   Y2, 32(AX)(DI*8)
+	ADDQ      $0x00000008, DI
+	CMPQ      DI, R8
+	JLT       loop51
+
+done52:
+	LEAQ -3(SI), R8
+	CMPQ DI, R8
+	JGE  done54
+
+loop53:
+	VMOVUPD   (AX)(DI*8), Y2
+	VMOVUPD   (DX)(DI*8), Y3
+	VMOVUPD   (BX)(DI*8), Y4
+	VCMPPD    $0x01, Y4, Y2, Y5
+	VBLENDVPD Y5, Y1, Y0, Y5
+	VCMPPD    $0x01, Y2, Y3, Y6
+	VBLENDVPD Y6, Y5, Y0, Y6
+	VMOVUPD   Y6, (CX)(DI*8)
+	VCMPPD    $0x01, Y4, Y2, Y5
+	VBLENDVPD Y5, Y2, Y4, Y5
+	VCMPPD    $0x01, Y2, Y3, Y2
+	VBLENDVPD Y2, Y5, Y3, Y2
+	VMOVUPD   Y2, (AX)(DI*8)
+	ADDQ      $0x00000004, DI
+	CMPQ      DI, R8
+	JLT       loop53
+
+done54:
+	SUBQ       DI, SI
+	JLE        done55
+	LEAQ       masks<>+0(SB), R8
+	NEGQ       SI
+	VMOVUPD    32(R8)(SI*8), Y2
+	VMASKMOVPD (AX)(DI*8), Y2, Y3
+	VMASKMOVPD (DX)(DI*8), Y2, Y4
+	VMASKMOVPD (BX)(DI*8), Y2, Y5
+	VCMPPD     $0x01, Y5, Y3, Y6
+	VBLENDVPD  Y6, Y1, Y0, Y6
+	VCMPPD     $0x01, Y3, Y4, Y1
+	VBLENDVPD  Y1, Y6, Y0, Y1
+	VMASKMOVPD Y1, Y2, (CX)(DI*8)
+	VCMPPD     $0x01, Y5, Y3, Y0
+	VBLENDVPD  Y0, Y3, Y5, Y0
+	VCMPPD     $0x01, Y3, Y4, Y1
+	VBLENDVPD  Y1, Y0, Y4, Y1
+	VMASKMOVPD Y1, Y2, (AX)(DI*8)
+
+done55:
+	VZEROUPPER
+	RET
+
+DATA c3ff0000000000000<>+0(SB)/8, $0x3ff0000000000000
+DATA c3ff0000000000000<>+8(SB)/8, $0x3ff0000000000000
+DATA c3ff0000000000000<>+16(SB)/8, $0x3ff0000000000000
+DATA c3ff0000000000000<>+24(SB)/8, $0x3ff0000000000000
+DATA c3ff0000000000000<>+32(SB)/8, $0x3ff0000000000000
+DATA c3ff0000000000000<>+40(SB)/8, $0x3ff0000000000000
+DATA c3ff0000000000000<>+48(SB)/8, $0x3ff0000000000000
+DATA c3ff0000000000000<>+56(SB)/8, $0x3ff0000000000000
+GLOBL c3ff0000000000000<>(SB), RODATA|NOPTR, $64
+
+// func cornerAVX2(dst []float64, grad []float64, lower []float64, upper []float64)
+// Requires: AVX
+TEXT ·cornerAVX2(SB), NOSPLIT, $0-96
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   grad_base+24(FP), CX
+	MOVQ   lower_base+48(FP), DX
+	MOVQ   upper_base+72(FP), BX
+	VXORPD Y0, Y0, Y0
+	MOVQ   dst_len+8(FP), SI
+	XORQ   DI, DI
+	LEAQ   -7(SI), R8
+	CMPQ   DI, R8
+	JGE    done57
+
+loop56:
+	VMOVUPD   (CX)(DI*8), Y1
+	VMOVUPD   (BX)(DI*8), Y2
+	VMOVUPD   (DX)(DI*8), Y3
+	VCMPPD    $0x01, Y0, Y1, Y1
+	VBLENDVPD Y1, Y2, Y3, Y1
+	VMOVUPD   Y1, (AX)(DI*8)
+	VMOVUPD   32(CX)(DI*8), Y1
+	VMOVUPD   32(BX)(DI*8), Y2
+	VMOVUPD   32(DX)(DI*8), Y3
+	VCMPPD    $0x01, Y0, Y1, Y1
+	VBLENDVPD Y1, Y2, Y3, Y1
+	VMOVUPD   Y1, 32(AX)(DI*8)
+	ADDQ      $0x00000008, DI
+	CMPQ      DI, R8
+	JLT       loop56
+
+done57:
+	LEAQ -3(SI), R8
+	CMPQ DI, R8
+	JGE  done59
+
+loop58:
+	VMOVUPD   (CX)(DI*8), Y1
+	VMOVUPD   (BX)(DI*8), Y2
+	VMOVUPD   (DX)(DI*8), Y3
+	VCMPPD    $0x01, Y0, Y1, Y1
+	VBLENDVPD Y1, Y2, Y3, Y1
+	VMOVUPD   Y1, (AX)(DI*8)
+	ADDQ      $0x00000004, DI
+	CMPQ      DI, R8
+	JLT       loop58
+
+done59:
+	SUBQ       DI, SI
+	JLE        done60
+	LEAQ       masks<>+0(SB), R8
+	NEGQ       SI
+	VMOVUPD    32(R8)(SI*8), Y1
+	VMASKMOVPD (CX)(DI*8), Y1, Y2
+	VMASKMOVPD (BX)(DI*8), Y1, Y3
+	VMASKMOVPD (DX)(DI*8), Y1, Y4
+	VCMPPD     $0x01, Y0, Y2, Y0
+	VBLENDVPD  Y0, Y3, Y4, Y0
+	VMASKMOVPD Y0, Y1, (AX)(DI*8)
+
+done60:
+	VZEROUPPER
+	RET
+
 // func dot4AVX2(dst []float64, a []float64, stride int, x []float64)
 // Requires: AVX, FMA3
 TEXT ·dot4AVX2(SB), NOSPLIT, $0-80
@@ -758,9 +925,9 @@ TEXT ·dot4AVX2(SB), NOSPLIT, $0-80
 	XORQ   R8, R8
 	LEAQ   -7(DI), R9
 	CMPQ   R8, R9
-	JGE    done52
+	JGE    done62
 
-loop51:
+loop61:
 	VMOVUPD     (SI)(R8*8), Y8
 	VMOVUPD     (AX)(R8*8), Y9
 	VFMADD231PD Y9, Y8, Y0
@@ -781,14 +948,14 @@ loop51:
 	VFMADD231PD Y9, Y8, Y7
 	ADDQ        $0x00000008, R8
 	CMPQ        R8, R9
-	JLT         loop51
+	JLT         loop61
 
-done52:
+done62:
 	LEAQ -3(DI), R9
 	CMPQ R8, R9
-	JGE  done54
+	JGE  done64
 
-loop53:
+loop63:
 	VMOVUPD     (SI)(R8*8), Y8
 	VMOVUPD     (AX)(R8*8), Y9
 	VFMADD231PD Y9, Y8, Y0
@@ -800,11 +967,11 @@ loop53:
 	VFMADD231PD Y9, Y8, Y6
 	ADDQ        $0x00000004, R8
 	CMPQ        R8, R9
-	JLT         loop53
+	JLT         loop63
 
-done54:
+done64:
 	SUBQ        R8, DI
-	JLE         done55
+	JLE         done65
 	LEAQ        masks<>+0(SB), R9
 	NEGQ        DI
 	VMOVUPD     32(R9)(DI*8), Y8
@@ -818,7 +985,7 @@ done54:
 	VMASKMOVPD  (CX)(R8*8), Y8, Y8
 	VFMADD231PD Y8, Y9, Y6
 
-done55:
+done65:
 	MOVQ         dst_base+0(FP), AX
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
@@ -866,9 +1033,9 @@ TEXT ·axpy4AVX2(SB), NOSPLIT, $0-80
 	XORQ         R8, R8
 	LEAQ         -7(DI), R9
 	CMPQ         R8, R9
-	JGE          done57
+	JGE          done67
 
-loop56:
+loop66:
 	VMOVUPD     (SI)(R8*8), Y4
 	VMOVUPD     (AX)(R8*8), Y5
 	VFMADD231PD Y5, Y0, Y4
@@ -891,14 +1058,14 @@ loop56:
 	VMOVUPD     Y4, 32(SI)(R8*8)
 	ADDQ        $0x00000008, R8
 	CMPQ        R8, R9
-	JLT         loop56
+	JLT         loop66
 
-done57:
+done67:
 	LEAQ -3(DI), R9
 	CMPQ R8, R9
-	JGE  done59
+	JGE  done69
 
-loop58:
+loop68:
 	VMOVUPD     (SI)(R8*8), Y4
 	VMOVUPD     (AX)(R8*8), Y5
 	VFMADD231PD Y5, Y0, Y4
@@ -911,11 +1078,11 @@ loop58:
 	VMOVUPD     Y4, (SI)(R8*8)
 	ADDQ        $0x00000004, R8
 	CMPQ        R8, R9
-	JLT         loop58
+	JLT         loop68
 
-done59:
+done69:
 	SUBQ        R8, DI
-	JLE         done60
+	JLE         done70
 	LEAQ        masks<>+0(SB), R9
 	NEGQ        DI
 	VMOVUPD     32(R9)(DI*8), Y4
@@ -930,7 +1097,7 @@ done59:
 	VFMADD231PD Y0, Y3, Y5
 	VMASKMOVPD  Y5, Y4, (SI)(R8*8)
 
-done60:
+done70:
 	VZEROUPPER
 	RET
 
@@ -941,9 +1108,9 @@ TEXT ·tileAVX2(SB), NOSPLIT, $0-120
 	XORQ CX, CX
 	LEAQ -7(AX), DX
 	CMPQ CX, DX
-	JGE  done62
+	JGE  done72
 
-loop61:
+loop71:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -964,9 +1131,9 @@ loop61:
 	XORQ   R11, R11
 	MOVQ   depth+104(FP), R12
 	CMPQ   R11, R12
-	JGE    done64
+	JGE    done74
 
-loop63:
+loop73:
 	VMOVUPD      (SI)(CX*8), Y8
 	VMOVUPD      32(SI)(CX*8), Y9
 	VBROADCASTSD (BX), Y10
@@ -985,9 +1152,9 @@ loop63:
 	ADDQ         R9, SI
 	ADDQ         $0x00000001, R11
 	CMPQ         R11, R12
-	JLT          loop63
+	JLT          loop73
 
-done64:
+done74:
 	MOVQ    c_base+0(FP), BX
 	MOVQ    ldc+24(FP), SI
 	SHLQ    $0x03, SI
@@ -1021,14 +1188,14 @@ done64:
 	ADDQ    SI, BX
 	ADDQ    $0x00000008, CX
 	CMPQ    CX, DX
-	JLT     loop61
+	JLT     loop71
 
-done62:
+done72:
 	LEAQ -3(AX), DX
 	CMPQ CX, DX
-	JGE  done66
+	JGE  done76
 
-loop65:
+loop75:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -1045,9 +1212,9 @@ loop65:
 	XORQ   R11, R11
 	MOVQ   depth+104(FP), R12
 	CMPQ   R11, R12
-	JGE    done68
+	JGE    done78
 
-loop67:
+loop77:
 	VMOVUPD      (SI)(CX*8), Y4
 	VBROADCASTSD (BX), Y5
 	VFMADD231PD  Y4, Y5, Y0
@@ -1061,9 +1228,9 @@ loop67:
 	ADDQ         R9, SI
 	ADDQ         $0x00000001, R11
 	CMPQ         R11, R12
-	JLT          loop67
+	JLT          loop77
 
-done68:
+done78:
 	MOVQ    c_base+0(FP), BX
 	MOVQ    ldc+24(FP), SI
 	SHLQ    $0x03, SI
@@ -1085,11 +1252,11 @@ done68:
 	ADDQ    SI, BX
 	ADDQ    $0x00000004, CX
 	CMPQ    CX, DX
-	JLT     loop65
+	JLT     loop75
 
-done66:
+done76:
 	SUBQ    CX, AX
-	JLE     done69
+	JLE     done79
 	LEAQ    masks<>+0(SB), DX
 	NEGQ    AX
 	VMOVUPD 32(DX)(AX*8), Y0
@@ -1109,9 +1276,9 @@ done66:
 	XORQ    R9, R9
 	MOVQ    depth+104(FP), R10
 	CMPQ    R9, R10
-	JGE     done71
+	JGE     done81
 
-loop70:
+loop80:
 	VMASKMOVPD   (DX)(CX*8), Y0, Y5
 	VBROADCASTSD (AX), Y6
 	VFMADD231PD  Y5, Y6, Y1
@@ -1125,9 +1292,9 @@ loop70:
 	ADDQ         DI, DX
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, R10
-	JLT          loop70
+	JLT          loop80
 
-done71:
+done81:
 	MOVQ       c_base+0(FP), AX
 	MOVQ       ldc+24(FP), DX
 	SHLQ       $0x03, DX
@@ -1148,7 +1315,7 @@ done71:
 	VMASKMOVPD Y1, Y0, (AX)(CX*8)
 	ADDQ       DX, AX
 
-done69:
+done79:
 	VZEROUPPER
 	RET
 
@@ -1166,20 +1333,20 @@ TEXT ·quadraticAVX2(SB), NOSPLIT, $0-104
 	XORQ R10, R10
 	LEAQ -3(BX), R11
 	CMPQ R10, R11
-	JGE  done73
+	JGE  done83
 
-loop72:
+loop82:
 	VMOVUPD (CX)(R10*8), Y0
 	VSUBPD  (SI)(R10*8), Y0, Y0
 	VMOVUPD Y0, (DX)(R10*8)
 	ADDQ    $0x00000004, R10
 	CMPQ    R10, R11
-	JLT     loop72
+	JLT     loop82
 
-done73:
+done83:
 	MOVQ       BX, R11
 	SUBQ       R10, R11
-	JLE        done74
+	JLE        done84
 	LEAQ       masks<>+0(SB), R12
 	NEGQ       R11
 	VMOVUPD    32(R12)(R11*8), Y0
@@ -1187,13 +1354,13 @@ done73:
 	VSUBPD     (SI)(R10*8), Y0, Y0
 	VMOVUPD    Y0, (DX)(R10*8)
 
-done74:
+done84:
 	VXORPD Y0, Y0, Y0
 	XORQ   CX, CX
 	CMPQ   CX, DI
-	JGE    done76
+	JGE    done86
 
-loop75:
+loop85:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
@@ -1204,9 +1371,9 @@ loop75:
 	VXORPD Y8, Y8, Y8
 	XORQ   SI, SI
 	CMPQ   SI, BX
-	JGE    done78
+	JGE    done88
 
-loop77:
+loop87:
 	VBROADCASTSD (DX)(SI*8), Y9
 	VFMADD231PD  (R9), Y9, Y1
 	VFMADD231PD  32(R9), Y9, Y2
@@ -1220,9 +1387,9 @@ loop77:
 	ADDQ         $0x00000100, R9
 	ADDQ         $0x00000002, SI
 	CMPQ         SI, BX
-	JLT          loop77
+	JLT          loop87
 
-done78:
+done88:
 	VMOVUPD     (R8)(CX*8), Y9
 	VADDPD      Y1, Y5, Y1
 	VADDPD      Y1, Y9, Y1
@@ -1249,9 +1416,9 @@ done78:
 	VFMADD231PD 96(DX)(CX*8), Y1, Y0
 	ADDQ        $0x00000010, CX
 	CMPQ        CX, DI
-	JLT         loop75
+	JLT         loop85
 
-done76:
+done86:
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -1272,9 +1439,9 @@ TEXT ·powerAVX2(SB), NOSPLIT, $0-72
 	XORQ         BX, BX
 	LEAQ         -3(DX), SI
 	CMPQ         BX, SI
-	JGE          done80
+	JGE          done90
 
-loop79:
+loop89:
 	VMOVUPD      (CX)(BX*8), Y3
 	VANDPD       c7fffffffffffffff<>+0(SB), Y3, Y4
 	VDIVPD       Y0, Y4, Y4
@@ -1342,11 +1509,11 @@ loop79:
 	VMOVUPD      Y3, (AX)(BX*8)
 	ADDQ         $0x00000004, BX
 	CMPQ         BX, SI
-	JLT          loop79
+	JLT          loop89
 
-done80:
+done90:
 	SUBQ         BX, DX
-	JLE          done81
+	JLE          done91
 	LEAQ         masks<>+0(SB), SI
 	NEGQ         DX
 	VMOVUPD      32(SI)(DX*8), Y3
@@ -1416,7 +1583,7 @@ done80:
 	VORPD        Y5, Y0, Y0
 	VMASKMOVPD   Y0, Y3, (AX)(BX*8)
 
-done81:
+done91:
 	VEXTRACTF128 $0x01, Y2, X0
 	VADDPD       X0, X2, X2
 	VUNPCKHPD    X2, X2, X0
@@ -1474,16 +1641,6 @@ DATA c000fffffffffffff<>+40(SB)/8, $0x000fffffffffffff
 DATA c000fffffffffffff<>+48(SB)/8, $0x000fffffffffffff
 DATA c000fffffffffffff<>+56(SB)/8, $0x000fffffffffffff
 GLOBL c000fffffffffffff<>(SB), RODATA|NOPTR, $64
-
-DATA c3ff0000000000000<>+0(SB)/8, $0x3ff0000000000000
-DATA c3ff0000000000000<>+8(SB)/8, $0x3ff0000000000000
-DATA c3ff0000000000000<>+16(SB)/8, $0x3ff0000000000000
-DATA c3ff0000000000000<>+24(SB)/8, $0x3ff0000000000000
-DATA c3ff0000000000000<>+32(SB)/8, $0x3ff0000000000000
-DATA c3ff0000000000000<>+40(SB)/8, $0x3ff0000000000000
-DATA c3ff0000000000000<>+48(SB)/8, $0x3ff0000000000000
-DATA c3ff0000000000000<>+56(SB)/8, $0x3ff0000000000000
-GLOBL c3ff0000000000000<>(SB), RODATA|NOPTR, $64
 
 DATA c3fb8618618618618<>+0(SB)/8, $0x3fb8618618618618
 DATA c3fb8618618618618<>+8(SB)/8, $0x3fb8618618618618
@@ -1803,9 +1960,9 @@ TEXT ·logAVX2(SB), NOSPLIT, $0-24
 	XORQ DX, DX
 	LEAQ -3(CX), BX
 	CMPQ DX, BX
-	JGE  done83
+	JGE  done93
 
-loop82:
+loop92:
 	VMOVUPD     (AX)(DX*8), Y0
 	VPADDQ      c00095f619980c433<>+0(SB), Y0, Y0
 	VPSRLQ      $0x34, Y0, Y1
@@ -1835,11 +1992,11 @@ loop82:
 	VMOVUPD     Y0, (AX)(DX*8)
 	ADDQ        $0x00000004, DX
 	CMPQ        DX, BX
-	JLT         loop82
+	JLT         loop92
 
-done83:
+done93:
 	SUBQ        DX, CX
-	JLE         done84
+	JLE         done94
 	LEAQ        masks<>+0(SB), BX
 	NEGQ        CX
 	VMOVUPD     32(BX)(CX*8), Y0
@@ -1871,7 +2028,7 @@ done83:
 	VFMADD231PD c3fe62e42fefa39ef<>+0(SB), Y2, Y1
 	VMASKMOVPD  Y1, Y0, (AX)(DX*8)
 
-done84:
+done94:
 	VZEROUPPER
 	RET
 
@@ -1883,9 +2040,9 @@ TEXT ·expAVX2(SB), NOSPLIT, $0-24
 	XORQ DX, DX
 	LEAQ -3(CX), BX
 	CMPQ DX, BX
-	JGE  done86
+	JGE  done96
 
-loop85:
+loop95:
 	VMOVUPD      (AX)(DX*8), Y0
 	VMOVUPD      cc085e00000000000<>+0(SB), Y1
 	VMAXPD       Y0, Y1, Y0
@@ -1916,11 +2073,11 @@ loop85:
 	VMOVUPD      Y0, (AX)(DX*8)
 	ADDQ         $0x00000004, DX
 	CMPQ         DX, BX
-	JLT          loop85
+	JLT          loop95
 
-done86:
+done96:
 	SUBQ         DX, CX
-	JLE          done87
+	JLE          done97
 	LEAQ         masks<>+0(SB), BX
 	NEGQ         CX
 	VMOVUPD      32(BX)(CX*8), Y0
@@ -1953,7 +2110,7 @@ done86:
 	VMULPD       Y2, Y5, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done87:
+done97:
 	VZEROUPPER
 	RET
 
@@ -1969,9 +2126,9 @@ TEXT ·logisticAVX2(SB), NOSPLIT, $0-104
 	XORQ   DI, DI
 	LEAQ   -3(SI), R8
 	CMPQ   DI, R8
-	JGE    done89
+	JGE    done99
 
-loop88:
+loop98:
 	VMOVUPD      (DX)(DI*8), Y1
 	VXORPD       c8000000000000000<>+0(SB), Y1, Y1
 	VMOVUPD      (BX)(DI*8), Y2
@@ -2047,11 +2204,11 @@ loop88:
 	VMOVUPD      Y1, (AX)(DI*8)
 	ADDQ         $0x00000004, DI
 	CMPQ         DI, R8
-	JLT          loop88
+	JLT          loop98
 
-done89:
+done99:
 	SUBQ         DI, SI
-	JLE          done90
+	JLE          done100
 	LEAQ         masks<>+0(SB), R8
 	NEGQ         SI
 	VMOVUPD      32(R8)(SI*8), Y1
@@ -2129,7 +2286,7 @@ done89:
 	VMULPD       Y4, Y2, Y2
 	VMASKMOVPD   Y2, Y1, (AX)(DI*8)
 
-done90:
+done100:
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
 	VUNPCKHPD    X0, X0, X1
@@ -2163,9 +2320,9 @@ TEXT ·huberAVX2(SB), NOSPLIT, $0-112
 	XORQ         DI, DI
 	LEAQ         -7(SI), R8
 	CMPQ         DI, R8
-	JGE          done92
+	JGE          done102
 
-loop91:
+loop101:
 	VMOVUPD      (DX)(DI*8), Y4
 	VMOVUPD      (CX)(DI*8), Y5
 	VSUBPD       Y4, Y5, Y4
@@ -2190,14 +2347,14 @@ loop91:
 	VMOVUPD      Y6, 32(AX)(DI*8)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, R8
-	JLT          loop91
+	JLT          loop101
 
-done92:
+done102:
 	LEAQ -3(SI), R8
 	CMPQ DI, R8
-	JGE  done94
+	JGE  done104
 
-loop93:
+loop103:
 	VMOVUPD      (DX)(DI*8), Y4
 	VMOVUPD      (CX)(DI*8), Y5
 	VSUBPD       Y4, Y5, Y4
@@ -2211,11 +2368,11 @@ loop93:
 	VMOVUPD      Y6, (AX)(DI*8)
 	ADDQ         $0x00000004, DI
 	CMPQ         DI, R8
-	JLT          loop93
+	JLT          loop103
 
-done94:
+done104:
 	SUBQ         DI, SI
-	JLE          done95
+	JLE          done105
 	LEAQ         masks<>+0(SB), R8
 	NEGQ         SI
 	VMOVUPD      32(R8)(SI*8), Y4
@@ -2231,7 +2388,7 @@ done94:
 	VFMADD231PD  Y5, Y1, Y2
 	VMASKMOVPD   Y1, Y4, (AX)(DI*8)
 
-done95:
+done105:
 	VADDPD       Y3, Y2, Y2
 	VEXTRACTF128 $0x01, Y2, X0
 	VADDPD       X0, X2, X2
@@ -2254,9 +2411,9 @@ TEXT ·dot32AVX2(SB), NOSPLIT, $0-56
 	MOVQ   x_len+8(FP), BX
 	SUBQ   $0x1f, BX
 	CMPQ   DX, BX
-	JGE    done97
+	JGE    done107
 
-loop96:
+loop106:
 	VMOVUPD     (CX)(DX*4), Y4
 	VFMADD231PS (AX)(DX*4), Y4, Y0
 	VMOVUPD     32(CX)(DX*4), Y4
@@ -2267,22 +2424,22 @@ loop96:
 	VFMADD231PS 96(AX)(DX*4), Y4, Y3
 	ADDQ        $0x00000020, DX
 	CMPQ        DX, BX
-	JLT         loop96
+	JLT         loop106
 
-done97:
+done107:
 	MOVQ x_len+8(FP), BX
 	SUBQ $0x07, BX
 	CMPQ DX, BX
-	JGE  done99
+	JGE  done109
 
-loop98:
+loop108:
 	VMOVUPD     (CX)(DX*4), Y4
 	VFMADD231PS (AX)(DX*4), Y4, Y0
 	ADDQ        $0x00000008, DX
 	CMPQ        DX, BX
-	JLT         loop98
+	JLT         loop108
 
-done99:
+done109:
 	VADDPS       Y1, Y0, Y0
 	VADDPS       Y2, Y0, Y0
 	VADDPS       Y3, Y0, Y0
@@ -2309,9 +2466,9 @@ TEXT ·axpby32AVX2(SB), NOSPLIT, $0-88
 	MOVQ         dst_len+8(FP), SI
 	SUBQ         $0x1f, SI
 	CMPQ         BX, SI
-	JGE          done101
+	JGE          done111
 
-loop100:
+loop110:
 	VMULPS      (DX)(BX*4), Y1, Y2
 	VFMADD231PS (CX)(BX*4), Y0, Y2
 	VMOVUPS     Y2, (AX)(BX*4)
@@ -2326,23 +2483,23 @@ loop100:
 	VMOVUPS     Y2, 96(AX)(BX*4)
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, SI
-	JLT         loop100
+	JLT         loop110
 
-done101:
+done111:
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x07, SI
 	CMPQ BX, SI
-	JGE  done103
+	JGE  done113
 
-loop102:
+loop112:
 	VMULPS      (DX)(BX*4), Y1, Y2
 	VFMADD231PS (CX)(BX*4), Y0, Y2
 	VMOVUPS     Y2, (AX)(BX*4)
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, SI
-	JLT         loop102
+	JLT         loop112
 
-done103:
+done113:
 	VZEROUPPER
 	RET
 
@@ -2356,9 +2513,9 @@ TEXT ·mul32AVX2(SB), NOSPLIT, $0-72
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x1f, SI
 	CMPQ BX, SI
-	JGE  done105
+	JGE  done115
 
-loop104:
+loop114:
 	VMOVUPD (DX)(BX*4), Y0
 	VMULPS  (CX)(BX*4), Y0, Y0
 	VMOVUPS Y0, (AX)(BX*4)
@@ -2373,23 +2530,23 @@ loop104:
 	VMOVUPS Y0, 96(AX)(BX*4)
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, SI
-	JLT     loop104
+	JLT     loop114
 
-done105:
+done115:
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x07, SI
 	CMPQ BX, SI
-	JGE  done107
+	JGE  done117
 
-loop106:
+loop116:
 	VMOVUPD (DX)(BX*4), Y0
 	VMULPS  (CX)(BX*4), Y0, Y0
 	VMOVUPS Y0, (AX)(BX*4)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, SI
-	JLT     loop106
+	JLT     loop116
 
-done107:
+done117:
 	VZEROUPPER
 	RET
 
@@ -2399,7 +2556,7 @@ TEXT ·cellFactorsAVX2(SB), NOSPLIT, $32-192
 	MOVQ         u_len+56(FP), AX
 	IMUL3Q       $0x00000008, AX, AX
 	CMPQ         AX, $0x00000040
-	JNE          wider108
+	JNE          wider118
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	MOVQ         u_base+48(FP), CX
@@ -2416,13 +2573,13 @@ TEXT ·cellFactorsAVX2(SB), NOSPLIT, $32-192
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done110
+	JGE          done120
 
-loop109:
+loop119:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip111
+	JGT        skip121
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -2445,7 +2602,7 @@ loop109:
 	PREFETCHT0 (DI)
 	PREFETCHT0 (DI)(BX*1)
 
-skip111:
+skip121:
 	MOVQ         col_base+96(FP), DI
 	MOVL         (DI)(CX*4), R8
 	MOVL         4(DI)(CX*4), R9
@@ -2487,7 +2644,7 @@ skip111:
 	VFMADD231PD  Y8, Y9, Y7
 	MOVQ         gu_len+8(FP), R11
 	CMPQ         R11, $0x00
-	JEQ          skip112
+	JEQ          skip122
 	VMULPD       Y9, Y6, Y8
 	VMOVUPD      Y8, (SP)
 	VBROADCASTSD (SP), Y8
@@ -2535,21 +2692,21 @@ skip111:
 	VFMADD231PD  Y3, Y11, Y8
 	VMOVUPD      Y8, 32(DI)
 
-skip112:
+skip122:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop109
+	JLT  loop119
 
-done110:
+done120:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip113
+	JEQ     skip123
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Y0, (AX)
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Y1, 32(AX)
 
-skip113:
+skip123:
 	VEXTRACTF128 $0x01, Y7, X0
 	VADDPD       X0, X7, X7
 	VUNPCKHPD    X7, X7, X0
@@ -2558,7 +2715,7 @@ skip113:
 	VZEROUPPER
 	RET
 
-wider108:
+wider118:
 	VBROADCASTSD rho+176(FP), Y0
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	VBROADCASTSD weight+168(FP), Y2
@@ -2569,13 +2726,13 @@ wider108:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done115
+	JGE          done125
 
-loop114:
+loop124:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip116
+	JGT        skip126
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -2606,7 +2763,7 @@ loop114:
 	PREFETCHT0 64(DI)
 	PREFETCHT0 64(DI)(BX*1)
 
-skip116:
+skip126:
 	MOVQ   col_base+96(FP), DI
 	MOVL   (DI)(CX*4), R8
 	MOVL   4(DI)(CX*4), R9
@@ -2628,9 +2785,9 @@ skip116:
 	MOVQ   u_base+48(FP), R12
 	MOVQ   gu_base+0(FP), R13
 	CMPQ   R11, AX
-	JGE    done118
+	JGE    done128
 
-loop117:
+loop127:
 	VMOVUPD     (R12)(R11*1), Y8
 	VFMADD231PD (R8)(R11*1), Y8, Y4
 	VFMADD231PD (R9)(R11*1), Y8, Y5
@@ -2638,9 +2795,9 @@ loop117:
 	VFMADD231PD (DI)(R11*1), Y8, Y7
 	ADDQ        $0x00000020, R11
 	CMPQ        R11, AX
-	JLT         loop117
+	JLT         loop127
 
-done118:
+done128:
 	VHADDPD      Y5, Y4, Y4
 	VHADDPD      Y7, Y6, Y5
 	VPERM2F128   $0x21, Y5, Y4, Y6
@@ -2657,7 +2814,7 @@ done118:
 	VFMADD231PD  Y4, Y5, Y3
 	MOVQ         gu_len+8(FP), R11
 	CMPQ         R11, $0x00
-	JEQ          skip119
+	JEQ          skip129
 	VMULPD       Y5, Y2, Y4
 	VMOVUPD      Y4, (SP)
 	VBROADCASTSD (SP), Y4
@@ -2668,9 +2825,9 @@ done118:
 	MOVQ         u_base+48(FP), R12
 	MOVQ         gu_base+0(FP), R13
 	CMPQ         R11, AX
-	JGE          done121
+	JGE          done131
 
-loop120:
+loop130:
 	VMOVUPD     (R13)(R11*1), Y8
 	VMOVUPD     (R12)(R11*1), Y9
 	VFMADD231PD (R8)(R11*1), Y4, Y8
@@ -2696,20 +2853,20 @@ loop120:
 	VMOVUPD     Y8, (R13)(R11*1)
 	ADDQ        $0x00000020, R11
 	CMPQ        R11, AX
-	JLT         loop120
+	JLT         loop130
 
-done121:
-skip119:
+done131:
+skip129:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop114
+	JLT  loop124
 
-done115:
+done125:
 	MOVQ gu_len+8(FP), AX
 	CMPQ AX, $0x00
-	JEQ  skip122
+	JEQ  skip132
 
-skip122:
+skip132:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -2724,7 +2881,7 @@ TEXT ·cellFactors32AVX2(SB), NOSPLIT, $32-192
 	MOVQ         u_len+56(FP), AX
 	IMUL3Q       $0x00000004, AX, AX
 	CMPQ         AX, $0x00000040
-	JNE          wider123
+	JNE          wider133
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	MOVQ         u_base+48(FP), CX
@@ -2741,13 +2898,13 @@ TEXT ·cellFactors32AVX2(SB), NOSPLIT, $32-192
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done125
+	JGE          done135
 
-loop124:
+loop134:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip126
+	JGT        skip136
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -2770,7 +2927,7 @@ loop124:
 	PREFETCHT0 (DI)
 	PREFETCHT0 (DI)(BX*1)
 
-skip126:
+skip136:
 	MOVQ         col_base+96(FP), DI
 	MOVL         (DI)(CX*4), R8
 	MOVL         4(DI)(CX*4), R9
@@ -2819,7 +2976,7 @@ skip126:
 	VFMADD231PD  Y8, Y9, Y7
 	MOVQ         gu_len+8(FP), R11
 	CMPQ         R11, $0x00
-	JEQ          skip127
+	JEQ          skip137
 	VMULPD       Y9, Y6, Y8
 	VCVTPD2PSY   Y8, X8
 	VMOVUPS      X8, (SP)
@@ -2868,21 +3025,21 @@ skip126:
 	VFMADD231PS  Y3, Y11, Y8
 	VMOVUPD      Y8, 32(DI)
 
-skip127:
+skip137:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop124
+	JLT  loop134
 
-done125:
+done135:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip128
+	JEQ     skip138
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Y0, (AX)
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Y1, 32(AX)
 
-skip128:
+skip138:
 	VEXTRACTF128 $0x01, Y7, X0
 	VADDPD       X0, X7, X7
 	VUNPCKHPD    X7, X7, X0
@@ -2891,7 +3048,7 @@ skip128:
 	VZEROUPPER
 	RET
 
-wider123:
+wider133:
 	VBROADCASTSD rho+176(FP), Y0
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	VBROADCASTSD weight+168(FP), Y2
@@ -2902,13 +3059,13 @@ wider123:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done130
+	JGE          done140
 
-loop129:
+loop139:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip131
+	JGT        skip141
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -2939,7 +3096,7 @@ loop129:
 	PREFETCHT0 64(DI)
 	PREFETCHT0 64(DI)(BX*1)
 
-skip131:
+skip141:
 	MOVQ   col_base+96(FP), DI
 	MOVL   (DI)(CX*4), R8
 	MOVL   4(DI)(CX*4), R9
@@ -2961,9 +3118,9 @@ skip131:
 	MOVQ   u_base+48(FP), R12
 	MOVQ   gu_base+0(FP), R13
 	CMPQ   R11, AX
-	JGE    done133
+	JGE    done143
 
-loop132:
+loop142:
 	VMOVUPD     (R12)(R11*1), Y8
 	VFMADD231PS (R8)(R11*1), Y8, Y4
 	VFMADD231PS (R9)(R11*1), Y8, Y5
@@ -2971,9 +3128,9 @@ loop132:
 	VFMADD231PS (DI)(R11*1), Y8, Y7
 	ADDQ        $0x00000020, R11
 	CMPQ        R11, AX
-	JLT         loop132
+	JLT         loop142
 
-done133:
+done143:
 	VUNPCKLPS    Y5, Y4, Y8
 	VUNPCKHPS    Y5, Y4, Y4
 	VADDPS       Y8, Y4, Y4
@@ -2997,7 +3154,7 @@ done133:
 	VFMADD231PD  Y4, Y5, Y3
 	MOVQ         gu_len+8(FP), R11
 	CMPQ         R11, $0x00
-	JEQ          skip134
+	JEQ          skip144
 	VMULPD       Y5, Y2, Y4
 	VCVTPD2PSY   Y4, X4
 	VMOVUPS      X4, (SP)
@@ -3009,9 +3166,9 @@ done133:
 	MOVQ         u_base+48(FP), R12
 	MOVQ         gu_base+0(FP), R13
 	CMPQ         R11, AX
-	JGE          done136
+	JGE          done146
 
-loop135:
+loop145:
 	VMOVUPD     (R13)(R11*1), Y8
 	VMOVUPD     (R12)(R11*1), Y9
 	VFMADD231PS (R8)(R11*1), Y4, Y8
@@ -3037,20 +3194,20 @@ loop135:
 	VMOVUPD     Y8, (R13)(R11*1)
 	ADDQ        $0x00000020, R11
 	CMPQ        R11, AX
-	JLT         loop135
+	JLT         loop145
 
-done136:
-skip134:
+done146:
+skip144:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop129
+	JLT  loop139
 
-done130:
+done140:
 	MOVQ gu_len+8(FP), AX
 	CMPQ AX, $0x00
-	JEQ  skip137
+	JEQ  skip147
 
-skip137:
+skip147:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -3078,13 +3235,13 @@ TEXT ·cellPanelAVX2(SB), NOSPLIT, $32-136
 	MOVQ         x_base+48(FP), BX
 	MOVQ         col_len+80(FP), SI
 	CMPQ         DX, SI
-	JGE          done139
+	JGE          done149
 
-loop138:
+loop148:
 	LEAQ       20(DX), DI
 	MOVQ       col_cap+88(FP), R8
 	CMPQ       DI, R8
-	JGT        skip140
+	JGT        skip150
 	MOVQ       col_base+72(FP), DI
 	MOVL       64(DI)(DX*4), R8
 	SHLQ       $0x06, R8
@@ -3099,7 +3256,7 @@ loop138:
 	SHLQ       $0x06, DI
 	PREFETCHT0 (BX)(DI*1)
 
-skip140:
+skip150:
 	VMOVUPD      (CX)(DX*8), Y10
 	VMAXPD       Y10, Y1, Y10
 	VMINPD       Y10, Y0, Y10
@@ -3126,9 +3283,9 @@ skip140:
 	VFMADD231PD  32(BX)(R10*1), Y10, Y9
 	ADDQ         $0x00000004, DX
 	CMPQ         DX, SI
-	JLT          loop138
+	JLT          loop148
 
-done139:
+done149:
 	VBROADCASTSD weight+120(FP), Y10
 	VADDPD       Y4, Y2, Y2
 	VADDPD       Y6, Y2, Y2
@@ -3146,18 +3303,18 @@ done139:
 	VMULPD       Y10, Y3, Y3
 	MOVQ         acc_len+8(FP), DX
 	CMPQ         DX, $0x00
-	JEQ          done141
+	JEQ          done151
 	XORQ         DX, DX
 	MOVQ         acc_base+0(FP), BX
 	MOVQ         col_len+80(FP), SI
 	CMPQ         DX, SI
-	JGE          done143
+	JGE          done153
 
-loop142:
+loop152:
 	LEAQ       20(DX), DI
 	MOVQ       col_cap+88(FP), R8
 	CMPQ       DI, R8
-	JGT        skip144
+	JGT        skip154
 	MOVQ       col_base+72(FP), DI
 	MOVL       64(DI)(DX*4), R8
 	SHLQ       $0x06, R8
@@ -3172,7 +3329,7 @@ loop142:
 	SHLQ       $0x06, DI
 	PREFETCHT0 (BX)(DI*1)
 
-skip144:
+skip154:
 	VMOVUPD      (CX)(DX*8), Y4
 	VMAXPD       Y4, Y1, Y4
 	VMINPD       Y4, Y0, Y4
@@ -3215,10 +3372,10 @@ skip144:
 	VMOVUPD      Y5, 32(BX)(R10*1)
 	ADDQ         $0x00000004, DX
 	CMPQ         DX, SI
-	JLT          loop142
+	JLT          loop152
 
-done143:
-done141:
+done153:
+done151:
 	VZEROUPPER
 	RET
 
@@ -3235,9 +3392,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	XORQ   BX, BX
 	LEAQ   -31(DX), SI
 	CMPQ   BX, SI
-	JGE    done146
+	JGE    done156
 
-loop145:
+loop155:
 	VMOVUPD     (AX)(BX*8), Z4
 	VMOVUPD     (CX)(BX*8), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -3252,24 +3409,24 @@ loop145:
 	VFMADD231PD Z4, Z5, Z3
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, SI
-	JLT         loop145
+	JLT         loop155
 
-done146:
+done156:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done148
+	JGE  done158
 
-loop147:
+loop157:
 	VMOVUPD     (AX)(BX*8), Z4
 	VMOVUPD     (CX)(BX*8), Z5
 	VFMADD231PD Z4, Z5, Z0
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, SI
-	JLT         loop147
+	JLT         loop157
 
-done148:
+done158:
 	SUBQ        BX, DX
-	JLE         done149
+	JLE         done159
 	MOVQ        $0x000000ff, SI
 	BZHIQ       DX, SI, SI
 	KMOVW       SI, K1
@@ -3277,7 +3434,7 @@ done148:
 	VMOVUPD.Z   (CX)(BX*8), K1, Z5
 	VFMADD231PD Z4, Z5, Z0
 
-done149:
+done159:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -3305,9 +3462,9 @@ TEXT ·gapAVX512(SB), NOSPLIT, $0-88
 	XORQ   SI, SI
 	LEAQ   -15(BX), DI
 	CMPQ   SI, DI
-	JGE    done151
+	JGE    done161
 
-loop150:
+loop160:
 	VMOVUPD     (AX)(SI*8), Z4
 	VMOVUPD     (CX)(SI*8), Z5
 	VMOVUPD     (DX)(SI*8), Z6
@@ -3330,14 +3487,14 @@ loop150:
 	VFMADD231PD Z5, Z4, Z3
 	ADDQ        $0x00000010, SI
 	CMPQ        SI, DI
-	JLT         loop150
+	JLT         loop160
 
-done151:
+done161:
 	LEAQ -7(BX), DI
 	CMPQ SI, DI
-	JGE  done153
+	JGE  done163
 
-loop152:
+loop162:
 	VMOVUPD     (AX)(SI*8), Z4
 	VMOVUPD     (CX)(SI*8), Z5
 	VMOVUPD     (DX)(SI*8), Z6
@@ -3350,11 +3507,11 @@ loop152:
 	VFMADD231PD Z5, Z4, Z2
 	ADDQ        $0x00000008, SI
 	CMPQ        SI, DI
-	JLT         loop152
+	JLT         loop162
 
-done153:
+done163:
 	SUBQ        SI, BX
-	JLE         done154
+	JLE         done164
 	MOVQ        $0x000000ff, DI
 	BZHIQ       BX, DI, DI
 	KMOVW       DI, K1
@@ -3369,7 +3526,7 @@ done153:
 	VANDPD      c7fffffffffffffff<>+0(SB), Z4, Z4
 	VFMADD231PD Z5, Z4, Z2
 
-done154:
+done164:
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
@@ -3401,9 +3558,9 @@ TEXT ·absMaxAVX512(SB), NOSPLIT, $0-32
 	XORQ   DX, DX
 	LEAQ   -31(CX), BX
 	CMPQ   DX, BX
-	JGE    done156
+	JGE    done166
 
-loop155:
+loop165:
 	VMOVUPD (AX)(DX*8), Z4
 	VANDPD  c7fffffffffffffff<>+0(SB), Z4, Z4
 	VMAXPD  Z0, Z4, Z0
@@ -3418,24 +3575,24 @@ loop155:
 	VMAXPD  Z3, Z4, Z3
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, BX
-	JLT     loop155
+	JLT     loop165
 
-done156:
+done166:
 	LEAQ -7(CX), BX
 	CMPQ DX, BX
-	JGE  done158
+	JGE  done168
 
-loop157:
+loop167:
 	VMOVUPD (AX)(DX*8), Z4
 	VANDPD  c7fffffffffffffff<>+0(SB), Z4, Z4
 	VMAXPD  Z0, Z4, Z0
 	ADDQ    $0x00000008, DX
 	CMPQ    DX, BX
-	JLT     loop157
+	JLT     loop167
 
-done158:
+done168:
 	SUBQ      DX, CX
-	JLE       done159
+	JLE       done169
 	MOVQ      $0x000000ff, BX
 	BZHIQ     CX, BX, BX
 	KMOVW     BX, K1
@@ -3443,7 +3600,7 @@ done158:
 	VANDPD    c7fffffffffffffff<>+0(SB), Z4, Z4
 	VMAXPD    Z0, Z4, Z0
 
-done159:
+done169:
 	VMAXPD        Z2, Z0, Z0
 	VMAXPD        Z3, Z1, Z1
 	VMAXPD        Z1, Z0, Z0
@@ -3467,9 +3624,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-56
 	XORQ         BX, BX
 	LEAQ         -31(DX), SI
 	CMPQ         BX, SI
-	JGE          done161
+	JGE          done171
 
-loop160:
+loop170:
 	VMOVUPD (CX)(BX*8), Z1
 	VMULPD  Z0, Z1, Z1
 	VMOVUPD Z1, (AX)(BX*8)
@@ -3484,24 +3641,24 @@ loop160:
 	VMOVUPD Z1, 192(AX)(BX*8)
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, SI
-	JLT     loop160
+	JLT     loop170
 
-done161:
+done171:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done163
+	JGE  done173
 
-loop162:
+loop172:
 	VMOVUPD (CX)(BX*8), Z1
 	VMULPD  Z0, Z1, Z1
 	VMOVUPD Z1, (AX)(BX*8)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, SI
-	JLT     loop162
+	JLT     loop172
 
-done163:
+done173:
 	SUBQ      BX, DX
-	JLE       done164
+	JLE       done174
 	MOVQ      $0x000000ff, SI
 	BZHIQ     DX, SI, SI
 	KMOVW     SI, K1
@@ -3509,7 +3666,7 @@ done163:
 	VMULPD    Z0, Z1, Z0
 	VMOVUPD   Z0, K1, (AX)(BX*8)
 
-done164:
+done174:
 	VZEROUPPER
 	RET
 
@@ -3525,9 +3682,9 @@ TEXT ·axpbyAVX512(SB), NOSPLIT, $0-88
 	XORQ         SI, SI
 	LEAQ         -31(BX), DI
 	CMPQ         SI, DI
-	JGE          done166
+	JGE          done176
 
-loop165:
+loop175:
 	VMOVUPD     (DX)(SI*8), Z2
 	VMULPD      Z1, Z2, Z2
 	VMOVUPD     (CX)(SI*8), Z3
@@ -3550,14 +3707,14 @@ loop165:
 	VMOVUPD     Z2, 192(AX)(SI*8)
 	ADDQ        $0x00000020, SI
 	CMPQ        SI, DI
-	JLT         loop165
+	JLT         loop175
 
-done166:
+done176:
 	LEAQ -7(BX), DI
 	CMPQ SI, DI
-	JGE  done168
+	JGE  done178
 
-loop167:
+loop177:
 	VMOVUPD     (DX)(SI*8), Z2
 	VMULPD      Z1, Z2, Z2
 	VMOVUPD     (CX)(SI*8), Z3
@@ -3565,11 +3722,11 @@ loop167:
 	VMOVUPD     Z2, (AX)(SI*8)
 	ADDQ        $0x00000008, SI
 	CMPQ        SI, DI
-	JLT         loop167
+	JLT         loop177
 
-done168:
+done178:
 	SUBQ        SI, BX
-	JLE         done169
+	JLE         done179
 	MOVQ        $0x000000ff, DI
 	BZHIQ       BX, DI, DI
 	KMOVW       DI, K1
@@ -3579,7 +3736,7 @@ done168:
 	VFMADD231PD Z0, Z2, Z1
 	VMOVUPD     Z1, K1, (AX)(SI*8)
 
-done169:
+done179:
 	VZEROUPPER
 	RET
 
@@ -3593,9 +3750,9 @@ TEXT ·lerpAVX512(SB), NOSPLIT, $0-56
 	XORQ         BX, BX
 	LEAQ         -31(DX), SI
 	CMPQ         BX, SI
-	JGE          done171
+	JGE          done181
 
-loop170:
+loop180:
 	VMOVUPD     (AX)(BX*8), Z1
 	VMOVUPD     (CX)(BX*8), Z2
 	VSUBPD      Z1, Z2, Z2
@@ -3618,14 +3775,14 @@ loop170:
 	VMOVUPD     Z1, 192(AX)(BX*8)
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, SI
-	JLT         loop170
+	JLT         loop180
 
-done171:
+done181:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done173
+	JGE  done183
 
-loop172:
+loop182:
 	VMOVUPD     (AX)(BX*8), Z1
 	VMOVUPD     (CX)(BX*8), Z2
 	VSUBPD      Z1, Z2, Z2
@@ -3633,11 +3790,11 @@ loop172:
 	VMOVUPD     Z1, (AX)(BX*8)
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, SI
-	JLT         loop172
+	JLT         loop182
 
-done173:
+done183:
 	SUBQ        BX, DX
-	JLE         done174
+	JLE         done184
 	MOVQ        $0x000000ff, SI
 	BZHIQ       DX, SI, SI
 	KMOVW       SI, K1
@@ -3647,7 +3804,7 @@ done173:
 	VFMADD231PD Z2, Z0, Z1
 	VMOVUPD     Z1, K1, (AX)(BX*8)
 
-done174:
+done184:
 	VZEROUPPER
 	RET
 
@@ -3661,9 +3818,9 @@ TEXT ·mulAVX512(SB), NOSPLIT, $0-72
 	XORQ SI, SI
 	LEAQ -31(BX), DI
 	CMPQ SI, DI
-	JGE  done176
+	JGE  done186
 
-loop175:
+loop185:
 	VMOVUPD (CX)(SI*8), Z0
 	VMOVUPD (DX)(SI*8), Z1
 	VMULPD  Z0, Z1, Z0
@@ -3682,25 +3839,25 @@ loop175:
 	VMOVUPD Z0, 192(AX)(SI*8)
 	ADDQ    $0x00000020, SI
 	CMPQ    SI, DI
-	JLT     loop175
+	JLT     loop185
 
-done176:
+done186:
 	LEAQ -7(BX), DI
 	CMPQ SI, DI
-	JGE  done178
+	JGE  done188
 
-loop177:
+loop187:
 	VMOVUPD (CX)(SI*8), Z0
 	VMOVUPD (DX)(SI*8), Z1
 	VMULPD  Z0, Z1, Z0
 	VMOVUPD Z0, (AX)(SI*8)
 	ADDQ    $0x00000008, SI
 	CMPQ    SI, DI
-	JLT     loop177
+	JLT     loop187
 
-done178:
+done188:
 	SUBQ      SI, BX
-	JLE       done179
+	JLE       done189
 	MOVQ      $0x000000ff, DI
 	BZHIQ     BX, DI, DI
 	KMOVW     DI, K1
@@ -3709,7 +3866,7 @@ done178:
 	VMULPD    Z0, Z1, Z0
 	VMOVUPD   Z0, K1, (AX)(SI*8)
 
-done179:
+done189:
 	VZEROUPPER
 	RET
 
@@ -3724,9 +3881,9 @@ TEXT ·rotateAVX512(SB), NOSPLIT, $0-64
 	XORQ         BX, BX
 	LEAQ         -15(DX), SI
 	CMPQ         BX, SI
-	JGE          done181
+	JGE          done191
 
-loop180:
+loop190:
 	VMOVUPD      (AX)(BX*8), Z2
 	VMOVUPD      (CX)(BX*8), Z3
 	VMULPD       Z0, Z2, Z4
@@ -3745,14 +3902,14 @@ loop180:
 	VMOVUPD      Z5, 64(CX)(BX*8)
 	ADDQ         $0x00000010, BX
 	CMPQ         BX, SI
-	JLT          loop180
+	JLT          loop190
 
-done181:
+done191:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done183
+	JGE  done193
 
-loop182:
+loop192:
 	VMOVUPD      (AX)(BX*8), Z2
 	VMOVUPD      (CX)(BX*8), Z3
 	VMULPD       Z0, Z2, Z4
@@ -3763,11 +3920,11 @@ loop182:
 	VMOVUPD      Z5, (CX)(BX*8)
 	ADDQ         $0x00000008, BX
 	CMPQ         BX, SI
-	JLT          loop182
+	JLT          loop192
 
-done183:
+done193:
 	SUBQ         BX, DX
-	JLE          done184
+	JLE          done194
 	MOVQ         $0x000000ff, SI
 	BZHIQ        DX, SI, SI
 	KMOVW        SI, K1
@@ -3780,7 +3937,7 @@ done183:
 	VMOVUPD      Z4, K1, (AX)(BX*8)
 	VMOVUPD      Z0, K1, (CX)(BX*8)
 
-done184:
+done194:
 	VZEROUPPER
 	RET
 
@@ -3797,9 +3954,9 @@ TEXT ·absDotAVX512(SB), NOSPLIT, $0-56
 	XORQ   BX, BX
 	LEAQ   -31(DX), SI
 	CMPQ   BX, SI
-	JGE    done186
+	JGE    done196
 
-loop185:
+loop195:
 	VMOVUPD (AX)(BX*8), Z4
 	VMOVUPD (CX)(BX*8), Z5
 	VMULPD  Z4, Z5, Z4
@@ -3822,14 +3979,14 @@ loop185:
 	VADDPD  Z4, Z3, Z3
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, SI
-	JLT     loop185
+	JLT     loop195
 
-done186:
+done196:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done188
+	JGE  done198
 
-loop187:
+loop197:
 	VMOVUPD (AX)(BX*8), Z4
 	VMOVUPD (CX)(BX*8), Z5
 	VMULPD  Z4, Z5, Z4
@@ -3837,11 +3994,11 @@ loop187:
 	VADDPD  Z4, Z0, Z0
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, SI
-	JLT     loop187
+	JLT     loop197
 
-done188:
+done198:
 	SUBQ      BX, DX
-	JLE       done189
+	JLE       done199
 	MOVQ      $0x000000ff, SI
 	BZHIQ     DX, SI, SI
 	KMOVW     SI, K1
@@ -3851,7 +4008,7 @@ done188:
 	VANDPD    c7fffffffffffffff<>+0(SB), Z4, Z4
 	VADDPD    Z4, Z0, Z0
 
-done189:
+done199:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -3876,9 +4033,9 @@ TEXT ·axpyFlushAVX512(SB), NOSPLIT, $0-64
 	XORQ         BX, BX
 	LEAQ         -15(DX), SI
 	CMPQ         BX, SI
-	JGE          done191
+	JGE          done201
 
-loop190:
+loop200:
 	VMOVUPD     (AX)(BX*8), Z2
 	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z3
 	VMULPD      Z1, Z3, Z3
@@ -3901,14 +4058,14 @@ loop190:
 	VMOVUPD     Z5, 64(AX)(BX*8)
 	ADDQ        $0x00000010, BX
 	CMPQ        BX, SI
-	JLT         loop190
+	JLT         loop200
 
-done191:
+done201:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done193
+	JGE  done203
 
-loop192:
+loop202:
 	VMOVUPD     (AX)(BX*8), Z2
 	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z3
 	VMULPD      Z1, Z3, Z3
@@ -3921,11 +4078,11 @@ loop192:
 	VMOVUPD     Z6, (AX)(BX*8)
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, SI
-	JLT         loop192
+	JLT         loop202
 
-done193:
+done203:
 	SUBQ        BX, DX
-	JLE         done194
+	JLE         done204
 	MOVQ        $0x000000ff, SI
 	BZHIQ       DX, SI, SI
 	KMOVW       SI, K1
@@ -3940,7 +4097,164 @@ done193:
 	VBLENDMPD   Z3, Z2, K2, Z7
 	VMOVUPD     Z7, K1, (AX)(BX*8)
 
-done194:
+done204:
+	VZEROUPPER
+	RET
+
+// func clampAVX512(x []float64, inside []float64, lower []float64, upper []float64)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·clampAVX512(SB), NOSPLIT, $0-96
+	MOVQ         x_base+0(FP), AX
+	MOVQ         inside_base+24(FP), CX
+	MOVQ         lower_base+48(FP), DX
+	MOVQ         upper_base+72(FP), BX
+	VXORPD       Z0, Z0, Z0
+	VBROADCASTSD c3ff0000000000000<>+0(SB), Z1
+	MOVQ         x_len+8(FP), SI
+	XORQ         DI, DI
+	LEAQ         -15(SI), R8
+	CMPQ         DI, R8
+	JGE          done206
+
+loop205:
+	VMOVUPD   (AX)(DI*8), Z2
+	VMOVUPD   (DX)(DI*8), Z3
+	VMOVUPD   (BX)(DI*8), Z4
+	VCMPPD    $0x01, Z4, Z2, K1
+	VBLENDMPD Z1, Z0, K1, Z5
+	VCMPPD    $0x01, Z2, Z3, K1
+	VBLENDMPD Z5, Z0, K1, Z6
+	VMOVUPD   Z6, (CX)(DI*8)
+	VCMPPD    $0x01, Z4, Z2, K1
+	VBLENDMPD Z2, Z4, K1, Z7
+	VCMPPD    $0x01, Z2, Z3, K1
+	VBLENDMPD Z7, Z3, K1, Z8
+	VMOVUPD   Z8, (AX)(DI*8)
+	VMOVUPD   64(AX)(DI*8), Z2
+	VMOVUPD   64(DX)(DI*8), Z3
+	VMOVUPD   64(BX)(DI*8), Z4
+	VCMPPD    $0x01, Z4, Z2, K1
+	VBLENDMPD Z1, Z0, K1, Z9
+	VCMPPD    $0x01, Z2, Z3, K1
+	VBLENDMPD Z9, Z0, K1, Z10
+	VMOVUPD   Z10, 64(CX)(DI*8)
+	VCMPPD    $0x01, Z4, Z2, K1
+	VBLENDMPD Z2, Z4, K1, Z11
+	VCMPPD    $0x01, Z2, Z3, K1
+	VBLENDMPD Z11, Z3, K1, Z12
+	VMOVUPD   Z12, 64(AX)(DI*8)
+	ADDQ      $0x00000010, DI
+	CMPQ      DI, R8
+	JLT       loop205
+
+done206:
+	LEAQ -7(SI), R8
+	CMPQ DI, R8
+	JGE  done208
+
+loop207:
+	VMOVUPD   (AX)(DI*8), Z2
+	VMOVUPD   (DX)(DI*8), Z3
+	VMOVUPD   (BX)(DI*8), Z4
+	VCMPPD    $0x01, Z4, Z2, K1
+	VBLENDMPD Z1, Z0, K1, Z13
+	VCMPPD    $0x01, Z2, Z3, K1
+	VBLENDMPD Z13, Z0, K1, Z14
+	VMOVUPD   Z14, (CX)(DI*8)
+	VCMPPD    $0x01, Z4, Z2, K1
+	VBLENDMPD Z2, Z4, K1, Z15
+	VCMPPD    $0x01, Z2, Z3, K1
+	VBLENDMPD Z15, Z3, K1, Z16
+	VMOVUPD   Z16, (AX)(DI*8)
+	ADDQ      $0x00000008, DI
+	CMPQ      DI, R8
+	JLT       loop207
+
+done208:
+	SUBQ      DI, SI
+	JLE       done209
+	MOVQ      $0x000000ff, R8
+	BZHIQ     SI, R8, R8
+	KMOVW     R8, K1
+	VMOVUPD.Z (AX)(DI*8), K1, Z2
+	VMOVUPD.Z (DX)(DI*8), K1, Z3
+	VMOVUPD.Z (BX)(DI*8), K1, Z4
+	VCMPPD    $0x01, Z4, Z2, K2
+	VBLENDMPD Z1, Z0, K2, Z17
+	VCMPPD    $0x01, Z2, Z3, K2
+	VBLENDMPD Z17, Z0, K2, Z18
+	VMOVUPD   Z18, K1, (CX)(DI*8)
+	VCMPPD    $0x01, Z4, Z2, K2
+	VBLENDMPD Z2, Z4, K2, Z19
+	VCMPPD    $0x01, Z2, Z3, K2
+	VBLENDMPD Z19, Z3, K2, Z20
+	VMOVUPD   Z20, K1, (AX)(DI*8)
+
+done209:
+	VZEROUPPER
+	RET
+
+// func cornerAVX512(dst []float64, grad []float64, lower []float64, upper []float64)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·cornerAVX512(SB), NOSPLIT, $0-96
+	MOVQ   dst_base+0(FP), AX
+	MOVQ   grad_base+24(FP), CX
+	MOVQ   lower_base+48(FP), DX
+	MOVQ   upper_base+72(FP), BX
+	VXORPD Z0, Z0, Z0
+	MOVQ   dst_len+8(FP), SI
+	XORQ   DI, DI
+	LEAQ   -15(SI), R8
+	CMPQ   DI, R8
+	JGE    done211
+
+loop210:
+	VMOVUPD   (CX)(DI*8), Z1
+	VMOVUPD   (BX)(DI*8), Z2
+	VMOVUPD   (DX)(DI*8), Z3
+	VCMPPD    $0x01, Z0, Z1, K1
+	VBLENDMPD Z2, Z3, K1, Z4
+	VMOVUPD   Z4, (AX)(DI*8)
+	VMOVUPD   64(CX)(DI*8), Z1
+	VMOVUPD   64(BX)(DI*8), Z2
+	VMOVUPD   64(DX)(DI*8), Z3
+	VCMPPD    $0x01, Z0, Z1, K1
+	VBLENDMPD Z2, Z3, K1, Z5
+	VMOVUPD   Z5, 64(AX)(DI*8)
+	ADDQ      $0x00000010, DI
+	CMPQ      DI, R8
+	JLT       loop210
+
+done211:
+	LEAQ -7(SI), R8
+	CMPQ DI, R8
+	JGE  done213
+
+loop212:
+	VMOVUPD   (CX)(DI*8), Z1
+	VMOVUPD   (BX)(DI*8), Z2
+	VMOVUPD   (DX)(DI*8), Z3
+	VCMPPD    $0x01, Z0, Z1, K1
+	VBLENDMPD Z2, Z3, K1, Z6
+	VMOVUPD   Z6, (AX)(DI*8)
+	ADDQ      $0x00000008, DI
+	CMPQ      DI, R8
+	JLT       loop212
+
+done213:
+	SUBQ      DI, SI
+	JLE       done214
+	MOVQ      $0x000000ff, R8
+	BZHIQ     SI, R8, R8
+	KMOVW     R8, K1
+	VMOVUPD.Z (CX)(DI*8), K1, Z1
+	VMOVUPD.Z (BX)(DI*8), K1, Z2
+	VMOVUPD.Z (DX)(DI*8), K1, Z3
+	VCMPPD    $0x01, Z0, Z1, K2
+	VBLENDMPD Z2, Z3, K2, Z7
+	VMOVUPD   Z7, K1, (AX)(DI*8)
+
+done214:
 	VZEROUPPER
 	RET
 
@@ -3966,9 +4280,9 @@ TEXT ·dot4AVX512(SB), NOSPLIT, $0-80
 	XORQ   R8, R8
 	LEAQ   -15(DI), R9
 	CMPQ   R8, R9
-	JGE    done196
+	JGE    done216
 
-loop195:
+loop215:
 	VMOVUPD     (SI)(R8*8), Z8
 	VMOVUPD     (AX)(R8*8), Z9
 	VFMADD231PD Z9, Z8, Z0
@@ -3989,14 +4303,14 @@ loop195:
 	VFMADD231PD Z9, Z8, Z7
 	ADDQ        $0x00000010, R8
 	CMPQ        R8, R9
-	JLT         loop195
+	JLT         loop215
 
-done196:
+done216:
 	LEAQ -7(DI), R9
 	CMPQ R8, R9
-	JGE  done198
+	JGE  done218
 
-loop197:
+loop217:
 	VMOVUPD     (SI)(R8*8), Z8
 	VMOVUPD     (AX)(R8*8), Z9
 	VFMADD231PD Z9, Z8, Z0
@@ -4008,11 +4322,11 @@ loop197:
 	VFMADD231PD Z9, Z8, Z6
 	ADDQ        $0x00000008, R8
 	CMPQ        R8, R9
-	JLT         loop197
+	JLT         loop217
 
-done198:
+done218:
 	SUBQ        R8, DI
-	JLE         done199
+	JLE         done219
 	MOVQ        $0x000000ff, R9
 	BZHIQ       DI, R9, R9
 	KMOVW       R9, K1
@@ -4026,7 +4340,7 @@ done198:
 	VMOVUPD.Z   (CX)(R8*8), K1, Z9
 	VFMADD231PD Z9, Z8, Z6
 
-done199:
+done219:
 	MOVQ          dst_base+0(FP), AX
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
@@ -4082,9 +4396,9 @@ TEXT ·axpy4AVX512(SB), NOSPLIT, $0-80
 	XORQ         R8, R8
 	LEAQ         -15(DI), R9
 	CMPQ         R8, R9
-	JGE          done201
+	JGE          done221
 
-loop200:
+loop220:
 	VMOVUPD     (SI)(R8*8), Z4
 	VMOVUPD     (AX)(R8*8), Z5
 	VFMADD231PD Z5, Z0, Z4
@@ -4107,14 +4421,14 @@ loop200:
 	VMOVUPD     Z4, 64(SI)(R8*8)
 	ADDQ        $0x00000010, R8
 	CMPQ        R8, R9
-	JLT         loop200
+	JLT         loop220
 
-done201:
+done221:
 	LEAQ -7(DI), R9
 	CMPQ R8, R9
-	JGE  done203
+	JGE  done223
 
-loop202:
+loop222:
 	VMOVUPD     (SI)(R8*8), Z4
 	VMOVUPD     (AX)(R8*8), Z5
 	VFMADD231PD Z5, Z0, Z4
@@ -4127,11 +4441,11 @@ loop202:
 	VMOVUPD     Z4, (SI)(R8*8)
 	ADDQ        $0x00000008, R8
 	CMPQ        R8, R9
-	JLT         loop202
+	JLT         loop222
 
-done203:
+done223:
 	SUBQ        R8, DI
-	JLE         done204
+	JLE         done224
 	MOVQ        $0x000000ff, R9
 	BZHIQ       DI, R9, R9
 	KMOVW       R9, K1
@@ -4146,7 +4460,7 @@ done203:
 	VFMADD231PD Z0, Z3, Z4
 	VMOVUPD     Z4, K1, (SI)(R8*8)
 
-done204:
+done224:
 	VZEROUPPER
 	RET
 
@@ -4157,9 +4471,9 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-120
 	XORQ CX, CX
 	LEAQ -23(AX), DX
 	CMPQ CX, DX
-	JGE  done206
+	JGE  done226
 
-loop205:
+loop225:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -4184,9 +4498,9 @@ loop205:
 	XORQ   R11, R11
 	MOVQ   depth+104(FP), R12
 	CMPQ   R11, R12
-	JGE    done208
+	JGE    done228
 
-loop207:
+loop227:
 	VMOVUPD      (SI)(CX*8), Z12
 	VMOVUPD      64(SI)(CX*8), Z13
 	VMOVUPD      128(SI)(CX*8), Z14
@@ -4210,9 +4524,9 @@ loop207:
 	ADDQ         R9, SI
 	ADDQ         $0x00000001, R11
 	CMPQ         R11, R12
-	JLT          loop207
+	JLT          loop227
 
-done208:
+done228:
 	MOVQ    c_base+0(FP), BX
 	MOVQ    ldc+24(FP), SI
 	SHLQ    $0x03, SI
@@ -4258,14 +4572,14 @@ done208:
 	ADDQ    SI, BX
 	ADDQ    $0x00000018, CX
 	CMPQ    CX, DX
-	JLT     loop205
+	JLT     loop225
 
-done206:
+done226:
 	LEAQ -7(AX), DX
 	CMPQ CX, DX
-	JGE  done210
+	JGE  done230
 
-loop209:
+loop229:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -4282,9 +4596,9 @@ loop209:
 	XORQ   R11, R11
 	MOVQ   depth+104(FP), R12
 	CMPQ   R11, R12
-	JGE    done212
+	JGE    done232
 
-loop211:
+loop231:
 	VMOVUPD      (SI)(CX*8), Z4
 	VBROADCASTSD (BX), Z5
 	VFMADD231PD  Z4, Z5, Z0
@@ -4298,9 +4612,9 @@ loop211:
 	ADDQ         R9, SI
 	ADDQ         $0x00000001, R11
 	CMPQ         R11, R12
-	JLT          loop211
+	JLT          loop231
 
-done212:
+done232:
 	MOVQ    c_base+0(FP), BX
 	MOVQ    ldc+24(FP), SI
 	SHLQ    $0x03, SI
@@ -4322,11 +4636,11 @@ done212:
 	ADDQ    SI, BX
 	ADDQ    $0x00000008, CX
 	CMPQ    CX, DX
-	JLT     loop209
+	JLT     loop229
 
-done210:
+done230:
 	SUBQ   CX, AX
-	JLE    done213
+	JLE    done233
 	MOVQ   $0x000000ff, DX
 	BZHIQ  AX, DX, DX
 	KMOVW  DX, K1
@@ -4346,9 +4660,9 @@ done210:
 	XORQ   R9, R9
 	MOVQ   depth+104(FP), R10
 	CMPQ   R9, R10
-	JGE    done215
+	JGE    done235
 
-loop214:
+loop234:
 	VMOVUPD.Z    (DX)(CX*8), K1, Z4
 	VBROADCASTSD (AX), Z5
 	VFMADD231PD  Z4, Z5, Z0
@@ -4362,9 +4676,9 @@ loop214:
 	ADDQ         DI, DX
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, R10
-	JLT          loop214
+	JLT          loop234
 
-done215:
+done235:
 	MOVQ      c_base+0(FP), AX
 	MOVQ      ldc+24(FP), DX
 	SHLQ      $0x03, DX
@@ -4385,7 +4699,7 @@ done215:
 	VMOVUPD   Z0, K1, (AX)(CX*8)
 	ADDQ      DX, AX
 
-done213:
+done233:
 	VZEROUPPER
 	RET
 
@@ -4403,20 +4717,20 @@ TEXT ·quadraticAVX512(SB), NOSPLIT, $0-104
 	XORQ R10, R10
 	LEAQ -7(BX), R11
 	CMPQ R10, R11
-	JGE  done217
+	JGE  done237
 
-loop216:
+loop236:
 	VMOVUPD (CX)(R10*8), Z0
 	VSUBPD  (SI)(R10*8), Z0, Z0
 	VMOVUPD Z0, (DX)(R10*8)
 	ADDQ    $0x00000008, R10
 	CMPQ    R10, R11
-	JLT     loop216
+	JLT     loop236
 
-done217:
+done237:
 	MOVQ      BX, R11
 	SUBQ      R10, R11
-	JLE       done218
+	JLE       done238
 	MOVQ      $0x000000ff, R12
 	BZHIQ     R11, R12, R12
 	KMOVW     R12, K1
@@ -4424,22 +4738,22 @@ done217:
 	VSUBPD    (SI)(R10*8), Z0, Z0
 	VMOVUPD   Z0, (DX)(R10*8)
 
-done218:
+done238:
 	VXORPD Z0, Z0, Z0
 	XORQ   CX, CX
 	CMPQ   CX, DI
-	JGE    done220
+	JGE    done240
 
-loop219:
+loop239:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	XORQ   SI, SI
 	CMPQ   SI, BX
-	JGE    done222
+	JGE    done242
 
-loop221:
+loop241:
 	VBROADCASTSD (DX)(SI*8), Z5
 	VFMADD231PD  (R9), Z5, Z1
 	VFMADD231PD  64(R9), Z5, Z2
@@ -4449,9 +4763,9 @@ loop221:
 	ADDQ         $0x00000100, R9
 	ADDQ         $0x00000002, SI
 	CMPQ         SI, BX
-	JLT          loop221
+	JLT          loop241
 
-done222:
+done242:
 	VMOVUPD     (R8)(CX*8), Z5
 	VADDPD      Z1, Z3, Z1
 	VADDPD      Z1, Z5, Z1
@@ -4466,9 +4780,9 @@ done222:
 	VFMADD231PD 64(DX)(CX*8), Z1, Z0
 	ADDQ        $0x00000010, CX
 	CMPQ        CX, DI
-	JLT         loop219
+	JLT         loop239
 
-done220:
+done240:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -4491,9 +4805,9 @@ TEXT ·powerAVX512(SB), NOSPLIT, $0-72
 	XORQ         BX, BX
 	LEAQ         -7(DX), SI
 	CMPQ         BX, SI
-	JGE          done224
+	JGE          done244
 
-loop223:
+loop243:
 	VMOVUPD      (CX)(BX*8), Z3
 	VANDPD       c7fffffffffffffff<>+0(SB), Z3, Z4
 	VDIVPD       Z0, Z4, Z4
@@ -4561,11 +4875,11 @@ loop223:
 	VMOVUPD      Z3, (AX)(BX*8)
 	ADDQ         $0x00000008, BX
 	CMPQ         BX, SI
-	JLT          loop223
+	JLT          loop243
 
-done224:
+done244:
 	SUBQ         BX, DX
-	JLE          done225
+	JLE          done245
 	MOVQ         $0x000000ff, SI
 	BZHIQ        DX, SI, SI
 	KMOVW        SI, K1
@@ -4635,7 +4949,7 @@ done224:
 	VORPD        Z8, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(BX*8)
 
-done225:
+done245:
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPD        Y0, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X0
@@ -4654,9 +4968,9 @@ TEXT ·logAVX512(SB), NOSPLIT, $0-24
 	XORQ DX, DX
 	LEAQ -7(CX), BX
 	CMPQ DX, BX
-	JGE  done227
+	JGE  done247
 
-loop226:
+loop246:
 	VMOVUPD     (AX)(DX*8), Z0
 	VPADDQ      c00095f619980c433<>+0(SB), Z0, Z0
 	VPSRLQ      $0x34, Z0, Z1
@@ -4686,11 +5000,11 @@ loop226:
 	VMOVUPD     Z0, (AX)(DX*8)
 	ADDQ        $0x00000008, DX
 	CMPQ        DX, BX
-	JLT         loop226
+	JLT         loop246
 
-done227:
+done247:
 	SUBQ        DX, CX
-	JLE         done228
+	JLE         done248
 	MOVQ        $0x000000ff, BX
 	BZHIQ       CX, BX, BX
 	KMOVW       BX, K1
@@ -4722,7 +5036,7 @@ done227:
 	VFMADD231PD c3fe62e42fefa39ef<>+0(SB), Z1, Z0
 	VMOVUPD     Z0, K1, (AX)(DX*8)
 
-done228:
+done248:
 	VZEROUPPER
 	RET
 
@@ -4734,9 +5048,9 @@ TEXT ·expAVX512(SB), NOSPLIT, $0-24
 	XORQ DX, DX
 	LEAQ -7(CX), BX
 	CMPQ DX, BX
-	JGE  done230
+	JGE  done250
 
-loop229:
+loop249:
 	VMOVUPD      (AX)(DX*8), Z0
 	VMOVUPD      cc085e00000000000<>+0(SB), Z1
 	VMAXPD       Z0, Z1, Z0
@@ -4767,11 +5081,11 @@ loop229:
 	VMOVUPD      Z0, (AX)(DX*8)
 	ADDQ         $0x00000008, DX
 	CMPQ         DX, BX
-	JLT          loop229
+	JLT          loop249
 
-done230:
+done250:
 	SUBQ         DX, CX
-	JLE          done231
+	JLE          done251
 	MOVQ         $0x000000ff, BX
 	BZHIQ        CX, BX, BX
 	KMOVW        BX, K1
@@ -4804,7 +5118,7 @@ done230:
 	VMULPD       Z1, Z4, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done231:
+done251:
 	VZEROUPPER
 	RET
 
@@ -4820,9 +5134,9 @@ TEXT ·logisticAVX512(SB), NOSPLIT, $0-104
 	XORQ   DI, DI
 	LEAQ   -7(SI), R8
 	CMPQ   DI, R8
-	JGE    done233
+	JGE    done253
 
-loop232:
+loop252:
 	VMOVUPD      (DX)(DI*8), Z1
 	VXORPD       c8000000000000000<>+0(SB), Z1, Z1
 	VMOVUPD      (BX)(DI*8), Z4
@@ -4898,11 +5212,11 @@ loop232:
 	VMOVUPD      Z1, (AX)(DI*8)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, R8
-	JLT          loop232
+	JLT          loop252
 
-done233:
+done253:
 	SUBQ         DI, SI
-	JLE          done234
+	JLE          done254
 	MOVQ         $0x000000ff, R8
 	BZHIQ        SI, R8, R8
 	KMOVW        R8, K1
@@ -4980,7 +5294,7 @@ done233:
 	VMULPD       Z3, Z1, Z1
 	VMOVUPD      Z1, K1, (AX)(DI*8)
 
-done234:
+done254:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -5006,9 +5320,9 @@ TEXT ·huberAVX512(SB), NOSPLIT, $0-112
 	XORQ         DI, DI
 	LEAQ         -15(SI), R8
 	CMPQ         DI, R8
-	JGE          done236
+	JGE          done256
 
-loop235:
+loop255:
 	VMOVUPD      (DX)(DI*8), Z4
 	VMOVUPD      (CX)(DI*8), Z5
 	VSUBPD       Z4, Z5, Z4
@@ -5033,14 +5347,14 @@ loop235:
 	VMOVUPD      Z6, 64(AX)(DI*8)
 	ADDQ         $0x00000010, DI
 	CMPQ         DI, R8
-	JLT          loop235
+	JLT          loop255
 
-done236:
+done256:
 	LEAQ -7(SI), R8
 	CMPQ DI, R8
-	JGE  done238
+	JGE  done258
 
-loop237:
+loop257:
 	VMOVUPD      (DX)(DI*8), Z4
 	VMOVUPD      (CX)(DI*8), Z5
 	VSUBPD       Z4, Z5, Z4
@@ -5054,11 +5368,11 @@ loop237:
 	VMOVUPD      Z6, (AX)(DI*8)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, R8
-	JLT          loop237
+	JLT          loop257
 
-done238:
+done258:
 	SUBQ         DI, SI
-	JLE          done239
+	JLE          done259
 	MOVQ         $0x000000ff, R8
 	BZHIQ        SI, R8, R8
 	KMOVW        R8, K1
@@ -5074,7 +5388,7 @@ done238:
 	VFMADD231PD  Z4, Z1, Z2
 	VMOVUPD      Z1, K1, (AX)(DI*8)
 
-done239:
+done259:
 	VADDPD        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPD        Y0, Y2, Y2
@@ -5099,9 +5413,9 @@ TEXT ·dot32AVX512(SB), NOSPLIT, $0-56
 	MOVQ   x_len+8(FP), BX
 	SUBQ   $0x3f, BX
 	CMPQ   DX, BX
-	JGE    done241
+	JGE    done261
 
-loop240:
+loop260:
 	VMOVUPD     (CX)(DX*4), Z4
 	VFMADD231PS (AX)(DX*4), Z4, Z0
 	VMOVUPD     64(CX)(DX*4), Z4
@@ -5112,22 +5426,22 @@ loop240:
 	VFMADD231PS 192(AX)(DX*4), Z4, Z3
 	ADDQ        $0x00000040, DX
 	CMPQ        DX, BX
-	JLT         loop240
+	JLT         loop260
 
-done241:
+done261:
 	MOVQ x_len+8(FP), BX
 	SUBQ $0x0f, BX
 	CMPQ DX, BX
-	JGE  done243
+	JGE  done263
 
-loop242:
+loop262:
 	VMOVUPD     (CX)(DX*4), Z4
 	VFMADD231PS (AX)(DX*4), Z4, Z0
 	ADDQ        $0x00000010, DX
 	CMPQ        DX, BX
-	JLT         loop242
+	JLT         loop262
 
-done243:
+done263:
 	VADDPS        Z1, Z0, Z0
 	VADDPS        Z2, Z0, Z0
 	VADDPS        Z3, Z0, Z0
@@ -5156,9 +5470,9 @@ TEXT ·axpby32AVX512(SB), NOSPLIT, $0-88
 	MOVQ         dst_len+8(FP), SI
 	SUBQ         $0x3f, SI
 	CMPQ         BX, SI
-	JGE          done245
+	JGE          done265
 
-loop244:
+loop264:
 	VMULPS      (DX)(BX*4), Z1, Z2
 	VFMADD231PS (CX)(BX*4), Z0, Z2
 	VMOVUPS     Z2, (AX)(BX*4)
@@ -5173,23 +5487,23 @@ loop244:
 	VMOVUPS     Z2, 192(AX)(BX*4)
 	ADDQ        $0x00000040, BX
 	CMPQ        BX, SI
-	JLT         loop244
+	JLT         loop264
 
-done245:
+done265:
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x0f, SI
 	CMPQ BX, SI
-	JGE  done247
+	JGE  done267
 
-loop246:
+loop266:
 	VMULPS      (DX)(BX*4), Z1, Z2
 	VFMADD231PS (CX)(BX*4), Z0, Z2
 	VMOVUPS     Z2, (AX)(BX*4)
 	ADDQ        $0x00000010, BX
 	CMPQ        BX, SI
-	JLT         loop246
+	JLT         loop266
 
-done247:
+done267:
 	VZEROUPPER
 	RET
 
@@ -5203,9 +5517,9 @@ TEXT ·mul32AVX512(SB), NOSPLIT, $0-72
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x3f, SI
 	CMPQ BX, SI
-	JGE  done249
+	JGE  done269
 
-loop248:
+loop268:
 	VMOVUPD (DX)(BX*4), Z0
 	VMULPS  (CX)(BX*4), Z0, Z0
 	VMOVUPS Z0, (AX)(BX*4)
@@ -5220,23 +5534,23 @@ loop248:
 	VMOVUPS Z0, 192(AX)(BX*4)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, SI
-	JLT     loop248
+	JLT     loop268
 
-done249:
+done269:
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x0f, SI
 	CMPQ BX, SI
-	JGE  done251
+	JGE  done271
 
-loop250:
+loop270:
 	VMOVUPD (DX)(BX*4), Z0
 	VMULPS  (CX)(BX*4), Z0, Z0
 	VMOVUPS Z0, (AX)(BX*4)
 	ADDQ    $0x00000010, BX
 	CMPQ    BX, SI
-	JLT     loop250
+	JLT     loop270
 
-done251:
+done271:
 	VZEROUPPER
 	RET
 
@@ -5246,7 +5560,7 @@ TEXT ·cellFactorsAVX512(SB), NOSPLIT, $32-192
 	MOVQ         u_len+56(FP), AX
 	IMUL3Q       $0x00000008, AX, AX
 	CMPQ         AX, $0x00000040
-	JNE          wider252
+	JNE          wider272
 	VXORPD       Z0, Z0, Z0
 	MOVQ         u_base+48(FP), CX
 	VMOVUPD      (CX), Z1
@@ -5260,13 +5574,13 @@ TEXT ·cellFactorsAVX512(SB), NOSPLIT, $32-192
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done254
+	JGE          done274
 
-loop253:
+loop273:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip255
+	JGT        skip275
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -5289,7 +5603,7 @@ loop253:
 	PREFETCHT0 (DI)
 	PREFETCHT0 (DI)(BX*1)
 
-skip255:
+skip275:
 	MOVQ          col_base+96(FP), DI
 	MOVL          (DI)(CX*4), R8
 	MOVL          4(DI)(CX*4), R9
@@ -5335,7 +5649,7 @@ skip255:
 	VFMADD231PD   Y6, Y7, Y5
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip256
+	JEQ           skip276
 	VMULPD        Y7, Y4, Y6
 	VMOVUPD       Y6, (SP)
 	VBROADCASTSD  (SP), Z6
@@ -5363,19 +5677,19 @@ skip255:
 	VFMADD231PD   Z1, Z9, Z6
 	VMOVUPD       Z6, (DI)
 
-skip256:
+skip276:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop253
+	JLT  loop273
 
-done254:
+done274:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip257
+	JEQ     skip277
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z0, (AX)
 
-skip257:
+skip277:
 	VEXTRACTF128 $0x01, Y5, X0
 	VADDPD       X0, X5, X5
 	VUNPCKHPD    X5, X5, X0
@@ -5384,9 +5698,9 @@ skip257:
 	VZEROUPPER
 	RET
 
-wider252:
+wider272:
 	CMPQ         AX, $0x00000080
-	JNE          wider258
+	JNE          wider278
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	MOVQ         u_base+48(FP), CX
@@ -5403,13 +5717,13 @@ wider252:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done260
+	JGE          done280
 
-loop259:
+loop279:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip261
+	JGT        skip281
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -5440,7 +5754,7 @@ loop259:
 	PREFETCHT0 64(DI)
 	PREFETCHT0 64(DI)(BX*1)
 
-skip261:
+skip281:
 	MOVQ          col_base+96(FP), DI
 	MOVL          (DI)(CX*4), R8
 	MOVL          4(DI)(CX*4), R9
@@ -5490,7 +5804,7 @@ skip261:
 	VFMADD231PD   Y8, Y9, Y7
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip262
+	JEQ           skip282
 	VMULPD        Y9, Y6, Y8
 	VMOVUPD       Y8, (SP)
 	VBROADCASTSD  (SP), Z8
@@ -5538,21 +5852,21 @@ skip261:
 	VFMADD231PD   Z3, Z11, Z8
 	VMOVUPD       Z8, 64(DI)
 
-skip262:
+skip282:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop259
+	JLT  loop279
 
-done260:
+done280:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip263
+	JEQ     skip283
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z0, (AX)
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z1, 64(AX)
 
-skip263:
+skip283:
 	VEXTRACTF128 $0x01, Y7, X0
 	VADDPD       X0, X7, X7
 	VUNPCKHPD    X7, X7, X0
@@ -5561,7 +5875,7 @@ skip263:
 	VZEROUPPER
 	RET
 
-wider258:
+wider278:
 	VBROADCASTSD rho+176(FP), Y0
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	VBROADCASTSD weight+168(FP), Y2
@@ -5572,13 +5886,13 @@ wider258:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done265
+	JGE          done285
 
-loop264:
+loop284:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip266
+	JGT        skip286
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -5617,7 +5931,7 @@ loop264:
 	PREFETCHT0 128(DI)
 	PREFETCHT0 128(DI)(BX*1)
 
-skip266:
+skip286:
 	MOVQ   col_base+96(FP), DI
 	MOVL   (DI)(CX*4), R8
 	MOVL   4(DI)(CX*4), R9
@@ -5639,9 +5953,9 @@ skip266:
 	MOVQ   u_base+48(FP), R12
 	MOVQ   gu_base+0(FP), R13
 	CMPQ   R11, AX
-	JGE    done268
+	JGE    done288
 
-loop267:
+loop287:
 	VMOVUPD     (R12)(R11*1), Z8
 	VFMADD231PD (R8)(R11*1), Z8, Z4
 	VFMADD231PD (R9)(R11*1), Z8, Z5
@@ -5649,9 +5963,9 @@ loop267:
 	VFMADD231PD (DI)(R11*1), Z8, Z7
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, AX
-	JLT         loop267
+	JLT         loop287
 
-done268:
+done288:
 	VEXTRACTF64X4 $0x01, Z4, Y8
 	VADDPD        Y4, Y8, Y8
 	VEXTRACTF64X4 $0x01, Z5, Y4
@@ -5676,7 +5990,7 @@ done268:
 	VFMADD231PD   Y4, Y5, Y3
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip269
+	JEQ           skip289
 	VMULPD        Y5, Y2, Y4
 	VMOVUPD       Y4, (SP)
 	VBROADCASTSD  (SP), Z4
@@ -5687,9 +6001,9 @@ done268:
 	MOVQ          u_base+48(FP), R12
 	MOVQ          gu_base+0(FP), R13
 	CMPQ          R11, AX
-	JGE           done271
+	JGE           done291
 
-loop270:
+loop290:
 	VMOVUPD     (R13)(R11*1), Z8
 	VMOVUPD     (R12)(R11*1), Z9
 	VFMADD231PD (R8)(R11*1), Z4, Z8
@@ -5715,20 +6029,20 @@ loop270:
 	VMOVUPD     Z8, (R13)(R11*1)
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, AX
-	JLT         loop270
+	JLT         loop290
 
-done271:
-skip269:
+done291:
+skip289:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop264
+	JLT  loop284
 
-done265:
+done285:
 	MOVQ gu_len+8(FP), AX
 	CMPQ AX, $0x00
-	JEQ  skip272
+	JEQ  skip292
 
-skip272:
+skip292:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -5743,7 +6057,7 @@ TEXT ·cellFactors32AVX512(SB), NOSPLIT, $32-192
 	MOVQ         u_len+56(FP), AX
 	IMUL3Q       $0x00000004, AX, AX
 	CMPQ         AX, $0x00000040
-	JNE          wider273
+	JNE          wider293
 	VXORPD       Z0, Z0, Z0
 	MOVQ         u_base+48(FP), CX
 	VMOVUPD      (CX), Z1
@@ -5757,13 +6071,13 @@ TEXT ·cellFactors32AVX512(SB), NOSPLIT, $32-192
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done275
+	JGE          done295
 
-loop274:
+loop294:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip276
+	JGT        skip296
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -5786,7 +6100,7 @@ loop274:
 	PREFETCHT0 (DI)
 	PREFETCHT0 (DI)(BX*1)
 
-skip276:
+skip296:
 	MOVQ          col_base+96(FP), DI
 	MOVL          (DI)(CX*4), R8
 	MOVL          4(DI)(CX*4), R9
@@ -5833,7 +6147,7 @@ skip276:
 	VFMADD231PD   Y6, Y7, Y5
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip277
+	JEQ           skip297
 	VMULPD        Y7, Y4, Y6
 	VCVTPD2PSY    Y6, X6
 	VMOVUPS       X6, (SP)
@@ -5862,19 +6176,19 @@ skip276:
 	VFMADD231PS   Z1, Z9, Z6
 	VMOVUPD       Z6, (DI)
 
-skip277:
+skip297:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop274
+	JLT  loop294
 
-done275:
+done295:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip278
+	JEQ     skip298
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z0, (AX)
 
-skip278:
+skip298:
 	VEXTRACTF128 $0x01, Y5, X0
 	VADDPD       X0, X5, X5
 	VUNPCKHPD    X5, X5, X0
@@ -5883,9 +6197,9 @@ skip278:
 	VZEROUPPER
 	RET
 
-wider273:
+wider293:
 	CMPQ         AX, $0x00000080
-	JNE          wider279
+	JNE          wider299
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	MOVQ         u_base+48(FP), CX
@@ -5902,13 +6216,13 @@ wider273:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done281
+	JGE          done301
 
-loop280:
+loop300:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip282
+	JGT        skip302
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -5939,7 +6253,7 @@ loop280:
 	PREFETCHT0 64(DI)
 	PREFETCHT0 64(DI)(BX*1)
 
-skip282:
+skip302:
 	MOVQ          col_base+96(FP), DI
 	MOVL          (DI)(CX*4), R8
 	MOVL          4(DI)(CX*4), R9
@@ -5990,7 +6304,7 @@ skip282:
 	VFMADD231PD   Y8, Y9, Y7
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip283
+	JEQ           skip303
 	VMULPD        Y9, Y6, Y8
 	VCVTPD2PSY    Y8, X8
 	VMOVUPS       X8, (SP)
@@ -6039,21 +6353,21 @@ skip282:
 	VFMADD231PS   Z3, Z11, Z8
 	VMOVUPD       Z8, 64(DI)
 
-skip283:
+skip303:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop280
+	JLT  loop300
 
-done281:
+done301:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip284
+	JEQ     skip304
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z0, (AX)
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z1, 64(AX)
 
-skip284:
+skip304:
 	VEXTRACTF128 $0x01, Y7, X0
 	VADDPD       X0, X7, X7
 	VUNPCKHPD    X7, X7, X0
@@ -6062,7 +6376,7 @@ skip284:
 	VZEROUPPER
 	RET
 
-wider279:
+wider299:
 	VBROADCASTSD rho+176(FP), Y0
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	VBROADCASTSD weight+168(FP), Y2
@@ -6073,13 +6387,13 @@ wider279:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done286
+	JGE          done306
 
-loop285:
+loop305:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip287
+	JGT        skip307
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -6118,7 +6432,7 @@ loop285:
 	PREFETCHT0 128(DI)
 	PREFETCHT0 128(DI)(BX*1)
 
-skip287:
+skip307:
 	MOVQ   col_base+96(FP), DI
 	MOVL   (DI)(CX*4), R8
 	MOVL   4(DI)(CX*4), R9
@@ -6140,9 +6454,9 @@ skip287:
 	MOVQ   u_base+48(FP), R12
 	MOVQ   gu_base+0(FP), R13
 	CMPQ   R11, AX
-	JGE    done289
+	JGE    done309
 
-loop288:
+loop308:
 	VMOVUPD     (R12)(R11*1), Z8
 	VFMADD231PS (R8)(R11*1), Z8, Z4
 	VFMADD231PS (R9)(R11*1), Z8, Z5
@@ -6150,9 +6464,9 @@ loop288:
 	VFMADD231PS (DI)(R11*1), Z8, Z7
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, AX
-	JLT         loop288
+	JLT         loop308
 
-done289:
+done309:
 	VUNPCKLPS     Z5, Z4, Z8
 	VUNPCKHPS     Z5, Z4, Z4
 	VADDPS        Z8, Z4, Z4
@@ -6178,7 +6492,7 @@ done289:
 	VFMADD231PD   Y4, Y5, Y3
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip290
+	JEQ           skip310
 	VMULPD        Y5, Y2, Y4
 	VCVTPD2PSY    Y4, X4
 	VMOVUPS       X4, (SP)
@@ -6190,9 +6504,9 @@ done289:
 	MOVQ          u_base+48(FP), R12
 	MOVQ          gu_base+0(FP), R13
 	CMPQ          R11, AX
-	JGE           done292
+	JGE           done312
 
-loop291:
+loop311:
 	VMOVUPD     (R13)(R11*1), Z8
 	VMOVUPD     (R12)(R11*1), Z9
 	VFMADD231PS (R8)(R11*1), Z4, Z8
@@ -6218,20 +6532,20 @@ loop291:
 	VMOVUPD     Z8, (R13)(R11*1)
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, AX
-	JLT         loop291
+	JLT         loop311
 
-done292:
-skip290:
+done312:
+skip310:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop285
+	JLT  loop305
 
-done286:
+done306:
 	MOVQ gu_len+8(FP), AX
 	CMPQ AX, $0x00
-	JEQ  skip293
+	JEQ  skip313
 
-skip293:
+skip313:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -6255,13 +6569,13 @@ TEXT ·cellPanelAVX512(SB), NOSPLIT, $32-136
 	MOVQ         x_base+48(FP), BX
 	MOVQ         col_len+80(FP), SI
 	CMPQ         DX, SI
-	JGE          done295
+	JGE          done315
 
-loop294:
+loop314:
 	LEAQ       20(DX), DI
 	MOVQ       col_cap+88(FP), R8
 	CMPQ       DI, R8
-	JGT        skip296
+	JGT        skip316
 	MOVQ       col_base+72(FP), DI
 	MOVL       64(DI)(DX*4), R8
 	SHLQ       $0x06, R8
@@ -6276,7 +6590,7 @@ loop294:
 	SHLQ       $0x06, DI
 	PREFETCHT0 (BX)(DI*1)
 
-skip296:
+skip316:
 	VMOVUPD      (CX)(DX*8), Y6
 	VMAXPD       Y6, Y1, Y6
 	VMINPD       Y6, Y0, Y6
@@ -6299,9 +6613,9 @@ skip296:
 	VFMADD231PD  (BX)(R10*1), Z6, Z5
 	ADDQ         $0x00000004, DX
 	CMPQ         DX, SI
-	JLT          loop294
+	JLT          loop314
 
-done295:
+done315:
 	VBROADCASTSD weight+120(FP), Z6
 	VADDPD       Z3, Z2, Z2
 	VADDPD       Z4, Z2, Z2
@@ -6312,18 +6626,18 @@ done295:
 	VMULPD       Z6, Z2, Z2
 	MOVQ         acc_len+8(FP), DX
 	CMPQ         DX, $0x00
-	JEQ          done297
+	JEQ          done317
 	XORQ         DX, DX
 	MOVQ         acc_base+0(FP), BX
 	MOVQ         col_len+80(FP), SI
 	CMPQ         DX, SI
-	JGE          done299
+	JGE          done319
 
-loop298:
+loop318:
 	LEAQ       20(DX), DI
 	MOVQ       col_cap+88(FP), R8
 	CMPQ       DI, R8
-	JGT        skip300
+	JGT        skip320
 	MOVQ       col_base+72(FP), DI
 	MOVL       64(DI)(DX*4), R8
 	SHLQ       $0x06, R8
@@ -6338,7 +6652,7 @@ loop298:
 	SHLQ       $0x06, DI
 	PREFETCHT0 (BX)(DI*1)
 
-skip300:
+skip320:
 	VMOVUPD      (CX)(DX*8), Y3
 	VMAXPD       Y3, Y1, Y3
 	VMINPD       Y3, Y0, Y3
@@ -6369,10 +6683,10 @@ skip300:
 	VMOVUPD      Z4, (BX)(R10*1)
 	ADDQ         $0x00000004, DX
 	CMPQ         DX, SI
-	JLT          loop298
+	JLT          loop318
 
-done299:
-done297:
+done319:
+done317:
 	VZEROUPPER
 	RET
 
@@ -6387,18 +6701,18 @@ TEXT ·cellGramAVX2(SB), NOSPLIT, $0-176
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	XORQ         SI, SI
 
-row301:
+row321:
 	MOVQ   w_len+32(FP), DI
 	CMPQ   SI, DI
-	JGE    done302
+	JGE    done322
 	VXORPD Y2, Y2, Y2
 	MOVQ   start_base+48(FP), DI
 	MOVQ   (DI)(SI*8), R8
 	MOVQ   8(DI)(SI*8), DI
 	CMPQ   R8, DI
-	JGE    done304
+	JGE    done324
 
-loop303:
+loop323:
 	MOVL        (CX)(R8*4), R9
 	MOVL        4(CX)(R8*4), R10
 	MOVL        8(CX)(R8*4), R11
@@ -6415,9 +6729,9 @@ loop303:
 	VADDPD      Y4, Y2, Y2
 	ADDQ        $0x00000004, R8
 	CMPQ        R8, DI
-	JLT         loop303
+	JLT         loop323
 
-done304:
+done324:
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X3, X2, X2
 	VUNPCKHPD    X2, X2, X3
@@ -6433,9 +6747,9 @@ done304:
 	MOVQ         (DI)(SI*8), R8
 	MOVQ         8(DI)(SI*8), DI
 	CMPQ         R8, DI
-	JGE          done306
+	JGE          done326
 
-loop305:
+loop325:
 	MOVL         (CX)(R8*4), R9
 	MOVL         4(CX)(R8*4), R10
 	MOVL         8(CX)(R8*4), R11
@@ -6456,13 +6770,13 @@ loop305:
 	VMOVHPD      X3, (AX)(R12*8)
 	ADDQ         $0x00000004, R8
 	CMPQ         R8, DI
-	JLT          loop305
+	JLT          loop325
 
-done306:
+done326:
 	INCQ SI
-	JMP  row301
+	JMP  row321
 
-done302:
+done322:
 	VZEROUPPER
 	RET
 
@@ -6482,10 +6796,10 @@ TEXT ·cellStepAVX2(SB), NOSPLIT, $0-208
 	VXORPD       Y5, Y5, Y5
 	XORQ         DI, DI
 
-row307:
+row327:
 	MOVQ         u_len+32(FP), R8
 	CMPQ         DI, R8
-	JGE          done308
+	JGE          done328
 	MOVQ         u_base+24(FP), R8
 	VBROADCASTSD (R8)(DI*8), Y6
 	VXORPD       Y7, Y7, Y7
@@ -6494,9 +6808,9 @@ row307:
 	MOVQ         (R8)(DI*8), R9
 	MOVQ         8(R8)(DI*8), R8
 	CMPQ         R9, R8
-	JGE          done310
+	JGE          done330
 
-loop309:
+loop329:
 	VMOVUPD      (DX)(R9*8), Y9
 	VMOVUPD      (BX)(R9*8), Y10
 	MOVL         (CX)(R9*4), R10
@@ -6522,15 +6836,15 @@ loop309:
 	VFMADD231PD  Y11, Y11, Y5
 	ADDQ         $0x00000004, R9
 	CMPQ         R9, R8
-	JLT          loop309
+	JLT          loop329
 
-done310:
+done330:
 	VADDPD Y7, Y3, Y3
 	VADDPD Y8, Y4, Y4
 	INCQ   DI
-	JMP    row307
+	JMP    row327
 
-done308:
+done328:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -6557,10 +6871,10 @@ TEXT ·sparseDotAVX2(SB), NOSPLIT, $0-120
 	MOVQ x_base+96(FP), DX
 	XORQ BX, BX
 
-row311:
+row331:
 	MOVQ   dst_len+8(FP), SI
 	CMPQ   BX, SI
-	JGE    done312
+	JGE    done332
 	MOVQ   start_base+24(FP), SI
 	MOVQ   (SI)(BX*8), DI
 	MOVQ   8(SI)(BX*8), SI
@@ -6568,9 +6882,9 @@ row311:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	CMPQ   DI, R8
-	JGE    done314
+	JGE    done334
 
-loop313:
+loop333:
 	MOVL        (AX)(DI*4), R9
 	MOVL        4(AX)(DI*4), R10
 	MOVL        8(AX)(DI*4), R11
@@ -6584,21 +6898,21 @@ loop313:
 	VADDPD      Y3, Y0, Y0
 	ADDQ        $0x00000004, DI
 	CMPQ        DI, R8
-	JLT         loop313
+	JLT         loop333
 
-done314:
+done334:
 	CMPQ DI, SI
-	JGE  done316
+	JGE  done336
 
-loop315:
+loop335:
 	MOVL        (AX)(DI*4), R8
 	VMOVSD      (CX)(DI*8), X2
 	VFMADD231SD (DX)(R8*8), X2, X1
 	ADDQ        $0x00000001, DI
 	CMPQ        DI, SI
-	JLT         loop315
+	JLT         loop335
 
-done316:
+done336:
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -6607,9 +6921,9 @@ done316:
 	MOVQ         dst_base+0(FP), SI
 	VMOVSD       X0, (SI)(BX*8)
 	INCQ         BX
-	JMP          row311
+	JMP          row331
 
-done312:
+done332:
 	VZEROUPPER
 	RET
 
@@ -6622,9 +6936,9 @@ TEXT ·skipBelowAVX2(SB), NOSPLIT, $0-40
 	MOVQ         x_len+8(FP), DX
 	SUBQ         $0x0f, DX
 	CMPQ         CX, DX
-	JGE          done319
+	JGE          done339
 
-loop318:
+loop338:
 	VXORPD    Y1, Y1, Y1
 	VCMPPD    $0x01, (AX)(CX*8), Y0, Y2
 	VORPD     Y2, Y1, Y1
@@ -6636,13 +6950,13 @@ loop318:
 	VORPD     Y2, Y1, Y1
 	VMOVMSKPD Y1, BX
 	TESTL     BX, BX
-	JNE       found317
+	JNE       found337
 	ADDQ      $0x00000010, CX
 	CMPQ      CX, DX
-	JLT       loop318
+	JLT       loop338
 
-done319:
-found317:
+done339:
+found337:
 	MOVQ CX, ret+32(FP)
 	VZEROUPPER
 	RET

@@ -28,6 +28,8 @@ type table struct {
 
 	absDot    func(x, y []float64) float64
 	axpyFlush func(dst []float64, a float64, x []float64, noise float64)
+	clamp     func(x, inside, lower, upper []float64)
+	corner    func(dst, grad, lower, upper []float64)
 	// skipBelow returns a place up to which no entry is above bar.
 	skipBelow func(x []float64, bar float64) int
 
@@ -58,8 +60,9 @@ type table struct {
 var plain = table{
 	name: "go",
 	dot:  dotGo[float64], gap: gapGo, absMax: absMaxGo, scale: scaleGo, axpby: axpbyGo[float64], lerp: lerpGo, mul: mulGo[float64],
-	absDot: absDotGo, axpyFlush: axpyFlushGo, rotate: rotateGo, skipBelow: func([]float64, float64) int { return 0 },
-	dot4: dot4Go, axpy4: axpy4Go, tile: tileGo, quadratic: quadraticGo,
+	absDot: absDotGo, axpyFlush: axpyFlushGo, rotate: rotateGo, clamp: clampGo, corner: cornerGo,
+	skipBelow: func([]float64, float64) int { return 0 },
+	dot4:      dot4Go, axpy4: axpy4Go, tile: tileGo, quadratic: quadraticGo,
 	power: powerGo, log: logGo, exp: expGo, logistic: logisticGo, huber: huberGo,
 	cellGram: cellGramGo, cellStep: cellStepGo, cellFactors: cellFactorsGo[float64], sparseDot: sparseDotGo, cellPanel: cellPanelGo,
 	dot32: dotGo[float32], axpby32: axpbyGo[float32], mul32: mulGo[float32], cellFactors32: cellFactorsGo[float32],

@@ -90,6 +90,10 @@ var calls = map[string]func(s *source, n int) func() []float64{
 			return list(float64(FirstAbove(x, 1.8)), AbsDot(x, y))
 		}
 	},
+	"Clamp": func(s *source, n int) func() []float64 {
+		x, inside, corner, lower, upper := s.vector(n), s.vector(n), s.vector(n), s.vector(n), s.vector(n)
+		return func() []float64 { Corner(corner, x, lower, upper); Clamp(x, inside, lower, upper); return nil }
+	},
 	"MulVec": func(s *source, n int) func() []float64 {
 		a, x, z, g := Matrix{9, n, n + 1, s.vector(9*n + 9)}, s.vector(n), s.vector(9), s.vector(n)
 		return func() []float64 { a.MulVec(z, x); a.AddMulTrans(g, z); return nil }

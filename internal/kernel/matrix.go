@@ -106,9 +106,11 @@ func (c Matrix) addProduct(a []float64, rowStep, step int, b Matrix) {
 }
 
 // Transpose returns a copy of Aᵀ.
-func (a Matrix) Transpose() Matrix {
+func (a Matrix) Transpose() Matrix { return a.TransposeInto(NewMatrix(a.Cols, a.Rows)) }
+
+// TransposeInto stores Aᵀ in t, and returns t.
+func (a Matrix) TransposeInto(t Matrix) Matrix {
 	const block = 32
-	t := NewMatrix(a.Cols, a.Rows)
 	for lo := 0; lo < a.Rows; lo += block {
 		for j := range a.Cols {
 			row := t.Row(j)

@@ -7,7 +7,7 @@ import "golang.org/x/sys/cpu"
 var avx2 = table{
 	name: "avx2",
 	dot:  dotAVX2, gap: gapAVX2, absMax: absMaxAVX2, scale: scaleAVX2, axpby: axpbyAVX2, lerp: lerpAVX2, mul: mulAVX2,
-	absDot: absDotAVX2, axpyFlush: axpyFlushAVX2, rotate: rotateAVX2, skipBelow: skipBelowAVX2,
+	absDot: absDotAVX2, axpyFlush: axpyFlushAVX2, rotate: rotateAVX2, clamp: clampAVX2, corner: cornerAVX2, skipBelow: skipBelowAVX2,
 	dot4: dot4AVX2, axpy4: axpy4AVX2, tile: tileAVX2, quadratic: quadraticAVX2,
 	power: powerAVX2, log: logAVX2, exp: expAVX2, logistic: logisticAVX2, huber: huberAVX2,
 	cellGram: cellGramAVX2, cellStep: cellStepAVX2, cellFactors: cellFactorsAVX2, sparseDot: sparseDotAVX2, cellPanel: cellPanelAVX2,
@@ -17,7 +17,7 @@ var avx2 = table{
 var avx512 = table{
 	name: "avx512",
 	dot:  dotAVX512, gap: gapAVX512, absMax: absMaxAVX512, scale: scaleAVX512, axpby: axpbyAVX512, lerp: lerpAVX512, mul: mulAVX512,
-	absDot: absDotAVX512, axpyFlush: axpyFlushAVX512, rotate: rotateAVX512, skipBelow: skipBelowAVX2,
+	absDot: absDotAVX512, axpyFlush: axpyFlushAVX512, rotate: rotateAVX512, clamp: clampAVX512, corner: cornerAVX512, skipBelow: skipBelowAVX2,
 	dot4: dot4AVX512, axpy4: axpy4AVX512, tile: tileAVX512, quadratic: quadraticAVX512,
 	power: powerAVX512, log: logAVX512, exp: expAVX512, logistic: logisticAVX512, huber: huberAVX512,
 	cellGram: cellGramAVX2, cellStep: cellStepAVX2, cellFactors: cellFactorsAVX512, sparseDot: sparseDotAVX2, cellPanel: cellPanelAVX512,

@@ -95,6 +95,37 @@ func AxpyFlush(dst []float64, a float64, x []float64, noise float64) {
 	use.axpyFlush(dst, a, x[:len(dst)], noise)
 }
 
+// Clamp brings x within its bounds. It sets inside to 1 where x lies strictly between them, and else to 0.
+func Clamp(x, inside, lower, upper []float64) {
+	use.clamp(x, inside[:len(x)], lower[:len(x)], upper[:len(x)])
+}
+
+// Corner sets dst to upper where grad is negative, and else to lower.
+func Corner(dst, grad, lower, upper []float64) {
+	use.corner(dst, grad[:len(dst)], lower[:len(dst)], upper[:len(dst)])
+}
+
+func clampGo(x, inside, lower, upper []float64) {
+	for i, v := range x {
+		switch inside[i] = 0; {
+		case !(lower[i] < v):
+			x[i] = lower[i]
+		case v < upper[i]:
+			inside[i] = 1
+		default:
+			x[i] = upper[i]
+		}
+	}
+}
+
+func cornerGo(dst, grad, lower, upper []float64) {
+	for i := range dst {
+		if dst[i] = lower[i]; grad[i] < 0 {
+			dst[i] = upper[i]
+		}
+	}
+}
+
 func absDotGo(x, y []float64) (sum float64) {
 	for i, v := range x {
 		sum += math.Abs(v * y[i])

@@ -25,18 +25,18 @@ const clearly = 1e-4
 const underflow = 1e-290
 
 func (b *bending) observe(x, grad []float64, value float64) {
-	if b.seen {
-		return
-	}
 	if b.x == nil {
 		b.x, b.grad = kernel.Vector(len(x)), kernel.Vector(len(x))
 	}
 	before, sizeBefore := kernel.Gap(b.grad, x, b.x)
 	after, sizeAfter := kernel.Gap(grad, x, b.x)
+	if !kernel.Finite(sizeAfter) || math.IsInf(value, 0) {
+		return
+	}
 	b.size = max(b.size, sizeBefore, sizeAfter)
 	slack := clearly*b.size + underflow
 	rise, valueSlack := value-b.value, slack+clearly*(math.Abs(value)+math.Abs(b.value))
-	b.seen = b.known && (after < before-slack || rise < before-valueSlack || rise > after+valueSlack)
+	b.seen = b.seen || b.known && (after < before-slack || rise < before-valueSlack || rise > after+valueSlack)
 	copy(b.x, x)
 	copy(b.grad, grad)
 	b.value, b.known = value, true

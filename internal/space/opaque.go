@@ -2,6 +2,7 @@ package space
 
 import (
 	"math"
+	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
@@ -11,31 +12,53 @@ func Track(f interface{ Grad(grad, x []float64) }, x []float64, pool *kernel.Poo
 	if t, ok := f.(Tracker); ok {
 		return t.Track(x, pool)
 	}
-	p := &opaque{grad: f.Grad, x: x, trial: kernel.Vector(len(x)), trialGrad: kernel.Vector(len(x))}
+	p := &opaque{grad: f.Grad, x: x}
 	p.value = func([]float64) float64 { return math.NaN() }
 	if v, ok := f.(interface{ Func([]float64) float64 }); ok {
 		p.value = v.Func
 	}
+	if both, ok := f.(Combined); ok {
+		p.both = both.FuncGrad
+	}
 	return p
+}
+
+// Combined is an objective that gives its value with its gradient, in one call.
+type Combined interface {
+	FuncGrad(grad, x []float64) float64
 }
 
 // opaque follows a function of which nothing is known.
 type opaque struct {
 	value            func(x []float64) float64
 	grad             func(grad, x []float64)
-	x, atX           []float64 // the iterate and its gradient
+	both             func(grad, x []float64) float64 // or nil
+	x, atX           []float64                       // the iterate and its gradient
 	d                *Direction
 	trial, trialGrad []float64
 	bending          bending
 }
 
 func (p *opaque) Eval(grad []float64) float64 {
+	p.atX = grad
+	return p.call(grad, p.x, true)
+}
+
+// call stores the gradient at x, and returns the value if that is wanted or comes with it, and else NaN.
+func (p *opaque) call(grad, x []float64, wanted bool) float64 {
+	if last := &p.bending; p.both != nil && last.known && slices.Equal(x, last.x) {
+		copy(grad, last.grad)
+		return last.value
+	}
 	// Cleared, so that a Grad which only adds to its entries works too.
 	clear(grad)
-	p.grad(grad, p.x)
-	p.atX = grad
-	value := p.value(p.x)
-	p.bending.observe(p.x, grad, value)
+	value := math.NaN()
+	if p.both != nil {
+		value = p.both(grad, x)
+	} else if p.grad(grad, x); wanted {
+		value = p.value(x)
+	}
+	p.bending.observe(x, grad, value)
 	return value
 }
 
@@ -44,16 +67,23 @@ func (p *opaque) NotConvex() bool { return p.bending.seen }
 
 func (p *opaque) EvalPart(grad []float64, _, _ int) float64 { return p.Eval(grad) }
 
-func (p *opaque) Value(eta float64) float64 {
+func (p *opaque) try(eta float64) {
+	if p.trial == nil {
+		p.trial, p.trialGrad = kernel.Vector(len(p.x)), kernel.Vector(len(p.x))
+	}
 	p.d.Advance(p.trial, p.x, eta)
+}
+
+func (p *opaque) Value(eta float64) float64 {
+	if p.try(eta); p.both != nil {
+		return p.call(p.trialGrad, p.trial, true)
+	}
 	return p.value(p.trial)
 }
 
 func (p *opaque) Slope(eta float64) float64 {
-	p.d.Advance(p.trial, p.x, eta)
-	clear(p.trialGrad)
-	p.grad(p.trialGrad, p.trial)
-	p.bending.observe(p.trial, p.trialGrad, math.NaN())
+	p.try(eta)
+	p.call(p.trialGrad, p.trial, false)
 	return p.d.Dot(p.trialGrad, p.x)
 }
 

@@ -16,6 +16,8 @@ func (s isa) vectorKernels() {
 	s.rotate()
 	s.absDot()
 	s.axpyFlush()
+	s.clamp()
+	s.corner()
 }
 
 func (s isa) dot() {
@@ -142,6 +144,27 @@ func (s isa) axpyFlush() {
 		least := s.op(VMULPD, noise, s.abs(v))
 		VFMADD231PD(a, p.get(x, k), v)
 		p.put(s.choose(s.abs(v), least, s.zero(), v), dst, k)
+	})
+	ret()
+}
+
+func (s isa) clamp() {
+	s.text("clamp", "func(x, inside, lower, upper []float64)")
+	x, inside, lower, upper := base("x"), base("inside"), base("lower"), base("upper")
+	zero, one := s.zero(), s.broadcast(number(1))
+	s.each(length("x"), 2, func(p span, k int) {
+		v, lo, hi := p.get(x, k), p.get(lower, k), p.get(upper, k)
+		p.put(s.choose(lo, v, s.choose(v, hi, one, zero), zero), inside, k)
+		p.put(s.choose(lo, v, s.choose(v, hi, v, hi), lo), x, k)
+	})
+	ret()
+}
+
+func (s isa) corner() {
+	s.text("corner", "func(dst, grad, lower, upper []float64)")
+	dst, grad, lower, upper, zero := base("dst"), base("grad"), base("lower"), base("upper"), s.zero()
+	s.each(length("dst"), 2, func(p span, k int) {
+		p.put(s.choose(p.get(grad, k), zero, p.get(upper, k), p.get(lower, k)), dst, k)
 	})
 	ret()
 }

@@ -21,20 +21,24 @@ func (s *State) Decompose() []vertex.Atom {
 		copy(whole.Vertex.SetDense(len(s.X)), s.X)
 		return []vertex.Atom{whole}
 	}
-	var atoms []vertex.Atom
-	rest := 1.0
+	var index []int
 	for i, x := range s.X {
-		low, end := axes.Axis(i)
-		if x < 0 {
-			end = low
-		}
-		if x != 0 && end != 0 {
-			a := vertex.Atom{Weight: x / end}
-			a.Vertex.Append(i, end)
-			atoms, rest = append(atoms, a), rest-a.Weight
+		if x != 0 {
+			index = append(index, i)
 		}
 	}
-	return withOrigin(atoms, rest)
+	atoms, ends, rest := make([]vertex.Atom, 0, len(index)+1), make([]float64, len(index)), 1.0
+	for k, i := range index {
+		low, end := axes.Axis(i)
+		if s.X[i] < 0 {
+			end = low
+		}
+		if ends[k] = end; end != 0 {
+			atoms = append(atoms, vertex.Atom{Vertex: vertex.Listed(index[k:k+1:k+1], ends[k:k+1:k+1]), Weight: s.X[i] / end})
+			rest -= s.X[i] / end
+		}
+	}
+	return WithOrigin(atoms, rest)
 }
 
 func splitByGroup(x []float64, ball Grouped) (atoms []vertex.Atom) {
@@ -53,10 +57,11 @@ func splitByGroup(x []float64, ball Grouped) (atoms []vertex.Atom) {
 			atoms, rest = append(atoms, a), rest-a.Weight
 		}
 	}
-	return withOrigin(atoms, rest)
+	return WithOrigin(atoms, rest)
 }
 
-func withOrigin(atoms []vertex.Atom, rest float64) []vertex.Atom {
+// WithOrigin adds the origin to the atoms, if they leave it a weight.
+func WithOrigin(atoms []vertex.Atom, rest float64) []vertex.Atom {
 	// A start on a simplex can leave no more than its tolerance, so the origin is never wrongly taken in.
 	if rest > 2*weightTolerance {
 		atoms = append(atoms, vertex.Atom{Weight: rest})

@@ -54,6 +54,7 @@ type State struct {
 	given   Set
 	oracle  Oracle
 	limits  limits
+	leaps   leaps
 	probe   probe
 	largest float64   // the largest size of a gap's terms so far
 	spread  []float64 // room to write out a vertex; zero between uses
@@ -79,7 +80,15 @@ func (s *State) Measure(m *certificate.Measurement, confirm bool) error {
 	if err := s.Evaluate(); err != nil {
 		return err
 	}
-	if err := s.oracle(&s.Vertex, s.Grad); err != nil {
+	return s.Assess(m, s.oracle, confirm)
+}
+
+// Assess is Measure for an X that has been evaluated, by the given oracle or, if that is nil, by the set's.
+func (s *State) Assess(m *certificate.Measurement, oracle Oracle, confirm bool) error {
+	if oracle == nil {
+		oracle = s.oracle
+	}
+	if err := oracle(&s.Vertex, s.Grad); err != nil {
 		return err
 	}
 	v := &s.Vertex
@@ -106,7 +115,7 @@ func (s *State) Measure(m *certificate.Measurement, confirm bool) error {
 		}
 		gap = 0
 	}
-	m.Objective, m.Gap, m.Rounding, m.X = s.Value, gap, certificate.GapRounding*size, s.X
+	*m = certificate.Measurement{Objective: s.Value, Gap: gap, Rounding: certificate.GapRounding * size, X: s.X}
 	if !s.Trusted {
 		s.watchConvexity(confirm)
 		m.NotConvex = s.NotConvex()
@@ -156,7 +165,7 @@ func (s *State) explain(gap, size float64) error {
 	}
 	// The rounding in x is that of the largest numbers that it has been made of.
 	if gap < -wrongVertex*max(s.largest, kernel.LpNorm(s.Grad, 1)*kernel.AbsMax(s.X)) {
-		return fmt.Errorf("%w: its vertex is worse than the iterate by %.3g; it must minimize ⟨grad, v⟩, and the start must be in the set", failure.ErrOracle, -gap)
+		return fmt.Errorf("%w: its vertex is worse than the iterate by %.3g; it must minimize ⟨grad, v⟩, and the start and any projection must be in the set", failure.ErrOracle, -gap)
 	}
 	return nil
 }

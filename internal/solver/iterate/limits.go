@@ -15,7 +15,7 @@ import (
 // So a method may make up vertices of its own only on a set that shows its bounds.
 type limits struct {
 	space.Limits
-	learnt bool
+	learnt, paused bool
 }
 
 // newLimits takes the bounds that an opened set gave, if it gave them all.
@@ -29,7 +29,7 @@ func newLimits(set Set, opened fence.Box) limits {
 		lower, upper := f.Bounds()
 		return limits{Limits: space.Limits{Lower: lower, Upper: upper}}
 	}
-	l := limits{space.Limits{Lower: slices.Repeat([]float64{math.Inf(1)}, n), Upper: slices.Repeat([]float64{math.Inf(-1)}, n)}, true}
+	l := limits{space.Limits{Lower: slices.Repeat([]float64{math.Inf(1)}, n), Upper: slices.Repeat([]float64{math.Inf(-1)}, n)}, true, false}
 	if axes, ok := set.Shape.(Axial); ok {
 		for i := range n {
 			l.Lower[i], l.Upper[i] = axes.Axis(i)
@@ -50,7 +50,7 @@ func newLimits(set Set, opened fence.Box) limits {
 
 // learn takes in the coordinates of a point of the set, from the first on.
 func (l *limits) learn(first int, x []float64) {
-	if !l.learnt {
+	if !l.learnt || l.paused {
 		return
 	}
 	lower, upper := l.Lower[first:], l.Upper[first:]
@@ -61,7 +61,7 @@ func (l *limits) learn(first int, x []float64) {
 
 // learnVertex is learn for a vertex that fits.
 func (s *State) learnVertex(v *vertex.Vertex) {
-	if s.limits.learnt {
+	if s.limits.learnt && !s.limits.paused {
 		v.AddTo(s.spread, 1)
 		s.limits.learn(0, s.spread)
 		v.Erase(s.spread)

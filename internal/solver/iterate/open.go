@@ -21,7 +21,9 @@ func New(f Objective, set Set, options *Options, pool *kernel.Pool) (*State, err
 		return nil, err
 	}
 	s.X, s.Grad, s.spread = kernel.Vector(set.Dim), kernel.Vector(set.Dim), kernel.Vector(set.Dim)
-	_, s.HasValue = f.(valuer)
+	_, hasFunc := f.(valuer)
+	_, isCombined := f.(space.Combined)
+	s.HasValue = hasFunc || isCombined
 	_, s.Trusted = f.(space.Tracker)
 	s.Ray = newRay(s)
 	s.limitSteps(walls)

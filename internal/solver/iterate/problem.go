@@ -66,6 +66,10 @@ type Options struct {
 	Resumed int
 	// Repair, if not nil, moves a start that is outside the set into it.
 	Repair func(x []float64) error
+	// Central, if not nil, says whether a run that has no start is to begin near the origin, by projection.
+	Central func(*State) bool
+	// Watched says that the caller sees every measurement.
+	Watched bool
 	// FenceWide asks for a fence around coordinates whose range is merely wide, too.
 	FenceWide bool
 

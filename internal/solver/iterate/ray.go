@@ -25,6 +25,8 @@ type Ray struct {
 	gap, limit float64
 	err        error // the first NaN or infinity met along the line
 
+	searching, stopped bool // along a user's function; the run had to end meanwhile
+
 	aimed bool // direction is built, and the point knows it
 	d     space.Direction
 	full  []float64 // d written out
@@ -92,8 +94,11 @@ func (r *Ray) aim() {
 
 // Advance asks the rule for the size of step t, moves x, and returns the size.
 func (r *Ray) Advance(t int) (float64, error) {
+	r.searching, r.stopped = !r.s.Trusted, false
 	eta, err := r.size.Choose(t, r)
-	switch {
+	switch r.searching = false; {
+	case r.stopped:
+		return 0, nil
 	case r.err != nil:
 		return 0, r.err
 	case err != nil:
@@ -204,6 +209,9 @@ func (r *Ray) Value(eta float64) float64 {
 }
 
 func (r *Ray) Slope(eta float64) float64 {
+	if r.stopped = r.searching && r.s.Options.Stop(); r.stopped {
+		return 0 // which ends the search
+	}
 	if !r.inside(eta) {
 		return math.Inf(1)
 	}

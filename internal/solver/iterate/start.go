@@ -35,7 +35,7 @@ func (s *State) placeStart(walls fence.Box, inside []float64) error {
 	if err := s.enclose(walls); err != nil {
 		return err
 	}
-	if !given && (s.Fence == nil || kernel.FirstNonFinite(s.X) >= 0 || !s.InDomain()) {
+	if !given && (s.Fence == nil || kernel.FirstNonFinite(s.X) >= 0 || !s.InDomain()) && !s.startCentrally() {
 		if err := s.findStart(); err != nil {
 			return fmt.Errorf("finding a start, with costs that are no gradient (give a Start to avoid that): %w", err)
 		}

@@ -75,6 +75,14 @@ type Outcome struct {
 	// Method and Step name what ran.
 	Method, Step string
 	Active       []vertex.Atom
+	// Factors is not nil if the point was made from them, and so is in the set.
+	Factors *Factors
+}
+
+// Factors is frankwolfe.Factors.
+type Factors struct {
+	Values      []float64
+	Left, Right [][]float64
 }
 
 // Finish lets a stepper add what it has.

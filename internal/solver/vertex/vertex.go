@@ -33,6 +33,9 @@ const (
 	rankOne
 )
 
+// Listed returns the vertex with the given entries, which it keeps.
+func Listed(index []int, value []float64) Vertex { return Vertex{index: index, value: value} }
+
 // SetZero makes v the origin, for [Vertex.Append] to add entries to.
 func (v *Vertex) SetZero() {
 	v.Slack, v.shape, v.index, v.value = 0, sparse, v.index[:0], v.value[:0]

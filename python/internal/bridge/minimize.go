@@ -41,6 +41,8 @@ type problem struct {
 	Unchecked                     bool   `json:"unchecked"`
 	Lipschitz                     number `json:"lipschitz"`
 	Trace                         frankwolfe.Tracing
+	// Paired says that Jac also gives the value.
+	Paired bool
 	// These are the numbers of the caller's functions, or 0.
 	Fun, Jac, TermJac, Domain, G, Hook int
 }
@@ -70,8 +72,23 @@ type limited struct{ valued }
 
 func (f limited) InDomain(x []float64) bool { return f.scalar(f.Domain, x) != 0 }
 
+type paired struct{ function }
+
+func (f paired) FuncGrad(grad, x []float64) float64 {
+	f.Grad(grad, x)
+	return f.scalars[0]
+}
+
+type limitedPair struct{ paired }
+
+func (f limitedPair) InDomain(x []float64) bool { return f.scalar(f.Domain, x) != 0 }
+
 func (f function) objective() (frankwolfe.Objective, error) {
 	switch {
+	case f.Paired && f.Domain != 0:
+		return limitedPair{paired{f}}, nil
+	case f.Paired:
+		return paired{f}, nil
 	case f.Domain != 0 && f.Fun == 0:
 		return nil, fitting.Invalid("a domain needs fun as well as jac")
 	case f.Domain != 0:
@@ -113,6 +130,9 @@ func (c *call) minimize(r *problem) (fields, error) {
 	}
 	out := report(&result.Report, &settings)
 	out["x"], out["region"] = c.put(result.X), c.region(result.Region)
+	if f := result.Factors; f != nil {
+		out["factors"] = []fields{c.put(slices.Concat(f.Left...)), c.put(f.Values), c.put(slices.Concat(f.Right...))}
+	}
 	type record = frankwolfe.Record
 	out["trace"] = fields{
 		"t":          column(c, result.Trace, func(r record) float64 { return float64(r.T) }),

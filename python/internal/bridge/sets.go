@@ -26,8 +26,8 @@ type shape struct {
 	Lower, Upper, Weights, Center, Groups, B, BEq array
 	A, AEq                                        *matrix
 	Parts                                         []shape
-	// Oracle is the number of the caller's function.
-	Oracle int
+	// These are the numbers of the caller's functions. Project may be 0.
+	Oracle, Project int
 }
 
 // Larger sets would ask for more memory than a machine has, and that ends the process.
@@ -83,10 +83,14 @@ func (c *call) set(s *shape, x *exchange) (frankwolfe.Set, error) {
 	case "Product":
 		return c.product(s.Parts, x)
 	}
-	return set.New(s.N, func(v *frankwolfe.Vertex, grad []float64) error {
+	var project func([]float64)
+	if s.Project != 0 {
+		project = func(point []float64) { copy(point, x.at(s.Project, point)) }
+	}
+	return set.NewProjected(s.N, func(v *frankwolfe.Vertex, grad []float64) error {
 		copy(v.SetDense(len(grad)), x.at(s.Oracle, grad))
 		return nil
-	}), nil
+	}, project), nil
 }
 
 func (s *shape) checkSize() error {

@@ -11,7 +11,7 @@ from sklearn.exceptions import ConvergenceWarning
 
 from ._native import Floats, call, floats
 from ._report import settings, warn_of_limit
-from .sets import Oracle, Set
+from .sets import Set
 
 Function = Callable[..., Any]
 _TRACES = {False: 0, True: 1, "thin": 2}
@@ -27,6 +27,13 @@ _MESSAGES = {
 }
 
 
+def _store(name: str, returned: Any, out: Floats) -> None:
+    result = np.asarray(returned)
+    if result.size != out.size or result.dtype.kind not in "fiub":
+        raise ValueError(f"{name} must return {out.size} real number{'s' * (out.size > 1)}, not {result.size} of {result.dtype}")
+    out[:] = result.ravel()
+
+
 class _Exchange:
     """The memory through which the library calls the user's functions, and the list of those."""
 
@@ -37,17 +44,18 @@ class _Exchange:
     def add(self, name: str, function: Callable[[Floats], Any], n: int | None = None) -> int:
         """Returns the number for a function that gives a number or, if n is given, takes and gives so many."""
         x, out = self.x[:n], self.out[:n or 1]
-
-        def serve() -> None:
-            result = np.asarray(function(x.copy()))
-            if result.size != out.size or result.dtype.kind not in "fiub":
-                raise ValueError(f"{name} must return {out.size} real number{'s' * (out.size > 1)}, not {result.size} of {result.dtype}")
-            out[:] = result.ravel()
-        self.functions.append(serve)
+        self.functions.append(lambda: _store(name, function(x.copy()), out))
         return len(self.functions)
 
-    def oracle(self, part: Oracle) -> int:
-        return self.add("the oracle", part.oracle, part.dim)
+    def pair(self, both: Callable[[Floats], Any]) -> int:
+        """Returns the number for a function that gives a gradient, and leaves the value in the first scalar."""
+        def gradient(x: Floats) -> Any:
+            pair = both(x)
+            if not isinstance(pair, tuple | list) or len(pair) != 2:
+                raise ValueError("with jac=True, fun must return the value and the gradient")
+            _store("fun", pair[0], self.scalars[:1])
+            return pair[1]
+        return self.add("jac", gradient, len(self.x))
 
     def hook(self, callback: Function) -> int:
         def watch(x: Floats) -> bool:
@@ -60,29 +68,20 @@ class _Exchange:
         return self.add("callback", watch)
 
 
-def _parted(both: Callable[[Floats], Any]) -> tuple[Function, Function]:
-    """Returns the value and the gradient as two functions, which share a call at the same point."""
-    last: list[Any] = [None, None, None]
-
-    def part(k: int) -> Function:
-        def at(x: Floats) -> Any:
-            if (point := x.tobytes()) != last[2]:
-                pair = both(x)
-                if not isinstance(pair, tuple | list) or len(pair) != 2:
-                    raise ValueError("with jac=True, fun must return the value and the gradient")
-                last[:] = *pair, point
-            return last[k]
-        return at
-    return part(0), part(1)
-
-
 def _objective(e: _Exchange, fun: Function | None, jac: Function | bool | None, args: tuple[Any, ...]) -> dict[str, int | None]:
     def bound(function: Function) -> Function:
         return (lambda x: function(x, *args)) if args else function
     if not (callable(fun) and (jac is True or callable(jac)) or fun is None and callable(jac)):
         raise ValueError("give fun and its gradient jac, or jac=True if fun returns both; differences would not give a true bound")
-    value, gradient = (fun and bound(fun), bound(jac)) if callable(jac) else _parted(bound(fun))  # type: ignore[arg-type]
-    return {"Fun": e.add("fun", value) if value else None, "Jac": e.add("jac", gradient, len(e.x))}
+    if not callable(jac):
+        return {"Jac": e.pair(bound(fun)), "Paired": True}  # type: ignore[arg-type]
+    return {"Fun": e.add("fun", bound(fun)) if fun else None, "Jac": e.add("jac", bound(jac), len(e.x))}
+
+
+def _factors(set: Set, flat: list[Floats]) -> tuple[Floats, Floats, Floats]:
+    left, values, right = flat
+    rows, cols = (set._fields.get(side, set._fields.get("n")) for side in ("rows", "cols"))
+    return left.reshape(len(values), rows).T, values, right.reshape(len(values), cols)
 
 
 def minimize(
@@ -109,6 +108,7 @@ def minimize(
 
     The result has `x`, `fun`, `success`, `status`, `message` and `nit`, and the certificate:
     `lower_bound <= optimum <= fun`, `primaldual`, `gap`, and under infinite bounds the `region` in which that holds.
+    On a nuclear ball, a spectraplex or a spectrahedron, `factors` is `(u, s, vh)` as from a thin SVD, and else None.
     """
     if not isinstance(set, Set):
         raise ValueError("the second argument is a set of frankwolfe.sets; a start is x0")
@@ -121,7 +121,7 @@ def minimize(
         "method": method, "step": "log" if callable(step) else step, "tol": tol, "rtol": rtol, "iterations": iterations,
         "time_limit": time_limit, "batch": batch, "lipschitz": lipschitz, "unchecked": unchecked, "repair": repair, "nonconvex": nonconvex,
         "threads": threads, "seed": seed, "Trace": _TRACES[trace], "Start": None if x0 is None else floats(np.ravel(x0), "x0"),
-        "In": e.x, "Out": e.out, "Scalars": e.scalars, "Rows": e.rows, "Set": set._describe(e.oracle), **_objective(e, fun, jac, args),
+        "In": e.x, "Out": e.out, "Scalars": e.scalars, "Rows": e.rows, "Set": set._describe(e.add), **_objective(e, fun, jac, args),
     })
     if callable(step):
         request["G"] = e.add("step", lambda _: step(int(e.scalars[0])))
@@ -141,6 +141,7 @@ def minimize(
     result = OptimizeResult({name: reply[name] for name in ("x", "status", "lower_bound", "primaldual", "gap", "region", "method", "step")})
     result.update(fun=reply["objective"], nit=reply["iterations"], success=reply["status"] in ("converged", "stationary"),
                   message=_MESSAGES[reply["status"]], not_convex=reply["not_convex"], seconds=reply["seconds"])
+    result.factors = _factors(set, reply["factors"]) if "factors" in reply else None
     if trace:
         result.trace = OptimizeResult(reply["trace"], t=reply["trace"]["t"].astype(np.int64))
     return result

@@ -12,7 +12,7 @@ __all__ = [
     "Oracle", "OrderedL1", "Polytope", "Product", "Set", "Simplex", "Spectrahedron", "Spectraplex", "UnitSimplex", "WeightedL1",
 ]
 
-Register = Callable[["Oracle"], int]
+Register = Callable[[str, Callable[[Floats], ArrayLike], int], int]
 
 
 class Set:
@@ -20,7 +20,7 @@ class Set:
 
     def __init__(self, kind: str, **fields: Any) -> None:
         self._fields = {"Kind": kind, **fields}
-        self.dim: int = call("set.dim", {"Set": self._describe(lambda _: 0)})["dim"]
+        self.dim: int = call("set.dim", {"Set": self._describe(lambda *_: 0)})["dim"]
 
     def _describe(self, register: Register) -> Reply:
         return self._fields
@@ -174,13 +174,19 @@ class Product(Set):
 
 
 class Oracle(Set):
-    """Your own bounded set of n variables: `oracle(gradient)` returns a point of it that minimizes the product with the gradient."""
+    """Your own bounded set of n variables: `oracle(gradient)` returns a point of it that minimizes the product with the gradient.
 
-    def __init__(self, n: int, oracle: Callable[[Floats], ArrayLike]) -> None:
-        if not callable(oracle):
-            raise ValueError("the oracle must be a function of the gradient")
-        self.oracle = oracle
+    If `project(x)` returns the point of the set nearest x, `minimize` is far quicker where the optimum mixes many vertices.
+    """
+
+    project: Callable[[Floats], ArrayLike] | None = None
+
+    def __init__(self, n: int, oracle: Callable[[Floats], ArrayLike], project: Callable[[Floats], ArrayLike] | None = None) -> None:
+        if not callable(oracle) or not (project is None or callable(project)):
+            raise ValueError("the oracle must be a function of the gradient, and project one of a point")
+        self.oracle, self.project = oracle, project
         super().__init__("Oracle", n=n)
 
     def _describe(self, register: Register) -> Reply:
-        return self._fields | {"Oracle": register(self)}
+        n = self._fields["n"]
+        return self._fields | {"Oracle": register("the oracle", self.oracle, n), "Project": self.project and register("project", self.project, n)}

@@ -1,0 +1,94 @@
+package method
+
+import (
+	"github.com/frankwolfe/frankwolfe/internal/project"
+	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
+	"github.com/frankwolfe/frankwolfe/step"
+)
+
+// rung is a method that Auto takes if it suits what the run has seen on coming to it. It is kept while each
+// doubling of its steps, from first on, divides the gap by factor. The constants come from bench/methods and bench/faces.
+type rung struct {
+	method Method
+	rule   step.Rule // nil for the run's own
+	first  int
+	factor float64
+	suits  func(*auto) bool
+}
+
+// These rungs are no methods of their own, and choose their own steps.
+var (
+	projectedSteps = Method{"projected", LineSearchOnly, startProjected}
+	factoredSteps  = Method{"factored", LineSearchOnly, startFactored}
+)
+
+var ladder = []rung{
+	// The paper's method is kept while its rate beats t⁻²·⁵, which takes strong growth.
+	{Vanilla, nil, 4, 5.7, (*auto).opens},
+	{factoredSteps, step.LineSearch(), 64, 4, (*auto).lowRank},
+	{projectedSteps, step.LineSearch(), 16, 1000, (*auto).projects},
+	{Block, step.LineSearch(), 16, 4, func(m *auto) bool { return m.oracleOnly() && m.blockwise() }},
+	// Where f is not convex its optimum tends to be a vertex, which plain steps reach at once.
+	{Vanilla, step.LineSearch(), 8, 10, func(m *auto) bool { return m.oracleOnly() && !m.blockwise() && (!m.faceted() || m.NotConvex()) }},
+	{Invariant, step.LineSearch(), 32, 4, func(m *auto) bool { return m.oracleOnly() && m.faceted() && len(m.X) > smallModel }},
+	{Corrective, step.LineSearch(), 0, 0, (*auto).fewVertices},
+}
+
+// smallModel is the size of problem up to which the corrective method beats the cheaper iterations of the others.
+const smallModel = 1000
+
+// StartsCentrally reports whether Auto's first steps are projected ones, which do best from inside the set.
+func StartsCentrally(s *iterate.State) bool {
+	m := &auto{State: s}
+	return !s.Options.NonConvex && !m.opens() && (m.projects() || m.lowRank())
+}
+
+// opens reports whether to try the paper's method, whose first steps would throw a given start away. Where there
+// is a projection, it is tried only on a loss of package loss, and only if its steps are cheaper or the set is round.
+func (m *auto) opens() bool {
+	if m.Options.RuleGiven || m.Options.Started() || m.Fence != nil {
+		return m.Options.RuleGiven
+	}
+	return m.sparse() || m.Projector() == nil
+}
+
+// sparse reports whether a vertex costs f no more than a column of its data.
+func (m *auto) sparse() bool {
+	_, isAxial := m.Set.Shape.(iterate.Axial)
+	return isAxial && m.Trusted
+}
+
+func (m *auto) lowRank() bool {
+	if m.sparse() {
+		return false
+	}
+	_, ok := m.Projector().(*project.LowRank)
+	return ok
+}
+
+func (m *auto) projects() bool { return !m.sparse() && m.Projector() != nil && !m.lowRank() }
+
+func (m *auto) oracleOnly() bool { return m.Fence == nil && !m.sparse() && m.Projector() == nil }
+
+func (m *auto) blockwise() bool { return m.Set.Blocks != nil && m.Trusted }
+
+func (m *auto) faceted() bool {
+	_, ok := m.Set.Shape.(iterate.Faceted)
+	return ok
+}
+
+// fewVertices reports whether to go on to the corrective method. It needs a vertex for each dimension
+// of the face, and of a user's function a call for each, so it waits until the steps before it have cost as much.
+func (m *auto) fewVertices() bool {
+	switch current := m.current.(type) {
+	case *projected:
+		wait := 500 + 20*current.free()
+		if m.Trusted {
+			wait = current.free() / 2
+		}
+		return current.blocked || current.free() <= smallModel && (m.stuck || m.steps >= wait)
+	case *factored:
+		return len(m.X) <= smallModel && (m.stuck || m.steps >= len(m.X))
+	}
+	return true
+}

@@ -1,0 +1,174 @@
+package method
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/project"
+	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
+	"github.com/frankwolfe/frankwolfe/internal/solver/failure"
+	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
+	"github.com/frankwolfe/frankwolfe/internal/solver/quasinewton"
+)
+
+// projected is Auto's rung for a set that has a cheap projection. It moves within a whole face at once. Its steps are
+// spectral for as long as those are quick, and then quasi-Newton, which cost more arithmetic and fewer calls of f.
+type projected struct {
+	spectral
+	set  project.Projector
+	face project.Smooth // nil if the set cannot describe its faces
+
+	d, plain []float64 // the step, and the one without the model
+	short    [3]float64
+	ratio    float64
+
+	model   *quasinewton.Model // nil until it is needed
+	lastGap float64            // the least, at the last review
+	blocked bool               // the last step found no point that would do
+}
+
+// The model comes in once reviewSteps steps no longer divide the gap by reviewGain.
+const reviewSteps, reviewGain = 20, 10
+
+func startProjected(s *iterate.State) (Stepper, error) {
+	m := &projected{spectral: newSpectral(s), set: s.Projector(), d: kernel.Vector(len(s.X)), ratio: 0.5, lastGap: math.Inf(1)}
+	m.face, _ = m.set.(project.Smooth)
+	return m, nil
+}
+
+func (m *projected) Measure(out *certificate.Measurement, confirm bool) error {
+	return m.measure(out, nil, confirm, func() {})
+}
+
+func (m *projected) Step(int) (bool, error) {
+	if m.evaluated, m.blocked = true, false; !m.begin() {
+		return false, nil
+	}
+	m.review()
+	slope, err := m.aim()
+	if !(slope < 0) || err != nil {
+		_, _ = m.giveUp(false)
+		return false, err
+	}
+	eta := 1.0
+	for trial := 0; ; trial++ {
+		share := m.try(eta * slope)
+		if share == 1 {
+			break
+		}
+		if m.blocked = trial == maxTrials; m.blocked || m.Options.Stop() {
+			return m.giveUp(true)
+		}
+		eta *= share
+		kernel.Axpby(m.X, 1, m.s, eta, m.d)
+	}
+	if err := m.end(); err != nil {
+		return false, err
+	}
+	m.learn()
+	m.blocked = m.squared == 0
+	return !m.blocked, nil
+}
+
+func (m *projected) review() {
+	if m.model != nil || m.face == nil || m.steps%reviewSteps != 0 {
+		return
+	}
+	if m.bestGap*reviewGain > m.lastGap {
+		m.model, m.plain = quasinewton.New(len(m.X)), kernel.Vector(len(m.X))
+	}
+	m.lastGap = m.bestGap
+}
+
+// project brings X into the set, and sets d to the step that leads there.
+func (m *projected) project() {
+	m.set.Project(m.X)
+	kernel.Axpby(m.d, 1, m.X, -1, m.s)
+}
+
+// aim sets X to the end of the step and d to the step, and returns the slope along it.
+func (m *projected) aim() (float64, error) {
+	const lengthenings = 4
+	squared := 0.0
+	for try := 0; squared == 0 && try < lengthenings; try++ {
+		if try > 0 {
+			m.alpha = min(maxGrowth*m.alpha, 1e150/kernel.AbsMax(m.y))
+		}
+		m.descend()
+		m.project()
+		squared = kernel.Dot(m.d, m.d)
+	}
+	if i := kernel.FirstNonFinite(m.X); m.face == nil && i >= 0 {
+		return 0, fmt.Errorf("%w: entry %d of the set's projection is %v", failure.ErrNotFinite, i, m.X[i])
+	}
+	if m.model != nil && squared > 0 {
+		if slope := m.improve(); slope < 0 {
+			return slope, nil
+		}
+		m.descend()
+		m.project()
+	}
+	return m.slope(-squared / m.alpha), nil
+}
+
+// improve replaces the plain step by the model's and returns the slope along it, or else 0.
+func (m *projected) improve() float64 {
+	copy(m.plain, m.d)
+	// The model's step is exact within the face. Where it leaves that, a part of it may still be good.
+	for try, share := range [...]float64{1, 1, 0.5, 0.125} {
+		if try < 2 && !m.model.Solve(m.alpha, m.plain, m.face.Tangent, try > 0) {
+			break
+		}
+		m.descend()
+		m.model.Bend(m.X, share)
+		m.project()
+		if slope := m.slope(-kernel.Dot(m.plain, m.d) / m.alpha); slope+max(0, m.model.Curvature(m.d))/2 < 0 {
+			return slope
+		}
+		if try == 0 {
+			m.descend()
+			m.project()
+		}
+	}
+	return 0
+}
+
+// learn takes the next length from the last step. Of the two of Barzilai and Borwein (1988), it takes the long one,
+// unless they differ so much that the step has mixed unlike curvatures (Frassoldati, Zanni and Zanghirati, 2008).
+func (m *projected) learn() {
+	long := m.squared / m.rise
+	if m.face == nil || !(m.rise > 0) {
+		m.setLength(long)
+		return
+	}
+	m.face.Tangent(m.d, m.y)
+	short := min(long, m.rise/math.Abs(kernel.Dot(m.d, m.y)))
+	m.short = [...]float64{short, m.short[0], m.short[1]}
+	switch {
+	case m.model != nil:
+		m.model.Add(m.s, m.y, math.Sqrt(m.squared))
+		m.setLength(short)
+	case short < m.ratio*long:
+		for _, earlier := range m.short {
+			if earlier > 0 {
+				short = min(short, earlier)
+			}
+		}
+		m.ratio *= 0.9
+		m.setLength(short)
+	default:
+		m.ratio *= 1.1
+		m.setLength(long)
+	}
+}
+
+// free counts the coordinates that the steps move.
+func (m *projected) free() int {
+	if m.face == nil {
+		return len(m.X)
+	}
+	return m.face.Free()
+}
+
+func (m *projected) finish(o *Outcome) { o.Active = m.Decompose() }
