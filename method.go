@@ -15,8 +15,9 @@ const (
 	// Vanilla is the paper's Algorithm 1: step towards the oracle's vertex. It
 	// is superb under strong growth, and slow on polytopes.
 	Vanilla Method = iota
-	// Auto starts as Vanilla, watches the rate, and moves to a method that suits
-	// the set when progress is slow. Choose it unless you are comparing methods.
+	// Auto chooses its steps by the set and by the progress that it sees: Frank-Wolfe
+	// steps where the optimum mixes few vertices or the set has only an oracle, and
+	// projected or factored ones elsewhere. Choose it unless you are comparing methods.
 	Auto
 	// Away can also step away from the worst active vertex, and so converges
 	// linearly on polytopes (Wolfe, 1970; Lacoste-Julien and Jaggi, 2015).

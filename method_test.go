@@ -111,7 +111,7 @@ func TestEdgeCases(t *testing.T) {
 		flat := Must(loss.LeastSquares(mat.NewDense(2, 2, nil), []float64{1, 1}))
 		expect("zero gradient", solve(flat, unitCube(2), Settings{}), Converged, 0)
 		expect("optimum at a vertex", solve(toPoint(-1, 3, -2), unitCube(3), Settings{}), Converged, 100, 0, 1, 0)
-		expect("hook at t = 0", solve(toPoint(-1, 3), unitCube(2), Settings{Hook: func(Record, []float64) bool { return false }}), Interrupted, 0, 1, 0)
+		expect("hook at t = 0", solve(toPoint(-1, 3), unitCube(2), Settings{Start: []float64{1, 0}, Hook: func(Record, []float64) bool { return false }}), Interrupted, 0, 1, 0)
 
 		point := set.Box([]float64{1, 2}, []float64{1, 2})
 		expect("zero-length direction", solve(toPoint(0, 0), point, Settings{RunAll: true, Iterations: 5}), IterationLimit, 5, 1, 2)

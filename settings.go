@@ -19,7 +19,7 @@ type Settings struct {
 
 	// Start is a point of the set to start from. Nil means the point that goes
 	// furthest along the first coordinate, which on a ball is radius·e₁, or
-	// in an unbounded set one near the origin.
+	// one near the origin in an unbounded set and for Auto's projected steps.
 	Start []float64
 	// Active gives the start as vertices and weights, in place of Start.
 	Active []Atom

@@ -107,6 +107,11 @@ func (t *party) advance(ctx context.Context, w *walker, radius float64) error {
 		kernel.Scale(settings.Start, radius/max(norm, min(w.radius, radius)), w.x)
 	}
 	result, err := t.solve(ctx, w.f, radius, settings)
+	if err == nil && result.Gap > 0 && t.norm(result.X) == 0 {
+		// In a small ball the origin is within the tolerance, and would pass for a fit that the ball does not hold back.
+		settings.RelTol, settings.Tol = 0, result.Gap/10
+		result, err = t.solve(ctx, w.f, radius, settings)
+	}
 	if err != nil {
 		return err
 	}

@@ -1,6 +1,10 @@
 package project
 
-import "github.com/frankwolfe/frankwolfe/internal/kernel"
+import (
+	"sync/atomic"
+
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+)
 
 // workspace multiplies thin matrices, in memory that it uses again. Left to the
 // garbage collector, they would double the memory of a run on a large matrix.
@@ -33,8 +37,8 @@ func (w *workspace) identity(n int) kernel.Matrix {
 
 // share runs job on parts of n items, each of which takes the given work.
 func (w *workspace) share(n, work int, job func(lo, hi int)) {
-	const grain, narrowest = 1 << 19, 96
-	chunks := min(kernel.Chunks(n*work, grain), kernel.Chunks(n, narrowest))
+	const grain, narrowest = 1 << 19, 240
+	chunks := min(kernel.Chunks(n*work, grain), max(2, kernel.Chunks(n, narrowest)))
 	w.pool.Run(chunks, func(k int) {
 		if lo, hi := kernel.Share(n, k, chunks); lo < hi {
 			job(lo, hi)
@@ -45,7 +49,14 @@ func (w *workspace) share(n, work int, job func(lo, hi int)) {
 // mul returns A·B, for a thin A.
 func (w *workspace) mul(a, b kernel.Matrix) kernel.Matrix {
 	c := w.matrix(a.Rows, b.Cols)
-	w.share(b.Cols, a.Rows*a.Cols, func(lo, hi int) { c.Columns(lo, hi).AddMul(a, b.Columns(lo, hi)) })
+	w.share(b.Cols, a.Rows*a.Cols, func(lo, hi int) {
+		// The processor fetches ahead along only a few rows of B at a time.
+		const depth = 16
+		for k := 0; k < b.Rows; k += depth {
+			end := min(k+depth, b.Rows)
+			c.Columns(lo, hi).AddMul(a.Columns(k, end), b.Slice(k, end).Columns(lo, hi))
+		}
+	})
 	return c
 }
 
@@ -91,16 +102,35 @@ type operator struct {
 	kernel.Matrix
 	scale     float64
 	symmetric bool
-	// lopsided says that the Matrix need not be its own symmetric part.
-	lopsided bool
+	lopsided  bool // the Matrix differs from its symmetric part, and that is wanted
 }
+
+// operator returns that of a matrix times sign, scaled so that no entry is above 1 in size.
+func (w *workspace) operator(a kernel.Matrix, symmetric bool, sign float64) operator {
+	const band = 32
+	bands := (a.Rows + band - 1) / band
+	tops, lopsided := make([]float64, bands), atomic.Bool{}
+	w.pool.Run(bands, func(k int) {
+		lo, hi := k*band, min(k*band+band, a.Rows)
+		tops[k] = kernel.AbsMax(a.Slice(lo, hi).Data)
+		for j := 0; j < hi && symmetric && !lopsided.Load(); j++ {
+			for i, entry := range a.Row(j)[lo:hi] {
+				if entry != a.Data[(lo+i)*a.Stride+j] {
+					lopsided.Store(true)
+				}
+			}
+		}
+	})
+	return operator{a, sign / max(kernel.AbsMax(tops), tiny), symmetric, lopsided.Load()}
+}
+
+// tiny stands in for a size of 0 in a division.
+const tiny = 1e-300
 
 // image returns Y·v for each row v.
 func (w *workspace) image(y operator, v kernel.Matrix) kernel.Matrix {
-	var a kernel.Matrix
-	if y.symmetric && !y.lopsided {
-		a = w.mul(v, y.Matrix)
-	} else if a = w.mulTrans(v, y.Matrix); y.symmetric {
+	a := w.mulTrans(v, y.Matrix)
+	if y.lopsided {
 		kernel.Axpby(a.Data, 0.5, a.Data, 0.5, w.mul(v, y.Matrix).Data)
 	}
 	kernel.Scale(a.Data, y.scale, a.Data)

@@ -12,21 +12,21 @@ import (
 const smallSide = 16
 
 // Vertex is the oracle of the set near the kept answer X, given here = ⟨grad, X⟩. It returns the best point left·rightᵀ
-// within the kept directions, or nils for the origin, and how much better the best of all may be. That slack
+// within the kept directions, or nils for the origin, its product with grad, and how much better the best of all may be. That slack
 // is an estimate, unless certain is set. Then it fails with a probability below 1e-9.
 //
 // Near the optimum, the operator M whose top eigenvalue is wanted has as many all but equal ones as X has factors,
 // and Lanczos is slow to tell them apart. But X's factors are those eigenvectors. If M is at most a within their span, at
 // most c beyond it, and couples the two by at most e, it is at most the top eigenvalue of [a e; e c]. A rough c will do.
-func (p *LowRank) Vertex(grad []float64, here float64, certain bool) (left, right []float64, slack float64) {
-	size := kernel.AbsMax(grad)
-	if size < 1e-300 || p.Radius() == 0 {
-		left, right = p.anyVertex()
-		return left, right, 2 * p.Radius() * kernel.Norm(grad)
-	}
+func (p *LowRank) Vertex(grad []float64, here float64, certain bool) (left, right []float64, score, slack float64) {
 	w := &p.work
+	m := w.operator(p.matrix(grad), p.symmetric, -1)
+	size := -1 / m.scale
+	if size < 2*tiny || p.Radius() == 0 {
+		left, right = p.anyVertex()
+		return left, right, p.Radius() * grad[0], 2 * p.Radius() * kernel.Norm(grad)
+	}
 	w.turn()
-	m := operator{Matrix: p.matrix(grad), scale: -1 / size, symmetric: p.symmetric, lopsided: true}
 	basis := w.orthonormalize(w.stack(p.kept.right, kernel.Matrix{}), 0)
 	rank := min(max(1, len(p.kept.values)), basis.Rows)
 	if certain && p.cols <= smallSide {
@@ -42,7 +42,7 @@ func (p *LowRank) Vertex(grad []float64, here float64, certain bool) (left, righ
 	a, e := top(head), math.Sqrt(max(0, top(w.mulTrans(coupling, coupling))))
 	ceiling := func(c float64) float64 {
 		half := math.Abs(a-c) / 2
-		rise := e * e / max(half+math.Hypot(half, e), 1e-300)
+		rise := e * e / max(half+math.Hypot(half, e), tiny)
 		return max(values[0], max(a, c)+rise)
 	}
 	c := min(0, a-kernel.AbsMax(values))
@@ -66,10 +66,10 @@ func (p *LowRank) Vertex(grad []float64, here float64, certain bool) (left, righ
 		best, most = spectral.Normalize(left), math.Sqrt(most)
 	}
 	if p.spectrum.AtMost && best <= 0 {
-		return nil, nil, p.Radius() * size * max(0, most)
+		return nil, nil, 0, p.Radius() * size * max(0, most)
 	}
 	kernel.Scale(left, p.Radius(), left)
-	return left, right, p.Radius() * size * max(0, most-best)
+	return left, right, -p.Radius() * size * best, p.Radius() * size * max(0, most-best)
 }
 
 func (p *LowRank) anyVertex() (left, right []float64) {

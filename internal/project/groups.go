@@ -27,7 +27,7 @@ func Groups(n int, members [][]int, radius float64) Smooth {
 
 func (p *groups) Project(x []float64) {
 	// In units of the largest entry, no square overflows.
-	top := max(kernel.AbsMax(x), 1e-300)
+	top := max(kernel.AbsMax(x), tiny)
 	kernel.Scale(p.unit, 1/top, x)
 	for g, members := range p.members {
 		square := 0.0

@@ -101,11 +101,8 @@ type subspace struct{ basis, image kernel.Matrix }
 // search replaces x by its projection of at most the given rank, onto the matrices whose rows lie in a subspace.
 // That starts from the kept directions, and has at least width. Each round keeps the last one's answer within it.
 func (p *LowRank) search(x []float64, width, maxRank int, share float64, rounds int) {
-	y := operator{Matrix: p.matrix(x), scale: 1 / max(kernel.AbsMax(x), 1e-300), symmetric: p.symmetric}
-	if p.symmetric {
-		symmetrize(y.Matrix)
-	}
 	w := &p.work
+	y := w.operator(p.matrix(x), p.symmetric, 1)
 	w.turn()
 	s := p.widen(y, subspace{p.matrix(nil), kernel.Matrix{Cols: p.rows}}, w.stack(p.kept.right, p.random(max(1, width-p.kept.right.Rows))))
 	var sizes, values []float64
@@ -127,7 +124,11 @@ func (p *LowRank) search(x []float64, width, maxRank int, share float64, rounds 
 		}
 		s = p.widen(y, s, residuals)
 	}
-	p.write(y.Matrix, s, sizes, values)
+	// A point that is inside already stays as it is, to its last digit.
+	inside := !p.symmetric && p.whole(len(values)) && values[0] == sizes[0]*(1/y.scale)
+	if p.record(s, sizes, values); !inside {
+		p.write(y.Matrix)
+	}
 }
 
 func (p *LowRank) matrix(x []float64) kernel.Matrix {
@@ -205,7 +206,7 @@ func (p *LowRank) residuals(y operator, s subspace, sizes, values []float64) (r 
 		// An error in a direction counts as far as the direction does.
 		if k < len(values) {
 			length := kernel.Norm(r.Row(k))
-			miss = math.Hypot(miss, length*min(1, y.scale*values[k]/max(math.Abs(size-sizes[len(sizes)-1]), 1e-300)))
+			miss = math.Hypot(miss, length*min(1, y.scale*values[k]/max(math.Abs(size-sizes[len(sizes)-1]), tiny)))
 		} else if k == len(values) && size < cut {
 			miss = math.Hypot(miss, max(0, size+kernel.Norm(r.Row(k))-cut))
 		}
@@ -213,40 +214,30 @@ func (p *LowRank) residuals(y operator, s subspace, sizes, values []float64) (r 
 	return r, miss
 }
 
-// write records the answer, and stores it in x.
-func (p *LowRank) write(x kernel.Matrix, s subspace, sizes, values []float64) {
-	a, rank := &p.last, len(values)
-	a.values, a.right = values, p.matrix(append(a.right.Data[:0], s.basis.Data...))
-	left := s.image.Slice(0, rank)
+// record makes the given answer the last.
+func (p *LowRank) record(s subspace, sizes, values []float64) {
+	a, left := &p.last, s.image.Slice(0, len(values))
 	if p.symmetric {
-		left = s.basis.Slice(0, rank)
+		left = s.basis.Slice(0, len(values))
 	}
 	left.Data = append(a.left.Data[:0], left.Data...)
-	a.left = left
+	a.values, a.left, a.right = values, left, p.matrix(append(a.right.Data[:0], s.basis.Data...))
+	for k := 0; k < len(values) && !p.symmetric; k++ {
+		kernel.Scale(left.Row(k), 1/max(sizes[k], tiny), left.Row(k))
+	}
+}
+
+// write stores the last answer in x.
+func (p *LowRank) write(x kernel.Matrix) {
+	rank := len(p.last.values)
 	left, right := p.work.matrix(rank, p.rows), p.work.matrix(rank, p.cols)
-	for k, value := range values {
-		if !p.symmetric {
-			kernel.Scale(a.left.Row(k), 1/max(sizes[k], 1e-300), a.left.Row(k))
-		}
+	for k, value := range p.last.values {
 		// With the root on each side, a symmetric answer is exactly so.
-		kernel.Scale(left.Row(k), math.Sqrt(value), a.left.Row(k))
-		kernel.Scale(right.Row(k), math.Sqrt(value), a.right.Row(k))
+		kernel.Scale(left.Row(k), math.Sqrt(value), p.last.left.Row(k))
+		kernel.Scale(right.Row(k), math.Sqrt(value), p.last.right.Row(k))
 	}
 	p.work.share(x.Rows, x.Cols*rank, func(lo, hi int) {
 		clear(x.Slice(lo, hi).Data)
 		x.Slice(lo, hi).AddTransMul(left.Columns(lo, hi), right)
 	})
-}
-
-func symmetrize(a kernel.Matrix) {
-	const block = 32
-	for lo := 0; lo < a.Rows; lo += block {
-		for i := lo; i < a.Rows; i++ {
-			row := a.Row(i)
-			for j := lo; j < min(lo+block, i); j++ {
-				mean := (row[j] + a.Data[j*a.Stride+i]) / 2
-				row[j], a.Data[j*a.Stride+i] = mean, mean
-			}
-		}
-	}
 }

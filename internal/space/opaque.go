@@ -12,7 +12,7 @@ func Track(f interface{ Grad(grad, x []float64) }, x []float64, pool *kernel.Poo
 	if t, ok := f.(Tracker); ok {
 		return t.Track(x, pool)
 	}
-	p := &opaque{grad: f.Grad, x: x}
+	p := &opaque{grad: f.Grad, x: x, bending: bending{sweeper: kernel.NewSweeper(len(x), pool)}}
 	p.value = func([]float64) float64 { return math.NaN() }
 	if v, ok := f.(interface{ Func([]float64) float64 }); ok {
 		p.value = v.Func

@@ -138,3 +138,20 @@ def test_a_function_that_is_not_convex_warns_unless_it_is_said_to_be():
         assert minimize(well, sets.Box([-2], [2]), jac=True, x0=[1.5]).status == "stationary"
     with warnings.catch_warnings(action="error"):
         assert minimize(well, sets.Box([-2], [2]), jac=True, x0=[1.5], nonconvex=True).success
+
+
+def test_factors_of_a_matrix():
+    y = np.random.default_rng(0).normal(size=(60, 40))
+    result = minimize(lambda x: (((x - y.ravel()) ** 2).sum() / 2, x - y.ravel()), sets.NuclearBall(60, 40, 30), jac=True)
+    u, s, vh = result.factors
+    np.testing.assert_allclose((u * s) @ vh, result.x.reshape(60, 40), atol=1e-12)
+    values = np.linalg.svd(y, compute_uv=False)[:len(s)]
+    np.testing.assert_allclose(s, values - (values.sum() - 30) / len(s), atol=1e-4)
+
+
+def test_own_set_with_a_projection():
+    y = np.random.default_rng(0).normal(size=500)
+    cube = sets.Oracle(500, lambda g: g < 0, project=lambda x: x.clip(0, 1))
+    result = minimize(lambda x: (((x - y) ** 2).sum() / 2, x - y), cube, jac=True)
+    assert (result.status, result.method, result.factors) == ("converged", "projected", None) and result.nit < 10
+    np.testing.assert_allclose(result.x, y.clip(0, 1), atol=1e-6)

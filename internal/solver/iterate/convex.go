@@ -75,7 +75,7 @@ func (s *State) farEnds() []*vertex.Vertex {
 		return s.probe.ends
 	}
 	s.probe.ends = []*vertex.Vertex{s.probe.first, &s.Vertex}
-	if _, isFaceted := s.Set.Shape.(Faceted); isFaceted || s.checkable() && s.isHere(s.probe.first) {
+	if _, isFaceted := s.Set.Shape.(Faceted); isFaceted || s.checkable() && !s.frugal() && s.isHere(s.probe.first) {
 		opposite := &vertex.Vertex{}
 		if kernel.Scale(s.Ray.full, -1, s.Grad); s.Ask(opposite, s.Ray.full) == nil {
 			s.probe.ends = append(s.probe.ends, opposite)

@@ -80,15 +80,12 @@ func (s *State) Measure(m *certificate.Measurement, confirm bool) error {
 	if err := s.Evaluate(); err != nil {
 		return err
 	}
-	return s.Assess(m, s.oracle, confirm)
+	return s.Assess(m, confirm)
 }
 
-// Assess is Measure for an X that has been evaluated, by the given oracle or, if that is nil, by the set's.
-func (s *State) Assess(m *certificate.Measurement, oracle Oracle, confirm bool) error {
-	if oracle == nil {
-		oracle = s.oracle
-	}
-	if err := oracle(&s.Vertex, s.Grad); err != nil {
+// Assess is Measure for an X that has been evaluated.
+func (s *State) Assess(m *certificate.Measurement, confirm bool) error {
+	if err := s.oracle(&s.Vertex, s.Grad); err != nil {
 		return err
 	}
 	v := &s.Vertex
@@ -105,7 +102,12 @@ func (s *State) Assess(m *certificate.Measurement, oracle Oracle, confirm bool) 
 		s.limits.learn(0, s.spread)
 		v.Erase(s.spread)
 	}
-	gap := s.Descent + v.Slack
+	return s.Describe(m, size, confirm)
+}
+
+// Describe is Assess for a caller that has set Vertex and Descent too. The terms of that sum have the given size.
+func (s *State) Describe(m *certificate.Measurement, size float64, confirm bool) error {
+	gap := s.Descent + s.Vertex.Slack
 	if size > s.largest {
 		s.largest = size
 	}

@@ -27,6 +27,25 @@ func (s *State) Projector() project.Projector {
 	return s.leaps.projector
 }
 
+// SmallModel is the size of problem up to which the corrective method beats the cheaper iterations of the others.
+const SmallModel = 1000
+
+// staysFactored reports whether every point of the run will be made from factors. It then needs no limits, which are two more matrices.
+func (s *State) staysFactored() bool {
+	if s.Options.Central == nil || s.Options.RuleGiven || s.given.Open != nil || len(s.X) <= SmallModel {
+		return false
+	}
+	_, isAxial := s.given.Shape.(Axial)
+	if isAxial {
+		return false
+	}
+	_, isLowRank := s.Projector().(*project.LowRank)
+	return isLowRank
+}
+
+// Central reports whether X is still the start that the projection gave.
+func (s *State) Central() bool { return s.leaps.central }
+
 // startCentrally sets X to the point nearest the origin or, if that is outside the domain, to
 // one half way from there to the point nearest some positive one. It reports whether either will do.
 func (s *State) startCentrally() bool {
@@ -37,7 +56,9 @@ func (s *State) startCentrally() bool {
 	if p, ok := s.Projector().(*project.LowRank); ok && !s.HasDomain() {
 		nearest = p.Approach
 	}
-	clear(s.X)
+	if s.given.Open != nil {
+		clear(s.X)
+	}
 	if nearest(s.X); !s.InDomain() {
 		ones := slices.Repeat([]float64{1}, len(s.X))
 		nearest(ones)

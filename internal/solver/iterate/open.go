@@ -92,6 +92,9 @@ func (s *State) fitFence() error {
 // limitSteps holds every point that a user's function sees within the set's bounds. The
 // objectives of package loss are defined beyond them, so there only a confirmed point is.
 func (s *State) limitSteps(walls fence.Box) {
+	if s.staysFactored() {
+		return
+	}
 	s.limits = newLimits(s.given, walls)
 	switch {
 	case !s.Trusted:

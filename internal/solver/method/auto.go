@@ -66,12 +66,15 @@ func (m *auto) Measure(out *certificate.Measurement, confirm bool) error {
 }
 
 func (m *auto) Step(t int) (bool, error) {
+	factor := ladder[m.rung].factor
+	slow := math.IsInf(factor, 1)
 	if m.best = min(m.best, m.Descent); m.steps == m.check {
-		slow := m.best*ladder[m.rung].factor > m.before
-		if m.check, m.before = 2*m.check, m.best; slow {
-			if _, err := m.climb(); err != nil {
-				return false, err
-			}
+		slow = slow || m.best*factor > m.before
+		m.check, m.before = 2*m.check, m.best
+	}
+	if slow {
+		if _, err := m.climb(); err != nil {
+			return false, err
 		}
 	}
 	for {

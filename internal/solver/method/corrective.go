@@ -71,6 +71,14 @@ func (m *corrective) Step(t int) (bool, error) {
 	return true, m.follow(t, gap)
 }
 
+// crowded reports whether the active set is so large that its Newton model would cost many gradients for each vertex that joins.
+// Spectral steps do without the model, and get a while to finish.
+func (m *corrective) crowded(steps int) bool {
+	const gradients, fewMembers, spectralSteps = 4, 200, 32
+	k := len(m.Members)
+	return (!m.spectral || steps >= spectralSteps) && k > fewMembers && float64(k)*float64(k+m.newton.Hessian.Size) > gradients*m.budget.Gradient
+}
+
 // shrink steps towards the origin. A start at a few vertices overshoots, and
 // spectral steps would take its weight off only slowly.
 func (m *corrective) shrink(t int, here float64) error {

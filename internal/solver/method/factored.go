@@ -1,6 +1,7 @@
 package method
 
 import (
+	"math"
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
@@ -15,7 +16,6 @@ import (
 type factored struct {
 	spectral
 	set     *project.LowRank
-	certain bool // the measurement under way must be
 	adopted bool
 }
 
@@ -25,35 +25,37 @@ func startFactored(s *iterate.State) (Stepper, error) {
 
 // adopt finds the factors of the start.
 func (m *factored) adopt() {
-	copy(m.s, m.X)
+	if m.adopted = m.Central() && !m.HasDomain(); m.adopted {
+		m.set.Keep()
+		return
+	}
+	copy(m.from, m.X)
 	m.set.Adopt(m.X)
 	m.set.Keep()
 	// A search that was cut short has not found them.
 	if m.adopted = m.InDomain() && !m.Options.Stop(); !m.adopted {
-		copy(m.X, m.s)
+		copy(m.X, m.from)
 	}
 }
 
 func (m *factored) Measure(out *certificate.Measurement, confirm bool) error {
-	m.certain = confirm || m.Options.Watched
-	err := m.measure(out, m.oracle, confirm, m.adopt)
-	out.Estimate = !m.certain
-	return err
+	return m.measure(out, confirm, m.assess, m.adopt)
 }
 
-func (m *factored) oracle(v *vertex.Vertex, grad []float64) error {
-	left, right, slack := m.set.Vertex(grad, kernel.Dot(grad, m.X), m.certain)
-	if left == nil {
-		v.SetZero()
-	} else {
-		setRankOne(v, 1, left, right)
+func (m *factored) assess(out *certificate.Measurement, confirm bool) error {
+	sums := m.sweeper.Run(func(lo, hi int, _ []float64) kernel.Sums {
+		return kernel.Sums{kernel.Dot(m.X[lo:hi], m.Grad[lo:]), kernel.AbsDot(m.X[lo:hi], m.Grad[lo:])}
+	})
+	here, certain := sums[0], confirm || m.Options.Watched
+	left, right, score, slack := m.set.Vertex(m.Grad, here, certain)
+	if m.Vertex.SetZero(); left != nil {
+		setRankOne(&m.Vertex, 1, left, right)
 	}
-	if !m.adopted {
-		// The vertex need not be as good as X.
-		slack += max(0, v.Dot(grad)-kernel.Dot(grad, m.X))
-	}
-	v.Slack = slack
-	return nil
+	// Unless X lies within the factors, the vertex need not be as good as X.
+	m.Descent, m.Vertex.Slack = max(0, here-score), slack
+	err := m.Describe(out, sums[1]+math.Abs(score), confirm)
+	out.Estimate = !certain
+	return err
 }
 
 func setRankOne(v *vertex.Vertex, scale float64, left, right []float64) {
@@ -69,21 +71,18 @@ func (m *factored) Step(int) (bool, error) {
 			return false, err
 		}
 	}
-	if !m.begin() {
-		return false, nil
-	}
 	if m.steps-m.recordAt == stuckSteps {
 		if err := m.raiseRank(); err != nil {
 			return false, err
 		}
 	}
+	if !m.begin() {
+		return false, nil
+	}
 	// A point between two iterates would have the ranks of both, so a step is shortened before its projection.
 	for trial := 0; ; trial++ {
-		m.descend()
 		m.set.Approach(m.X)
-		ahead, _ := kernel.Gap(m.X, m.X, m.s)
-		behind, _ := kernel.Gap(m.s, m.X, m.s)
-		share := m.try(min(0, m.slope(-max(0, ahead-behind)/m.alpha)))
+		share := m.try(func(squared float64) float64 { return -squared / m.alpha })
 		if share == 1 {
 			break
 		}
@@ -91,6 +90,7 @@ func (m *factored) Step(int) (bool, error) {
 			return m.giveUp(true)
 		}
 		m.alpha *= share
+		m.descend()
 	}
 	m.set.Keep()
 	m.adopted = true

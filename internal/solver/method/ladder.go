@@ -1,13 +1,16 @@
 package method
 
 import (
+	"math"
+
 	"github.com/frankwolfe/frankwolfe/internal/project"
 	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
 	"github.com/frankwolfe/frankwolfe/step"
 )
 
 // rung is a method that Auto takes if it suits what the run has seen on coming to it. It is kept while each
-// doubling of its steps, from first on, divides the gap by factor. The constants come from bench/methods and bench/faces.
+// doubling of its steps, from first on, divides the gap by factor,
+// or until a later rung suits if that is infinite. The constants come from bench/methods and bench/faces.
 type rung struct {
 	method Method
 	rule   step.Rule // nil for the run's own
@@ -25,17 +28,15 @@ var (
 var ladder = []rung{
 	// The paper's method is kept while its rate beats t⁻²·⁵, which takes strong growth.
 	{Vanilla, nil, 4, 5.7, (*auto).opens},
+	{Corrective, step.LineSearch(), 1, math.Inf(1), (*auto).sparse},
 	{factoredSteps, step.LineSearch(), 64, 4, (*auto).lowRank},
 	{projectedSteps, step.LineSearch(), 16, 1000, (*auto).projects},
 	{Block, step.LineSearch(), 16, 4, func(m *auto) bool { return m.oracleOnly() && m.blockwise() }},
 	// Where f is not convex its optimum tends to be a vertex, which plain steps reach at once.
 	{Vanilla, step.LineSearch(), 8, 10, func(m *auto) bool { return m.oracleOnly() && !m.blockwise() && (!m.faceted() || m.NotConvex()) }},
-	{Invariant, step.LineSearch(), 32, 4, func(m *auto) bool { return m.oracleOnly() && m.faceted() && len(m.X) > smallModel }},
+	{Invariant, step.LineSearch(), 32, 4, func(m *auto) bool { return m.oracleOnly() && m.faceted() && len(m.X) > iterate.SmallModel }},
 	{Corrective, step.LineSearch(), 0, 0, (*auto).fewVertices},
 }
-
-// smallModel is the size of problem up to which the corrective method beats the cheaper iterations of the others.
-const smallModel = 1000
 
 // StartsCentrally reports whether Auto's first steps are projected ones, which do best from inside the set.
 func StartsCentrally(s *iterate.State) bool {
@@ -44,7 +45,7 @@ func StartsCentrally(s *iterate.State) bool {
 }
 
 // opens reports whether to try the paper's method, whose first steps would throw a given start away. Where there
-// is a projection, it is tried only on a loss of package loss, and only if its steps are cheaper or the set is round.
+// is a projection, it is tried only if its steps are far cheaper than projected ones.
 func (m *auto) opens() bool {
 	if m.Options.RuleGiven || m.Options.Started() || m.Fence != nil {
 		return m.Options.RuleGiven
@@ -66,7 +67,13 @@ func (m *auto) lowRank() bool {
 	return ok
 }
 
-func (m *auto) projects() bool { return !m.sparse() && m.Projector() != nil && !m.lowRank() }
+// projects reports whether to take projected steps. Where vertices are cheap, they wait until the active set is crowded.
+func (m *auto) projects() bool {
+	if current, ok := m.current.(*corrective); m.sparse() && (!ok || !current.crowded(m.steps)) {
+		return false
+	}
+	return m.Projector() != nil && !m.lowRank()
+}
 
 func (m *auto) oracleOnly() bool { return m.Fence == nil && !m.sparse() && m.Projector() == nil }
 
@@ -86,9 +93,11 @@ func (m *auto) fewVertices() bool {
 		if m.Trusted {
 			wait = current.free() / 2
 		}
-		return current.blocked || current.free() <= smallModel && (m.stuck || m.steps >= wait)
+		return current.blocked || current.free() <= iterate.SmallModel && (m.stuck || m.steps >= wait)
+	case *corrective:
+		return false
 	case *factored:
-		return len(m.X) <= smallModel && (m.stuck || m.steps >= len(m.X))
+		return len(m.X) <= iterate.SmallModel && (m.stuck || m.steps >= len(m.X))
 	}
 	return true
 }

@@ -28,9 +28,6 @@ type projected struct {
 	blocked bool               // the last step found no point that would do
 }
 
-// The model comes in once reviewSteps steps no longer divide the gap by reviewGain.
-const reviewSteps, reviewGain = 20, 10
-
 func startProjected(s *iterate.State) (Stepper, error) {
 	m := &projected{spectral: newSpectral(s), set: s.Projector(), d: kernel.Vector(len(s.X)), ratio: 0.5, lastGap: math.Inf(1)}
 	m.face, _ = m.set.(project.Smooth)
@@ -38,7 +35,7 @@ func startProjected(s *iterate.State) (Stepper, error) {
 }
 
 func (m *projected) Measure(out *certificate.Measurement, confirm bool) error {
-	return m.measure(out, nil, confirm, func() {})
+	return m.measure(out, confirm, m.Assess, func() {})
 }
 
 func (m *projected) Step(int) (bool, error) {
@@ -53,7 +50,7 @@ func (m *projected) Step(int) (bool, error) {
 	}
 	eta := 1.0
 	for trial := 0; ; trial++ {
-		share := m.try(eta * slope)
+		share := m.try(func(float64) float64 { return eta * slope })
 		if share == 1 {
 			break
 		}
@@ -61,7 +58,7 @@ func (m *projected) Step(int) (bool, error) {
 			return m.giveUp(true)
 		}
 		eta *= share
-		kernel.Axpby(m.X, 1, m.s, eta, m.d)
+		kernel.Axpby(m.X, 1, m.from, eta, m.d)
 	}
 	if err := m.end(); err != nil {
 		return false, err
@@ -71,8 +68,18 @@ func (m *projected) Step(int) (bool, error) {
 	return !m.blocked, nil
 }
 
+// review brings in the model once some steps no longer divide the gap by ten. The more variables, the more steps:
+// the model's arithmetic grows with their number, and a function of very many is likely to be cheap for each.
 func (m *projected) review() {
-	if m.model != nil || m.face == nil || m.steps%reviewSteps != 0 {
+	const reviewGain = 10
+	window := 40
+	switch n := len(m.X); {
+	case n < 100:
+		window = 10
+	case n <= iterate.SmallModel:
+		window = 20
+	}
+	if m.model != nil || m.face == nil || m.steps%window != 0 {
 		return
 	}
 	if m.bestGap*reviewGain > m.lastGap {
@@ -84,18 +91,18 @@ func (m *projected) review() {
 // project brings X into the set, and sets d to the step that leads there.
 func (m *projected) project() {
 	m.set.Project(m.X)
-	kernel.Axpby(m.d, 1, m.X, -1, m.s)
+	kernel.Axpby(m.d, 1, m.X, -1, m.from)
 }
 
-// aim sets X to the end of the step and d to the step, and returns the slope along it.
+// aim sets X to the end of the step and d to the step, and returns the slope along it that the projection implies.
 func (m *projected) aim() (float64, error) {
 	const lengthenings = 4
 	squared := 0.0
 	for try := 0; squared == 0 && try < lengthenings; try++ {
 		if try > 0 {
-			m.alpha = min(maxGrowth*m.alpha, 1e150/kernel.AbsMax(m.y))
+			m.alpha = min(maxGrowth*m.alpha, m.longest)
+			m.descend()
 		}
-		m.descend()
 		m.project()
 		squared = kernel.Dot(m.d, m.d)
 	}
@@ -109,7 +116,7 @@ func (m *projected) aim() (float64, error) {
 		m.descend()
 		m.project()
 	}
-	return m.slope(-squared / m.alpha), nil
+	return -squared / m.alpha, nil
 }
 
 // improve replaces the plain step by the model's and returns the slope along it, or else 0.
@@ -123,7 +130,8 @@ func (m *projected) improve() float64 {
 		m.descend()
 		m.model.Bend(m.X, share)
 		m.project()
-		if slope := m.slope(-kernel.Dot(m.plain, m.d) / m.alpha); slope+max(0, m.model.Curvature(m.d))/2 < 0 {
+		slope, size := kernel.Gap(m.fromGrad, m.X, m.from)
+		if slope = denoise(slope, size, -kernel.Dot(m.plain, m.d)/m.alpha); slope+max(0, m.model.Curvature(m.d))/2 < 0 {
 			return slope
 		}
 		if try == 0 {
@@ -142,12 +150,17 @@ func (m *projected) learn() {
 		m.setLength(long)
 		return
 	}
-	m.face.Tangent(m.d, m.y)
-	short := min(long, m.rise/math.Abs(kernel.Dot(m.d, m.y)))
+	y := m.fromGrad
+	kernel.Axpby(y, 1, m.Grad, -1, y)
+	if m.model != nil {
+		kernel.Axpby(m.d, 1, m.X, -1, m.from)
+		m.model.Add(m.d, y, math.Sqrt(m.squared))
+	}
+	m.face.Tangent(m.d, y)
+	short := min(long, m.rise/math.Abs(kernel.Dot(m.d, y)))
 	m.short = [...]float64{short, m.short[0], m.short[1]}
 	switch {
 	case m.model != nil:
-		m.model.Add(m.s, m.y, math.Sqrt(m.squared))
 		m.setLength(short)
 	case short < m.ratio*long:
 		for _, earlier := range m.short {

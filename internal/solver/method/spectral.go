@@ -13,13 +13,14 @@ import (
 // gradient method of Birgin, Martínez and Raydan (2000). A step costs one call of f, as a rule.
 type spectral struct {
 	*iterate.State
-	alpha float64 // 0 before the first step
+	alpha, longest float64 // 0 before the first step
 
-	// Where the step began. After it, s and y are the changes in x and in the gradient.
-	s, y          []float64
-	value         float64
-	evaluated     bool    // X has been
-	squared, rise float64 // ⟨s, s⟩ and ⟨s, y⟩
+	// Where the step began.
+	from, fromGrad []float64
+	sweeper        *kernel.Sweeper
+	value          float64
+	evaluated      bool    // X has been
+	squared, rise  float64 // of the last step: its squared length, and the rise in the slope along it
 
 	// above holds how far each of the last values of f lies above the present one.
 	above [10]float64
@@ -36,14 +37,19 @@ const (
 	maxTrials = 60
 	// A length may be maxGrowth times the last. With no curvature to go by, it is blindGrowth times.
 	maxGrowth, blindGrowth = 1e4, 10
+	// farthest is the longest step whose square does not overflow.
+	farthest = 1e150
 )
 
 func newSpectral(s *iterate.State) spectral {
-	return spectral{State: s, s: kernel.Vector(len(s.X)), y: kernel.Vector(len(s.X)), bestValue: math.Inf(1), bestGap: math.Inf(1)}
+	return spectral{
+		State: s, from: kernel.Vector(len(s.X)), fromGrad: kernel.Vector(len(s.X)), sweeper: kernel.NewSweeper(len(s.X), s.Pool),
+		bestValue: math.Inf(1), bestGap: math.Inf(1),
+	}
 }
 
-// measure implements [Stepper] by the given oracle. The first time, it calls ready before f.
-func (m *spectral) measure(out *certificate.Measurement, oracle iterate.Oracle, confirm bool, ready func()) (err error) {
+// measure implements [Stepper] by the given assessment. The first time, it calls ready before f.
+func (m *spectral) measure(out *certificate.Measurement, confirm bool, assess func(*certificate.Measurement, bool) error, ready func()) (err error) {
 	if !m.evaluated {
 		ready()
 		err = m.Leap()
@@ -52,16 +58,16 @@ func (m *spectral) measure(out *certificate.Measurement, oracle iterate.Oracle, 
 		err = m.Evaluate()
 	}
 	if err == nil {
-		err = m.Assess(out, oracle, confirm)
+		err = assess(out, confirm)
 	}
 	again, err := m.Restart(out, err)
 	if m.evaluated = !again; again && err == nil {
-		return m.measure(out, oracle, confirm, ready)
+		return m.measure(out, confirm, assess, ready)
 	}
 	return err
 }
 
-// begin notes where a step begins. It reports false once neither f nor the gap has set a record for long, since rounding has then won.
+// begin notes where a step begins, and descends. It reports false once neither f nor the gap has set a record for long, since rounding has then won.
 func (m *spectral) begin() bool {
 	const idleSteps, idleShare = 40, 0.2
 	if m.alpha == 0 {
@@ -79,44 +85,58 @@ func (m *spectral) begin() bool {
 	if m.Value < m.bestValue-certificate.ValueRounding*math.Abs(m.Value) {
 		m.bestValue, m.recordAt = m.Value, m.steps
 	}
-	m.alpha = min(m.alpha, 1e150/kernel.AbsMax(m.Grad))
+	if !(m.alpha > 0) || float64(m.steps-m.recordAt) > max(idleSteps, idleShare*float64(m.steps)) {
+		return false
+	}
 	m.value = m.Value
-	copy(m.s, m.X)
-	copy(m.y, m.Grad)
-	return m.alpha > 0 && kernel.Finite(m.alpha) && float64(m.steps-m.recordAt) <= max(idleSteps, idleShare*float64(m.steps))
+	size := m.sweeper.Run(func(lo, hi int, _ []float64) kernel.Sums {
+		copy(m.from[lo:], m.X[lo:hi])
+		copy(m.fromGrad[lo:], m.Grad[lo:hi])
+		kernel.Axpy(m.X[lo:hi], -m.alpha, m.Grad[lo:])
+		return kernel.Sums{kernel.AbsMax(m.Grad[lo:hi])}
+	})[0]
+	if m.longest = min(farthest/size, math.MaxFloat64); m.alpha > m.longest {
+		m.alpha = m.longest
+		m.descend()
+	}
+	return true
 }
 
 // descend sets X to the unprojected step.
-func (m *spectral) descend() { kernel.Axpby(m.X, 1, m.s, -m.alpha, m.y) }
+func (m *spectral) descend() { kernel.Axpby(m.X, 1, m.from, -m.alpha, m.fromGrad) }
 
-// slope returns f's first slope on the way to X. Near the optimum that is lost in the rounding of the
-// gradient's large part across the face. It is then what the projection's own step implies, which is given.
-func (m *spectral) slope(implied float64) float64 {
-	slope, size := kernel.Gap(m.y, m.X, m.s)
+// denoise returns a first slope whose terms have the given size. Near the optimum, a slope is lost in the
+// rounding of the gradient's large part across the face. It is then the one that the projection implies.
+func denoise(slope, size, implied float64) float64 {
 	if math.Abs(slope-implied) <= certificate.GapRounding*size {
 		return implied
 	}
 	return slope
 }
 
-// try evaluates f at X, to which it first falls by slope. If the step will not do, it returns the share of it to try next, and else 1.
-func (m *spectral) try(slope float64) (share float64) {
+// try evaluates f at X, given the slope that the projection implies for a step of some squared length.
+// If the step will not do, it returns the share of it to try next, and else 1.
+func (m *spectral) try(implied func(squared float64) float64) (share float64) {
 	const least, most = 0.01, 0.5
 	if !m.InDomain() || m.Leap() != nil {
 		return most
 	}
-	first, size := kernel.Gap(m.y, m.X, m.s)
-	last, _ := kernel.Gap(m.Grad, m.X, m.s)
-	rise, change := last-first, m.Value-m.value
+	sums := m.sweeper.Run(func(lo, hi int, d []float64) kernel.Sums {
+		kernel.Axpby(d, 1, m.X[lo:], -1, m.from[lo:])
+		return kernel.Sums{kernel.Dot(d, d), kernel.Dot(d, m.fromGrad[lo:]), kernel.Dot(d, m.Grad[lo:]), kernel.AbsDot(m.from[lo:hi], m.fromGrad[lo:])}
+	})
+	m.squared, m.rise = sums[0], sums[2]-sums[1]
+	size, change := 2*sums[3], m.Value-m.value
+	slope := denoise(sums[1], size, implied(m.squared))
 	noise := certificate.GapRounding*size + certificate.ValueRounding*math.Abs(m.value)
 	// A convex f changes by something between its two slopes. Values that say otherwise are noise, and the mean slope stands in.
-	between := change > slope && change < slope+rise && math.Abs(change) > noise
-	if mean := slope + rise/2; between || m.HasValue && m.NotConvex() && math.Abs(change-mean) > noise {
+	between := change > slope && change < slope+m.rise && math.Abs(change) > noise
+	if mean := slope + m.rise/2; between || m.HasValue && m.NotConvex() && math.Abs(change-mean) > noise {
 		m.Compare(change, mean)
 	} else {
 		change = mean
 	}
-	if !(change <= slices.Max(m.above[:])+sufficient*slope) {
+	if !(change <= slices.Max(m.above[:])+sufficient*min(slope, 0)) {
 		if share = slope / (2 * (slope - change)); share > least {
 			return min(share, most)
 		}
@@ -132,9 +152,6 @@ func (m *spectral) try(slope float64) (share float64) {
 // end completes a step that will do.
 func (m *spectral) end() error {
 	m.steps++
-	kernel.Axpby(m.s, 1, m.X, -1, m.s)
-	kernel.Axpby(m.y, 1, m.Grad, -1, m.y)
-	m.squared, m.rise = kernel.Dot(m.s, m.s), kernel.Dot(m.s, m.y)
 	if m.Fence == nil {
 		return nil
 	}
@@ -153,7 +170,7 @@ func (m *spectral) setLength(length float64) {
 
 // giveUp goes back to where the step began, and evaluates f there again if it has done so elsewhere.
 func (m *spectral) giveUp(tried bool) (bool, error) {
-	if copy(m.X, m.s); tried {
+	if copy(m.X, m.from); tried {
 		return false, m.Leap()
 	}
 	return false, nil

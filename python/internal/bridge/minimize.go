@@ -129,7 +129,8 @@ func (c *call) minimize(r *problem) (fields, error) {
 		return nil, err
 	}
 	out := report(&result.Report, &settings)
-	out["x"], out["region"] = c.put(result.X), c.region(result.Region)
+	copy(f.in, result.X) // which spares a large point the copies of a reply
+	out["region"] = c.region(result.Region)
 	if f := result.Factors; f != nil {
 		out["factors"] = []fields{c.put(slices.Concat(f.Left...)), c.put(f.Values), c.put(slices.Concat(f.Right...))}
 	}

@@ -138,8 +138,8 @@ def minimize(
     elif reply["not_convex"] and not nonconvex:
         doubt = "fun is not convex" if fun else "the function is not convex, or jac is not its gradient"
         warnings.warn(f"{doubt}, so there is no lower bound; give nonconvex=True if a stationary point will do", ConvergenceWarning, 2)
-    result = OptimizeResult({name: reply[name] for name in ("x", "status", "lower_bound", "primaldual", "gap", "region", "method", "step")})
-    result.update(fun=reply["objective"], nit=reply["iterations"], success=reply["status"] in ("converged", "stationary"),
+    result = OptimizeResult({name: reply[name] for name in ("status", "lower_bound", "primaldual", "gap", "region", "method", "step")})
+    result.update(x=e.x, fun=reply["objective"], nit=reply["iterations"], success=reply["status"] in ("converged", "stationary"),
                   message=_MESSAGES[reply["status"]], not_convex=reply["not_convex"], seconds=reply["seconds"])
     result.factors = _factors(set, reply["factors"]) if "factors" in reply else None
     if trace:
