@@ -50,7 +50,10 @@ func minimize(limit *limit, f Objective, set Set, settings Settings) (*Result, e
 	pool := kernel.NewPool(settings.Threads)
 	defer pool.Close()
 	pool.Stop = limit.reached
-	s, err := iterate.New(f, describe(set), options, pool)
+	var s *iterate.State
+	if err = settings.route(options, set, pool); err == nil {
+		s, err = iterate.New(f, describe(set), options, pool)
+	}
 	if errors.Is(err, context.Canceled) && limit.reached() {
 		return nil, fmt.Errorf("no point of the set had been found when the run had to stop: %w", limit.cause())
 	} else if err != nil {
@@ -111,6 +114,12 @@ func conclude(report *Report, s *iterate.State, stepper method.Stepper, m Method
 	method.Finish(stepper, &outcome)
 	r.Method, r.Step, r.Active = outcome.Method, outcome.Step, slices.Grow(r.Active, len(outcome.Active))
 	r.Factors = (*Factors)(outcome.Factors)
+	if outcome.Paths != nil {
+		r.Paths, r.ends = make([]Path, len(outcome.Paths)), s.Options.Routing.Ends
+	}
+	for k, p := range outcome.Paths {
+		r.Paths[k] = Path(p)
+	}
 	for _, atom := range outcome.Active {
 		r.Active = append(r.Active, Atom{Vertex(atom.Vertex), atom.Weight})
 	}

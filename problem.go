@@ -3,6 +3,7 @@ package frankwolfe
 import (
 	"fmt"
 
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
 	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
 )
@@ -14,6 +15,7 @@ import (
 //
 //	Func(x []float64) float64       // its value
 //	FuncGrad(grad, x []float64) float64 // the gradient and the value in one call, used in place of the two
+//	Curvature(diagonal, x []float64) // f is a sum over the coordinates, and these are its second derivatives: for set.Flows
 //	Dim() int                       // its number of variables, checked against the set's
 //	InDomain(x []float64) bool      // where it is defined, if not on the whole set
 //	Terms() int                     // f is a sum of this many terms, and
@@ -62,6 +64,10 @@ type (
 	slow interface {
 		OracleUntil(stop func() bool) (Oracle, error)
 	}
+	// parallel is a slow set whose oracle can use the threads of the run.
+	parallel interface {
+		OracleOn(pool *kernel.Pool) (Oracle, error)
+	}
 	// blocked is a product of sets.
 	blocked interface{ Blocks() []Set }
 )
@@ -69,8 +75,8 @@ type (
 // describe returns the set in the types of the solver's packages.
 func describe(set Set) iterate.Set {
 	d := iterate.Set{Shape: set, Dim: set.Dim()}
-	d.Oracle = func(stop func() bool) (iterate.Oracle, error) {
-		oracle, err := oracleOf(set, stop)
+	d.Oracle = func(pool *kernel.Pool) (iterate.Oracle, error) {
+		oracle, err := oracleOf(set, pool)
 		return func(v *vertex.Vertex, grad []float64) error { return oracle((*Vertex)(v), grad) }, err
 	}
 	if product, ok := set.(blocked); ok {
@@ -93,9 +99,12 @@ func describe(set Set) iterate.Set {
 	return d
 }
 
-func oracleOf(set Set, stop func() bool) (Oracle, error) {
+func oracleOf(set Set, pool *kernel.Pool) (Oracle, error) {
+	if s, ok := set.(parallel); ok {
+		return s.OracleOn(pool)
+	}
 	if s, ok := set.(slow); ok {
-		return s.OracleUntil(stop)
+		return s.OracleUntil(pool.Stopped)
 	}
 	oracle, err := set.Oracle()
 	if err == nil && oracle == nil {

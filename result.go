@@ -77,6 +77,10 @@ type Result struct {
 	// Factors is X as a product, if [Auto] has run on a nuclear ball, a spectraplex or a spectrahedron.
 	// It is nil if a small problem has ended with another method.
 	Factors *Factors
+	// Paths carry the flows X, if [Auto] has run on a set.Flows and X is not just the given Start. Give the result as Settings.Resume, and they start
+	// the next run, even if links or trips have been added, removed or changed.
+	Paths []Path
+	ends  [][2]int // of the links that they name
 	// Region is nil if the bound holds over the whole set, and else says where it does.
 	Region *Region
 }

@@ -22,6 +22,8 @@ import faces
 import files
 import programs
 import ranks
+import roads
+import transport
 import validation
 import whole
 from baseline import zscore
@@ -125,7 +127,8 @@ def reading(b: Bench) -> None:
 
 RACES = (boston, movielens, tables, lasso, sparse, large, reading)
 OTHERS = (validation.folds, whole.ratings, whole.scale, whole.lists, whole.clicks, programs.quadratic, programs.limits,
-          files.formats, ranks.mpi, ranks.mpi_memory, binding.python, faces.faces, faces.matrices)
+          files.formats, ranks.mpi, ranks.mpi_memory, binding.python, faces.faces, faces.matrices,
+          roads.roads, transport.transport)
 JOBS = {job.__name__: job for job in (*RACES, *OTHERS)}
 
 

@@ -11,12 +11,12 @@
 package set
 
 import (
-	"errors"
 	"fmt"
 	"math"
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/failure"
 )
 
 const (
@@ -29,7 +29,7 @@ const (
 
 var (
 	// ErrEmpty marks a set with no point in it.
-	ErrEmpty = errors.New("the set is empty")
+	ErrEmpty = failure.ErrEmpty
 	// ErrUnbounded is frankwolfe.ErrUnbounded. Asking an unbounded set for its Oracle gives it too.
 	ErrUnbounded = frankwolfe.ErrUnbounded
 

@@ -6,56 +6,75 @@
 // down. Given a network in the TNTP format, it prints each road's flow:
 //
 //	go run ./examples/traffic SiouxFalls_net.tntp SiouxFalls_trips.tntp
+//	go run ./examples/traffic -tol 1e-10 -distance 0.04 -toll 0.02 ChicagoSketch_net.tntp ChicagoSketch_trips.tntp.gz
 package main
 
 import (
+	"bufio"
 	"context"
+	"flag"
 	"fmt"
 	"log"
+	"math"
 	"os"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/loss"
 	"github.com/frankwolfe/frankwolfe/set"
 )
 
-// equilibrium returns the flows, and the minutes that each road then takes.
-func equilibrium(n *network) (*frankwolfe.Result, []float64, error) {
-	minutes := make([]float64, len(n.roads))
-	result, err := frankwolfe.Minimize(context.Background(), loss.New(n.potential, n.times), set.New(len(n.roads), newRouter(n).route),
-		&frankwolfe.Settings{Method: frankwolfe.Auto, RelTol: 1e-8})
-	if err == nil {
-		n.times(minutes, result.X)
-	}
-	return result, minutes, err
+// A road takes free + slope·flow^power minutes. Its toll and its length cost each driver as much as fixed more.
+type road struct{ free, slope, power, fixed float64 }
+
+func (r road) delay(flow float64) float64 { return r.slope * math.Pow(flow, r.power) }
+
+type network struct {
+	set.Network
+	roads []road
+}
+
+// potential is a road's term of Beckmann's, which the equilibrium minimizes. Its slope is the road's cost.
+func (n *network) potential(k int, flow float64) (value, slope, curvature float64) {
+	r := n.roads[k]
+	delay := r.delay(flow)
+	return flow * (r.free + r.fixed + delay/(r.power+1)), r.free + r.fixed + delay, r.power * delay / max(flow, 1e-300)
+}
+
+func (n *network) equilibrium(tol float64) (*frankwolfe.Result, error) {
+	return frankwolfe.Minimize(context.Background(), loss.Separable(n.potential), set.Flows(n.Network),
+		&frankwolfe.Settings{Method: frankwolfe.Auto, RelTol: tol})
 }
 
 func braess() {
 	const drivers = 6
-	roads := []road{{0, 1, 0, 10, 1}, {1, 3, 50, 1, 1}, {0, 2, 50, 1, 1}, {2, 3, 0, 10, 1}, {1, 2, 10, 1, 1}}
-	for _, open := range [][]road{roads[:4], roads} {
-		result, minutes, err := equilibrium(&network{roads: open, trips: [][]trip{{{3, drivers}}, nil, nil, nil}})
+	links := []set.Link{{From: 0, To: 1}, {From: 1, To: 3}, {From: 0, To: 2}, {From: 2, To: 3}, {From: 1, To: 2}}
+	roads := []road{{0, 10, 1, 0}, {50, 1, 1, 0}, {50, 1, 1, 0}, {0, 10, 1, 0}, {10, 1, 1, 0}}
+	for _, open := range []int{4, 5} {
+		n := network{set.Network{Links: links[:open], Trips: []set.Trip{{From: 0, To: 3, Amount: drivers}}}, roads}
+		result, err := n.equilibrium(1e-8)
 		if err != nil {
 			log.Fatal(err)
 		}
-		fmt.Printf("%v: flows %.1f, %.0f minutes each\n", result.Status, result.X, floats.Dot(result.X, minutes)/drivers)
+		minutes := 0.0
+		for _, k := range result.Paths[0].Links {
+			minutes += roads[k].free + roads[k].delay(result.X[k])
+		}
+		fmt.Printf("%v: flows %.1f, %.0f minutes each\n", result.Status, result.X, minutes)
 	}
 }
 
-func assign(netPath, tripsPath string) error {
-	n, err := readTNTP(netPath, tripsPath)
+func assign(n *network, tol float64) error {
+	result, err := n.equilibrium(tol)
 	if err != nil {
 		return err
 	}
-	result, minutes, err := equilibrium(n)
-	if err != nil {
-		return err
-	}
-	fmt.Println("from,to,flow,minutes")
+	out := bufio.NewWriter(os.Stdout)
+	fmt.Fprintln(out, "from,to,flow,minutes")
 	for k, r := range n.roads {
-		fmt.Printf("%d,%d,%v,%v\n", r.from+1, r.to+1, result.X[k], minutes[k])
+		fmt.Fprintf(out, "%d,%d,%v,%v\n", n.Links[k].From, n.Links[k].To, result.X[k], r.free+r.delay(result.X[k]))
+	}
+	if err := out.Flush(); err != nil {
+		return err
 	}
 	log.Printf("%v after %d iterations in %v: %.12g ≤ optimum ≤ %.12g", result.Status, result.Iterations, result.Elapsed, result.LowerBound, result.Objective)
 	return nil
@@ -63,14 +82,24 @@ func assign(netPath, tripsPath string) error {
 
 func main() {
 	log.SetFlags(0)
-	switch len(os.Args) {
-	case 1:
+	var p prices
+	tol := flag.Float64("tol", 1e-8, "the bound at which to stop, as a share of the objective")
+	flag.Float64Var(&p.toll, "toll", 0, "the minutes that a unit of toll is worth")
+	flag.Float64Var(&p.distance, "distance", 0, "the minutes that a unit of length is worth")
+	switch flag.Parse(); {
+	case !(*tol > 0 && p.toll >= 0 && p.distance >= 0):
+		log.Fatal("-tol must be above 0, and -toll and -distance 0 or more")
+	case flag.NArg() == 0:
 		braess()
-	case 3:
-		if err := assign(os.Args[1], os.Args[2]); err != nil {
+	case flag.NArg() == 2:
+		n, err := readTNTP(flag.Arg(0), flag.Arg(1), p)
+		if err == nil {
+			err = assign(n, *tol)
+		}
+		if err != nil {
 			log.Fatal(err)
 		}
 	default:
-		log.Fatal("usage: traffic [NET.tntp TRIPS.tntp]")
+		log.Fatal("usage: traffic [-tol X] [-toll X] [-distance X] [NET.tntp TRIPS.tntp]")
 	}
 }

@@ -2,6 +2,8 @@ package main
 
 import (
 	"fmt"
+	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -18,22 +20,30 @@ func Example() {
 }
 
 func TestTheBoundEnclosesThePublishedFlows(t *testing.T) {
-	for _, city := range []string{"SiouxFalls", "Barcelona"} {
-		path := func(part string) string { return Shared(t, "data/roads/"+city+"_"+part+".tntp") }
-		n := Must(readTNTP(path("net"), path("trips")))
-		var flows []float64
-		Check(t, eachLine(path("flow"), func(line string) error {
+	for city, p := range map[string]prices{"SiouxFalls": {}, "Barcelona": {}, "ChicagoSketch": {toll: 0.02, distance: 0.04}} {
+		path := func(part string) string { return Shared(t, "data/roads/"+city+"_"+part) }
+		trips := "trips.tntp"
+		if city == "ChicagoSketch" {
+			trips += ".gz"
+		}
+		n := Must(readTNTP(path("net.tntp"), path(trips), p))
+		r := Must(n.equilibrium(1e-10))
+		k, published, furthest := 0, 0.0, 0.0
+		Check(t, eachLine(path("flow.tntp"), func(line string) error {
 			if fields := strings.Fields(line); fields[0] != "From" {
-				flows = append(flows, Number(t, fields[2]))
+				flow := Number(t, fields[2])
+				value, _, curvature := n.potential(k, flow)
+				// Only a road whose time rises with its flow has just one at the equilibrium.
+				if published += value; curvature > 1e-6 {
+					furthest = max(furthest, math.Abs(flow-r.X[k]))
+				}
+				k++
 			}
 			return nil
 		}))
-		r, _, err := equilibrium(n)
-		Check(t, err)
-		published := n.potential(flows)
-		t.Logf("%s: %.12g ≤ %.12g ≤ %.12g, in %d iterations and %v", city, r.LowerBound, published, r.Objective, r.Iterations, r.Elapsed)
-		if r.Status != frankwolfe.Converged || r.PrimalDual > 1e-8*r.Objective || r.LowerBound > published || published > r.Objective*(1+1e-14) {
-			t.Errorf("%s is %v, or the bound misses", city, r.Status)
+		t.Logf("%s: %.13g ≤ %.13g ≤ %.13g, in %d iterations and %v; flows within %.2g", city, r.LowerBound, published, r.Objective, r.Iterations, r.Elapsed, furthest)
+		if r.Status != frankwolfe.Converged || r.PrimalDual > 1e-10*r.Objective || r.LowerBound > published || published > r.Objective*(1+1e-13) || furthest > 0.1 {
+			t.Errorf("%s is %v, or the bound or the flows miss", city, r.Status)
 		}
 	}
 }
@@ -48,7 +58,7 @@ func TestBadFilesNameTheLine(t *testing.T) {
 		{net, "2 : 7;", "line 1: want"},
 		{"", trips, "has no roads"},
 	} {
-		if _, err := readTNTP(TempFile(t, "net", c[0]), TempFile(t, "trips", c[1])); !strings.Contains(fmt.Sprint(err), c[2]) {
+		if _, err := readTNTP(TempFile(t, "net", c[0]), TempFile(t, "trips", c[1]), prices{}); !strings.Contains(fmt.Sprint(err), c[2]) {
 			t.Errorf("got %v, want %q", err, c[2])
 		}
 	}
@@ -57,17 +67,12 @@ func TestBadFilesNameTheLine(t *testing.T) {
 func FuzzTNTP(f *testing.F) {
 	f.Add("<FIRST THRU NODE> 2\n1 2 10 1 5 0.15 4 ;\n2 3 1 1 1 0 0", "Origin 1\n2 : 7; 3 : 1;\n")
 	f.Fuzz(func(t *testing.T, net, trips string) {
-		n, err := readTNTP(TempFile(t, "net", net), TempFile(t, "trips", trips))
+		n, err := readTNTP(TempFile(t, "net", net), TempFile(t, "trips", trips), prices{distance: 1})
 		if err != nil {
 			return
 		}
-		var v frankwolfe.Vertex
-		if ones := make([]float64, len(n.roads)); newRouter(n).route(&v, ones) == nil {
-			v.Each(func(k int, flow float64) {
-				if flow < 0 {
-					t.Errorf("road %d has the flow %v", k, flow)
-				}
-			})
+		if r, err := n.equilibrium(1e-6); err == nil && !(slices.Min(r.X) >= 0) {
+			t.Errorf("the flows are %v", r.X)
 		}
 	})
 }

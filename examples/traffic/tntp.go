@@ -1,33 +1,65 @@
 package main
 
 import (
+	"bytes"
+	"compress/gzip"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"os"
 	"strconv"
 	"strings"
+
+	"github.com/frankwolfe/frankwolfe/set"
 )
 
-// maxNodes keeps a mistyped node from taking all the memory.
-const maxNodes = 1 << 20
+// prices turn a road's toll and its length into minutes.
+type prices struct{ toll, distance float64 }
+
+type reader struct {
+	network
+	prices
+	// Nodes below firstThrough are zones. Trips are read from the origin, which is 0 before the first.
+	firstThrough, origin int
+}
 
 // readTNTP reads a network and its trips in the format of Transportation Networks for Research.
-func readTNTP(netPath, tripsPath string) (*network, error) {
-	n := &network{}
+func readTNTP(netPath, tripsPath string, p prices) (*network, error) {
+	n := &reader{prices: p}
 	if err := eachLine(netPath, n.addRoad); err != nil {
 		return nil, err
 	}
 	if len(n.roads) == 0 {
 		return nil, fmt.Errorf("%s has no roads", netPath)
 	}
-	origin := -1
-	return n, eachLine(tripsPath, func(line string) error { return n.addTrips(line, &origin) })
+	for _, link := range n.Links {
+		if link.From < n.firstThrough {
+			n.Terminals = append(n.Terminals, link.From)
+		}
+	}
+	return &n.network, eachLine(tripsPath, n.addTrips)
+}
+
+// readFile unpacks a file that gzip has packed.
+func readFile(path string) ([]byte, error) {
+	data, err := os.ReadFile(path)
+	if !bytes.HasPrefix(data, []byte("\x1f\x8b")) {
+		return data, err
+	}
+	packed, err := gzip.NewReader(bytes.NewReader(data))
+	if err == nil {
+		data, err = io.ReadAll(packed)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return data, nil
 }
 
 // eachLine visits the lines that are not blank or comments.
 func eachLine(path string, visit func(string) error) error {
-	data, err := os.ReadFile(path)
+	data, err := readFile(path)
 	if err != nil {
 		return err
 	}
@@ -42,16 +74,12 @@ func eachLine(path string, visit func(string) error) error {
 	return nil
 }
 
-// node reads a node's number, which counts from 1, and makes room for it.
-func (n *network) node(field string) (int, error) {
+func node(field string) (int, error) {
 	number, err := strconv.Atoi(strings.TrimSpace(field))
-	if err != nil || number < 1 || number > maxNodes {
-		return 0, fmt.Errorf("%q is not a node from 1 to %d", field, maxNodes)
+	if err != nil || number < 1 {
+		return 0, fmt.Errorf("%q is not a node, which is a whole number from 1", field)
 	}
-	for len(n.trips) < number {
-		n.trips = append(n.trips, nil)
-	}
-	return number - 1, nil
+	return number, nil
 }
 
 func amount(field string) (float64, error) {
@@ -63,9 +91,9 @@ func amount(field string) (float64, error) {
 }
 
 // addRoad takes a line of the network. A road takes free·(1 + b·(flow/capacity)^power) minutes.
-func (n *network) addRoad(line string) (err error) {
+func (n *reader) addRoad(line string) (err error) {
 	if first, ok := strings.CutPrefix(line, "<FIRST THRU NODE>"); ok {
-		n.firstThrough, err = n.node(first)
+		n.firstThrough, err = node(first)
 	}
 	if line[0] == '<' {
 		return err
@@ -75,14 +103,23 @@ func (n *network) addRoad(line string) (err error) {
 		return errors.New("a road needs from, to, capacity, length, free time, b and power")
 	}
 	var r road
-	var capacity, b float64
-	var errs [6]error
-	r.from, errs[0] = n.node(fields[0])
-	r.to, errs[1] = n.node(fields[1])
+	var link set.Link
+	var capacity, b, length, toll float64
+	var errs [8]error
+	link.From, errs[0] = node(fields[0])
+	link.To, errs[1] = node(fields[1])
 	capacity, errs[2] = amount(fields[2])
 	r.free, errs[3] = amount(fields[4])
 	b, errs[4] = amount(fields[5])
 	r.power, errs[5] = amount(fields[6])
+	if n.distance > 0 {
+		length, errs[6] = amount(fields[3])
+	}
+	if n.toll > 0 && len(fields) < 9 {
+		return errors.New("-toll needs a toll, in the ninth field")
+	} else if n.toll > 0 {
+		toll, errs[7] = amount(fields[8])
+	}
 	if err := errors.Join(errs[:]...); err != nil {
 		return err
 	}
@@ -92,31 +129,32 @@ func (n *network) addRoad(line string) (err error) {
 		}
 		r.slope = r.free * b / math.Pow(capacity, r.power)
 	}
-	n.roads = append(n.roads, r)
+	r.fixed = n.toll*toll + n.distance*length
+	n.roads, n.Links = append(n.roads, r), append(n.Links, link)
 	return nil
 }
 
 // addTrips takes a line of the trips: "Origin 3", or "4 : 120.5; 5 : 80;".
-func (n *network) addTrips(line string, origin *int) (err error) {
+func (n *reader) addTrips(line string) (err error) {
 	if line[0] == '<' {
 		return nil
 	}
 	if number, ok := strings.CutPrefix(line, "Origin"); ok {
-		*origin, err = n.node(number)
+		n.origin, err = node(number)
 		return err
 	}
 	for _, entry := range strings.Split(strings.TrimSuffix(line, ";"), ";") {
-		node, count, ok := strings.Cut(entry, ":")
-		if !ok || *origin < 0 {
+		destination, count, ok := strings.Cut(entry, ":")
+		if !ok || n.origin == 0 {
 			return errors.New(`want "Origin NODE", and after it "NODE : TRIPS;"`)
 		}
-		to, err1 := n.node(node)
+		to, err1 := node(destination)
 		drivers, err2 := amount(count)
 		if err := errors.Join(err1, err2); err != nil {
 			return err
 		}
 		if drivers > 0 {
-			n.trips[*origin] = append(n.trips[*origin], trip{to, drivers})
+			n.Trips = append(n.Trips, set.Trip{From: n.origin, To: to, Amount: drivers})
 		}
 	}
 	return nil

@@ -77,6 +77,9 @@ type valued interface {
 func draw(seed int) *problem {
 	d := dice{rand.New(rand.NewPCG(uint64(seed), 13))}
 	r := d.region()
+	if seed%8 == 0 {
+		r = []func(dice) region{transport, flows}[seed/8%2](d)
+	}
 	p := &problem{region: r, objective: d.objective(r), settings: frankwolfe.Settings{Method: methods[d.IntN(len(methods))], Iterations: 300, Threads: 1}}
 	if _, builtIn := p.f.(loss.Function); builtIn && d.oneIn(2) {
 		p.seen = p.f

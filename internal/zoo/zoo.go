@@ -144,6 +144,27 @@ func polytope() Specimen {
 	}), over(Vertices(rows))}
 }
 
+// transport has margins that make its vertices degenerate. Two cells of the first row fix the plan.
+func transport() Specimen {
+	var plans [][]float64
+	for _, v := range Vertices([][]float64{{-1, 0, 0}, {0, -1, 0}, {1, 0, 0.5}, {0, 1, 0.25}, {1, 1, 0.75}, {-1, -1, 0.5}}) {
+		plans = append(plans, []float64{v[0], v[1], 0.75 - v[0] - v[1], 0.5 - v[0], 0.25 - v[1], 0.5 + v[0] + v[1]})
+	}
+	return Specimen{"transport", set.Transport([]float64{0.75, 1.25}, []float64{0.5, 0.25, 1.25}), over(plans)}
+}
+
+// flows has parallel links, and a cycle that passes through a terminal, which no path can take.
+func flows() Specimen {
+	network := set.Network{
+		Links: []set.Link{{From: 1, To: 2}, {From: 1, To: 3}, {From: 2, To: 3}, {From: 3, To: 4}, {From: 3, To: 4}, {From: 4, To: 2}},
+		Trips: []set.Trip{{From: 1, To: 4, Amount: 1}, {From: 2, To: 4, Amount: 0.5}, {From: 1, To: 2, Amount: 0.25}}, Terminals: []int{2},
+	}
+	return Specimen{"flows", set.Flows(network), func(g []float64) float64 {
+		last := min(g[3], g[4])
+		return g[1] + last + 0.5*(g[2]+last) + 0.25*min(g[0], g[1]+last+g[5])
+	}}
+}
+
 // Sets returns the specimens.
 func Sets() []Specimen {
 	signs, bits := []float64{-1, 0, 1}, []float64{0, 1}
@@ -198,6 +219,7 @@ func Sets() []Specimen {
 			return floats.Dot(g, center[:3]) - 2*math.Sqrt(mat.Inner(mat.NewVecDense(3, g), &inverse, mat.NewVecDense(3, g)))
 		}},
 		{"birkhoff", set.Birkhoff(4), over(permutations(4))},
+		transport(), flows(),
 		{"hull", set.Hull(mat.NewDense(len(points), 3, slices.Concat(points...))), over(points)},
 		{"spectraplex", set.Spectraplex(3, 2), func(g []float64) float64 { return 2 * lowestEigenvalue(g) }},
 		{"spectrahedron", set.Spectrahedron(3, 2), func(g []float64) float64 { return 2 * min(0, lowestEigenvalue(g)) }},

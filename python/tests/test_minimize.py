@@ -155,3 +155,25 @@ def test_own_set_with_a_projection():
     result = minimize(lambda x: (((x - y) ** 2).sum() / 2, x - y), cube, jac=True)
     assert (result.status, result.method, result.factors) == ("converged", "projected", None) and result.nit < 10
     np.testing.assert_allclose(result.x, y.clip(0, 1), atol=1e-6)
+
+
+def test_transport_against_linprog():
+    rng = np.random.default_rng(1)
+    supply, demand, cost = rng.dirichlet(np.ones(30)), rng.dirichlet(np.ones(45)), rng.normal(size=30 * 45)
+    result = minimize(lambda x: (cost @ x, cost), sets.Transport(supply, demand), jac=True)
+    sums = np.r_[np.kron(np.eye(30), np.ones(45)), np.kron(np.ones(30), np.eye(45))]
+    assert result.success and result.fun == pytest.approx(scipy.optimize.linprog(cost, A_eq=sums, b_eq=np.r_[supply, demand]).fun, rel=1e-8)
+
+
+def test_braess_from_the_paths_before_the_new_road():
+    links, free, slope = np.array([(1, 2), (0, 1), (1, 3), (0, 2), (2, 3)]), np.array([10, 0, 50, 50, 0]), np.array([1, 10, 1, 1, 10])
+    result = None
+    for roads, flows in ((slice(1, 5), [3, 3, 3, 3]), (slice(5), [2, 4, 2, 2, 4])):
+        seen = []
+        result = minimize(lambda x, k: (x @ (free[k] + slope[k] * x / 2), free[k] + slope[k] * x), sets.Flows(links[roads], [(0, 3, 6)]), jac=True,
+                          args=(roads,), curvature=lambda x, k: slope[k], paths=result and result.paths, rtol=1e-12, callback=seen.append)
+        np.testing.assert_allclose(result.x, flows, atol=1e-6)
+        np.testing.assert_allclose(result.paths.flows @ result.paths.links, result.x)
+    np.testing.assert_allclose(seen[0].x, [0, 3, 3, 3, 3], atol=1e-6)
+    with pytest.raises(ValueError, match="no route from node 3 to node 0"):
+        minimize(lambda x: (x.sum(), np.ones(5)), sets.Flows(links, [(3, 0, 1)]), jac=True)

@@ -13,3 +13,6 @@ var (
 	ErrUnbounded    = errors.New("unbounded")
 	ErrIncompatible = errors.New("method does not apply")
 )
+
+// ErrEmpty is set.ErrEmpty.
+var ErrEmpty = errors.New("the set is empty")

@@ -45,11 +45,10 @@ func (s *State) watchConvexity(confirm bool) {
 		s.Ray.Toward(v, 0)
 		for _, eta := range shares {
 			if !s.Options.Stop() {
-				s.Ray.Slope(eta)
+				s.Ray.Peek(eta)
 			}
 		}
 	}
-	s.Ray.err = nil // f need not be finite where no step has gone
 }
 
 // frugal reports whether the run is a short one of projected steps, in so many variables that calls are what it costs.

@@ -20,7 +20,7 @@ type leaps struct {
 func (s *State) Projector() project.Projector {
 	if !s.leaps.asked {
 		s.leaps.asked, s.leaps.projector = true, project.Of(s.given.Shape)
-		if p, ok := s.leaps.projector.(*project.LowRank); ok {
+		if p, ok := s.leaps.projector.(interface{ Use(*kernel.Pool) }); ok {
 			p.Use(s.Pool)
 		}
 	}
@@ -55,6 +55,9 @@ func (s *State) startCentrally() bool {
 	nearest := s.Projector().Project
 	if p, ok := s.Projector().(*project.LowRank); ok && !s.HasDomain() {
 		nearest = p.Approach
+	}
+	if p, ok := s.Projector().(*project.Plans); ok {
+		nearest = p.Center
 	}
 	if s.given.Open != nil {
 		clear(s.X)

@@ -53,7 +53,7 @@ func checkSizes(f Objective, n int) error {
 // open readies the set. One that can be opened gives its bounds and a point, and has no oracle until it is known whether it needs a fence.
 func (s *State) open() (walls fence.Box, inside []float64, err error) {
 	if s.Set.Open == nil {
-		s.oracle, err = s.Set.Oracle(s.Options.Stop)
+		s.oracle, err = s.Set.Oracle(s.Pool)
 		return walls, nil, err
 	}
 	n := max(0, s.Set.Dim)
@@ -74,7 +74,7 @@ func (s *State) enclose(walls fence.Box) (err error) {
 	if s.Fence = fence.New(walls, s.X, least); s.Fence != nil {
 		s.Atoms = nil // they can lie far beyond it
 	}
-	s.oracle, err = s.Set.Oracle(s.Options.Stop)
+	s.oracle, err = s.Set.Oracle(s.Pool)
 	return err
 }
 

@@ -1,6 +1,8 @@
 package iterate
 
 import (
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/flow"
 	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
 	"github.com/frankwolfe/frankwolfe/step"
 )
@@ -16,8 +18,8 @@ type Set struct {
 	// Shape is the set as it was given, whose optional methods show its structure.
 	Shape any
 	Dim   int
-	// Oracle returns one for a run. Once stop is true, it may answer early and with more slack.
-	Oracle func(stop func() bool) (Oracle, error)
+	// Oracle returns one for a run. Once the pool is stopped, it may answer early and with more slack.
+	Oracle func(pool *kernel.Pool) (Oracle, error)
 	// Blocks is nil unless the set is a product.
 	Blocks func() []Set
 	// Open is nil unless the set may be unbounded, or is slow to set up.
@@ -66,6 +68,9 @@ type Options struct {
 	Resumed int
 	// Repair, if not nil, moves a start that is outside the set into it.
 	Repair func(x []float64) error
+	// Routing is not nil on a set of flows. Routed says that the Start is the sum of its paths.
+	Routing *flow.Routing
+	Routed  bool
 	// Central, if not nil, says whether a run that has no start is to begin near the origin, by projection.
 	Central func(*State) bool
 	// Watched says that the caller sees every measurement.

@@ -218,6 +218,13 @@ func (r *Ray) Slope(eta float64) float64 {
 	return r.finite("slope", eta, r.s.Point.Slope(eta))
 }
 
+// Peek is Slope at a point where f need not be finite.
+func (r *Ray) Peek(eta float64) float64 {
+	slope := r.Slope(eta)
+	r.err = nil
+	return slope
+}
+
 func (r *Ray) Curvature() (float64, bool) {
 	r.aim()
 	return r.s.Point.Curvature()

@@ -45,7 +45,9 @@ func (m *auto) climb() (bool, error) {
 		m.current, err = next.method.start(m.State)
 	}
 	rule := m.Rule.String()
-	if m.leaping() {
+	if _, isPaths := m.current.(*paths); isPaths {
+		rule = "newton"
+	} else if m.leaping() {
 		rule = "spectral"
 	}
 	m.names, m.rules = append(m.names, next.method.Name), append(m.rules, rule)
@@ -55,7 +57,7 @@ func (m *auto) climb() (bool, error) {
 
 func (m *auto) leaping() bool {
 	switch m.current.(type) {
-	case *projected, *factored:
+	case *projected, *factored, *mirror, *paths:
 		return true
 	}
 	return false

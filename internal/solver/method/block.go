@@ -27,7 +27,7 @@ func startBlock(s *iterate.State) (Stepper, error) {
 	}
 	m, lo := &block{State: s, rng: s.Random(), change: make([]float64, len(s.X))}, 0
 	for _, set := range s.Set.Blocks() {
-		oracle, err := set.Oracle(s.Options.Stop)
+		oracle, err := set.Oracle(s.Pool)
 		if err != nil {
 			return nil, err
 		}

@@ -23,7 +23,7 @@ const onBound = 16 * kernel.Epsilon
 func startInvariant(s *iterate.State) (Stepper, error) {
 	f, ok := s.Set.Shape.(iterate.Faceted)
 	if !ok {
-		return nil, incompatible("it needs a simplex, a capped simplex, a box, an ℓ∞ ball or the Birkhoff polytope")
+		return nil, incompatible("it needs a simplex, a capped simplex, a box, an ℓ∞ ball, transport plans or the Birkhoff polytope")
 	}
 	m := &invariant{State: s, costs: kernel.Vector(len(s.X))}
 	m.lower, m.upper = f.Bounds()

@@ -22,6 +22,9 @@ type rung struct {
 // These rungs are no methods of their own, and choose their own steps.
 var (
 	projectedSteps = Method{"projected", LineSearchOnly, startProjected}
+	soundingSteps  = Method{"vanilla", LineSearchOnly, startSounding}
+	mirrorSteps    = Method{"mirror", LineSearchOnly, startMirror}
+	pathSteps      = Method{"paths", LineSearchOnly, startPaths}
 	factoredSteps  = Method{"factored", LineSearchOnly, startFactored}
 )
 
@@ -29,6 +32,9 @@ var ladder = []rung{
 	// The paper's method is kept while its rate beats t⁻²·⁵, which takes strong growth.
 	{Vanilla, nil, 4, 5.7, (*auto).opens},
 	{Corrective, step.LineSearch(), 1, math.Inf(1), (*auto).sparse},
+	{pathSteps, step.LineSearch(), 0, 0, func(m *auto) bool { return m.Options.Routing != nil }},
+	{soundingSteps, step.LineSearch(), 0, 0, (*auto).plans},
+	{mirrorSteps, step.LineSearch(), 64, 4, func(m *auto) bool { s, ok := m.current.(*sounding); return ok && s.barrier }},
 	{factoredSteps, step.LineSearch(), 64, 4, (*auto).lowRank},
 	{projectedSteps, step.LineSearch(), 16, 1000, (*auto).projects},
 	{Block, step.LineSearch(), 16, 4, func(m *auto) bool { return m.oracleOnly() && m.blockwise() }},
@@ -41,7 +47,7 @@ var ladder = []rung{
 // StartsCentrally reports whether Auto's first steps are projected ones, which do best from inside the set.
 func StartsCentrally(s *iterate.State) bool {
 	m := &auto{State: s}
-	return !s.Options.NonConvex && !m.opens() && (m.projects() || m.lowRank())
+	return !m.opens() && (m.plans() || !s.Options.NonConvex && (m.projects() || m.lowRank()))
 }
 
 // opens reports whether to try the paper's method, whose first steps would throw a given start away. Where there
@@ -59,6 +65,20 @@ func (m *auto) sparse() bool {
 	return isAxial && m.Trusted
 }
 
+func (m *auto) plans() bool {
+	if m.sparse() {
+		return false
+	}
+	_, ok := m.Projector().(*project.Plans)
+	return ok
+}
+
+// byVertices reports whether the set is of plans, whose projection is dear, and f is not convex or has shown a barrier.
+func (m *auto) byVertices() bool {
+	_, mirrored := m.current.(*mirror)
+	return m.plans() && (m.NotConvex() || mirrored)
+}
+
 func (m *auto) lowRank() bool {
 	if m.sparse() {
 		return false
@@ -72,10 +92,18 @@ func (m *auto) projects() bool {
 	if current, ok := m.current.(*corrective); m.sparse() && (!ok || !current.crowded(m.steps)) {
 		return false
 	}
-	return m.Projector() != nil && !m.lowRank()
+	return m.Projector() != nil && !m.lowRank() && !m.byVertices()
 }
 
-func (m *auto) oracleOnly() bool { return m.Fence == nil && !m.sparse() && m.Projector() == nil }
+func (m *auto) oracleOnly() bool {
+	switch current := m.current.(type) {
+	case *paths:
+		return m.stuck && !current.routed
+	case *mirror:
+		return m.stuck
+	}
+	return m.Fence == nil && !m.sparse() && (m.Projector() == nil || m.byVertices())
+}
 
 func (m *auto) blockwise() bool { return m.Set.Blocks != nil && m.Trusted }
 
@@ -96,7 +124,9 @@ func (m *auto) fewVertices() bool {
 		return current.blocked || current.free() <= iterate.SmallModel && (m.stuck || m.steps >= wait)
 	case *corrective:
 		return false
-	case *factored:
+	case *paths:
+		return m.stuck && !current.routed
+	case *factored, *mirror:
 		return len(m.X) <= iterate.SmallModel && (m.stuck || m.steps >= len(m.X))
 	}
 	return true

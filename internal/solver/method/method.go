@@ -6,6 +6,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
 	"github.com/frankwolfe/frankwolfe/internal/solver/failure"
+	"github.com/frankwolfe/frankwolfe/internal/solver/flow"
 	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
 	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
 )
@@ -75,6 +76,7 @@ type Outcome struct {
 	// Method and Step name what ran.
 	Method, Step string
 	Active       []vertex.Atom
+	Paths        []flow.Path
 	// Factors is not nil if the point was made from them, and so is in the set.
 	Factors *Factors
 }

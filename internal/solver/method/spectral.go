@@ -67,15 +67,9 @@ func (m *spectral) measure(out *certificate.Measurement, confirm bool, assess fu
 	return err
 }
 
-// begin notes where a step begins, and descends. It reports false once neither f nor the gap has set a record for long, since rounding has then won.
-func (m *spectral) begin() bool {
+// exhausted reports whether neither f nor the gap has set a record for long. Rounding has then won.
+func (m *spectral) exhausted() bool {
 	const idleSteps, idleShare = 40, 0.2
-	if m.alpha == 0 {
-		// A step of this length would change the linear model of f by the gap, if the set let it.
-		norm := kernel.Norm(m.Grad)
-		m.alpha = (max(m.Descent, 0) + m.Vertex.Slack) / norm / norm
-		m.Land(true)
-	}
 	if m.walls != m.Fence.Moves() {
 		m.walls, m.bestGap = m.Fence.Moves(), math.Inf(1)
 	}
@@ -85,7 +79,18 @@ func (m *spectral) begin() bool {
 	if m.Value < m.bestValue-certificate.ValueRounding*math.Abs(m.Value) {
 		m.bestValue, m.recordAt = m.Value, m.steps
 	}
-	if !(m.alpha > 0) || float64(m.steps-m.recordAt) > max(idleSteps, idleShare*float64(m.steps)) {
+	return float64(m.steps-m.recordAt) > max(idleSteps, idleShare*float64(m.steps))
+}
+
+// begin notes where a step begins, and descends. It reports false if there is no step to take.
+func (m *spectral) begin() bool {
+	if m.alpha == 0 {
+		// A step of this length would change the linear model of f by the gap, if the set let it.
+		norm := kernel.Norm(m.Grad)
+		m.alpha = (max(m.Descent, 0) + m.Vertex.Slack) / norm / norm
+		m.Land(true)
+	}
+	if m.exhausted() || !(m.alpha > 0) {
 		return false
 	}
 	m.value = m.Value

@@ -41,10 +41,11 @@ type problem struct {
 	Unchecked                     bool   `json:"unchecked"`
 	Lipschitz                     number `json:"lipschitz"`
 	Trace                         frankwolfe.Tracing
+	Paths                         *paths
 	// Paired says that Jac also gives the value.
 	Paired bool
 	// These are the numbers of the caller's functions, or 0.
-	Fun, Jac, TermJac, Domain, G, Hook int
+	Fun, Jac, TermJac, Domain, G, Hook, Bend int
 }
 
 // function is the caller's objective. It has every method that one may have, but for Func.
@@ -55,6 +56,13 @@ type function struct {
 
 func (f function) Grad(grad, x []float64) { copy(grad, f.at(f.Jac, x)) }
 func (f function) Terms() int             { return len(f.terms) }
+
+// Curvature leaves the diagonal as it is if the caller has given none.
+func (f function) Curvature(diagonal, x []float64) {
+	if f.Bend != 0 {
+		copy(diagonal, f.at(f.Bend, x))
+	}
+}
 
 func (f function) TermGrad(grad, x []float64, terms []int) {
 	clear(grad)
@@ -124,6 +132,11 @@ func (c *call) minimize(r *problem) (fields, error) {
 	if err = cmp.Or(errSettings, errObjective, err); err != nil {
 		return nil, err
 	}
+	if r.Paths != nil {
+		if settings.Resume, err = c.resume(r.Paths, &r.Set); err != nil {
+			return nil, err
+		}
+	}
 	result, err := frankwolfe.Minimize(context.Background(), objective, constraint, &settings)
 	if err != nil {
 		return nil, err
@@ -133,6 +146,9 @@ func (c *call) minimize(r *problem) (fields, error) {
 	out["region"] = c.region(result.Region)
 	if f := result.Factors; f != nil {
 		out["factors"] = []fields{c.put(slices.Concat(f.Left...)), c.put(f.Values), c.put(slices.Concat(f.Right...))}
+	}
+	if result.Paths != nil {
+		out["paths"] = c.putPaths(result.Paths)
 	}
 	type record = frankwolfe.Record
 	out["trace"] = fields{

@@ -23,9 +23,10 @@ type shape struct {
 	Radius number `json:"radius"`
 	Total  number `json:"total"`
 
-	Lower, Upper, Weights, Center, Groups, B, BEq array
-	A, AEq                                        *matrix
-	Parts                                         []shape
+	Lower, Upper, Weights, Center, Groups, B, BEq    array
+	Supply, Demand, Links, Trips, Amounts, Terminals array
+	A, AEq                                           *matrix
+	Parts                                            []shape
 	// These are the numbers of the caller's functions. Project may be 0.
 	Oracle, Project int
 }
@@ -70,6 +71,10 @@ func (c *call) set(s *shape, x *exchange) (frankwolfe.Set, error) {
 		return set.Hull(a), nil
 	case "Birkhoff":
 		return set.Birkhoff(s.N), nil
+	case "Transport":
+		return set.Transport(c.floats(s.Supply), c.floats(s.Demand)), nil
+	case "Flows":
+		return set.Flows(c.network(s)), nil
 	case "NuclearBall":
 		return set.NuclearBall(s.Rows, s.Cols, radius), nil
 	case "Spectraplex":

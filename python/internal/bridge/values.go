@@ -54,7 +54,7 @@ func describeType(t reflect.Type) string {
 type array int
 
 // view returns an array in the caller's memory, which must not outlast the call.
-func view[T float64 | int32 | int](c *call, a array) []T {
+func view[T float64 | int32 | int | [2]int](c *call, a array) []T {
 	if a == 0 {
 		return nil
 	}
@@ -62,7 +62,7 @@ func view[T float64 | int32 | int](c *call, a array) []T {
 	if len(b) == 0 {
 		return []T{}
 	}
-	return unsafe.Slice((*T)(unsafe.Pointer(&b[0])), len(b)/int(unsafe.Sizeof(T(0))))
+	return unsafe.Slice((*T)(unsafe.Pointer(&b[0])), len(b)/int(unsafe.Sizeof(*new(T))))
 }
 
 func (c *call) floats(a array) []float64 { return view[float64](c, a) }

@@ -7,11 +7,12 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
+from scipy.sparse import csr_array
 from sklearn.exceptions import ConvergenceWarning
 
 from ._native import Floats, call, floats
 from ._report import settings, warn_of_limit
-from .sets import Set
+from .sets import Flows, Set
 
 Function = Callable[..., Any]
 _TRACES = {False: 0, True: 1, "thin": 2}
@@ -84,13 +85,26 @@ def _factors(set: Set, flat: list[Floats]) -> tuple[Floats, Floats, Floats]:
     return left.reshape(len(values), rows).T, values, right.reshape(len(values), cols)
 
 
+def _paths(set: Set, flat: dict[str, Floats]) -> OptimizeResult:
+    links, starts = flat["links"].astype(np.intp), flat["starts"].astype(np.intp)
+    return OptimizeResult(trips=flat["trips"].astype(np.intp).reshape(-1, 2), flows=flat["flows"], ends=set._fields["Links"].reshape(-1, 2),
+                          links=csr_array((np.ones(len(links)), links, starts), (len(starts) - 1, set.dim)), order=links.copy())
+
+
+def _resumed(set: Set, paths: OptimizeResult, x0: ArrayLike | None) -> dict[str, Any]:
+    if not isinstance(set, Flows) or x0 is not None or not isinstance(paths, OptimizeResult) or "order" not in paths:
+        raise ValueError("paths must be the .paths of a result, for a run on sets.Flows with no x0")
+    whole = {"Trips": paths.trips, "Starts": paths.links.indptr, "Links": paths.order, "Ends": paths.ends}
+    return {"Flows": floats(paths.flows, "the paths' flows"), **{name: np.ravel(x).astype(np.intp) for name, x in whole.items()}}
+
+
 def minimize(
     fun: Function | None, set: Set, *, jac: Function | bool | None = None, x0: ArrayLike | None = None, args: tuple[Any, ...] = (),
     method: str | None = None, step: str | float | Callable[[int], float] | None = None, tol: float | None = None,
     rtol: float | None = None, iterations: int | None = None, time_limit: float | None = None, callback: Function | None = None,
     trace: bool | Literal["thin"] = False, domain: Function | None = None, terms: int = 0, term_jac: Function | None = None,
     batch: int | None = None, lipschitz: float | None = None, unchecked: bool = False, repair: bool = False, nonconvex: bool = False,
-    threads: int | None = None, seed: int = 0,
+    threads: int | None = None, seed: int = 0, curvature: Function | None = None, paths: OptimizeResult | None = None,
 ) -> OptimizeResult:
     """Minimizes a smooth convex `fun(x, *args)` over a set of `frankwolfe.sets`.
 
@@ -105,10 +119,14 @@ def minimize(
     domain: says whether `fun` is defined at x, if it is not on the whole set.
     terms, term_jac, batch: for the stochastic methods, `term_jac(x, rows, *args)` is the gradient of some of the `terms` that `fun` sums.
     nonconvex: seeks a stationary point, and claims no bound.
+    curvature: for a `fun` that is a sum over the coordinates, `curvature(x, *args)` gives its second derivatives. It speeds up `sets.Flows`.
+    paths: those of an earlier result on `sets.Flows`, to start from. Links and trips may have changed.
 
     The result has `x`, `fun`, `success`, `status`, `message` and `nit`, and the certificate:
     `lower_bound <= optimum <= fun`, `primaldual`, `gap`, and under infinite bounds the `region` in which that holds.
     On a nuclear ball, a spectraplex or a spectrahedron, `factors` is `(u, s, vh)` as from a thin SVD, and else None.
+    On `sets.Flows`, `paths` has for each path a row of `trips` (from, to), its `flows`, and a row of the sparse matrix `links`.
+    Its `order` lists the same links in the order of travel, split as `links.indptr` splits them.
     """
     if not isinstance(set, Set):
         raise ValueError("the second argument is a set of frankwolfe.sets; a start is x0")
@@ -129,6 +147,10 @@ def minimize(
         request["Domain"] = e.add("domain", lambda x: domain(x, *args))
     if term_jac is not None:
         request["TermJac"] = e.add("term_jac", lambda x: term_jac(x, e.rows[:int(e.scalars[0])].copy(), *args), set.dim)
+    if curvature is not None:
+        request["Bend"] = e.add("curvature", lambda x: curvature(x, *args), set.dim)
+    if paths is not None:
+        request["Paths"] = _resumed(set, paths, x0)
     if callback is not None:
         request["Hook"] = e.hook(callback)
     reply = call("minimize", request, e.functions)
@@ -142,6 +164,7 @@ def minimize(
     result.update(x=e.x, fun=reply["objective"], nit=reply["iterations"], success=reply["status"] in ("converged", "stationary"),
                   message=_MESSAGES[reply["status"]], not_convex=reply["not_convex"], seconds=reply["seconds"])
     result.factors = _factors(set, reply["factors"]) if "factors" in reply else None
+    result.paths = _paths(set, reply["paths"]) if "paths" in reply else None
     if trace:
         result.trace = OptimizeResult(reply["trace"], t=reply["trace"]["t"].astype(np.int64))
     return result

@@ -3,13 +3,14 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ._native import Floats, Reply, call, codes, floats, matrix, optional
 
 __all__ = [
-    "Birkhoff", "Box", "CappedSimplex", "Ellipsoid", "Fantope", "GroupL1", "Hull", "KNormBall", "KSparse", "LpBall", "NuclearBall",
-    "Oracle", "OrderedL1", "Polytope", "Product", "Set", "Simplex", "Spectrahedron", "Spectraplex", "UnitSimplex", "WeightedL1",
+    "Birkhoff", "Box", "CappedSimplex", "Ellipsoid", "Fantope", "Flows", "GroupL1", "Hull", "KNormBall", "KSparse", "LpBall", "NuclearBall",
+    "Oracle", "OrderedL1", "Polytope", "Product", "Set", "Simplex", "Spectrahedron", "Spectraplex", "Transport", "UnitSimplex",
+    "WeightedL1",
 ]
 
 Register = Callable[[str, Callable[[Floats], ArrayLike], int], int]
@@ -119,6 +120,34 @@ class Birkhoff(Set):
 
     def __init__(self, n: int) -> None:
         super().__init__("Birkhoff", n=n)
+
+
+class Transport(Set):
+    """The plans, row by row, with no negative entry, whose rows sum to supply and whose columns to demand."""
+
+    def __init__(self, supply: ArrayLike, demand: ArrayLike) -> None:
+        super().__init__("Transport", Supply=floats(supply, "supply"), Demand=floats(demand, "demand"))
+
+
+def _nodes(given: ArrayLike, name: str) -> NDArray[np.intp]:
+    nodes = floats(np.ravel(given), name)
+    if not (np.abs(nodes) < 2**53).all() or (nodes % 1).any():
+        raise ValueError(f"the nodes of {name} must be whole numbers")
+    return nodes.astype(np.intp)
+
+
+class Flows(Set):
+    """The flows on the links of a directed graph that carry all the trips, as in traffic assignment.
+
+    `links` has rows (from, to) and `trips` rows (from, to, amount), where nodes are whole numbers. No trip may pass through the `terminals`.
+    """
+
+    def __init__(self, links: ArrayLike, trips: ArrayLike, terminals: ArrayLike = ()) -> None:
+        ends, rows = floats(links, "links", 2), floats(trips, "trips", 2)
+        if ends.shape[1] != 2 or rows.shape[1] != 3:
+            raise ValueError(f"links needs rows of (from, to), and trips of (from, to, amount); they have {ends.shape[1]} and {rows.shape[1]} columns")
+        super().__init__("Flows", Links=_nodes(ends, "links"), Trips=_nodes(rows[:, :2], "trips"), Amounts=rows[:, 2].copy(),
+                         Terminals=_nodes(terminals, "terminals"))
 
 
 class NuclearBall(Set):
