@@ -1,5 +1,5 @@
 // Package frankwolfe minimizes a smooth convex function over a closed convex
-// set, without projections, and bounds the answer's distance from the optimum.
+// set, by the Frank-Wolfe method, and bounds the answer's distance from the optimum.
 //
 // A problem is an [Objective], from package loss or of your own, and a [Set],
 // from package set or of your own:

@@ -138,9 +138,10 @@ func TestFactoredStepsAreCertified(t *testing.T) {
 		rows, cols, kind := 34+rng.IntN(50), 34+rng.IntN(50), []string{"nuclear", "spectraplex", "spectrahedron"}[seed%3]
 		radius := []float64{1e-3, 5, 60, 2000}[seed/3%4]
 		s := set.NuclearBall(rows, cols, radius)
-		if kind == "spectraplex" {
+		switch kind {
+		case "spectraplex":
 			s, cols = set.Spectraplex(rows, radius), rows
-		} else if kind == "spectrahedron" {
+		case "spectrahedron":
 			s, cols = set.Spectrahedron(rows, radius), rows
 		}
 		f := weightedDistance(rng.Vector(rows*cols), 20, new(int))

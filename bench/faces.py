@@ -33,7 +33,7 @@ def table(rows: int, cols: int, correlation: float) -> tuple[Floats, Floats]:
 def squares(a: Floats, y: Floats) -> Function:
     def f(x: Floats) -> tuple[float, Floats]:
         r = a @ x - y
-        return r @ r / 2, r @ a
+        return float(r @ r) / 2, r @ a
     return f
 
 
@@ -50,7 +50,7 @@ def smoothing(n: int, weight: float) -> Function:
 
     def f(x: Floats) -> tuple[float, Floats]:
         d = np.diff(x)
-        return ((x - y) @ (x - y) + weight * d @ d) / 2, x - y - weight * np.diff(d, prepend=0, append=0)
+        return float((x - y) @ (x - y) + weight * d @ d) / 2, x - y - weight * np.diff(d, prepend=0, append=0)
     return f
 
 
@@ -80,7 +80,8 @@ def recorded(f: Function, values: list[float]) -> Function:
 
 
 def box_calls() -> list[list[object]]:
-    """All of our calls count, the proof's too. L-BFGS-B's count until it is as near the optimum, or within 1e-13 of the best that it finds."""
+    """All of our calls count, the proof's too. L-BFGS-B's count until it is as near the optimum, or within 1e-13 of the
+    best that it finds."""
     import frankwolfe
     rows: list[list[object]] = []
     for name, f, n, lower, upper in box_problems():
@@ -92,7 +93,8 @@ def box_calls() -> list[list[object]]:
         best = min(*theirs, result.fun)
         peer = 1 + int(np.argmax(np.array(theirs) <= max(result.fun, min(theirs) * (1 + 1e-13))))
         rough = [1 + int(np.argmax(np.array(values) <= best * (1 + RTOL))) for values in (ours, theirs)]
-        rows.append([name, n, result.status, f"{result.fun / best - 1:.0e}", len(ours), peer, f"{len(ours) / peer:.2f}", "{} : {}".format(*rough)])
+        rows.append([name, n, result.status, f"{result.fun / best - 1:.0e}", len(ours), peer, f"{len(ours) / peer:.2f}",
+                     "{} : {}".format(*rough)])
     return rows
 
 
@@ -145,7 +147,7 @@ def numpy_descent(f: Function, kind: str, n: int, radius: float, target: float) 
         step = project(x - length * grad) - x
         x, before = x + step, grad
         value, grad = f(x)
-        length = step @ step / (step @ (grad - before))
+        length = float(step @ step / (step @ (grad - before)))
     raise SystemExit("projected gradient did not converge")
 
 
@@ -180,7 +182,8 @@ def matrices(b: Bench) -> None:
                 ours.append(run_whole(command, threads=1))
                 theirs.append(run_whole([*command, ours[0]["value"] * (1 + 1e-11)]))
             one, other = (statistics.median(r["seconds"] for r in runs) for runs in (ours, theirs))
-            row(kind, f"{n} × {n}", *(str(r[key]) for r, key in ((ours[0], "rank"), (ours[0], "status"), (ours[0], "steps"), (theirs[0], "steps"))),
+            row(kind, f"{n} × {n}",
+                *(str(r[key]) for r, key in ((ours[0], "rank"), (ours[0], "status"), (ours[0], "steps"), (theirs[0], "steps"))),
                 duration(one), duration(other), f"**{other / one:.3g}×**", f"{target}×" + ", missed" * (other < target * one))
     subprocess.run(["go", "build", "-o", b.work / "faces", "./bench/faces"], cwd=HERE.parent, check=True)
     header("2000 × 2000, in Go", "status", "rank", "time", "the process's memory (target: 500 MB)")

@@ -35,12 +35,14 @@ def generate(net: Path, trips: Path, side: int = 85, zones: int = 800) -> None:
                 for a, b in zip(line, line[1:], strict=False):
                     capacity, minutes = (4000, 0.5) if k % 6 == 0 else (900, 1.0)
                     for tail, head in ((a, b), (b, a)):
-                        print(f"{tail} {head} {capacity * rng.uniform(0.7, 1.3):.0f} 1 {minutes * rng.uniform(0.7, 1.3):.3f} 0.15 4 0 0 ;", file=out)
+                        wider, slower = rng.uniform(0.7, 1.3, 2)
+                        print(f"{tail} {head} {capacity * wider:.0f} 1 {minutes * slower:.3f} 0.15 4 0 0 ;", file=out)
     y, x = np.divmod(homes, side)
     size = rng.lognormal(0, 0.5, zones)
     demand = np.outer(size, size) * np.exp(-np.hypot(x - x[:, None], y - y[:, None]) / 15)
     demand *= 900_000 / demand.sum()
-    trips.write_text("".join(f"Origin {k}\n" + "".join(f"{j} : {d:.4g}; " for j, d in enumerate(line, 1)) + "\n" for k, line in enumerate(demand, 1)))
+    trips.write_text("".join(f"Origin {k}\n" + "".join(f"{j} : {d:.4g}; " for j, d in enumerate(line, 1)) + "\n" for k,
+                             line in enumerate(demand, 1)))
 
 
 def aequilibrae(net: Path, trips: Path, distance: float, toll: float, gap: float) -> Result:

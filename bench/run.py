@@ -134,7 +134,8 @@ JOBS = {job.__name__: job for job in (*RACES, *OTHERS)}
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, help="folder with movielens-100k.csv, {filmtrust,lastfm}-{train,test}.csv and the other folders")
+    parser.add_argument("--data", type=Path,
+                        help="folder with movielens-100k.csv, {filmtrust,lastfm}-{train,test}.csv and the other folders")
     parser.add_argument("--movielens", type=Path, help="MovieLens 100K as CSV with no header, if it is not in --data")
     parser.add_argument("--work", type=Path, default=Path(tempfile.gettempdir()) / "fw-bench", help="folder for the inputs")
     parser.add_argument("--repeats", type=int, default=5)

@@ -48,7 +48,8 @@ class Problems:
         self.n, self.oracle, self.ot = n, oracle, ot
         left, right = rng.normal(size=(n, 2)), rng.normal(size=(n, 2)) * [1, 2] + 1
         self.a, self.b = (w / w.sum() for w in rng.uniform(0.5, 1.5, (2, n)))
-        self.cost, self.left, self.right = (d / d.max() for d in (ot.dist(left, right), ot.dist(left, left)**0.5, ot.dist(right, right)**0.5))
+        self.cost, self.left,
+        self.right = (d / d.max() for d in (ot.dist(left, right), ot.dist(left, left)**0.5, ot.dist(right, right)**0.5))
 
     def ours(self, f: Callable[[Floats], tuple[float, Floats]], **settings: Any) -> Timed:
         import frankwolfe
@@ -62,7 +63,8 @@ class Problems:
         return run
 
     def loosest(self, solve: Callable[[float], Floats], f: Callable[[Floats], tuple[float, Floats]], best: float) -> Timed:
-        """Returns the peer at the loosest tolerance at which its value, and its margins in sum, are right to 1e-6; or else at the tightest."""
+        """Returns the peer at the loosest tolerance at which its value, and its margins in sum, are right to 1e-6; or else
+        at the tightest."""
         def at(tolerance: float) -> tuple[float, float, float]:
             clock = Clock()
             plan = solve(tolerance)
@@ -92,7 +94,8 @@ class Problems:
         def f(x: Floats) -> tuple[float, Floats]:
             return cost @ x + weight * (x @ x) / 2, cost + weight * x
         ours = self.ours(f)
-        return ours, self.loosest(lambda tol: self.ot.smooth.smooth_ot_dual(self.a, self.b, self.cost, weight, stopThr=tol, numItermax=10**4),
+        return ours,
+        self.loosest(lambda tol: self.ot.smooth.smooth_ot_dual(self.a, self.b, self.cost, weight, stopThr=tol, numItermax=10**4),
                                   f, ours()[1])
 
     def entropic(self, weight: float) -> tuple[Timed, Timed]:
@@ -102,7 +105,8 @@ class Problems:
             logs = np.log(np.maximum(x, 1e-300) * self.n**2)
             return cost @ x + weight * (x @ logs), cost + weight * (logs + 1)
         ours = self.ours(f)
-        return ours, self.loosest(lambda tol: self.ot.sinkhorn(self.a, self.b, self.cost, weight, stopThr=tol, numItermax=10**5), f, ours()[1])
+        return ours,
+        self.loosest(lambda tol: self.ot.sinkhorn(self.a, self.b, self.cost, weight, stopThr=tol, numItermax=10**5), f, ours()[1])
 
     def gromov(self) -> tuple[Timed, Timed]:
         constant, left, right = self.ot.gromov.init_matrix(self.left, self.right, self.a, self.b)
@@ -115,7 +119,8 @@ class Problems:
             clock, gw = Clock(), self.ot.gromov._gw
             names = ("gwloss", "gwggrad", "solve_gromov_linesearch")
             own = {name: getattr(gw, name) for name in names}
-            vars(gw).update({name: lambda *args, f=function, **keys: clock.leave_out(lambda: f(*args, **keys))() for name, function in own.items()})
+            vars(gw).update({name: lambda *args, f=function, **keys: clock.leave_out(lambda: f(*args, **keys))() for name,
+                             function in own.items()})
             plan = gw.gromov_wasserstein(self.left, self.right, self.a, self.b, symmetric=True, tol_rel=1e-6, numItermaxEmd=10**8)
             seconds = clock.read()
             vars(gw).update(own)
@@ -127,15 +132,18 @@ def one_size(n: int, oracle: str, repeats: int) -> list[list[str]]:
     p, rows = Problems(n, oracle), []
     jobs: list[tuple[str, str, Callable[[], tuple[Timed, Timed]], float | None]] = [
         ("the oracle alone", "`emd`", p.linear, 1), ("quadratic, weight n", "`smooth_ot_dual`", lambda: p.quadratic(1), 2),
-        ("quadratic, weight n/100", "`smooth_ot_dual`", lambda: p.quadratic(0.01), 2), ("Gromov-Wasserstein", "`gromov_wasserstein`", p.gromov, 2),
-        ("entropic, weight 0.01", "`sinkhorn`", lambda: p.entropic(0.01), None), ("entropic, weight 0.002", "`sinkhorn`", lambda: p.entropic(0.002), None),
+        ("quadratic, weight n/100", "`smooth_ot_dual`", lambda: p.quadratic(0.01), 2),
+        ("Gromov-Wasserstein", "`gromov_wasserstein`", p.gromov, 2),
+        ("entropic, weight 0.01", "`sinkhorn`", lambda: p.entropic(0.01), None),
+        ("entropic, weight 0.002", "`sinkhorn`", lambda: p.entropic(0.002), None),
     ]
     for name, peer, job, target in jobs:
         sides = job()
         runs = [[side() for side in sides] for _ in range(repeats)]
         ours, theirs = (statistics.median(run[k][0] for run in runs) for k in (0, 1))
         verdict = "" if target is None else f"{target}" + ", missed" * (ours > target * theirs)
-        rows.append([name, str(n), peer, duration(ours), duration(theirs), f"{ours / theirs:.2f}", verdict, f"{runs[0][1][1] / runs[0][0][1] - 1:+.0e}"])
+        rows.append([name, str(n), peer, duration(ours), duration(theirs), f"{ours / theirs:.2f}", verdict,
+                     f"{runs[0][1][1] / runs[0][0][1] - 1:+.0e}"])
     return rows
 
 

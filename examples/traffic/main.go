@@ -10,7 +10,6 @@
 package main
 
 import (
-	"bufio"
 	"context"
 	"flag"
 	"fmt"
@@ -68,12 +67,11 @@ func assign(n *network, tol float64) error {
 	if err != nil {
 		return err
 	}
-	out := bufio.NewWriter(os.Stdout)
-	fmt.Fprintln(out, "from,to,flow,minutes")
+	out := []byte("from,to,flow,minutes\n")
 	for k, r := range n.roads {
-		fmt.Fprintf(out, "%d,%d,%v,%v\n", n.Links[k].From, n.Links[k].To, result.X[k], r.free+r.delay(result.X[k]))
+		out = fmt.Appendf(out, "%d,%d,%v,%v\n", n.Links[k].From, n.Links[k].To, result.X[k], r.free+r.delay(result.X[k]))
 	}
-	if err := out.Flush(); err != nil {
+	if _, err := os.Stdout.Write(out); err != nil {
 		return err
 	}
 	log.Printf("%v after %d iterations in %v: %.12g ≤ optimum ≤ %.12g", result.Status, result.Iterations, result.Elapsed, result.LowerBound, result.Objective)

@@ -21,7 +21,8 @@ RATINGS = pd.DataFrame({"user": [f"u{u}" for u in USER], "item": ITEM, "rating":
 
 def parameters(function):
     """Returns the name, the kind and the default of each parameter."""
-    return [(p.name, p.kind.name, None if p.default is p.empty else repr(p.default)) for p in inspect.signature(function).parameters.values()]
+    return [(p.name, p.kind.name, None if p.default is p.empty else repr(p.default))
+            for p in inspect.signature(function).parameters.values()]
 
 
 def interface():

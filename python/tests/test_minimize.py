@@ -170,7 +170,8 @@ def test_braess_from_the_paths_before_the_new_road():
     result = None
     for roads, flows in ((slice(1, 5), [3, 3, 3, 3]), (slice(5), [2, 4, 2, 2, 4])):
         seen = []
-        result = minimize(lambda x, k: (x @ (free[k] + slope[k] * x / 2), free[k] + slope[k] * x), sets.Flows(links[roads], [(0, 3, 6)]), jac=True,
+        result = minimize(lambda x, k: (x @ (free[k] + slope[k] * x / 2), free[k] + slope[k] * x), sets.Flows(links[roads], [(0, 3, 6)]),
+                          jac=True,
                           args=(roads,), curvature=lambda x, k: slope[k], paths=result and result.paths, rtol=1e-12, callback=seen.append)
         np.testing.assert_allclose(result.x, flows, atol=1e-6)
         np.testing.assert_allclose(result.paths.flows @ result.paths.links, result.x)

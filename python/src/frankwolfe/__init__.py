@@ -1,4 +1,4 @@
-"""Constrained convex optimization without projections. Every answer comes with a bound on its distance from the optimum."""
+"""Constrained convex optimization by the Frank-Wolfe method. Every answer comes with a bound on its distance from the optimum."""
 from sklearn.exceptions import ConvergenceWarning
 
 from . import sets

@@ -81,7 +81,7 @@ def _objective(e: _Exchange, fun: Function | None, jac: Function | bool | None, 
 
 def _factors(set: Set, flat: list[Floats]) -> tuple[Floats, Floats, Floats]:
     left, values, right = flat
-    rows, cols = (set._fields.get(side, set._fields.get("n")) for side in ("rows", "cols"))
+    rows, cols = (set._fields[side if side in set._fields else "n"] for side in ("rows", "cols"))
     return left.reshape(len(values), rows).T, values, right.reshape(len(values), cols)
 
 
@@ -119,7 +119,8 @@ def minimize(
     domain: says whether `fun` is defined at x, if it is not on the whole set.
     terms, term_jac, batch: for the stochastic methods, `term_jac(x, rows, *args)` is the gradient of some of the `terms` that `fun` sums.
     nonconvex: seeks a stationary point, and claims no bound.
-    curvature: for a `fun` that is a sum over the coordinates, `curvature(x, *args)` gives its second derivatives. It speeds up `sets.Flows`.
+    curvature: for a `fun` that is a sum over the coordinates, `curvature(x, *args)` gives its second derivatives. It speeds
+    up `sets.Flows`.
     paths: those of an earlier result on `sets.Flows`, to start from. Links and trips may have changed.
 
     The result has `x`, `fun`, `success`, `status`, `message` and `nit`, and the certificate:

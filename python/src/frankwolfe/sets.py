@@ -139,13 +139,14 @@ def _nodes(given: ArrayLike, name: str) -> NDArray[np.intp]:
 class Flows(Set):
     """The flows on the links of a directed graph that carry all the trips, as in traffic assignment.
 
-    `links` has rows (from, to) and `trips` rows (from, to, amount), where nodes are whole numbers. No trip may pass through the `terminals`.
+    `links` has rows (from, to) and `trips` rows (from, to, amount), where nodes are whole numbers. No trip may pass through
+    the `terminals`.
     """
 
     def __init__(self, links: ArrayLike, trips: ArrayLike, terminals: ArrayLike = ()) -> None:
         ends, rows = floats(links, "links", 2), floats(trips, "trips", 2)
         if ends.shape[1] != 2 or rows.shape[1] != 3:
-            raise ValueError(f"links needs rows of (from, to), and trips of (from, to, amount); they have {ends.shape[1]} and {rows.shape[1]} columns")
+            raise ValueError(f"links needs rows (from, to), and trips (from, to, amount); their shapes are {ends.shape} and {rows.shape}")
         super().__init__("Flows", Links=_nodes(ends, "links"), Trips=_nodes(rows[:, :2], "trips"), Amounts=rows[:, 2].copy(),
                          Terminals=_nodes(terminals, "terminals"))
 
@@ -218,4 +219,5 @@ class Oracle(Set):
 
     def _describe(self, register: Register) -> Reply:
         n = self._fields["n"]
-        return self._fields | {"Oracle": register("the oracle", self.oracle, n), "Project": self.project and register("project", self.project, n)}
+        return self._fields | {"Oracle": register("the oracle", self.oracle, n),
+                               "Project": self.project and register("project", self.project, n)}

@@ -173,7 +173,8 @@ func (s *Simplex) attach(k, parent int32) {
 
 // reprice sets the depths and the prices of a node and of all below it.
 func (s *Simplex) reprice(top int32) {
-	queue := append(s.queue[:0], top)
+	queue := s.queue[:0]
+	queue = append(queue, top)
 	for at := 0; at < len(queue); at++ {
 		k := queue[at]
 		n := &s.nodes[k]
