@@ -48,8 +48,8 @@ class Problems:
         self.n, self.oracle, self.ot = n, oracle, ot
         left, right = rng.normal(size=(n, 2)), rng.normal(size=(n, 2)) * [1, 2] + 1
         self.a, self.b = (w / w.sum() for w in rng.uniform(0.5, 1.5, (2, n)))
-        self.cost, self.left,
-        self.right = (d / d.max() for d in (ot.dist(left, right), ot.dist(left, left)**0.5, ot.dist(right, right)**0.5))
+        distances = ot.dist(left, right), ot.dist(left, left)**0.5, ot.dist(right, right)**0.5
+        self.cost, self.left, self.right = (d / d.max() for d in distances)
 
     def ours(self, f: Callable[[Floats], tuple[float, Floats]], **settings: Any) -> Timed:
         import frankwolfe
