@@ -174,7 +174,7 @@ def matrices(b: Bench) -> None:
     interpreter = installed(b)
     header("set", "size", "rank", "status", "our steps", "NumPy's", "ours", "NumPy", "ratio", "target")
     for kind in ("nuclear", "spectraplex"):
-        for n, rank, target in ((500, 10, 1), (500, 50, 1), (2000, 20, 5)):
+        for n, rank, target in ((500, 10, 1), (500, 36 if kind == "nuclear" else 50, 1), (2000, 20, 5)):
             command = [interpreter, __file__, kind, n, rank]
             ours, theirs = [], []
             for _ in range(b.repeats):

@@ -41,8 +41,8 @@ def generate(net: Path, trips: Path, side: int = 85, zones: int = 800) -> None:
     size = rng.lognormal(0, 0.5, zones)
     demand = np.outer(size, size) * np.exp(-np.hypot(x - x[:, None], y - y[:, None]) / 15)
     demand *= 900_000 / demand.sum()
-    trips.write_text("".join(f"Origin {k}\n" + "".join(f"{j} : {d:.4g}; " for j, d in enumerate(line, 1)) + "\n" for k,
-                             line in enumerate(demand, 1)))
+    trips.write_text("".join(f"Origin {k}\n" + "".join(f"{j} : {d:.4g}; " for j, d in enumerate(line, 1)) + "\n"
+                             for k, line in enumerate(demand, 1)))
 
 
 def aequilibrae(net: Path, trips: Path, distance: float, toll: float, gap: float) -> Result:

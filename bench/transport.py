@@ -94,9 +94,8 @@ class Problems:
         def f(x: Floats) -> tuple[float, Floats]:
             return cost @ x + weight * (x @ x) / 2, cost + weight * x
         ours = self.ours(f)
-        return ours,
-        self.loosest(lambda tol: self.ot.smooth.smooth_ot_dual(self.a, self.b, self.cost, weight, stopThr=tol, numItermax=10**4),
-                                  f, ours()[1])
+        dual = self.ot.smooth.smooth_ot_dual
+        return ours, self.loosest(lambda tol: dual(self.a, self.b, self.cost, weight, stopThr=tol, numItermax=10**4), f, ours()[1])
 
     def entropic(self, weight: float) -> tuple[Timed, Timed]:
         cost = self.cost.ravel()
@@ -105,8 +104,8 @@ class Problems:
             logs = np.log(np.maximum(x, 1e-300) * self.n**2)
             return cost @ x + weight * (x @ logs), cost + weight * (logs + 1)
         ours = self.ours(f)
-        return ours,
-        self.loosest(lambda tol: self.ot.sinkhorn(self.a, self.b, self.cost, weight, stopThr=tol, numItermax=10**5), f, ours()[1])
+        sinkhorn = self.ot.sinkhorn
+        return ours, self.loosest(lambda tol: sinkhorn(self.a, self.b, self.cost, weight, stopThr=tol, numItermax=10**5), f, ours()[1])
 
     def gromov(self) -> tuple[Timed, Timed]:
         constant, left, right = self.ot.gromov.init_matrix(self.left, self.right, self.a, self.b)
@@ -119,8 +118,8 @@ class Problems:
             clock, gw = Clock(), self.ot.gromov._gw
             names = ("gwloss", "gwggrad", "solve_gromov_linesearch")
             own = {name: getattr(gw, name) for name in names}
-            vars(gw).update({name: lambda *args, f=function, **keys: clock.leave_out(lambda: f(*args, **keys))() for name,
-                             function in own.items()})
+            vars(gw).update({name: lambda *args, f=function, **keys: clock.leave_out(lambda: f(*args, **keys))()
+                             for name, function in own.items()})
             plan = gw.gromov_wasserstein(self.left, self.right, self.a, self.b, symmetric=True, tol_rel=1e-6, numItermaxEmd=10**8)
             seconds = clock.read()
             vars(gw).update(own)

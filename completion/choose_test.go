@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/completion/internal/ratings"
 	. "github.com/frankwolfe/frankwolfe/internal/testkit"
 )
 
@@ -77,7 +78,7 @@ func TestRefitSolvesEachUsersRidgeRegression(t *testing.T) {
 		users, items := m.factors()
 		grad, biasGrad := mat.NewDense(users.Rows, users.Cols, slices.Clone(users.Data)), slices.Clone(m.userBias)
 		grad.Scale(0.7, grad)
-		floats.Scale(damping, biasGrad)
+		floats.Scale(ratings.Damping, biasGrad)
 		for _, c := range train {
 			u, i := slices.Index(m.users, c.User), slices.Index(m.items, c.Item)
 			miss := m.mean + m.userBias[u] + m.itemBias[i] + floats.Dot(users.Row(u), items.Row(i)) - c.Value
@@ -136,10 +137,10 @@ func TestNewUsersArePredictedAlmostAsWellAsByARefit(t *testing.T) {
 }
 
 func TestLargeDataAreProbedAndSampledAlikeOnAnyThreads(t *testing.T) {
-	defer func(cells float64, probed int) { sampleCells, probedCells = cells, probed }(sampleCells, probedCells)
+	defer func(cells float64, probed int) { ratings.SampleCells, ratings.ProbedCells = cells, probed }(ratings.SampleCells, ratings.ProbedCells)
 	train, test := tastes(6, 6000, 150, 0.15)
 	whole := Must(Fit(t.Context(), Collect(train), nil))
-	sampleCells, probedCells = 50_000, 10_000
+	ratings.SampleCells, ratings.ProbedCells = 50_000, 10_000
 	fit := func(threads int) *Model {
 		return Must(Fit(t.Context(), Collect(train), &Options{Solver: &frankwolfe.Settings{Method: frankwolfe.Auto, Threads: threads}}))
 	}
@@ -214,7 +215,7 @@ func TestAwkwardRatingsGiveASaneModel(t *testing.T) {
 		ratings.Users, ratings.Items = append(ratings.Users, "idle"), append(ratings.Items, "unrated")
 		o := &Options{Loss: []Loss{Squared, Squared, Huber}[rng.IntN(3)], Rho: unit, Center: []Center{"", "", None}[rng.IntN(3)]}
 		m, err := Fit(t.Context(), ratings, o)
-		if err != nil && Must(Fit(t.Context(), ratings, &Options{Radius: unit})).Ratings < minRatings {
+		if err != nil && Must(Fit(t.Context(), ratings, &Options{Radius: unit})).Ratings < 10 {
 			continue
 		}
 		Check(t, err)

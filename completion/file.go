@@ -3,6 +3,7 @@ package completion
 import (
 	"archive/zip"
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
@@ -11,8 +12,11 @@ import (
 	"os"
 	"slices"
 
+	"github.com/frankwolfe/frankwolfe/completion/internal/grid"
+	"github.com/frankwolfe/frankwolfe/completion/internal/ratings"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/ranks"
 	"github.com/frankwolfe/frankwolfe/internal/safefile"
 )
@@ -21,8 +25,9 @@ import (
 var ErrFormat = errors.New("not a usable model file")
 
 const (
-	formatName    = "frankwolfe-completion"
-	formatVersion = 2
+	formatName = "frankwolfe-completion"
+	// A model is saved in the oldest version that holds it, so that earlier releases open it where they can.
+	plainVersion, formatVersion = 2, 3
 )
 
 // header is the JSON in the member "meta". docs/formats.md describes the file.
@@ -30,28 +35,31 @@ type header struct {
 	Format  string `json:"format"`
 	Version int    `json:"version"`
 	fitting.Saved
-	Implicit    bool         `json:"implicit,omitempty"`
-	Counts      Counts       `json:"counts,omitempty"`
-	MinRating   *float64     `json:"min_rating,omitempty"`
-	Loss        Loss         `json:"loss"`
-	Rho         float64      `json:"rho"`
-	Center      Center       `json:"center"`
-	Radius      float64      `json:"radius"`
-	Weighting   float64      `json:"weighting"`
-	Ridge       float64      `json:"refit"`
-	Price       float64      `json:"price"`
-	Scale       Scale        `json:"scale"`
-	MixedUnits  bool         `json:"mixed_units"`
-	Offset      float64      `json:"offset"`
-	Mean        float64      `json:"mean"`
-	Low         float64      `json:"low"`
-	High        float64      `json:"high"`
-	Path        []savedPoint `json:"path"`
-	Choosing    bool         `json:"choosing"`
-	Asked       asked        `json:"asked,omitzero"`
-	Source      string       `json:"source"`
-	Repeats     int          `json:"repeats"`
-	Fingerprint uint64       `json:"fingerprint,string"`
+	Implicit      bool         `json:"implicit,omitempty"`
+	Counts        Counts       `json:"counts,omitempty"`
+	MinRating     *float64     `json:"min_rating,omitempty"`
+	Loss          Loss         `json:"loss"`
+	Rho           float64      `json:"rho"`
+	Center        Center       `json:"center"`
+	Radius        float64      `json:"radius"`
+	Weighting     float64      `json:"weighting"`
+	ItemWeighting *float64     `json:"item_weighting,omitempty"`
+	Neighbours    float64      `json:"neighbours,omitempty"`
+	ZerosSeen     bool         `json:"zeros_seen,omitempty"`
+	Ridge         float64      `json:"refit"`
+	Price         float64      `json:"price"`
+	Scale         Scale        `json:"scale"`
+	MixedUnits    bool         `json:"mixed_units"`
+	Offset        float64      `json:"offset"`
+	Mean          float64      `json:"mean"`
+	Low           float64      `json:"low"`
+	High          float64      `json:"high"`
+	Path          []savedPoint `json:"path"`
+	Choosing      bool         `json:"choosing"`
+	Asked         asked        `json:"asked,omitzero"`
+	Source        string       `json:"source"`
+	Repeats       int          `json:"repeats"`
+	Fingerprint   uint64       `json:"fingerprint,string"`
 }
 
 type savedPoint struct {
@@ -71,10 +79,13 @@ func (m *Model) Save(path string) error {
 		return fitting.Invalid("a model from LoadToResume is not whole, and cannot be saved")
 	}
 	h := header{
-		Format: formatName, Version: formatVersion, Saved: fitting.Save(&m.Report), Loss: m.Loss, Rho: m.Rho, Center: m.Center, Radius: m.Radius,
+		Format: formatName, Version: plainVersion, ZerosSeen: m.zerosSeen, Saved: fitting.Save(&m.Report), Loss: m.Loss, Rho: m.Rho, Center: m.Center, Radius: m.Radius,
 		Implicit: m.Implicit, Counts: m.Counts, MinRating: m.MinRating,
 		Weighting: m.Weighting, Ridge: m.Ridge, Price: m.price, Scale: m.Scale, MixedUnits: m.MixedUnits, Offset: m.offset,
 		Mean: m.mean, Low: m.low, High: m.high, Choosing: m.choosing, Asked: m.asked, Source: m.Source, Repeats: m.Repeats, Fingerprint: m.fingerprint,
+	}
+	if m.Neighbours > 0 || m.Implicit && m.ItemWeighting != m.Weighting {
+		h.Version, h.ItemWeighting, h.Neighbours = formatVersion, &m.ItemWeighting, m.Neighbours
 	}
 	for _, p := range m.Path {
 		h.Path = append(h.Path, savedPoint(p))
@@ -104,20 +115,37 @@ func (m *Model) putAll(a *archiveWriter, meta []byte) {
 	users, items := m.factors()
 	a.putSide(m.ranks, "user", m.users, m.userBias, users)
 	a.putSide(alone, "item", m.items, m.itemBias, items)
-	putStarts(a, m.ranks, "seen_start", m.seen().start)
-	put(a, m.ranks, "seen_items", m.seen().items)
+	putStarts(a, m.ranks, "seen_start", m.seen().Start)
+	put(a, m.ranks, "seen_items", m.seen().Items)
 	if m.refitted() {
 		putMatrix(a, m.ranks, "first_stage_user_factors", m.unrefitted)
 	}
 	if m.Implicit {
 		put(a, alone, "item_counts", m.itemCounts)
 	}
+	if m.Neighbours > 0 {
+		put(a, m.ranks, "seen_strengths", m.seenStrengths())
+	}
 	if m.units != nil {
-		for _, member := range m.units.members() {
+		for _, member := range unitMembers(m.units) {
 			put(a, alone, member.name, *member.data)
 		}
 	}
 	put(a, alone, "sha256", a.sum.Sum(nil))
+}
+
+// seenStrengths returns those of the items that this rank's users have seen: none if all are 1. A checkpoint's hidden cells have 0.
+func (m *Model) seenStrengths() (strengths []float64) {
+	if m.log.Strengths == nil && len(m.log.Items) == m.Ratings {
+		return nil
+	}
+	for u := range m.users {
+		picks := m.log.Row(m.firstUser + u)
+		for _, i := range m.seen().Of(u) {
+			strengths = append(strengths, picks.Of(i))
+		}
+	}
+	return strengths
 }
 
 type member struct {
@@ -125,8 +153,8 @@ type member struct {
 	data *[]float64
 }
 
-func (u *units) members() []member {
-	return []member{{"item_shift", &u.shift}, {"item_scale", &u.scale}, {"item_low", &u.low}, {"item_high", &u.high}}
+func unitMembers(u *ratings.Units) []member {
+	return []member{{"item_shift", &u.Shift}, {"item_scale", &u.Scale}, {"item_low", &u.Low}, {"item_high", &u.High}}
 }
 
 func (a *archiveWriter) putSide(r ranks.Ranks, side string, ids []string, bias []float64, factors kernel.Matrix) {
@@ -202,20 +230,26 @@ func read(file io.ReaderAt, size int64, unlisted bool) (*Model, error) {
 		a.skip = "seen_items"
 	}
 	var users, items kernel.Matrix
-	var seen rated
+	var seen grid.Rated
 	m.users, m.userBias, users = a.getSide("user")
 	m.items, m.itemBias, items = a.getSide("item")
-	seen.start, _ = get[int64](a, "seen_start", 1)
-	seen.items, m.Ratings = get[int32](a, "seen_items", 1)
+	seen.Start, _ = get[int64](a, "seen_start", 1)
+	seen.Items, m.Ratings = get[int32](a, "seen_items", 1)
 	if m.refitted() {
 		m.unrefitted = a.getMatrix("first_stage_user_factors", len(m.users))
 	}
 	if m.Implicit {
 		m.itemCounts = a.getVector("item_counts", len(m.items))
+		m.Interactions = int(linear.Sum(m.itemCounts))
+	}
+	var strengths []float64
+	if m.Neighbours > 0 {
+		strengths, _ = a.getNumbers("seen_strengths", 1)
+		a.require(m.Implicit && (len(strengths) == 0 || len(strengths) == m.Ratings), "its strengths differ in size")
 	}
 	if m.Scale == ScaleColumns {
-		m.units = &units{}
-		for _, member := range m.units.members() {
+		m.units = &ratings.Units{}
+		for _, member := range unitMembers(m.units) {
 			*member.data = a.getVector(member.name, len(m.items))
 		}
 	}
@@ -224,14 +258,16 @@ func read(file io.ReaderAt, size int64, unlisted bool) (*Model, error) {
 	a.require(bytes.Equal(got, want), "its checksum does not match")
 	m.Rank = min(users.Cols, users.Rows, items.Rows)
 	m.factors = func() (kernel.Matrix, kernel.Matrix) { return users, items }
-	m.seen = func() rated { return seen }
+	m.seen = func() grid.Rated { return seen }
 	a.require(users.Cols == items.Cols && m.firstStage().Cols == items.Cols, "its factors differ in rank")
-	a.require(len(seen.start) == len(m.users)+1 && divides(seen.start, m.Ratings), "its arrays differ in size")
+	a.require(len(seen.Start) == len(m.users)+1 && divides(seen.Start, m.Ratings), "its arrays differ in size")
 	if unlisted {
-		clear(seen.start)
+		clear(seen.Start)
+	} else if m.log.Rated = seen; len(strengths) > 0 {
+		m.log.Strengths = strengths
 	}
 	for u := 0; u < len(m.users) && a.err == nil; u++ {
-		own := seen.of(u)
+		own := seen.Of(u)
 		a.require(len(own) == 0 || slices.IsSorted(own) && own[0] >= 0 && int(own[len(own)-1]) < len(m.items), "it lists a user's items wrongly")
 	}
 	if a.err != nil {
@@ -245,11 +281,15 @@ func (h *header) model() *Model {
 	m := &Model{
 		Report: h.Report(), Loss: h.Loss, Rho: h.Rho, Center: h.Center, Radius: h.Radius, Source: h.Source, Repeats: h.Repeats,
 		Implicit: h.Implicit, Counts: h.Counts, MinRating: h.MinRating,
+		Neighbours: h.Neighbours, zerosSeen: h.ZerosSeen,
 		Weighting: h.Weighting, Ridge: h.Ridge, Scale: h.Scale, MixedUnits: h.MixedUnits, price: h.Price, offset: h.Offset,
 		mean: h.Mean, low: h.Low, high: h.High, choosing: h.Choosing, CutShort: h.Choosing, asked: h.Asked, fingerprint: h.Fingerprint,
 	}
 	for _, p := range h.Path {
 		m.Path = append(m.Path, PathPoint(p))
+	}
+	if h.Implicit {
+		m.ItemWeighting = *cmp.Or(h.ItemWeighting, &h.Weighting)
 	}
 	if h.Version == 1 {
 		m.Scale = ScaleNone

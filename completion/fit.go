@@ -16,15 +16,17 @@
 package completion
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/completion/internal/grid"
 	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
+	"github.com/frankwolfe/frankwolfe/completion/internal/ratings"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/ranks"
@@ -36,43 +38,34 @@ var ErrOtherData = errors.New("the model was fitted to other ratings")
 // fit is one call of Fit.
 type fit struct {
 	*plan
-	*matrix
-	team  *lowrank.Team
+	*grid.Grid
 	began time.Time
 
 	mixedUnits bool
 	choosing   bool // the radius has yet to be chosen
 	cutShort   bool // a limit has ended validation, or the fit that sets the radius
-	openCenter bool // the options leave it to the data
 	tried      []PathPoint
 	saveAt     time.Time
-}
-
-type method interface {
-	frankwolfe.Stepper
-	Factors() lowrank.Factors
-	Rank() int
-	Price() float64
-	Detach() func() lowrank.Factors
 }
 
 // Fit fits a model. Options may be nil. As in frankwolfe.Minimize, a limit or a
 // cancelled context is not an error: look at the model's Status. The model's
 // Elapsed leaves out sorting the ratings.
-func Fit(ctx context.Context, ratings *Ratings, options *Options) (*Model, error) {
+func Fit(ctx context.Context, cells *Ratings, options *Options) (*Model, error) {
 	pl, err := options.resolve()
 	if err != nil {
 		return nil, err
 	}
-	f := &fit{plan: pl, team: lowrank.NewTeam(kernel.NewPool(pl.settings.Threads)), choosing: pl.Radius == 0}
-	defer f.team.Close()
+	team := lowrank.NewTeam(kernel.NewPool(pl.settings.Threads))
+	defer team.Close()
 	// All the ranks must take the same decisions, and so get the same bits.
-	f.team.Ranks = ranks.Of(pl.Group)
-	kernel.Limit(slices.Min(ranks.Each(f.team.Ranks, kernel.Level())))
-	if err := f.checkSameResume(); err != nil {
+	team.Ranks = ranks.Of(pl.Group)
+	kernel.Limit(slices.Min(ranks.Each(team.Ranks, kernel.Level())))
+	if err := pl.checkSameResume(team.Ranks); err != nil {
 		return nil, err
 	}
-	if f.matrix, err = newMatrix(ratings, &pl.Options, f.team); err != nil {
+	f := &fit{plan: pl, choosing: pl.Radius == 0}
+	if f.Grid, err = pl.sort(cells, team); err != nil {
 		return nil, err
 	}
 	f.began = time.Now()
@@ -81,50 +74,47 @@ func Fit(ctx context.Context, ratings *Ratings, options *Options) (*Model, error
 		return nil, err
 	}
 	if f.Implicit {
-		return f.fitImplicit(ctx)
+		return listsFit{f}.solveAll(ctx)
 	}
-	return f.fitRatings(ctx)
+	return ratingsFit{f, &ratings.Table{Grid: f.Grid}}.solveAll(ctx)
 }
 
-func (f *fit) fitRatings(ctx context.Context) (_ *Model, err error) {
-	var table bool
-	table, f.mixedUnits = f.inspect(f.team)
-	f.openCenter = f.Center == ""
-	f.settleUnits(table)
-	if f.Scale == ScaleColumns {
-		f.scaleColumns()
+// sort returns the cells to fit.
+func (pl *plan) sort(r *Ratings, team *lowrank.Team) (_ *grid.Grid, err error) {
+	r = cmp.Or(r, &Ratings{})
+	if err = r.check(team.Ranks); err == nil && pl.Implicit {
+		r, err = asInteractions(team.Ranks, r, pl.MinRating, pl.keepsZeros())
 	}
-	var chosen *choice
-	if f.choosing || f.Refit == RefitAuto {
-		if chosen, err = f.validate(ctx); err != nil {
-			return nil, err
-		}
-		f.Weighting = &chosen.weighting
-		if f.Refit == RefitAuto {
-			f.Ridge = chosen.chosen().ridge
-		}
-	}
-	cells := center(f.Observed, f.Center, f.team)
-	p := f.problem(ctx, cells, *f.Weighting, f.Radius)
-	m, err := f.start(p, chosen)
 	if err != nil {
 		return nil, err
 	}
-	return f.solve(ctx, cells, p, m)
+	return grid.New((*grid.Listed)(r), pl.Implicit, team)
+}
+
+func (f *fit) onPath(p grid.Point) {
+	if f.OnPath != nil {
+		f.OnPath(PathPoint(p))
+	}
+}
+
+func (f *fit) setPath(points []grid.Point) {
+	for _, p := range points {
+		f.tried = append(f.tried, PathPoint(p))
+	}
 }
 
 // checkSameResume reports ranks that were given different models, before those can lead them apart.
-func (f *fit) checkSameResume() error {
+func (pl *plan) checkSameResume(r ranks.Ranks) error {
 	type identity struct {
 		fingerprint      uint64
 		rank, iterations int
 		radius, value    float64
 	}
 	var own identity
-	if m := f.Resume; m != nil {
+	if m := pl.Resume; m != nil {
 		own = identity{m.fingerprint, m.Rank, m.Iterations, m.Radius, m.Objective}
 	}
-	all := ranks.Each(f.team.Ranks, own)
+	all := ranks.Each(r, own)
 	if rank := slices.IndexFunc(all, func(other identity) bool { return other != all[0] }); rank > 0 {
 		return fitting.Invalid("rank %d has another model to resume than rank 0; give them all the same", rank)
 	}
@@ -133,7 +123,7 @@ func (f *fit) checkSameResume() error {
 
 func (f *fit) checkResume() error {
 	m := f.Resume
-	if m == nil || m.fingerprint == f.fingerprint && len(m.users) == len(f.users) && len(m.items) == len(f.items) {
+	if m == nil || m.fingerprint == f.Fingerprint && len(m.users) == len(f.Users) && len(m.items) == len(f.Items) {
 		return nil
 	}
 	name := func(source string) string {
@@ -146,104 +136,15 @@ func (f *fit) checkResume() error {
 		ErrOtherData, name(m.Source), m.Ratings, f.Count, name(f.Source))
 }
 
-func (f *fit) problem(ctx context.Context, cells *centered, weighting, radius float64) *lowrank.Problem {
-	p := f.baseProblem(ctx)
-	p.Observed, p.Weights, p.Team, p.Radius = cells.Observed, cells.weights(weighting), cells.team, radius
-	return &p
-}
-
 // baseProblem returns the problem on all the cells, but for its weights.
 func (f *fit) baseProblem(ctx context.Context) lowrank.Problem {
 	limit := f.settings.TimeLimit
 	return lowrank.Problem{
-		Observed: f.Observed, Team: f.team,
+		Observed: f.Observed, Team: f.Team,
 		Rho: f.Rho, Radius: f.Radius, MaxRank: f.MaxRank, OracleTol: f.OracleTol, Seed: f.settings.Seed, Rule: f.settings.Step,
 		Stop:      func() bool { return f.Ranks.Any(ctx.Err() != nil || limit > 0 && time.Since(f.began) > limit) },
 		Tolerance: func(objective float64) float64 { return max(f.settings.Tol, f.settings.RelTol*objective) },
 	}
-}
-
-// start returns the method at its first iterate.
-func (f *fit) start(p *lowrank.Problem, chosen *choice) (method, error) {
-	var start *lowrank.Factors
-	if p.Radius == 0 {
-		m, err := f.carryOver(p, chosen)
-		if err != nil || f.settings.Method != frankwolfe.Vanilla {
-			return m, err
-		}
-	} else if f.Resume != nil && f.Resume.Scale == f.Scale {
-		start = f.resumed(p)
-	}
-	if f.settings.Method == frankwolfe.Vanilla {
-		return lowrank.NewVanilla(p, start)
-	}
-	return lowrank.NewCorrective(p, start)
-}
-
-// carryOver fits all the ratings at the price that validation chose, from its
-// factors, and sets the radius to the norm of that fit.
-func (f *fit) carryOver(p *lowrank.Problem, c *choice) (*lowrank.Corrective, error) {
-	price := c.chosen().price * noiseLevel(p.Observed) / c.noise
-	// With more users the singular values are larger, by the root of their number. Each factor has the root of that.
-	growth := math.Sqrt(float64(p.AllRows) / float64(c.rows))
-	if growth > 1 {
-		c.left = kernel.NewMatrix(p.Rows, c.right.Cols)
-	}
-	z := p.Weights.Weighted(c.left, c.right)
-	c.left, c.right = kernel.Matrix{}, kernel.Matrix{}
-	if growth > 1 && z.Rank > 0 {
-		z.Scale(growth)
-		p.SolveLeft(z, price)
-	}
-	if growth > 1 && f.Refit == RefitAuto {
-		f.Ridge = typable(f.Ridge * growth)
-	}
-	relaxed := *p
-	relaxed.Radius = math.Inf(1)
-	m, err := lowrank.NewCorrective(&relaxed, nil)
-	if err != nil {
-		return nil, err
-	}
-	if z.Rank > 0 {
-		m.Finish(z, price, c.path[0].price, pathEffort, finalEffort)
-	}
-	f.noteLimit(p.Stop())
-	// If nothing beats the biases, the radius is all but 0.
-	p.Radius = max(m.Norm(), 1e-6*math.Sqrt(p.EmptyLoss(p.Team, p.Rho)), 1e-100)
-	m.Enclose(p.Radius)
-	f.tried = c.points(p.Radius)
-	return m, nil
-}
-
-// resumed returns the first stage of the model to resume, within the ball.
-func (f *fit) resumed(p *lowrank.Problem) *lowrank.Factors {
-	m := f.Resume
-	_, items := m.factors()
-	z := p.Weights.Weighted(f.ownRows(m.firstStage(), items))
-	f.settings.Resume = &frankwolfe.Result{Report: frankwolfe.Report{Iterations: m.Iterations}}
-	norm := m.Radius
-	if *f.Weighting != m.Weighting || m.choosing {
-		var values []float64
-		z, values = z.Balanced(f.team, 0, z.Rank)
-		norm = kernel.LpNorm(values, 1)
-	} else if p.Radius == m.Radius {
-		f.tried = m.Path
-	}
-	if p.Radius < norm {
-		z.Scale(p.Radius / norm)
-	}
-	return &z
-}
-
-func (f *fit) solve(ctx context.Context, cells *centered, p *lowrank.Problem, m method) (*Model, error) {
-	report, err := f.run(ctx, m, p.EmptyLoss(f.team, f.Rho), func(r frankwolfe.Record) *Model {
-		z := m.Factors()
-		return f.model(stage{cells, p, looseReport(p, z, r.T), z.Rank, m.Price(), f.Ridge, func() lowrank.Factors { return z }}, nil)
-	})
-	if err != nil {
-		return nil, err
-	}
-	return f.model(stage{cells, p, *report, m.Rank(), m.Price(), f.Ridge, m.Detach()}, nil), nil
 }
 
 // run is the certified fit, given the loss of the empty model and a way to make a checkpoint.
@@ -259,7 +160,7 @@ func (f *fit) run(ctx context.Context, m frankwolfe.Stepper, empty float64, snap
 			return watch == nil || watch(r, x)
 		}
 	}
-	report, err := runTogether(ctx, f.Ranks, m, settings)
+	report, err := grid.RunTogether(ctx, f.Ranks, m, settings)
 	if err == nil && f.cutShort {
 		fitting.CutShort(report, f.ended(ctx))
 	}
@@ -281,4 +182,40 @@ func (f *fit) validationContext(ctx context.Context) (context.Context, func()) {
 		return context.WithDeadline(ctx, f.began.Add(limit/4*3))
 	}
 	return ctx, func() {}
+}
+
+// checkpointShare keeps the time spent on checkpoints below a tenth.
+var checkpointShare time.Duration = 10
+
+// newModel returns a model with what the two kinds have in common.
+func (f *fit) newModel(report frankwolfe.Report, p *lowrank.Problem, rank int, price, ridge float64) *Model {
+	lo, hi := f.OwnUsers()
+	m := &Model{
+		Report: report, Loss: f.Loss, Center: f.Center, Scale: f.Scale, Radius: p.Radius, Weighting: p.Weights.Alpha, Ridge: ridge,
+		Rank: min(rank, f.Cols), Path: slices.Clone(f.tried), Ratings: p.Count, Repeats: f.Repeats, Source: f.Source,
+		ranks: f.Ranks, users: f.Users[lo:hi], items: f.Items, mean: f.Mean, price: price, fingerprint: f.Fingerprint, choosing: f.choosing,
+		CutShort: f.cutShort,
+	}
+	if f.choosing {
+		m.asked = f.asked
+	}
+	if m.Loss == Huber {
+		m.Rho = f.Rho
+	}
+	return m
+}
+
+// stamp records what ran, and for how long.
+func (f *fit) stamp(m *Model) {
+	m.Method, m.Step, m.Elapsed = f.settings.Method.String(), f.settings.Step.String(), time.Since(f.began)
+}
+
+// checkpoint hands over a model, if one is due.
+func (f *fit) checkpoint(model func() *Model) {
+	began := time.Now()
+	if f.Checkpoint == nil || !f.Ranks.Any(!began.Before(f.saveAt)) {
+		return
+	}
+	f.Checkpoint(model())
+	f.saveAt = time.Now().Add(max(f.CheckpointEvery, checkpointShare*time.Since(began)))
 }

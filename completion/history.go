@@ -9,7 +9,10 @@ import (
 	"sync"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/completion/internal/grid"
+	"github.com/frankwolfe/frankwolfe/completion/internal/lists"
 	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
+	"github.com/frankwolfe/frankwolfe/completion/internal/ratings"
 	"github.com/frankwolfe/frankwolfe/completion/internal/ridge"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/ranks"
@@ -22,14 +25,14 @@ func (m *Model) NewUser(history map[string]float64) (*User, error) {
 	if m.factors == nil {
 		return nil, errNotFitted
 	}
-	var cells []heldRating
+	var cells []grid.Held
 	for _, item := range slices.Sorted(maps.Keys(history)) {
 		y := history[item]
 		if !(math.Abs(y) <= maxRating) {
 			return nil, fmt.Errorf("%w: the rating of %q is %v; it must be at most %g in size", frankwolfe.ErrNotFinite, item, y, maxRating)
 		}
 		if i, ok := m.findItem(item); ok {
-			cells = append(cells, heldRating{item: int32(i), y: y})
+			cells = append(cells, grid.Held{Item: int32(i), Y: y})
 		}
 	}
 	return m.newUser(cells), nil
@@ -43,10 +46,10 @@ func (m *Model) NewUsers(history *Ratings) ([]*User, error) {
 	if err := history.check(ranks.Ranks{}); err != nil {
 		return nil, err
 	}
-	cells, users := make([][]heldRating, len(history.Users)), make([]*User, len(history.Users))
+	cells, users := make([][]grid.Held, len(history.Users)), make([]*User, len(history.Users))
 	for k, u := range history.User {
 		if i, ok := m.findItem(history.Items[history.Item[k]]); ok {
-			cells[u] = append(cells[u], heldRating{item: int32(i), y: history.Value[k]})
+			cells[u] = append(cells[u], grid.Held{Item: int32(i), Y: history.Value[k]})
 		}
 	}
 	for u := range users {
@@ -55,7 +58,7 @@ func (m *Model) NewUsers(history *Ratings) ([]*User, error) {
 	return users, nil
 }
 
-func (m *Model) newUser(cells []heldRating) *User {
+func (m *Model) newUser(cells []grid.Held) *User {
 	items, y := m.merge(cells)
 	u := m.stranger(items)
 	if len(items) == 0 || m.Implicit && slices.Max(y) == 0 {
@@ -64,37 +67,33 @@ func (m *Model) newUser(cells []heldRating) *User {
 	n := m.prepareNewcomers()
 	u.known, u.items = true, n.items
 	if m.Implicit {
-		u.factors = make([]float64, n.items.Cols)
-		n.projector.project(u.factors, items, y)
+		u.factors, u.history = make([]float64, n.items.Cols), m.listSettings().PicksOf(items, y)
+		n.projector.Project(u.factors, u.history)
 		return u
 	}
 	for k, i := range items {
 		y[k] = m.residual(int(i), y[k])
 	}
-	s := ridge.Solver{Items: n.items.Matrix, Damping: m.Center.damping(), Ridges: []float64{n.ridge(len(y))}, Tol: exactResidual}
+	s := ridge.Solver{Items: n.items.Matrix, Damping: ratings.Center(m.Center).Damping(), Ridges: []float64{n.ridge(len(y))}, Tol: ratings.ExactResidual}
 	s.Solve(items, y)
 	u.bias, u.factors = s.Bias[0], slices.Clone(s.X.Row(0))
 	return u
 }
 
 // merge returns one user's items in order, each with its mean rating, or its total interest.
-func (m *Model) merge(cells []heldRating) (items []int32, y []float64) {
-	slices.SortStableFunc(cells, func(a, b heldRating) int { return cmp.Compare(a.item, b.item) })
+func (m *Model) merge(cells []grid.Held) (items []int32, y []float64) {
+	slices.SortStableFunc(cells, func(a, b grid.Held) int { return cmp.Compare(a.Item, b.Item) })
 	repeats := 0.0
 	for _, c := range cells {
-		amount, seen := interest(c.y, m.MinRating)
-		if m.Implicit && !seen {
-			continue
-		}
-		if len(items) == 0 || items[len(items)-1] != c.item {
-			items, y, repeats = append(items, c.item), append(y, 0), 0
+		if len(items) == 0 || items[len(items)-1] != c.Item {
+			items, y, repeats = append(items, c.Item), append(y, 0), 0
 		}
 		last := &y[len(y)-1]
 		repeats++
 		if m.Implicit {
-			*last += amount
+			*last += interest(c.Y, m.MinRating)
 		} else {
-			*last += (c.y - *last) / repeats
+			*last += (c.Y - *last) / repeats
 		}
 	}
 	return items, y
@@ -103,7 +102,7 @@ func (m *Model) merge(cells []heldRating) (items []int32, y []float64) {
 // residual returns what is left of a rating of item i for the user's bias and factors to explain.
 func (m *Model) residual(i int, y float64) float64 {
 	if u := m.units; u != nil {
-		y = (y - u.shift[i]) / u.scale[i]
+		y = (y - u.Shift[i]) / u.Scale[i]
 	}
 	return y - m.offset - m.itemBias[i]
 }
@@ -113,7 +112,7 @@ type newcomers struct {
 	once      sync.Once
 	items     *itemFactors // balanced
 	ridge     func(ratings int) float64
-	projector *projector // in place of ridge, for an implicit model
+	projector *lists.Projector // in place of ridge, for an implicit model
 }
 
 func (m *Model) prepareNewcomers() *newcomers {
@@ -135,7 +134,7 @@ func (m *Model) prepareNewcomers() *newcomers {
 // firstStageRegression is for a model with no refit. At the optimum on the ball, each user's
 // row is a ridge regression on the balanced factors, with the price times the user's weight.
 func (m *Model) firstStageRegression() (kernel.Matrix, func(ratings int) float64) {
-	weights := lowrank.CountWeights(ranks.Ranks{}, m.seen().userCounts(), m.seen().itemCounts(len(m.items)), m.Weighting)
+	weights := lowrank.CountWeights(ranks.Ranks{}, m.seen().UserCounts(), m.seen().ItemCounts(len(m.items)), m.Weighting)
 	z, values := weights.Weighted(m.factors()).Balanced(lowrank.NewTeam(nil), 0, math.MaxInt)
 	price := m.price
 	if price == 0 && z.Rank > 0 {

@@ -22,6 +22,8 @@ type Recommendation struct {
 type Filter struct {
 	// Items, if not nil, are the only ones. Those that the model does not know are passed over.
 	Items []string
+	// Exclude has items that no list may have. [User.Without] does the same for one user.
+	Exclude []string
 	// IncludeSeen lets in the items that the user has rated, or interacted with.
 	IncludeSeen bool
 }
@@ -39,7 +41,7 @@ func (u *User) Recommend(n int, filter *Filter) ([]Recommendation, error) {
 	if err != nil {
 		return nil, err
 	}
-	return u.describe(r.rank(&topn.Ranker{}, []*User{u})[0]), nil
+	return u.describe(r.rank([]*User{u})[0]), nil
 }
 
 // RecommendEach yields the place and the list of each of the model's users given, in
@@ -78,6 +80,7 @@ func newItemFactors(rows kernel.Matrix) *itemFactors {
 
 // request is a call for lists.
 type request struct {
+	model       *Model
 	n           int
 	bias        []float64 // −Inf for the items that are kept out
 	includeSeen bool
@@ -93,49 +96,80 @@ func (m *Model) request(users []*User, n int, filter *Filter) (*request, error) 
 		return nil, fitting.Invalid("a user comes from another model; use Model.User or Model.NewUser")
 	}
 	filter = cmp.Or(filter, &Filter{})
-	r := &request{n: min(n, len(m.items)), bias: m.itemBias, includeSeen: filter.IncludeSeen}
+	return &request{model: m, n: min(n, len(m.items)), bias: m.admit(m.itemBias, filter), includeSeen: filter.IncludeSeen}, nil
+}
+
+// admit returns the items' biases, with −Inf for those that the filter keeps out.
+func (m *Model) admit(bias []float64, filter *Filter) []float64 {
+	if filter.Items == nil && filter.Exclude == nil {
+		return bias
+	}
+	admitted := slices.Clone(bias)
 	if filter.Items != nil {
-		r.bias = slices.Repeat([]float64{math.Inf(-1)}, len(m.items))
-		for _, id := range filter.Items {
-			if i, ok := m.findItem(id); ok {
-				r.bias[i] = m.itemBias[i]
-			}
+		admitted = slices.Repeat([]float64{math.Inf(-1)}, len(bias))
+	}
+	for _, i := range m.places(filter.Items) {
+		admitted[i] = bias[i]
+	}
+	for _, i := range m.places(filter.Exclude) {
+		admitted[i] = math.Inf(-1)
+	}
+	return admitted
+}
+
+// places returns, in order, those of the items that the model knows.
+func (m *Model) places(items []string) (places []int32) {
+	for _, id := range items {
+		if i, ok := m.findItem(id); ok {
+			places = append(places, int32(i))
 		}
 	}
-	return r, nil
+	slices.Sort(places)
+	return slices.Compact(places)
 }
 
 // rank returns the lists of a few users.
-func (r *request) rank(ranker *topn.Ranker, users []*User) (lists [][]topn.Pick) {
+func (r *request) rank(users []*User) (picks [][]topn.Pick) {
+	ranker := topn.Borrow()
+	defer ranker.Return()
+	ranker.Bias, ranker.N, ranker.Share = r.bias, r.n, r.model.tail()
 	for len(users) > 0 {
 		// New users can have item factors of their own.
 		items, count := users[0].items, 1
 		for count < len(users) && users[count].items == items {
 			count++
 		}
-		block, skip := kernel.NewMatrix(count, items.Cols), make([][]int32, count)
+		block, skip, offsets := kernel.NewMatrix(count, items.Cols), make([][]int32, count), ranker.Offsets(count, ranker.Share > 0)
 		for k, u := range users[:count] {
 			copy(block.Row(k), u.factors)
-			if !r.includeSeen {
-				skip[k] = u.seen()
+			if skip[k] = u.barred; !r.includeSeen {
+				skip[k] = union(u.seen(), u.barred)
+			}
+			if ranker.Share > 0 {
+				r.model.neighbours().Scores(offsets.Row(k), u.picks(), 1)
 			}
 		}
-		ranker.Items, ranker.Bias, ranker.N = items.columns(), r.bias, r.n
-		lists, users = append(lists, ranker.Rank(block, skip)...), users[count:]
+		ranker.Items = items.columns()
+		picks, users = append(picks, ranker.Rank(block, skip)...), users[count:]
 	}
-	return lists
+	return picks
 }
 
-// each yields the users' lists in order, and ranks a round of blocks at a time on all the CPUs.
+// each yields the users' lists in order.
 func (r *request) each(users []*User) iter.Seq2[int, []topn.Pick] {
+	return inBlocks(users, topn.Block(len(r.bias), r.model.tail() > 0), r.rank)
+}
+
+// inBlocks yields the list of each entry in order, and ranks a round of blocks at a time on all the CPUs.
+func inBlocks[T any](all []T, size int, rank func([]T) [][]topn.Pick) iter.Seq2[int, []topn.Pick] {
 	const round = 16
 	return func(yield func(int, []topn.Pick) bool) {
 		pool := kernel.NewPool(0)
 		defer pool.Close()
-		rankers, lists, place := make([]topn.Ranker, round), make([][][]topn.Pick, round), 0
-		for blocks := range slices.Chunk(slices.Collect(slices.Chunk(users, topn.Users)), round) {
-			pool.Run(len(blocks), func(k int) { lists[k] = r.rank(&rankers[k], blocks[k]) })
-			for _, list := range slices.Concat(lists[:len(blocks)]...) {
+		picks, place := make([][][]topn.Pick, round), 0
+		for blocks := range slices.Chunk(slices.Collect(slices.Chunk(all, size)), round) {
+			pool.Run(len(blocks), func(k int) { picks[k] = rank(blocks[k]) })
+			for _, list := range slices.Concat(picks[:len(blocks)]...) {
 				if !yield(place, list) {
 					return
 				}

@@ -6,6 +6,10 @@ import (
 	"sync"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/completion/internal/grid"
+	"github.com/frankwolfe/frankwolfe/completion/internal/lists"
+	"github.com/frankwolfe/frankwolfe/completion/internal/ratings"
+	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
@@ -26,6 +30,8 @@ type Model struct {
 	// Scale is ScaleColumns or ScaleNone.
 	Scale             Scale
 	Radius, Weighting float64
+	// ItemWeighting and Neighbours are those of an implicit model, whose Weighting is its users'.
+	ItemWeighting, Neighbours float64
 	// Ridge is the penalty of the refit, or 0 if there was none.
 	Ridge float64
 	// Rank is the number of factors. After the plain method it can exceed the rank of X.
@@ -40,15 +46,20 @@ type Model struct {
 	CutShort bool
 	// Ratings counts the distinct cells, and Repeats the further ratings that were merged into them.
 	Ratings, Repeats int
+	// Interactions counts the cells that an implicit model takes as such.
+	Interactions int
 	// Source is Options.Source.
 	Source string
 
-	users, items       []string // in the order of compareIDs
-	mean, low, high    float64  // of the ratings, in their own units
-	offset             float64  // the part of every prediction, on the scale of the fit
-	units              *units   // nil unless the columns are scaled
+	users, items       []string       // in the order of grid.CompareIDs
+	mean, low, high    float64        // of the ratings, in their own units
+	offset             float64        // the part of every prediction, on the scale of the fit
+	units              *ratings.Units // nil unless the columns are scaled
 	userBias, itemBias []float64
 	itemCounts         []float64     // the users who picked each item, in an implicit model
+	log                lists.Log     // of all the users, if there are Neighbours
+	firstUser          int           // this rank's, in the log
+	zerosSeen          bool          // cells of 0 are among its Ratings
 	unrefitted         kernel.Matrix // the users' factors in the first stage, if they have been replaced
 	price              float64       // the penalty on the norm that matches the radius; 0 if unknown
 	fingerprint        uint64
@@ -60,40 +71,32 @@ type Model struct {
 
 	// The two large parts are made when they are first needed.
 	factors func() (users, items kernel.Matrix)
-	seen    func() rated
+	seen    func() grid.Rated
 
 	once                 sync.Once
 	userIndex, itemIndex map[string]int32
 	itemFactors          *itemFactors
+	neighbours           func() *lists.Neighbours
+	likeItems, likeUsers func() *likeness
 	newcomers            newcomers
 }
 
-// rated lists the items of each user, in order.
-type rated struct {
-	start []int64
-	items []int32
+// PathPoint is one radius that validation tried.
+type PathPoint struct {
+	Radius float64
+	Rank   int
+	// RMSE is the error on the ratings that were held out, after the refit if
+	// that lowered it. With scaled columns it is in standard deviations.
+	RMSE float64
+	// OverBudget says that the rank reached the most that validation allows,
+	// unless MaxRank is set. Such a radius is not chosen.
+	OverBudget bool
+	// NDCG stands in place of RMSE for an implicit model: that of lists of 10, on the interactions held out.
+	NDCG float64
 }
 
-func (r rated) of(user int) []int32 { return r.items[r.start[user]:r.start[user+1]] }
-
-func (r rated) userCounts() []float64 {
-	counts := make([]float64, len(r.start)-1)
-	for u := range counts {
-		counts[u] = float64(len(r.of(u)))
-	}
-	return counts
-}
-
-func (r rated) itemCounts(items int) []float64 {
-	counts := make([]float64, items)
-	for _, i := range r.items {
-		counts[i]++
-	}
-	return counts
-}
-
-// refitted reports whether the users' factors are not those of the first stage.
-func (m *Model) refitted() bool { return m.Ridge > 0 || m.Implicit }
+// refitted reports whether the model keeps the users' factors of the first stage beside their own. One with neighbours does not.
+func (m *Model) refitted() bool { return (m.Ridge > 0 || m.Implicit) && m.Neighbours == 0 }
 
 // firstStage returns the users' factors on the ball.
 func (m *Model) firstStage() kernel.Matrix {
@@ -114,6 +117,8 @@ func (m *Model) index() {
 			return places
 		}
 		m.userIndex, m.itemIndex = index(m.users), index(m.items)
+		m.neighbours = sync.OnceValue(func() *lists.Neighbours { return lists.NewNeighbours(m.log, m.itemCounts, m.listSettings()) })
+		m.likeItems, m.likeUsers = sync.OnceValue(m.itemLikeness), sync.OnceValue(m.userLikeness)
 		if m.factors != nil {
 			_, items := m.factors()
 			m.itemFactors = newItemFactors(items)
@@ -121,11 +126,30 @@ func (m *Model) index() {
 	})
 }
 
+// find returns the place of an id. An export may write the id 7 as 7.0, so either stands for the other if that is unknown.
+func find(index map[string]int32, id string) (int32, bool) {
+	k, ok := index[id]
+	if whole, isWhole := fitting.WholeID(id); !ok && isWhole {
+		if k, ok = index[whole]; !ok {
+			k, ok = index[whole+".0"]
+		}
+	}
+	return k, ok
+}
+
+// tail returns the factor of the neighbours' scores: 0 if there are none.
+func (m *Model) tail() float64 {
+	if m.log.Start == nil {
+		return 0
+	}
+	return m.listSettings().Tail(m.price)
+}
+
 // findItem returns the place of an item. Of a scaled column with no values, nothing is known.
 func (m *Model) findItem(id string) (int, bool) {
 	m.index()
-	i, ok := m.itemIndex[id]
-	return int(i), ok && (m.units == nil || m.units.scale[i] > 0)
+	i, ok := find(m.itemIndex, id)
+	return int(i), ok && (m.units == nil || m.units.Scale[i] > 0)
 }
 
 // Prediction is a predicted rating.

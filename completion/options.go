@@ -72,16 +72,24 @@ const (
 	CountsOff Counts = "off"
 )
 
+// NeighboursAuto, as Options.Neighbours, leaves their share to validation.
+const NeighboursAuto = -1.0
+
 // Options describe a fit. The zero value needs no tuning. A Radius alone gives the
 // plain nuclear ball; a model's Radius, Weighting, Ridge, Scale and Center together reproduce it.
 type Options struct {
 	// Implicit fits who picks what, for lists, in place of how they rate it. Every value above 0 is an
-	// interaction, and every other cell counts as a 0. The loss is then Squared, with no centring or
+	// interaction, any other only keeps its item off the user's lists, and every other cell counts as a 0. The loss is then Squared, with no centring or
 	// scaling, the method is FullyCorrective, and with a Radius the Weighting is 0.5 unless given.
 	Implicit bool
 	// MinRating, if not nil, is the least value that is an interaction. Items below it still stay off the user's lists.
 	MinRating *float64
 	Counts    Counts
+	// Neighbours is the share, from 0 to 1, that an implicit model gives to the items which a user's own items have users in
+	// common with. They carry the rare items of a large catalogue. Nil means 0 with a Radius, and else NeighboursAuto.
+	Neighbours *float64
+	// ItemWeighting, if not nil, is the α of an implicit model's items, and Weighting then that of its users.
+	ItemWeighting *float64
 
 	Loss Loss
 	// Rho is where the Huber loss turns linear. 0 means 1.
@@ -144,11 +152,13 @@ type plan struct {
 
 // asked is what the options fixed, of all that validation could choose.
 type asked struct {
-	Center    Center   `json:"center,omitempty"`
-	Weighting *float64 `json:"weighting,omitempty"`
-	Refit     Refit    `json:"refit,omitempty"`
-	Ridge     float64  `json:"ridge,omitempty"`
-	Counts    Counts   `json:"counts,omitempty"`
+	Center        Center   `json:"center,omitempty"`
+	Weighting     *float64 `json:"weighting,omitempty"`
+	Refit         Refit    `json:"refit,omitempty"`
+	Ridge         float64  `json:"ridge,omitempty"`
+	Counts        Counts   `json:"counts,omitempty"`
+	Neighbours    *float64 `json:"neighbours,omitempty"`
+	ItemWeighting *float64 `json:"item_weighting,omitempty"`
 }
 
 func (o *Options) resolve() (*plan, error) {
@@ -159,7 +169,7 @@ func (o *Options) resolve() (*plan, error) {
 	if err := pl.inherit(); err != nil {
 		return nil, err
 	}
-	pl.asked = asked{pl.Center, pl.Weighting, pl.Refit, pl.Ridge, pl.Counts}
+	pl.asked = asked{pl.Center, pl.Weighting, pl.Refit, pl.Ridge, pl.Counts, pl.Neighbours, pl.ItemWeighting}
 	pl.fillDefaults()
 	var err error
 	pl.settings, err = fitting.Settings(pl.Solver, 1e-3)
@@ -188,11 +198,17 @@ func (pl *plan) inherit() error {
 	if !m.choosing {
 		pl.Radius = cmp.Or(pl.Radius, m.Radius)
 		earlier = asked{Center: m.Center, Weighting: new(m.Weighting), Ridge: m.Ridge, Counts: m.Counts}
+		if m.Implicit {
+			earlier.Neighbours, earlier.ItemWeighting = new(m.Neighbours), new(m.ItemWeighting)
+		}
 	}
 	if pl.Implicit && !m.Implicit {
 		return fitting.Invalid("a model of ratings cannot be resumed as an implicit one; start afresh")
 	}
 	pl.Implicit, pl.MinRating, pl.Counts = m.Implicit, cmp.Or(pl.MinRating, m.MinRating), cmp.Or(pl.Counts, earlier.Counts)
+	if pl.Neighbours = cmp.Or(pl.Neighbours, earlier.Neighbours); pl.Weighting == nil || *pl.Weighting == m.Weighting && !m.choosing {
+		pl.ItemWeighting = cmp.Or(pl.ItemWeighting, earlier.ItemWeighting)
+	}
 	pl.Center, pl.Weighting = cmp.Or(pl.Center, earlier.Center), cmp.Or(pl.Weighting, earlier.Weighting)
 	if pl.Refit == "" && pl.Ridge == 0 {
 		pl.Refit, pl.Ridge = earlier.Refit, earlier.Ridge
@@ -203,16 +219,16 @@ func (pl *plan) inherit() error {
 // fillDefaults leaves Center to settleUnits, and Refit empty if Ridge is fixed.
 func (pl *plan) fillDefaults() {
 	pl.Loss, pl.CheckpointEvery = cmp.Or(pl.Loss, Squared), cmp.Or(pl.CheckpointEvery, time.Minute)
-	scale, refit, counts, weighting := ScaleAuto, RefitAuto, CountsAuto, 0.0
+	scale, refit, counts, weighting, neighbours := ScaleAuto, RefitAuto, CountsAuto, 0.0, NeighboursAuto
 	if pl.Implicit {
 		scale, weighting, pl.Center = ScaleNone, defaultImplicitWeighting, cmp.Or(pl.Center, None)
 	}
 	if pl.Radius > 0 {
-		scale, refit, counts = ScaleNone, RefitOff, CountsOff
+		scale, refit, counts, neighbours = ScaleNone, RefitOff, CountsOff, 0
 		pl.Weighting = cmp.Or(pl.Weighting, &weighting)
 	}
 	if pl.Implicit {
-		pl.Counts = cmp.Or(pl.Counts, counts)
+		pl.Counts, pl.Neighbours = cmp.Or(pl.Counts, counts), cmp.Or(pl.Neighbours, &neighbours)
 	}
 	pl.Scale = cmp.Or(pl.Scale, scale)
 	if pl.Ridge == 0 {
@@ -256,8 +272,14 @@ func (pl *plan) checkImplicit() error {
 	switch {
 	case !pl.Implicit && (pl.MinRating != nil || pl.Counts != ""):
 		return fitting.Invalid("a least rating and counts apply to an implicit model only")
+	case !pl.Implicit && (pl.Neighbours != nil || pl.ItemWeighting != nil):
+		return fitting.Invalid("neighbours and the items' own weighting apply to an implicit model only")
 	case !pl.Implicit:
 		return nil
+	case !(*pl.Neighbours >= 0 && *pl.Neighbours <= 1) && *pl.Neighbours != NeighboursAuto:
+		return fitting.Invalid("the neighbours' share is %v; it must be from 0 to 1", *pl.Neighbours)
+	case pl.ItemWeighting != nil && !(*pl.ItemWeighting >= 0 && *pl.ItemWeighting <= 1):
+		return fitting.Invalid("the items' weighting is %v; it must be from 0 to 1", *pl.ItemWeighting)
 	case pl.MinRating != nil && !kernel.Finite(*pl.MinRating):
 		return fitting.Invalid("the least rating is %v; it must be finite", *pl.MinRating)
 	case !slices.Contains([]Counts{CountsAuto, CountsLog, CountsOff}, pl.Counts):

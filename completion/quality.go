@@ -1,9 +1,11 @@
 package completion
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
+	"github.com/frankwolfe/frankwolfe/completion/internal/grid"
 	"github.com/frankwolfe/frankwolfe/completion/internal/topn"
 	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
@@ -45,6 +47,8 @@ type ListQuality struct {
 	Recall float64
 	// Users counts those whom the model knows, and who picked something.
 	Users int
+	// Repeats counts the picks that were left out since the user has seen the item already, so that no list can have it.
+	Repeats int
 }
 
 // TestLists measures the model's lists of n items against the picks in test, and then
@@ -57,27 +61,34 @@ func (m *Model) TestLists(test *Ratings, n int) (own, popular ListQuality, err e
 	if err != nil {
 		return own, popular, err
 	}
-	picked := make([][]int32, len(test.Users))
+	picked := make([][]string, len(test.Users))
 	for k, value := range test.Value {
-		if amount, _ := interest(value, m.MinRating); amount > 0 {
-			picked[test.User[k]] = append(picked[test.User[k]], test.Item[k])
+		if interest(value, m.MinRating) > 0 {
+			picked[test.User[k]] = append(picked[test.User[k]], test.Items[test.Item[k]])
 		}
 	}
 	var users, strangers []*User
 	var relevant [][]int32
 	var counts []int
+	repeats := 0
 	for k, items := range picked {
-		if len(items) == 0 {
+		u := m.User(test.Users[k])
+		if !u.known {
 			continue
 		}
-		if u := m.User(test.Users[k]); u.known {
-			items = slices.Compact(slices.Sorted(slices.Values(items)))
+		slices.Sort(items)
+		known := m.places(items)
+		seen := len(known)
+		known = slices.DeleteFunc(known, func(i int32) bool { _, ok := slices.BinarySearch(u.seen(), i); return ok })
+		seen -= len(known)
+		repeats += seen
+		if count := len(slices.Compact(items)) - seen; count > 0 {
 			users, strangers = append(users, u), append(strangers, m.stranger(u.seen()))
-			relevant, counts = append(relevant, m.places(test.Items, items)), append(counts, len(items))
+			relevant, counts = append(relevant, known), append(counts, count)
 		}
 	}
 	measure := func(users []*User) ListQuality {
-		q := ListQuality{Users: m.ranks.Count(len(users))}
+		q := ListQuality{Users: m.ranks.Count(len(users)), Repeats: m.ranks.Count(repeats)}
 		for k, list := range r.each(users) {
 			ndcg, recall := topn.Quality(list, max(n, 1), relevant[k], counts[k])
 			q.NDCG += ndcg / float64(q.Users)
@@ -93,21 +104,36 @@ func (m *Model) TestLists(test *Ratings, n int) (own, popular ListQuality, err e
 	return own, measure(strangers), nil
 }
 
-// places returns, in order, the model's places of those of the listed ids that it knows.
-func (m *Model) places(ids []string, listed []int32) (places []int32) {
-	for _, k := range listed {
-		if i, ok := m.findItem(ids[k]); ok {
-			places = append(places, int32(i))
-		}
-	}
-	slices.Sort(places)
-	return places
-}
-
 // popularity returns the number of users of each item.
 func (m *Model) popularity() []float64 {
 	if m.Implicit {
 		return m.itemCounts
 	}
-	return m.seen().itemCounts(len(m.items))
+	return m.seen().ItemCounts(len(m.items))
+}
+
+// ownShare returns those of all the ranks' ratings whose users this rank's model has, or would have.
+func (m *Model) ownShare(r *Ratings) (*Ratings, error) {
+	r = cmp.Or(r, &Ratings{})
+	if err := r.check(m.ranks); err != nil || m.ranks.Alone() {
+		return r, err
+	}
+	users, errUsers := grid.JoinIDs(m.ranks, "user", r.Users)
+	items, errItems := grid.JoinIDs(m.ranks, "item", r.Items)
+	if err := cmp.Or(errUsers, errItems); err != nil {
+		return nil, err
+	}
+	holders := make([]int32, len(users.All))
+	firsts := m.ranks.Texts(m.users[:min(1, len(m.users))])
+	for rank, count := range ranks.Each(m.ranks, len(m.users)) {
+		if count > 0 {
+			from, _ := slices.BinarySearchFunc(users.All, firsts[0], grid.CompareIDs)
+			for firsts = firsts[1:]; from < len(holders); from++ {
+				holders[from] = int32(rank)
+			}
+		}
+	}
+	user := grid.Placed(r.User, users.Place)
+	route := m.ranks.NewRoute(grid.Placed(user, holders))
+	return &Ratings{users.All, items.All, ranks.Send(route, user), ranks.Send(route, grid.Placed(r.Item, items.Place)), ranks.Send(route, r.Value)}, nil
 }

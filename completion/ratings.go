@@ -1,14 +1,11 @@
 package completion
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/frankwolfe/frankwolfe"
-	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/ranks"
@@ -83,85 +80,3 @@ func (r *Ratings) checkCells() error {
 
 // maxRating keeps the fourth powers that the oracle forms within range.
 const maxRating = 1e50
-
-// compareIDs orders whole numbers by value, ahead of other text. Equal values, such as 007 and 7, go by their text.
-func compareIDs(a, b string) int {
-	numeric := func(s string) bool {
-		return s != "" && !strings.ContainsFunc(s, func(c rune) bool { return c < '0' || c > '9' })
-	}
-	switch x, y := numeric(a), numeric(b); {
-	case x && y:
-		p, q := strings.TrimLeft(a, "0"), strings.TrimLeft(b, "0")
-		return cmp.Or(cmp.Compare(len(p), len(q)), strings.Compare(p, q), strings.Compare(a, b))
-	case x:
-		return -1
-	case y:
-		return 1
-	}
-	return strings.Compare(a, b)
-}
-
-// sortIDs returns the ids in order, and the place of each in that order.
-func sortIDs(kind string, ids []string) (sorted []string, place []int32, err error) {
-	order := lowrank.InOrder(len(ids))
-	slices.SortFunc(order, func(a, b int32) int { return compareIDs(ids[a], ids[b]) })
-	sorted, place = make([]string, len(ids)), make([]int32, len(ids))
-	for k, from := range order {
-		sorted[k], place[from] = ids[from], int32(k)
-		if k > 0 && sorted[k] == sorted[k-1] {
-			return nil, nil, listedTwice(kind, sorted[k])
-		}
-	}
-	return sorted, place, nil
-}
-
-func listedTwice(kind, id string) error {
-	return fitting.Invalid("the %s id %q is listed twice", kind, id)
-}
-
-// matrix is Ratings in an order that does not depend on how they were listed.
-type matrix struct {
-	users, items []string
-	// flipped says that items are the rows. The shorter side makes the columns.
-	flipped bool
-	*lowrank.Observed
-	// These describe the ratings as they were given, before any centering.
-	span
-	mean        float64
-	fingerprint uint64
-	// columns describes each item, if they are scaled.
-	columns []column
-}
-
-func newMatrix(r *Ratings, o *Options, team *lowrank.Team) (*matrix, error) {
-	r = cmp.Or(r, &Ratings{})
-	err := r.check(team.Ranks)
-	if err == nil && o.Implicit {
-		r, err = asInteractions(team.Ranks, r, o.MinRating)
-	}
-	if err != nil {
-		return nil, err
-	}
-	users, errUsers := joinIDs(team.Ranks, "user", r.Users)
-	items, errItems := joinIDs(team.Ranks, "item", r.Items)
-	if err := cmp.Or(errUsers, errItems); err != nil {
-		return nil, err
-	}
-	x := &matrix{users: users.all, items: items.all, flipped: len(users.all) < len(items.all)}
-	rows, cols := orient(x.flipped, users, items)
-	l := &lowrank.Listing{Y: r.Value, RowPlace: rows.place, ColPlace: cols.place, Sum: o.Implicit}
-	if l.Row, l.Col = orient(x.flipped, r.User, r.Item); !team.Ranks.Alone() {
-		deal(team.Ranks, l, len(rows.all), len(cols.all))
-	}
-	x.Observed = l.Sort(team.Pool).Join(team.Ranks)
-	x.summarize()
-	return x, nil
-}
-
-// orient turns a pair for users and items into one for rows and columns, and back.
-func orient[T any](flipped bool, a, b T) (T, T) {
-	if flipped {
-		return b, a
-	}
-	return a, b
-}

@@ -67,7 +67,7 @@ func TestRanksAgreeWithOneProcess(t *testing.T) {
 				Near(t, name+": RMSE of the file", rmse(f.Predict, test), f.ratings.RMSE, 1e-12)
 				lists, _, _ := f.TestLists(Collect(test), 10)
 				Near(t, name+": NDCG of the file", lists.NDCG, f.lists.NDCG, 1e-12)
-				same := f.fingerprint == one.fingerprint && slices.Equal(f.users, one.users) && slices.Equal(f.seen().items, one.seen().items) && slices.Equal(f.seen().start, one.seen().start)
+				same := f.fingerprint == one.fingerprint && slices.Equal(f.users, one.users) && slices.Equal(f.seen().Items, one.seen().Items) && slices.Equal(f.seen().Start, one.seen().Start)
 				if !same || f.Status != one.Status || f.ratings.Unknown != one.ratings.Unknown || f.low != one.low {
 					t.Errorf("%s: the models describe other data, or ended otherwise", name)
 				}

@@ -1,6 +1,11 @@
 package completion
 
-import "github.com/frankwolfe/frankwolfe/internal/kernel"
+import (
+	"slices"
+
+	"github.com/frankwolfe/frankwolfe/completion/internal/lists"
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+)
 
 // User is what a model makes of one user: one that it was fitted to, from
 // [Model.User], or a new one, from [Model.NewUser]. It is safe for concurrent use.
@@ -12,7 +17,8 @@ type User struct {
 	// factors go with items. They are nil for an unknown user.
 	factors []float64
 	items   *itemFactors
-	history []int32 // the items that a user with no place has seen, in order
+	history lists.Picks // of a user with no place
+	barred  []int32     // further items to keep off the lists
 }
 
 // User returns the user with this id, or else one of whom nothing is known.
@@ -20,7 +26,7 @@ func (m *Model) User(id string) *User { return new(m.user(id)) }
 
 func (m *Model) user(id string) User {
 	m.index()
-	u, ok := m.userIndex[id]
+	u, ok := find(m.userIndex, id)
 	if !ok {
 		return *m.stranger(nil)
 	}
@@ -31,7 +37,7 @@ func (m *Model) user(id string) User {
 // stranger returns a user of whom nothing is known, but for the items to keep off a list.
 func (m *Model) stranger(seen []int32) *User {
 	m.index()
-	return &User{model: m, place: -1, items: m.itemFactors, history: seen}
+	return &User{model: m, place: -1, items: m.itemFactors, history: lists.Picks{Items: seen}}
 }
 
 // Known reports whether the model has any ratings of the user's to go by.
@@ -40,9 +46,35 @@ func (u *User) Known() bool { return u.known }
 // seen returns the items that the user has rated, in order.
 func (u *User) seen() []int32 {
 	if u.place < 0 {
+		return u.history.Items
+	}
+	return u.model.seen().Of(u.place)
+}
+
+// picks returns what the neighbours go by.
+func (u *User) picks() lists.Picks {
+	switch {
+	case !u.known:
+		return lists.Picks{}
+	case u.place < 0:
 		return u.history
 	}
-	return u.model.seen().of(u.place)
+	return u.model.log.Row(u.model.firstUser + u.place)
+}
+
+// Without returns the same user, whose lists never have the given items. Those that the model does not know are passed over.
+func (u *User) Without(items []string) *User {
+	same := *u
+	same.barred = union(u.barred, u.model.places(items))
+	return &same
+}
+
+// union returns the places that are in either, in order.
+func union(a, b []int32) []int32 {
+	if len(b) == 0 {
+		return a
+	}
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b))))
 }
 
 // value returns the prediction for item i, given its bias plus the product of the factors.
@@ -50,7 +82,7 @@ func (u *User) value(i int, score float64) float64 {
 	m := u.model
 	switch units := m.units; {
 	case units != nil:
-		return min(max(units.shift[i]+units.scale[i]*(m.offset+u.bias+score), units.low[i]), units.high[i])
+		return min(max(units.Shift[i]+units.Scale[i]*(m.offset+u.bias+score), units.Low[i]), units.High[i])
 	case u.known:
 		return m.clip(m.offset + u.bias + score)
 	case m.Implicit:
@@ -71,5 +103,9 @@ func (u *User) Predict(item string) Prediction {
 	case !ok:
 		return Prediction{m.clip(m.mean + u.bias), !u.known, true}
 	}
-	return Prediction{Value: u.value(i, m.itemBias[i]+kernel.Dot(u.factors, u.items.Row(i))), UnknownUser: !u.known}
+	score := m.itemBias[i] + kernel.Dot(u.factors, u.items.Row(i))
+	if tail := m.tail(); tail > 0 {
+		score += tail * m.neighbours().Score(u.picks(), i)
+	}
+	return Prediction{Value: u.value(i, score), UnknownUser: !u.known}
 }

@@ -36,6 +36,8 @@ var (
 	ErrColumn = fault.ErrColumn
 	// ErrLimit marks content beyond the limits on size.
 	ErrLimit = fault.ErrLimit
+	// ErrEmpty marks a file with no rows of data. It is an ErrMalformed too.
+	ErrEmpty = fault.ErrEmpty
 )
 
 // Missing says what to do about missing cells: see Options.NA.

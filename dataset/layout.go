@@ -21,19 +21,22 @@ const (
 	Wide Form = "wide"
 	// Matrix is Wide with no column of ids: users are numbered from 1.
 	Matrix Form = "matrix"
+	// Baskets is text with the items of one basket on each line. The baskets are the users, numbered from 1.
+	Baskets Form = "baskets"
 )
 
 // Layout says where in a file the ratings are. The zero value finds out.
 type Layout struct {
 	Form Form
 	// User, Item and Rating name columns, or give their numbers from 1. The
-	// default is those with a usual name, or else the first three.
+	// default is those with a usual name, or else the first three. The Rating "none" takes every row as an interaction.
 	User, Item, Rating string
 	// Fill says that the caller means to fill in the file's blanks. It is then a
 	// table unless it is clearly Long, and its text is kept for [Ratings.Filled].
 	Fill bool
-	// Implicit says that the rows are interactions, so that a third column of text is passed over.
-	Implicit bool
+	// Implicit says that the rows are interactions. Under a header, a column then holds ratings only if its name or Rating says so,
+	// or if Valued says that the caller goes by the values.
+	Implicit, Valued bool
 }
 
 const (
@@ -47,8 +50,10 @@ func (l Layout) wanted() []string { return []string{l.User, l.Item, l.Rating} }
 
 func (l Layout) check() error {
 	switch {
-	case !slices.Contains([]Form{"", Long, Wide, Matrix}, l.Form):
-		return fitting.Invalid("the layout %q is not one of long, wide and matrix", l.Form)
+	case !slices.Contains([]Form{"", Long, Wide, Matrix, Baskets}, l.Form):
+		return fitting.Invalid("the layout %q is not one of long, wide, matrix and baskets", l.Form)
+	case l.Form == Baskets && (l.User+l.Item+l.Rating != "" || l.Fill):
+		return fitting.Invalid("baskets have no columns to name, or to fill")
 	case l.Form != "" && l.Form != Long && l.Item+l.Rating != "":
 		return fitting.Invalid("a %s table has no item column and no rating column", l.Form)
 	}
@@ -73,6 +78,9 @@ func locate(names []string, name string) (int, error) {
 
 // columns returns those of the first n roles that a flag or a usual name gives, with -1 for the others.
 func (l Layout) columns(h *frame.Head, n int) ([]int, error) {
+	if l.Rating == "none" && !slices.Contains(h.Names, l.Rating) {
+		n = ratingRole
+	}
 	found := slices.Repeat([]int{-1}, n)
 	for r, name := range l.wanted()[:n] {
 		if name != "" {
@@ -98,6 +106,7 @@ func (l Layout) columns(h *frame.Head, n int) ([]int, error) {
 // returns them without the rating, if the file lists only who picked what.
 func (r *ratingsReader) complete(h *frame.Head, found []int) ([]int, error) {
 	guessed, passed, spare := false, "", 0
+	var unused []string
 	for j, name := range h.Names {
 		role := slices.Index(found, -1)
 		switch {
@@ -108,9 +117,14 @@ func (r *ratingsReader) complete(h *frame.Head, found []int) ([]int, error) {
 			}
 		case (role == ratingRole || r.roles > ratingRole && hasSpare(h)) && countsRows(h, j):
 			passed = "its column " + fault.Quote(name) + " counts the rows"
+		case role < ratingRole && h.Named && fitting.NamesTime(name) && hasSpare(h):
 		case role == ratingRole && isTime(h, j):
 			passed = "its column " + fault.Quote(name) + " holds times"
 		case role == ratingRole && (r.layout.Implicit || passed != "") && cell.Count(h.Sample(j), cell.IsText) > 0:
+		case role == ratingRole && r.layout.Implicit && !r.layout.Valued && h.Named:
+			if slices.ContainsFunc(h.Sample(j), cell.IsNumber) {
+				unused = append(unused, name)
+			}
 		default:
 			found[role], guessed = j, true
 		}
@@ -124,7 +138,9 @@ func (r *ratingsReader) complete(h *frame.Head, found []int) ([]int, error) {
 	}
 	if len(found) > ratingRole && found[ratingRole] < 0 {
 		found = found[:ratingRole]
-		if !r.layout.Implicit {
+		if unused != nil {
+			r.settings.Note("Took every row as one interaction, and passed over %s; --rating-column names a column of counts or ratings.", fault.Some(unused))
+		} else if !r.layout.Implicit {
 			tell("Took its rows as interactions, since %s; --rating-column names a column of ratings.", cmp.Or(passed, "it has no third column"))
 		}
 	}

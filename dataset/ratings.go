@@ -13,6 +13,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/completion"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
+	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
 
@@ -85,6 +86,10 @@ func readRatings(path string, options *Options, layout Layout, roles int, keep [
 			r.ranks = ranks.Of(r.options.Group)
 			r.settings.Others = r.ranks.Size() - 1
 		}
+		if layout.Form == Baskets {
+			err = r.open(func() (err error) { l, err = r.baskets(); return err })
+			break
+		}
 		err = r.decode(func(source frame.Source) (err error) {
 			l, err = r.list(source)
 			if err == nil && roles == ratingRole && l.Missing > 0 && sparse(source) == nil {
@@ -95,6 +100,9 @@ func readRatings(path string, options *Options, layout Layout, roles int, keep [
 		if !r.cutInQuotes(err) {
 			break
 		}
+	}
+	if layout.Form == "" && r.ragged {
+		err = r.suspectBaskets(err)
 	}
 	if err = r.ranks.Agree(err); err == nil {
 		err = r.finish(l)
@@ -128,11 +136,37 @@ func (r *ratingsReader) finish(l *frame.List) (err error) {
 	if !r.shared && !r.ranks.Alone() {
 		keepShare(r.ranks, l)
 	}
+	if r.result.Form == Long {
+		r.dropPoints(&l.Users, l.User, (*completion.Model).Users)
+		r.dropPoints(&l.Items, l.Item, (*completion.Model).Items)
+	}
 	r.noteTwins("users", l.Users.IDs)
 	r.noteTwins("items", l.Items.IDs)
 	r.result.Ratings = completion.Ratings{Users: l.Users.IDs, Items: l.Items.IDs, User: l.User, Item: l.Item, Value: l.Value}
 	r.result.Notes, r.result.Warnings = pooled(r.ranks, r.settings.Notes), pooled(r.ranks, r.settings.Warnings)
 	return nil
+}
+
+// dropPoints writes ids such as 17850.0 as 17850, if all of a side are whole numbers: an export adds the
+// point to a column that has a blank. A model that was fitted with the points keeps them.
+func (r *ratingsReader) dropPoints(in *frame.Interner, places []int32, ofModel func(*completion.Model) []string) {
+	pointed := func(id string) bool { return strings.HasSuffix(id, ".0") }
+	other := func(id string) bool { _, isWhole := fitting.WholeID(id); return !isWhole }
+	if !r.ranks.Any(slices.ContainsFunc(in.IDs, pointed)) || r.ranks.Any(slices.ContainsFunc(in.IDs, other)) {
+		return
+	}
+	if m := r.options.Model; m != nil && slices.ContainsFunc(ofModel(m), pointed) {
+		return
+	}
+	var whole frame.Interner
+	moved := make([]int32, len(in.IDs))
+	for k, id := range in.IDs {
+		moved[k] = whole.Text([]byte(strings.TrimSuffix(id, ".0")))
+	}
+	for k, place := range places {
+		places[k] = moved[place]
+	}
+	*in = whole
 }
 
 // noteTwins looks for ids that differ only in case or in Unicode form.

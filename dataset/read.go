@@ -21,7 +21,9 @@ type reader struct {
 	settings frame.Settings
 	// ratings says that the file is read for them.
 	ratings bool
-	file    *unpack.File
+	// ragged and worded say that its lines look like baskets: they differ in length; and they hold text.
+	ragged, worded bool
+	file           *unpack.File
 	// ranks share the reading of ratings, and cut is this one's share, if text has been cut into them.
 	ranks ranks.Ranks
 	cut   *text.Delimited
@@ -114,6 +116,8 @@ func (r *reader) source() (frame.Source, error) {
 		return r.numeric(matrix.ReadMarket(stream, r.ratings))
 	case r.options.Delimiter == "" && matrix.IsLIBSVM(sample):
 		return r.numeric(matrix.ReadLIBSVM(stream))
+	case r.ratings:
+		r.ragged, r.worded = likeBaskets(sample, r.settings.Delimiter)
 	}
 	delimited, err := stream.Delimited()
 	if r.file.Rereadable && !r.ratings {

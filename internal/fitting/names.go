@@ -64,3 +64,24 @@ var timeName = regexp.MustCompile(`(?i)timestamp|datetime|(^|[ _.])(date|ts|at)$
 
 // NamesTime reports whether a column of this name usually holds times.
 func NamesTime(name string) bool { return timeName.MatchString(name) }
+
+// WholeID returns an id that is a whole number, such as 17850 or 17850.0, with no point. It reports whether the id is one.
+func WholeID(id string) (string, bool) {
+	whole, fraction, hasPoint := strings.Cut(id, ".")
+	digits := strings.TrimPrefix(whole, "-")
+	return whole, digits != "" && strings.Trim(digits, "0123456789") == "" && (!hasPoint || fraction == "0" && (digits[0] != '0' || digits == "0"))
+}
+
+// ParseShare reads "auto", for which it returns the given number, "off", or a number from 0 to 1.
+func ParseShare(text string, auto float64) (*float64, error) {
+	share, err := strconv.ParseFloat(text, 64)
+	switch {
+	case text == "auto":
+		share = auto
+	case text == "off":
+		share = 0
+	case err != nil || !(share >= 0 && share <= 1):
+		return nil, fmt.Errorf("%q is not one of auto, off and a number from 0 to 1", text)
+	}
+	return &share, nil
+}

@@ -80,15 +80,15 @@ const (
 	maxDegree = 8
 )
 
-// Improve damps what lies below the last of the Values, and returns the degree of the polynomial that did so.
-func (s *Subspace) Improve() (degree int) {
+// Improve damps what lies below the last of the Values, and returns the degree of the polynomial that did so, which is at most the given one.
+func (s *Subspace) Improve(most int) (degree int) {
 	width, top := s.V.Cols, s.Values[0]*s.Values[0]
 	if width == s.Cols || top == 0 {
-		return maxDegree
+		return most
 	}
 	// On x = 2·λ/cut − 1, the polynomial is within ±1 up to the cut.
 	cut := max(s.Values[width-1]*s.Values[width-1], top/maxGain)
-	degree = int(max(1, min(math.Acosh(maxGain)/math.Acosh(2*top/cut-1), maxDegree)))
+	degree = int(max(1, min(math.Acosh(maxGain)/math.Acosh(2*top/cut-1), float64(most))))
 	s.extract(s.eachPanel(s.V, func(_ int, now, before, next []float64) []float64 {
 		for k := 0; k < degree && !s.stop(); k++ {
 			s.apply(next, now)

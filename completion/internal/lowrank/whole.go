@@ -156,7 +156,7 @@ func (m *Whole) Step(int) (bool, error) {
 	} else {
 		m.Widen(Width(wanted))
 	}
-	m.Improve()
+	m.Improve(maxDegree)
 	m.settle()
 	return true, nil
 }

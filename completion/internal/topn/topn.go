@@ -5,6 +5,7 @@ package topn
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
@@ -27,8 +28,43 @@ type Ranker struct {
 	Items kernel.Matrix
 	Bias  []float64
 	N     int
+	// Share times a user's row of the Offsets is added to the scores.
+	Share float64
 
-	scores []float64
+	offsets              kernel.Matrix
+	scores, room, packed []float64
+}
+
+var idle = sync.Pool{New: func() any { return new(Ranker) }}
+
+// Borrow returns a Ranker whose scratch memory may have served before.
+func Borrow() *Ranker { return idle.Get().(*Ranker) }
+
+// Return gives it back.
+func (r *Ranker) Return() {
+	*r = Ranker{scores: r.scores, room: r.room, packed: r.packed}
+	idle.Put(r)
+}
+
+// Block returns how many users to rank at a time. With offsets, each takes a whole row of memory.
+func Block(items int, withOffsets bool) int {
+	const entries, fewest = 1 << 21, 4
+	if !withOffsets {
+		return Users
+	}
+	return max(fewest, min(Users, entries/items&^3))
+}
+
+// Offsets returns a row for each user and a column for each of the Bias, for the caller to fill. It has no rows unless they are wanted.
+func (r *Ranker) Offsets(users int, wanted bool) kernel.Matrix {
+	if r.offsets = (kernel.Matrix{}); wanted {
+		n := len(r.Bias)
+		if len(r.room) < users*n {
+			r.room = kernel.Vector(users * n)
+		}
+		r.offsets = kernel.Matrix{Rows: users, Cols: n, Stride: n, Data: r.room}
+	}
+	return r.offsets
 }
 
 // Rank returns the N best items for each row of users, but for those in skip[row], which are in order.
@@ -45,9 +81,13 @@ func (r *Ranker) Rank(users kernel.Matrix, skip [][]int32) [][]Pick {
 		hi := min(lo+tileItems, len(r.Bias))
 		scores := kernel.Matrix{Rows: users.Rows, Cols: hi - lo, Stride: hi - lo, Data: r.scores}
 		for u := range lists {
-			copy(scores.Row(u), r.Bias[lo:hi])
+			if r.Share == 0 {
+				copy(scores.Row(u), r.Bias[lo:hi])
+			} else {
+				kernel.Axpby(scores.Row(u), r.Share, r.offsets.Row(u)[lo:], 1, r.Bias[lo:])
+			}
 		}
-		scores.AddMul(users, r.Items.Columns(lo, hi))
+		scores.AddMul(users, r.tile(lo, hi, users.Rows))
 		for u := range lists {
 			row := scores.Row(u)
 			for ; len(skip[u]) > 0 && int(skip[u][0]) < hi; skip[u] = skip[u][1:] {
@@ -61,6 +101,22 @@ func (r *Ranker) Rank(users kernel.Matrix, skip [][]int32) [][]Pick {
 		picks[u] = lists[u].sorted()
 	}
 	return picks
+}
+
+// tile returns some columns of the Items. For many users it copies them together: rows that lie far apart come slowly from memory.
+func (r *Ranker) tile(lo, hi, users int) kernel.Matrix {
+	const manyUsers = 16
+	if users < manyUsers {
+		return r.Items.Columns(lo, hi)
+	}
+	if need := r.Items.Rows * (tileItems + 8); len(r.packed) < need {
+		r.packed = kernel.Vector(need)
+	}
+	tile := kernel.Matrix{Rows: r.Items.Rows, Cols: hi - lo, Stride: tileItems + 8, Data: r.packed}
+	for k := range tile.Rows {
+		copy(tile.Row(k), r.Items.Row(k)[lo:])
+	}
+	return tile
 }
 
 // shortlist has the n best items so far: once it is full, as a heap with the worst first.

@@ -40,7 +40,7 @@ func (c *call) hold(m *completion.Model, settings *frankwolfe.Settings) fields {
 	maps.Copy(out, fields{
 		"model": id, "users": m.Users(), "items": m.Items(), "implicit": m.Implicit, "rank": m.Rank, "radius": number(m.Radius), "weighting": number(m.Weighting),
 		"refit": number(m.Ridge), "scale": m.Scale, "center": m.Center, "counts": m.Counts, "loss": m.Loss, "repeats": m.Repeats, "mixed_units": m.MixedUnits,
-		"cut_short": m.CutShort,
+		"cut_short": m.CutShort, "neighbours": number(m.Neighbours), "item_weighting": number(m.ItemWeighting),
 	})
 	return out
 }
@@ -57,18 +57,20 @@ func (c *call) ratings(r *cells) *completion.Ratings {
 
 type matrixFit struct {
 	solver
-	Ratings   cells
-	Implicit  bool    `json:"implicit"`
-	MinRating *number `json:"min_rating"`
-	Counts    string  `json:"counts"`
-	Loss      string  `json:"loss"`
-	Rho       number  `json:"rho"`
-	Center    string  `json:"center"`
-	Radius    number  `json:"radius"`
-	Weighting *number `json:"weighting"`
-	Refit     string  `json:"refit"`
-	Scale     string  `json:"scale"`
-	MaxRank   int     `json:"max_rank"`
+	Ratings       cells
+	Implicit      bool    `json:"implicit"`
+	MinRating     *number `json:"min_rating"`
+	Counts        string  `json:"counts"`
+	Loss          string  `json:"loss"`
+	Rho           number  `json:"rho"`
+	Center        string  `json:"center"`
+	Radius        number  `json:"radius"`
+	Weighting     *number `json:"weighting"`
+	ItemWeighting *number `json:"item_weighting"`
+	Neighbours    string  `json:"neighbours"`
+	Refit         string  `json:"refit"`
+	Scale         string  `json:"scale"`
+	MaxRank       int     `json:"max_rank"`
 }
 
 func (c *call) fitMatrix(r *matrixFit) (fields, error) {
@@ -79,7 +81,12 @@ func (c *call) fitMatrix(r *matrixFit) (fields, error) {
 	o := &completion.Options{
 		Implicit: r.Implicit, MinRating: (*float64)(r.MinRating), Counts: completion.Counts(r.Counts), Loss: completion.Loss(r.Loss), Rho: float64(r.Rho),
 		Center: completion.Center(r.Center), Radius: float64(r.Radius), Weighting: (*float64)(r.Weighting), Refit: completion.Refit(r.Refit),
-		Scale: completion.Scale(r.Scale), MaxRank: r.MaxRank, Solver: &settings,
+		Scale: completion.Scale(r.Scale), MaxRank: r.MaxRank, Solver: &settings, ItemWeighting: (*float64)(r.ItemWeighting),
+	}
+	if r.Neighbours != "" {
+		if o.Neighbours, err = fitting.ParseShare(r.Neighbours, completion.NeighboursAuto); err != nil {
+			return nil, fitting.Invalid("neighbours: %v", err)
+		}
 	}
 	if penalty, err := strconv.ParseFloat(r.Refit, 64); err == nil && penalty == 0 {
 		o.Refit = completion.RefitOff
@@ -169,16 +176,16 @@ func (c *call) predict(r *struct {
 
 func (c *call) recommend(r *struct {
 	audience
-	Users, Items []string
-	N            int  `json:"n"`
-	IncludeSeen  bool `json:"include_seen"`
+	Users, Items, Exclude []string
+	N                     int  `json:"n"`
+	IncludeSeen           bool `json:"include_seen"`
 }) (fields, error) {
 	return interruptible(c, func(ctx context.Context) (fields, error) {
 		users, err := c.users(&r.audience, r.Users)
 		if err != nil {
 			return nil, err
 		}
-		lists, err := r.model().RecommendEach(users, r.N, &completion.Filter{Items: r.Items, IncludeSeen: r.IncludeSeen})
+		lists, err := r.model().RecommendEach(users, r.N, &completion.Filter{Items: r.Items, Exclude: r.Exclude, IncludeSeen: r.IncludeSeen})
 		if err != nil {
 			return nil, err
 		}

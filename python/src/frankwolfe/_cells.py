@@ -87,9 +87,15 @@ class Cells:
                 "User": self.users.places, "Item": self.items.places, "Value": values}
 
 
-def _columns(frame: Any, named: Sequence[Hashable | None]) -> list[Hashable | None]:
-    """Returns the column for each role that `named` has: as named there, by a usual name, or else by its place."""
-    names, found = list(frame.columns), list(named)
+def _columns(frame: Any, named: Sequence[Hashable | None], valued: bool) -> list[Hashable | None]:
+    """Returns the column for each role that `named` has: as named there, by a usual name, or else by its place.
+
+    Unless the values matter, which `valued` says, a column with a name of its own is not taken as the rating by its place.
+    """
+    names = list(frame.columns)
+    if list(named[2:]) == ["none"] and "none" not in names:
+        named = named[:2]
+    found = list(named)
     for name in named:
         if name is not None and names.count(name) != 1:
             raise ValueError(f"the frame needs one column {name!r}, and has {names}")
@@ -97,6 +103,8 @@ def _columns(frame: Any, named: Sequence[Hashable | None]) -> list[Hashable | No
     for name, role in zip(names, roles, strict=True):
         if role in ROLES[:len(found)] and found[ROLES.index(role)] is None and name not in found:
             found[ROLES.index(role)] = name
+    if not valued and found[2:] == [None] and all(isinstance(name, str) for name in names):
+        found = found[:2]
     rest = [name for name, role, kind in zip(names, roles, frame.dtypes, strict=True)
             if name not in found and role not in ("time", "rating") and kind.kind != "M"]
     if len(set(names)) < len(names) or len(rest) < found[:2].count(None) or 0 < found.count(None) < len(rest) - (len(found) == 2):
@@ -105,7 +113,7 @@ def _columns(frame: Any, named: Sequence[Hashable | None]) -> list[Hashable | No
 
 
 def cells(data: Any, named: Sequence[Hashable | None], users: Iterable[Hashable] | None = None,
-          items: Iterable[Hashable] | None = None) -> Cells:
+          items: Iterable[Hashable] | None = None, valued: bool = True) -> Cells:
     """Reads a sparse matrix, a frame, or rows of user, item and perhaps rating. `named` has an entry for each role that is wanted."""
     if scipy.sparse.issparse(data) and data.ndim == 2:
         data = data.tocoo()
@@ -114,10 +122,10 @@ def cells(data: Any, named: Sequence[Hashable | None], users: Iterable[Hashable]
     if users is not None or items is not None:
         raise ValueError("users and items name the rows and the columns of a sparse matrix")
     if hasattr(data, "columns"):
-        columns = [data[name] for name in _columns(data, named) if name is not None]
+        columns = [data[name] for name in _columns(data, named, valued) if name is not None]
     else:
         table = data if isinstance(data, np.ndarray) else np.array(data, object)
         if table.ndim != 2 or table.shape[1] not in (2, 3):
             raise ValueError("give a frame, a sparse matrix, or rows of user, item and rating; an Imputer takes a table with blanks")
-        columns = list(table.T[:len(named)])
+        columns = list(table.T[:len(named) - (list(named[2:]) == ["none"])])
     return Cells(Side.of(columns[0]), Side.of(columns[1]), floats(columns[2], "the ratings") if len(columns) > 2 else None)

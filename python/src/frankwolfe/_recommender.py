@@ -1,5 +1,6 @@
 """Predicting ratings, and making lists."""
 import os
+import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
@@ -20,9 +21,13 @@ class Recommender(Completing, BaseEstimator):
     The parameters are the flags of `fw complete`; with none, validation chooses. Data are a frame with a row for each
     rating, such rows as tuples, or a sparse matrix of users by items. With no ratings, or one value throughout, they are interactions.
 
-    After `fit`: `users_`, `items_`, `implicit_`, `rank_`, `radius_`, `weighting_`, `refit_`, `scale_` and `center_`, and the
-    certificate `objective_`, `lower_bound_`, `gap_` and `status_`.
+    After `fit`: `users_`, `items_`, `implicit_`, `rank_`, `radius_`, `weighting_`, `refit_`, `scale_` and `center_`; `neighbours_` and
+    `item_weighting_`, which are 0 unless it is implicit; and the certificate `objective_`, `lower_bound_`, `gap_` and `status_`.
     """
+
+    # A pickle of an earlier release lacks these.
+    neighbours: str | float | None = None
+    item_weighting: float | None = None
 
     def __init__(
         self, *, implicit: bool | None = None, min_rating: float | None = None, counts: str | None = None, loss: str = "squared",
@@ -30,7 +35,8 @@ class Recommender(Completing, BaseEstimator):
         scale: str | None = None, center: str | None = None, max_rank: int | None = None, user_column: Hashable | None = None,
         item_column: Hashable | None = None, rating_column: Hashable | None = None, method: str | None = None,
         step: str | float | None = None, tol: float | None = None, rtol: float | None = None, iterations: int | None = None,
-        time_limit: float | None = None, threads: int | None = None, seed: int = 0,
+        time_limit: float | None = None, threads: int | None = None, seed: int = 0, neighbours: str | float | None = None,
+        item_weighting: float | None = None,
     ) -> None:
         self.implicit, self.min_rating, self.counts = implicit, min_rating, counts
         self.loss, self.rho, self.radius, self.weighting = loss, rho, radius, weighting
@@ -38,6 +44,7 @@ class Recommender(Completing, BaseEstimator):
         self.user_column, self.item_column, self.rating_column = user_column, item_column, rating_column
         self.method, self.step, self.tol, self.rtol = method, step, tol, rtol
         self.iterations, self.time_limit, self.threads, self.seed = iterations, time_limit, threads, seed
+        self.neighbours, self.item_weighting = neighbours, item_weighting
 
     def _columns(self) -> tuple[Hashable | None, ...]:
         return self.user_column, self.item_column, self.rating_column
@@ -47,20 +54,26 @@ class Recommender(Completing, BaseEstimator):
         """`users` and `items` are the ids of a sparse matrix's rows and columns, which otherwise count from 0."""
         if y is not None:
             raise ValueError("the ratings are a column of X, so y must be None")
-        data, implicit = cells(X, self._columns(), users, items), self.implicit
+        valued = not self.implicit or self.min_rating is not None or self.counts == "log"
+        data, implicit = cells(X, self._columns(), users, items, valued=valued), self.implicit
         if data.values is None and implicit is False:
             raise ValueError("the data have no ratings; name their rating_column, or give implicit=True")
         if implicit is None:
             implicit = data.values is None or (self.radius is None and len(data.values) > 0 and 0 < data.values.min() == data.values.max())
+        if implicit and self.min_rating is None and data.values is not None and (left := int((data.values <= 0).sum())):
+            warnings.warn(f"{left} of the {len(data.values)} rows have a value of 0 or less, so they are not interactions; "
+                          "rating_column='none' takes every row", stacklevel=2)
         parameters = {name: value for name, value in self.get_params(deep=False).items() if not name.endswith("_column")}
         request = data.request()
-        reply = self._complete(parameters | {"implicit": implicit}, request)
+        reply = self._complete(parameters | {"implicit": implicit, "neighbours": None if self.neighbours is None else str(self.neighbours)},
+                               request)
         self._name(reply, dict(zip(request["Users"], data.users.ids, strict=True)),
                    dict(zip(request["Items"], data.items.ids, strict=True)))
         return self
 
     def _name(self, reply: Reply, users: dict[str, Any], items: dict[str, Any]) -> None:
         self.implicit_, self._users, self._items = reply["implicit"], users, items
+        self.neighbours_, self.item_weighting_ = reply["neighbours"], reply["item_weighting"]
         self.users_, self.items_ = [users[id] for id in reply["users"]], [items[id] for id in reply["items"]]
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -84,7 +97,7 @@ class Recommender(Completing, BaseEstimator):
         if history is None:
             return None
         if not isinstance(history, Mapping):
-            data = cells(history, self._columns())
+            data = cells(history, self._columns(), valued=not self.implicit_ or self.min_rating is not None or self.counts == "log")
         elif len(users) == 1:
             values = floats(list(history.values()), "the history")
             data = Cells(Side(users, np.zeros(len(history), np.int32)), Side.of(list(history)), values)
@@ -112,25 +125,27 @@ class Recommender(Completing, BaseEstimator):
         return values
 
     def recommend(self, user: Hashable | None = None, n: int = 10, *, history: Any = None, items: Iterable[Hashable] | None = None,
-                  include_seen: bool = False) -> Ranking:
-        """Returns the n best items that the user has not seen, of `items` if given, each with its prediction.
+                  include_seen: bool = False, exclude: Iterable[Hashable] = ()) -> Ranking:
+        """Returns the n best items that the user has not seen, of `items` if given and but for `exclude`, each with its prediction.
 
         A new user needs no id, only a `history` that maps items to ratings. An unknown one gets what people like most.
         """
         if user is None and not isinstance(history, Mapping):
             raise ValueError("give a user, or a history that maps items to ratings")
-        return self.recommend_each(["\0new" if user is None else user], n, history=history, items=items, include_seen=include_seen)[0]
+        users = ["\0new" if user is None else user]
+        return self.recommend_each(users, n, history=history, items=items, include_seen=include_seen, exclude=exclude)[0]
 
     def recommend_each(self, users: Iterable[Hashable] | None = None, n: int = 10, *, history: Any = None,
-                       items: Iterable[Hashable] | None = None, include_seen: bool = False) -> list[Ranking]:
+                       items: Iterable[Hashable] | None = None, include_seen: bool = False,
+                       exclude: Iterable[Hashable] = ()) -> list[Ranking]:
         """Is `recommend` for many users, by default all of `users_`, and many times quicker than one at a time."""
         model = self._ask()
-        if isinstance(users, str) or isinstance(items, str):
-            raise ValueError("users and items are lists of ids, and not one id")
+        if any(isinstance(ids, str) for ids in (users, items, exclude)):
+            raise ValueError("users, items and exclude are lists of ids, and not one id")
         listed = list(self.users_ if users is None else users)
         reply = model.ask("recommend", {
             "Users": Texts(map(text, listed)), "Items": None if items is None else Texts(map(text, items)), "n": n,
-            "include_seen": include_seen, "History": self._history(history, listed),
+            "include_seen": include_seen, "Exclude": Texts(map(text, exclude)), "History": self._history(history, listed),
         })
         values = iter(reply["values"].tolist())
         return [[(self._items[id], next(values)) for id in ids] for ids in reply["items"]]

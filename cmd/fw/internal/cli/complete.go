@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,18 +13,19 @@ import (
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/completion"
 	"github.com/frankwolfe/frankwolfe/dataset"
+	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/ranks"
 	"github.com/frankwolfe/frankwolfe/internal/safefile"
 )
 
 type completeJob struct {
 	jobFiles
-	options              completion.Options
-	weighting, minRating float64
-	given                func(flag string) bool
-	fill                 string
-	raw, mpi             bool
-	single               bool // it is no comparison
+	options                             completion.Options
+	weighting, itemWeighting, minRating float64
+	given                               func(flag string) bool
+	fill                                string
+	raw, mpi                            bool
+	single                              bool // it is no comparison
 
 	data, test *dataset.Ratings
 	reported   bool // the notes on the data have been given
@@ -59,6 +61,9 @@ plays, purchases or ratings. A file with no ratings gets that model anyway.`,
 	choiceFlag(cmd, &o.Center, "center", "what to take off the ratings first: biases, mean or none (default: biases; mean with scaled columns or low noise)", "biases", "mean", "none")
 	f.Var(positive(&o.Radius), "radius", "the bound on the nuclear norm (default: chosen by validation)")
 	f.Var(notNegative(&j.weighting), "weighting", "from 0 to 1: how much more of the radius users and items with many ratings pay (default: chosen by validation; with a --radius 0, or 0.5 if --implicit)")
+	f.Var(notNegative(&j.itemWeighting), "item-weighting", "with --implicit, the items' own weighting, from 0 to 1 (default: that of --weighting)")
+	f.Var(neighboursFlag{o}, "neighbours", "with --implicit, the `share` from 0 to 1 of items that have users in common with a user's own; auto or off (default: auto; off with a --radius)")
+	choices(cmd, "neighbours", "auto", "off")
 	f.Var(refitFlag{o}, "refit", "fit each user again by ridge regression: auto, off, or the `penalty` (default: auto; off with a --radius)")
 	choices(cmd, "refit", "auto", "off")
 	choiceFlag(cmd, &o.Scale, "scale", "columns, to fit each item in its own units; none; or auto (default: auto; none with a --radius)", "auto", "columns", "none")
@@ -69,6 +74,17 @@ plays, purchases or ratings. A file with no ratings gets that model anyway.`,
 	j.addTest(cmd)
 	j.input.addColumns(cmd)
 	return cmd, jobDefaults{10_000, 1000, "1e-3"}
+}
+
+// neighboursFlag sets Options.Neighbours.
+type neighboursFlag struct{ *completion.Options }
+
+func (neighboursFlag) Type() string   { return "share" }
+func (neighboursFlag) String() string { return "" }
+
+func (f neighboursFlag) Set(text string) (err error) {
+	f.Neighbours, err = fitting.ParseShare(text, completion.NeighboursAuto)
+	return err
 }
 
 func (j *completeJob) takes(m frankwolfe.Method) bool {
@@ -124,6 +140,12 @@ func (j *completeJob) check(cmd *cobra.Command, settings frankwolfe.Settings) er
 	if given("weighting") {
 		o.Weighting = &j.weighting
 	}
+	if given("item-weighting") {
+		o.ItemWeighting = &j.itemWeighting
+	}
+	if !o.Implicit && (given("neighbours") || given("item-weighting")) {
+		return usagef("--neighbours and --item-weighting need --implicit")
+	}
 	if given("rho") && o.Loss != completion.Huber {
 		return usagef("--rho applies to --loss huber only")
 	}
@@ -149,6 +171,7 @@ func (j *completeJob) load(ctx context.Context, c *console, path string) (title 
 	j.input.options.Group, j.options.Group = c.others(), c.others()
 	in := j.input
 	in.layout.Fill, in.layout.Implicit = j.fill != "", j.options.Implicit
+	in.layout.Valued = j.minimum() != nil || j.options.Counts == completion.CountsLog || j.options.Resume != nil && j.options.Resume.Counts == completion.CountsLog
 	if j.data, err = in.ratings(ctx, c, path, dataset.ReadRatings); err != nil {
 		return "", err
 	}
@@ -159,10 +182,39 @@ func (j *completeJob) load(ctx context.Context, c *console, path string) (title 
 		return "", fmt.Errorf("--fill would write %d users by %d items; save a --model, and use 'fw predict' or 'fw recommend'", users, items)
 	}
 	if j.testPath != "" {
-		j.test, err = j.input.ratingsFor(ctx, c, j.testPath, j.options.Implicit)
+		j.test, err = j.input.ratingsFor(ctx, c, j.testPath, j.options.Implicit, j.minimum(), j.options.Counts)
 	}
 	j.options.Source = shortName(path)
 	return j.options.Source, err
+}
+
+// minimum returns the least rating that is an interaction, if there is one.
+func (j *completeJob) minimum() *float64 {
+	if earlier := j.options.Resume; earlier != nil {
+		return cmp.Or(j.options.MinRating, earlier.MinRating)
+	}
+	return j.options.MinRating
+}
+
+// noteLeftOut counts the rows that are no interactions.
+func (j *completeJob) noteLeftOut(c *console) {
+	least, left := j.minimum(), 0
+	if j.fill == "" {
+		dropTableZeros(j.data, least)
+	}
+	for _, value := range j.data.Value {
+		if least == nil && value <= 0 || least != nil && value < *least {
+			left++
+		}
+	}
+	switch left, all := c.Count(left), c.Count(len(j.data.Value)); {
+	case left == 0:
+	case least != nil:
+		c.notice("%d of the %d rows are below %g, and only keep their items off those users' lists.", left, all, *least)
+	default:
+		c.warn("%d of the %d rows have a value of 0 or less, so they are not interactions, and only keep their items off those users' lists; "+
+			"--rating-column none takes every row, and --min-rating sets another least value", left, all)
+	}
 }
 
 // settleKind makes the model an implicit one, if the file has no ratings to fit.
@@ -173,9 +225,7 @@ func (j *completeJob) settleKind(c *console, path string) error {
 	oneValue := first > 0 && !c.Any(slices.ContainsFunc(values, func(value float64) bool { return value != first }))
 	switch {
 	case o.Implicit:
-		if o.MinRating == nil && c.Any(slices.ContainsFunc(values, func(value float64) bool { return value <= 0 })) {
-			c.notice("Values of 0 or less are not interactions; --min-rating sets another least value.")
-		}
+		j.noteLeftOut(c)
 		return nil
 	case j.data.Interactions && !open:
 		return fmt.Errorf("%s has no ratings; name their column with --rating-column, or start afresh with --implicit", path)
@@ -214,7 +264,9 @@ func (j *completeJob) fit(ctx context.Context, c *console) (*completion.Model, e
 	}
 	m, err := completion.Fit(ctx, j.ratings(), &j.options)
 	if errors.Is(err, completion.ErrOtherData) {
-		err = fmt.Errorf("%s: %w", j.resume, err)
+		if err = fmt.Errorf("%s: %w", j.resume, err); j.data.Interactions && j.data.Header {
+			err = fmt.Errorf("%w; if it took a column as the ratings, name that with --rating-column", err)
+		}
 	}
 	return m, err
 }
@@ -282,5 +334,7 @@ func (j *completeJob) noteData(c *console, m *completion.Model) {
 func (j *completeJob) keepSettings(m *completion.Model) {
 	o := &j.options
 	o.Radius, o.Weighting, o.Scale, o.Refit, o.Ridge = m.Radius, new(m.Weighting), m.Scale, "", m.Ridge
-	o.Center, o.Counts = m.Center, m.Counts
+	if o.Center, o.Counts = m.Center, m.Counts; m.Implicit {
+		o.Neighbours, o.ItemWeighting = new(m.Neighbours), new(m.ItemWeighting)
+	}
 }

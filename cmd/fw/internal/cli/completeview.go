@@ -21,6 +21,12 @@ func settingFlags(m *completion.Model) string {
 	if !m.Implicit {
 		return fmt.Sprintf("%s --scale %s --center %s", flags, m.Scale, m.Center)
 	}
+	if m.ItemWeighting != m.Weighting {
+		flags += " --item-weighting " + number(m.ItemWeighting)
+	}
+	if m.Neighbours > 0 {
+		flags += " --neighbours " + number(m.Neighbours)
+	}
 	if m.MinRating != nil {
 		flags += " --min-rating " + number(*m.MinRating)
 	}
@@ -30,7 +36,7 @@ func settingFlags(m *completion.Model) string {
 func settingFields(m *completion.Model) object {
 	o := object{{"rank", m.Rank}, {"implicit", m.Implicit}, {"weighting", m.Weighting}, {"refit", m.Ridge}, {"scale", m.Scale}, {"center", m.Center}}
 	if m.Implicit {
-		o = append(o, field{"counts", m.Counts})
+		o = append(o, field{"counts", m.Counts}, field{"item_weighting", m.ItemWeighting}, field{"neighbours", m.Neighbours})
 	}
 	return o
 }
@@ -77,11 +83,13 @@ func noteValidation(c *console, m *completion.Model) []report.Chart {
 func showCompletion(c *console, m *completion.Model, users int) {
 	cells := count(m.Ratings, "rating") + " of"
 	if m.Implicit {
-		cells = count(m.Ratings, "interaction") + " with"
+		cells = count(m.Interactions, "interaction") + " with"
 	}
 	c.say("Fitted %s %s by %s, with rank %d.", cells, count(len(m.Items()), "item"), count(users, "user"), m.Rank)
 	c.say("The settings are %s.", settingFlags(m))
-	if m.Ridge > 0 {
+	if m.Neighbours > 0 {
+		c.say("The lists also go by the users that items have in common; the objective and its bound describe the factors alone.")
+	} else if m.Ridge > 0 {
 		c.say("Each user was fitted again by ridge regression; the objective and its bound describe the fit before that.")
 	}
 }
@@ -97,7 +105,10 @@ func testCompletion(c *console, m *completion.Model, test *dataset.Ratings) (obj
 	if err == nil && own.Users == 0 {
 		c.warn("no user of the test file is known to the model and has an interaction there, so no list could be tested")
 	}
-	fields := object{{"test_ndcg", own.NDCG}, {"test_recall", own.Recall}, {"popular_ndcg", popular.NDCG}, {"popular_recall", popular.Recall}, {"test_users", own.Users}}
+	if own.Repeats > 0 {
+		c.notice("Left out %s of the test file that repeat an item which the user has seen, since no list has those.", count(own.Repeats, "pick"))
+	}
+	fields := object{{"test_ndcg", own.NDCG}, {"test_recall", own.Recall}, {"popular_ndcg", popular.NDCG}, {"popular_recall", popular.Recall}, {"test_users", own.Users}, {"test_repeats", own.Repeats}}
 	return fields, fmt.Sprintf("For %s of the test file: NDCG@10 %.4f and recall@10 %.4f. The most popular items have %.4f and %.4f.",
 		count(own.Users, "user"), own.NDCG, own.Recall, popular.NDCG, popular.Recall), err
 }

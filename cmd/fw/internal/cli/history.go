@@ -46,7 +46,7 @@ func loadAudience(ctx context.Context, c *console, in *inputFlags, modelPath, hi
 	if in.options.Model = m; err != nil || historyPath == "" {
 		return &audience{Model: m}, err
 	}
-	r, err := in.ratingsFor(ctx, c, historyPath, m.Implicit)
+	r, err := in.ratingsFor(ctx, c, historyPath, m.Implicit, m.MinRating, m.Counts)
 	if err != nil {
 		return nil, err
 	}

@@ -4,9 +4,11 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/frankwolfe/frankwolfe/completion"
 	"github.com/frankwolfe/frankwolfe/dataset"
 )
 
@@ -34,8 +36,8 @@ func (in *inputFlags) addColumns(cmd *cobra.Command) {
 	f, l := cmd.Flags(), &in.layout
 	f.StringVar(&l.User, "user-column", "", "the `column` of users, by name or number")
 	f.StringVar(&l.Item, "item-column", "", "the `column` of items, by name or number")
-	f.StringVar(&l.Rating, "rating-column", "", "the `column` of ratings, by name or number")
-	choiceFlag(cmd, &l.Form, "layout", "auto, long (a row a rating), wide (a row a user, id first) or matrix (no ids)", "auto", "long", "wide", "matrix")
+	f.StringVar(&l.Rating, "rating-column", "", "the `column` of ratings, by name or number; or none")
+	choiceFlag(cmd, &l.Form, "layout", "auto, long (a row a rating), wide (a row a user, id first), matrix (no ids) or baskets (a line of items)", "auto", "long", "wide", "matrix", "baskets")
 }
 
 // resolve completes the options from the flags that were given.
@@ -108,14 +110,31 @@ func (in *inputFlags) ratings(ctx context.Context, c *console, path string, read
 }
 
 // ratingsFor reads a further file for a model of the given kind.
-func (in *inputFlags) ratingsFor(ctx context.Context, c *console, path string, implicit bool) (*dataset.Ratings, error) {
+func (in *inputFlags) ratingsFor(ctx context.Context, c *console, path string, implicit bool, minRating *float64, counts completion.Counts) (*dataset.Ratings, error) {
 	same := *in
-	same.layout.Implicit = implicit
+	same.layout.Implicit, same.layout.Valued = implicit, minRating != nil || counts == completion.CountsLog
 	r, err := same.ratings(ctx, c, path, dataset.ReadRatings)
+	if err == nil && implicit {
+		dropTableZeros(r, minRating)
+	}
 	if err == nil && r.Interactions && !implicit {
 		err = fmt.Errorf("%s has no ratings, and the model is one of ratings; name their column with --rating-column, or fit with --implicit", path)
 	}
 	return r, err
+}
+
+// dropTableZeros takes the zeros out of a table with a column for each item. There a 0 says that nothing happened, and not that the user has seen the item.
+func dropTableZeros(r *dataset.Ratings, minRating *float64) {
+	if r.Form == dataset.Long || minRating != nil && *minRating <= 0 || !slices.ContainsFunc(r.Value, func(value float64) bool { return value != 0 }) {
+		return
+	}
+	kept := completion.Ratings{Users: r.Users, Items: r.Items}
+	for k, value := range r.Value {
+		if value != 0 {
+			kept.User, kept.Item, kept.Value = append(kept.User, r.User[k]), append(kept.Item, r.Item[k]), append(kept.Value, value)
+		}
+	}
+	r.Ratings = kept
 }
 
 func (c *console) notes(path string, notes, warnings []string) {

@@ -1,23 +1,29 @@
 package cli
 
 import (
+	"bytes"
 	"context"
+	"errors"
 	"fmt"
+	"io"
+	"os"
 	"strconv"
 
 	"github.com/spf13/cobra"
 
 	"github.com/frankwolfe/frankwolfe/completion"
 	"github.com/frankwolfe/frankwolfe/dataset"
+	"github.com/frankwolfe/frankwolfe/internal/fitting"
+	"github.com/frankwolfe/frankwolfe/internal/safefile"
 )
 
 type recommendFlags struct {
-	in             inputFlags
-	users          []string
-	all, raw       bool
-	n              int
-	history, items string
-	filter         completion.Filter
+	in                      inputFlags
+	users                   []string
+	all, raw                bool
+	n                       int
+	history, items, exclude string
+	filter                  completion.Filter
 }
 
 func recommendCommand(c *console) *cobra.Command {
@@ -48,6 +54,7 @@ does not know gets the popular items, marked in the column "unknown".`,
 	set.BoolVar(&f.all, "all", false, "recommend for every user")
 	set.VarP(positive(&f.n), "count", "n", "how many items to give each user")
 	set.StringVar(&f.items, "items", "", "rank only the items in this `file`, which has an id on each line")
+	set.StringVar(&f.exclude, "exclude", "", "never list the items in this `file`: an id on each line, or a table of users and items")
 	set.BoolVar(&f.filter.IncludeSeen, "include-seen", false, "also rank the items that the user has seen")
 	historyFlag(cmd, &f.history)
 	f.in.add(cmd)
@@ -61,7 +68,11 @@ func (f *recommendFlags) run(ctx context.Context, c *console, modelPath string) 
 	if err != nil {
 		return err
 	}
-	if err := f.readItems(ctx, c, a.Model); err != nil {
+	if f.filter.Items, err = offeredItems(ctx, c, &f.in, a.Model, f.items); err != nil {
+		return err
+	}
+	barred, err := f.readExcluded(ctx, c, a.Model)
+	if err != nil {
 		return err
 	}
 	if !a.Implicit {
@@ -71,7 +82,9 @@ func (f *recommendFlags) run(ctx context.Context, c *console, modelPath string) 
 	users := make([]*completion.User, len(ids))
 	var unknown []string
 	for k, id := range ids {
-		users[k] = a.user(id)
+		if users[k] = a.user(id); barred[id] != nil {
+			users[k] = users[k].Without(barred[id])
+		}
 		if !users[k].Known() {
 			unknown = append(unknown, id)
 		}
@@ -100,14 +113,60 @@ func (f *recommendFlags) run(ctx context.Context, c *console, modelPath string) 
 	return out.close()
 }
 
-func (f *recommendFlags) readItems(ctx context.Context, c *console, m *completion.Model) (err error) {
-	if f.items == "" {
-		return nil
+func itemOptions(in *inputFlags, m *completion.Model) *dataset.Options {
+	return &dataset.Options{Encoding: in.options.Encoding, Stdin: in.options.Stdin, Model: m}
+}
+
+// offeredItems reads the file of --items, if there is one.
+func offeredItems(ctx context.Context, c *console, in *inputFlags, m *completion.Model, path string) ([]string, error) {
+	if path == "" {
+		return nil, nil
 	}
-	options := &dataset.Options{Encoding: f.in.options.Encoding, Stdin: f.in.options.Stdin, Model: m}
-	f.filter.Items, err = interruptible(ctx, func() ([]string, error) { return dataset.ReadItems(f.items, options) })
-	if err == nil && warnOfUnknownItems(c, m, f.items, f.filter.Items) == 0 {
-		err = fmt.Errorf("%s has none of the model's items; put one id on each line, or name their column \"item\"", f.items)
+	items, err := interruptible(ctx, func() ([]string, error) { return dataset.ReadItems(path, itemOptions(in, m)) })
+	if err == nil && warnOfUnknownItems(c, m, path, items) == 0 {
+		err = fmt.Errorf("%s has none of the model's items; put one id on each line, or name their column \"item\"", path)
 	}
-	return err
+	return items, err
+}
+
+// readExcluded reads the file of --exclude. If that has a column of users it returns the items of each, and else it sets the filter.
+func (f *recommendFlags) readExcluded(ctx context.Context, c *console, m *completion.Model) (map[string][]string, error) {
+	if f.exclude == "" {
+		return nil, nil
+	}
+	return interruptible(ctx, func() (_ map[string][]string, err error) {
+		options := itemOptions(&f.in, m)
+		if safefile.IsStream(f.exclude) || f.exclude == "-" {
+			options.Stdin, f.exclude, err = rereadable(options.Stdin, f.exclude)
+		}
+		pairs, notPairs := dataset.ReadPairs(f.exclude, options, dataset.Layout{User: f.in.layout.User, Item: f.in.layout.Item})
+		if notPairs == nil && pairs.Header && (fitting.Role(pairs.Corner) == 0 || f.in.layout.User != "") {
+			barred := map[string][]string{}
+			for k, u := range pairs.User {
+				barred[pairs.Users[u]] = append(barred[pairs.Users[u]], pairs.Items[pairs.Item[k]])
+			}
+			warnOfUnknownItems(c, m, f.exclude, pairs.Items)
+			return barred, err
+		}
+		if again, ok := options.Stdin.(io.Seeker); ok && f.exclude == "-" && err == nil {
+			_, err = again.Seek(0, io.SeekStart)
+		}
+		if err == nil {
+			f.filter.Exclude, err = dataset.ReadItems(f.exclude, options)
+		}
+		if warnOfUnknownItems(c, m, f.exclude, f.filter.Exclude); errors.Is(err, dataset.ErrEmpty) {
+			return nil, nil
+		}
+		return nil, err
+	})
+}
+
+// rereadable returns all of a pipe, or of standard input for "-", as a standard input that can be read twice.
+func rereadable(stdin io.Reader, path string) (io.Reader, string, error) {
+	read := func() ([]byte, error) { return os.ReadFile(path) }
+	if path == "-" {
+		read = func() ([]byte, error) { return io.ReadAll(stdin) }
+	}
+	all, err := read()
+	return bytes.NewReader(all), "-", err
 }

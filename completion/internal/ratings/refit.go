@@ -1,13 +1,14 @@
-package completion
+package ratings
 
 import (
+	"github.com/frankwolfe/frankwolfe/completion/internal/grid"
 	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
 	"github.com/frankwolfe/frankwolfe/completion/internal/ridge"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
-// A user's regression is solved to the relative residual exactResidual, and to roughResidual where it only has to rank the ridges.
-const exactResidual, roughResidual = 1e-11, 1e-2
+// A user's regression is solved to the relative residual ExactResidual, and to roughResidual where it only has to rank the ridges.
+const ExactResidual, roughResidual = 1e-11, 1e-2
 
 // byUser is centered cells with the users as rows.
 type byUser struct {
@@ -17,9 +18,9 @@ type byUser struct {
 }
 
 // byUser returns the cells of at least the users that need is true of.
-func (c *centered) byUser(flipped bool, kind Center, need func(user int) bool) *byUser {
-	bias, _ := orient(flipped, c.rowBias, c.colBias)
-	return &byUser{userRows(c.Observed, flipped, need), bias, kind.damping()}
+func (c *Centered) byUser(flipped bool, need func(user int) bool) *byUser {
+	bias, _ := grid.Orient(flipped, c.RowBias, c.ColBias)
+	return &byUser{grid.UserRows(c.Observed, flipped, need), bias, c.Kind.Damping()}
 }
 
 // userSolver refits one user after another.
@@ -43,12 +44,13 @@ func (s *userSolver) solve(user int) {
 	s.Solve(items, s.y)
 }
 
-// refit returns each user's factors and bias, given the items' factors.
-func (b *byUser) refit(team *lowrank.Team, items kernel.Matrix, penalty float64) (users kernel.Matrix, bias []float64) {
+// Refit returns each user's factors and bias, given the items' factors.
+func (c *Centered) Refit(flipped bool, items kernel.Matrix, penalty float64) (users kernel.Matrix, bias []float64) {
+	b, team := c.byUser(flipped, grid.Everyone), c.team
 	users, bias = kernel.NewMatrix(b.Rows, items.Cols), make([]float64, b.Rows)
 	chunks := kernel.Chunks(len(b.Y), 1<<12)
 	team.Run(chunks, func(k int) {
-		s := b.solver(items, []float64{penalty}, exactResidual)
+		s := b.solver(items, []float64{penalty}, ExactResidual)
 		for user, hi := kernel.Share(b.Rows, k, chunks); user < hi; user++ {
 			s.solve(user)
 			copy(users.Row(user), s.X.Row(0))

@@ -1,67 +1,22 @@
-package completion
+package ratings
 
 import (
 	"math"
 	"slices"
 
-	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
+	"github.com/frankwolfe/frankwolfe/completion/internal/grid"
 	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
 
-// span is the range of some values, and how many lie at each end.
-type span struct {
-	low, high   float64
-	lows, highs int
-}
-
-var noSpan = span{low: math.Inf(1), high: math.Inf(-1)}
-
-func (s *span) add(y float64) {
-	if y < s.low {
-		s.low, s.lows = y, 0
-	}
-	if y > s.high {
-		s.high, s.highs = y, 0
-	}
-	if y == s.low {
-		s.lows++
-	}
-	if y == s.high {
-		s.highs++
-	}
-}
-
-func (s *span) join(other span) {
-	if other.low < s.low {
-		s.low, s.lows = other.low, 0
-	}
-	if other.high > s.high {
-		s.high, s.highs = other.high, 0
-	}
-	if other.low == s.low {
-		s.lows += other.lows
-	}
-	if other.high == s.high {
-		s.highs += other.highs
-	}
-}
-
-// limits returns the range that predictions are clipped to. An end that only one
-// value reaches is no bound of the scale, and a model that is exact may pass it.
-func (s span) limits(exact bool) (low, high float64) {
-	low, high = s.low, s.high
-	if exact && s.lows == 1 {
-		low -= s.high - s.low
-	}
-	if exact && s.highs == 1 {
-		high += s.high - s.low
-	}
-	return low, high
+// Table is ratings, whose columns may be scaled.
+type Table struct {
+	*grid.Grid
+	columns []column // describes each item, if they are
 }
 
 // column describes the values of one item.
 type column struct {
-	span
+	grid.Span
 	count, mean, squares float64 // the last about the mean
 }
 
@@ -70,7 +25,7 @@ func (c *column) join(other column) {
 		return
 	}
 	step, share := other.mean-c.mean, other.count/(c.count+other.count)
-	c.span.join(other.span)
+	c.Span.Join(other.Span)
 	c.squares += other.squares + step*step*c.count*share
 	c.count, c.mean = c.count+other.count, c.mean+step*share
 }
@@ -79,21 +34,21 @@ func (c *column) join(other column) {
 func (c *column) deviation() float64 { return math.Sqrt(c.squares / c.count) }
 
 // eachCell visits the cells in order.
-func (x *matrix) eachCell(visit func(item int32, y *float64)) {
+func (x *Table) eachCell(visit func(item int32, y *float64)) {
 	for i := range x.Rows {
 		cols, values := x.Row(i)
 		for k, j := range cols {
-			_, item := orient(x.flipped, int32(x.First+i), j)
+			_, item := grid.Orient(x.Flipped, int32(x.First+i), j)
 			visit(item, &values[k])
 		}
 	}
 }
 
-func (x *matrix) describeItems() []column {
-	columns := slices.Repeat([]column{{span: noSpan}}, len(x.items))
+func (x *Table) describeItems() []column {
+	columns := slices.Repeat([]column{{Span: grid.NoSpan}}, len(x.Items))
 	x.eachCell(func(item int32, y *float64) {
 		c := &columns[item]
-		c.add(*y)
+		c.Add(*y)
 		c.count++
 		step := *y - c.mean
 		c.mean += step / c.count
@@ -118,21 +73,21 @@ const (
 	spreadRatio, levelRatio = 2, 4
 )
 
-// inspect reports whether the cells are a table of measurements, whose columns are best
+// Inspect reports whether the cells are a table of measurements, whose columns are best
 // fitted each on its own scale, and whether they must be, for differing in their units.
-func (x *matrix) inspect(team *lowrank.Team) (table, mixedUnits bool) {
+func (x *Table) Inspect() (table, mixedUnits bool) {
 	if x.onOneScale() {
 		return false, false
 	}
-	users, items := float64(len(x.users)), float64(len(x.items))
+	users, items := float64(len(x.Users)), float64(len(x.Items))
 	records := users >= tallRatio*items && float64(x.Count) >= mostlyFilled*users*items
-	mixedUnits = x.differInUnits(team)
+	mixedUnits = x.differInUnits()
 	return records || mixedUnits, mixedUnits
 }
 
-func (x *matrix) differInUnits(team *lowrank.Team) bool {
-	counts := x.byItem(x.Tally(team))
-	filled, cells := max(2, filledShare*float64(len(x.users))), 0.0
+func (x *Table) differInUnits() bool {
+	counts := x.ByItem(x.Tally(x.Team))
+	filled, cells := max(2, filledShare*float64(len(x.Users))), 0.0
 	for _, count := range counts {
 		if count >= filled {
 			cells += count
@@ -157,7 +112,7 @@ func (x *matrix) differInUnits(team *lowrank.Team) bool {
 }
 
 // onOneScale reports whether the values are few, and recur, as stars do.
-func (x *matrix) onOneScale() bool {
+func (x *Table) onOneScale() bool {
 	var steps []float64
 	// The first rows tell, and the rest could be many.
 	const enough = 1 << 16
@@ -174,44 +129,44 @@ func (x *matrix) onOneScale() bool {
 	return len(steps) <= scaleSteps && 3*len(steps) <= 2*x.Count
 }
 
-// units are the items' own: a value is shift + scale times what the model fits, between low and high. An item with no values has the scale 0.
-type units struct{ shift, scale, low, high []float64 }
+// Units are the items' own: a value is shift + scale times what the model fits, between low and high. An item with no values has the scale 0.
+type Units struct{ Shift, Scale, Low, High []float64 }
 
-// scaleColumns turns each item's values into z-scores, in place.
-func (x *matrix) scaleColumns() {
+// ScaleColumns turns each item's values into z-scores, in place.
+func (x *Table) ScaleColumns() {
 	x.columns = x.describeItems()
-	u := x.units(false)
-	x.eachCell(func(item int32, y *float64) { *y = (*y - u.shift[item]) / u.scale[item] })
+	u := x.Units(false)
+	x.eachCell(func(item int32, y *float64) { *y = (*y - u.Shift[item]) / u.Scale[item] })
 }
 
-// units returns those of scaleColumns, or nil if it was not called.
-func (x *matrix) units(exact bool) *units {
+// Units returns those of ScaleColumns, or nil if it was not called.
+func (x *Table) Units(exact bool) *Units {
 	if x.columns == nil {
 		return nil
 	}
 	n := len(x.columns)
-	u := &units{make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)}
+	u := &Units{make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)}
 	for j, c := range x.columns {
 		switch {
 		case c.count == 0:
 			continue
-		case c.low == c.high:
-			u.shift[j], u.scale[j] = c.low, 1
+		case c.Low == c.High:
+			u.Shift[j], u.Scale[j] = c.Low, 1
 		default:
-			u.shift[j], u.scale[j] = c.mean, max(c.deviation(), math.SmallestNonzeroFloat64)
+			u.Shift[j], u.Scale[j] = c.mean, max(c.deviation(), math.SmallestNonzeroFloat64)
 		}
-		u.low[j], u.high[j] = c.limits(exact)
+		u.Low[j], u.High[j] = c.Limits(exact)
 	}
 	return u
 }
 
 // clipper returns a function that clips a value of an item, on the scale of the fit.
-func (x *matrix) clipper() func(item int32, value float64) float64 {
-	u := x.units(false)
+func (x *Table) clipper() func(item int32, value float64) float64 {
+	u := x.Units(false)
 	return func(item int32, value float64) float64 {
 		if u == nil {
-			return min(max(value, x.low), x.high)
+			return min(max(value, x.Low), x.High)
 		}
-		return (min(max(u.shift[item]+u.scale[item]*value, u.low[item]), u.high[item]) - u.shift[item]) / u.scale[item]
+		return (min(max(u.Shift[item]+u.Scale[item]*value, u.Low[item]), u.High[item]) - u.Shift[item]) / u.Scale[item]
 	}
 }

@@ -1,4 +1,4 @@
-package completion
+package grid
 
 import (
 	"encoding/binary"
@@ -47,16 +47,16 @@ func multiply(a, b, modulus uint32) (product uint32) {
 }
 
 // summarize sets the mean, the range and the fingerprint.
-func (x *matrix) summarize() {
+func (x *Grid) summarize() {
 	type summary struct {
 		fingerprint
-		span
+		Span
 		sum float64
 	}
 	const batch = 1 << 16
-	own := summary{span: noSpan}
+	own := summary{Span: NoSpan}
 	var text []byte
-	for _, ids := range [][]string{x.users, x.items} {
+	for _, ids := range [][]string{x.Users, x.Items} {
 		for k := 0; k < len(ids) && x.Ranks.Rank() == 0; k++ {
 			text = append(binary.AppendUvarint(text, uint64(len(ids[k]))), ids[k]...)
 		}
@@ -66,7 +66,7 @@ func (x *matrix) summarize() {
 		text = binary.AppendUvarint(text, uint64(len(cols)))
 		for k, y := range values {
 			own.sum += y
-			own.span.add(y)
+			own.Span.Add(y)
 			text = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint32(text, uint32(cols[k])), math.Float64bits(y))
 		}
 		if len(text) >= batch {
@@ -75,11 +75,11 @@ func (x *matrix) summarize() {
 		}
 	}
 	own.fingerprint.add(text)
-	all := summary{span: noSpan}
+	all := summary{Span: NoSpan}
 	for _, part := range ranks.Each(x.Ranks, own) {
 		all.fingerprint.join(part.fingerprint)
-		all.span.join(part.span)
+		all.Span.Join(part.Span)
 		all.sum += part.sum
 	}
-	x.mean, x.span, x.fingerprint = all.sum/float64(x.Count), all.span, uint64(all.sums[0])<<32|uint64(all.sums[1])
+	x.Mean, x.Span, x.Fingerprint = all.sum/float64(x.Count), all.Span, uint64(all.sums[0])<<32|uint64(all.sums[1])
 }

@@ -1,30 +1,17 @@
-package completion
+package ratings
 
 import (
 	"cmp"
 	"math"
 	"slices"
 
+	"github.com/frankwolfe/frankwolfe/completion/internal/grid"
 	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
 )
 
-// PathPoint is one radius that validation tried.
-type PathPoint struct {
-	Radius float64
-	Rank   int
-	// RMSE is the error on the ratings that were held out, after the refit if
-	// that lowered it. With scaled columns it is in standard deviations.
-	RMSE float64
-	// OverBudget says that the rank reached the most that validation allows,
-	// unless MaxRank is set. Such a radius is not chosen.
-	OverBudget bool
-	// NDCG stands in place of RMSE for an implicit model: that of lists of 10, on the interactions held out.
-	NDCG float64
-}
-
 // trial is a point of a path, with what it takes to go back to it.
 type trial struct {
-	PathPoint
+	grid.Point
 	price, ridge float64
 }
 
@@ -120,12 +107,12 @@ func (p path) with(t trial) path {
 	return p
 }
 
-// points returns the path for a model of the given radius. A fit to all the
+// Points returns the path for a model of the given radius. A fit to all the
 // ratings has a larger norm than one to a fold, so the radii are scaled to match.
-func (p path) points(radius float64) []PathPoint {
-	points, chosen := make([]PathPoint, len(p)), p[p.best()].Radius
+func (p path) Points(radius float64) []grid.Point {
+	points, chosen := make([]grid.Point, len(p)), p[p.best()].Radius
 	for k, t := range p {
-		points[k] = t.PathPoint
+		points[k] = t.Point
 		if chosen > 0 {
 			points[k].Radius = t.Radius / chosen * radius
 		}
