@@ -2,11 +2,14 @@
 
   recommenders.py libmf|cmfrec TRAIN.csv TEST.csv RANK PENALTY    fits ratings, and gives the test RMSE
   recommenders.py als TRAIN.csv LISTS.csv RANK PENALTY CONFIDENCE    implicit's ALS; writes ten items for each user
+  recommenders.py bm25 TRAIN.csv LISTS.csv NEIGHBOURS K1 B    implicit's BM25 neighbours, likewise
 
+LIST_LENGTH in the environment sets another length.
 The files have whole numbers as ids. `fit_seconds` and `list_seconds` leave out reading and writing.
 """
 import contextlib
 import json
+import os
 import signal
 import sys
 import time
@@ -61,21 +64,25 @@ def rate(kind: str, train: str, test: str, rank: str, penalty: str) -> dict[str,
     return {"fit_seconds": seconds, "test_rmse": np.sqrt(np.mean((np.clip(values, ratings.min(), ratings.max()) - truth) ** 2))}
 
 
-def als(train: str, lists: str, rank: str, penalty: str, confidence: str) -> dict[str, float]:
+def lists(kind: str, train: str, out: str, size: str, first: str, second: str) -> dict[str, float]:
     from implicit.cpu.als import AlternatingLeastSquares
+    from implicit.nearest_neighbours import BM25Recommender
     from scipy.sparse import csr_matrix
     (users, user_ids), (items, item_ids) = (pd.factorize(column) for column in read(train, 2))
-    seen = csr_matrix((np.ones(len(users), "f4"), (users, items)))
-    model = AlternatingLeastSquares(factors=int(rank), regularization=float(penalty), alpha=float(confidence), iterations=15,
-                                    num_threads=THREADS, random_state=1)
+    seen, length = csr_matrix((np.ones(len(users), "f4"), (users, items))), int(os.environ.get("LIST_LENGTH", 10))
+    if kind == "als":
+        model = AlternatingLeastSquares(factors=int(size), regularization=float(first), alpha=float(second), iterations=15,
+                                        num_threads=THREADS, random_state=1)
+    else:
+        model, seen = BM25Recommender(K=int(size), K1=float(first), B=float(second), num_threads=THREADS), seen.astype(float)
     began = time.perf_counter()
     model.fit(seen, show_progress=False)
     fitted = time.perf_counter()
-    best, _ = model.recommend(np.arange(seen.shape[0]), seen, N=10)
+    best, _ = model.recommend(np.arange(seen.shape[0]), seen, N=length)
     listed = time.perf_counter()
-    pd.DataFrame({"user": user_ids.repeat(10), "item": item_ids[best.ravel()]}).to_csv(lists, index=False)
+    pd.DataFrame({"user": user_ids.repeat(length), "item": item_ids[best.ravel()]})[best.ravel() >= 0].to_csv(out, index=False)
     return {"fit_seconds": fitted - began, "list_seconds": listed - fitted}
 
 
 if __name__ == "__main__":
-    print(json.dumps(als(*sys.argv[2:]) if sys.argv[1] == "als" else rate(*sys.argv[1:])))
+    print(json.dumps((lists if sys.argv[1] in ("als", "bm25") else rate)(*sys.argv[1:])))

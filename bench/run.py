@@ -18,6 +18,7 @@ from scipy.special import expit
 from sklearn.datasets import load_svmlight_file
 
 import binding
+import catalogue
 import faces
 import files
 import programs
@@ -128,7 +129,7 @@ def reading(b: Bench) -> None:
 RACES = (boston, movielens, tables, lasso, sparse, large, reading)
 OTHERS = (validation.folds, whole.ratings, whole.scale, whole.lists, whole.clicks, programs.quadratic, programs.limits,
           files.formats, ranks.mpi, ranks.mpi_memory, binding.python, faces.faces, faces.matrices,
-          roads.roads, transport.transport)
+          roads.roads, transport.transport, catalogue.gowalla)
 JOBS = {job.__name__: job for job in (*RACES, *OTHERS)}
 
 

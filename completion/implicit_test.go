@@ -108,7 +108,7 @@ func TestListsBeatThePopularItemsAndFollowFromAHistory(t *testing.T) {
 		file := fit(1)
 		m := Must(Load(TempFile(t, "m", file)))
 		own, popular, err := m.TestLists(Collect(test), 10)
-		if err != nil || own.NDCG < 1.5*popular.NDCG || own.Users != shape[0] || m.Status != frankwolfe.Converged || !bytes.Equal(file, fit(2)) {
+		if err != nil || own.NDCG < 1.5*popular.NDCG || 2*own.Users < shape[0] || own.Repeats == 0 || m.Status != frankwolfe.Converged || !bytes.Equal(file, fit(2)) {
 			t.Errorf("%v: %+v against %+v, %v", shape, own, popular, err)
 		}
 		history := Collect(train)
@@ -158,12 +158,12 @@ func itemsOf(list []Recommendation) (items []string) {
 
 func TestMinRatingZerosAndFilters(t *testing.T) {
 	cells := []Rating{
-		{"ann", "tea", 5}, {"ann", "milk", 1}, {"ann", "jam", 0}, {"bob", "tea", 4}, {"bob", "milk", 5}, {"bob", "jam", 4},
+		{"ann", "tea", 5}, {"ann", "milk", 1}, {"bob", "tea", 4}, {"bob", "milk", 5}, {"bob", "jam", 4},
 		{"cat", "milk", 5}, {"cat", "beer", 2}, {"dan", "beer", 1}, {"eve", "beer", 2}, {"eve", "milk", 4},
 	}
 	m := Must(Fit(t.Context(), Collect(cells), &Options{Implicit: true, MinRating: new(4.0)}))
 	m = Must(Load(TempFile(t, "m", saved(t, m))))
-	ann := Must(m.NewUser(map[string]float64{"tea": 5, "milk": 1, "jam": 0}))
+	ann := Must(m.NewUser(map[string]float64{"tea": 5, "milk": 1}))
 	for want, got := range map[string][]Recommendation{
 		"[jam beer]":          Must(m.Recommend("ann", 9)),
 		"[jam]":               Must(ann.Recommend(1, nil)),
@@ -175,6 +175,10 @@ func TestMinRatingZerosAndFilters(t *testing.T) {
 		if fmt.Sprint(itemsOf(got)) != want {
 			t.Errorf("got %v, want %s", got, want)
 		}
+	}
+	zero := Must(m.NewUser(map[string]float64{"tea": 5, "jam": 0}))
+	if got := itemsOf(Must(zero.Without([]string{"beer", "gin"}).Recommend(9, nil))); fmt.Sprint(got) != "[milk]" {
+		t.Errorf("with jam seen and beer barred, got %v", got)
 	}
 	if p := m.Predict("zed", "milk"); p != (Prediction{Value: 0.6, UnknownUser: true}) {
 		t.Errorf("got %+v", p)

@@ -125,7 +125,7 @@ func TestEachVersionOpensAndResumes(t *testing.T) {
 }
 
 func TestAFileThatNumPySavedAgainOpens(t *testing.T) {
-	for _, path := range []string{"testdata/version1.npz", "testdata/version2.npz"} {
+	for _, path := range []string{"testdata/version1.npz", "testdata/version2.npz", "testdata/version3.npz"} {
 		for _, save := range []string{"savez", "savez_compressed"} {
 			again := filepath.Join(t.TempDir(), "again.npz")
 			Python(t, "-c", "import sys, numpy; numpy."+save+"(sys.argv[2], **numpy.load(sys.argv[1]))", path, again)
@@ -151,7 +151,7 @@ func TestDamagedAndNewerFiles(t *testing.T) {
 	}
 	var newer bytes.Buffer
 	a := &archiveWriter{zip: zip.NewWriter(&newer), sum: sha256.New()}
-	put(a, ranks.Ranks{}, "meta", []byte(`{"format": "frankwolfe-completion", "version": 3}`))
+	put(a, ranks.Ranks{}, "meta", []byte(`{"format": "frankwolfe-completion", "version": 4}`))
 	Check(t, a.zip.Close())
 	if _, err := Load(TempFile(t, "newer", newer.Bytes())); !errors.Is(err, ErrFormat) || !strings.Contains(err.Error(), "upgrade") {
 		t.Errorf("got %v", err)
@@ -161,6 +161,7 @@ func TestDamagedAndNewerFiles(t *testing.T) {
 func FuzzLoad(f *testing.F) {
 	f.Add(Must(os.ReadFile("testdata/version1.npz")))
 	f.Add(Must(os.ReadFile("testdata/version2.npz")))
+	f.Add(Must(os.ReadFile("testdata/version3.npz")))
 	f.Fuzz(func(t *testing.T, file []byte) {
 		if m, err := read(bytes.NewReader(file), int64(len(file)), false); err == nil {
 			for _, pick := range Must(m.Recommend(m.Users()[0], 2)) {

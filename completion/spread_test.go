@@ -57,7 +57,8 @@ func TestRanksAgreeWithOneProcess(t *testing.T) {
 		train, test := tastes(1, shape[0], shape[1], 0.15)
 		for name, o := range map[string]Options{
 			"default": {}, "implicit": {Implicit: true, MinRating: new(3.0)}, "radius": {Radius: 150}, "plain": {Radius: 100, Solver: plain, OracleTol: 1e-12},
-			"refit": {Radius: 150, Weighting: new(1.0), Refit: RefitAuto, Loss: Huber, Scale: ScaleColumns},
+			"neighbours": {Implicit: true, MinRating: new(2.0), Counts: CountsLog, Neighbours: new(0.5), ItemWeighting: new(0.75)},
+			"refit":      {Radius: 150, Weighting: new(1.0), Refit: RefitAuto, Loss: Huber, Scale: ScaleColumns},
 		} {
 			one := fitSpread(t, 1, train, test, o)
 			for _, size := range []int{2, 5} {

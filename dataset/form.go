@@ -34,6 +34,8 @@ func (l Layout) form(h *frame.Head, found []int) (Form, error) {
 		return Wide, nil
 	case t.numeric && t.holed > 1 && !t.labelled && !t.distinct && (!t.narrow || t.blanks[0] > 0):
 		return Matrix, nil
+	case l.Implicit && found[itemRole] >= 0:
+		return Long, nil
 	}
 	return "", fault.New(ErrAmbiguous, "it is unclear where the ratings are; name the columns with --user-column, --item-column and --rating-column, "+
 		"or give --layout long, wide (a row for each user, id first) or matrix (the same with no ids)")

@@ -68,3 +68,16 @@ def test_bad_input(ratings, tmp_path):
             attempt()
     with pytest.raises(FileNotFoundError):
         Recommender.load(tmp_path / "none.npz")
+
+
+def test_neighbours_and_a_log_with_other_columns():
+    rng = np.random.default_rng(0)
+    log = pd.DataFrame({"customer": rng.integers(50, size=600), "product": rng.integers(80, size=600), "discount": 0.0})
+    model = Recommender(implicit=True, neighbours=0.5, item_weighting=0.75).fit(log)
+    assert (model.neighbours_, model.item_weighting_) == (0.5, 0.75)
+    own, again = model.recommend(3), pickle.loads(pickle.dumps(model))
+    history = dict.fromkeys(log["product"][log.customer == 3], 1)
+    assert again.recommend(3) == own == model.recommend(history=history)
+    assert model.recommend(3, 9, exclude=[own[0][0]]) == own[1:]
+    with pytest.warns(UserWarning, match="599 of the 600 rows"):
+        Recommender(implicit=True, rating_column="discount").fit(log.assign(discount=np.eye(600)[0]))
