@@ -62,6 +62,7 @@ def liblinear(path: str, penalty: float, tol: float) -> dict[str, float]:
     from liblinearutil import parameter, problem, train
     from sklearn.datasets import load_svmlight_file
     a, y = load_svmlight_file(path)
+    y = np.where(y == y.max(), 1, -1)
     rows = [dict(zip((a.indices[lo:hi] + 1).tolist(), a.data[lo:hi].tolist())) for lo, hi in zip(a.indptr, a.indptr[1:])]
     data, options = problem(y.tolist(), rows), parameter(f"-s 6 -q -c {1 / (penalty * len(y))!r} -e {tol!r}")
     began = time.perf_counter()

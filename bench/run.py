@@ -102,17 +102,23 @@ def lasso(b: Bench) -> None:
     data, unit = zscore(raw), raw.std(0)[:-1] / raw.std(0)[-1]
     np.save(b.work / "wide.npy", data)
     a, y = data[:, :-1], data[:, -1]
-    for radius, target in ((4.4457, 1), (9.2037, 1.5)):
+    for radius, target in ((4.4457, 2), (9.2037, 2)):
         penalized_race(b, f"1000 × 10000, ℓ1, auto to 1e-6, radius {radius}", ("fit", wide(b), "--radius", radius),
                        b.work / "wide.npy", ("sklearn", "celer", "glmnet", "glmnet-path"), target, lambda c: (a @ (c * unit) - y) @ a)
 
 
 def sparse(b: Bench) -> None:
     path = b.input("sparse.libsvm", "sparse", 100_000, 50_000, 50)
+    logistic(b, "sparse 100,000 × 50,000", path, (300, 1500))
+    logistic(b, "pcmac", b.data / "pcmac.svm.gz", (30, 150))
+
+
+def logistic(b: Bench, name: str, path: Path, radii: tuple[float, ...]) -> None:
     a, y = load_svmlight_file(str(path))
-    for radius in (300, 1500):
+    y = np.where(y == y.max(), 1, -1)
+    for radius in radii:
         args = ("fit", path, "--loss", "logistic", "--standardize=false", "--intercept=false", "--radius", radius)
-        penalized_race(b, f"sparse 100,000 × 50,000, ℓ1 logistic, auto to 1e-6, radius {radius}", args, path, ("liblinear",), 1,
+        penalized_race(b, f"{name}, ℓ1 logistic, auto to 1e-6, radius {radius}", args, path, ("liblinear",), 1,
                        lambda c: a.T @ (-y * expit(-y * (a @ c))) / len(y))
 
 

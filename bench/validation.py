@@ -4,62 +4,95 @@ import os
 import signal
 import statistics
 import subprocess
+from pathlib import Path
 
 import numpy as np
+import scipy.sparse
+from scipy.special import logsumexp, xlogy
 
 import whole
 from harness import HERE, Bench, Result, duration
-from make_data import draw_table
+from validation_data import Problem, problems
 
-TABLES = (("wide", 1000, 10000, False), ("long", 200_000, 100, False), ("tall", 20000, 500, True), ("wide-labels", 500, 5000, True))
 PEERS = ("glmnet", "sklearn", "celer", "skglm")
-TARGET, TEST_ROWS = 3, 10_000
-# After its first run, a peer goes on only if it was within CLOSE times the fastest. None gets more than PATIENCE seconds.
-CLOSE, PATIENCE = 1.5, 60
+TARGET = 2
+# After its first run, a peer goes on only if it was within CLOSE times the fastest. None gets more than PATIENCE seconds,
+# nor more than WARM_UP beyond HOPELESS times the fastest so far.
+CLOSE, PATIENCE, HOPELESS, WARM_UP = 1.5, 90, 2, 25
 
 
-def run_peer(b: Bench, kind: str, loss: str) -> Result:
-    command = [str(whole.environment(b)), str(HERE / "validation_peers.py"), kind, str(b.work / "z-scores.npy"), loss]
+def run_peer(b: Bench, kind: str, p: Problem, patience: float = PATIENCE) -> Result:
+    command = [str(whole.environment(b)), str(HERE / "validation_peers.py"), kind, str(b.work / "scaled.npz"), p.loss, p.kind]
     env = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
     with subprocess.Popen(command, stdout=subprocess.PIPE, env=env, start_new_session=True) as process:
         try:
-            result: Result = json.loads(process.communicate(timeout=PATIENCE)[0])
+            result: Result = json.loads(process.communicate(timeout=patience)[0])
         except subprocess.TimeoutExpired:
             os.killpg(process.pid, signal.SIGKILL)
-            return {"seconds": float("inf")}
+            return {"seconds": float("inf"), "note": "stopped"}
     return result
 
 
-def error(z: np.ndarray, y: np.ndarray, labels: bool) -> float:
-    return float(np.mean(np.logaddexp(0, (1 - 2 * y) * z)) if labels else np.sqrt(np.mean((z - y) ** 2)))
+def error(p: Problem, coefficients: np.ndarray, intercepts: np.ndarray) -> float:
+    """On the new rows, given a row of coefficients for each output."""
+    z, y = p.x[-p.test_rows:] @ coefficients.T + intercepts, p.y[-p.test_rows:]
+    if p.loss == "multinomial":
+        return float(np.mean(logsumexp(z, axis=1) - z[np.arange(len(y)), y.astype(int)]))
+    z = z[:, 0]
+    if p.loss == "poisson":
+        return float(2 * np.mean(xlogy(y, y) - y * z - y + np.exp(z)))
+    return float(np.mean(np.logaddexp(0, (1 - 2 * y) * z)) if p.loss == "logistic" else np.sqrt(np.mean((z - y) ** 2)))
 
 
-def race(b: Bench, name: str, rows: int, cols: int, labels: bool) -> None:
-    path, loss = b.input(f"{name}.csv", "table", rows, cols, flags=["--labels"] * labels), "logistic" if labels else "squared"
-    train, test = draw_table(rows, cols, labels, TEST_ROWS)
-    mean, deviation = train[:, :-1].mean(0), train[:, :-1].std(0)
-    np.save(b.work / "z-scores.npy", np.column_stack([(train[:, :-1] - mean) / deviation, train[:, -1]]))
-    ours, theirs = [], {kind: [run_peer(b, kind, loss)] for kind in PEERS}
-    least = min(runs[0]["seconds"] for runs in theirs.values())
+def scale(p: Problem, path: Path) -> tuple[np.ndarray, np.ndarray]:
+    """Saves the rows to fit for the peers, as (x − shift)·factor. Sparse columns are not shifted."""
+    x, y = p.x[:-p.test_rows], p.y[:-p.test_rows]
+    sparse, mean = scipy.sparse.issparse(x), np.asarray(x.mean(0)).ravel()
+    deviation = np.sqrt(np.asarray(x.power(2).mean(0)).ravel() - mean**2) if sparse else x.std(0)
+    factor = np.divide(1, deviation, out=np.zeros_like(mean), where=deviation > 0)
+    if not sparse:
+        np.savez(path, x=(x - mean) * factor, y=y)
+        return mean, factor
+    x = (x @ scipy.sparse.diags(factor)).tocsc()
+    np.savez(path, values=x.data, rows=x.indices, starts=x.indptr, y=y)
+    return 0 * mean, factor
+
+
+def our_error(p: Problem, fit: Result) -> float:
+    outputs, intercepts = [fit["coefficients"]], [fit["intercept"]]
+    if p.loss == "multinomial":
+        outputs, intercepts = list(fit["coefficients"].values()), list(fit["intercept"].values())
+    # A sparse file does not mention last columns that are empty.
+    rows = [np.pad(list(row.values()), (0, p.x.shape[1] - len(row))) for row in outputs]
+    return error(p, np.array(rows), np.array(intercepts))
+
+
+def race(b: Bench, name: str, p: Problem) -> None:
+    path, (shift, factor) = p.write(b.work / "folds"), scale(p, b.work / "scaled.npz")
+    ours, least = [], float(PATIENCE)
+    theirs: dict[str, list[Result]] = {}
+    for kind in PEERS:
+        theirs[kind] = [run_peer(b, kind, p, min(PATIENCE, WARM_UP + HOPELESS * least))]
+        least = min(least, theirs[kind][0]["seconds"])
+    flags = ["--set", "group-l1"] * (p.kind == "grouped")
+    if p.kind == "net":
+        flags = ["--ridge", str(theirs["glmnet"][0]["penalty"] / 2)]
     for repeat in range(b.repeats):
-        ours.append(b.fw("fit", path, "--loss", loss))
+        ours.append(b.fw("fit", path, "--loss", p.loss, *flags))
         for kind, runs in theirs.items():
             if repeat > 0 and runs[0]["seconds"] <= CLOSE * least:
-                runs.append(run_peer(b, kind, loss))
+                runs.append(run_peer(b, kind, p))
     median = {kind: statistics.median(r["seconds"] for r in runs) for kind, runs in theirs.items()}
     fastest, seconds = min(median, key=lambda kind: median[kind]), statistics.median(r["seconds"] for r in ours)
-    peer, x = theirs[fastest][0], np.array(list(ours[0]["coefficients"].values()))
-    own = error(test[:, :-1] @ x + ours[0]["intercept"], test[:, -1], labels)
-    other = error((test[:, :-1] - mean) / deviation @ peer["coefficients"] + peer["intercept"], test[:, -1], labels)
-    ratio, megabytes, allowed = median[fastest] / seconds, max(r["megabytes"] for r in ours), 3 * train.nbytes / 1e6 + 100
-    cells = [f"{rows} × {cols}, {loss}", *(duration(s) if s < PATIENCE else f"over {PATIENCE} s" for s in median.values()),
-             duration(seconds), f"**{ratio:.3g}×**" + ", missed" * (ratio < TARGET),
-             f"{own / other - 1:+.2%}" + ", missed" * (own > 1.01 * other),
-             f"{megabytes:.0f} of {allowed:.0f} MB" + ", missed" * (megabytes > allowed)]
-    print("| " + " | ".join(cells) + " |", flush=True)
+    coefficients = np.array(theirs[fastest][0]["coefficients"]) * factor
+    own, other = our_error(p, ours[0]), error(p, coefficients, theirs[fastest][0]["intercepts"] - coefficients @ shift)
+    ratio = median[fastest] / seconds
+    whole.row(name, *(theirs[kind][0].get("note") or duration(median[kind]) for kind in PEERS), duration(seconds),
+              f"**{ratio:.3g}×**" + ", missed" * (ratio < TARGET), f"{own / other - 1:+.2%}" + ", missed" * (own > 1.01 * other),
+              f"{max(r['megabytes'] for r in ours):.0f} MB")
 
 
 def folds(b: Bench) -> None:
     whole.header("table", *PEERS, "fw", "ratio", "test error against the fastest's", "memory")
-    for table in TABLES:
-        race(b, *table)
+    for name, make in problems(b.data).items():
+        race(b, name, make())

@@ -20,7 +20,7 @@ func (t *Table) Apply(schema *Schema, withTarget bool) (*Design, error) {
 }
 
 func (t *Table) planFor(schema *Schema) *plan {
-	return &plan{Table: t, schema: schema, target: -1, weights: -1, foldBy: -1}
+	return &plan{Table: t, schema: schema, target: -1, weights: -1, foldBy: -1, offset: -1, exposure: -1}
 }
 
 func (p *plan) apply(withTarget bool) (*Design, error) {
@@ -74,10 +74,16 @@ func (p *plan) match(withTarget bool) (map[int][]string, error) {
 			known[j] = f.Levels
 		}
 	}
+	var err error
+	if p.offset, err = d.findIfNamed(s.Offset); err != nil {
+		absent = append(absent, s.Offset)
+	}
+	if p.exposure, err = d.findIfNamed(s.Exposure); err != nil {
+		absent = append(absent, s.Exposure)
+	}
 	if len(absent) > 0 {
 		return nil, fault.New(ErrColumn, "the model needs the missing %s; the file has %s", counted("column", absent), fault.Some(names))
 	}
-	var err error
 	if withTarget {
 		if p.target, err = d.find(s.Target); err != nil {
 			return nil, err

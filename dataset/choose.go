@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
@@ -14,18 +15,19 @@ import (
 type plan struct {
 	*Table
 	fault.Log
-	schema          *Schema
-	features        []int // -1 for one that a sparse table never mentions
-	target, weights int   // -1 for none
-	foldBy          int   // likewise
-	selection       Selection
-	levels          map[int]*levels
-	setAside        []string
+	schema                   *Schema
+	features                 []int // -1 for one that a sparse table never mentions
+	target, weights          int   // -1 for none
+	foldBy, offset, exposure int   // likewise
+	selection                Selection
+	levels                   map[int]*levels
+	setAside                 []string
 }
 
 // Design turns the table into numbers to fit, with categories one-hot encoded.
 func (t *Table) Design(selection Selection) (*Design, error) {
-	p := &plan{Table: t, schema: &Schema{Columns: t.Names, Missing: t.reader.options.Missing}, weights: -1, foldBy: -1, selection: selection}
+	p := t.planFor(&Schema{Columns: t.Names, Missing: t.reader.options.Missing})
+	p.selection = selection
 	if err := p.choose(selection); err != nil {
 		return nil, t.reader.about(err)
 	}
@@ -42,12 +44,12 @@ func (p *plan) choose(s Selection) error {
 	if err := errors.Join(err1, err2, err3, p.chooseTarget(d, s, dropped)); err != nil {
 		return err
 	}
-	if slices.Contains(asked, p.target) || p.weights >= 0 && slices.Contains(asked, p.weights) {
-		return fault.New(ErrMalformed, "the target and the weights cannot be among the --features")
+	if slices.ContainsFunc(asked, p.hasPart) {
+		return fault.New(ErrMalformed, "the target, the weights, the offset and the exposure cannot be among the --features")
 	}
 	wanted := func(j int) bool { return asked != nil || slices.Contains(categorical, j) }
 	candidates := p.candidates(asked, dropped, wanted)
-	if err := p.data.Load(slices.DeleteFunc(append(slices.Clone(candidates), p.target, p.weights, p.foldBy), isNone)); err != nil {
+	if err := p.data.Load(slices.DeleteFunc(append(slices.Clone(candidates), p.target, p.weights, p.offset, p.exposure, p.foldBy), isNone)); err != nil {
 		return err
 	}
 	var err error
@@ -66,6 +68,11 @@ func (p *plan) choose(s Selection) error {
 	return p.chooseLabels()
 }
 
+// hasPart reports whether column j is needed in every row, for a part other than a feature's.
+func (p *plan) hasPart(j int) bool {
+	return j == p.target || j == p.weights || j == p.offset || j == p.exposure
+}
+
 func isNone(j int) bool { return j < 0 }
 
 // candidates returns the columns that may be features. It sets aside those that their declared type rules out, which are then not decoded.
@@ -76,7 +83,7 @@ func (p *plan) candidates(asked, dropped []int, wanted func(j int) bool) (column
 	}
 	for j := range p.Names {
 		switch {
-		case asked != nil && !isAsked[j], j == p.target, j == p.weights, slices.Contains(dropped, j):
+		case asked != nil && !isAsked[j], p.hasPart(j), slices.Contains(dropped, j):
 		case j == p.foldBy && !isAsked[j]:
 		case wanted(j):
 			columns = append(columns, j)
@@ -173,28 +180,33 @@ func (p *plan) useless(j int, l *levels) string {
 }
 
 func (p *plan) chooseTarget(d *directory, s Selection, dropped []int) (err error) {
-	if s.Weights != "" {
-		if p.weights, err = d.find(s.Weights); err != nil {
-			return err
-		}
+	var errs [4]error
+	p.weights, errs[0] = d.findIfNamed(s.Weights)
+	p.foldBy, errs[1] = d.findIfNamed(s.FoldBy)
+	p.offset, errs[2] = d.findIfNamed(s.Offset)
+	p.exposure, errs[3] = d.findIfNamed(s.Exposure)
+	if err := cmp.Or(errs[:]...); err != nil {
+		return err
 	}
-	if s.FoldBy != "" {
-		if p.foldBy, err = d.find(s.FoldBy); err != nil {
-			return err
-		}
-	}
+	target := max(0, len(p.Names)-1-p.head.Partitions)
 	if s.Target != "" {
-		p.target, err = d.find(s.Target)
-	} else {
-		p.target = max(0, len(p.Names)-1-p.head.Partitions)
-		for p.target > 0 && (isIndex(p.head, p.target) || p.target == p.weights || p.target == p.foldBy || slices.Contains(dropped, p.target) || p.isUnreal(p.target)) {
-			p.target--
+		if target, err = d.find(s.Target); err != nil {
+			return err
 		}
 	}
-	if p.schema.Target = p.Names[p.target]; err == nil && p.target == p.weights {
-		err = fault.New(ErrMalformed, "column %s cannot be both the target and the weights", fault.Quote(p.schema.Target))
+	for s.Target == "" && target > 0 && (isIndex(p.head, target) || p.hasPart(target) || target == p.foldBy || slices.Contains(dropped, target) || p.isUnreal(target)) {
+		target--
 	}
-	return err
+	if p.hasPart(target) {
+		return fault.New(ErrMalformed, "column %s cannot be both the target and the weights, the offset or the exposure", fault.Quote(p.Names[target]))
+	}
+	if p.target, p.schema.Target = target, p.Names[target]; p.offset >= 0 {
+		p.schema.Offset = p.Names[p.offset]
+	}
+	if p.exposure >= 0 {
+		p.schema.Exposure = p.Names[p.exposure]
+	}
+	return nil
 }
 
 // isUnreal reports whether column j is only what a delimiter at the end of each line makes.

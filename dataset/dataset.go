@@ -79,6 +79,8 @@ type Options struct {
 	Group cluster.Group
 	// Model, if not nil, is the one that ratings or ids are read for. A date in a workbook is then spelled as it is in the model's ids.
 	Model *completion.Model
+	// Sparse lets a Design's X be sparse where its indicators would make it mostly zeros. It is so in any case if a column has over 1,000 levels.
+	Sparse bool
 }
 
 // Validate reports options that cannot be right for any file, as a frankwolfe.ErrInvalid.

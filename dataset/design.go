@@ -11,11 +11,12 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/internal/memory"
 )
 
 // Design is a table as numbers.
 type Design struct {
-	// X has a column for each of Schema.Names. It is sparse if the file was.
+	// X has a column for each of Schema.Names. It is sparse if the file was, or as Options.Sparse says.
 	X mat.Matrix
 	// Y is nil if there is no target, and Weights if there are none.
 	Y, Weights []float64
@@ -26,6 +27,8 @@ type Design struct {
 	Notes, Warnings []string
 	// FoldBy has a number for each row that stands for its value in the column Selection.FoldBy, if that is set.
 	FoldBy []float64
+	// Offset is the column Schema.Offset plus the logarithm of Schema.Exposure, or nil if there is neither.
+	Offset []float64
 }
 
 // cells returns column j, with a category as its code, and NaN where it is missing.
@@ -44,7 +47,7 @@ func (p *plan) cells(j int) []float64 {
 }
 
 func (p *plan) used() []int {
-	return slices.DeleteFunc(append(slices.Clone(p.features), p.target, p.weights), isNone)
+	return slices.DeleteFunc(append(slices.Clone(p.features), p.target, p.weights, p.offset, p.exposure), isNone)
 }
 
 // build makes the design. If learn is set, it records the means in the schema.
@@ -78,6 +81,14 @@ func (p *plan) build(learn bool) (*Design, error) {
 	if k := slices.IndexFunc(d.Weights, func(w float64) bool { return w < 0 }); k >= 0 {
 		return nil, fault.New(ErrMalformed, "%s: the weight %v is negative", p.data.Place(d.Rows[k], p.weights), d.Weights[k])
 	}
+	if d.Offset = pick(p.offset); d.Offset == nil && p.exposure >= 0 {
+		d.Offset = make([]float64, len(d.Rows))
+	}
+	for k, exposure := range pick(p.exposure) {
+		if d.Offset[k] += math.Log(exposure); exposure <= 0 {
+			return nil, fault.New(ErrMalformed, "%s: an exposure must be above 0, and this is %v; mend the cell, or remove its row", p.data.Place(d.Rows[k], p.exposure), exposure)
+		}
+	}
 	if err := p.checkCounts(d.Y, d.Rows); err != nil {
 		return nil, err
 	}
@@ -103,9 +114,6 @@ func (p *plan) matrix(rows []int, learn bool) (mat.Matrix, error) {
 		width += max(1, len(f.Levels))
 	}
 	entries := sparse(p.data)
-	if entries == nil && width > fault.MaxCells/len(rows) {
-		return nil, fault.New(ErrLimit, "with its categories the table would have more than %d cells; leave some out with --drop", fault.MaxCells)
-	}
 	if x := p.view(rows, categories); x != nil {
 		if learn {
 			sums := kernel.Vector(width)
@@ -119,11 +127,18 @@ func (p *plan) matrix(rows []int, learn bool) (mat.Matrix, error) {
 	var x mat.Matrix
 	var values []float64
 	var columnOf func(k int) int
-	if entries == nil {
+	cells, dense := float64(len(rows))*float64(width), entries == nil && !p.mostlyZeros(len(rows), width)
+	if entries == nil && !dense {
+		cells = 1.5 * float64(len(rows)) * float64(len(p.features))
+	}
+	if err := memory.Check(8*cells, "the table as numbers", "leave out some columns with --drop"); err != nil && entries == nil {
+		return nil, fault.New(ErrLimit, "%v", err)
+	}
+	if dense {
 		values = p.denseRows(rows, to, categories, width)
 		x, columnOf = mat.NewDense(len(rows), width, values), func(k int) int { return k % width }
 	} else {
-		s := sparseRows(entries, rows, to, categories, width)
+		s := p.sparseRows(entries, rows, to, categories, width)
 		x, values, columnOf = linear.Compressed{Sparse: s}, s.Value, func(k int) int { return int(s.Index[k]) }
 	}
 	if learn {
@@ -141,6 +156,16 @@ func (p *plan) matrix(rows []int, learn bool) (mat.Matrix, error) {
 		}
 	}
 	return x, nil
+}
+
+// mostlyZeros reports whether the indicators of a dense table call for a sparse design.
+func (p *plan) mostlyZeros(rows, width int) bool {
+	// A stored entry of a sparse matrix costs as much as entryCost cells, and below smallTable cells neither matters.
+	const entryCost, smallTable = 5, 1 << 16
+	if slices.ContainsFunc(p.schema.Features, func(f Feature) bool { return len(f.Levels) > manyLevels }) || width > fault.MaxCells/rows {
+		return true
+	}
+	return p.reader.options.Sparse && width >= entryCost*len(p.features) && rows*width > smallTable
 }
 
 // dense returns all the table's numbers, if it has them in one array.
@@ -204,14 +229,29 @@ func (p *plan) denseRows(rows []int, to []int32, categories []category, width in
 	return out
 }
 
-func sparseRows(m *frame.Numeric, rows []int, to []int32, categories []category, width int) *linear.Sparse {
-	s := &linear.Sparse{Cols: width, Start: []int{0}, Index: kernel.Make[int32](len(m.Col))[:0], Value: kernel.Make[float64](len(m.Col))[:0]}
-	add := func(col int, v float64) { s.Index, s.Value = append(s.Index, int32(col)), append(s.Value, v) }
+// sparseRows encodes the rows of m, or of the table if that is nil.
+func (p *plan) sparseRows(m *frame.Numeric, rows []int, to []int32, categories []category, width int) *linear.Sparse {
+	entries := len(rows) * len(p.features)
+	if m != nil {
+		entries = len(m.Col)
+	}
+	s := &linear.Sparse{Cols: width, Start: make([]int, 1, len(rows)+1), Index: kernel.Make[int32](entries)[:0], Value: kernel.Make[float64](entries)[:0]}
+	add := func(col int, v float64) {
+		if col >= 0 && v != 0 {
+			s.Index, s.Value = append(s.Index, int32(col)), append(s.Value, v)
+		}
+	}
 	for _, i := range rows {
-		cols, values := m.Row(i)
-		for k, j := range cols {
-			if to[j] >= 0 && values[k] != 0 {
+		if m != nil {
+			cols, values := m.Row(i)
+			for k, j := range cols {
 				add(int(to[j]), values[k])
+			}
+		} else {
+			for _, j := range p.features {
+				if to[j] >= 0 {
+					add(int(to[j]), p.data.At(i, j))
+				}
 			}
 		}
 		for _, c := range categories {

@@ -61,3 +61,11 @@ func (d *directory) findAll(names []string) ([]int, error) {
 	}
 	return found, errors.Join(errs...)
 }
+
+// findIfNamed is find, with −1 for no name.
+func (d *directory) findIfNamed(name string) (int, error) {
+	if name == "" {
+		return -1, nil
+	}
+	return d.find(name)
+}

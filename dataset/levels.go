@@ -1,7 +1,6 @@
 package dataset
 
 import (
-	"fmt"
 	"math"
 	"regexp"
 	"slices"
@@ -64,7 +63,7 @@ func (l *levels) recode(names []string) (others []string) {
 	for k, name := range l.names {
 		place, ok := d.exact[name]
 		if !ok {
-			place = placeAlike(names[:min(len(names), maxLevels)], name)
+			place = placeAlike(names[:min(len(names), manyLevels)], name)
 		}
 		if places[k] = int32(place); place < 0 {
 			places[k], others = unknown, append(others, name)
@@ -86,8 +85,8 @@ func placeAlike(levels []string, name string) int {
 
 const (
 	isADate, isAnID = "it looks like a date or a time", "it looks like an id"
-	// maxLevels is the most categories that a column gets unasked.
-	maxLevels = 1000
+	// manyLevels is the most that are looked at one by one, and that make dense columns unasked.
+	manyLevels = 1000
 	// fewLevels distinct values are categories even if few rows share them.
 	fewLevels = 12
 )
@@ -106,12 +105,10 @@ func (l *levels) useless() string {
 		}
 	}
 	switch {
-	case 10*cell.Count(l.names[:min(distinct, maxLevels)], cell.IsDate) >= 9*min(distinct, maxLevels):
+	case 10*cell.Count(l.names[:min(distinct, manyLevels)], cell.IsDate) >= 9*min(distinct, manyLevels):
 		return isADate
 	case distinct == filled && filled > 2, distinct > fewLevels && 2*distinct > filled:
 		return isAnID
-	case distinct > maxLevels:
-		return fmt.Sprintf("it has %d different values", distinct)
 	}
 	return ""
 }

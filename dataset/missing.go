@@ -27,7 +27,7 @@ func (p *plan) keep(used []int) ([]int, error) {
 				continue
 			}
 			total++
-			if policy == Drop || j == p.target || j == p.weights {
+			if policy == Drop || p.hasPart(j) {
 				dropped[i] = true
 				costs[j]++
 			}

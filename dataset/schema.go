@@ -27,6 +27,8 @@ type Selection struct {
 	FoldBy string
 	// FoldsInOrder says that those labels are times: numbers, dates with the year first, or any text if the rows are in order.
 	FoldsInOrder bool
+	// Offset names a column that is added to each row's score, and Exposure one whose logarithm is. Neither is a feature.
+	Offset, Exposure string
 }
 
 // Schema records how a table became a [Design], so that new data can be treated alike.
@@ -38,6 +40,9 @@ type Schema struct {
 	// Labels holds the values of a target of labels, which become 0, 1 and so on.
 	Labels  []string `json:"labels,omitempty"`
 	Missing Missing  `json:"missing,omitempty"`
+	// Offset and Exposure name the columns that Design.Offset is made of, if any.
+	Offset   string `json:"offset,omitempty"`
+	Exposure string `json:"exposure,omitempty"`
 }
 
 // Feature is a column in use. It becomes one column of the design or, if it has Levels, one for each.

@@ -7,6 +7,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/regression/internal/glm"
+	"github.com/frankwolfe/frankwolfe/regression/internal/lasso"
 )
 
 // Least squares sees the rows only through their Gram matrix. One pass gives that of each cell, a fold's is the
@@ -50,7 +51,11 @@ func (t *party) compress(a kernel.Matrix) {
 		table := root(rest)
 		f := &linear.Model{A: linear.Dense{Matrix: table.Columns(0, a.Cols)}, Y: kernel.Vector(table.Rows), W: linear.Constant(table.Rows, 1), Rho: math.Inf(1)}
 		linear.Dense{Matrix: table}.AddColumn(f.Y, 1, a.Cols)
-		t.walkers[k].f = glm.WithRidge(f, t.whole.ridge*weight/kernel.LpNorm(t.weights, 1))
+		fit := lasso.Fit{Loss: glm.Loss{Y: f.Y, W: f.W, Rho: f.Rho, Outputs: 1}, Ridge: t.ridgeUnder(weight)}
+		if t.walkers[k].f = glm.WithRidge(f, fit.Ridge); t.selects() {
+			problem := lasso.Problem{A: f.A, Groups: t.groups, Nonnegative: t.Nonnegative, Stop: t.pool.Stopped}
+			t.walkers[k].own = lasso.New(nil, problem, []lasso.Fit{fit})
+		}
 		if k < len(t.folds) {
 			t.walkers[k].score = func(x []float64) float64 { return t.gramError(grams[t.folds[k].cell], means, x) }
 		}

@@ -33,8 +33,10 @@ func (pl *plan) resolveSet() error {
 		return fitting.Invalid("a radius factor applies to norm balls, not to the %s", pl.Set)
 	case pl.RadiusFactor != 0 && (pl.Loss == Poisson || pl.Loss == Multinomial || len(pl.Free) > 0):
 		return fitting.Invalid("a radius factor does not go with free columns, or the poisson and multinomial losses; give the radius itself")
-	case pl.Groups != nil && pl.Set != groupL1:
+	case (pl.Groups != nil || pl.WeighGroups) && pl.Set != groupL1:
 		return fitting.Invalid("groups apply to the set group-l1, not to %s", pl.Set)
+	case pl.PenaltyFactors != nil && pl.p == 0:
+		return fitting.Invalid("penalty factors apply to norm balls, not to the %s", pl.Set)
 	case pl.Set == box:
 		return pl.resolveBox()
 	case pl.Lower != nil || pl.Upper != nil && pl.Set != cappedSimplex:
@@ -83,6 +85,9 @@ func (pl *plan) checkLengths(cols int) error {
 			return fmt.Errorf("%w: %d bounds for %d columns; give one, or one for each", frankwolfe.ErrDimension, len(bounds), cols)
 		}
 	}
+	if pl.PenaltyFactors != nil && len(pl.PenaltyFactors) != cols {
+		return fmt.Errorf("%w: %d penalty factors for %d columns", frankwolfe.ErrDimension, len(pl.PenaltyFactors), cols)
+	}
 	if pl.Groups != nil && len(pl.Groups) != cols {
 		return fmt.Errorf("%w: %d group labels for %d columns", frankwolfe.ErrDimension, len(pl.Groups), cols)
 	}
@@ -121,15 +126,26 @@ func (p *problem) labels() []int {
 	return slices.Repeat(pick(p.Groups, p.held), p.loss.Outputs)
 }
 
-// isL1 reports whether the set is an ℓ1 ball, as a group ball is whose groups have one variable each.
-func (p *problem) isL1() bool {
+// findGroups returns the variables of each group, or nil if none has several.
+func (p *problem) findGroups() (groups [][]int) {
 	if p.Set != groupL1 {
-		return p.p == 1
+		return nil
 	}
-	labels := p.labels()
-	slices.Sort(labels)
-	return len(labels) == len(slices.Compact(labels))
+	labels, places := p.labels(), map[int]int{}
+	for v, label := range labels {
+		if _, ok := places[label]; !ok {
+			places[label], groups = len(groups), append(groups, nil)
+		}
+		groups[places[label]] = append(groups[places[label]], v)
+	}
+	if len(groups) == len(labels) {
+		return nil
+	}
+	return groups
 }
+
+// isL1 reports whether the set is an ℓ1 ball, as a group ball is whose groups have one variable each.
+func (p *problem) isL1() bool { return p.p == 1 && p.groups == nil }
 
 // set returns the constraint on the variables.
 func (p *problem) set(radius float64) frankwolfe.Set {
@@ -163,18 +179,17 @@ func (p *problem) set(radius float64) frankwolfe.Set {
 
 // norm returns that of a ball.
 func (p *problem) norm(x []float64) (total float64) {
-	if p.Set != groupL1 || x == nil {
+	if p.groups == nil || x == nil {
 		return kernel.LpNorm(x, p.p)
 	}
-	labels, norms := p.labels(), map[int]float64{}
-	for i, label := range labels {
-		if x[i] != 0 {
-			norms[label] = math.Hypot(norms[label], x[i])
+	for _, group := range p.groups {
+		size := 0.0
+		for _, v := range group {
+			if x[v] != 0 {
+				size = math.Hypot(size, x[v])
+			}
 		}
-	}
-	for _, label := range labels {
-		total += norms[label]
-		delete(norms, label)
+		total += size
 	}
 	return total
 }

@@ -31,6 +31,8 @@ type Data struct {
 	FoldBy []float64
 	// Splits, if not nil, are the folds of cross-validation.
 	Splits []Split
+	// Offset, if not nil, is added to each row's score. Under the Poisson loss, that is the logarithm of an exposure.
+	Offset []float64
 }
 
 // Fit fits a model. Options may be nil. As in frankwolfe.Minimize, a limit or a
@@ -45,6 +47,9 @@ func Fit(ctx context.Context, data Data, options *Options) (*Model, error) {
 		return nil, fitting.Invalid("folds apply only where cross-validation chooses the radius of a ball")
 	}
 	s, err := newSample(data, pl.Loss)
+	if err == nil {
+		err = pl.checkMemory(s)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -61,6 +66,8 @@ func Fit(ctx context.Context, data Data, options *Options) (*Model, error) {
 	case pl.RadiusFactor > 0:
 		m.Radius, err = p.relativeRadius(searching)
 		m.CutShort = searching.Err() != nil
+	case pl.penalized():
+		settings.Start, err = p.fitPenalty(searching, m)
 	case pl.validates():
 		settings.Start, err = p.crossValidate(searching, m)
 	}
@@ -73,7 +80,7 @@ func Fit(ctx context.Context, data Data, options *Options) (*Model, error) {
 	if settings.TimeLimit > 0 {
 		settings.TimeLimit = max(1, settings.TimeLimit-time.Since(began))
 	}
-	result, err := p.solve(ctx, p.whole.Objective, m.Radius, settings)
+	result, err := p.solveWhole(ctx, m.Radius, settings)
 	if err == nil {
 		err = p.conclude(m, result)
 	}
@@ -96,6 +103,7 @@ func (p *problem) describe() *Model {
 	if p.Loss == Huber {
 		m.Rho = p.Rho
 	}
+	m.PenaltyFactors, m.WeighGroups, m.Balanced, m.HasOffset = p.PenaltyFactors, p.WeighGroups, p.Balanced, p.Offset != nil
 	m.Constant, m.Repeats = p.redundant()
 	return m
 }
@@ -103,6 +111,7 @@ func (p *problem) describe() *Model {
 // conclude puts the result into the model.
 func (p *problem) conclude(m *Model, result *frankwolfe.Result) error {
 	x := p.withinBounds(result.X)
+	p.evenOut(x)
 	rest := p.complete(x)
 	if p.Loss == Poisson && result.Status == frankwolfe.Converged {
 		for i, score := range rest.Scores {
@@ -111,7 +120,11 @@ func (p *problem) conclude(m *Model, result *frankwolfe.Result) error {
 			}
 		}
 	}
-	m.Report, m.Region, m.Penalty = result.Report, result.Region, p.penalty(x, m.Radius)
+	if m.Report, m.Region = result.Report, result.Region; m.Penalty == nil {
+		m.Penalty = p.penalty(x, m.Radius)
+	} else if p.missedPenalty && m.Status == frankwolfe.Converged {
+		m.Status = frankwolfe.Stalled
+	}
 	m.Separated = rest.Separating && len(p.Free) > 0 && p.whole.general.Complete(make([]float64, len(x))).Separating
 	coefficients, intercepts := p.unscale(x, rest.Free)
 	if p.Loss == Multinomial {

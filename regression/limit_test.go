@@ -52,7 +52,7 @@ func TestAScoutFindsAboutTheBestRadius(t *testing.T) {
 	defer cancel()
 	p := Must(newProblem(Must((&Options{Loss: Multinomial}).resolve()), Must(newSample(data, Multinomial))))
 	s := &search{party: p.newParty(nil, Must(p.deal())), ctx: ctx}
-	first, _ := s.try(whole.Path[0].Radius)
+	first, _ := s.try(whole.Path[1].Radius)
 	s.sendScout(first.Radius)
 	path, radius := s.scouted(first.Radius)
 	if Check(t, s.err); radius < whole.Radius/2 || radius > 2*whole.Radius || p.norm(p.variablesAt(path, radius)) < radius/2 {

@@ -19,7 +19,7 @@ type Model struct {
 	// Classes holds the values of a target of labels, in order. Of two, the last is the positive one.
 	Classes []float64
 
-	// Path lists the radii that cross-validation tried, in order, if it chose the radius.
+	// Path lists the radii that cross-validation tried, in order, if it chose the radius. The first is 0: the empty model.
 	Path []PathPoint
 	// Constant lists the columns that do not vary. On a ball with centered
 	// columns, their coefficients are 0.
@@ -50,4 +50,10 @@ type Model struct {
 	// CutShort says that the time limit or the context ended the search for the radius, so that
 	// a better one may have been missed. The Status is then that limit's, and the bound is for this radius.
 	CutShort bool
+
+	// These too are the options as they were resolved. HasOffset says that the data had one, so that predictions need one: see [Model.PredictWithOffset].
+	PenaltyFactors                   []float64
+	WeighGroups, Balanced, HasOffset bool
+	// Units turn each column's coefficients on the Path into the units of the data, as factors.
+	Units []float64
 }

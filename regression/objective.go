@@ -1,8 +1,6 @@
 package regression
 
 import (
-	"slices"
-
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/regression/internal/glm"
@@ -13,32 +11,30 @@ type objective struct {
 	glm.Objective
 	// general knows the free coefficients and the scores, whichever form Objective has.
 	general *glm.Model
-	ridge   float64
+	// plain is Objective without the ridge.
+	plain glm.Objective
 }
 
 // objective returns the function under the given weights, which are the problem's own with some of them changed.
 func (p *problem) objective(weights []float64) *objective {
 	loss, own := p.loss, &weights[0] == &p.loss.W[0]
 	loss.W = weights
-	o := &objective{general: glm.New(p.scaled, p.center, p.free, loss), ridge: p.ridgeUnder(weights)}
-	o.Objective = o.general
+	o := &objective{general: glm.New(p.scaled, p.center, p.free, loss)}
+	o.plain = o.general
 	// Package linear is the quicker where it applies. It takes a center only as the mean under its own weights.
-	if loss.Kind <= glm.Logistic && len(p.Free) == 0 && (own || p.center == nil || p.constant()) {
-		o.Objective = &linear.Model{
+	if loss.Kind <= glm.Logistic && len(p.Free) == 0 && loss.Offset == nil && (own || p.center == nil || p.constant()) {
+		o.plain = &linear.Model{
 			A: p.scaled, Center: p.center, Y: loss.Y, W: weights, Logistic: loss.Kind == glm.Logistic, Rho: loss.Rho,
 			Intercept: p.constant() && (!own || p.Loss != Squared),
 		}
 	}
-	o.Objective = glm.WithRidge(o.Objective, o.ridge)
+	o.Objective = glm.WithRidge(o.plain, p.ridgeUnder(kernel.LpNorm(weights, 1)))
 	return o
 }
 
-// ridgeUnder returns the weight of the ridge term that has the same say against the loss under other row weights.
-func (p *problem) ridgeUnder(weights []float64) float64 {
-	if p.Ridge == 0 {
-		return 0
-	}
-	return p.Ridge * (kernel.LpNorm(weights, 1) / kernel.LpNorm(p.loss.W, 1))
+// ridgeUnder returns the ridge that has the same say against the loss when the rows have another weight in all.
+func (p *problem) ridgeUnder(weight float64) glm.Ridge {
+	return glm.Ridge{Weight: p.Ridge * (weight / kernel.LpNorm(p.loss.W, 1)), Factors: p.ridges}
 }
 
 // spreadOut returns x with a coefficient for each column of the data, a row for each output, and the constants.
@@ -82,18 +78,28 @@ func (p *problem) complete(x []float64) glm.Completion {
 
 // unscale returns the coefficients and the intercept of each output, in the units of the data.
 func (p *problem) unscale(x []float64, free kernel.Matrix) (coefficients [][]float64, intercepts []float64) {
-	scaled, intercepts := p.spreadOut(x, free)
-	unit := p.target.unit[0]
-	for k, constant := range intercepts {
-		row := slices.Clone(scaled.Row(k))
-		for j, v := range row {
-			// On a ball, a column of zeros may as well have a coefficient of 0.
-			if row[j] = 0; v != 0 && (!p.centered || !p.columns.constant[j] || p.p == 0) {
-				row[j] = v * unit / p.columns.unit[j]
-			}
-		}
-		coefficients = append(coefficients, row)
-		intercepts[k] = unit*constant + p.target.shift[0] - kernel.Dot(row, p.columns.shift)
+	scaled, constants := p.spreadOut(x, free)
+	for k := range constants {
+		coefficients = append(coefficients, p.inUnits(scaled.Row(k)))
 	}
-	return coefficients, intercepts
+	return coefficients, p.intercepts(scaled, constants)
+}
+
+func (p *problem) inUnits(scaled []float64) []float64 {
+	row := make([]float64, len(scaled))
+	for j, v := range scaled {
+		// On a ball, a column of zeros may as well have a coefficient of 0.
+		if v != 0 && (!p.centered || !p.columns.constant[j] || p.p == 0) {
+			row[j] = v * p.target.unit[0] / p.columns.unit[j]
+		}
+	}
+	return row
+}
+
+// intercepts returns those in the units of the data, given what spreadOut returns.
+func (p *problem) intercepts(scaled kernel.Matrix, constants []float64) (intercepts []float64) {
+	for k, constant := range constants {
+		intercepts = append(intercepts, p.target.unit[0]*constant+p.target.shift[0]-kernel.Dot(p.inUnits(scaled.Row(k)), p.columns.shift))
+	}
+	return intercepts
 }

@@ -85,6 +85,17 @@ type Options struct {
 	OrderedFolds bool
 	// OneSE chooses the least radius whose error is within one standard error of the best.
 	OneSE bool
+
+	// Lambda fits at a penalty in place of a radius, on the sets l1, group-l1 and l2. It and L1Ratio are glmnet's lambda and alpha.
+	// SklearnAlpha is the same in scikit-learn's scaling: see [Penalty]. A nil L1Ratio is 1, or 0 on l2. The model gets the radius and the Ridge that match.
+	Lambda, SklearnAlpha float64
+	L1Ratio              *float64
+	// PenaltyFactors has one for each column, which weighs it in a ball's norm and in the ridge, as glmnet's penalty.factor does. 0 makes it free.
+	PenaltyFactors []float64
+	// WeighGroups weighs each group's norm by the root of its number of columns.
+	WeighGroups bool
+	// Balanced gives each class the same weight in all.
+	Balanced bool
 }
 
 // ballNorm returns the p of a set's name such as "l1.5", or 0 if it is no ball.
@@ -134,24 +145,37 @@ func (o *Options) resolve() (*plan, error) {
 	if !slices.Contains([]Loss{Squared, Huber, Logistic, Poisson, Multinomial}, pl.Loss) {
 		return nil, fitting.Invalid("the loss %q is not one of squared, huber, logistic, poisson and multinomial", pl.Loss)
 	}
+	pl.Free = slices.Clone(pl.Free)
+	for j, factor := range pl.PenaltyFactors {
+		if factor == 0 {
+			pl.Free = append(pl.Free, j)
+		}
+	}
 	pl.Free = slices.Compact(slices.Sorted(slices.Values(pl.Free)))
 	var err error
 	pl.settings, err = fitting.Settings(pl.Solver, 1e-6)
-	err = errors.Join(err, pl.resolveSet(), fitting.NotNegative("rho", pl.Rho), fitting.NotNegative("the ridge", pl.Ridge),
+	err = errors.Join(err, pl.resolveSet(), pl.checkPenalty(), fitting.NotNegative("rho", pl.Rho), fitting.NotNegative("the ridge", pl.Ridge),
 		fitting.NotNegative("the radius", pl.Radius), fitting.NotNegative("the radius factor", pl.RadiusFactor))
 	if err == nil && (pl.OrderedFolds || pl.OneSE) && !pl.validates() {
 		err = fitting.Invalid("ordered folds and the one-standard-error rule apply only where cross-validation chooses the radius of a ball")
+	}
+	if err == nil && pl.Balanced && pl.Loss != Logistic && pl.Loss != Multinomial {
+		err = fitting.Invalid("balanced classes apply to the logistic and multinomial losses, not to the %s one", pl.Loss)
 	}
 	return pl, err
 }
 
 // validates reports whether cross-validation chooses the radius.
-func (pl *plan) validates() bool { return pl.p > 0 && pl.Radius == 0 && pl.RadiusFactor == 0 }
+func (pl *plan) validates() bool {
+	return pl.p > 0 && pl.Radius == 0 && pl.RadiusFactor == 0 && !pl.penalized()
+}
 
 func (pl *plan) inherit(m *Model) {
 	pl.Loss, pl.Set, pl.Rho = cmp.Or(pl.Loss, m.Loss), cmp.Or(pl.Set, m.Set), cmp.Or(pl.Rho, m.Rho)
 	pl.Standardize, pl.Intercept = cmp.Or(pl.Standardize, &m.Standardized), cmp.Or(pl.Intercept, &m.HasIntercept)
-	pl.Ridge = cmp.Or(pl.Ridge, m.Ridge)
+	if pl.Balanced = pl.Balanced || m.Balanced; !pl.penalized() {
+		pl.Ridge = cmp.Or(pl.Ridge, m.Ridge)
+	}
 	if pl.Free == nil {
 		pl.Free = m.Free
 	}
@@ -159,8 +183,11 @@ func (pl *plan) inherit(m *Model) {
 		if pl.Nonnegative = pl.Nonnegative || m.Nonnegative; pl.Groups == nil {
 			pl.Groups = m.Groups
 		}
+		if pl.WeighGroups = pl.WeighGroups || m.WeighGroups; pl.PenaltyFactors == nil {
+			pl.PenaltyFactors = m.PenaltyFactors
+		}
 	}
-	if pl.Set == m.Set && pl.Radius == 0 && pl.RadiusFactor == 0 && pl.Lower == nil && pl.Upper == nil {
+	if pl.Set == m.Set && pl.Radius == 0 && pl.RadiusFactor == 0 && pl.Lower == nil && pl.Upper == nil && !pl.penalized() {
 		if pl.Lower, pl.Upper = m.Lower, m.Upper; pl.Set != "box" && !m.CutShort {
 			pl.Radius = m.Radius
 		}

@@ -24,6 +24,8 @@ type PathPoint struct {
 	// Coefficients are those of the fit to all the rows, on the scale of the fit and only
 	// as exact as ranking the radii needs. Those of a multinomial fit come one class after another.
 	Coefficients []float64
+	// Intercepts go with them, in the units of the data: one, or one for each class.
+	Intercepts []float64
 }
 
 const (
@@ -70,11 +72,12 @@ func (p *problem) crossValidate(ctx context.Context, m *Model) (start []float64,
 	pool.Stop = func() bool { return ctx.Err() != nil }
 	s := &search{ctx: ctx, began: time.Now()}
 	s.party = p.newParty(pool, d)
-	reach, err := s.reach()
-	if err != nil {
-		return nil, err
+	if s.try(0); !p.nothingToFit() {
+		s.climb()
 	}
-	s.climb(reach)
+	for _, unit := range p.columns.unit {
+		m.Units = append(m.Units, p.target.unit[0]/unit)
+	}
 	for round := 0; round < maxPathPoints && s.err == nil && !s.certain() && s.narrow(); round++ {
 	}
 	if s.err != nil {
@@ -120,12 +123,10 @@ func (s *search) summary(radius float64) PathPoint {
 	for k, e := range errs {
 		spread = math.Hypot(spread, math.Sqrt(shares[k])*(e-mean))
 	}
-	x, free := s.walkers[len(s.folds)].x, kernel.NewMatrix(s.loss.Outputs, s.free.Rows)
-	if len(s.Free) > 0 {
-		free = s.complete(x).Free
-	}
-	coefficients, _ := s.spreadOut(x, free)
-	point := PathPoint{radius, mean, spread / math.Sqrt(float64(max(1, len(errs)-1))), coefficients.Data}
+	x := slices.Clone(s.walkers[len(s.folds)].x)
+	s.evenOut(x)
+	coefficients, constants := s.spreadOut(x, s.freePart())
+	point := PathPoint{radius, mean, spread / math.Sqrt(float64(max(1, len(errs)-1))), coefficients.Data, s.intercepts(coefficients, constants)}
 	if s.Loss == Squared && mean > 0 {
 		point.Error, point.StdErr = math.Sqrt(mean), point.StdErr/(2*math.Sqrt(mean))
 	}
@@ -144,7 +145,11 @@ func (s *search) best() (best int) {
 }
 
 // climb walks outwards until the error has passed its minimum.
-func (s *search) climb(reach float64) {
+func (s *search) climb() {
+	var reach float64
+	if s.err == nil {
+		reach, s.err = s.reach()
+	}
 	record, since := PathPoint{Error: math.Inf(1)}, 0
 	var records []float64 // each fold's error at the record
 	for radius := firstShare * reach; len(s.points) < maxPathPoints; {
@@ -203,7 +208,7 @@ func (s *search) crowded() bool {
 
 // early reports whether most of the loss is still there, so that the error could have a second, deeper dip.
 func (s *search) early() bool {
-	return !s.crowded() && s.whole.Func(s.walkers[len(s.folds)].x) > s.empty/2
+	return !s.crowded() && s.value() > s.empty/2
 }
 
 // falling reports whether the last step gained a standard error, and a parabola through the last three points still falls at the next.
@@ -261,20 +266,16 @@ func (s *search) simplest() float64 {
 // reach returns, within a factor of 2, how far it pays to go from 0 in the steepest direction of the ball.
 func (t *party) reach() (float64, error) {
 	const tiny, huge, worthwhile = 1e-100, 1e100, 1.05
-	ball := t.set(1)
-	oracle, err := ball.Oracle()
-	if err != nil {
-		return 0, err
-	}
 	var f frankwolfe.Objective = t.whole.Objective
 	if own := t.walkers[len(t.folds)].f; own != nil {
 		f = own
 	}
-	var v frankwolfe.Vertex
-	grad, direction := kernel.Vector(ball.Dim()), kernel.Vector(ball.Dim())
-	line := space.Track(f, kernel.Vector(ball.Dim()), t.pool)
+	n := t.whole.Dim()
+	grad, direction := kernel.Vector(n), kernel.Vector(n)
+	line := space.Track(f, kernel.Vector(n), t.pool)
 	start := line.Eval(grad)
-	if err := oracle(&v, grad); err != nil || !(v.Dot(grad) < 0) {
+	v, err := t.steepest(grad)
+	if err != nil || !(v.Dot(grad) < 0) {
 		return 1, err
 	}
 	v.AddTo(direction, 1)
@@ -288,4 +289,14 @@ func (t *party) reach() (float64, error) {
 		length *= 2
 	}
 	return length, nil
+}
+
+// steepest returns the vertex of the unit ball for a gradient.
+func (p *problem) steepest(grad []float64) (*frankwolfe.Vertex, error) {
+	oracle, err := p.set(1).Oracle()
+	if err != nil {
+		return nil, err
+	}
+	v := &frankwolfe.Vertex{}
+	return v, oracle(v, grad)
 }

@@ -119,7 +119,7 @@ func TestCancelledValidationStillGivesAModel(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	for _, loss := range losses {
-		if m := Must(Fit(ctx, sampleData(60, 8, loss), &Options{Loss: loss, OneSE: true})); len(m.Path) != 1 || m.Radius <= 0 {
+		if m := Must(Fit(ctx, sampleData(60, 8, loss), &Options{Loss: loss, OneSE: true})); len(m.Path) != 1 || m.Status != frankwolfe.Interrupted {
 			t.Errorf("%s: %+v", loss, m)
 		}
 	}

@@ -14,9 +14,12 @@ import (
 
 // Predict returns the prediction for each row of x: under the logistic loss the probability of the positive
 // class, under Poisson's the expected count, and under the multinomial loss the likeliest class.
-// It is safe for concurrent use.
-func (m *Model) Predict(x mat.Matrix) ([]float64, error) {
-	z, err := m.scoresOf(x)
+// It is safe for concurrent use. Any offset is taken as 0, which under Poisson's loss gives the count for a unit of exposure.
+func (m *Model) Predict(x mat.Matrix) ([]float64, error) { return m.PredictWithOffset(x, nil) }
+
+// PredictWithOffset is Predict with a number added to each row's score, as Data.Offset is. Nil adds nothing.
+func (m *Model) PredictWithOffset(x mat.Matrix, offset []float64) ([]float64, error) {
+	z, err := m.scoresOf(x, offset)
 	if err != nil {
 		return nil, err
 	}
@@ -44,7 +47,7 @@ func (m *Model) Probabilities(x mat.Matrix) (*mat.Dense, error) {
 	if m.Loss != Logistic && m.Loss != Multinomial {
 		return nil, fitting.Invalid("only the logistic and multinomial losses give probabilities")
 	}
-	z, err := m.scoresOf(x)
+	z, err := m.scoresOf(x, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -75,28 +78,35 @@ func (m *Model) labels() []float64 {
 	return labels
 }
 
-func (m *Model) scoresOf(x mat.Matrix) (kernel.Matrix, error) {
+func (m *Model) scoresOf(x mat.Matrix, offset []float64) (kernel.Matrix, error) {
 	a, err := linear.NewDesign(x)
 	if err != nil {
 		return kernel.Matrix{}, err
 	}
-	return m.scores(a)
+	return m.scores(a, offset)
 }
 
 // scores returns a row for each output, with a column for each row of a.
-func (m *Model) scores(a linear.Design) (kernel.Matrix, error) {
+func (m *Model) scores(a linear.Design, offset []float64) (kernel.Matrix, error) {
 	rows, cols := a.Dims()
 	coefficients, intercepts := m.outputs()
 	z := kernel.NewMatrix(len(coefficients), rows)
 	if m.Loss == Multinomial && (len(intercepts) != z.Rows || len(m.labels()) != z.Rows) {
 		return z, fmt.Errorf("%w: the model needs coefficients and an intercept for each of its classes", frankwolfe.ErrDimension)
 	}
+	if offset != nil {
+		if err := linear.CheckColumn("offset", offset, rows); err != nil {
+			return z, err
+		}
+	}
 	for k, c := range coefficients {
 		if cols != len(c) {
 			return z, fmt.Errorf("%w: the data have %d columns and the model %d", frankwolfe.ErrDimension, cols, len(c))
 		}
 		scores := z.Row(k)
-		a.MulRows(scores, c, 0, rows)
+		if a.MulRows(scores, c, 0, rows); offset != nil {
+			kernel.Axpy(scores, 1, offset)
+		}
 		for i := range scores {
 			if scores[i] += intercepts[k]; !kernel.Finite(scores[i]) {
 				return z, overflow(i)

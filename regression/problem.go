@@ -11,6 +11,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/regression/internal/glm"
+	"github.com/frankwolfe/frankwolfe/regression/internal/lasso"
 )
 
 // problem is a sample on the scale of the fit. Its variables are the
@@ -31,6 +32,13 @@ type problem struct {
 
 	whole *objective
 	empty float64 // the loss with no coefficients
+
+	// groups lists the variables of each, unless the norm is no group norm. Ridges weigh the held columns in the ridge, unless nil.
+	groups [][]int
+	ridges []float64
+	// mirrors are sets of held columns that are the same but for their signs, which differ.
+	mirrors       [][]signed
+	missedPenalty bool // the fit at a given penalty is not exact
 }
 
 func newProblem(pl *plan, s *sample) (*problem, error) {
@@ -40,12 +48,17 @@ func newProblem(pl *plan, s *sample) (*problem, error) {
 	if p.held, err = pl.constrained(cols); err != nil {
 		return nil, err
 	}
+	if pl.Balanced {
+		s.balance()
+	}
 	shares := kernel.Vector(rows)
 	kernel.Scale(shares, 1/kernel.LpNorm(s.weights, 1), s.weights)
 	pool := kernel.NewPool(pl.settings.Threads)
 	defer pool.Close()
 	p.columns = measure(pool, s.a, shares, p.centered, pl.standardize)
 	p.scaleTarget(shares)
+	p.groups = p.findGroups()
+	p.applyFactors()
 	p.scaleColumns(pool)
 	p.whole = p.objective(p.loss.W)
 	p.empty = p.lossWithOnly(p.free)
@@ -82,6 +95,9 @@ func (p *problem) scaleTarget(shares []float64) {
 	for i, v := range p.y {
 		p.loss.Y[i] = (v - p.target.shift[0]) * factor
 	}
+	if !p.numeric() {
+		p.loss.Offset = p.Offset
+	}
 	switch p.Loss {
 	case Squared:
 		p.loss.W, p.loss.Rho = p.weights, math.Inf(1)
@@ -115,8 +131,11 @@ func (p *problem) scaleColumns(pool *kernel.Pool) {
 	if len(p.Free) > 0 {
 		p.scaled = pickColumns(p.a, p.held)
 	}
-	if p.centered {
+	if p.centered || p.ridges != nil {
 		p.scaled, p.center = p.scaled.Rescale(pool, pick(p.columns.shift, p.held), pick(factors, p.held))
+	}
+	if kernel.AbsMax(p.center) == 0 {
+		p.center = nil
 	}
 }
 
@@ -153,6 +172,38 @@ func pickColumns(a linear.Design, columns []int) linear.Design {
 	})
 }
 
+// solveWhole is the final fit, which takes working sets unless a method is asked for, or tall least squares has its Gram matrix.
+func (p *problem) solveWhole(ctx context.Context, radius float64, settings frankwolfe.Settings) (*frankwolfe.Result, error) {
+	model, isLinear := p.whole.plain.(*linear.Model)
+	if !p.selects() || settings.Method != frankwolfe.Auto || settings.Step != nil || radius == 0 || isLinear && model.UsesGram() {
+		return p.solve(ctx, p.whole.Objective, radius, settings)
+	}
+	if settings.Start == nil && settings.Resume == nil {
+		settings.Start = make([]float64, p.whole.Dim())
+	}
+	steps := &lasso.Descent{
+		Problem: p.selection(nil), Fit: p.fitUnder(p.loss.W), Radius: radius,
+		Gap: fitting.Floored(settings, p.empty).Tol, GapShare: settings.RelTol,
+	}
+	return p.solve(ctx, struct {
+		glm.Objective
+		*lasso.Descent
+	}{p.whole.Objective, steps}, radius, settings)
+}
+
+// selects reports whether package lasso applies. It can center sparse columns only by way of a constant.
+func (p *problem) selects() bool { return p.p == 1 && (p.center == nil || p.constant()) }
+
+func (p *problem) selection(stop func() bool) lasso.Problem {
+	return lasso.Problem{A: p.scaled, Center: p.center, Free: p.free, Groups: p.groups, Nonnegative: p.Nonnegative, Stop: stop}
+}
+
+func (p *problem) fitUnder(weights []float64) lasso.Fit {
+	fit := lasso.Fit{Loss: p.loss, Ridge: p.ridgeUnder(kernel.LpNorm(weights, 1))}
+	fit.Loss.W = weights
+	return fit
+}
+
 // solve minimizes f on the set of the given radius.
 func (p *problem) solve(ctx context.Context, f frankwolfe.Objective, radius float64, settings frankwolfe.Settings) (*frankwolfe.Result, error) {
 	constraint := p.set(radius)
@@ -176,11 +227,14 @@ func (p *problem) solve(ctx context.Context, f frankwolfe.Objective, radius floa
 	return result, nil
 }
 
-// startsAtZero reports whether Auto does better from there than from a vertex with the plain method's first steps:
-// where the loss grows exponentially or has many outputs, and where those steps would only cost passes over a large table.
+// startsAtZero reports whether Auto does better from there than from a vertex with the plain method's first steps.
 func (p *problem) startsAtZero() bool {
-	const large = 1 << 20
-	return p.p > 0 && (p.loss.Kind >= glm.Poisson || p.Set == groupL1 || p.p == 1 && p.scaled.Entries() >= large)
+	return p.p > 0 && (p.loss.Kind >= glm.Poisson || p.Set == groupL1 || p.nothingToFit())
+}
+
+// nothingToFit reports whether the constant alone fits the target.
+func (p *problem) nothingToFit() bool {
+	return p.target.constant[0] && p.loss.Offset == nil && (p.constant() || p.numeric() && p.centered)
 }
 
 // relativeRadius returns RadiusFactor times the norm of the least-squares solution.

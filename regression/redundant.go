@@ -18,6 +18,12 @@ const alike = 1e-11
 func (p *problem) redundant() (constant []int, repeats [][2]int) {
 	marks := p.projections()
 	var order []int
+	signs := linear.Constant(len(p.held), 1)
+	for k, mark := range marks[0] {
+		if mark < 0 {
+			signs[k], marks[0][k], marks[1][k] = -1, -mark, -marks[1][k]
+		}
+	}
 	for j, isConstant := range p.columns.constant {
 		if isConstant {
 			constant = append(constant, j)
@@ -37,13 +43,56 @@ func (p *problem) redundant() (constant []int, repeats [][2]int) {
 			}
 		}
 		slices.Sort(order[:n])
-		for _, j := range order[1:n] {
-			repeats = append(repeats, [2]int{p.held[j], p.held[order[0]]})
+		if n > 1 {
+			repeats = append(repeats, p.sortOut(order[:n], signs)...)
 		}
 		order = order[n:]
 	}
 	slices.SortFunc(repeats, func(a, b [2]int) int { return a[0] - b[0] })
 	return constant, repeats
+}
+
+// signed is a held column, or its negative.
+type signed struct {
+	place int
+	sign  float64
+}
+
+// sortOut returns the repeats among columns that are the same but for their signs, and records them as mirrors if those differ.
+func (p *problem) sortOut(places []int, signs []float64) (repeats [][2]int) {
+	var all []signed
+	first := map[float64]int{}
+	for _, k := range places {
+		if earlier, ok := first[signs[k]]; ok {
+			repeats = append(repeats, [2]int{p.held[k], earlier})
+		} else {
+			first[signs[k]] = p.held[k]
+		}
+		all = append(all, signed{k, signs[k]})
+	}
+	if len(first) > 1 {
+		p.mirrors = append(p.mirrors, all)
+	}
+	return repeats
+}
+
+// evenOut shares a coefficient evenly among mirrors, such as the two indicators of a column with two values. Any other
+// share would depend on the order of the columns. The scores stay as they are, and neither the norm nor the ridge grows.
+func (p *problem) evenOut(x []float64) {
+	if p.p == 0 || p.Nonnegative || p.groups != nil || p.ridges != nil && p.Ridge > 0 {
+		return
+	}
+	for output := range slices.Chunk(x, len(p.held)) {
+		for _, mirrors := range p.mirrors {
+			total := 0.0
+			for _, m := range mirrors {
+				total += m.sign * output[m.place]
+			}
+			for _, m := range mirrors {
+				output[m.place] = m.sign * total / float64(len(mirrors))
+			}
+		}
+	}
 }
 
 func (p *problem) projections() (marks [2][]float64) {

@@ -1,10 +1,13 @@
 package regression
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/internal/memory"
 )
 
 // sample is checked Data.
@@ -28,11 +31,18 @@ func newSample(data Data, loss Loss) (*sample, error) {
 	if s.weights, err = data.check(a); err != nil {
 		return nil, err
 	}
+	if data.Offset != nil && loss == Multinomial {
+		return nil, fitting.Invalid("an offset changes nothing under the multinomial loss, where it would be added to every class; leave it out")
+	}
 	switch loss {
 	case Logistic, Multinomial:
 		err = s.label(loss)
 	case Poisson:
 		err = s.checkCounts()
+	default:
+		if data.Offset != nil {
+			kernel.Axpy(s.y, -1, data.Offset)
+		}
 	}
 	return s, err
 }
@@ -42,6 +52,11 @@ func (d *Data) check(a linear.Design) ([]float64, error) {
 	rows, _ := a.Dims()
 	if err := linear.CheckColumn("target", d.Y, rows); err != nil {
 		return nil, err
+	}
+	if d.Offset != nil {
+		if err := linear.CheckColumn("offset", d.Offset, rows); err != nil {
+			return nil, err
+		}
 	}
 	if d.Weights == nil {
 		return linear.Constant(rows, 1), nil
@@ -75,6 +90,43 @@ func (s *sample) label(loss Loss) error {
 		return fitting.Invalid("the %s loss needs weight on every class, and the class %v has none", loss, s.classes[class])
 	}
 	return nil
+}
+
+// balance gives each class the same weight, and keeps the total.
+func (s *sample) balance() {
+	totals := make([]float64, len(s.classes))
+	for i, w := range s.weights {
+		totals[s.class(i)] += w
+	}
+	each := linear.Sum(totals) / float64(len(totals))
+	s.weights = slices.Clone(s.weights)
+	for i := range s.weights {
+		s.weights[i] *= each / totals[s.class(i)]
+	}
+}
+
+// checkMemory refuses a fit that is too large, by the arrays that it is sure to make.
+func (pl *plan) checkMemory(s *sample) error {
+	// A fit keeps so many vectors as long as its scores, and as its coefficients. Each fold adds some, and so does each point of the path.
+	const vectors, foldVectors, pathPoints = 16, 3, 10
+	rows, cols := s.a.Dims()
+	outputs, data := 1, 0.0
+	if pl.Loss == Multinomial {
+		outputs = len(s.classes)
+	}
+	if _, isSparse := s.a.(*linear.Sparse); isSparse {
+		data = 2.5 * float64(s.a.Entries())
+	} else if pl.standardize || pl.intercept {
+		data = float64(s.a.Entries())
+	}
+	each := float64(vectors * (rows + cols))
+	if pl.validates() {
+		each += float64(min(pl.Folds, rows)+1)*float64(foldVectors*(rows+cols)) + float64(pathPoints*cols)
+	}
+	free := float64(len(pl.Free))
+	bytes := 8 * (data + each*float64(outputs) + free*(2*float64(rows)+2*free*float64(outputs*outputs)))
+	job := fmt.Sprintf("a fit to %d rows and %d columns", rows, cols)
+	return memory.Check(bytes, job, "use fewer rows, columns, free columns or classes")
 }
 
 // class returns the place in classes of row i's label.

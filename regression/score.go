@@ -34,7 +34,7 @@ func (m *Model) Score(data Data) (Quality, error) {
 	if err != nil {
 		return q, err
 	}
-	z, err := m.scores(a)
+	z, err := m.scores(a, data.Offset)
 	if err != nil {
 		return q, err
 	}

@@ -24,6 +24,7 @@ const (
 // walker is one fit's way along the path.
 type walker struct {
 	f      frankwolfe.Objective
+	own    *lasso.Path               // if not nil, it takes the steps on f
 	score  func(x []float64) float64 // the mean error on the held-out rows
 	x      []float64
 	radius float64 // that x was fitted at
@@ -36,25 +37,22 @@ type party struct {
 	dealing
 	pool    *kernel.Pool
 	walkers []walker
-	// quick, if not nil, moves all the fits at once.
-	quick *lasso.Path
+	// together, if not nil, moves all the fits at once.
+	together *lasso.Path
 }
 
 func (p *problem) newParty(pool *kernel.Pool, d dealing) *party {
 	t := &party{problem: p, dealing: d, pool: pool, walkers: make([]walker, len(d.folds)+1)}
 	dense, isDense := p.scaled.(linear.Dense)
-	plain := isDense && len(p.Free) == 0 && p.loss.Outputs == 1
 	switch {
-	case plain && p.Loss == Squared && compressible(dense.Matrix, len(d.cells)):
+	case isDense && len(p.Free) == 0 && p.Loss == Squared && compressible(dense.Matrix, len(d.cells)):
 		t.compress(dense.Matrix)
-	case plain && p.isL1():
+	case p.selects():
 		var fits []lasso.Fit
-		for _, f := range append(slices.Clone(d.folds), fold{seen: p.loss.W}) {
-			fit := lasso.Fit{Loss: p.loss, Ridge: p.ridgeUnder(f.seen)}
-			fit.Loss.W = f.seen
-			fits = append(fits, fit)
+		for _, f := range d.folds {
+			fits = append(fits, p.fitUnder(f.seen))
 		}
-		t.quick = lasso.New(pool, lasso.Problem{A: dense.Matrix, Intercept: p.constant(), Nonnegative: p.Nonnegative}, fits)
+		t.together = lasso.New(pool, p.selection(pool.Stopped), append(fits, p.fitUnder(p.loss.W)))
 	default:
 		t.walkApart()
 	}
@@ -63,7 +61,6 @@ func (p *problem) newParty(pool *kernel.Pool, d dealing) *party {
 
 // walkApart gives each fold an objective of its own.
 func (t *party) walkApart() {
-	t.quick = nil
 	for k, f := range t.folds {
 		o := t.objective(f.seen)
 		t.walkers[k].f = o.Objective
@@ -74,28 +71,44 @@ func (t *party) walkApart() {
 
 // moveTo fits every walker at the radius.
 func (t *party) moveTo(ctx context.Context, radius float64) error {
-	if t.quick != nil {
-		if t.quick.MoveTo(ctx, radius) {
-			t.pool.Run(len(t.walkers), func(k int) {
-				w := &t.walkers[k]
-				if w.x, w.radius = t.quick.Point(k), radius; k < len(t.folds) {
-					w.error = t.heldError(t.folds[k], t.quick.Scores(k))
-				}
-			})
-			return nil
+	if t.together != nil {
+		if radius > 0 {
+			t.together.MoveTo(radius)
 		}
-		t.walkApart()
+		t.pool.Run(len(t.walkers), func(k int) {
+			w := &t.walkers[k]
+			if w.x, w.radius = t.together.Point(k), radius; k < len(t.folds) {
+				w.error = t.heldError(t.folds[k], t.together.Scores(k))
+			}
+		})
+		return nil
 	}
 	errs := make([]error, len(t.walkers))
 	t.pool.Run(len(t.walkers), func(k int) { errs[k] = t.advance(ctx, &t.walkers[k], radius) })
 	return errors.Join(errs[:slices.IndexFunc(errs, func(err error) bool { return err != nil })+1]...)
 }
 
-func (t *party) advance(ctx context.Context, w *walker, radius float64) error {
+func (t *party) advance(ctx context.Context, w *walker, radius float64) (err error) {
+	switch {
+	case radius == 0:
+		w.x = make([]float64, t.whole.Dim())
+	case w.own != nil:
+		w.own.MoveTo(radius)
+		w.x = w.own.Point(0)
+	default:
+		w.x, err = t.minimize(ctx, w, radius)
+	}
+	if w.radius = radius; err == nil && w.score != nil {
+		w.error = w.score(w.x)
+	}
+	return err
+}
+
+// minimize returns the walker's fit at a radius, on any ball.
+func (t *party) minimize(ctx context.Context, w *walker, radius float64) ([]float64, error) {
 	norm := t.norm(w.x)
 	if w.x != nil && norm < insideShare*min(w.radius, radius) {
-		w.radius = radius
-		return nil
+		return w.x, nil
 	}
 	threads := runtime.GOMAXPROCS(0)
 	if t.settings.Threads > 0 {
@@ -113,12 +126,25 @@ func (t *party) advance(ctx context.Context, w *walker, radius float64) error {
 		result, err = t.solve(ctx, w.f, radius, settings)
 	}
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if w.x, w.radius = result.X, radius; w.score != nil {
-		w.error = w.score(w.x)
+	return result.X, nil
+}
+
+// freePart returns the free coefficients of the fit to all the rows.
+func (t *party) freePart() kernel.Matrix {
+	if t.together != nil {
+		return t.together.Free(len(t.folds))
 	}
-	return nil
+	return t.complete(t.walkers[len(t.folds)].x).Free
+}
+
+// value returns that fit's objective.
+func (t *party) value() float64 {
+	if t.together != nil {
+		return t.together.Value(len(t.folds))
+	}
+	return t.whole.Func(t.walkers[len(t.folds)].x)
 }
 
 // inside reports whether a larger radius would change none of the fits.

@@ -11,7 +11,7 @@ func Power(dst, x []float64, top, e float64) float64 { return use.power(dst[:len
 // Log replaces each entry of x, a normal positive number, by its logarithm.
 func Log(x []float64) { use.log(x) }
 
-// Exp replaces each entry of x, which is not positive, by its exponential. Results below 1e-300 are not exact.
+// Exp replaces each entry of x, which is at most 700, by its exponential. Results below 1e-300 are not exact.
 func Exp(x []float64) { use.exp(x) }
 
 // Logistic returns Σ w·log(1 + exp(−y·z)) and stores its derivatives by z in slope.

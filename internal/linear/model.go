@@ -81,14 +81,16 @@ func (m *Model) Grad(grad, x []float64) { newImage(m, x, nil).Eval(grad) }
 // maxGram is the most columns for which the n×n matrix repays its m·n² set-up.
 const maxGram = 2048
 
+// UsesGram reports whether a run sees the data only through their Gram matrix.
+func (m *Model) UsesGram() bool {
+	a, isDense := m.A.(Dense)
+	return isDense && m.squared() && !m.shifted() && a.Rows >= 2*a.Cols && a.Cols <= maxGram
+}
+
 // Track implements space.Tracker.
 func (m *Model) Track(x []float64, pool *kernel.Pool) space.Point {
 	p := newImage(m, x, pool)
-	a, isDense := m.A.(Dense)
-	if !isDense || !m.squared() || m.shifted() || a.Rows < 2*a.Cols || a.Cols > maxGram {
-		return p
-	}
-	if !m.prepareGram(pool, a.Matrix) {
+	if !m.UsesGram() || !m.prepareGram(pool, m.A.(Dense).Matrix) {
 		return p
 	}
 	return space.NewQuadratic(m.gram, func(grad, at []float64) float64 {

@@ -96,8 +96,8 @@ func (a *Sparse) Each(visit func(i, j int, v float64)) {
 	}
 }
 
-// transposed returns Aᵀ, which is built on first use.
-func (a *Sparse) transposed(pool *kernel.Pool) *Sparse {
+// Transposed returns Aᵀ, which is built on first use.
+func (a *Sparse) Transposed(pool *kernel.Pool) *Sparse {
 	a.once.Do(func() {
 		rows := len(a.Start) - 1
 		t := &Sparse{Cols: rows, Start: make([]int, a.Cols+1), Index: kernel.Make[int32](len(a.Index)), Value: kernel.Make[float64](len(a.Index))}
@@ -160,13 +160,13 @@ func (a *Sparse) addRow(dst []float64, weight float64, i int) {
 
 // AddColumn implements Design.
 func (a *Sparse) AddColumn(z []float64, weight float64, j int) {
-	a.transposed(nil).addRow(z, weight, j)
+	a.Transposed(nil).addRow(z, weight, j)
 }
 
 // DotColumn implements Design.
 func (a *Sparse) DotColumn(r []float64, j int) float64 {
 	var sum [1]float64
-	a.transposed(nil).MulRows(sum[:], r, j, j+1)
+	a.Transposed(nil).MulRows(sum[:], r, j, j+1)
 	return sum[0]
 }
 
@@ -185,13 +185,38 @@ func (a *Sparse) Spread(mean, weights []float64) []float64 {
 	return sums
 }
 
-// Rescale implements Design.
+// Rescale implements Design. A column with an entry in every row is shifted at once, since its mean may dwarf its spread.
 func (a *Sparse) Rescale(_ *kernel.Pool, shift, factor []float64) (scaled Design, center []float64) {
+	// next is the row at which a column that has met every row once is due, and else negative.
+	rows, next := len(a.Start)-1, make([]int32, a.Cols)
+	for i := range rows {
+		for _, j := range a.Index[a.Start[i]:a.Start[i+1]] {
+			if next[j]++; int(next[j]) != i+1 {
+				next[j] = -2
+			}
+		}
+	}
+	center, early := kernel.Vector(a.Cols), make([]float64, a.Cols)
+	for j, due := range next {
+		if int(due) == rows {
+			early[j] = shift[j]
+		} else if shift[j] != 0 {
+			center[j] = shift[j] * factor[j]
+		}
+	}
 	out := &Sparse{Cols: a.Cols, Start: a.Start, Index: a.Index, Value: kernel.Make[float64](len(a.Value))}
 	for k, j := range a.Index {
-		out.Value[k] = a.Value[k] * factor[j]
+		out.Value[k] = (a.Value[k] - early[j]) * factor[j]
 	}
-	center = kernel.Vector(a.Cols)
-	kernel.Mul(center, shift, factor)
 	return out, center
+}
+
+// ListsAll reports whether the places are those from 0 to n−1, in order.
+func ListsAll(places []int32, n int) bool {
+	for k, place := range places {
+		if int(place) != k {
+			return false
+		}
+	}
+	return len(places) == n
 }

@@ -74,7 +74,7 @@ func (s *sweeper) byColumns(x, z []float64, withLoss bool, slope, grad []float64
 		total = s.run(x, z, withLoss, slope, nil)
 	}
 	pool := s.pool
-	if s.slope, s.grad = slope, grad; s.sparse.transposed(pool).Entries() < 2*chunkEntries {
+	if s.slope, s.grad = slope, grad; s.sparse.Transposed(pool).Entries() < 2*chunkEntries {
 		pool = nil
 	}
 	pool.Run(columnChunks, s.columnJob)

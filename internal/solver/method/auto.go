@@ -45,9 +45,10 @@ func (m *auto) climb() (bool, error) {
 		m.current, err = next.method.start(m.State)
 	}
 	rule := m.Rule.String()
-	if _, isPaths := m.current.(*paths); isPaths {
+	switch m.current.(type) {
+	case *paths, *own:
 		rule = "newton"
-	} else if m.leaping() {
+	case *projected, *factored, *mirror:
 		rule = "spectral"
 	}
 	m.names, m.rules = append(m.names, next.method.Name), append(m.rules, rule)
@@ -57,7 +58,7 @@ func (m *auto) climb() (bool, error) {
 
 func (m *auto) leaping() bool {
 	switch m.current.(type) {
-	case *projected, *factored, *mirror, *paths:
+	case *projected, *factored, *mirror, *paths, *own:
 		return true
 	}
 	return false

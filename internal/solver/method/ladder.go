@@ -24,6 +24,7 @@ var (
 	projectedSteps = Method{"projected", LineSearchOnly, startProjected}
 	soundingSteps  = Method{"vanilla", LineSearchOnly, startSounding}
 	mirrorSteps    = Method{"mirror", LineSearchOnly, startMirror}
+	ownSteps       = Method{"working-set", LineSearchOnly, startOwn}
 	pathSteps      = Method{"paths", LineSearchOnly, startPaths}
 	factoredSteps  = Method{"factored", LineSearchOnly, startFactored}
 )
@@ -31,6 +32,7 @@ var (
 var ladder = []rung{
 	// The paper's method is kept while its rate beats t⁻²·⁵, which takes strong growth.
 	{Vanilla, nil, 4, 5.7, (*auto).opens},
+	{ownSteps, step.LineSearch(), 0, 0, func(m *auto) bool { _, ok := m.F.(descender); return ok }},
 	{Corrective, step.LineSearch(), 1, math.Inf(1), (*auto).sparse},
 	{pathSteps, step.LineSearch(), 0, 0, func(m *auto) bool { return m.Options.Routing != nil }},
 	{soundingSteps, step.LineSearch(), 0, 0, (*auto).plans},

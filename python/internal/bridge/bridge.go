@@ -16,6 +16,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
+	"github.com/frankwolfe/frankwolfe/internal/memory"
 )
 
 // call is one request at work.
@@ -89,7 +90,7 @@ func guarded[T any](work func() (T, error)) (result T, err error) {
 
 // failure says which exception to raise.
 func failure(err error) fields {
-	out := fields{"error": err.Error(), "not_finite": errors.Is(err, frankwolfe.ErrNotFinite)}
+	out := fields{"error": err.Error(), "not_finite": errors.Is(err, frankwolfe.ErrNotFinite), "memory": errors.Is(err, memory.ErrShort)}
 	_, out["defect"] = errors.AsType[defect](err)
 	if errno, ok := errors.AsType[syscall.Errno](err); ok {
 		out["errno"] = int(errno)

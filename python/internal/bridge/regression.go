@@ -14,21 +14,26 @@ type linearFit struct {
 	solver
 	X                  *matrix
 	Y, Weights, FoldBy array
+	Offset, Factors    array
 	Splits             [][2]array
 	Lower, Upper       array
 	Free, Groups       array
-	Loss               string `json:"loss"`
-	Set                string `json:"set"`
-	Rho                number `json:"rho"`
-	Radius             number `json:"radius"`
-	RadiusFactor       number `json:"radius_factor"`
-	Ridge              number `json:"ridge"`
-	Nonnegative        bool   `json:"nonnegative"`
-	Standardize        *bool  `json:"standardize"`
-	Intercept          *bool  `json:"intercept"`
-	Folds              int    `json:"folds"`
-	OrderedFolds       bool   `json:"ordered_folds"`
-	OneSE              bool   `json:"one_se"`
+	Loss               string   `json:"loss"`
+	Set                string   `json:"set"`
+	Rho                number   `json:"rho"`
+	Radius             number   `json:"radius"`
+	RadiusFactor       number   `json:"radius_factor"`
+	Ridge              number   `json:"ridge"`
+	Nonnegative        bool     `json:"nonnegative"`
+	Standardize        *bool    `json:"standardize"`
+	Intercept          *bool    `json:"intercept"`
+	Folds              int      `json:"folds"`
+	OrderedFolds       bool     `json:"ordered_folds"`
+	OneSE              bool     `json:"one_se"`
+	Alpha              number   `json:"alpha"`
+	L1Ratio            *float64 `json:"l1_ratio"`
+	WeighGroups        bool     `json:"weigh_groups"`
+	Balanced           bool
 }
 
 func (c *call) fitLinear(r *linearFit) (fields, error) {
@@ -37,7 +42,7 @@ func (c *call) fitLinear(r *linearFit) (fields, error) {
 	if err = cmp.Or(errSettings, err); err != nil {
 		return nil, err
 	}
-	data := regression.Data{X: x, Y: c.floats(r.Y), Weights: c.floats(r.Weights), FoldBy: c.floats(r.FoldBy)}
+	data := regression.Data{X: x, Y: c.floats(r.Y), Weights: c.floats(r.Weights), FoldBy: c.floats(r.FoldBy), Offset: c.floats(r.Offset)}
 	for _, split := range r.Splits {
 		data.Splits = append(data.Splits, regression.Split{Train: view[int](c, split[0]), Test: view[int](c, split[1])})
 	}
@@ -46,6 +51,7 @@ func (c *call) fitLinear(r *linearFit) (fields, error) {
 			Loss: regression.Loss(r.Loss), Rho: float64(r.Rho), Set: r.Set, Radius: float64(r.Radius), RadiusFactor: float64(r.RadiusFactor),
 			Lower: c.floats(r.Lower), Upper: c.floats(r.Upper), Standardize: r.Standardize, Intercept: r.Intercept, Folds: r.Folds, Solver: &settings,
 			Ridge: float64(r.Ridge), Nonnegative: r.Nonnegative, Free: view[int](c, r.Free), Groups: view[int](c, r.Groups), OrderedFolds: r.OrderedFolds, OneSE: r.OneSE,
+			SklearnAlpha: float64(r.Alpha), L1Ratio: r.L1Ratio, PenaltyFactors: c.floats(r.Factors), WeighGroups: r.WeighGroups, Balanced: r.Balanced,
 		})
 	})
 	if err != nil {
@@ -65,7 +71,15 @@ func (c *call) fitLinear(r *linearFit) (fields, error) {
 		}
 	}
 	if m.Path != nil {
+		var coefficients, intercepts []float64
+		for _, p := range m.Path {
+			for at, x := range p.Coefficients {
+				coefficients = append(coefficients, x*m.Units[at%len(m.Units)])
+			}
+			intercepts = append(intercepts, p.Intercepts...)
+		}
 		out["path"] = fields{
+			"coef": c.put(coefficients), "intercept": c.put(intercepts),
 			"radius":         column(c, m.Path, func(p regression.PathPoint) float64 { return p.Radius }),
 			"error":          column(c, m.Path, func(p regression.PathPoint) float64 { return p.Error }),
 			"standard_error": column(c, m.Path, func(p regression.PathPoint) float64 { return p.StdErr }),
@@ -77,6 +91,7 @@ func (c *call) fitLinear(r *linearFit) (fields, error) {
 type linearPrediction struct {
 	X                        *matrix
 	Coefficients, Intercepts array
+	Offset                   array
 	Loss                     regression.Loss
 	// Probabilities asks for those of the classes. Otherwise the answer has a prediction for each row, one output after another.
 	Probabilities bool
@@ -105,7 +120,7 @@ func (c *call) predictLinear(r *linearPrediction) (fields, error) {
 	}
 	var values []float64
 	for k, row := range rows {
-		more, err := (&regression.Model{Loss: r.Loss, Coefficients: row, Intercept: intercepts[k]}).Predict(x)
+		more, err := (&regression.Model{Loss: r.Loss, Coefficients: row, Intercept: intercepts[k]}).PredictWithOffset(x, c.floats(r.Offset))
 		if err != nil {
 			return nil, err
 		}

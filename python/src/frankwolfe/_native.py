@@ -152,5 +152,7 @@ def call(operation: str, request: Reply, functions: Sequence[Callable[[], None]]
         return reply
     if "errno" in reply:
         raise OSError(reply["errno"], reply["error"])
+    if reply["memory"]:
+        raise MemoryError(reply["error"])
     hint = "; NaN and inf are not allowed" if reply["not_finite"] else ""
     raise (RuntimeError if reply["defect"] else ValueError)(reply["error"] + hint)

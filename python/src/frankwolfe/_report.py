@@ -15,7 +15,7 @@ _ADVICE = {
 
 def settings(given: Reply) -> Reply:
     """Returns the settings for a request. A step or a refit may be a name or a number."""
-    for name in ("radius", "radius_factor", "rho", "folds", "max_rank"):
+    for name in ("radius", "radius_factor", "alpha", "rho", "folds", "max_rank"):
         if isinstance(given.get(name), int | float) and given[name] == 0:
             raise ValueError(f"{name} must be above 0, or None")
     return given | {name: str(given[name]) for name in ("step", "refit") if given.get(name) is not None}

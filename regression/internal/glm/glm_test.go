@@ -25,8 +25,8 @@ func specimens() map[string]*Model {
 	}
 	models := map[string]*Model{}
 	for name, loss := range map[string]Loss{
-		"squared": {Huber, counts, w, math.Inf(1), 1}, "huber": {Huber, counts, w, 0.5, 1}, "logistic": {Logistic, rng.Signs(rows), w, 0, 1},
-		"poisson": {Poisson, counts, w, 0, 1}, "multinomial": {Multinomial, classes, w, 0, 3},
+		"squared": {Huber, counts, w, math.Inf(1), 1, nil}, "huber": {Huber, counts, w, 0.5, 1, nil}, "logistic": {Logistic, rng.Signs(rows), w, 0, 1, rng.Vector(rows)},
+		"poisson": {Poisson, counts, w, 0, 1, rng.Vector(rows)}, "multinomial": {Multinomial, classes, w, 0, 3, nil},
 	} {
 		models[name] = New(a, rng.Vector(cols), free, loss)
 		models[name+", nothing free"] = New(a, nil, free.Slice(0, 0), loss)
@@ -38,7 +38,7 @@ func TestDerivativesMatchDifferences(t *testing.T) {
 	const h = 1e-4
 	for name, m := range specimens() {
 		for _, weight := range []float64{0, 0.3} {
-			f, rng, name := WithRidge(m, weight), Seed(4), fmt.Sprint(name, " ", weight)
+			f, rng, name := WithRidge(m, Ridge{weight, []float64{1, 2}}), Seed(4), fmt.Sprint(name, " ", weight)
 			x, grad := rng.Vector(f.Dim()), kernel.Vector(f.Dim())
 			kernel.Scale(x, 0.3, x)
 			d := &space.Direction{Self: -0.5, Index: []int{1, f.Dim() - 1}, Value: []float64{0.4, -0.2}}

@@ -30,6 +30,8 @@ type Loss struct {
 	Rho  float64
 	// Outputs is the number of classes under Multinomial, and else 1.
 	Outputs int
+	// Offset, if not nil, is a part of the scores that is given. Eval takes scores that include it.
+	Offset []float64
 }
 
 const (
@@ -58,36 +60,36 @@ func (l *Loss) Eval(slope, z []float64) float64 {
 	return kernel.Huber(slope, z, l.Y, l.W, l.Rho)
 }
 
+// poisson sums μ − y − y·ln(μ/y), for μ = exp(score).
 func (l *Loss) poisson(slope, z []float64) (sum float64) {
-	for i, y := range l.Y {
-		if slope[i] = 0; l.W[i] == 0 {
-			continue
+	// Nearer to a perfect fit than that, μ − y would lose its digits.
+	const near = 1.0 / 32
+	var room [softmaxBlock]float64
+	for lo := 0; lo < len(l.Y); lo += softmaxBlock {
+		counts := l.Y[lo:min(lo+softmaxBlock, len(l.Y))]
+		means, logs := slope[lo:][:len(counts)], room[:len(counts)]
+		for i, y := range counts {
+			if means[i], logs[i] = z[lo+i], y+1e-300; means[i] > MaxLogCount {
+				means[i] = MaxLogCount
+			}
 		}
-		score := min(z[i], MaxLogCount)
-		value, excess := halfDeviance(score, y)
-		if beyond := z[i] - score; beyond > 0 {
-			mean := excess + y
-			value, excess = value+beyond*(excess+mean*beyond/2), excess+mean*beyond
+		kernel.Exp(means)
+		kernel.Log(logs)
+		for i, y := range counts {
+			mean, t := means[i], z[lo+i]-logs[i]
+			excess := mean - y
+			if math.Abs(t) < near {
+				excess = y * math.Expm1(t)
+			}
+			value := excess - y*t
+			if beyond := z[lo+i] - MaxLogCount; beyond > 0 {
+				value, excess = value+mean*beyond*(1+beyond/2), excess+mean*beyond
+			}
+			sum += l.W[lo+i] * value
+			means[i] = l.W[lo+i] * excess
 		}
-		sum += l.W[i] * value
-		slope[i] = l.W[i] * excess
 	}
 	return sum
-}
-
-// halfDeviance returns μ − y − y·ln(μ/y) for μ = exp(score), and μ − y. Near a perfect fit, both keep their digits.
-func halfDeviance(score, y float64) (value, excess float64) {
-	if y == 0 {
-		mean := math.Exp(score)
-		return mean, mean
-	}
-	t := score - math.Log(y)
-	if math.Abs(t) < 1 {
-		excess = y * math.Expm1(t)
-	} else {
-		excess = math.Exp(score) - y
-	}
-	return excess - y*t, excess
 }
 
 // softmaxBlock rows are taken at a time, so that their sums stay in cache.
@@ -135,8 +137,14 @@ func (l *Loss) multinomial(slope, z []float64) (sum float64) {
 
 // Curvature stores W·loss″ in dst, given the slope at z. Under Multinomial it is W times the probabilities.
 func (l *Loss) Curvature(dst, slope, z []float64) {
-	if l.Kind == Multinomial {
+	switch l.Kind {
+	case Multinomial:
 		copy(dst, slope)
+	case Poisson:
+		for i := range l.W {
+			dst[i] = min(z[i], MaxLogCount)
+		}
+		kernel.Exp(dst[:len(l.W)])
 	}
 	for i, w := range l.W {
 		switch y := l.Y[i]; {
@@ -149,7 +157,7 @@ func (l *Loss) Curvature(dst, slope, z []float64) {
 			miss := math.Abs(slope[i])
 			dst[i] = max(0, miss*(1-miss/w))
 		case l.Kind == Poisson:
-			dst[i] = w * math.Exp(min(z[i], MaxLogCount))
+			dst[i] *= w
 		case math.Abs(z[i]-y) > l.Rho:
 			dst[i] = w * flatShare * l.Rho / math.Abs(z[i]-y)
 		default:

@@ -77,7 +77,9 @@ func (p *point) evalLoss() float64 {
 		p.multiply(p.z, p.x)
 		p.updates = space.MaxUpdates
 	}
-	copy(p.scores, p.z)
+	if copy(p.scores, p.z); p.Offset != nil {
+		kernel.Axpy(p.scores, 1, p.Offset)
+	}
 	p.addFree(p.scores, p.b)
 	p.rooted = p.rooted && p.Squared()
 	return p.fit()

@@ -15,38 +15,65 @@ type Objective interface {
 	space.Tracker
 }
 
-// WithRidge returns f plus weight/2·‖x‖².
-func WithRidge(f Objective, weight float64) Objective {
-	if weight == 0 {
+// Ridge is Weight/2·Σ Factors[j]·xⱼ², over the coefficients of each column j. Nil factors are 1.
+type Ridge struct {
+	Weight  float64
+	Factors []float64
+}
+
+// Of returns the weight for a column.
+func (r Ridge) Of(column int) float64 {
+	if r.Factors == nil {
+		return r.Weight
+	}
+	return r.Weight * r.Factors[column]
+}
+
+// WithRidge returns f plus the ridge.
+func WithRidge(f Objective, r Ridge) Objective {
+	if r.Weight == 0 {
 		return f
 	}
-	return &ridge{f, weight}
+	weights := kernel.Vector(f.Dim())
+	for v := range weights {
+		weights[v] = r.Of(v % max(1, len(r.Factors)))
+	}
+	return &ridge{f, weights}
 }
 
 type ridge struct {
 	Objective
-	weight float64
+	weights []float64
 }
 
-func (r *ridge) Func(x []float64) float64 { return r.Objective.Func(x) + r.weight/2*kernel.Dot(x, x) }
+func (r *ridge) Func(x []float64) float64 {
+	pull := kernel.Vector(len(x))
+	kernel.Mul(pull, r.weights, x)
+	return r.Objective.Func(x) + kernel.Dot(pull, x)/2
+}
 
 func (r *ridge) Grad(grad, x []float64) {
 	r.Objective.Grad(grad, x)
-	kernel.Axpy(grad, r.weight, x)
+	for v, weight := range r.weights {
+		grad[v] += weight * x[v]
+	}
 }
 
 func (r *ridge) Track(x []float64, pool *kernel.Pool) space.Point {
-	return &ridgePoint{Point: r.Objective.Track(x, pool), weight: r.weight, x: x, inner: kernel.Vector(len(x)), room: kernel.Vector(len(x))}
+	p := &ridgePoint{Point: r.Objective.Track(x, pool), weights: r.weights, x: x}
+	p.inner, p.room, p.pull = kernel.Vector(len(x)), kernel.Vector(len(x)), kernel.Vector(len(x))
+	return p
 }
 
 type ridgePoint struct {
 	space.Point
-	weight   float64
+	weights  []float64
 	x, inner []float64 // inner is the gradient without the ridge
 
 	d              *space.Direction
 	room, expanded []float64 // expanded is d written out, or nil
-	xx, xd, dd     float64
+	pull           []float64 // the ridge's Hessian times that
+	xx, xd, dd     float64   // products under the weights
 }
 
 func (p *ridgePoint) Eval(grad []float64) float64 { return p.add(p.Point.Eval(p.inner), grad) }
@@ -56,9 +83,10 @@ func (p *ridgePoint) EvalPart(grad []float64, lo, hi int) float64 {
 }
 
 func (p *ridgePoint) add(value float64, grad []float64) float64 {
-	kernel.Axpby(grad, 1, p.inner, p.weight, p.x)
-	p.xx = kernel.Dot(p.x, p.x)
-	return value + p.weight/2*p.xx
+	kernel.Mul(grad, p.weights, p.x)
+	p.xx = kernel.Dot(grad, p.x)
+	kernel.Axpy(grad, 1, p.inner)
+	return value + p.xx/2
 }
 
 func (p *ridgePoint) Aim(d *space.Direction) {
@@ -69,24 +97,25 @@ func (p *ridgePoint) Aim(d *space.Direction) {
 func (p *ridgePoint) expand() {
 	if p.expanded == nil {
 		p.expanded = p.d.Expand(p.room, p.x)
-		p.xd, p.dd = kernel.Dot(p.x, p.expanded), kernel.Dot(p.expanded, p.expanded)
+		kernel.Mul(p.pull, p.weights, p.expanded)
+		p.xd, p.dd = kernel.Dot(p.x, p.pull), kernel.Dot(p.expanded, p.pull)
 	}
 }
 
 func (p *ridgePoint) Value(eta float64) float64 {
 	p.expand()
-	return p.Point.Value(eta) + p.weight*(p.xx/2+eta*(p.xd+eta*p.dd/2))
+	return p.Point.Value(eta) + p.xx/2 + eta*(p.xd+eta*p.dd/2)
 }
 
 func (p *ridgePoint) Slope(eta float64) float64 {
 	p.expand()
-	return p.Point.Slope(eta) + p.weight*(p.xd+eta*p.dd)
+	return p.Point.Slope(eta) + p.xd + eta*p.dd
 }
 
 func (p *ridgePoint) Curvature() (float64, bool) {
 	p.expand()
 	curvature, constant := p.Point.Curvature()
-	return curvature + p.weight*p.dd, constant
+	return curvature + p.dd, constant
 }
 
 func (p *ridgePoint) Hessian() space.Hessian {
@@ -101,8 +130,10 @@ func (p *ridgePoint) Bend(dst []float64) {
 	p.expand()
 	h := p.Point.Hessian()
 	if p.Point.Bend(dst[:h.Size]); h.Root {
-		kernel.Scale(dst[h.Size:], math.Sqrt(p.weight), p.expanded)
+		for v, weight := range p.weights {
+			dst[h.Size+v] = math.Sqrt(weight) * p.expanded[v]
+		}
 	} else {
-		kernel.Axpy(dst, p.weight, p.expanded)
+		kernel.Axpy(dst, 1, p.pull)
 	}
 }

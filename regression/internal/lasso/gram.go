@@ -2,20 +2,17 @@ package lasso
 
 import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
-	"github.com/frankwolfe/frankwolfe/internal/linear"
 )
 
 // gram holds the products of the columns met so far, by the curvatures that the rows had at some point.
-// Those stay frozen, so that the products, and the factors made of them, can be kept.
+// Those stay frozen, so that the products can be kept. It serves tall, dense data.
 type gram struct {
 	matrix    *matrix
 	curvature []float64
-	total     float64
 
-	slots   map[int]int
-	columns [][]float64
-	lower   [][]float64 // by slot, up to the diagonal
-	means   []float64   // by slot
+	slots    map[int]int
+	columns  [][]float64
+	products kernel.Matrix // by slot
 
 	rooms [][]float64 // for packing columns, one for each chunk of rows
 }
@@ -26,35 +23,35 @@ const band, depth = 96, 256
 // freeze starts afresh, from the curvatures where w stands.
 func (g *gram) freeze(w *walker) {
 	w.Loss.Curvature(g.curvature, w.slope, w.scores)
-	g.total, g.slots, g.columns, g.lower, g.means = linear.Sum(g.curvature), map[int]int{}, nil, nil, nil
+	floorCurvature(g.curvature, w.Loss.W)
+	g.slots, g.columns = map[int]int{}, nil
 }
 
-// at returns the product of the columns in two slots.
-func (g *gram) at(i, j int) float64 { return g.lower[max(i, j)][min(i, j)] }
-
-// cover adds those members' columns that it lacks.
-func (g *gram) cover(pool *kernel.Pool, members []member) {
-	for _, m := range members {
-		if _, ok := g.slots[m.column]; !ok {
-			g.slots[m.column], g.columns = len(g.columns), append(g.columns, g.matrix.columns[m.column])
+// cover adds those variables' columns that it lacks.
+func (g *gram) cover(pool *kernel.Pool, variables []variable) {
+	known := len(g.columns)
+	for _, v := range variables {
+		if _, ok := g.slots[v.column]; !ok {
+			g.slots[v.column], g.columns = len(g.columns), append(g.columns, g.matrix.full[v.column])
 		}
 	}
 	parts := make([]kernel.Matrix, len(g.rooms))
-	for lo := len(g.lower); lo < len(g.columns); lo += band {
+	for lo := known; lo < len(g.columns) && (lo == known || !g.matrix.Stop()); lo += band {
 		hi := min(lo+band, len(g.columns))
-		pool.Run(len(parts), func(chunk int) { parts[chunk] = g.products(chunk, lo, hi) })
+		pool.Run(len(parts), func(chunk int) { parts[chunk] = g.multiply(chunk, lo, hi) })
 		for _, part := range parts[1:] {
 			kernel.Axpy(parts[0].Data, 1, part.Data)
 		}
-		added := parts[0].Transpose()
-		for r, column := range g.columns[lo:hi] {
-			g.lower, g.means = append(g.lower, added.Row(r)), append(g.means, kernel.Dot(column, g.curvature)/g.total)
+		for i := range hi {
+			for k, product := range parts[0].Row(i)[:hi-lo] {
+				g.products.Row(i)[lo+k], g.products.Row(lo + k)[i] = product, product
+			}
 		}
 	}
 }
 
-// products returns those of the first hi columns with the ones from lo on, over a chunk of the rows.
-func (g *gram) products(chunk, lo, hi int) kernel.Matrix {
+// multiply returns the products of the first hi columns with the ones from lo on, over a chunk of the rows.
+func (g *gram) multiply(chunk, lo, hi int) kernel.Matrix {
 	const stride = depth + gatherRows // rows a power of two apart would meet in the cache
 	if g.rooms[chunk] == nil {
 		g.rooms[chunk] = kernel.Vector(band * (stride + depth))
@@ -81,5 +78,31 @@ func (g *gram) products(chunk, lo, hi int) kernel.Matrix {
 }
 
 func newGram(a *matrix, chunks int) *gram {
-	return &gram{matrix: a, curvature: kernel.Vector(a.Rows), rooms: make([][]float64, chunks)}
+	return &gram{matrix: a, curvature: kernel.Vector(a.rows), products: kernel.NewMatrix(len(a.full), len(a.full)), rooms: make([][]float64, chunks)}
+}
+
+// byProducts is the Hessian that a gram holds. Its state is H·δ itself.
+type byProducts struct {
+	products kernel.Matrix
+	slots    []int
+}
+
+func (g *gram) hessian(variables []variable) *byProducts {
+	h := &byProducts{g.products.Columns(0, len(g.columns)), make([]int, len(variables))}
+	for k, v := range variables {
+		h.slots[k] = g.slots[v.column]
+	}
+	return h
+}
+
+func (h *byProducts) StateSize() int                      { return h.products.Cols }
+func (h *byProducts) Pull(state []float64, v int) float64 { return state[h.slots[v]] }
+
+func (h *byProducts) Push(state []float64, v int, delta float64) {
+	kernel.Axpy(state[:h.products.Cols], delta, h.products.Row(h.slots[v]))
+}
+
+func (h *byProducts) diagonal(v int) (entry, size float64) {
+	entry = h.products.Row(h.slots[v])[h.slots[v]]
+	return entry, entry
 }

@@ -4,210 +4,230 @@ import (
 	"math"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
-	"github.com/frankwolfe/frankwolfe/internal/linear"
-	"github.com/frankwolfe/frankwolfe/internal/weights"
+	"github.com/frankwolfe/frankwolfe/regression/internal/descent"
 )
 
-// model is a quadratic model of a walker's objective in the weights of its members.
-type model struct {
-	// The Hessian is taken as share times that of gram, which is the walker's own unless it is borrowed.
-	gram     *gram
-	share    float64
-	borrowed bool
-	means    []float64 // of the signed members, by curvature; zeros if there is no intercept
-	factor   weights.Factor
-	// stiffness is how much more curved the last step found the loss than the model has it.
-	stiffness float64
-	// wasted counts the steps since the curvatures were taken that exact ones might have saved.
-	wasted int
+// room is the memory of a Newton step. Walkers take turns with it, and find nothing in it that they need.
+type room struct {
+	problem descent.Problem
+	reduced reduced
+	columns byColumns
+	softmax softmax
 
-	alive                     []int   // the members that the step leaves in the factor
-	lift                      float64 // the step of the intercept
-	pull, step                []float64
-	change, trial, trialSlope []float64
-	trialValue                float64
+	step, moved               []float64 // by variable
+	change, trial, trialSlope []float64 // by score
 }
 
 const (
-	// factorBand members are added to the factor at a time, and stay in cache meanwhile.
-	factorBand = 16
-	// damping, as a share of a diagonal entry, keeps the factor definite when columns are dependent.
-	damping = 1e-9
-	// A step whose quadratic term is below smallStep of the objective ends a solve.
-	smallStep = 1e-3
-	// maxSteps limits a solve, and maxHalvings a line search.
-	maxSteps, maxHalvings = 50, 60
+	// maxSteps limits a solve, and maxHalvings a line search. It ends too after maxIdle steps that gained only rounding.
+	maxSteps, maxHalvings, maxIdle = 50, 60, 2
 	// sufficient is the share of the promised decrease that a step must deliver.
 	sufficient = 0.1
-	// membersPerStep is how many members' products cost as much as a step.
-	membersPerStep = 24
-	// maxStiffness limits the correction to the model, either way.
+	// forcing is the share of its miss that a Newton step may leave.
+	forcing = 0.1
+	// variablesPerStep is how many variables' products cost as much as a step.
+	variablesPerStep = 24
+	// maxStiffness limits the correction to a frozen Hessian, either way.
 	maxStiffness = 4
 )
 
-// forget follows a change of the curvatures.
-func (w *walker) forget() {
-	w.stiffness, w.wasted = 1, 0
-	w.factor.Reset()
-}
-
 // stale reports whether new curvatures would have cost less than the steps that they might have saved.
-func (w *walker) stale() bool { return w.wasted > len(w.members)/membersPerStep }
+func (w *walker) stale() bool { return w.gram != nil && w.wasted > len(w.variables)/variablesPerStep }
 
-// solve finds the best weights for the members.
-func (w *walker) solve() {
-	w.settled = false
-	for steps := 0; steps < maxSteps && !w.settled && !w.lost && !w.matrix.pool.Stopped(); steps++ {
+// solve takes Newton steps on the working set until it is settled.
+func (w *walker) solve(pool *kernel.Pool) {
+	for steps := 0; steps < maxSteps && !w.assess(w.looseBar) && !w.matrix.Stop(); steps++ {
 		if w.stale() {
 			w.gram.freeze(w)
-			w.forget()
+			w.stiffness, w.wasted = 1, 0
 		}
-		if w.plan(); !w.lost {
-			w.aim(0, len(w.scores))
-			w.follow()
+		if w.gram != nil {
+			w.gram.cover(pool, w.variables)
+		}
+		if w.matrix.Stop() {
+			return
+		}
+		w.plan()
+		w.aim(0, w.matrix.rows)
+		w.follow()
+	}
+}
+
+// assess sets the derivatives by the variables, and reports whether they are within the bar, or as near as rounding lets them come.
+func (w *walker) assess(bar func() float64) bool {
+	w.pulls = descent.Resize(w.pulls, len(w.variables))
+	held := w.held()
+	for k, v := range w.variables {
+		if w.current && k < held {
+			w.pulls[k] = w.grad[v.output*w.matrix.cols+v.column]
+		} else {
+			w.pulls[k] = w.matrix.column(v.column).dot(w.Loss.Output(w.slope, v.output))
+		}
+		w.pulls[k] += w.ridge(k) * w.x[k]
+	}
+	if w.miss = w.ball.Miss(w.x[:held], w.pulls, w.start); w.idle >= maxIdle {
+		return true
+	}
+	free := append([]float64(nil), w.pulls[held:]...)
+	if w.factor.Size() != len(free) {
+		return false
+	}
+	// The free variables have other units, so what they could gain is held against the objective.
+	w.factor.Solve(free)
+	share := max(firstShare, bar()/w.steepest)
+	return w.miss <= bar() && kernel.Dot(free, w.pulls[held:]) <= share*share*w.value
+}
+
+// hessian returns that of the loss where the walker stands, and the factor that it must be taken with.
+func (w *walker) hessian() (h hessian, scale float64) {
+	if w.gram != nil {
+		return w.gram.hessian(w.variables), w.share * w.stiffness
+	}
+	c, n := &w.room.columns, w.matrix.rows
+	if c.roots = descent.Resize(c.roots, n); w.Loss.Outputs == 1 {
+		w.Loss.Curvature(c.roots, w.slope, w.scores)
+		floorCurvature(c.roots, w.Loss.W)
+		c.scale(w)
+		return c, 1
+	}
+	copy(c.roots, w.Loss.W)
+	c.scale(w)
+	s := &w.room.softmax
+	s.byColumns, s.variables, s.room, s.last = c, w.variables, descent.Resize(s.room, max(n, w.matrix.longest)), -1
+	s.chances = kernel.Matrix{Rows: w.Loss.Outputs, Cols: n, Stride: n, Data: descent.Resize(s.chances.Data, len(w.scores))}
+	w.Loss.Curvature(s.chances.Data, w.slope, w.scores)
+	for k := range s.chances.Rows {
+		chances := s.chances.Row(k)
+		for i, weight := range w.Loss.W {
+			if weight > 0 {
+				chances[i] = chances[i]/weight + leastCurvature
+			}
+		}
+	}
+	return s, 1
+}
+
+// plan sets the Newton step, for a walker that has been assessed.
+func (w *walker) plan() {
+	held, h, q := w.held(), &w.room.reduced, &w.problem
+	h.whole, h.scale = w.hessian()
+	h.reduce(held, len(w.x)-held, &w.factor)
+	q.Hessian, q.Ball, q.Start, q.Stop = h, w.ball, w.start, w.matrix.Stop
+	q.X = append(q.X[:0], w.x[:held]...)
+	q.Gradient, q.Extra, q.Diagonal = q.Gradient[:0], q.Extra[:0], q.Diagonal[:0]
+	for v := range held {
+		entry, size := h.whole.diagonal(v)
+		extra := w.ridge(v) + damping*h.scale*size + tiny
+		q.Gradient, q.Extra = append(q.Gradient, w.pulls[v]-kernel.Dot(h.answer.Row(v), w.pulls[held:])), append(q.Extra, extra)
+		q.Diagonal = append(q.Diagonal, extra+h.scale*max(0, entry-kernel.Dot(h.answer.Row(v), h.coupling.Row(v))))
+	}
+	floor := max(w.floor(), w.excess*forcing)
+	if !w.Loss.Squared() {
+		floor = max(floor, w.miss*forcing)
+	}
+	q.Solve(w.accuracy.share/2, floor/2)
+	w.step = descent.Resize(w.step, len(w.x))
+	kernel.Axpby(w.step[:held], 1, q.X, -1, w.x)
+	free := w.step[held:]
+	kernel.Scale(free, -1/h.scale, w.pulls[held:])
+	w.factor.Solve(free)
+	for v, delta := range w.step[:held] {
+		for e, answer := range h.answer.Row(v) {
+			free[e] -= delta * answer
 		}
 	}
 }
 
-// plan sets the Newton step.
-func (w *walker) plan() {
-	if w.lost = !(w.gram.total > 0) || !w.extend(); w.lost {
-		return
+// aim sets change to what the step does to the scores of the rows from lo to hi−1. Sparse data take all the rows at once.
+func (w *walker) aim(lo, hi int) {
+	for k := range w.Loss.Outputs {
+		clear(w.Loss.Output(w.change, k)[lo:hi])
 	}
-	drift := 0.0 // the derivative by the intercept
-	if w.Intercept {
-		drift = linear.Sum(w.slope)
-	}
-	w.pull, w.step = w.pull[:0], append(w.step[:0], w.weights...)
-	for k, m := range w.members {
-		if !w.current {
-			w.grad[m.column] = kernel.Dot(w.matrix.columns[m.column], w.slope)
+	for k, v := range w.variables {
+		if c := w.matrix.column(v.column); w.step[k] != 0 {
+			if w.matrix.sparse == nil {
+				c.values = c.values[lo:hi]
+			}
+			c.addTo(w.Loss.Output(w.change, v.output)[lo:], w.step[k])
 		}
-		pull := m.sign*w.grad[m.column] - w.means[k]*drift + w.Ridge*w.weights[k]
-		w.pull = append(w.pull, pull/w.stiffness)
 	}
-	w.price, w.alive = w.factor.DescendWithin(w.step, w.weights, w.pull, max(0, w.radius-linear.Sum(w.weights)))
-	w.price *= w.stiffness
-	w.lift = -drift/(w.share*w.gram.total*w.stiffness) - kernel.Dot(w.means, w.step)
 }
 
 // follow goes along the step as far as that pays.
 func (w *walker) follow() {
-	slope := kernel.Dot(w.slope, w.change)
-	promised := slope + w.Ridge*kernel.Dot(w.weights, w.step)
-	length := 1.0
-	for halvings := 0; !(w.try(length) <= w.value*(1+kernel.Epsilon*float64(len(w.scores)))+sufficient*length*promised); halvings++ {
-		if length /= 2; halvings == maxHalvings {
-			w.lost = true
+	penalty := func(x []float64) float64 {
+		if !w.ball.Penalized() {
+			return 0
+		}
+		return w.ball.Price * descent.Norm(x, w.start)
+	}
+	value, length := w.try(1), 1.0
+	before := w.value + penalty(w.x)
+	promised := kernel.Dot(w.pulls, w.step) + penalty(w.moved) - penalty(w.x)
+	rounding := kernel.Epsilon * (math.Sqrt(float64(len(w.scores)))*before + kernel.AbsDot(w.slope, w.scores))
+	for halvings := 0; !(value+penalty(w.moved) <= before+4*rounding+sufficient*length*promised); halvings++ {
+		if halvings == maxHalvings {
+			w.idle = maxIdle
 			return
 		}
+		length /= 2
+		value = w.try(length)
 	}
-	w.settled = length == 1
-	if !w.Loss.Squared() {
-		bend := (kernel.Dot(w.trialSlope, w.change) - slope) / length
-		w.settled = w.settled && bend <= smallStep*w.trialValue
-		w.learn(bend)
+	if before-value-penalty(w.moved) > 4*rounding || w.miss < w.leastMiss/2 {
+		w.idle, w.leastMiss = 0, min(w.leastMiss, w.miss)
+	} else {
+		w.idle++
 	}
-	w.accept(length)
-	w.keep(w.alive)
-	if !w.settled {
-		w.wasted++
+	if w.gram != nil && !w.Loss.Squared() {
+		w.learn((kernel.Dot(w.trialSlope, w.change)-kernel.Dot(w.slope, w.change))/length, value)
 	}
+	w.accept(value)
 }
 
 // learn sets stiffness from the curvature that the loss had along the step.
-func (w *walker) learn(bend float64) {
+func (w *walker) learn(bend, value float64) {
 	modelled := 0.0
 	for i, c := range w.gram.curvature {
 		modelled += w.share * c * w.change[i] * w.change[i]
 	}
-	ridge := w.Ridge * kernel.Dot(w.step, w.step)
-	if ratio := (bend + ridge) / (modelled + ridge); ratio > 1.0/maxStiffness && ratio < maxStiffness {
+	// A step with new curvatures would have been taken too.
+	if w.steps++; w.steps > 1 {
+		w.wasted++
+	}
+	switch ratio := bend / modelled; {
+	case ratio > 1.0/maxStiffness && ratio < maxStiffness:
 		w.stiffness = ratio
-	} else if modelled > 0 {
+	case modelled > kernel.Epsilon*value:
 		w.wasted = math.MaxInt32
-	}
-}
-
-// aim sets change to what the step does to the scores of the rows from lo to hi−1.
-func (w *walker) aim(lo, hi int) {
-	change := w.change[lo:hi]
-	for i := range change {
-		change[i] = w.lift
-	}
-	for k, m := range w.members {
-		if w.step[k] != 0 {
-			kernel.Axpy(change, m.sign*w.step[k], w.matrix.columns[m.column][lo:])
-		}
 	}
 }
 
 // try returns the objective that far along the step.
 func (w *walker) try(length float64) float64 {
 	kernel.Axpby(w.trial, length, w.change, 1, w.scores)
-	w.trialValue = w.Loss.Eval(w.trialSlope, w.trial)
-	for k, weight := range w.weights {
-		weight += length * w.step[k]
-		w.trialValue += w.Ridge / 2 * weight * weight
+	value := w.Loss.Eval(w.trialSlope, w.trial)
+	w.moved = descent.Resize(w.moved, len(w.x))
+	kernel.Axpby(w.moved, length, w.step, 1, w.x)
+	for k, x := range w.moved {
+		value += w.ridge(k) / 2 * x * x
 	}
-	return w.trialValue
+	return value
 }
 
 // accept moves to the point last tried.
-func (w *walker) accept(length float64) {
-	kernel.Axpy(w.weights, length, w.step)
+func (w *walker) accept(value float64) {
+	copy(w.x, w.moved)
 	w.scores, w.trial = w.trial, w.scores
 	w.slope, w.trialSlope = w.trialSlope, w.slope
-	w.value, w.current = w.trialValue, false
+	w.value, w.current = value, false
 }
 
-// keep leaves the members that the factor still has, and after them those that it dropped but that have weight.
-func (w *walker) keep(alive []int) {
-	var members []member
-	var weights []float64
-	kept := 0
-	for k, m := range w.members {
-		switch {
-		case kept < len(alive) && alive[kept] == k:
-			w.members[kept], w.weights[kept], w.means[kept] = m, w.weights[k], w.means[k]
-			kept++
-		case w.weights[k] > 0:
-			members, weights = append(members, m), append(weights, w.weights[k])
-		}
+// jump goes to the given values of the variables.
+func (w *walker) jump(to func(k int) float64) {
+	w.step = descent.Resize(w.step, len(w.x))
+	for k, x := range w.x {
+		w.step[k] = to(k) - x
 	}
-	w.members, w.weights = append(w.members[:kept], members...), append(w.weights[:kept], weights...)
-}
-
-// extend adds the members that the factor lacks, and reports whether it stayed definite.
-func (w *walker) extend() bool {
-	g, known := w.gram, w.factor.Size()
-	if known == len(w.members) {
-		w.means = w.means[:known]
-		return true
-	}
-	if !w.borrowed {
-		g.cover(nil, w.members[known:])
-	}
-	slots := make([]int, len(w.members))
-	w.means = make([]float64, len(w.members))
-	for k, m := range w.members {
-		if slots[k] = g.slots[m.column]; w.Intercept {
-			w.means[k] = m.sign * g.means[slots[k]]
-		}
-	}
-	for lo := known; lo < len(w.members); lo += factorBand {
-		hi := min(lo+factorBand, len(w.members))
-		block := kernel.NewMatrix(hi-lo, hi)
-		for at := lo; at < hi; at++ {
-			row := block.Row(at - lo)
-			for k, m := range w.members[:at+1] {
-				row[k] = w.share * (m.sign*w.members[at].sign*g.at(slots[k], slots[at]) - g.total*w.means[k]*w.means[at])
-			}
-			row[at] += w.Ridge + damping*g.at(slots[at], slots[at]) + math.SmallestNonzeroFloat64*1e100
-		}
-		if !w.factor.Append(block, 0) {
-			return false
-		}
-	}
-	return true
+	w.aim(0, w.matrix.rows)
+	w.accept(w.try(1))
 }

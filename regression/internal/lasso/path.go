@@ -1,30 +1,38 @@
-// Package lasso follows several fits to one dense matrix along a path of ℓ1
-// balls, only as precisely as ranking the radii needs. It proves no bound.
+// Package lasso fits linear models on balls of the ℓ1 and the group norm, by Newton steps on a working set of columns. It proves no bound.
 //
-// Each fit is the fully corrective method with its active set and its Cholesky
-// factor kept from one radius to the next. The fits move in step, so that one
-// pass over the matrix gives all their gradients, and they share the columns that they use.
+// A [Path] follows several fits from one radius to the next, only as precisely as ranking the radii needs. On dense data they move
+// in step, so that one pass over the matrix gives all their gradients. A [Descent] takes the steps of a run that has a certificate.
 package lasso
 
 import (
-	"context"
+	"math"
 	"slices"
+	"sync"
 
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/regression/internal/glm"
 )
 
-// Problem is what the fits have in common.
+// Problem is what the fits have in common. Their variables are the coefficients of A's columns, one output after another.
 type Problem struct {
-	A                      kernel.Matrix
-	Intercept, Nonnegative bool
+	// Center, if not nil, is taken off the rows of A. The first free column must then be of ones.
+	A      linear.Design
+	Center []float64
+	// Free has a row for each column whose coefficient is not constrained.
+	Free kernel.Matrix
+	// Groups lists the variables of each. Nil means the ℓ1 norm.
+	Groups      [][]int
+	Nonnegative bool
+	// Stop reports whether the work has to end.
+	Stop func() bool
 }
 
-// Fit is one objective: a loss with one output, plus Ridge/2·‖x‖².
+// Fit is one objective.
 type Fit struct {
 	Loss  glm.Loss
-	Ridge float64
+	Ridge glm.Ridge
 }
 
 // Path holds the fits at the last radius.
@@ -34,33 +42,93 @@ type Path struct {
 	walkers []*walker
 	// common, if not nil, has the curvatures of the last fit, and serves them all.
 	common *gram
+
+	lock  sync.Mutex
+	rooms []*room
 }
 
 const (
-	// maxRounds limits the passes for one radius. An active set can grow by half in each.
-	maxRounds = 40
-	// maxFactors limits the products that are kept.
-	maxFactors = 1 << 24
+	// maxRounds limits the passes for one radius. A working set can double in each.
+	maxRounds = 100
+	// Dense data keep their columns' products if they have tallRows for each column, and at most maxGram of those.
+	tallRows, maxGram = 4, 2048
 	// A fold has about the Hessian of the whole if it has most of the rows, and those are many times the columns.
 	mostRows, manyRows = 0.6, 12
 )
 
+var (
+	// A miss of some hundredths of the price moves the fit by as much of what the radius holds it back by.
+	ranking = accuracy{share: 0.03, gapShare: 1e-3, mostShare: 1e-4}
+	// Under a given penalty there is no gap to go by.
+	priced = accuracy{share: 1e-7, mostShare: 1e-10}
+)
+
 // New returns the path at radius 0. The last fit is that to all the rows.
 func New(pool *kernel.Pool, problem Problem, fits []Fit) *Path {
-	p := &Path{pool: pool, matrix: newMatrix(pool, problem.A), walkers: make([]*walker, len(fits))}
-	pool.Run(len(fits), func(k int) { p.walkers[k] = newWalker(problem, fits[k], p.matrix) })
-	p.matrix.gradients(p.walkers)
-	whole := p.walkers[len(fits)-1]
-	share := func(w *walker) float64 { return linear.Sum(w.Loss.W) / linear.Sum(whole.Loss.W) }
-	if problem.A.Rows < manyRows*problem.A.Cols || whole.Loss.Kind != glm.Logistic || slices.ContainsFunc(p.walkers, func(w *walker) bool { return share(w) < mostRows }) {
-		return p
-	}
-	p.common = newGram(p.matrix, min(4, kernel.Chunks(problem.A.Rows, chunkDepth)))
-	p.common.freeze(whole)
+	p := start(pool, problem, fits)
+	p.matrix.gradients(pool, p.walkers)
 	for _, w := range p.walkers {
-		w.gram, w.share, w.borrowed = p.common, share(w), true
+		w.steepest = w.steepestOutside()
 	}
 	return p
+}
+
+// start is New without the gradients.
+func start(pool *kernel.Pool, problem Problem, fits []Fit) *Path {
+	a := newMatrix(pool, problem)
+	p := &Path{pool: pool, matrix: a, walkers: make([]*walker, len(fits))}
+	pool.Run(len(fits), func(k int) {
+		p.walkers[k] = newWalker(a, fits[k])
+		// The empty model is needed even if there is no time for more.
+		unstopped := *a
+		unstopped.Stop, p.walkers[k].matrix = halt.Never, &unstopped
+		p.with(p.walkers[k], func(w *walker) { w.solve(nil) })
+		p.walkers[k].matrix = a
+	})
+	whole := p.walkers[len(fits)-1]
+	if a.sparse != nil || whole.Loss.Outputs > 1 || a.rows < tallRows*a.cols || a.cols > maxGram {
+		return p
+	}
+	share := func(w *walker) float64 { return linear.Sum(w.Loss.W) / linear.Sum(whole.Loss.W) }
+	chunks := min(4, kernel.Chunks(a.rows, chunkDepth))
+	if len(fits) > 1 && a.rows >= manyRows*a.cols && whole.Loss.Kind == glm.Logistic &&
+		!slices.ContainsFunc(p.walkers, func(w *walker) bool { return share(w) < mostRows }) {
+		p.common = newGram(a, chunks)
+		p.common.freeze(whole)
+	} else if len(fits) > 1 {
+		chunks = 1
+	}
+	for _, w := range p.walkers {
+		if w.gram, w.share = p.common, share(w); p.common == nil {
+			w.gram, w.share = newGram(a, chunks), 1
+			w.gram.freeze(w)
+		}
+	}
+	return p
+}
+
+// with lends the walker a room for a job.
+func (p *Path) with(w *walker, job func(*walker)) {
+	p.lend(w)
+	job(w)
+	p.takeBack(w)
+}
+
+func (p *Path) lend(w *walker) {
+	p.lock.Lock()
+	defer p.lock.Unlock()
+	if last := len(p.rooms) - 1; last >= 0 {
+		w.room, p.rooms = p.rooms[last], p.rooms[:last]
+		return
+	}
+	n := len(w.scores)
+	w.room = &room{change: kernel.Vector(n), trial: kernel.Vector(n), trialSlope: kernel.Vector(n)}
+}
+
+func (p *Path) takeBack(w *walker) {
+	p.lock.Lock()
+	defer p.lock.Unlock()
+	p.rooms, w.room = append(p.rooms, w.room), nil
 }
 
 // stepTogether takes one step with each walker, since the next pass serves them all for the price of one.
@@ -68,68 +136,92 @@ func (p *Path) stepTogether(open []*walker) {
 	if slices.ContainsFunc(open, (*walker).stale) {
 		p.common.freeze(p.walkers[len(p.walkers)-1])
 		for _, w := range p.walkers {
-			w.forget()
+			w.stiffness, w.wasted = 1, 0
 		}
 	}
-	var members []member
+	var variables []variable
 	for _, w := range open {
-		members = append(members, w.members...)
+		variables = append(variables, w.variables...)
+		p.lend(w)
+		defer p.takeBack(w)
 	}
-	p.common.cover(p.pool, members)
-	p.pool.Run(len(open), func(k int) { open[k].plan() })
-	if slices.ContainsFunc(open, func(w *walker) bool { return w.lost }) {
+	if p.common.cover(p.pool, variables); p.matrix.Stop() {
 		return
 	}
+	p.pool.Run(len(open), func(k int) {
+		open[k].assess(open[k].bar)
+		open[k].plan()
+	})
 	// They use much the same columns, of which a block of rows stays in cache from one walker to the next.
-	p.pool.Run((p.matrix.Rows+chunkDepth-1)/chunkDepth, func(block int) {
+	p.pool.Run((p.matrix.rows+chunkDepth-1)/chunkDepth, func(block int) {
 		for _, w := range open {
-			w.aim(block*chunkDepth, min((block+1)*chunkDepth, p.matrix.Rows))
+			w.aim(block*chunkDepth, min((block+1)*chunkDepth, p.matrix.rows))
 		}
 	})
 	p.pool.Run(len(open), func(k int) { open[k].follow() })
 }
 
-// MoveTo solves all the fits at the radius. It returns false if they are left
-// unfinished, because ctx has ended or they are too large or too hard for this method.
-func (p *Path) MoveTo(ctx context.Context, radius float64) bool {
-	open := slices.Clone(p.walkers)
-	p.pool.Run(len(open), func(k int) { open[k].resize(radius) })
-	for range maxRounds {
-		if ctx.Err() != nil || p.entries() > maxFactors {
-			return false
-		}
-		if p.matrix.gather(open); p.common != nil {
+// settle solves the walkers.
+func (p *Path) settle(pool *kernel.Pool, open []*walker) {
+	for round := 0; round < maxRounds && len(open) > 0 && !p.matrix.Stop(); round++ {
+		switch p.matrix.gather(pool, open); {
+		case p.common != nil:
 			p.stepTogether(open)
-		} else {
-			p.pool.Run(len(open), func(k int) { open[k].solve() })
+		case len(open) == 1 && len(p.walkers) == 1:
+			p.with(open[0], func(w *walker) { w.solve(pool) })
+		default:
+			pool.Run(len(open), func(k int) { p.with(open[k], func(w *walker) { w.solve(nil) }) })
 		}
-		if slices.ContainsFunc(open, func(w *walker) bool { return w.lost }) {
-			return false
-		}
-		p.matrix.gradients(open)
-		p.pool.Run(len(open), func(k int) { open[k].review() })
-		if open = slices.DeleteFunc(open, func(w *walker) bool { return w.done }); len(open) == 0 {
-			return true
-		}
+		p.matrix.gradients(pool, open)
+		pool.Run(len(open), func(k int) { open[k].review() })
+		open = slices.DeleteFunc(open, func(w *walker) bool { return w.done })
 	}
-	return false
 }
 
-func (p *Path) entries() (total int) {
+// MoveTo solves all the fits at a radius above 0.
+func (p *Path) MoveTo(radius float64) {
+	p.pool.Run(len(p.walkers), func(k int) {
+		p.walkers[k].accuracy = ranking
+		p.with(p.walkers[k], func(w *walker) { w.resize(radius) })
+		if p.matrix.sparse != nil {
+			p.settle(nil, []*walker{p.walkers[k]})
+		}
+	})
+	if p.matrix.sparse == nil {
+		p.settle(p.pool, slices.Clone(p.walkers))
+	}
+}
+
+// Penalize solves all the fits precisely, with price times the norm added in place of a radius.
+func (p *Path) Penalize(price float64) {
 	for _, w := range p.walkers {
-		total += len(w.gram.columns) * len(w.gram.columns) / 2
+		w.accuracy, w.ball.Radius, w.ball.Price = priced, math.Inf(1), price
+		w.review()
 	}
-	return total
+	p.settle(p.pool, slices.Clone(p.walkers))
 }
 
-// Point returns the coefficients of fit k.
+// Point returns the variables of fit k.
 func (p *Path) Point(k int) []float64 {
-	w, x := p.walkers[k], make([]float64, p.matrix.Cols)
-	for at, m := range w.members {
-		x[m.column] = m.sign * w.weights[at]
-	}
-	return x
+	return p.walkers[k].point(make([]float64, len(p.walkers[k].grad)))
 }
 
-// Scores returns the predictions of fit k for all the rows, until the next move.
+// Free returns the coefficients of fit k's free columns, a row for each output.
+func (p *Path) Free(k int) kernel.Matrix {
+	w, a := p.walkers[k], p.matrix
+	free := kernel.NewMatrix(w.Loss.Outputs, a.Free.Rows)
+	for at, v := range w.variables {
+		if at >= w.held() {
+			free.Row(v.output)[v.column-a.cols] += w.x[at]
+		} else if a.Center != nil {
+			free.Row(v.output)[0] += a.Center[v.column] * w.x[at]
+		}
+	}
+	return free
+}
+
+// Scores returns those of fit k for all the rows, until the next move.
 func (p *Path) Scores(k int) []float64 { return p.walkers[k].scores }
+
+// Value returns the objective of fit k.
+func (p *Path) Value(k int) float64 { return p.walkers[k].value }

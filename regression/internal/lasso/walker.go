@@ -6,120 +6,245 @@ import (
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
-	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/internal/weights"
+	"github.com/frankwolfe/frankwolfe/regression/internal/descent"
 )
 
-// member is a column in use, with the sign of its coefficient.
-type member struct {
-	column int
-	sign   float64
-}
+// variable is the coefficient of a column for one output.
+type variable struct{ column, output int }
 
-// walker is one fit on the path.
+// accuracy says how far a derivative may miss its condition of optimality: by a share of the price, or by what
+// leaves a gap of gapShare times the objective, or of gap. The last two count up to mostShare of the steepest derivative.
+type accuracy struct{ share, gapShare, gap, mostShare float64 }
+
+// walker is one fit. Its working set is the blocks that it may use: groups, or single coefficients.
 type walker struct {
-	Problem
 	Fit
-	model
-	matrix *matrix
+	*room
+	matrix   *matrix
+	accuracy accuracy
+	ball     descent.Ball
 
-	members []member
-	weights []float64 // the sizes of their coefficients
+	// Block blocks[b] has the variables from start[b] to start[b+1]−1. The free ones follow the last.
+	blocks, start []int
+	variables     []variable
+	x, pulls      []float64
+	factor        weights.Factor // of the Hessian by the free ones
 
 	scores, slope, grad []float64
 	value               float64
-	current             bool   // grad is of these scores
-	inUse               []bool // by column
+	current             bool // grad is the loss's at these scores
 
-	radius float64
-	// price is the multiplier of the constraint, and fall the factor by which it fell at the last larger radius.
-	price, before, fall float64
-	steepest            float64 // the largest entry of the gradient at 0
+	// If there is a gram, the Hessian is share·stiffness times that. Of the steps at this radius, wasted might have been saved by exact curvatures.
+	gram             *gram
+	share, stiffness float64
+	steps, wasted    int
 
-	settled, done, lost bool
+	// miss is the most by which the working set is not optimal, and excess is that of the blocks outside it.
+	miss, leastMiss, excess float64
+	idle                    int
+	done                    bool
+	// before is the price at the last smaller radius, and fall the factor by which it fell there.
+	before, fall float64
+	steepest     float64 // the largest pull at 0
 }
 
 const (
-	// slack is the share of the price by which the gradient may exceed it at a column that is not in use.
-	slack = 0.05
-	// negligible, as a share of the first gradient, takes the place of a price of 0.
-	negligible = 1e-7
-	// minBatch columns, or half as many as are in use, are taken in at a time.
-	minBatch = 10
+	// firstShare, squared, of the objective may be left to gain from the free variables at 0.
+	firstShare = 1e-7
+	// noise is the share of the steepest derivative below which a derivative is rounding.
+	noise = 1e-15
+	// minBatch blocks, or as many as are in use, are taken in at a time.
+	minBatch = 64
 	// steepestFall limits the guess at how far the price will fall.
 	steepestFall = 0.5
+	// A block joins the working set at nearShare of the price, and one that is not in use leaves it below farShare.
+	nearShare, farShare = 0.95, 0.85
 )
 
-func newWalker(problem Problem, fit Fit, a *matrix) *walker {
-	w := &walker{Problem: problem, Fit: fit, matrix: a, grad: kernel.Vector(a.Cols), inUse: make([]bool, a.Cols), fall: steepestFall}
-	for _, v := range []*[]float64{&w.scores, &w.slope, &w.change, &w.trial, &w.trialSlope} {
-		*v = kernel.Vector(a.Rows)
+func newWalker(a *matrix, fit Fit) *walker {
+	w := &walker{
+		Fit: fit, matrix: a, ball: descent.Ball{Nonnegative: a.Nonnegative}, start: []int{0}, share: 1, stiffness: 1,
+		fall: steepestFall, steepest: math.Inf(1), leastMiss: math.Inf(1),
 	}
+	n := fit.Loss.Outputs * a.rows
+	w.scores, w.slope, w.grad = kernel.Vector(n), kernel.Vector(n), kernel.Vector(fit.Loss.Outputs*a.cols)
+	copy(w.scores, fit.Loss.Offset)
 	w.value = w.Loss.Eval(w.slope, w.scores)
-	w.gram, w.share = newGram(a, 1), 1
-	w.gram.freeze(w)
-	w.forget()
-	w.solve()
+	// Adding the same to every class changes nothing, so the last has no free part.
+	for k := range max(1, fit.Loss.Outputs-1) {
+		for j := range a.Free.Rows {
+			w.variables, w.x = append(w.variables, variable{a.cols + j, k}), append(w.x, 0)
+		}
+	}
 	return w
 }
 
-// resize sets the radius. On the way out, it takes in the columns that the new price is likely to let in.
+// held returns the number of variables in the blocks.
+func (w *walker) held() int { return w.start[len(w.start)-1] }
+
+// ridge returns the weight of variable k's square.
+func (w *walker) ridge(k int) float64 {
+	if k >= w.held() {
+		return 0
+	}
+	return w.Ridge.Of(w.variables[k].column)
+}
+
+// floor returns the bar for a price of 0.
+func (w *walker) floor() float64 {
+	if math.IsInf(w.steepest, 1) {
+		return 0
+	}
+	a := w.accuracy
+	allowed := a.mostShare * w.steepest
+	if !w.ball.Penalized() {
+		allowed = min(allowed, max(a.gap, a.gapShare*w.value)/w.ball.Radius)
+	}
+	return max(allowed, noise*w.steepest)
+}
+
+func (w *walker) bar() float64 { return max(w.accuracy.share*w.ball.Price, w.floor()) }
+
+// looseBar is the bar while the working set is still far from right.
+func (w *walker) looseBar() float64 { return max(w.bar(), forcing*w.excess) }
+
+// pullOn returns the size of the loss's gradient by a block.
+func (w *walker) pullOn(block int) float64 {
+	if w.matrix.Groups == nil {
+		return math.Abs(w.ball.Falling(w.grad[block]))
+	}
+	sum := 0.0
+	for _, v := range w.matrix.Groups[block] {
+		sum += w.ball.Falling(w.grad[v]) * w.ball.Falling(w.grad[v])
+	}
+	return math.Sqrt(sum)
+}
+
+// outside visits the blocks that are not in the working set.
+func (w *walker) outside(visit func(block int, pull float64), bar *float64) {
+	count, inside := cmp.Or(len(w.matrix.Groups), len(w.grad)), w.blocks
+	for block := range count {
+		if len(inside) > 0 && inside[0] == block {
+			inside = inside[1:]
+		} else if pull := w.pullOn(block); pull > *bar {
+			visit(block, pull)
+		}
+	}
+}
+
+// steepestOutside returns the largest pull on those blocks.
+func (w *walker) steepestOutside() (top float64) {
+	w.outside(func(_ int, pull float64) { top = pull }, &top)
+	return top
+}
+
+// resize sets the radius. On the way out, it takes in the blocks that the new price is likely to let in.
 func (w *walker) resize(radius float64) {
-	if w.radius == 0 {
-		w.steepest = kernel.AbsMax(w.grad)
-		w.price = w.steepest
+	price := cmp.Or(w.ball.Price, w.steepestOutside())
+	if w.before > price {
+		w.fall = max(steepestFall, price/w.before)
 	}
-	if w.before > w.price {
-		w.fall = max(steepestFall, w.price/w.before)
+	w.ball.Radius, w.before, w.excess, w.steps = radius, 0, 0, 0
+	if w.idle, w.leastMiss = 0, math.Inf(1); descent.Norm(w.x, w.start) <= radius {
+		w.before = price
+		w.admit(price*w.fall, price*w.fall*farShare)
+		return
 	}
-	w.before = 0
-	if used := linear.Sum(w.weights); used > radius {
-		w.step = append(w.step[:0], w.weights...)
-		kernel.Scale(w.step, radius/used-1, w.step)
-		w.lift = 0
-		w.aim(0, len(w.scores))
-		w.try(1)
-		w.accept(1)
-	} else {
-		w.before = w.price
-		w.admit(w.price * (1 + w.fall) / 2)
-	}
-	w.radius = radius
+	share := radius / descent.Norm(w.x, w.start)
+	w.jump(func(k int) float64 {
+		if k >= w.held() {
+			return w.x[k]
+		}
+		return share * w.x[k]
+	})
 }
 
-// review takes in the columns that the gradient calls for, if there are any.
+// review looks at the whole gradient, and takes in the blocks that it calls for, if there are any.
 func (w *walker) review() {
-	w.done = !w.admit(w.price*(1+slack)) && w.settled
+	settled := w.assess(w.bar)
+	if w.excess = max(0, w.steepestOutside()-w.ball.Price); w.excess > w.accuracy.slack()*w.ball.Price+w.floor() {
+		w.admit(nearShare*w.ball.Price, farShare*w.ball.Price)
+		w.idle, w.leastMiss, settled = 0, math.Inf(1), false
+	} else {
+		w.excess = 0
+	}
+	w.done = settled
 }
 
-// admit takes in the steepest of the columns whose gradient exceeds bar, and reports whether there were any.
-func (w *walker) admit(bar float64) bool {
+// slack is the share of the price by which the pull on a block outside the working set may exceed it.
+func (a accuracy) slack() float64 { return 2 * a.share }
+
+// admit takes in the steepest of the blocks whose pull exceeds bar, and lets those go that are not in use and pull less than least.
+func (w *walker) admit(bar, least float64) {
 	type candidate struct {
-		member
-		pull float64
+		block int
+		pull  float64
 	}
-	clear(w.inUse)
-	for _, m := range w.members {
-		w.inUse[m.column] = true
+	var blocks []int
+	used := 0
+	for b, block := range w.blocks {
+		inUse := kernel.AbsMax(w.x[w.start[b]:w.start[b+1]]) > 0
+		if inUse {
+			used++
+		}
+		if inUse || w.pullOn(block) >= least {
+			blocks = append(blocks, block)
+		}
 	}
 	var list []candidate
-	batch := max(minBatch, len(w.members)/2)
-	bar = max(bar, negligible*w.steepest)
+	batch := max(minBatch/w.Loss.Outputs, minBatch/4, used)
+	bar = max(bar, w.floor())
 	trim := func() {
-		slices.SortFunc(list, func(a, b candidate) int { return cmp.Or(cmp.Compare(b.pull, a.pull), a.column-b.column) })
 		if len(list) > batch {
+			slices.SortFunc(list, func(a, b candidate) int { return cmp.Or(cmp.Compare(b.pull, a.pull), a.block-b.block) })
 			list, bar = list[:batch], list[batch].pull
 		}
 	}
-	for j, g := range w.grad {
-		if pull := math.Abs(g); pull > bar && !w.inUse[j] && (g < 0 || !w.Nonnegative) {
-			if list = append(list, candidate{member{j, math.Copysign(1, -g)}, pull}); len(list) >= 2*batch {
-				trim()
-			}
+	w.outside(func(block int, pull float64) {
+		if list = append(list, candidate{block, pull}); len(list) >= 3*batch {
+			trim()
 		}
-	}
+	}, &bar)
 	trim()
 	for _, c := range list {
-		w.members, w.weights = append(w.members, c.member), append(w.weights, 0)
+		blocks = append(blocks, c.block)
 	}
-	return len(list) > 0
+	slices.Sort(blocks)
+	w.use(blocks)
+}
+
+// use changes the working set to the given blocks, which are in order and include all that are in use.
+func (w *walker) use(blocks []int) {
+	size := len(w.x) - w.held() + len(blocks)
+	start, variables, x := make([]int, 1, len(blocks)+1), make([]variable, 0, size), make([]float64, 0, size)
+	old := 0
+	for _, block := range blocks {
+		members := []int{block}
+		if w.matrix.Groups != nil {
+			members = w.matrix.Groups[block]
+		}
+		for _, v := range members {
+			variables, x = append(variables, variable{v % w.matrix.cols, v / w.matrix.cols}), append(x, 0)
+		}
+		for old < len(w.blocks) && w.blocks[old] < block {
+			old++
+		}
+		if old < len(w.blocks) && w.blocks[old] == block {
+			copy(x[len(x)-len(members):], w.x[w.start[old]:w.start[old+1]])
+		}
+		start = append(start, len(x))
+	}
+	w.variables, w.x = append(variables, w.variables[w.held():]...), append(x, w.x[w.held():]...)
+	w.blocks, w.start = blocks, start
+}
+
+// point stores the coefficients that are not free, one output after another.
+func (w *walker) point(x []float64) []float64 {
+	for k, v := range w.variables[:w.held()] {
+		if w.x[k] != 0 {
+			x[v.output*w.matrix.cols+v.column] = w.x[k]
+		}
+	}
+	return x
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -21,6 +22,7 @@ type fitJob struct {
 	options                regression.Options
 	selection              dataset.Selection
 	standardize, intercept bool
+	l1Ratio                float64
 	columns                columnFlags
 
 	schema     *dataset.Schema // of the model to resume
@@ -55,6 +57,10 @@ sets take the columns as they are. Coefficients are shown in the file's units.`,
 	choices(cmd, "set", "l1", "l2", "linf", "group-l1", "simplex", "unit-simplex", "capped-simplex", "box")
 	f.Var(positive(&o.Radius), "radius", "the size of the set (default: cross-validated for a ball, 1 for a simplex)")
 	f.Var(positive(&o.RadiusFactor), "radius-factor", "the radius as a multiple of the norm of the least-squares solution")
+	f.Var(positive(&o.Lambda), "lambda", "fit at this penalty, glmnet's lambda, in place of a radius")
+	f.Var(notNegative(&j.l1Ratio), "l1-ratio", "with --lambda, the lasso's share of the elastic net: glmnet's alpha (default 1)")
+	f.BoolVar(&o.WeighGroups, "weigh-groups", false, "on group-l1, weigh each group by the root of its number of columns")
+	f.BoolVar(&o.Balanced, "balanced", false, "give each label the same weight in all")
 	f.Var(notNegative(&o.Ridge), "ridge", "add this times half the squared coefficients to the objective: on l1, the elastic net")
 	f.BoolVar(&o.Nonnegative, "nonnegative", false, "on a ball, allow no negative coefficient")
 	j.columns.add(f)
@@ -62,6 +68,8 @@ sets take the columns as they are. Coefficients are shown in the file's units.`,
 	f.StringSliceVar(&s.Drop, "drop", nil, "the `columns` to leave out")
 	f.StringSliceVar(&s.Categorical, "categorical", nil, "the `columns` whose numbers are categories")
 	f.StringVar(&s.Weights, "weights", "", "the `column` of row weights")
+	f.StringVar(&s.Offset, "offset", "", "the `column` that is added to each row's score")
+	f.StringVar(&s.Exposure, "exposure", "", "under --loss poisson, the `column` that the expected count is proportional to")
 	f.BoolVar(&j.standardize, "standardize", false, "z-score the columns, as in --standardize=false (default: on a ball)")
 	f.BoolVar(&j.intercept, "intercept", false, "fit a free constant, as in --intercept=false (default: on a ball)")
 	f.Var(positive(&o.Rho), "rho", "where the Huber loss turns linear, on the scale of the fit (default 1)")
@@ -85,6 +93,9 @@ func (j *fitJob) check(cmd *cobra.Command, settings frankwolfe.Settings) error {
 	if given("intercept") {
 		o.Intercept = &j.intercept
 	}
+	if given("l1-ratio") {
+		o.L1Ratio = &j.l1Ratio
+	}
 	if given("set") && o.Set == "" {
 		return usagef("--set needs a name, such as l1")
 	}
@@ -102,11 +113,15 @@ func (j *fitJob) check(cmd *cobra.Command, settings frankwolfe.Settings) error {
 		if !given("target") {
 			j.selection.Target = j.schema.Target
 		}
+		j.selection.Offset, j.selection.Exposure = cmp.Or(j.selection.Offset, j.schema.Offset), cmp.Or(j.selection.Exposure, j.schema.Exposure)
 	}
 	if given("rho") && o.Loss != regression.Huber {
 		return usagef("--rho applies to --loss huber only")
 	}
 	s := &j.selection
+	if s.Exposure != "" && o.Loss != regression.Poisson {
+		return usagef("--exposure applies to --loss poisson only; under another loss, give --offset")
+	}
 	s.Binary, s.Labelled, s.Counts = o.Loss == regression.Logistic, o.Loss == regression.Multinomial, o.Loss == regression.Poisson
 	o.Solver, s.FoldsInOrder = &settings, o.OrderedFolds
 	if err := j.columns.check(*o, s.FoldBy != ""); err != nil {
@@ -142,7 +157,7 @@ func (j *fitJob) solve(ctx context.Context, c *console, settings frankwolfe.Sett
 	began := time.Now()
 	j.options.Solver = &settings
 	j.options.OnPath = func(p regression.PathPoint) { c.status("cross-validating: radius %.4g, error %.5g", p.Radius, p.Error) }
-	m, err := regression.Fit(ctx, regression.Data{X: j.data.X, Y: j.data.Y, Weights: j.data.Weights, FoldBy: j.data.FoldBy}, &j.options)
+	m, err := regression.Fit(ctx, regression.Data{X: j.data.X, Y: j.data.Y, Weights: j.data.Weights, FoldBy: j.data.FoldBy, Offset: j.data.Offset}, &j.options)
 	if c.status(""); err != nil {
 		return nil, err
 	}
@@ -151,8 +166,8 @@ func (j *fitJob) solve(ctx context.Context, c *console, settings frankwolfe.Sett
 	if !j.reported {
 		view.notes(c)
 	}
-	if j.reported = true; m.Path != nil || j.options.RadiusFactor > 0 && m.Radius > 0 {
-		j.options.Radius, j.options.RadiusFactor = m.Radius, 0
+	if j.reported = true; m.Radius > 0 && (m.Path != nil || j.options.RadiusFactor > 0 || j.options.Lambda > 0) {
+		j.options.Radius, j.options.Ridge, j.options.RadiusFactor, j.options.Lambda, j.options.L1Ratio = m.Radius, m.Ridge, 0, 0, nil
 		j.options.OneSE, j.options.OrderedFolds, j.data.FoldBy = false, false, nil
 	}
 	if view.train, err = measure(m, j.data); err != nil {

@@ -16,7 +16,7 @@ import (
 const namedPaths, drawnPaths = 7, 150
 
 func (v *fitView) charts() []report.Chart {
-	if v.Path == nil {
+	if len(v.Path) < 2 {
 		return nil
 	}
 	chosen := v.Path[slices.IndexFunc(v.Path, func(p regression.PathPoint) bool { return p.Radius == v.Radius })].Coefficients
@@ -47,6 +47,11 @@ func (v *fitView) charts() []report.Chart {
 		along("", func(p regression.PathPoint) float64 { return p.Error - p.StdErr }),
 		along("", func(p regression.PathPoint) float64 { return p.Error + p.StdErr }),
 	}}
+	// A logarithmic axis has no place for the empty model.
+	if v.Radius == 0 {
+		validation.Title += ": the empty model was chosen"
+		return []report.Chart{paths, validation}
+	}
 	return []report.Chart{paths.Marked("chosen", v.Radius), validation.Marked("chosen", v.Radius)}
 }
 

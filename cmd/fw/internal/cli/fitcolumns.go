@@ -19,10 +19,12 @@ import (
 type columnFlags struct {
 	free         []string
 	lower, upper boundsFlag
+	factors      factorsFlag
 }
 
 func (f *columnFlags) add(flags *pflag.FlagSet) {
 	flags.StringSliceVar(&f.free, "free", nil, "the `columns` that the constraint and the ridge leave alone")
+	flags.Var(&f.factors, "penalty-factor", "how much each column counts in the ball and the ridge, as NAME=X; 0 is free (default 1)")
 	flags.Var(&f.lower, "lower", "the box's lower bounds: one for all, one for each column, or NAME=X; -inf for none (default 0)")
 	flags.Var(&f.upper, "upper", "the upper bounds of the box (default 1) or the capped simplex, likewise")
 }
@@ -31,6 +33,20 @@ func (f *columnFlags) add(flags *pflag.FlagSet) {
 type boundsFlag struct {
 	plain []float64
 	named []namedBound
+}
+
+// factorsFlag has the same syntax.
+type factorsFlag struct{ boundsFlag }
+
+func (f *factorsFlag) Type() string { return "factors" }
+
+func (f *factorsFlag) Set(text string) error {
+	err := f.boundsFlag.Set(text)
+	unfit := func(x float64) bool { return x < 0 || math.IsInf(x, 1) }
+	if err != nil || slices.ContainsFunc(f.plain, unfit) || slices.ContainsFunc(f.named, func(b namedBound) bool { return unfit(b.value) }) {
+		return errors.New("give NAME=X between commas, with each X finite and not negative; --drop leaves a column out")
+	}
+	return nil
 }
 
 type namedBound struct {
@@ -97,6 +113,9 @@ func (f *columnFlags) check(o regression.Options, foldBy bool) error {
 	if f.upper.named != nil {
 		o.Upper = []float64{math.Inf(1)}
 	}
+	if f.factors.named != nil || f.factors.plain != nil {
+		o.PenaltyFactors = []float64{1}
+	}
 	if f.free != nil {
 		o.Free = []int{0}
 	}
@@ -122,6 +141,12 @@ func (f *columnFlags) apply(c *console, o *regression.Options, schema *dataset.S
 		for k, feature := range schema.Features {
 			o.Groups = append(o.Groups, slices.Repeat([]int{k}, max(1, len(feature.Levels)))...)
 		}
+	}
+	var err error
+	if o.PenaltyFactors, _, err = f.factors.resolve(schema, 1); err != nil {
+		return fmt.Errorf("--penalty-factor: %w", err)
+	} else if len(o.PenaltyFactors) == 1 {
+		o.PenaltyFactors = slices.Repeat(o.PenaltyFactors, len(schema.Names()))
 	}
 	highest := 1.0
 	if o.Set != "box" {

@@ -27,7 +27,7 @@ type quality struct {
 }
 
 func measure(m *regression.Model, d *dataset.Design) (quality, error) {
-	q, err := m.Score(regression.Data{X: d.X, Y: d.Y, Weights: d.Weights})
+	q, err := m.Score(regression.Data{X: d.X, Y: d.Y, Weights: d.Weights, Offset: d.Offset})
 	return quality{q, len(d.Y)}, err
 }
 
@@ -106,6 +106,9 @@ func (v *fitView) notes(c *console) {
 		if v.oneSE {
 			rule = " and the one-standard-error rule"
 		}
+		if v.Radius == 0 {
+			c.notice("No column earns its place on held-out rows, so the model is the empty one.")
+		}
 		c.notice("Chose the radius %.6g by cross-validation%s, of %d tried; its %s on held-out rows is %.5g.", v.Radius, rule, len(v.Path), v.errorName(), v.Path[k].Error)
 	}
 }
@@ -142,10 +145,46 @@ func (v *fitView) fields() (o object) {
 			{"l1", p.L1}, {"l2", p.L2}, {"glmnet", object{{"lambda", p.Lambda}, {"alpha", p.Alpha}}}, {"sklearn", v.sklearn()},
 		}})
 	}
+	if v.Path != nil {
+		o = append(o, field{"path", v.path()})
+	}
 	if v.Region != nil {
 		o = append(o, field{"region", object{{"lower", lowerBounds(v.Region.Lower)}, {"upper", upperBounds(v.Region.Upper)}}})
 	}
 	return o
+}
+
+// path returns the fits that cross-validation tried, with the coefficients of the columns that any of them uses.
+func (v *fitView) path() (points []object) {
+	n := len(v.names)
+	used := make([]bool, n)
+	for _, p := range v.Path {
+		for at, x := range p.Coefficients {
+			if x != 0 {
+				used[at%n] = true
+			}
+		}
+	}
+	for _, p := range v.Path {
+		var outputs object
+		for k := range p.Intercepts {
+			row := object{}
+			for j, x := range p.Coefficients[k*n:][:n] {
+				if used[j] {
+					row = append(row, field{v.names[j], x * v.Units[j]})
+				}
+			}
+			if outputs = append(outputs, field{"", row}); v.Loss == regression.Multinomial {
+				outputs[k].name = v.schema.Labels[k]
+			}
+		}
+		var coefficients, intercept any = outputs[0].value, p.Intercepts[0]
+		if v.Loss == regression.Multinomial {
+			coefficients, intercept = outputs, named(v.schema.Labels, p.Intercepts)
+		}
+		points = append(points, object{{"radius", p.Radius}, {"error", p.Error}, {"standard_error", p.StdErr}, {"coefficients", coefficients}, {"intercept", intercept}})
+	}
+	return points
 }
 
 // sklearn returns the arguments of scikit-learn's estimator for the loss.
@@ -171,6 +210,9 @@ func (v *fitView) constraint() (text string) {
 	}
 	if v.Ridge > 0 {
 		text += fmt.Sprintf(", with a ridge of %.6g", v.Ridge)
+	}
+	if v.PenaltyFactors != nil || v.WeighGroups {
+		text += ", with its columns weighted"
 	}
 	if v.Free != nil {
 		text += ", leaving free " + v.quoted(v.Free)
@@ -227,12 +269,19 @@ func (v *fitView) show(c *console) {
 	rows, used := v.table()
 	c.table(rows)
 	c.say("")
+	if name := v.schema.Offset; name != "" {
+		c.say("The offset %q is added to that.", name)
+	}
+	if name := v.schema.Exposure; name != "" {
+		c.say("That is for one unit of the exposure %q.", name)
+	}
 	c.say("It uses %d of %s. On the %s fitted: %s.", used, count(len(v.names), "column"), count(v.train.rows, "row"), v.train)
 	if v.test.rows > 0 {
 		c.say("On the %s of the test file: %s.", count(v.test.rows, "row"), v.test)
 	}
 	switch p := v.Penalty; {
 	case p == nil || v.Loss == regression.Huber:
+	case v.Radius == 0 && p.Lambda == 0:
 	case p.Lambda == 0:
 		c.say("The radius does not hold the fit back: the penalty that matches it is 0.")
 	case v.Set == "group-l1":

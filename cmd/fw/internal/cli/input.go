@@ -54,7 +54,7 @@ func (in *inputFlags) resolve(cmd *cobra.Command, threads int) error {
 	if cmd.Flags().Changed("na") && in.options.NA == "" {
 		in.options.NA = ","
 	}
-	in.options.Stdin, in.options.Threads = cmd.InOrStdin(), threads
+	in.options.Stdin, in.options.Threads, in.options.Sparse = cmd.InOrStdin(), threads, true
 	return usage(in.options.Validate())
 }
 

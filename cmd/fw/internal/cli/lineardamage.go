@@ -43,7 +43,7 @@ func (f *linearFile) checkFields(text []byte) error {
 			return fmt.Errorf("it lacks the field %q", name)
 		}
 	}
-	for _, name := range append(f.required(), "ridge", "nonnegative", "free", "groups") {
+	for _, name := range append(f.required(), "ridge", "nonnegative", "free", "groups", "penalty_factors") {
 		if value := fields[name]; string(value) == "null" || name != "lower" && name != "upper" && holdsNull(value) {
 			return fmt.Errorf("the field %q has a null", name)
 		}
@@ -87,6 +87,6 @@ func (f *linearFile) agrees() bool {
 	case regression.Multinomial:
 		labelled, rows = labels >= 2 && len(f.ClassCoefficients) == labels && len(f.ClassIntercepts) == labels, f.ClassCoefficients
 	}
-	return labelled && len(f.Names) > 0 && slices.Equal(f.Names, f.Schema.Names()) &&
+	return labelled && f.HasOffset == (f.Schema.Offset+f.Schema.Exposure != "") && len(f.Names) > 0 && slices.Equal(f.Names, f.Schema.Names()) &&
 		!slices.ContainsFunc(rows, func(row []float64) bool { return len(row) != len(f.Names) })
 }

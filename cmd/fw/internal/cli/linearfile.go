@@ -44,13 +44,21 @@ type linearFile struct {
 	Names        []string        `json:"names"`
 	Coefficients []float64       `json:"coefficients,omitempty"`
 	Schema       dataset.Schema  `json:"schema"`
-	linearAdditions
-	// CutShort is the field of version 3.
-	CutShort bool `json:"cut_short,omitempty"`
+	linearVersion2
+	linearVersion3
 }
 
-// linearAdditions are the fields of version 2.
-type linearAdditions struct {
+// linearVersion3 are the fields of version 3.
+type linearVersion3 struct {
+	CutShort       bool      `json:"cut_short,omitempty"`
+	PenaltyFactors []float64 `json:"penalty_factors,omitempty"`
+	WeighGroups    bool      `json:"weigh_groups,omitempty"`
+	Balanced       bool      `json:"balanced,omitempty"`
+	HasOffset      bool      `json:"has_offset,omitempty"`
+}
+
+// linearVersion2 are the fields of version 2.
+type linearVersion2 struct {
 	Ridge             float64     `json:"ridge,omitempty"`
 	Nonnegative       bool        `json:"nonnegative,omitempty"`
 	Free              []int       `json:"free,omitempty"`
@@ -101,12 +109,13 @@ func saveLinear(path string, m *regression.Model, schema *dataset.Schema) error 
 	f := linearFile{
 		linearFormat, 1, fitting.Save(&m.Report), m.Loss, m.Rho, m.Set, m.Radius, m.Lower, m.Upper,
 		m.Standardized, m.HasIntercept, m.Intercept, schema.Names(), m.Coefficients, *schema,
-		linearAdditions{m.Ridge, m.Nonnegative, m.Free, m.Groups, m.ClassCoefficients, m.ClassIntercepts}, m.CutShort,
+		linearVersion2{m.Ridge, m.Nonnegative, m.Free, m.Groups, m.ClassCoefficients, m.ClassIntercepts},
+		linearVersion3{m.CutShort, m.PenaltyFactors, m.WeighGroups, m.Balanced, m.HasOffset},
 	}
-	if !reflect.ValueOf(f.linearAdditions).IsZero() || m.Loss == regression.Poisson || kernel.FirstNonFinite(slices.Concat(m.Lower, m.Upper)) >= 0 {
+	if !reflect.ValueOf(f.linearVersion2).IsZero() || m.Loss == regression.Poisson || kernel.FirstNonFinite(slices.Concat(m.Lower, m.Upper)) >= 0 {
 		f.Version = 2
 	}
-	if m.CutShort {
+	if !reflect.ValueOf(f.linearVersion3).IsZero() {
 		f.Version = 3
 	}
 	return safefile.Write(path, func(w io.Writer) error {
@@ -165,7 +174,7 @@ func loadLinear(path string) (*regression.Model, *dataset.Schema, error) {
 		Report: f.Report(), Loss: f.Loss, Rho: f.Rho, Set: f.Set, Radius: f.Radius, Lower: f.Lower, Upper: f.Upper,
 		Standardized: f.Standardized, HasIntercept: f.HasIntercept, Intercept: f.Intercept, Coefficients: f.Coefficients,
 		Ridge: f.Ridge, Nonnegative: f.Nonnegative, Free: f.Free, Groups: f.Groups, ClassCoefficients: f.ClassCoefficients, ClassIntercepts: f.ClassIntercepts,
-		CutShort: f.CutShort,
+		CutShort: f.CutShort, PenaltyFactors: f.PenaltyFactors, WeighGroups: f.WeighGroups, Balanced: f.Balanced, HasOffset: f.HasOffset,
 	}, &f.Schema, nil
 }
 

@@ -102,7 +102,7 @@ func predictRows(ctx context.Context, c *console, in *inputFlags, out *sheet, mo
 
 // predictions returns the names of a model's columns of output, and their cells for each row of d.
 func predictions(out *sheet, m *regression.Model, d *dataset.Design) (header []string, cells func(k int) []string, err error) {
-	values, err := m.Predict(d.X)
+	values, err := m.PredictWithOffset(d.X, d.Offset)
 	labels := d.Schema.Labels
 	switch {
 	case err != nil:

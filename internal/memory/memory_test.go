@@ -1,0 +1,31 @@
+package memory
+
+import (
+	"errors"
+	"math"
+	"runtime"
+	"testing"
+)
+
+func TestTheTightestLimitCounts(t *testing.T) {
+	files := map[string]string{}
+	for _, c := range []struct {
+		file, text string
+		want       float64
+	}{
+		{"/proc/self/status", "VmSize:\t 2 kB\nRssAnon:\t 1 kB\n", math.Inf(1)},
+		{"/proc/meminfo", "MemTotal: 99 kB\nMemAvailable:   40 kB\nSwapFree: 10 kB\n", 51200},
+		{"/proc/self/limits", "Max data size  unlimited  unlimited  bytes\nMax address space  32048  unlimited  bytes\n", 30000},
+		{"/proc/self/cgroup", "0::/a/b\n", 30000},
+		{"/sys/fs/cgroup/a/b/memory.max", "max\n", 30000},
+		{"/sys/fs/cgroup/a/memory.max", "21024\n", 20000},
+	} {
+		files[c.file] = c.text
+		if got := available(func(name string) ([]byte, error) { return []byte(files[name]), nil }); got != c.want {
+			t.Errorf("with %s: got %v, want %v", c.file, got, c.want)
+		}
+	}
+	if err := Check(1e18, "it", "ask for less"); runtime.GOOS == "linux" && !errors.Is(err, ErrShort) {
+		t.Errorf("got %v", err)
+	}
+}

@@ -1,0 +1,90 @@
+package lasso
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+)
+
+// Descent takes the steps of one run of frankwolfe.Minimize, which gives it the whole gradient and certifies its points.
+type Descent struct {
+	Problem
+	Fit
+	Radius float64
+	// The run ends at a gap of Gap, or of GapShare times the objective.
+	Gap, GapShare float64
+
+	path *Path
+	// tighter is the share of those that a step aims at. For waited steps, neither has the least gap halved, nor the working set passed its most blocks.
+	tighter, least float64
+	waited, most   int
+}
+
+const (
+	// A gap is at most twice the radius times the largest miss. Each step that should have been the last aims retreat times lower.
+	firstAim, retreat = 0.4, 0.25
+	// patience is how many steps in a row may fail to halve the gap, once the working set has stopped growing.
+	patience = 6
+)
+
+// Descend moves x, at which the objective has the given gradient and gap. It reports false, and leaves x, once it can do no better.
+func (d *Descent) Descend(pool *kernel.Pool, x, grad []float64, gap float64) bool {
+	if d.path == nil {
+		d.begin(pool, x)
+	}
+	w := d.path.walkers[0]
+	copy(w.grad, grad)
+	if w.current = false; math.IsInf(w.steepest, 1) {
+		w.steepest = kernel.AbsMax(grad)
+	}
+	w.accuracy = accuracy{gap: d.tighter * d.Gap, gapShare: d.tighter * d.GapShare, mostShare: 1}
+	if w.review(); w.done {
+		d.tighter *= retreat
+		w.accuracy.gap, w.accuracy.gapShare, w.idle = d.tighter*d.Gap, d.tighter*d.GapShare, 0
+	}
+	if gap < d.least/2 || len(w.blocks) > d.most {
+		d.least, d.most, d.waited = min(d.least, gap), max(d.most, len(w.blocks)), 0
+	} else if d.waited++; d.waited > patience {
+		return false
+	}
+	d.path.matrix.gather(pool, d.path.walkers)
+	d.path.with(w, func(w *walker) { w.solve(pool) })
+	clear(x)
+	w.point(x)
+	return true
+}
+
+// begin puts the walker at x.
+func (d *Descent) begin(pool *kernel.Pool, x []float64) {
+	d.Stop, d.tighter, d.least = pool.Stopped, firstAim, math.Inf(1)
+	d.path = start(pool, d.Problem, []Fit{d.Fit})
+	w, a := d.path.walkers[0], d.path.matrix
+	w.ball.Radius = d.Radius
+	var blocks []int
+	for block := range cmp.Or(len(d.Groups), len(x)) {
+		if d.Groups == nil && x[block] != 0 || d.Groups != nil && slices.ContainsFunc(d.Groups[block], func(v int) bool { return x[v] != 0 }) {
+			blocks = append(blocks, block)
+		}
+	}
+	if blocks == nil {
+		return
+	}
+	w.use(blocks)
+	a.gather(pool, d.path.walkers)
+	// The constant makes up for the center, which the walker's columns still have.
+	to := slices.Clone(w.x)
+	for k, v := range w.variables[:w.held()] {
+		to[k] = x[v.output*a.cols+v.column]
+	}
+	for k, v := range w.variables {
+		if v.column == a.cols && a.Center != nil {
+			to[k] -= kernel.Dot(a.Center, x[v.output*a.cols:])
+			if w.Loss.Outputs > 1 {
+				to[k] += kernel.Dot(a.Center, x[len(x)-a.cols:])
+			}
+		}
+	}
+	d.path.with(w, func(w *walker) { w.jump(func(k int) float64 { return to[k] }) })
+}
