@@ -160,7 +160,7 @@ func (s *search) climb() {
 		if since++; point.Error < record.Error*(1-minGain) {
 			record, records, since = point, s.errors(), 0
 		}
-		passed := since >= shortLook && point.Error > record.Error+record.StdErr || since >= longLook && radius >= farReach*reach
+		passed := since >= shortLook && (point.Error > record.Error+record.StdErr || s.crowded() && record.Error < s.points[0].Error) || since >= longLook && radius >= farReach*reach
 		switch {
 		case passed && !s.early():
 			return
@@ -223,13 +223,15 @@ func (s *search) falling() bool {
 	return b.Error-c.Error > c.StdErr && after+bend*(2*growth*c.Radius-b.Radius-c.Radius) < 0
 }
 
-// narrow tries one more radius beside the best, and reports whether that was worth it.
+// narrow tries one more radius beside the best, or before one about as good where the error plunges, and reports whether that was worth it.
 func (s *search) narrow() bool {
 	const resolved = 1e-6
 	k := s.best()
 	best := s.points[k]
-	if s.floor(k+1) < s.floor(k) {
-		k++
+	for other, p := range s.points[:min(k+2, len(s.points))] {
+		if (p.Radius > best.Radius || p.Error <= best.Error+best.StdErr && s.floor(other) < best.Error/2) && s.floor(other) < s.floor(k) {
+			k = other
+		}
 	}
 	if !(s.floor(k) < (1-leftToGain)*best.Error) || s.points[k].Radius-s.points[k-1].Radius <= resolved*best.Radius {
 		return false

@@ -2,6 +2,7 @@ package method
 
 import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
 	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
 )
 
@@ -12,13 +13,27 @@ type descender interface {
 }
 
 // own is the rung of those steps. Each point is measured from the data, as any other is.
-type own struct{ *iterate.State }
+type own struct {
+	*iterate.State
+	evaluated bool // X has been, from the data
+}
 
-func startOwn(s *iterate.State) (Stepper, error) { return &own{s}, nil }
+func startOwn(s *iterate.State) (Stepper, error) { return &own{State: s}, nil }
+
+func (m *own) Measure(out *certificate.Measurement, confirm bool) error {
+	if !m.evaluated {
+		m.Point.Refresh()
+		if err := m.Evaluate(); err != nil {
+			return err
+		}
+	}
+	m.evaluated = true
+	return m.Assess(out, confirm)
+}
 
 func (m *own) Step(int) (bool, error) {
 	m.Land(true)
 	moved := m.F.(descender).Descend(m.Pool, m.X, m.Grad, m.Descent)
-	m.Point.Forget()
+	m.evaluated = false
 	return moved, nil
 }

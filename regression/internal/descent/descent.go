@@ -7,6 +7,8 @@ package descent
 import (
 	"math"
 	"slices"
+
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
 // Hessian is a matrix H that is read one entry of a product at a time. A state is a vector that stands for some δ, and is 0 for δ = 0.
@@ -37,6 +39,11 @@ type Problem struct {
 	// Extra is a diagonal matrix. Diagonal is that of H + Extra, and is positive.
 	X, Gradient, Extra, Diagonal []float64
 	Stop                         func() bool
+	// Explicit says that a Pull costs next to nothing, so that H can be written out.
+	Explicit bool
+	// If Parts is above 1, a product with H is shared among so many calls at a time, on the Pool.
+	Parts int
+	Pool  *kernel.Pool
 
 	origin, state []float64
 	// The norm is priced at Price + rho·(norm − Radius), or 0 if that is less.
@@ -50,7 +57,7 @@ type Problem struct {
 const (
 	maxSweeps = 200
 	// stiffening is rho times how far the norm would yield to the price, if H were diagonal.
-	stiffening = 2
+	stiffening = 1
 	// Conjugate gradients take over if more than longWay sweeps are left, and at most one block in settledShare came or went in the last.
 	longWay, settledShare = 6, 10
 	// A step of a block descends if its curvature is below twice the model's. Beyond maxMisfit it is taken back.
@@ -67,10 +74,12 @@ func (q *Problem) Solve(share, floor float64) {
 	for range maxSweeps {
 		worst, used, changed := q.sweep()
 		bar := max(share*q.Price, floor)
-		if !(worst > bar) || q.Stop() {
+		// A sweep sees the misses that it mends. Those that it leaves are less, by about the rate.
+		rate := min(1, worst/before)
+		if !(worst > bar) || rate > 0 && worst*rate <= bar || q.Stop() {
 			break
 		}
-		slow := worst*math.Pow(worst/before, longWay) > bar
+		slow := worst*math.Pow(rate, longWay) > bar
 		if before = worst; slow && changed <= 1+used/settledShare {
 			q.newton(bar)
 			before = 0

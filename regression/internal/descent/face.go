@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/weights"
 )
 
 // face is the variables that are in use, on which the norm is smooth. Its vectors have an entry for each.
@@ -13,22 +14,27 @@ type face struct {
 	// sizes has the norm of each block, and groups the blocks that have several variables.
 	sizes  []float64
 	groups []int
-	// inverse is the preconditioner, and yielding its product with the normal.
-	inverse, yielding []float64
+	// The preconditioner is the diagonal inverse, plus the square of each group's part of radial. Yielding is its product with the normal.
+	inverse, radial, yielding []float64
+	// factor, unless it is empty, is that of the Hessian, and takes the preconditioner's place.
+	factor weights.Factor
 
 	step, trial, residual, direction, product, scaled []float64
-	state                                             []float64
+	states                                            []float64
 }
 
 const (
 	// A search takes at most maxProducts, and a step that crosses 0 is shortened in crossingRounds bisections.
 	maxProducts, crossingRounds = 400, 12
+	// A factor costs about as much as firstProducts, and one more for every variablesPerProduct.
+	firstProducts, variablesPerProduct = 6, 40
 	// A step that does not lower the objective is tried at halvings shorter lengths.
 	halvings = 2
 )
 
 func (q *Problem) findFace() *face {
 	f := &q.face
+	f.factor.Reset()
 	f.variables, f.start, f.sizes, f.groups = f.variables[:0], append(f.start[:0], 0), f.sizes[:0], f.groups[:0]
 	for b, end := range q.Start[1:] {
 		first, size := len(f.variables), length(q.X[q.Start[b]:end])
@@ -45,30 +51,93 @@ func (q *Problem) findFace() *face {
 		}
 		f.start, f.sizes = append(f.start, len(f.variables)), append(f.sizes, size)
 	}
-	for _, s := range []*[]float64{&f.x, &f.slope, &f.normal, &f.inverse, &f.yielding, &f.step, &f.trial, &f.residual, &f.direction, &f.product, &f.scaled} {
+	for _, s := range []*[]float64{&f.x, &f.slope, &f.normal, &f.inverse, &f.radial, &f.yielding, &f.step, &f.trial, &f.residual, &f.direction, &f.product, &f.scaled} {
 		*s = Resize(*s, len(f.variables))
 	}
-	f.state = Resize(f.state, len(q.state))
 	for b, size := range f.sizes {
 		for k := f.start[b]; k < f.start[b+1]; k++ {
 			v := f.variables[k]
 			f.x[k], f.slope[k], f.normal[k] = q.X[v], q.slope(v), q.X[v]/size
-			f.inverse[k] = 1 / (q.Diagonal[v] + q.Price/size*max(0, 1-f.normal[k]*f.normal[k]))
+			f.inverse[k] = 1 / q.Diagonal[v]
 		}
 	}
-	kernel.Mul(f.yielding, f.inverse, f.normal)
+	// The norm bends a group across its direction, and not along it. Sherman and Morrison give the inverse with that.
+	for _, b := range f.groups {
+		bend, rest := q.Price/f.sizes[b], 0.0
+		for k := f.start[b]; k < f.start[b+1]; k++ {
+			d := q.Diagonal[f.variables[k]]
+			f.inverse[k] = 1 / (d + bend)
+			f.radial[k] = f.normal[k] * f.inverse[k]
+			rest += f.normal[k] * f.radial[k] * d
+		}
+		radial := f.radial[f.start[b]:f.start[b+1]]
+		kernel.Scale(radial, math.Sqrt(bend/rest), radial)
+	}
+	f.precondition(f.yielding, f.normal)
 	return f
+}
+
+func (f *face) precondition(dst, r []float64) {
+	if f.factor.Size() > 0 {
+		copy(dst, r)
+		f.factor.Solve(dst)
+		return
+	}
+	kernel.Mul(dst, f.inverse, r)
+	for _, b := range f.groups {
+		lo, hi := f.start[b], f.start[b+1]
+		kernel.Axpy(dst[lo:hi], kernel.Dot(f.radial[lo:hi], r[lo:]), f.radial[lo:])
+	}
+}
+
+// factorize makes the preconditioner exact, unless rounding or a stop gets in the way.
+func (q *Problem) factorize(f *face) {
+	const band = 16 // rows stay in cache while the factor passes
+	state, block := f.states[:len(q.state)], kernel.NewMatrix(band, len(f.variables))
+	for lo, b := 0, 0; lo < len(f.variables); lo += band {
+		rows := block.Slice(0, min(band, len(f.variables)-lo))
+		for k := lo; k < lo+rows.Rows; k++ {
+			clear(state)
+			q.Push(state, f.variables[k], 1)
+			row := rows.Row(k - lo)
+			for i, v := range f.variables[:k+1] {
+				row[i] = q.Pull(state, v)
+			}
+			for f.start[b+1] <= k {
+				b++
+			}
+			bend := q.Price / f.sizes[b]
+			kernel.Axpy(row[f.start[b]:k], -bend*f.normal[k], f.normal[f.start[b]:])
+			row[k] += q.Extra[f.variables[k]] + bend*max(0, 1-f.normal[k]*f.normal[k])
+		}
+		if q.Stop() || !f.factor.Append(rows, math.SmallestNonzeroFloat64) {
+			f.factor.Reset()
+			break
+		}
+	}
+	f.precondition(f.yielding, f.normal)
 }
 
 // multiply sets product to that of the Lagrangian's Hessian with d.
 func (q *Problem) multiply(f *face, d []float64) {
-	clear(f.state)
-	for k, v := range f.variables {
-		q.Push(f.state, v, d[k])
+	parts, size := max(1, q.Parts), len(q.state)
+	f.states = Resize(f.states, parts*size)
+	q.Pool.Run(parts, func(part int) {
+		state := f.states[part*size:][:size]
+		clear(state)
+		for k, hi := kernel.Share(len(d), part, parts); k < hi; k++ {
+			q.Push(state, f.variables[k], d[k])
+		}
+	})
+	state := f.states[:size]
+	for part := 1; part < parts; part++ {
+		kernel.Axpy(state, 1, f.states[part*size:])
 	}
-	for k, v := range f.variables {
-		f.product[k] = q.Pull(f.state, v) + q.Extra[v]*d[k]
-	}
+	q.Pool.Run(parts, func(part int) {
+		for k, hi := kernel.Share(len(d), part, parts); k < hi; k++ {
+			f.product[k] = q.Pull(state, f.variables[k]) + q.Extra[f.variables[k]]*d[k]
+		}
+	})
 	for _, b := range f.groups {
 		lo, hi, bend := f.start[b], f.start[b+1], q.Price/f.sizes[b]
 		kernel.Axpy(f.product[lo:hi], bend, d[lo:])
@@ -91,7 +160,12 @@ func (q *Problem) newton(bar float64) {
 	}
 	clear(f.direction)
 	gain, before := 0.0, 1.0
-	for range min(maxProducts, 10+2*len(f.variables)) {
+	for products := range min(maxProducts, 10+2*len(f.variables)) {
+		if q.Explicit && products == firstProducts+len(f.variables)/variablesPerProduct {
+			q.factorize(f)
+			yield = kernel.Dot(f.yielding, f.normal)
+			clear(f.direction)
+		}
 		if bound {
 			rise := kernel.Dot(f.yielding, f.residual) / yield
 			kernel.Axpy(f.residual, -rise, f.normal)
@@ -100,7 +174,7 @@ func (q *Problem) newton(bar float64) {
 		if kernel.AbsMax(f.residual) <= bar/2 || q.Stop() {
 			break
 		}
-		kernel.Mul(f.scaled, f.inverse, f.residual)
+		f.precondition(f.scaled, f.residual)
 		size := kernel.Dot(f.scaled, f.residual)
 		kernel.Axpby(f.direction, 1, f.scaled, size/before, f.direction)
 		q.multiply(f, f.direction)

@@ -23,8 +23,10 @@ type Descent struct {
 }
 
 const (
-	// A gap is at most twice the radius times the largest miss. Each step that should have been the last aims retreat times lower.
-	firstAim, retreat = 0.4, 0.25
+	// A gap is at most twice the radius times the largest miss. Each step that should have been the last aims lower times lower.
+	firstAim, lower = 0.4, 0.25
+	// The working set is all but right once nothing outside it misses by more than the share closing of the price.
+	closing = 0.03
 	// patience is how many steps in a row may fail to halve the gap, once the working set has stopped growing.
 	patience = 6
 )
@@ -39,9 +41,15 @@ func (d *Descent) Descend(pool *kernel.Pool, x, grad []float64, gap float64) boo
 	if w.current = false; math.IsInf(w.steepest, 1) {
 		w.steepest = kernel.AbsMax(grad)
 	}
+	if len(w.blocks) == 0 && (!w.Loss.Squared() || d.path.matrix.sparse != nil) && len(grad) > minBatch {
+		if d.path.approach(w, d.Radius, 0); len(w.blocks) > 0 {
+			w.point(x)
+			return true
+		}
+	}
 	w.accuracy = accuracy{gap: d.tighter * d.Gap, gapShare: d.tighter * d.GapShare, mostShare: 1}
 	if w.review(); w.done {
-		d.tighter *= retreat
+		d.tighter *= lower
 		w.accuracy.gap, w.accuracy.gapShare, w.idle = d.tighter*d.Gap, d.tighter*d.GapShare, 0
 	}
 	if gap < d.least/2 || len(w.blocks) > d.most {
@@ -49,8 +57,14 @@ func (d *Descent) Descend(pool *kernel.Pool, x, grad []float64, gap float64) boo
 	} else if d.waited++; d.waited > patience {
 		return false
 	}
+	// Many columns for the rows are ill-conditioned, so the last digits are quicker by their products and a factor.
+	if rows := d.path.matrix.rows; w.gram == nil && w.canKeepProducts() && w.excess <= closing*w.ball.Price && w.held() > rows/tallRows {
+		if w.admit(w.ball.Price, (1-closing)*w.ball.Price, minBatch); w.held() <= maxGram {
+			w.gram = newGram(w, w.held()+minBatch, true)
+		}
+	}
 	d.path.matrix.gather(pool, d.path.walkers)
-	d.path.with(w, func(w *walker) { w.solve(pool) })
+	d.path.with(w, func(w *walker) { w.solve(pool, maxSteps) })
 	clear(x)
 	w.point(x)
 	return true
@@ -86,5 +100,5 @@ func (d *Descent) begin(pool *kernel.Pool, x []float64) {
 			}
 		}
 	}
-	d.path.with(w, func(w *walker) { w.jump(func(k int) float64 { return to[k] }) })
+	d.path.with(w, func(w *walker) { w.jump(to) })
 }

@@ -5,7 +5,7 @@ import (
 )
 
 // gram holds the products of the columns met so far, by the curvatures that the rows had at some point.
-// Those stay frozen, so that the products can be kept. It serves tall, dense data.
+// Those stay frozen, so that the products can be kept. It serves dense data.
 type gram struct {
 	matrix    *matrix
 	curvature []float64
@@ -25,6 +25,16 @@ func (g *gram) freeze(w *walker) {
 	w.Loss.Curvature(g.curvature, w.slope, w.scores)
 	floorCurvature(g.curvature, w.Loss.W)
 	g.slots, g.columns = map[int]int{}, nil
+}
+
+func (g *gram) hasRoom(variables []variable) bool {
+	size := len(g.columns)
+	for _, v := range variables {
+		if _, ok := g.slots[v.column]; !ok {
+			size++
+		}
+	}
+	return size <= g.products.Rows
 }
 
 // cover adds those variables' columns that it lacks.
@@ -77,8 +87,19 @@ func (g *gram) multiply(chunk, lo, hi int) kernel.Matrix {
 	return out
 }
 
-func newGram(a *matrix, chunks int) *gram {
-	return &gram{matrix: a, curvature: kernel.Vector(a.rows), products: kernel.NewMatrix(len(a.full), len(a.full)), rooms: make([][]float64, chunks)}
+// canKeepProducts reports whether a gram can serve the walker.
+func (w *walker) canKeepProducts() bool { return w.matrix.sparse == nil && w.Loss.Outputs == 1 }
+
+// newGram returns one with the walker's curvatures, and room for so many columns besides the free ones. If shared, its work is cut up for the threads.
+func newGram(w *walker, columns int, shared bool) *gram {
+	a, chunks := w.matrix, 1
+	if shared {
+		chunks = min(4, kernel.Chunks(a.rows, depth))
+	}
+	size := columns + a.Free.Rows
+	g := &gram{matrix: a, curvature: kernel.Vector(a.rows), products: kernel.NewMatrix(size, size), rooms: make([][]float64, chunks)}
+	g.freeze(w)
+	return g
 }
 
 // byProducts is the Hessian that a gram holds. Its state is H·δ itself.

@@ -35,6 +35,7 @@ type byColumns struct {
 	columns []column // by variable
 	roots   []float64
 	values  []float64
+	entries int // of values, that are in use
 	known   map[int]column
 }
 
@@ -59,7 +60,7 @@ func (h *byColumns) scale(w *walker) {
 		h.values = kernel.Vector(2 * entries)
 	}
 	room := h.values
-	h.columns = h.columns[:0]
+	h.columns, h.entries = h.columns[:0], entries
 	for _, v := range w.variables {
 		c := h.known[v.column]
 		if c.values == nil {

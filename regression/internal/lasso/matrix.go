@@ -17,9 +17,15 @@ func (c column) dot(r []float64) float64 {
 	if c.rows == nil {
 		return kernel.Dot(c.values, r)
 	}
-	var sum [1]float64
-	kernel.Cells{Start: []int{0, len(c.rows)}, Col: c.rows}.MulVec(sum[:], c.values, r)
-	return sum[0]
+	var s0, s1, s2, s3 float64
+	rows, values := c.rows, c.values
+	for ; len(rows) >= 4 && len(values) >= 4; rows, values = rows[4:], values[4:] {
+		s0, s1, s2, s3 = s0+values[0]*r[rows[0]], s1+values[1]*r[rows[1]], s2+values[2]*r[rows[2]], s3+values[3]*r[rows[3]]
+	}
+	for k, i := range rows {
+		s0 += values[k] * r[i]
+	}
+	return (s0 + s1) + (s2 + s3)
 }
 
 func (c column) addTo(z []float64, weight float64) {
@@ -27,8 +33,15 @@ func (c column) addTo(z []float64, weight float64) {
 		kernel.Axpy(z[:len(c.values)], weight, c.values)
 		return
 	}
-	for k, v := range c.values[:len(c.rows)] {
-		z[c.rows[k]] += weight * v
+	rows, values := c.rows, c.values
+	for ; len(rows) >= 4 && len(values) >= 4; rows, values = rows[4:], values[4:] {
+		z[rows[0]] += weight * values[0]
+		z[rows[1]] += weight * values[1]
+		z[rows[2]] += weight * values[2]
+		z[rows[3]] += weight * values[3]
+	}
+	for k, i := range rows {
+		z[i] += weight * values[k]
 	}
 }
 
@@ -140,17 +153,20 @@ func (a *matrix) gradients(pool *kernel.Pool, walkers []*walker) {
 		for k := range w.Loss.Outputs {
 			slopes, grads = append(slopes, w.Loss.Output(w.slope, k)), append(grads, w.grad[k*a.cols:][:a.cols])
 		}
-		w.current = a.Center == nil
+		w.current = true
 	}
 	if a.sparse == nil {
 		a.multiply(pool, grads, slopes)
 		return
 	}
-	pool.Run(len(slopes), func(k int) {
-		if a.sparse.MulRows(grads[k], slopes[k], 0, a.cols); a.Center != nil {
-			kernel.Axpy(grads[k], -linear.Sum(slopes[k]), a.Center)
-		}
+	chunks := kernel.Chunks(a.sparse.Entries(), chunkEntries)
+	pool.Run(chunks*len(slopes), func(job int) {
+		lo, hi := kernel.Share(a.cols, job/len(slopes), chunks)
+		a.sparse.MulRows(grads[job%len(slopes)][lo:], slopes[job%len(slopes)], lo, hi)
 	})
+	for k := 0; k < len(slopes) && a.Center != nil; k++ {
+		kernel.Axpy(grads[k], -kernel.Dot(a.Free.Row(0), slopes[k]), a.Center)
+	}
 }
 
 // multiply sets each of the grads to the product of the dense data with its slope, in one pass.

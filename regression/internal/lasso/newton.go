@@ -24,9 +24,11 @@ const (
 	// sufficient is the share of the promised decrease that a step must deliver.
 	sufficient = 0.1
 	// forcing is the share of its miss that a Newton step may leave.
-	forcing = 0.1
+	forcing = 0.2
 	// variablesPerStep is how many variables' products cost as much as a step.
 	variablesPerStep = 24
+	// A product is shared among up to maxParts threads, each with partWork multiplications and partDepth for each entry of the state.
+	maxParts, partWork, partDepth = 4, 1 << 17, 4
 	// maxStiffness limits the correction to a frozen Hessian, either way.
 	maxStiffness = 4
 )
@@ -34,9 +36,12 @@ const (
 // stale reports whether new curvatures would have cost less than the steps that they might have saved.
 func (w *walker) stale() bool { return w.gram != nil && w.wasted > len(w.variables)/variablesPerStep }
 
-// solve takes Newton steps on the working set until it is settled.
-func (w *walker) solve(pool *kernel.Pool) {
-	for steps := 0; steps < maxSteps && !w.assess(w.looseBar) && !w.matrix.Stop(); steps++ {
+// solve takes Newton steps on the working set until it is settled, or has taken the most.
+func (w *walker) solve(pool *kernel.Pool, most int) {
+	for steps := 0; steps < most && !w.assess(w.looseBar) && !w.matrix.Stop(); steps++ {
+		if w.gram != nil && !w.gram.hasRoom(w.variables) {
+			w.gram = nil
+		}
 		if w.stale() {
 			w.gram.freeze(w)
 			w.stiffness, w.wasted = 1, 0
@@ -47,34 +52,47 @@ func (w *walker) solve(pool *kernel.Pool) {
 		if w.matrix.Stop() {
 			return
 		}
-		w.plan()
+		w.plan(pool)
 		w.aim(0, w.matrix.rows)
-		w.follow()
+		if w.follow(); w.Loss.Squared() {
+			return // the step was exact, as the whole gradient will show
+		}
 	}
 }
 
 // assess sets the derivatives by the variables, and reports whether they are within the bar, or as near as rounding lets them come.
 func (w *walker) assess(bar func() float64) bool {
 	w.pulls = descent.Resize(w.pulls, len(w.variables))
-	held := w.held()
+	held, a, squares := w.held(), w.matrix, 0.0
+	// The gradient is by the centered columns, and the variables are those of the columns as they are.
+	drifts := make([]float64, w.Loss.Outputs)
+	for k := 0; k < len(drifts) && w.current && a.Center != nil; k++ {
+		drifts[k] = kernel.Dot(a.Free.Row(0), w.Loss.Output(w.slope, k))
+	}
 	for k, v := range w.variables {
 		if w.current && k < held {
-			w.pulls[k] = w.grad[v.output*w.matrix.cols+v.column]
+			if w.pulls[k] = w.grad[v.output*a.cols+v.column]; a.Center != nil {
+				w.pulls[k] += a.Center[v.column] * drifts[v.output]
+			}
 		} else {
 			w.pulls[k] = w.matrix.column(v.column).dot(w.Loss.Output(w.slope, v.output))
 		}
 		w.pulls[k] += w.ridge(k) * w.x[k]
+		squares += w.ridge(k) * w.x[k] * w.x[k]
+	}
+	if w.ridgePull = 0; squares > 0 {
+		w.ridgePull = squares / descent.Norm(w.x, w.start)
 	}
 	if w.miss = w.ball.Miss(w.x[:held], w.pulls, w.start); w.idle >= maxIdle {
 		return true
 	}
 	free := append([]float64(nil), w.pulls[held:]...)
-	if w.factor.Size() != len(free) {
+	if w.factor.Size() != len(free) || !w.ball.Penalized() && w.ball.Price > w.floor() && descent.Norm(w.x, w.start) < touching*w.ball.Radius {
 		return false
 	}
 	// The free variables have other units, so what they could gain is held against the objective.
 	w.factor.Solve(free)
-	share := max(firstShare, bar()/w.steepest)
+	share := max(firstShare, freeShare*min(1, bar()/max(w.ball.Price, noise*w.steepest)))
 	return w.miss <= bar() && kernel.Dot(free, w.pulls[held:]) <= share*share*w.value
 }
 
@@ -108,11 +126,19 @@ func (w *walker) hessian() (h hessian, scale float64) {
 }
 
 // plan sets the Newton step, for a walker that has been assessed.
-func (w *walker) plan() {
+func (w *walker) plan(pool *kernel.Pool) {
 	held, h, q := w.held(), &w.room.reduced, &w.problem
 	h.whole, h.scale = w.hessian()
 	h.reduce(held, len(w.x)-held, &w.factor)
-	q.Hessian, q.Ball, q.Start, q.Stop = h, w.ball, w.start, w.matrix.Stop
+	q.Hessian, q.Ball, q.Start, q.Stop, q.Explicit = h, w.ball, w.start, w.matrix.Stop, w.gram != nil
+	// A walker that is alone has the threads, which need work enough to repay a state of their own.
+	if q.Pool, q.Parts = pool, 1; pool != nil && w.Loss.Outputs == 1 {
+		work := w.room.columns.entries
+		if w.gram != nil {
+			work = held * held
+		}
+		q.Parts = min(maxParts, kernel.Chunks(work, max(partWork, partDepth*h.StateSize())))
+	}
 	q.X = append(q.X[:0], w.x[:held]...)
 	q.Gradient, q.Extra, q.Diagonal = q.Gradient[:0], q.Extra[:0], q.Diagonal[:0]
 	for v := range held {
@@ -222,12 +248,12 @@ func (w *walker) accept(value float64) {
 	w.value, w.current = value, false
 }
 
-// jump goes to the given values of the variables.
-func (w *walker) jump(to func(k int) float64) {
+// aimAt tries the given values of the variables, and returns the objective there.
+func (w *walker) aimAt(to []float64) float64 {
 	w.step = descent.Resize(w.step, len(w.x))
-	for k, x := range w.x {
-		w.step[k] = to(k) - x
-	}
+	kernel.Axpby(w.step, 1, to, -1, w.x)
 	w.aim(0, w.matrix.rows)
-	w.accept(w.try(1))
+	return w.try(1)
 }
+
+func (w *walker) jump(to []float64) { w.accept(w.aimAt(to)) }

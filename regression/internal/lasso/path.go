@@ -12,6 +12,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/regression/internal/descent"
 	"github.com/frankwolfe/frankwolfe/regression/internal/glm"
 )
 
@@ -50,15 +51,18 @@ type Path struct {
 const (
 	// maxRounds limits the passes for one radius. A working set can double in each.
 	maxRounds = 100
-	// Dense data keep their columns' products if they have tallRows for each column, and at most maxGram of those.
+	// Dense data keep their columns' products all along if they have tallRows for each column, and at most maxGram of those.
 	tallRows, maxGram = 4, 2048
 	// A fold has about the Hessian of the whole if it has most of the rows, and those are many times the columns.
 	mostRows, manyRows = 0.6, 12
+	// An approach lowers its penalty by the factor fall, down to the share deepest of the first.
+	fall, deepest = 0.3, 1e-3
 )
 
 var (
-	// A miss of some hundredths of the price moves the fit by as much of what the radius holds it back by.
-	ranking = accuracy{share: 0.03, gapShare: 1e-3, mostShare: 1e-4}
+	// A miss of a tenth of the price moves the fit by as much of what the radius holds it back by.
+	ranking = accuracy{share: 0.1, gapShare: 1e-3, mostShare: 1e-4}
+	rough   = accuracy{share: 0.5}
 	// Under a given penalty there is no gap to go by.
 	priced = accuracy{share: 1e-7, mostShare: 1e-10}
 )
@@ -82,26 +86,21 @@ func start(pool *kernel.Pool, problem Problem, fits []Fit) *Path {
 		// The empty model is needed even if there is no time for more.
 		unstopped := *a
 		unstopped.Stop, p.walkers[k].matrix = halt.Never, &unstopped
-		p.with(p.walkers[k], func(w *walker) { w.solve(nil) })
+		p.with(p.walkers[k], func(w *walker) { w.solve(nil, maxSteps) })
 		p.walkers[k].matrix = a
 	})
 	whole := p.walkers[len(fits)-1]
-	if a.sparse != nil || whole.Loss.Outputs > 1 || a.rows < tallRows*a.cols || a.cols > maxGram {
+	if !whole.canKeepProducts() || a.rows < tallRows*a.cols || a.cols > maxGram {
 		return p
 	}
 	share := func(w *walker) float64 { return linear.Sum(w.Loss.W) / linear.Sum(whole.Loss.W) }
-	chunks := min(4, kernel.Chunks(a.rows, chunkDepth))
 	if len(fits) > 1 && a.rows >= manyRows*a.cols && whole.Loss.Kind == glm.Logistic &&
 		!slices.ContainsFunc(p.walkers, func(w *walker) bool { return share(w) < mostRows }) {
-		p.common = newGram(a, chunks)
-		p.common.freeze(whole)
-	} else if len(fits) > 1 {
-		chunks = 1
+		p.common = newGram(whole, a.cols, true)
 	}
 	for _, w := range p.walkers {
 		if w.gram, w.share = p.common, share(w); p.common == nil {
-			w.gram, w.share = newGram(a, chunks), 1
-			w.gram.freeze(w)
+			w.gram, w.share = newGram(w, a.cols, len(fits) == 1), 1
 		}
 	}
 	return p
@@ -150,7 +149,7 @@ func (p *Path) stepTogether(open []*walker) {
 	}
 	p.pool.Run(len(open), func(k int) {
 		open[k].assess(open[k].bar)
-		open[k].plan()
+		open[k].plan(nil)
 	})
 	// They use much the same columns, of which a block of rows stays in cache from one walker to the next.
 	p.pool.Run((p.matrix.rows+chunkDepth-1)/chunkDepth, func(block int) {
@@ -168,9 +167,9 @@ func (p *Path) settle(pool *kernel.Pool, open []*walker) {
 		case p.common != nil:
 			p.stepTogether(open)
 		case len(open) == 1 && len(p.walkers) == 1:
-			p.with(open[0], func(w *walker) { w.solve(pool) })
+			p.with(open[0], func(w *walker) { w.solve(pool, maxSteps) })
 		default:
-			pool.Run(len(open), func(k int) { p.with(open[k], func(w *walker) { w.solve(nil) }) })
+			pool.Run(len(open), func(k int) { p.with(open[k], func(w *walker) { w.solve(nil, maxSteps) }) })
 		}
 		p.matrix.gradients(pool, open)
 		pool.Run(len(open), func(k int) { open[k].review() })
@@ -192,10 +191,29 @@ func (p *Path) MoveTo(radius float64) {
 	}
 }
 
+// approach takes a walker from 0 by a few steps at falling penalties, until that is near the given price, or its norm near the radius.
+// A small working set, let loose in a large ball, would fit the data far too well, and lose its curvature.
+func (p *Path) approach(w *walker, radius, price float64) {
+	w.accuracy, w.ball.Radius = rough, math.Inf(1)
+	for w.ball.Price = fall * w.steepest; w.ball.Price > max(price, deepest*w.steepest) && !p.matrix.Stop(); w.ball.Price *= fall {
+		w.idle = 0
+		w.admit(w.ball.Price, w.ball.Price*farShare, p.matrix.rows)
+		p.matrix.gather(p.pool, []*walker{w})
+		if p.with(w, func(w *walker) { w.solve(p.pool, 1) }); descent.Norm(w.x, w.start) >= radius/2 {
+			break
+		}
+		p.matrix.gradients(p.pool, []*walker{w})
+	}
+	if w.ball.Radius = radius; descent.Norm(w.x, w.start) > radius {
+		p.with(w, (*walker).retreat)
+	}
+}
+
 // Penalize solves all the fits precisely, with price times the norm added in place of a radius.
 func (p *Path) Penalize(price float64) {
 	for _, w := range p.walkers {
-		w.accuracy, w.ball.Radius, w.ball.Price = priced, math.Inf(1), price
+		p.approach(w, math.Inf(1), price)
+		w.accuracy, w.ball.Price = priced, price
 		w.review()
 	}
 	p.settle(p.pool, slices.Clone(p.walkers))

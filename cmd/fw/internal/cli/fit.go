@@ -11,6 +11,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/dataset"
+	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/regression"
 )
 
@@ -135,7 +136,12 @@ func (j *fitJob) load(ctx context.Context, c *console, path string) (title strin
 	if err != nil {
 		return "", err
 	}
-	if rows, cols := j.data.X.Dims(); rows*cols > largeTable {
+	rows, cols := j.data.X.Dims()
+	cells := rows * cols
+	if sparse, ok := j.data.X.(linear.Compressed); ok {
+		cells = sparse.Entries()
+	}
+	if cells > largeTable {
 		collectAt(5)
 	}
 	if j.schema != nil && (!slices.Equal(j.schema.Names(), j.data.Schema.Names()) || j.schema.Target != j.data.Schema.Target) {
