@@ -17,16 +17,16 @@ import (
 
 // peerFit is a penalized fit. B has a row for each output, with the intercept first. Figures that the peer does not give are 0.
 type peerFit struct {
-	Name    string
-	X, B    [][]float64
-	Y       []float64
-	Penalty Penalty
-	Quality Quality
-	Options Options
+	Name      string
+	X, B      [][]float64
+	Y, Offset []float64
+	Penalty   Penalty
+	Quality   Quality
+	Options   Options
 }
 
 func (f *peerFit) data(lo, hi int) Data {
-	return Data{X: mat.NewDense(hi-lo, len(f.X[0]), slices.Concat(f.X[lo:hi]...)), Y: f.Y[lo:hi]}
+	return Data{X: mat.NewDense(hi-lo, len(f.X[0]), slices.Concat(f.X[lo:hi]...)), Y: f.Y[lo:hi], Offset: f.Offset}
 }
 
 func sameFigures(t *testing.T, name string, got, want any) {
@@ -76,7 +76,7 @@ func TestAgreesWithGlmnetAtTheMatchingPenalty(t *testing.T) {
 	}
 	var fits []peerFit
 	Check(t, json.Unmarshal(Must(exec.CommandContext(t.Context(), "Rscript", "testdata/glmnet.R").Output()), &fits))
-	Near(t, "fits", float64(len(fits)), 11, 0)
+	Near(t, "fits", float64(len(fits)), 20, 0)
 	for _, f := range fits {
 		f.compare(t)
 	}

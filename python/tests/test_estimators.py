@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse
+from sklearn.linear_model import ElasticNet, LogisticRegression
 from sklearn.model_selection import GridSearchCV, GroupKFold
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import check_estimator
@@ -123,3 +124,28 @@ def test_a_search_that_the_limit_ends_warns(table, ratings):
     for model, data in (Regressor, table), (Recommender, (ratings,)):
         with pytest.warns(ConvergenceWarning, match="ended validation"):
             assert model(time_limit=1e-9, tol=1e9).fit(*data).status_ == "time_limit"
+
+
+def test_a_given_penalty_is_that_of_scikit_learn():
+    g = np.random.default_rng(0)
+    X = g.normal(size=(150, 6))
+    X = (X - X.mean(0)) / X.std(0)
+    y = 3 * X[:, 0] - X[:, 1] + g.normal(size=150)
+    ours = Regressor(alpha=0.2, l1_ratio=0.4).fit(X, y)
+    np.testing.assert_allclose(ours.coef_, ElasticNet(alpha=0.2, l1_ratio=0.4, tol=1e-12).fit(X, y).coef_, atol=1e-6)
+    for weight in ("balanced", {True: 3}):
+        theirs = LogisticRegression(class_weight=weight, C=0.1, tol=1e-10).fit(X, y > 2)
+        total = 150 + 2 * (y > 2).sum() * (weight != "balanced")
+        ours = Classifier(class_weight=weight, alpha=10 / total, l1_ratio=0, standardize=False).fit(X, y > 2)
+        np.testing.assert_allclose(ours.coef_, theirs.coef_, atol=1e-5)
+
+
+def test_exposure_and_the_path():
+    g = np.random.default_rng(0)
+    X, exposure = g.normal(size=(2000, 3)) * [1, 10, 1], g.uniform(1, 9, 2000)
+    y = g.poisson(exposure * np.exp(X @ [0.3, 0.05, 0]))
+    model = Regressor(loss="poisson", penalty_factor={2: 50}).fit(X, y, exposure=exposure)
+    np.testing.assert_allclose(model.coef_, [0.3, 0.05, 0], atol=0.02)
+    np.testing.assert_allclose(model.path_["coef"][model.path_["radius"] == model.radius_][0], model.coef_, atol=0.002)
+    with pytest.warns(UserWarning, match="exposure"):
+        np.testing.assert_allclose(model.predict(X) * exposure, model.predict(X, exposure=exposure))

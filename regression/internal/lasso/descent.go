@@ -25,6 +25,8 @@ type Descent struct {
 const (
 	// A gap is at most twice the radius times the largest miss. Each step that should have been the last aims lower times lower.
 	firstAim, lower = 0.4, 0.25
+	// On a small table, further digits cost next to nothing, and make the answer the same whatever the way to it.
+	smallTable, smallAim = 1 << 14, 1e-6
 	// The working set is all but right once nothing outside it misses by more than the share closing of the price.
 	closing = 0.03
 	// patience is how many steps in a row may fail to halve the gap, once the working set has stopped growing.
@@ -57,6 +59,11 @@ func (d *Descent) Descend(pool *kernel.Pool, x, grad []float64, gap float64) boo
 	} else if d.waited++; d.waited > patience {
 		return false
 	}
+	// Far from the optimum on the working set, it is too soon to know that this is the right one.
+	if w.miss > w.ball.Price/2 && w.ball.Price > w.floor() {
+		w.admit(nearShare*w.ball.Price, farShare*w.ball.Price, minBatch)
+		w.excess = max(w.excess, w.ball.Price/2)
+	}
 	// Many columns for the rows are ill-conditioned, so the last digits are quicker by their products and a factor.
 	if rows := d.path.matrix.rows; w.gram == nil && w.canKeepProducts() && w.excess <= closing*w.ball.Price && w.held() > rows/tallRows {
 		if w.admit(w.ball.Price, (1-closing)*w.ball.Price, minBatch); w.held() <= maxGram {
@@ -73,6 +80,9 @@ func (d *Descent) Descend(pool *kernel.Pool, x, grad []float64, gap float64) boo
 // begin puts the walker at x.
 func (d *Descent) begin(pool *kernel.Pool, x []float64) {
 	d.Stop, d.tighter, d.least = pool.Stopped, firstAim, math.Inf(1)
+	if d.A.Entries()*d.Loss.Outputs < smallTable {
+		d.tighter = smallAim
+	}
 	d.path = start(pool, d.Problem, []Fit{d.Fit})
 	w, a := d.path.walkers[0], d.path.matrix
 	w.ball.Radius = d.Radius

@@ -55,14 +55,14 @@ const (
 	tallRows, maxGram = 4, 2048
 	// A fold has about the Hessian of the whole if it has most of the rows, and those are many times the columns.
 	mostRows, manyRows = 0.6, 12
-	// An approach lowers its penalty by the factor fall, down to the share deepest of the first.
-	fall, deepest = 0.3, 1e-3
+	// An approach lowers its penalty by the factor fall, down to the share deepest of the first, and takes approachSteps at each.
+	fall, deepest, approachSteps = 0.3, 1e-3, 2
 )
 
 var (
 	// A miss of a tenth of the price moves the fit by as much of what the radius holds it back by.
 	ranking = accuracy{share: 0.1, gapShare: 1e-3, mostShare: 1e-4}
-	rough   = accuracy{share: 0.5}
+	rough   = accuracy{share: 1}
 	// Under a given penalty there is no gap to go by.
 	priced = accuracy{share: 1e-7, mostShare: 1e-10}
 )
@@ -199,7 +199,7 @@ func (p *Path) approach(w *walker, radius, price float64) {
 		w.idle = 0
 		w.admit(w.ball.Price, w.ball.Price*farShare, p.matrix.rows)
 		p.matrix.gather(p.pool, []*walker{w})
-		if p.with(w, func(w *walker) { w.solve(p.pool, 1) }); descent.Norm(w.x, w.start) >= radius/2 {
+		if p.with(w, func(w *walker) { w.solve(p.pool, approachSteps) }); descent.Norm(w.x, w.start) >= radius/2 {
 			break
 		}
 		p.matrix.gradients(p.pool, []*walker{w})
