@@ -35,6 +35,9 @@ func (p *plan) apply(withTarget bool) (*Design, error) {
 	if p.levels, err = p.categorize(slices.Sorted(maps.Keys(known)), known); err != nil {
 		return nil, err
 	}
+	if err := p.measureAll(); err != nil {
+		return nil, err
+	}
 	p.doubtCounting()
 	if err := p.recode(withTarget); err != nil {
 		return nil, err
@@ -94,6 +97,22 @@ func (p *plan) match(withTarget bool) (map[int][]string, error) {
 	return known, nil
 }
 
+// measureAll reads the features of numbers that have text in them as measures.
+func (p *plan) measureAll() error {
+	for k, f := range p.schema.Features {
+		if j := p.features[k]; j >= 0 && f.Levels == nil && p.data.Tally(j).Texts > 0 {
+			found, err := p.categorize([]int{j}, nil)
+			if err == nil {
+				p.Table, err = p.measure(j, found[j], f.Unit)
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 // doubtCounting warns if LIBSVM's indices seem to start at 0 in one file and at 1 in the other.
 func (p *plan) doubtCounting() {
 	m, columns := sparse(p.data), p.schema.Columns
@@ -114,6 +133,10 @@ func (p *plan) recode(withTarget bool) error {
 			continue
 		}
 		l := p.levels[p.features[k]]
+		// A model that has seen no blank takes it as a new value, unless it was told how to treat missing cells.
+		if f.Blank || p.policy() == Refuse {
+			l.addBlank()
+		}
 		found := len(l.names)
 		switch others := l.recode(f.Levels); {
 		case others != nil && len(others) == found:

@@ -15,12 +15,14 @@ import (
 type plan struct {
 	*Table
 	fault.Log
+	trouble
 	schema                   *Schema
 	features                 []int // -1 for one that a sparse table never mentions
 	target, weights          int   // -1 for none
 	foldBy, offset, exposure int   // likewise
 	selection                Selection
 	levels                   map[int]*levels
+	former                   map[string]*Feature // those of Selection.Like
 	setAside                 []string
 }
 
@@ -28,7 +30,15 @@ type plan struct {
 func (t *Table) Design(selection Selection) (*Design, error) {
 	p := t.planFor(&Schema{Columns: t.Names, Missing: t.reader.options.Missing})
 	p.selection = selection
-	if err := p.choose(selection); err != nil {
+	if like := selection.Like; like != nil {
+		p.former = map[string]*Feature{}
+		for k, f := range like.Features {
+			if p.former[f.Name] = &like.Features[k]; selection.Features == nil && selection.Drop == nil {
+				p.selection.Features = append(p.selection.Features, f.Name)
+			}
+		}
+	}
+	if err := p.choose(p.selection); err != nil {
 		return nil, t.reader.about(err)
 	}
 	d, err := p.build(true)
@@ -37,7 +47,7 @@ func (t *Table) Design(selection Selection) (*Design, error) {
 
 // choose gives each column its part.
 func (p *plan) choose(s Selection) error {
-	d := newDirectory(p.Names)
+	d := &directory{names: p.Names} // its index waits for a name to find
 	asked, err1 := d.findAll(s.Features)
 	dropped, err2 := d.findAll(s.Drop)
 	categorical, err3 := d.findAll(s.Categorical)
@@ -54,11 +64,17 @@ func (p *plan) choose(s Selection) error {
 	}
 	var err error
 	worded := slices.DeleteFunc(slices.Clone(candidates), func(j int) bool { return p.data.Tally(j).Texts == 0 && !slices.Contains(categorical, j) })
-	if p.levels, err = p.categorize(worded, nil); err != nil {
+	known := map[int][]string{}
+	for _, j := range worded {
+		if former := p.former[p.Names[j]]; former != nil {
+			known[j] = former.Levels
+		}
+	}
+	if p.levels, err = p.categorize(worded, known); err != nil {
 		return err
 	}
 	for _, j := range candidates {
-		if err := p.consider(d, j, wanted(j), slices.Contains(categorical, j)); err != nil {
+		if err := p.consider(d, j, wanted(j), slices.Contains(categorical, j), len(candidates) == 1); err != nil {
 			return err
 		}
 	}
@@ -81,16 +97,17 @@ func (p *plan) candidates(asked, dropped []int, wanted func(j int) bool) (column
 	for _, j := range asked {
 		isAsked[j] = true
 	}
+	absent := p.absent()
 	for j := range p.Names {
 		switch {
-		case asked != nil && !isAsked[j], p.hasPart(j), slices.Contains(dropped, j):
+		case asked != nil && !isAsked[j], asked == nil && absent != nil && absent[j], p.hasPart(j), slices.Contains(dropped, j):
 		case j == p.foldBy && !isAsked[j]:
 		case wanted(j):
 			columns = append(columns, j)
 		case isIndex(p.head, j):
 			p.putAside(j, "it is the row index")
-		case p.head.Kind(j) == frame.Dates:
-			p.putAside(j, isADate)
+		case p.head.Kind(j) == frame.Dates && cell.Distinct(p.head.Sample(j)) > fewLevels+1:
+			p.putAside(j, reasons[asDates])
 		case p.head.Kind(j) == frame.Nested:
 			p.putAside(j, "it holds lists or records")
 		default:
@@ -98,6 +115,26 @@ func (p *plan) candidates(asked, dropped []int, wanted func(j int) bool) (column
 		}
 	}
 	return columns
+}
+
+// absent marks the columns that a sparse file never mentions, if those are to be left out. So they are where hashing has made nearly all such.
+func (p *plan) absent() []bool {
+	const many, rare = 1 << 16, 16
+	m := sparse(p.data)
+	if m == nil || !p.selection.Occurring || m.Cols < many {
+		return nil
+	}
+	absent, count := slices.Repeat([]bool{true}, m.Cols), m.Cols
+	for _, j := range m.Col {
+		if absent[j] {
+			absent[j], count = false, count-1
+		}
+	}
+	if rare*(m.Cols-count) > m.Cols {
+		return nil
+	}
+	p.Note("Left out the %d columns that never occur.", count)
+	return absent
 }
 
 func (p *plan) putAside(j int, reason string) {
@@ -109,36 +146,52 @@ func (p *plan) putAside(j int, reason string) {
 	}
 }
 
-// consider makes column j a feature, unless it is of no use as one and not wanted.
-func (p *plan) consider(d *directory, j int, wanted, categorical bool) error {
+// consider makes column j a feature, unless it is of no use as one and not wanted. A counter that is alone must be meant as a trend.
+func (p *plan) consider(d *directory, j int, wanted, categorical, alone bool) error {
 	l, f := p.levels[j], Feature{Name: p.Names[j]}
 	if l != nil && !categorical && l.endsInTotal() {
 		return fault.New(ErrAmbiguous, "%s: the last row looks like a total; remove it, or keep it by naming the column in --categorical", p.data.Place(p.Rows()-1, j))
 	}
-	if l != nil && !categorical && p.hasStrays(j, l) {
-		l = nil
+	former, m := p.former[f.Name], asCategories
+	if !categorical && (l == nil || former == nil || former.Levels == nil) {
+		m = p.judge(j, l)
 	}
-	if reason := p.useless(j, l); reason != "" && !wanted {
+	if reason := reasons[m]; reason != "" && !wanted && (m != asCounter || !alone) {
 		p.putAside(j, reason)
 		return nil
 	}
 	if f.Name == "" {
 		return fault.New(ErrMalformed, "column %d has values and no name; name it in the header, or list the others in --features", j+1)
-	} else if _, err := d.find(f.Name); err != nil {
-		return err
 	}
-	if p.levels[j] = l; l != nil {
-		f.Levels = l.names
+	var err error
+	if sparse(p.data) == nil {
+		_, err = d.find(f.Name)
+	}
+	switch {
+	case err != nil:
+	case m == asMeasures:
+		f.Unit, _ = unitOf(l.names)
+		p.Note("Read column %s as numbers, such as %s; --categorical makes it categories.", fault.Quote(f.Name), fault.Quote(l.names[0]))
+		p.Table, err = p.measure(j, l, f.Unit)
+		delete(p.levels, j)
+	case m == asAmounts || l == nil:
+		delete(p.levels, j)
+	default:
 		p.doubtCategories(f, l, categorical)
+		f.Blank = (former == nil || former.Blank) && l.addBlank()
+		f.Levels = l.names
 	}
 	p.features, p.schema.Features = append(p.features, j), append(p.schema.Features, f)
-	return nil
+	return err
 }
 
 func (p *plan) doubtCategories(f Feature, l *levels, asked bool) {
 	const fewWords = 2
 	if twins := findTwins(l.names, func(name string) string { return strings.TrimRight(cell.Fold(name), ".,;") }); twins != nil {
 		p.Warn("Column %s has %s as separate categories; spell them alike if they are one.", fault.Quote(f.Name), fault.Some(twins))
+	}
+	if measures := cell.Count(l.names, func(text string) bool { _, unit, ok := splitMeasure(text); return ok && unit != "" }); !asked && len(l.names) > fewLevels && 10*measures >= 9*len(l.names) {
+		p.Warn("Column %s has numbers in more than one unit, such as %s, so its values became categories; write them in one unit.", fault.Quote(f.Name), fault.Quote(l.names[0]))
 	}
 	words := slices.DeleteFunc(slices.Clone(l.names), cell.IsNumber)
 	if !asked && len(words) > 0 && len(words) <= fewWords && len(l.names) > len(words)+1 {
@@ -158,25 +211,15 @@ func (p *plan) checkFeatures() error {
 	default:
 		return fault.New(ErrMalformed, "it has no column besides %s to predict that from", fault.Quote(p.schema.Target))
 	}
+	if len(p.levels) == 0 {
+		return nil
+	}
 	for name, j := range newDirectory(p.schema.Names()).exact {
 		if j == twice {
 			return fault.New(ErrAmbiguous, "both a column and a category would be named %s; rename the column", fault.Quote(name))
 		}
 	}
 	return nil
-}
-
-// useless says why column j, with the given levels if it is text, is no feature unless asked for.
-func (p *plan) useless(j int, l *levels) string {
-	switch {
-	case p.isEmpty(j):
-		return "it is empty"
-	case l != nil:
-		return l.useless()
-	case p.data.Tally(j).Texts == 0 && p.isSerial(j):
-		return isAnID
-	}
-	return ""
 }
 
 func (p *plan) chooseTarget(d *directory, s Selection, dropped []int) (err error) {

@@ -68,7 +68,7 @@ type Options struct {
 	Member, Sheet string
 	Missing       Missing
 	// NA lists the texts that stand for a missing cell, with commas between, in place of NA, N/A, #N/A, <NA>,
-	// NaN, null, \N and ?. An empty cell is always missing, so "," means that nothing else is.
+	// NaN, null, \N, ? and the errors of a spreadsheet. An empty cell is always missing, so "," means that nothing else is.
 	NA string
 	// Stdin is read for the path "-". Nil means os.Stdin.
 	Stdin io.Reader
@@ -81,6 +81,8 @@ type Options struct {
 	Model *completion.Model
 	// Sparse lets a Design's X be sparse where its indicators would make it mostly zeros. It is so in any case if a column has over 1,000 levels.
 	Sparse bool
+	// Quote says how text quotes a field: `"` or `'`, with `\` before it if that escapes a quote within; or "none".
+	Quote string
 }
 
 // Validate reports options that cannot be right for any file, as a frankwolfe.ErrInvalid.
@@ -92,6 +94,8 @@ func (o *Options) Validate() error {
 		return fitting.Invalid("the decimal mark is %q; it must be . or ,", o.Decimal)
 	case strings.ContainsAny(o.Delimiter, "\"\r\n"):
 		return fitting.Invalid("the delimiter may not hold a quote or a line end")
+	case !text.IsQuoting(o.Quote):
+		return fitting.Invalid(`the quote %s is not one of ", ', \", \' and none`, o.Quote)
 	case o.Skip < 0:
 		return fitting.Invalid("%d lines cannot be skipped", o.Skip)
 	case !slices.Contains([]Missing{"", Refuse, Drop, Mean}, o.Missing):

@@ -135,8 +135,7 @@ func TestTextColumnsAndMissingCells(t *testing.T) {
 	expect(t, err, ErrMalformed, `line 3, column "b": "two"`)
 	_, err = design("name,b,y\nann,1,1\nbob,2,2\nTotal,3,3\n", Options{}, Selection{})
 	expect(t, err, ErrAmbiguous, "line 4", "total")
-	_, err = design("a,a,y\n1,1,1\n", Options{}, Selection{})
-	expect(t, err, ErrAmbiguous, "more than one")
+	same(t, Must(design("a,a,a.1,a,y\n1,2,3,4,5\n", Options{}, Selection{})).Schema.Names(), []string{"a", "a.2", "a.1", "a.3"})
 }
 
 func TestMissingRatings(t *testing.T) {
@@ -152,6 +151,7 @@ func TestMissingRatings(t *testing.T) {
 func readAnyhow(t *testing.T, content string, choice uint8) {
 	t.Helper()
 	o := Options{Missing: []Missing{Refuse, Drop, Mean}[choice%3], Threads: 1, Header: []*bool{nil, nil, new(true), new(false)}[choice>>2&3]}
+	o.Quote = []string{"", "", "", "none", `\"`, "'", ""}[choice%7]
 	var values []float64
 	if table, err := ReadTable("-", from(content, o)); err == nil && table.Rows()*len(table.Names) < 1e5 {
 		if d, err := table.Design(Selection{Binary: choice&16 != 0}); err == nil {
@@ -180,7 +180,7 @@ func fuzz(f *testing.F, prefix string, seeds ...string) {
 }
 
 func FuzzText(f *testing.F) {
-	seeds := []string{mixed, "user,1,2,3\n1,,4.5,0\n2,3,NA,\n"}
+	seeds := []string{mixed, "a,b,c,y\n5 m2,1.5-,x,1 kg\n6 m2,2,,2 kg\n", "a,a\n\"2\\\" x\",1\n\"b,1\nc\",2\n", "user,1,2,3\n1,,4.5,0\n2,3,NA,\n"}
 	for _, name := range slices.Sorted(maps.Keys(forms)) {
 		seeds = append(seeds, forms[name](cleanTable), forms[name](cleanRatings))
 	}

@@ -39,7 +39,7 @@ func (p *plan) cells(j int) []float64 {
 	}
 	out := make([]float64, len(l.codes))
 	for i, code := range l.codes {
-		if out[i] = float64(code); code == -1 {
+		if out[i] = float64(code); code == blank || code == marked {
 			out[i] = math.NaN()
 		}
 	}
@@ -53,18 +53,15 @@ func (p *plan) used() []int {
 // build makes the design. If learn is set, it records the means in the schema.
 func (p *plan) build(learn bool) (*Design, error) {
 	used := p.used()
-	if p.target >= 0 && p.levels[p.target] == nil {
-		if err := p.data.Settle([]int{p.target}, "mend the cell, give --na if it means missing, choose another --target, or use --loss logistic for two labels and --loss multinomial for more", &p.Log); err != nil {
-			return nil, err
-		}
-	}
-	numeric := slices.DeleteFunc(slices.Clone(used), func(j int) bool { return p.levels[j] != nil || j == p.target })
-	if err := p.data.Settle(numeric, "mend the cell, give --na if it means missing, or name the column in --drop or --categorical", &p.Log); err != nil {
-		return nil, err
-	}
+	p.settle(slices.DeleteFunc(slices.Clone(used), func(j int) bool { return p.levels[j] != nil }))
 	d := &Design{Schema: p.schema}
 	var err error
-	if d.Rows, err = p.keep(used); err != nil {
+	if d.Rows, err = p.keep(used); p.policy() == Refuse {
+		p.add(err, "--missing", string(Mean))
+	} else {
+		p.add(err)
+	}
+	if err := p.verdict(used); err != nil {
 		return nil, err
 	}
 	pick := func(j int) []float64 {
@@ -95,7 +92,9 @@ func (p *plan) build(learn bool) (*Design, error) {
 	if d.FoldBy, err = p.foldLabels(d.Rows); err != nil {
 		return nil, err
 	}
-	d.X, err = p.matrix(d.Rows, learn)
+	if d.X, err = p.matrix(d.Rows, learn); learn {
+		p.doubtLeaks(d)
+	}
 	d.Notes, d.Warnings = p.Log.Notes, p.Log.Warnings
 	return d, err
 }

@@ -28,6 +28,9 @@ func newDirectory(names []string) *directory {
 }
 
 func (d *directory) find(name string) (int, error) {
+	if d.exact == nil {
+		*d = *newDirectory(d.names)
+	}
 	j, ok := d.exact[name]
 	if !ok && d.folded == nil {
 		folded := make([]string, len(d.names))

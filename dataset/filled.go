@@ -19,7 +19,7 @@ import (
 // plainly. Other ratings have users and items in the order of the file, and repeats averaged.
 func (r *Ratings) Filled(predict func(user, item string) float64) iter.Seq[[]string] {
 	if r.wide != nil {
-		return r.wide.filled(predict)
+		return (&estimates{wideTable: r.wide, predict: predict}).rows
 	}
 	return r.pivoted(predict)
 }
@@ -31,28 +31,29 @@ func numberCell(x float64) string {
 	return strconv.FormatFloat(x, 'g', -1, 64)
 }
 
-func (w *wideTable) filled(predict func(user, item string) float64) iter.Seq[[]string] {
-	return func(yield func([]string) bool) {
-		if w.head.Named && !yield(slices.Clone(w.Names)) {
-			return
+// rows yields the table.
+func (e *estimates) rows(yield func([]string) bool) {
+	if e.head.Named && !yield(slices.Clone(e.Names)) {
+		return
+	}
+	cells, i := make([]string, len(e.Names)), 0
+	for row := range e.eachRow {
+		for j := range cells {
+			field, value := row.text(j), e.at(row, j)
+			written, _, plain := cell.Plain([]byte(field))
+			switch l := e.categories[j]; {
+			case l != nil && e.records.Codes != nil && e.place[j] >= 0 && (row.index < 0 || l.codes[row.index] < 0):
+				cells[j] = e.cell(i, row, j)
+			case e.items[j] == "", plain && written == value:
+				cells[j] = field
+			case math.IsNaN(value):
+				cells[j] = e.cell(i, row, j)
+			default:
+				cells[j] = numberCell(value)
+			}
 		}
-		cells := make([]string, len(w.Names))
-		for row := range w.eachRow {
-			for j := range cells {
-				field, value := row.text(j), w.at(row, j)
-				written, _, plain := cell.Plain([]byte(field))
-				switch {
-				case w.items[j] == "", plain && written == value:
-					cells[j] = field
-				case math.IsNaN(value):
-					cells[j] = numberCell(predict(row.user, w.items[j]))
-				default:
-					cells[j] = numberCell(value)
-				}
-			}
-			if !yield(cells) {
-				return
-			}
+		if i++; !yield(cells) {
+			return
 		}
 	}
 }

@@ -1,8 +1,12 @@
 package dataset
 
 import (
+	"fmt"
+	"math"
 	"slices"
+	"strings"
 	"sync"
+	"time"
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
@@ -71,4 +75,16 @@ func among(texts []string) func(string) bool {
 		_, ok := index().exact[text]
 		return ok
 	}
+}
+
+// formerSpelling returns what earlier releases made of a text with a quote that a backslash escapes, or of a number whose format has a unit such as "[mm]".
+func formerSpelling(text string) string {
+	if before, after, ok := strings.Cut(text, `"`); ok {
+		return before + `\` + strings.ReplaceAll(after, `"`, `\"`) + `"`
+	}
+	if days, _, ok := cell.Plain([]byte(text)); ok && days >= 0 && days < 1e6 {
+		millis := int64(math.Round(days * 86400e3))
+		return fmt.Sprintf("%02d:%s", millis/3600e3, time.UnixMilli(millis).UTC().Format("04:05.999"))
+	}
+	return text
 }

@@ -1,7 +1,6 @@
 package dataset
 
 import (
-	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -14,7 +13,7 @@ import (
 // levels is a column as categories.
 type levels struct {
 	names []string // sorted
-	codes []int32  // by row; -1 if missing
+	codes []int32  // by row: a place in names, or one of the codes below
 }
 
 // categorize returns the levels of each of the given columns. A text that is known as a level of its column is not missing.
@@ -36,8 +35,10 @@ func (t *Table) categorize(columns []int, known map[int][]string) (map[int]*leve
 		places := make([]int32, len(names))
 		for code, name := range names {
 			place, ok := slices.BinarySearch(l.names, name)
-			if places[code] = int32(place); !ok {
-				places[code] = -1
+			if places[code] = int32(place); !ok && strings.TrimSpace(all[k].Texts[code]) == "" {
+				places[code] = blank
+			} else if !ok {
+				places[code] = marked
 			}
 		}
 		l.renumber(places)
@@ -54,14 +55,17 @@ func (l *levels) renumber(places []int32) {
 	}
 }
 
-// unknown is the code of a cell that is not missing, and is none of the levels.
-const unknown = -2
+// The codes of a cell that is empty, that is none of the levels, and that has a mark for missing.
+const blank, unknown, marked = -1, -2, -3
 
 // recode changes to the given levels, and returns the names that are not among them.
 func (l *levels) recode(names []string) (others []string) {
 	d, places := newDirectory(names), make([]int32, len(l.names))
 	for k, name := range l.names {
 		place, ok := d.exact[name]
+		if !ok {
+			place, ok = d.exact[formerSpelling(name)]
+		}
 		if !ok {
 			place = placeAlike(names[:min(len(names), manyLevels)], name)
 		}
@@ -83,34 +87,41 @@ func placeAlike(levels []string, name string) int {
 	})
 }
 
-const (
-	isADate, isAnID = "it looks like a date or a time", "it looks like an id"
-	// manyLevels is the most that are looked at one by one, and that make dense columns unasked.
-	manyLevels = 1000
-	// fewLevels distinct values are categories even if few rows share them.
-	fewLevels = 12
-)
+// manyLevels is the most that are looked at one by one, and that make dense columns unasked.
+const manyLevels = 1000
 
-var (
-	totalPattern = regexp.MustCompile(`(?i)^(grand )?(totals?|sum):?$`)
-	idPattern    = regexp.MustCompile(`^((?i:id|index|row|.*[ _.]id)|.*[a-z]I[Dd])$`)
-)
+var totalPattern = regexp.MustCompile(`(?i)^(grand )?(totals?|sum):?$`)
 
-// useless says why a column of text should not be a feature, or returns "".
-func (l *levels) useless() string {
-	filled, distinct := 0, len(l.names)
+// filled returns the number of cells that have a level.
+func (l *levels) filled() (n int) {
 	for _, code := range l.codes {
 		if code >= 0 {
-			filled++
+			n++
 		}
 	}
-	switch {
-	case 10*cell.Count(l.names[:min(distinct, manyLevels)], cell.IsDate) >= 9*min(distinct, manyLevels):
-		return isADate
-	case distinct == filled && filled > 2, distinct > fewLevels && 2*distinct > filled:
-		return isAnID
+	return n
+}
+
+// blankLevel is the name of the level of empty cells.
+const blankLevel = "(blank)"
+
+// addBlank makes the empty cells a level, if there are any.
+func (l *levels) addBlank() bool {
+	if !slices.Contains(l.codes, blank) {
+		return false
 	}
-	return ""
+	place, known := slices.BinarySearch(l.names, blankLevel)
+	if !known {
+		l.names = slices.Insert(l.names, place, blankLevel)
+	}
+	for i, code := range l.codes {
+		if code == blank {
+			l.codes[i] = int32(place)
+		} else if code >= int32(place) && !known {
+			l.codes[i]++
+		}
+	}
+	return true
 }
 
 // findTwins returns two names that have the same key, if there are any.
@@ -131,24 +142,4 @@ func (l *levels) endsInTotal() bool {
 	last := len(l.codes) - 1
 	code := l.codes[last]
 	return code >= 0 && slices.Index(l.codes, code) == last && totalPattern.MatchString(l.names[code])
-}
-
-// hasStrays reports whether the column is one of numbers with a few words in it, rather than text.
-func (t *Table) hasStrays(j int, l *levels) bool {
-	c, numeric := t.data.Tally(j), cell.Count(l.names, cell.IsNumber)
-	numbers, words := t.Rows()-c.Texts-c.Missing, len(l.names)-numeric
-	if words > fewLevels && l.useless() != "" {
-		return false
-	}
-	return numbers >= c.Texts || numbers > 0 && numeric > fewLevels && words <= 3
-}
-
-// isSerial reports whether a column of numbers is an id, by its name and because it holds distinct whole numbers.
-func (t *Table) isSerial(j int) bool {
-	if !idPattern.MatchString(t.Names[j]) {
-		return false
-	}
-	values := t.numbers(j)
-	slices.Sort(values)
-	return len(slices.Compact(values)) == t.Rows() && !slices.ContainsFunc(values, func(x float64) bool { return x != math.Trunc(x) })
 }

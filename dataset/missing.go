@@ -13,9 +13,11 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
 
+func (p *plan) policy() Missing { return cmp.Or(p.reader.options.Missing, p.schema.Missing, Refuse) }
+
 // keep returns the rows that stay under the policy for missing cells.
 func (p *plan) keep(used []int) ([]int, error) {
-	policy, n := cmp.Or(p.reader.options.Missing, p.schema.Missing, Refuse), p.Rows()
+	policy, n := p.policy(), p.Rows()
 	dropped, total, firstRow, firstColumn := make([]bool, n), 0, n, 0
 	costs := map[int]int{} // the rows that each column's missing cells leave out
 	for _, j := range used {

@@ -40,7 +40,7 @@ func newReader(path string, options *Options, expect frame.Expect) *reader {
 	o := &r.options
 	expect.IsCorner = isCorner
 	r.settings = frame.Settings{
-		Delimiter: o.Delimiter, Encoding: o.Encoding, Sheet: o.Sheet, Header: o.Header, Skip: o.Skip, Threads: o.Threads,
+		Delimiter: o.Delimiter, Quote: o.Quote, Encoding: o.Encoding, Sheet: o.Sheet, Header: o.Header, Skip: o.Skip, Threads: o.Threads,
 		Expect: expect, Log: &fault.Log{},
 	}
 	if o.Decimal != "" {
@@ -93,13 +93,9 @@ func (r *reader) decode(use func(frame.Source) error) error {
 func (r *reader) source() (frame.Source, error) {
 	switch f := r.file; f.Format {
 	case unpack.Parquet:
-		return parquet.Open(f.Parts, &r.settings)
+		return r.typed(parquet.Open(f.Parts, &r.settings))
 	case unpack.Workbook:
-		sheet, err := workbook.Open(f.Archive, &r.settings)
-		if err == nil {
-			r.respellIDs(sheet)
-		}
-		return sheet, err
+		return r.typed(workbook.Open(f.Archive, &r.settings))
 	case unpack.NumPy:
 		return r.numeric(matrix.ReadNumPy(f.Stream))
 	case unpack.SparseNumPy:
@@ -124,6 +120,14 @@ func (r *reader) source() (frame.Source, error) {
 		delimited.Reopen = r.reopen
 	}
 	return delimited, err
+}
+
+func (r *reader) typed(t *frame.Typed, err error) (frame.Source, error) {
+	if err != nil {
+		return nil, err
+	}
+	r.respellIDs(t)
+	return t, nil
 }
 
 func (r *reader) numeric(m *frame.Numeric, err error) (frame.Source, error) {

@@ -16,7 +16,7 @@ type Selection struct {
 	// Weights names a column of row weights.
 	Weights string
 	// Features lists the columns to use. The default is all the others, but for
-	// those in Drop and those that look like an index, an id or a date.
+	// those in Drop and those that look like a counter, an id or a date.
 	Features, Drop []string
 	// Categorical lists columns to treat as categories although they hold numbers.
 	Categorical []string
@@ -29,6 +29,10 @@ type Selection struct {
 	FoldsInOrder bool
 	// Offset names a column that is added to each row's score, and Exposure one whose logarithm is. Neither is a feature.
 	Offset, Exposure string
+	// Occurring lets a very wide sparse table do without the columns that it never mentions, if those are nearly all.
+	Occurring bool
+	// Like, if not nil, is the schema of a model to continue. Its features are the default, and each is read as it was then.
+	Like *Schema
 }
 
 // Schema records how a table became a [Design], so that new data can be treated alike.
@@ -51,6 +55,9 @@ type Feature struct {
 	Levels []string `json:"levels,omitempty"`
 	// Means has the mean of each of those columns, which stands in for a missing cell under [Mean].
 	Means []float64 `json:"means"`
+	// Unit is what may follow each number, such as kg. Blank says that an empty cell is the level "(blank)".
+	Unit  string `json:"unit,omitempty"`
+	Blank bool   `json:"blank,omitempty"`
 }
 
 // Names returns those of the design's columns. A category's is "feature=level".

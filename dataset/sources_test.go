@@ -175,6 +175,8 @@ func FuzzArchive(f *testing.F) {
 	for k, name := range []string{"table.xlsx", "writers/xlsxwriter.xlsx", "table-csr.npz", "table-coo.npz"} {
 		f.Add(members(sampleFile(name)), uint8(k))
 	}
+	merged := strings.Replace(members(asWorkbook([][]any{{"g", "a", "y"}, {"p", 1.0, 2.0}, {"", 2.0, ""}})), "</sheetData>", `</sheetData><mergeCell ref="A2:A3"/><mergeCell ref="B3:C3"/>`, 1)
+	f.Add(merged, uint8(0))
 	f.Fuzz(func(t *testing.T, content string, choice uint8) {
 		parts := strings.Split(content, separator)
 		if parts = parts[:len(parts)&^1]; !slices.ContainsFunc(parts, func(part string) bool { return len(part) > 1<<15 || strings.HasSuffix(part, "/") }) {

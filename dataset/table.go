@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -35,10 +36,40 @@ func ReadTableFor(path string, options *Options, schema *Schema) (t *Table, err 
 		t, err = r.table(source)
 		return err
 	})
+	if err == nil {
+		t.nameApart(schema)
+	}
 	if err == nil && schema != nil {
 		t.adopt(schema)
 	}
 	return t, err
+}
+
+// nameApart numbers the columns that repeat a name, as R and pandas do: a, a.1, a.2. For a schema, only if its own table had them too.
+func (t *Table) nameApart(schema *Schema) {
+	if !t.head.Named || sparse(t.data) != nil {
+		return
+	}
+	d, repeats := newDirectory(t.Names), map[string]int{}
+	var renamed []string
+	for j, name := range t.Names {
+		if name == "" || d.exact[name] != twice {
+			continue
+		}
+		own := name
+		for taken := repeats[name] > 0; taken; repeats[name]++ {
+			own = fmt.Sprintf("%s.%d", name, repeats[name])
+			if _, taken = d.exact[own]; !taken {
+				break
+			}
+		}
+		if repeats[name]++; own != name && (schema == nil || slices.Contains(schema.Columns, own)) {
+			t.Names[j], renamed = own, append(renamed, own)
+		}
+	}
+	if renamed != nil {
+		t.Warnings = append(t.Warnings, fmt.Sprintf("Its header repeats names, so the later columns are called %s.", fault.Some(renamed)))
+	}
 }
 
 func (r *reader) table(source frame.Source) (*Table, error) {

@@ -27,7 +27,10 @@ func (p *plan) chooseLabels() error {
 		labels = distinctLabels(labels)
 	}
 	if err := p.checkLabels(labels, len(l.codes)); err != nil {
-		return err
+		if len(labels) < 2 || len(labels) > maxLabels || !p.selection.Binary || l.areIDs() {
+			return err
+		}
+		p.add(err, "--loss", "multinomial")
 	}
 	sortLabels(labels)
 	l.recode(labels)

@@ -14,6 +14,9 @@ type wideTable struct {
 	*Table
 	idColumn int      // -1 if users go by their number
 	items    []string // for each column, or "" if it is only carried along
+	// carried names the columns of text and of further ids, and categories has the levels of those that are such.
+	carried    []string
+	categories map[int]*levels
 }
 
 // wideRatings reads a table of users by items. The column of users is -1 if nothing has named it.
@@ -22,14 +25,14 @@ func (r *ratingsReader) wideRatings(source frame.Source, users int) (*frame.List
 	if err != nil {
 		return nil, err
 	}
-	l, w := &frame.List{}, &wideTable{Table: t, idColumn: -1, items: make([]string, len(t.Names))}
+	l, w := &frame.List{}, &wideTable{Table: t, idColumn: -1, items: make([]string, len(t.Names)), categories: map[int]*levels{}}
 	if r.result.Form == Wide {
 		if w.idColumn = users; users < 0 {
 			w.idColumn = idColumn(t.head)
 		}
 		r.result.Corner = t.Names[w.idColumn]
 	}
-	columns, carried, err := w.chooseItems()
+	columns, err := w.chooseItems()
 	if err != nil {
 		return nil, err
 	}
@@ -57,8 +60,8 @@ func (r *ratingsReader) wideRatings(source frame.Source, users int) (*frame.List
 		}
 	}
 	r.settings.Note("Read it as a table of %d users by %d items, with blank cells unrated.", len(l.Users.IDs), len(columns))
-	if carried != nil {
-		r.settings.Note("Text and ids are not fitted, and their blanks stay blank: %s.", fault.Some(carried))
+	if w.carried != nil && !r.layout.Fill {
+		r.settings.Note("Text and ids are not fitted: %s.", fault.Some(w.carried))
 	}
 	if r.layout.Fill {
 		r.result.wide = w
@@ -66,33 +69,38 @@ func (r *ratingsReader) wideRatings(source frame.Source, users int) (*frame.List
 	return l, nil
 }
 
-// chooseItems returns the columns of numbers, and the names of those of text or of further ids.
-func (w *wideTable) chooseItems() (columns []int, carried []string, err error) {
+// chooseItems returns the columns of numbers.
+func (w *wideTable) chooseItems() (columns []int, err error) {
 	all := make([]int, len(w.Names))
 	for j := range all {
 		all[j] = j
 	}
 	if err := w.data.Load(all); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	worded := slices.DeleteFunc(all, func(j int) bool { return w.data.Tally(j).Texts == 0 || j == w.idColumn })
 	levels, err := w.categorize(worded, nil)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	for j, name := range w.Names {
 		switch {
 		case j == w.idColumn, isIndex(w.head, j), name == "" && w.isEmpty(j):
-		case levels[j] != nil && !w.hasStrays(j, levels[j]), w.isSerial(j):
-			carried = append(carried, name)
+		case levels[j] != nil && !w.hasStrays(j, levels[j]), levels[j] == nil && w.judgeNumbers(j) == asID:
+			w.carried = append(w.carried, name)
+			if l := levels[j]; l != nil && w.judge(j, l) == asCategories {
+				if w.categories[j] = l; len(l.names) == 1 {
+					l.addBlank()
+				}
+			}
 		default:
 			columns = append(columns, j)
 		}
 	}
 	if columns == nil {
-		return nil, nil, fault.New(ErrMalformed, "it has no column of numbers to complete")
+		return nil, fault.New(ErrMalformed, "it has no column of numbers to complete")
 	}
-	return columns, carried, nil
+	return columns, nil
 }
 
 type wideRow struct {

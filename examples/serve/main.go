@@ -37,7 +37,7 @@ func list(model *completion.Model, id string, basket []string) (a answer, err er
 		}
 	}
 	picks, err := user.Recommend(10, nil)
-	a.Known = user.Known()
+	a.Known, a.Items = user.Known(), []string{}
 	for _, pick := range picks {
 		a.Items = append(a.Items, pick.Item)
 	}

@@ -52,10 +52,13 @@ func (s Syntax) Absent(text []byte) bool {
 	return s.listed(text) || ok && s.MissingValue(x)
 }
 
+// sheetErrors are what a spreadsheet shows, and exports, for a formula with no value.
+var sheetErrors = []string{"#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#GETTING_DATA", "#FIELD!", "#BLOCKED!", "#UNKNOWN!", "#ERROR!"}
+
 // IsMissing reports whether a cell is empty, or one of the usual texts for that.
 func IsMissing(text []byte) bool {
 	if text = bytes.TrimSpace(text); len(text) > 4 {
-		return false
+		return text[0] == '#' && slices.Contains(sheetErrors, string(text))
 	}
 	switch strings.ToLower(string(text)) {
 	case "", "na", "n/a", "#n/a", "nan", "-nan", "null", "?", "<na>", `\n`:

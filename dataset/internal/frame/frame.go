@@ -11,9 +11,9 @@ import (
 // Settings are what a decoder is told.
 type Settings struct {
 	cell.Syntax
-	Delimiter, Encoding, Sheet string
-	Header                     *bool
-	Skip, Threads              int
+	Delimiter, Quote, Encoding, Sheet string
+	Header                            *bool
+	Skip, Threads                     int
 	// Others counts the ranks that read other shares of the rows.
 	Others int
 	Expect

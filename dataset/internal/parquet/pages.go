@@ -42,11 +42,13 @@ func (d *decoder) emit(c *frame.Chunk) error {
 }
 
 // repeat gives a number of cells with one text, or nulls if that is empty.
-func (d *decoder) repeat(text string, rows int) error {
+func (d *decoder) repeat(text string, numeric bool, rows int) error {
 	c := &frame.Chunk{Values: slices.Repeat([]float64{math.NaN()}, min(rows, run))}
-	if x, _, ok := cell.Plain([]byte(text)); ok && cell.Format(x, 64) == text {
+	x, _, ok := cell.Plain([]byte(text))
+	if ok && numeric {
 		c.Values = slices.Repeat([]float64{x}, len(c.Values))
-	} else if text != "" {
+	}
+	if text != "" {
 		c.Codes = slices.Repeat([]int32{d.coder.Code([]byte(text))}, len(c.Values))
 	}
 	for ; rows > 0; rows -= run {

@@ -4,6 +4,7 @@ package parquet
 import (
 	"bytes"
 	"encoding/binary"
+	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -13,8 +14,10 @@ import (
 	"strings"
 
 	pq "github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/deprecated"
 	"github.com/parquet-go/parquet-go/format"
 
+	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/unpack"
@@ -25,6 +28,7 @@ type part struct {
 	unpack.Part
 	file      *pq.File
 	columns   []*pq.Column
+	leaves    []format.SchemaElement
 	constants []string // the values of the columns after those
 	rows      int
 	passed    int // row groups that are not decoded
@@ -33,6 +37,14 @@ type part struct {
 type table struct {
 	parts []*part
 	size  int64
+	// numeric says of each key of the folders whether all its values are numbers.
+	numeric []bool
+}
+
+// isNumberKey is true of a number, and of no value. With a zero in front, as in 007, it is a code.
+func isNumberKey(text string) bool {
+	_, _, ok := cell.Plain([]byte(text))
+	return text == "" || ok && (len(text) == 1 || text[0] != '0' || text[1] == '.')
 }
 
 // Open reads the descriptions of the parts, which must agree.
@@ -60,7 +72,10 @@ func Open(parts []unpack.Part, s *frame.Settings) (*frame.Typed, error) {
 	if err := fault.CheckCells(math.Ceil(rows/float64(1+s.Others)), min(1, float64(len(typed.Top.Names)))); err != nil {
 		return nil, err
 	}
-	typed.Count = int(rows)
+	typed.Count, typed.Former = int(rows), t.parts[0].former
+	for k := range typed.Top.Partitions {
+		t.numeric = append(t.numeric, !slices.ContainsFunc(t.parts, func(p *part) bool { return k >= len(p.constants) || !isNumberKey(p.constants[k]) }))
+	}
 	typed.Afford = func(columns int) error { return fault.CheckRatio(8*rows*float64(columns), t.size) }
 	return typed, nil
 }
@@ -113,6 +128,7 @@ func (p *part) open() (err error) {
 		return err
 	}
 	p.columns = p.file.Root().Columns()
+	p.leaves = slices.DeleteFunc(slices.Clone(p.file.Metadata().Schema[1:]), func(e format.SchemaElement) bool { return !e.Type.Valid })
 	var end int64
 	for _, group := range p.file.Metadata().RowGroups {
 		if group.NumRows < 0 || group.NumRows > fault.MaxCells {
@@ -154,7 +170,7 @@ func (p *part) checkSingle() error {
 func (p *part) head() frame.Head {
 	h := frame.Head{Named: true}
 	for _, c := range p.columns {
-		h.Names, h.Kinds = append(h.Names, c.Name()), append(h.Kinds, kindOf(c))
+		h.Names, h.Kinds = append(h.Names, c.Name()), append(h.Kinds, p.kindOf(c))
 	}
 	for k, key := range p.Keys {
 		if !slices.Contains(h.Names, key) {
@@ -177,13 +193,44 @@ func (p *part) head() frame.Head {
 	return h
 }
 
+// interval is the type of a span of months, days and milliseconds, which has no logical type.
+type interval struct{}
+
 // declared returns the logical type of a column. The library's own type leaves out those that it does not know.
 func (p *part) declared(c *pq.Column) any {
-	if known := logical(c.Type()); known != nil || c.Type().Kind() != pq.FixedLenByteArray {
+	if !c.Leaf() || c.Type().Kind() != pq.FixedLenByteArray {
+		return logical(c.Type())
+	}
+	leaf := p.leaves[c.Index()]
+	if leaf.ConvertedType.Valid && leaf.ConvertedType.V == deprecated.Interval {
+		return interval{}
+	} else if known := logical(c.Type()); known != nil {
 		return known
 	}
-	leaves := slices.DeleteFunc(slices.Clone(p.file.Metadata().Schema[1:]), func(e format.SchemaElement) bool { return !e.Type.Valid })
-	return leaves[c.Index()].LogicalType.Value
+	return leaf.LogicalType.Value
+}
+
+// former returns what earlier releases read for the name of column j, or for a text in it.
+func (p *part) former(j int, text string) (string, bool) {
+	if j >= len(p.columns) {
+		k := slices.Index(p.Keys, text)
+		return p.RawKeys[max(k, 0)], k >= 0
+	}
+	var stored []byte
+	switch declared := p.declared(p.columns[j]).(type) {
+	case *format.TimestampType:
+		return text + "Z", !declared.IsAdjustedToUTC
+	case *format.UUIDType:
+		stored, _ = hex.DecodeString(strings.ReplaceAll(text, "-", ""))
+	case interval:
+		var months, days, seconds, millis uint32
+		_, _ = fmt.Sscanf(text, intervalLayout, &months, &days, &seconds, &millis)
+		for _, n := range []uint32{months, days, 1000*seconds + millis} {
+			stored = binary.LittleEndian.AppendUint32(stored, n)
+		}
+	}
+	_, spelled := asText(stored)
+	return string(spelled), stored != nil
 }
 
 func (t *table) where(i int) string {
@@ -217,7 +264,7 @@ var errEnough = fault.New(fault.ErrLimit, "enough")
 func (t *table) decode(j int, visit func(*frame.Chunk) bool) error {
 	d := &decoder{visit: visit, packed: t.size}
 	for _, p := range t.parts {
-		err := p.guard(func() error { return p.decode(j, d) })
+		err := p.guard(func() error { return p.decode(j, d, t.numeric) })
 		if errors.Is(err, errEnough) {
 			break
 		} else if err != nil {
@@ -227,16 +274,16 @@ func (t *table) decode(j int, visit func(*frame.Chunk) bool) error {
 	return nil
 }
 
-func (p *part) decode(j int, d *decoder) error {
+func (p *part) decode(j int, d *decoder, numeric []bool) error {
 	if j >= len(p.columns) {
 		rows := 0
 		for _, group := range p.file.RowGroups()[p.passed:] {
 			rows += int(group.NumRows())
 		}
-		return d.repeat(p.constants[j-len(p.columns)], rows)
+		return d.repeat(p.constants[j-len(p.columns)], j-len(p.columns) < len(numeric) && numeric[j-len(p.columns)], rows)
 	}
 	c := p.columns[j]
-	if kindOf(c) == frame.Nested {
+	if p.kindOf(c) == frame.Nested {
 		return fault.New(fault.ErrMalformed, "column %s holds lists or records; flatten it, or leave it out", fault.Quote(c.Name()))
 	}
 	d.setType(c.Type(), p.declared(c))
@@ -250,7 +297,7 @@ func (p *part) decode(j int, d *decoder) error {
 		switch {
 		case err != nil:
 		case meta.Statistics.NullCount == int64(rows):
-			err = d.repeat("", rows)
+			err = d.repeat("", false, rows)
 		case meta.Codec == format.Lz4 || meta.Codec == format.LZO:
 			err = lacking("the deprecated compression " + meta.Codec.String())
 		default:

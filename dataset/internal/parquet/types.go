@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"encoding/binary"
 	"encoding/hex"
+	"fmt"
 	"math"
 	"math/big"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 	"unicode/utf8"
 
@@ -33,12 +35,12 @@ func logical(t pq.Type) any {
 	return nil
 }
 
-func kindOf(c *pq.Column) frame.Kind {
+func (p *part) kindOf(c *pq.Column) frame.Kind {
 	if !c.Leaf() || c.Repeated() {
 		return frame.Nested
 	}
-	switch logical(c.Type()).(type) {
-	case *format.DateType, *format.TimestampType, *format.TimeType:
+	switch p.declared(c).(type) {
+	case interval, *format.DateType, *format.TimestampType, *format.TimeType:
 		return frame.Dates
 	}
 	if c.Type().Kind() == pq.Int96 {
@@ -46,6 +48,9 @@ func kindOf(c *pq.Column) frame.Kind {
 	}
 	return frame.Cells
 }
+
+// intervalLayout is ISO 8601's.
+const intervalLayout = "P%dM%dDT%d.%03dS"
 
 // exactUpTo is the size below which a float64 holds every whole number.
 const exactUpTo = 1 << 53
@@ -64,7 +69,18 @@ func (v *valueType) setType(t pq.Type, declared any) {
 			return math.NaN(), time.Unix(days*86400, 0).UTC().Format(time.DateOnly)
 		}
 	case *format.TimestampType:
-		v.whole = clock(l.Unit, time.RFC3339Nano)
+		if v.whole = clock(l.Unit, time.RFC3339Nano); !l.IsAdjustedToUTC {
+			v.whole = clock(l.Unit, "2006-01-02T15:04:05.999999999")
+		}
+	case *format.UUIDType:
+		v.bytes = func(b []byte) (float64, []byte) {
+			return math.NaN(), fmt.Appendf(nil, "%x-%x-%x-%x-%x", b[:4], b[4:6], b[6:8], b[8:10], b[10:])
+		}
+	case interval:
+		v.bytes = func(b []byte) (float64, []byte) {
+			part := binary.LittleEndian.Uint32
+			return math.NaN(), fmt.Appendf(nil, intervalLayout, part(b), part(b[4:]), part(b[8:])/1000, part(b[8:])%1000)
+		}
 	case *format.TimeType:
 		v.whole = clock(l.Unit, "15:04:05.999999999")
 	case *format.Float16Type:
@@ -95,10 +111,12 @@ func decimal(n *big.Int, scale int32) (x float64, text string) {
 	if n.BitLen() <= 53 && scale >= 0 && scale <= exactPower {
 		return float64(n.Int64()) / math.Pow10(int(scale)), ""
 	}
-	if scale == 0 {
-		text = n.String()
+	digits := n.String()
+	x, _ = strconv.ParseFloat(digits+"e"+strconv.Itoa(-int(scale)), 64)
+	// A whole number may be an id, which needs all its digits.
+	if point := len(digits) - int(scale); math.Abs(x) >= exactUpTo && scale >= 0 && strings.Trim(digits[point:], "0") == "" {
+		text = digits[:point]
 	}
-	x, _ = strconv.ParseFloat(n.String()+"e"+strconv.Itoa(-int(scale)), 64)
 	return x, text
 }
 

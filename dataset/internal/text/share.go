@@ -22,7 +22,7 @@ func (t *Delimited) Recoded() bool { return t.stream.recoded }
 
 // Restart makes List read other text of the same shape and encoding, with no header, and count its lines from 1.
 func (t *Delimited) Restart(r io.Reader, size int64) error {
-	t.stream = &Stream{r: r, Size: size, settings: t.settings, line: 1, strict: t.stream.strict}
+	t.stream = &Stream{r: r, Size: size, settings: t.settings, line: 1, strict: t.stream.strict, quoting: t.quoting}
 	err := t.stream.fill()
 	t.stream.pending = bytes.TrimPrefix(t.stream.pending, []byte(byteOrderMark))
 	return err

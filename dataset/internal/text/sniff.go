@@ -27,9 +27,9 @@ type reading struct {
 // What speaks against a reading: a comment or a header that is one name short, a line above the table, a row that breaks it, a stray quote.
 const shortMisfit, titleMisfit, raggedMisfit, strayMisfit = 1, 2, 4, 4
 
-func newReading(b block, delimiter string) *reading {
+func newReading(b block, delimiter string, q quoting) *reading {
 	r := &reading{delimiter: delimiter}
-	s, cells := splitter{delimiter: delimiter, block: b}, 0
+	s, cells := splitter{delimiter: delimiter, quoting: q, block: b}, 0
 	for len(r.records) < sampleRecords && (cells < sampleCells || len(r.records) < sampleLines) && s.next() && !s.unclosed {
 		if isEmpty(s.fields) {
 			continue
@@ -173,7 +173,7 @@ var delimiters = []string{"::", "\t", ";", "|", ",", blanks}
 const whole = "\x00"
 
 // choose returns the reading that outranks all the others.
-func choose(b block, s *frame.Settings) (*reading, error) {
+func choose(b block, q quoting, s *frame.Settings) (*reading, error) {
 	for _, other := range foreign {
 		if start := b.data[:min(len(b.data), len(other[0]))]; strings.EqualFold(string(start), other[0]) {
 			return nil, fault.New(fault.ErrMalformed, "it is %s, and not a table; export the data as CSV", other[1])
@@ -182,19 +182,19 @@ func choose(b block, s *frame.Settings) (*reading, error) {
 	var readings []*reading
 	for _, d := range delimiters {
 		if bytes.Contains(b.data, []byte(d)) {
-			readings = append(readings, newReading(b, d))
+			readings = append(readings, newReading(b, d, q))
 		}
 	}
 	readings = slices.DeleteFunc(readings, func(r *reading) bool { return r.width < 2 })
 	if knowing := slices.DeleteFunc(slices.Clone(readings), func(r *reading) bool { return !r.has(s.Columns) }); len(knowing) > 0 {
 		readings = knowing
 	} else if len(s.Columns) == 1 {
-		if r := newReading(b, whole); r.has(s.Columns) {
+		if r := newReading(b, whole, q); r.has(s.Columns) {
 			return r, nil
 		}
 	}
 	if len(readings) == 0 {
-		return newReading(b, ","), nil
+		return newReading(b, ",", q), nil
 	}
 	slices.SortStableFunc(readings, func(a, b *reading) int { return cmp.Compare(a.misfit, b.misfit) })
 	for _, r := range readings {
@@ -239,10 +239,15 @@ func (t *Stream) sniff() (*shape, error) {
 		delimiter, data = cmp.Or(delimiter, string(data[4])), data[6:]
 		t.take(6)
 	}
+	if s.Quote == "" && delimiter != "" {
+		t.quoting = findQuoting(data, []string{delimiter})
+	} else if s.Quote == "" {
+		t.quoting = findQuoting(data, delimiters)
+	}
 	var r *reading
 	if delimiter != "" {
-		r = newReading(block{data, t.line}, delimiter)
-	} else if r, err = choose(block{data, t.line}, s); err != nil {
+		r = newReading(block{data, t.line}, delimiter, t.quoting)
+	} else if r, err = choose(block{data, t.line}, t.quoting, s); err != nil {
 		return nil, err
 	}
 	if err := r.check(data, t.line); err != nil {
@@ -256,7 +261,7 @@ func (t *Stream) sniff() (*shape, error) {
 		t.take(r.ends[body-1])
 	}
 	head.Delimiter = r.delimiter
-	return &shape{head}, nil
+	return &shape{head, t.quoting, s.Quote != ""}, nil
 }
 
 // check reports a reading that has no table in it.

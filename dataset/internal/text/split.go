@@ -14,6 +14,7 @@ const blanks = " "
 // delimiter, and with blanks around fields dropped.
 type splitter struct {
 	delimiter string
+	quoting
 	block
 	fields [][]byte
 	// first is the line on which the last record began, and quoted says that its first field was in quotes.
@@ -40,7 +41,7 @@ func (s *splitter) next() bool {
 		end = len(s.data)
 	}
 	row := s.data[:end]
-	if len(s.delimiter) > 1 || s.delimiter == blanks || bytes.IndexByte(row, '"') >= 0 {
+	if len(s.delimiter) > 1 || s.delimiter == blanks || bytes.IndexByte(row, s.mark()) >= 0 {
 		s.general()
 		return true
 	}
@@ -81,7 +82,7 @@ func (s *splitter) general() {
 			break
 		}
 		var inside []byte
-		isQuoted := i < len(data) && data[i] == '"'
+		isQuoted := i < len(data) && data[i] == s.mark() && !s.none
 		if isQuoted {
 			s.quoted = s.quoted || len(s.fields) == 0
 			inside, i = s.unquote(i + 1)
@@ -91,7 +92,7 @@ func (s *splitter) general() {
 			i++
 		}
 		field := bytes.TrimRight(data[start:i], " \t")
-		if isQuoted && len(field) > 0 || bytes.Count(field, []byte{'"'})%2 == 1 {
+		if isQuoted && len(field) > 0 || bytes.Count(field, []byte{s.mark()})%2 == 1 {
 			s.stray++
 		}
 		if isQuoted && len(field) == 0 {
@@ -107,37 +108,16 @@ func (s *splitter) general() {
 	s.data, s.line = data[min(i+1, len(data)):], s.line+1
 }
 
-// unquote returns the text in quotes that starts at i, and where it ends.
-func (s *splitter) unquote(start int) ([]byte, int) {
-	data, doubled := s.data, false
-	for i := start; ; i += 2 {
-		k := bytes.IndexByte(data[i:], '"')
-		if k < 0 {
-			s.unclosed = true
-			return data[start:], len(data)
-		}
-		if i += k; i+1 < len(data) && data[i+1] == '"' {
-			doubled = true
-			continue
-		}
-		inside := data[start:i]
-		if s.line += bytes.Count(inside, newline); doubled {
-			inside = bytes.ReplaceAll(inside, []byte(`""`), []byte(`"`))
-		}
-		return inside, i + 1
-	}
-}
-
 // wholeRecords returns a function that gives the length of the whole records at the start of its argument.
-func wholeRecords(delimiter string) func([]byte) int {
+func wholeRecords(delimiter string, q quoting) func([]byte) int {
 	return func(data []byte) int {
 		data = data[:wholeLines(data)]
-		first := bytes.IndexByte(data, '"')
+		first := bytes.IndexByte(data, q.mark())
 		if first < 0 {
 			return len(data)
 		}
 		n := wholeLines(data[:first])
-		for s := (splitter{delimiter: delimiter, block: block{data: data[n:]}}); s.next() && !s.unclosed; {
+		for s := (splitter{delimiter: delimiter, quoting: q, block: block{data: data[n:]}}); s.next() && !s.unclosed; {
 			n = len(data) - len(s.data)
 		}
 		return n
@@ -154,7 +134,12 @@ func isEmpty(fields [][]byte) bool {
 }
 
 // shape is the dialect and the columns of delimited text.
-type shape struct{ frame.Head }
+type shape struct {
+	frame.Head
+	quoting quoting
+	// trusted says that the user has named the quoting.
+	trusted bool
+}
 
 // trim drops the empty fields that a delimiter at the end of a line leaves.
 func (h *shape) trim(fields [][]byte) [][]byte {
@@ -167,15 +152,21 @@ func (h *shape) trim(fields [][]byte) [][]byte {
 // rows calls visit with the fields of each record of b that holds data.
 func (h *shape) rows(b block, visit func(line int, fields [][]byte) error) error {
 	width := len(h.Names)
-	for s := (splitter{delimiter: h.Delimiter, block: b}); s.next(); {
+	s := splitter{delimiter: h.Delimiter, quoting: h.quoting, block: b}
+	for rest := s.data; s.next(); rest = s.data {
 		fields := h.trim(s.fields)
+		if s.line > s.first+1 && !h.trusted && !s.unclosed {
+			if err := h.checkSwallowed(rest[:len(rest)-len(s.data)], s.first); err != nil {
+				return err
+			}
+		}
 		switch {
 		case s.unclosed:
-			return Unclosed{fault.New(fault.ErrMalformed, "line %d opens a quote that is never closed; close it, or double it", s.first)}
+			return Unclosed{fault.New(fault.ErrMalformed, "line %d opens a quote that is never closed; close it, double it, or give --quote none", s.first)}
 		case isEmpty(fields), len(fields) != width && !s.quoted && bytes.HasPrefix(fields[0], []byte("#")):
 			continue
 		case len(fields) != width:
-			return h.ragged(s.first, len(fields))
+			return h.ragged(s.first, len(fields), bytes.IndexByte(rest[:len(rest)-len(s.data)], '"') >= 0)
 		}
 		if err := visit(s.first, fields); err != nil {
 			return err
@@ -184,10 +175,13 @@ func (h *shape) rows(b block, visit func(line int, fields [][]byte) error) error
 	return nil
 }
 
-func (h *shape) ragged(line, fields int) error {
+func (h *shape) ragged(line, fields int, hasQuote bool) error {
 	mend := "quote the fields that hold the delimiter, or mend the line"
 	if fields < len(h.Names) {
 		mend = "fill in or remove the line, or if it is above the table give --skip"
+	}
+	if hasQuote && !h.trusted {
+		mend += `; if its quotes are plain text give --quote none, and if a backslash escapes them --quote '\"'`
 	}
 	return fault.New(fault.ErrMalformed, "line %d has %d fields where the others have %d, split at %s; %s", line, fields, len(h.Names), describe(h.Delimiter), mend)
 }

@@ -33,6 +33,7 @@ type block struct {
 
 // Stream hands out text as blocks.
 type Stream struct {
+	quoting quoting
 	// Size is that of the text, or 0 if it is unknown.
 	Size int64
 
@@ -96,7 +97,7 @@ const byteOrderMark = "\ufeff"
 func Open(in *bufio.Reader, size int64, s *frame.Settings) (*Stream, error) {
 	// A failure to read comes back with the first block.
 	head, _ := in.Peek(512)
-	t := &Stream{r: in, Size: size, settings: s, line: 1}
+	t := &Stream{quoting: quotings[s.Quote], r: in, Size: size, settings: s, line: 1}
 	e, marked := markedEncoding(head), bytes.HasPrefix(head, []byte(byteOrderMark))
 	if e == nil && !marked {
 		e, _ = NamedEncoding(s.Encoding)
@@ -279,7 +280,7 @@ const batch = 8
 // batches calls visit with one batch of blocks after another. Unless keep is set,
 // a batch's memory is used again for the next.
 func (t *Stream) batches(delimiter string, keep bool, visit func([]block) error) error {
-	whole := wholeRecords(delimiter)
+	whole := wholeRecords(delimiter, t.quoting)
 	for more := true; more; {
 		var blocks []block
 		for more && len(blocks) < batch {
@@ -305,7 +306,7 @@ func (t *Stream) batches(delimiter string, keep bool, visit func([]block) error)
 func (t *Stream) Records(delimiter string, visit func(fields [][]byte)) error {
 	return t.batches(delimiter, false, func(blocks []block) error {
 		for _, b := range blocks {
-			for s := (splitter{delimiter: delimiter, block: b}); s.next(); {
+			for s := (splitter{delimiter: delimiter, quoting: t.quoting, block: b}); s.next(); {
 				visit(s.fields)
 			}
 		}

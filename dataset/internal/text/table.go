@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
@@ -112,7 +113,7 @@ func (t *Delimited) Each(visit func(row int, text func(j int) string) bool) {
 	var fields [][]byte
 	text, row := func(j int) string { return string(fields[j]) }, 0
 	for _, b := range t.blocks {
-		for s := (splitter{delimiter: t.Delimiter, block: b}); s.next(); {
+		for s := (splitter{delimiter: t.Delimiter, quoting: t.quoting, block: b}); s.next(); {
 			if fields = t.trim(s.fields); len(fields) != len(t.Names) {
 				continue
 			}
@@ -134,6 +135,10 @@ func (t *Delimited) Settle(columns []int, mend string, log *fault.Log) error {
 		if c.texts == 0 {
 			file |= c.evidence
 		}
+	}
+	// An export writes 10024.0 for a whole number, whatever the decimal mark of its other columns.
+	if file&cell.Sure == cell.Sure && !t.hasDotFraction() {
+		file &^= cell.DotSure
 	}
 	var again []int
 	for _, j := range columns {
@@ -162,6 +167,18 @@ func (t *Delimited) Settle(columns []int, mend string, log *fault.Log) error {
 		}
 		return nil
 	})
+}
+
+// hasDotFraction reports whether a column of numbers with decimal dots has one that is not whole.
+func (t *Delimited) hasDotFraction() bool {
+	for j, c := range t.columns {
+		for i := 0; i < t.count && c.texts == 0 && c.evidence&cell.DotSure != 0; i++ {
+			if x := t.At(i, j); math.Abs(x-math.Trunc(x)) > 0 {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // doubtCommas warns of decimal commas in a file that is split at commas too.

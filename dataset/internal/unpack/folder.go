@@ -25,7 +25,8 @@ type Part struct {
 	Name string
 	Data *io.SectionReader
 	// Keys and Values come from the folders named KEY=VALUE that it lies in.
-	Keys, Values []string
+	// RawKeys are the keys with their escapes.
+	Keys, RawKeys, Values []string
 }
 
 var digits = regexp.MustCompile(`[0-9a-f]*\d[0-9a-f]*`)
@@ -112,13 +113,18 @@ func partition(name string, p Part) Part {
 	p.Name = name
 	for folder := range strings.SplitSeq(path.Dir(name), "/") {
 		if key, value, ok := strings.Cut(folder, "="); ok {
-			if plain, err := url.PathUnescape(value); err == nil {
-				value = plain
-			}
-			p.Keys, p.Values = append(p.Keys, key), append(p.Values, strings.TrimPrefix(value, "__HIVE_DEFAULT_PARTITION__"))
+			p.Keys, p.RawKeys = append(p.Keys, unescaped(key)), append(p.RawKeys, key)
+			p.Values = append(p.Values, strings.TrimPrefix(unescaped(value), "__HIVE_DEFAULT_PARTITION__"))
 		}
 	}
 	return p
+}
+
+func unescaped(text string) string {
+	if plain, err := url.PathUnescape(text); err == nil {
+		return plain
+	}
+	return text
 }
 
 // firstLine reads a line, and returns it without its end or a byte-order mark.

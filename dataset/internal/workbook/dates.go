@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 )
@@ -20,10 +21,13 @@ const (
 // decoration is the part of a format that is shown as it is, or that sets a colour, a condition or a language.
 var decoration = regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^]]*\]|(?i)general`)
 
+// elapsedField counts all the hours, minutes or seconds.
+var elapsedField = regexp.MustCompile(`^\[(h+|m+|s+)\]$`)
+
 func styleOf(id int, code string) style {
 	code = strings.ToLower(code)
 	switch {
-	case code == "" && id == 46, strings.Contains(code, "[h"), strings.Contains(code, "[m]"), strings.Contains(code, "[mm]"), strings.Contains(code, "[s"):
+	case code == "" && id == 46, slices.ContainsFunc(decoration.FindAllString(code, -1), elapsedField.MatchString):
 		return elapsed
 	case code == "" && (id >= 14 && id <= 22 || id >= 27 && id <= 36 || id >= 45 && id <= 47 || id >= 50 && id <= 58):
 		return date // the formats that are built in

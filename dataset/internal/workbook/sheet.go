@@ -34,6 +34,8 @@ type sheet struct {
 	hasTable bool // some row has two cells
 	totals   int  // rows that were left out
 	dates    map[dateCell]storedDate
+	merged   []area
+	hidden   map[int]bool // rows, by their number
 }
 
 // dateCell is the cells of a column that have one date.
@@ -75,9 +77,12 @@ func (b *book) readSheet(name string, skip int) (*sheet, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, row, column := &sheet{book: b, totals: len(totals), dates: map[dateCell]storedDate{}}, 0, -1
+	s, row, column := &sheet{book: b, totals: len(totals), dates: map[dateCell]storedDate{}, hidden: map[int]bool{}}, 0, -1
 	var c content
 	return s, b.elements(name, func(d *xml.Decoder, e *xml.StartElement) error {
+		if e.Name.Local == "mergeCell" {
+			s.merged = append(s.merged, newArea(attribute(e, "ref")))
+		}
 		if e.Name.Local != "row" && e.Name.Local != "c" {
 			return nil
 		}
@@ -88,6 +93,9 @@ func (b *book) readSheet(name string, skip int) (*sheet, error) {
 				return fmt.Errorf("row %d comes after row %d", i, row)
 			}
 			row, column = max(i, row+1), -1
+			if hidden := attribute(e, "hidden"); hidden == "1" || hidden == "true" {
+				s.hidden[row] = true
+			}
 			return nil
 		}
 		if j >= 0 && j <= column {

@@ -26,8 +26,14 @@ func (s *sheet) table(settings *frame.Settings) (*frame.Typed, error) {
 		return nil, fault.New(fault.ErrLimit, "the sheet has %d rows of %d columns, nearly all empty; copy the table to a sheet of its own", len(s.rows), len(s.columns))
 	}
 	head, first, err := header.Find(s.top(), len(s.columns), settings, "row", false)
+	if err == nil {
+		err = s.unmerge(first)
+	}
 	if err != nil {
 		return nil, err
+	}
+	if hidden := slices.DeleteFunc(slices.Clone(s.rows[first:]), func(row int) bool { return !s.hidden[row] }); len(hidden) > 0 {
+		settings.Note("Read the hidden rows too: %d, from row %d on. To leave them out, copy the visible ones to a sheet of their own.", len(hidden), hidden[0])
 	}
 	t := &frame.Typed{
 		Settings: settings, Top: head, Count: len(s.rows) - first, Loose: true,

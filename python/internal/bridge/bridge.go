@@ -33,6 +33,7 @@ var operations = map[string]func(*call) (fields, error){
 	"completion.fit": decoded((*call).fitMatrix), "completion.roles": decoded((*call).roles), "completion.load": decoded((*call).load),
 	"completion.save": decoded((*call).save), "completion.release": decoded((*call).release), "completion.predict": decoded((*call).predict),
 	"completion.recommend": decoded((*call).recommend), "completion.similar": decoded((*call).similar),
+	"completion.fit_second": decoded((*call).fitSecond), "completion.fill_second": decoded((*call).fillSecond),
 	"set.dim": decoded((*call).dim), "minimize": decoded((*call).minimize),
 }
 

@@ -9,18 +9,21 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ._matrix import Completing
-from ._native import Floats, Reply, Texts
+from ._native import Floats, Reply, Texts, matrix
 
 
 class Imputer(OneToOneFeatureMixin, TransformerMixin, Completing, BaseEstimator):
-    """Replaces each NaN of a table by the prediction of a low-rank model.
+    """Replaces each NaN of a table by an estimate: from a low-rank model, or in a table of records from how its columns vary together.
 
-    The parameters are the flags of `fw complete`; with none, validation chooses. `fit_transform` gives what `fw complete --fill`
-    does, and `transform` takes its rows as new ones. A sparse matrix is made dense, and its zeros are values.
+    The parameters are the flags of `fw complete`; with none, validation chooses. `fit_transform` gives what
+    `fw complete --fill --unrounded` does, and `transform` takes its rows as new ones. A sparse matrix is made dense, and its zeros are
+    values. A fitted imputer holds rows of the table, so treat its pickle as you treat the data.
 
     After `fit`: `rank_`, `radius_`, `weighting_`, `refit_`, `scale_` and `center_`, and the certificate
     `objective_`, `lower_bound_`, `gap_` and `status_`.
     """
+
+    _second: str | None = None
 
     def __init__(
         self, *, loss: str = "squared", rho: float | None = None, radius: float | None = None, weighting: float | None = None,
@@ -52,6 +55,8 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, Completing, BaseEstimator)
         table = self._table(X, reset=True)
         known = ~np.isnan(table)
         self._complete(self.get_params(deep=False), self._cells(table, known, ""))
+        request = {"Table": matrix(table, "X"), "threads": self.threads, "seed": self.seed}
+        self._second = self.model_.ask("fit_second", request).get("second")
         self.empty_ = np.flatnonzero(~known.any(axis=0))
         if len(self.empty_):
             warnings.warn(f"the columns {self.empty_.tolist()} have no values, so their blanks become 0", stacklevel=3)
@@ -59,6 +64,9 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, Completing, BaseEstimator)
 
     def _fill(self, table: Floats, new: bool) -> Floats:
         table[:, self.empty_] = np.nan_to_num(table[:, self.empty_])
+        if self._second is not None:
+            request = {"Table": matrix(table, "X"), "Second": self._second, "threads": self.threads}
+            return np.asarray(self.model_.ask("fill_second", request)["values"].reshape(table.shape))
         blank, prefix = np.isnan(table), "new " * new
         history = self._cells(table, ~blank & blank.any(axis=1, keepdims=True), prefix) if new else None
         table[blank] = self.model_.ask("predict", {"Pairs": self._cells(table, blank, prefix), "History": history})["values"]

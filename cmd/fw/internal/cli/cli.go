@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
@@ -66,6 +67,9 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	}
 	if err != nil && !errors.Is(err, context.Canceled) {
 		c.complain(err)
+	}
+	if mendable, ok := errors.AsType[*fitting.Mendable](err); ok {
+		c.offer(cmd, args, mendable.Flags)
 	}
 	_, wrongCall := errors.AsType[usageError](err)
 	switch {

@@ -24,7 +24,7 @@ type completeJob struct {
 	weighting, itemWeighting, minRating float64
 	given                               func(flag string) bool
 	fill                                string
-	raw, mpi                            bool
+	raw, unrounded, mpi                 bool
 	single                              bool // it is no comparison
 
 	data, test *dataset.Ratings
@@ -97,6 +97,7 @@ func (j *completeJob) addSaving(cmd *cobra.Command) {
 	j.options.CheckpointEvery = time.Minute
 	cmd.Flags().Var((*duration)(&j.options.CheckpointEvery), "checkpoint-every", "how often a long run saves its --model")
 	cmd.Flags().StringVar(&j.fill, "fill", "", "write the table, with its blanks filled in, to this CSV `file`")
+	cmd.Flags().BoolVar(&j.unrounded, "unrounded", false, "with --fill, write the raw estimates, and not as many digits as each column has")
 	rawFlag(cmd, &j.raw)
 	cmd.Flags().BoolVar(&j.mpi, "mpi", false, "share the work among the ranks that mpirun has started; fw must be built with -tags mpi")
 }
@@ -145,6 +146,9 @@ func (j *completeJob) check(cmd *cobra.Command, settings frankwolfe.Settings) er
 	}
 	if !o.Implicit && (given("neighbours") || given("item-weighting")) {
 		return usagef("--neighbours and --item-weighting need --implicit")
+	}
+	if j.unrounded && j.fill == "" {
+		return usagef("--unrounded needs --fill")
 	}
 	if given("rho") && o.Loss != completion.Huber {
 		return usagef("--rho applies to --loss huber only")
@@ -310,7 +314,7 @@ func (j *completeJob) solve(ctx context.Context, c *console, settings frankwolfe
 			err = m.Save(j.model)
 		}
 		if j.fill != "" {
-			err = errors.Join(err, writeFilled(c, j.fill, j.raw, m, j.data))
+			err = errors.Join(err, j.writeFilled(ctx, c, m))
 		}
 		return err
 	}

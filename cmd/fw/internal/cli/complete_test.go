@@ -54,7 +54,7 @@ Oslo;9;NA;;80;
 Rome;4;50;"b; c";;
 Rome;5;60;d;1.095,5;
 ;;;;;
-`), "--radius", "1", "--scale", "columns")
+`), "--radius", "1", "--scale", "columns", "--unrounded")
 	want := `^city,PatientId,age,note,weight,empty Oslo,7,30,'=a,60.5, Oslo,9,[345]\d\.\d+,,80, ,,46\.6\d+,,41\d[.\d]*, Rome,4,50,b; c,\d+\.\d+, Rome,5,60,d,1095.5, $`
 	text := ""
 	for _, row := range got {
@@ -73,23 +73,62 @@ func TestFillOfAListOfRatingsIsUsersByItems(t *testing.T) {
 	}
 }
 
-func TestFillIsCloseToIterativeImputer(t *testing.T) {
-	for _, name := range []string{"wine", "breast_cancer", "diabetes"} {
+func TestFillBeatsIterativeImputer(t *testing.T) {
+	mean := 1.0
+	for _, name := range []string{"wine", "../paper/boston.csv", "diabetes", "5", "4+60"} {
 		gappy, truth := temp(t, "gappy.csv"), temp(t, "truth.csv")
 		theirs := Number(t, string(Python(t, "-W", "ignore", "testdata/impute.py", name, gappy, truth)))
-		got, _ := filled(t, gappy)
+		got, _ := filled(t, gappy, "--unrounded")
 		given, want := CSV(t, gappy), CSV(t, truth)
 		sum, blanks := 0.0, 0.0
 		for i, row := range given {
 			for j, cell := range row {
 				if cell == "nan" {
-					sum += math.Pow((Number(t, got[i][j])-Number(t, want[i+1][j]))/Number(t, want[0][j]), 2)
+					sum += math.Pow((Number(t, got[i][j])-Number(t, want[i][j]))/Number(t, want[0][j]), 2)
 					blanks++
 				}
 			}
 		}
-		if ours := math.Sqrt(sum / blanks); !(ours <= 1.1*theirs) {
-			t.Errorf("%s: %v deviations, against %v", name, ours, theirs)
+		ratio := math.Sqrt(sum/blanks) / theirs
+		if t.Logf("%s: %.3f of its error", name, ratio); !(ratio <= 1.05) {
+			t.Fail()
+		}
+		mean *= math.Pow(ratio, 0.2)
+	}
+	if t.Logf("the geometric mean is %.3f", mean); mean > 0.97 {
+		t.Fail()
+	}
+}
+
+func TestFillUsesTextAndFillsIt(t *testing.T) {
+	path := Shared(t, "cases/01016fa/tables/fill_groups.csv")
+	given := CSV(t, path)
+	got, _ := filled(t, path)
+	sums, counts := map[string]float64{}, map[string]float64{}
+	for _, row := range given[1:] {
+		if row[4] != "" {
+			sums[row[0]] += Number(t, row[4])
+			counts[row[0]]++
+		}
+	}
+	for i, row := range got[1:] {
+		if !regexp.MustCompile(`^[A-E] -?\d+(\.\d\d?)? [01](\.0)? \d(\.0)? -?\d+(\.\d)?$`).MatchString(strings.Join(row, " ")) {
+			t.Errorf("%v became %v", given[i+1], row)
+		}
+		Near(t, "level", Number(t, row[4]), sums[row[0]]/counts[row[0]], 8)
+	}
+	text, rng := "country,continent,tick,x\n", Seed(1)
+	for i := range 120 {
+		cells := []string{fmt.Sprint("c", i%6), fmt.Sprint("k", i%2), []string{"yes", "", "", ""}[rng.IntN(4)], fmt.Sprintf("%.2f", float64(10*(i%6))+rng.NormFloat64())}
+		if i%7 < 2 {
+			cells[i%7] = ""
+		}
+		text += strings.Join(cells, ",") + "\n"
+	}
+	got, _ = filled(t, TempFile(t, "a.csv", text))
+	for i, row := range got[1:] {
+		if row[0] != fmt.Sprint("c", i%6) || row[1] != fmt.Sprint("k", i%2) || row[2] != strings.Split(strings.Split(text, "\n")[i+1], ",")[2] {
+			t.Errorf("row %d became %v", i, row)
 		}
 	}
 }

@@ -1,8 +1,8 @@
 package cli
 
 import (
+	"context"
 	"io"
-	"math"
 
 	"github.com/frankwolfe/frankwolfe/completion"
 	"github.com/frankwolfe/frankwolfe/dataset"
@@ -12,23 +12,18 @@ import (
 // maxFilled cells make a file of some gigabytes.
 const maxFilled = 2e8
 
-// writeFilled writes the ratings as a table, with predictions in its blanks.
-func writeFilled(c *console, path string, raw bool, m *completion.Model, r *dataset.Ratings) error {
-	warned := map[string]bool{}
-	predict := func(user, item string) float64 {
-		p := m.Predict(user, item)
-		if !p.UnknownItem {
-			return p.Value
-		}
-		if !warned[item] {
-			c.warn("the column %q has no values to tell its units by, and stays blank", item)
-		}
-		warned[item] = true
-		return math.NaN()
+// writeFilled writes the ratings as a table, with estimates in its blanks.
+func (j *completeJob) writeFilled(ctx context.Context, c *console, m *completion.Model) error {
+	filling := j.data.Fill(ctx, m, dataset.FillOptions{Unrounded: j.unrounded, Seed: j.options.Solver.Seed})
+	for _, note := range filling.Notes {
+		c.notice("%s", note)
 	}
-	return safefile.Write(path, func(w io.Writer) error {
-		out := newSheet(w, raw, isDevice(path))
-		for row := range r.Filled(predict) {
+	for _, warning := range filling.Warnings {
+		c.warn("%s", warning)
+	}
+	return safefile.Write(j.fill, func(w io.Writer) error {
+		out := newSheet(w, j.raw, isDevice(j.fill))
+		for row := range filling.Rows {
 			for k, cell := range row {
 				row[k] = out.text(cell)
 			}

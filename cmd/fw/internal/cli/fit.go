@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -114,6 +115,7 @@ func (j *fitJob) check(cmd *cobra.Command, settings frankwolfe.Settings) error {
 		if !given("target") {
 			j.selection.Target = j.schema.Target
 		}
+		j.selection.Like = j.schema
 		j.selection.Offset, j.selection.Exposure = cmp.Or(j.selection.Offset, j.schema.Offset), cmp.Or(j.selection.Exposure, j.schema.Exposure)
 	}
 	if given("rho") && o.Loss != regression.Huber {
@@ -124,6 +126,8 @@ func (j *fitJob) check(cmd *cobra.Command, settings frankwolfe.Settings) error {
 		return usagef("--exposure applies to --loss poisson only; under another loss, give --offset")
 	}
 	s.Binary, s.Labelled, s.Counts = o.Loss == regression.Logistic, o.Loss == regression.Multinomial, o.Loss == regression.Poisson
+	// On a ball, a column of zeros has the coefficient 0, and changes nothing else.
+	s.Occurring = o.Set != "box" && !strings.HasSuffix(o.Set, "simplex") && len(j.columns.factors.plain) < 2
 	o.Solver, s.FoldsInOrder = &settings, o.OrderedFolds
 	if err := j.columns.check(*o, s.FoldBy != ""); err != nil {
 		return usage(err)

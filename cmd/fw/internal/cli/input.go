@@ -24,6 +24,7 @@ func (in *inputFlags) add(cmd *cobra.Command) {
 	choiceFlag(cmd, &o.Missing, "missing", "what missing cells get: an error, their rows dropped (drop), or the column's mean (mean)", "error", "drop", "mean")
 	f.StringVar(&o.NA, "na", "", "the `texts` that mean missing, with commas between; an empty cell always does (default: NA, N/A, NaN, null, ? and the like)")
 	f.StringVar(&o.Delimiter, "delimiter", "", "the `text` between fields, or tab, or space (default: detected)")
+	f.StringVar(&o.Quote, "quote", "", "the `mark` around a field that holds the delimiter: \", ', \\\" if a backslash escapes it, or none (default: detected)")
 	f.StringVar(&o.Decimal, "decimal", "", "the decimal `mark`, . or , (default: detected)")
 	f.StringVar(&o.Encoding, "encoding", "", "the text's encoding, by `name`, such as windows-1250 (default: detected)")
 	f.BoolVar(&in.header, "header", false, "whether the first row holds names, as in --header=false (default: detected)")

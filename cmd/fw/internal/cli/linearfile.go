@@ -115,7 +115,7 @@ func saveLinear(path string, m *regression.Model, schema *dataset.Schema) error 
 	if !reflect.ValueOf(f.linearVersion2).IsZero() || m.Loss == regression.Poisson || kernel.FirstNonFinite(slices.Concat(m.Lower, m.Upper)) >= 0 {
 		f.Version = 2
 	}
-	if !reflect.ValueOf(f.linearVersion3).IsZero() {
+	if !reflect.ValueOf(f.linearVersion3).IsZero() || slices.ContainsFunc(schema.Features, func(f dataset.Feature) bool { return f.Blank || f.Unit != "" }) {
 		f.Version = 3
 	}
 	return safefile.Write(path, func(w io.Writer) error {

@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/study"
@@ -40,9 +42,21 @@ func (o object) MarshalJSON() ([]byte, error) {
 }
 
 func (c *console) json(o object) error {
-	encoder := json.NewEncoder(c.stdout)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(o)
+	text, err := json.MarshalIndent(o, "", "  ")
+	if err != nil {
+		return err
+	}
+	// JSON allows characters that would act on a terminal, and their escapes mean the same.
+	out := make([]byte, 0, len(text)+1)
+	for _, r := range string(text) {
+		if r >= '\x7f' && (unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)) {
+			out = fmt.Appendf(out, `\u%04x`, r)
+		} else {
+			out = utf8.AppendRune(out, r)
+		}
+	}
+	_, err = c.stdout.Write(append(out, '\n'))
+	return err
 }
 
 // summary returns the JSON fields of a run.

@@ -1,0 +1,99 @@
+package dataset
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
+	"github.com/frankwolfe/frankwolfe/internal/fitting"
+)
+
+// trouble is all that keeps a table from becoming a design, so that its user hears of it at once.
+type trouble struct {
+	errs []error
+	// flags would settle those, unless one is beyond them. Words are the stray ones, which may stand for missing cells.
+	flags, words []string
+	beyond       bool
+}
+
+// add records an error, if there is one, and the flags that would settle it.
+func (t *trouble) add(err error, flags ...string) {
+	if err != nil {
+		t.errs, t.flags, t.beyond = append(t.errs, err), append(t.flags, flags...), t.beyond || flags == nil
+	}
+}
+
+// settle makes sure that the columns of numbers hold nothing else.
+func (p *plan) settle(columns []int) {
+	const mostTold = 5
+	advice := "mend the cell, give --na if it means missing, or name the column in --drop or --categorical"
+	var plain []int
+	for _, j := range columns {
+		if p.data.Tally(j).Texts == 0 || len(p.errs) >= mostTold {
+			plain = append(plain, j)
+		} else if j == p.target {
+			p.settleText(j, "mend the cell, give --na if it means missing, choose another --target, or use --loss logistic for two labels and --loss multinomial for more")
+		} else {
+			p.settleText(j, advice)
+		}
+	}
+	p.add(p.data.Settle(plain, advice, &p.Log))
+}
+
+// settleText is settle for a column that has text.
+func (p *plan) settleText(j int, advice string) {
+	const fewWords = 3
+	refusal := p.data.Settle([]int{j}, advice, &p.Log)
+	if refusal == nil {
+		return
+	}
+	found, err := p.categorize([]int{j}, nil)
+	if err != nil {
+		p.add(err)
+		return
+	}
+	l := found[j]
+	words := slices.DeleteFunc(slices.Clone(l.names), cell.IsNumber)
+	unit, isMeasured := unitOf(l.names)
+	switch isTarget := j == p.target; {
+	case isTarget && isMeasured:
+		p.Table, err = p.measure(j, l, unit)
+		p.add(err)
+	case p.hasStrays(j, l) && len(words) <= fewWords && !strings.Contains(strings.Join(words, ""), ","):
+		p.errs, p.words = append(p.errs, refusal), append(p.words, words...)
+	case isTarget && len(distinctLabels(l.names[:min(len(l.names), maxLabels)])) == 2:
+		p.add(refusal, "--loss", "logistic")
+	case isTarget && len(l.names) > 2 && len(l.names) <= maxLabels && !l.areIDs():
+		p.add(refusal, "--loss", "multinomial")
+	case p.hasPart(j):
+		p.add(refusal)
+	default:
+		p.add(refusal, "--drop", p.Names[j])
+	}
+	// Its words are no missing cells.
+	if p.data.Tally(j).Texts > 0 {
+		p.levels[j] = l
+	}
+}
+
+// verdict returns the errors so far as one, with the flags that would settle them all.
+func (p *plan) verdict(used []int) error {
+	err := errors.Join(p.errs...)
+	if err == nil || p.beyond {
+		return err
+	}
+	if p.words != nil {
+		// The flag replaces the usual marks, so it must list those that the table has.
+		gappy := slices.DeleteFunc(slices.Clone(used), func(j int) bool { return p.data.Tally(j).Missing == 0 })
+		all, _ := p.texts(gappy)
+		for _, column := range all {
+			p.words = append(p.words, slices.DeleteFunc(column.Texts, func(text string) bool { return !p.data.Missing(text) })...)
+		}
+		slices.Sort(p.words)
+		if p.flags = append(p.flags, "--na", strings.Join(slices.Compact(p.words), ",")); p.policy() == Refuse && !slices.Contains(p.flags, "--missing") {
+			p.flags = append(p.flags, "--missing", string(Mean))
+		}
+	}
+	return &fitting.Mendable{Err: err, Flags: p.flags}
+}
