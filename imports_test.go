@@ -19,7 +19,7 @@ var layers = [][]string{
 	{"internal/stepsize", "internal/project"},
 	{""}, // the solver
 	{"internal/linear", "internal/fitting"},
-	{"set", "loss", "growth"},
+	{"set", "loss", "growth", "semidefinite"},
 	{"regression", "completion", "internal/zoo"},
 	{"internal/impute"},
 	{"dataset"},

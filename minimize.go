@@ -29,6 +29,12 @@ func Minimize(ctx context.Context, f Objective, set Set, settings *Settings) (*R
 	}
 	limit := newLimit(ctx, settings.TimeLimit)
 	defer limit.close()
+	if joined, ok := set.(constrained); ok {
+		return minimizeWithRows(limit, f, joined, *settings)
+	}
+	if parts, ok := f.(difference); ok {
+		return minimizeDifference(limit, parts, set, *settings)
+	}
 	return minimize(limit, f, set, *settings)
 }
 
@@ -52,7 +58,7 @@ func minimize(limit *limit, f Objective, set Set, settings Settings) (*Result, e
 	pool.Stop = limit.reached
 	var s *iterate.State
 	if err = settings.route(options, set, pool); err == nil {
-		s, err = iterate.New(f, describe(set), options, pool)
+		s, err = iterate.New(f, describe(set, &options.Calls.Oracle), options, pool)
 	}
 	if errors.Is(err, context.Canceled) && limit.reached() {
 		return nil, fmt.Errorf("no point of the set had been found when the run had to stop: %w", limit.cause())
@@ -73,7 +79,7 @@ func minimize(limit *limit, f Objective, set Set, settings Settings) (*Result, e
 			return nil, fmt.Errorf("%w: the point reached is outside the set (%w); if the oracle is right, rounding did this, so rescale the variables", ErrInfeasible, err)
 		}
 	}
-	result.Elapsed = time.Since(limit.began)
+	result.Elapsed, result.Calls = time.Since(limit.began), Calls(options.Calls)
 	return result, nil
 }
 

@@ -72,17 +72,20 @@ type (
 	blocked interface{ Blocks() []Set }
 )
 
-// describe returns the set in the types of the solver's packages.
-func describe(set Set) iterate.Set {
+// describe returns the set in the types of the solver's packages. Its oracles count their calls.
+func describe(set Set, calls *int) iterate.Set {
 	d := iterate.Set{Shape: set, Dim: set.Dim()}
 	d.Oracle = func(pool *kernel.Pool) (iterate.Oracle, error) {
 		oracle, err := oracleOf(set, pool)
-		return func(v *vertex.Vertex, grad []float64) error { return oracle((*Vertex)(v), grad) }, err
+		return func(v *vertex.Vertex, grad []float64) error {
+			*calls++
+			return oracle((*Vertex)(v), grad)
+		}, err
 	}
 	if product, ok := set.(blocked); ok {
 		d.Blocks = func() (parts []iterate.Set) {
 			for _, part := range product.Blocks() {
-				parts = append(parts, describe(part))
+				parts = append(parts, describe(part, calls))
 			}
 			return parts
 		}
@@ -93,7 +96,7 @@ func describe(set Set) iterate.Set {
 			if err != nil {
 				return d, err
 			}
-			return describe(opened), nil
+			return describe(opened, calls), nil
 		}
 	}
 	return d

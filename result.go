@@ -83,7 +83,19 @@ type Result struct {
 	ends  [][2]int // of the links that they name
 	// Region is nil if the bound holds over the whole set, and else says where it does.
 	Region *Region
+
+	// On a set.Constrained or a set.Intersection, X meets the rows only to a tolerance. Violation is the most that it misses one by, in that row's
+	// units. LowerBound is true, but Objective may lie below the optimum, and PrimalDual below 0. Multipliers has one for each row: how fast
+	// the optimum falls as the row's bounds rise.
+	Violation   float64
+	Multipliers []float64
+
+	Calls Calls
 }
+
+// Calls counts how often a run asked for f's value, for its gradient, and for a vertex. A call that gives both value and gradient counts as one of each.
+// For an objective of package loss, it counts the points that were measured, and not the cheaper trials along a line.
+type Calls struct{ Value, Gradient, Oracle int }
 
 // Factors is the matrix Σ Values[k]·Left[k]·Right[k]ᵀ: a thin singular value decomposition or, in a
 // set of symmetric matrices, an eigendecomposition. The values are positive and fall, and the vectors have length 1.

@@ -39,6 +39,8 @@ type Settings struct {
 	// too. That Tol is 1e-6 for an objective with no Func, and is scaled down by
 	// a first gap below 1. With no Func, RelTol is taken of the first gap.
 	Tol, RelTol float64
+	// RowTol is the share of its terms by which a row of a set.Constrained may be missed. 0 means RelTol, or 1e-6 if that is 0 or larger.
+	RowTol float64
 	// RunAll ignores the tolerances, and runs to a limit.
 	RunAll bool
 	// Iterations limits the steps of this call. 0 means 100,000.
@@ -83,6 +85,8 @@ func (s *Settings) Validate() error {
 		fault = fmt.Sprintf("Tol is %v; it must be 0 or more, and finite", s.Tol)
 	case s.RelTol < 0 || !kernel.Finite(s.RelTol):
 		fault = fmt.Sprintf("RelTol is %v; it must be 0 or more, and finite", s.RelTol)
+	case s.RowTol < 0 || !kernel.Finite(s.RowTol):
+		fault = fmt.Sprintf("RowTol is %v; it must be 0 or more, and finite", s.RowTol)
 	case s.Iterations < 0:
 		fault = fmt.Sprintf("Iterations is %d; it must be 0 or more", s.Iterations)
 	case s.TimeLimit < 0:

@@ -7,15 +7,29 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
+// Calls counts those of a run.
+type Calls struct{ Value, Gradient, Oracle int }
+
+// Count makes a point that calls the user's functions count its calls.
+func Count(p Point, calls *Calls) Point {
+	if o, ok := p.(*opaque); ok && calls != nil {
+		o.calls = calls
+	}
+	return p
+}
+
 // Track returns f's own Point for x, or else one that calls Func and Grad.
 func Track(f interface{ Grad(grad, x []float64) }, x []float64, pool *kernel.Pool) Point {
 	if t, ok := f.(Tracker); ok {
 		return t.Track(x, pool)
 	}
-	p := &opaque{grad: f.Grad, x: x, bending: bending{sweeper: kernel.NewSweeper(len(x), pool)}}
+	p := &opaque{grad: f.Grad, x: x, calls: &Calls{}, bending: bending{sweeper: kernel.NewSweeper(len(x), pool)}}
 	p.value = func([]float64) float64 { return math.NaN() }
 	if v, ok := f.(interface{ Func([]float64) float64 }); ok {
-		p.value = v.Func
+		p.value = func(x []float64) float64 {
+			p.calls.Value++
+			return v.Func(x)
+		}
 	}
 	if both, ok := f.(Combined); ok {
 		p.both = both.FuncGrad
@@ -37,6 +51,7 @@ type opaque struct {
 	d                *Direction
 	trial, trialGrad []float64
 	bending          bending
+	calls            *Calls
 }
 
 func (p *opaque) Eval(grad []float64) float64 {
@@ -53,7 +68,8 @@ func (p *opaque) call(grad, x []float64, wanted bool) float64 {
 	// Cleared, so that a Grad which only adds to its entries works too.
 	clear(grad)
 	value := math.NaN()
-	if p.both != nil {
+	if p.calls.Gradient++; p.both != nil {
+		p.calls.Value++
 		value = p.both(grad, x)
 	} else if p.grad(grad, x); wanted {
 		value = p.value(x)

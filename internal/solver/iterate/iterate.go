@@ -139,6 +139,8 @@ func (s *State) EvaluatePart(lo, hi int) error {
 
 func (s *State) checkValues() error {
 	if kernel.Finite(s.Value) && s.Trusted {
+		s.Options.Calls.Value++
+		s.Options.Calls.Gradient++
 		return nil
 	}
 	if s.HasValue && !kernel.Finite(s.Value) {

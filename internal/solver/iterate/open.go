@@ -33,7 +33,7 @@ func New(f Objective, set Set, options *Options, pool *kernel.Pool) (*State, err
 	if err := s.placeStart(walls, inside); err != nil {
 		return nil, err
 	}
-	s.Point = space.Track(f, s.X, pool)
+	s.Point = space.Count(space.Track(f, s.X, pool), &options.Calls)
 	if s.Fence != nil {
 		err = s.fitFence()
 	}

@@ -4,6 +4,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/flow"
 	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
+	"github.com/frankwolfe/frankwolfe/internal/space"
 	"github.com/frankwolfe/frankwolfe/step"
 )
 
@@ -77,6 +78,9 @@ type Options struct {
 	Watched bool
 	// FenceWide asks for a fence around coordinates whose range is merely wide, too.
 	FenceWide bool
+
+	// Calls counts those of the run.
+	Calls space.Calls
 
 	NonConvex, RunAll bool
 	Batch             int
