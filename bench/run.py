@@ -19,6 +19,7 @@ from sklearn.datasets import load_svmlight_file
 
 import binding
 import catalogue
+import constraints
 import faces
 import files
 import programs
@@ -135,7 +136,7 @@ def reading(b: Bench) -> None:
 RACES = (boston, movielens, tables, lasso, sparse, large, reading)
 OTHERS = (validation.folds, whole.ratings, whole.scale, whole.lists, whole.clicks, programs.quadratic, programs.limits,
           files.formats, ranks.mpi, ranks.mpi_memory, binding.python, faces.faces, faces.matrices,
-          roads.roads, transport.transport, catalogue.gowalla)
+          roads.roads, transport.transport, catalogue.gowalla, constraints.semidefinite, constraints.rows)
 JOBS = {job.__name__: job for job in (*RACES, *OTHERS)}
 
 

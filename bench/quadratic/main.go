@@ -1,6 +1,6 @@
 // Command quadratic solves one of Maros and Mészáros's quadratic programs with Auto, and prints the result as JSON.
 //
-//	go run ./bench/quadratic [-limit 10s] HS35.json
+//	go run ./bench/quadratic [-limit 10s] [-rows] HS35.json
 package main
 
 import (
@@ -14,6 +14,7 @@ import (
 	"os"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/frankwolfe/frankwolfe"
@@ -85,13 +86,53 @@ func (p *program) solve(ctx context.Context, settings *frankwolfe.Settings) (*fr
 	return frankwolfe.Minimize(ctx, f, set.Polytope(p.N, p.constraints()), settings)
 }
 
-func run(path string, limit time.Duration) error {
+// triples is a sparse matrix.
+type triples struct {
+	rows, cols int
+	entries    [][3]float64
+}
+
+func (t triples) Dims() (rows, cols int) { return t.rows, t.cols }
+func (t triples) T() mat.Matrix          { return mat.Transpose{Matrix: t} }
+
+func (t triples) At(i, j int) (value float64) {
+	t.DoNonZero(func(row, col int, v float64) {
+		if row == i && col == j {
+			value += v
+		}
+	})
+	return value
+}
+
+func (t triples) DoNonZero(visit func(i, j int, v float64)) {
+	for _, e := range t.entries {
+		visit(int(e[0]), int(e[1]), e[2])
+	}
+}
+
+// solveByRows keeps the matrices sparse, and takes the constraints as rows on a box.
+func (p *program) solveByRows(ctx context.Context, settings *frankwolfe.Settings) (*frankwolfe.Result, error) {
+	f := loss.NewCombined(func(grad, x []float64) float64 {
+		copy(grad, p.Q)
+		for _, e := range p.P {
+			grad[int(e[0])] += e[2] * x[int(e[1])]
+		}
+		return (floats.Dot(grad, x)+floats.Dot(p.Q, x))/2 + p.R
+	})
+	rows := set.Rows{A: triples{p.M, p.N, p.A}, Lower: p.L[:p.M], Upper: p.U[:p.M]}
+	return frankwolfe.Minimize(ctx, f, set.Constrained(set.Box(p.L[p.M:], p.U[p.M:]), rows), settings)
+}
+
+func run(path string, limit time.Duration, byRows bool) error {
 	p, err := read(path)
 	if err != nil {
 		return err
 	}
-	began := time.Now()
-	r, err := p.solve(context.Background(), &frankwolfe.Settings{Method: frankwolfe.Auto, TimeLimit: limit})
+	began, solve := time.Now(), p.solve
+	if byRows {
+		solve = p.solveByRows
+	}
+	r, err := solve(context.Background(), &frankwolfe.Settings{Method: frankwolfe.Auto, TimeLimit: limit})
 	if errors.Is(err, context.DeadlineExceeded) {
 		return json.NewEncoder(os.Stdout).Encode(map[string]any{"status": "no point", "seconds": time.Since(began).Seconds()})
 	} else if err != nil {
@@ -105,10 +146,11 @@ func run(path string, limit time.Duration) error {
 
 func main() {
 	limit := flag.Duration("limit", 10*time.Second, "the time limit")
+	byRows := flag.Bool("rows", false, "take set.Constrained, and not set.Polytope")
 	if flag.Parse(); flag.NArg() != 1 {
-		log.Fatal("usage: quadratic [-limit 10s] PROGRAM.json")
+		log.Fatal("usage: quadratic [-limit 10s] [-rows] PROGRAM.json")
 	}
-	if err := run(flag.Arg(0), *limit); err != nil {
+	if err := run(flag.Arg(0), *limit, *byRows); err != nil {
 		log.Fatal(fmt.Errorf("%s: %w", flag.Arg(0), err))
 	}
 }

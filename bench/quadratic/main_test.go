@@ -42,3 +42,25 @@ func TestQFFFFF80Converges(t *testing.T) {
 	}
 	Near(t, "the objective", r.Objective, p.Opt, 1e-6*p.Opt)
 }
+
+func TestRowsGiveTrueBounds(t *testing.T) {
+	converged := 0
+	for _, path := range Must(filepath.Glob(filepath.Join(Shared(t, "data/maros-meszaros"), "*.json"))) {
+		p := Must(read(path))
+		r, err := p.solveByRows(t.Context(), &frankwolfe.Settings{Method: frankwolfe.Auto, Iterations: 2000})
+		if err != nil {
+			t.Errorf("%s: %v", filepath.Base(path), err)
+			continue
+		}
+		size := max(math.Abs(p.Opt), 1e-4)
+		if r.Status == frankwolfe.Converged {
+			converged++
+		}
+		if r.LowerBound > p.Opt+1e-7*size || r.Status == frankwolfe.Converged && math.Abs(r.Objective-p.Opt) > 3e-6*size {
+			t.Errorf("%s has the optimum %v: %+v", filepath.Base(path), p.Opt, r.Report)
+		}
+	}
+	if t.Log(converged); converged < 15 {
+		t.Errorf("%d converged", converged)
+	}
+}

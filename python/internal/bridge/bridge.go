@@ -68,7 +68,7 @@ func Serve(buffers [][]byte, callback func(number int) bool) []byte {
 		text, err = json.Marshal(reply)
 	}
 	if err != nil {
-		text, _ = json.Marshal(failure(err)) // it holds only text and whole numbers
+		text, _ = json.Marshal(failure(err)) // it holds only text and finite numbers
 	}
 	return slices.Concat(binary.NativeEndian.AppendUint64(nil, uint64(len(text))), text, c.arrays)
 }
@@ -93,6 +93,9 @@ func guarded[T any](work func() (T, error)) (result T, err error) {
 func failure(err error) fields {
 	out := fields{"error": err.Error(), "not_finite": errors.Is(err, frankwolfe.ErrNotFinite), "memory": errors.Is(err, memory.ErrShort)}
 	_, out["defect"] = errors.AsType[defect](err)
+	if proof, ok := errors.AsType[*frankwolfe.EmptyError](err); ok {
+		out["multipliers"] = proof.Multipliers
+	}
 	if errno, ok := errors.AsType[syscall.Errno](err); ok {
 		out["errno"] = int(errno)
 	} else if errors.Is(err, fs.ErrNotExist) {

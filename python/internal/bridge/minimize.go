@@ -42,6 +42,8 @@ type problem struct {
 	Lipschitz                     number `json:"lipschitz"`
 	Trace                         frankwolfe.Tracing
 	Paths                         *paths
+	Constraints                   []rows
+	RowTol                        number `json:"constr_tol"`
 	// Paired says that Jac also gives the value.
 	Paired bool
 	// These are the numbers of the caller's functions, or 0.
@@ -110,6 +112,7 @@ func (f function) objective() (frankwolfe.Objective, error) {
 func (f function) allSettings() (frankwolfe.Settings, error) {
 	s, err := f.settings()
 	s.Start, s.Batch, s.Repair, s.NonConvex, s.Trace = slices.Clone(f.floats(f.Start)), f.Batch, f.Repair, f.NonConvex, f.Trace
+	s.RowTol = float64(f.RowTol)
 	if f.G != 0 {
 		s.Step = step.OpenLoop{G: func(t int) float64 { return f.scalar(f.G, nil, float64(t)) }, Unchecked: f.Unchecked}
 	} else if f.Step == "short" {
@@ -132,6 +135,9 @@ func (c *call) minimize(r *problem) (fields, error) {
 	if err = cmp.Or(errSettings, errObjective, err); err != nil {
 		return nil, err
 	}
+	if constraint, err = c.constrained(constraint, r.Constraints); err != nil {
+		return nil, err
+	}
 	if r.Paths != nil {
 		if settings.Resume, err = c.resume(r.Paths, &r.Set); err != nil {
 			return nil, err
@@ -143,7 +149,8 @@ func (c *call) minimize(r *problem) (fields, error) {
 	}
 	out := report(&result.Report, &settings)
 	copy(f.in, result.X) // which spares a large point the copies of a reply
-	out["region"] = c.region(result.Region)
+	out["region"], out["constr_violation"], out["multipliers"] = c.region(result.Region), number(result.Violation), c.put(result.Multipliers)
+	out["nfev"], out["njev"], out["noracle"] = result.Calls.Value, result.Calls.Gradient, result.Calls.Oracle
 	if f := result.Factors; f != nil {
 		out["factors"] = []fields{c.put(slices.Concat(f.Left...)), c.put(f.Values), c.put(slices.Concat(f.Right...))}
 	}

@@ -29,6 +29,8 @@ type shape struct {
 	Parts                                            []shape
 	// These are the numbers of the caller's functions. Project may be 0.
 	Oracle, Project int
+	// Inexact says that the oracle leaves its slack in the first scalar.
+	Inexact bool
 }
 
 // Larger sets would ask for more memory than a machine has, and that ends the process.
@@ -85,8 +87,8 @@ func (c *call) set(s *shape, x *exchange) (frankwolfe.Set, error) {
 		return set.Fantope(s.N, s.K), nil
 	case "Polytope":
 		return set.Polytope(s.N, set.Constraints{A: a, B: c.floats(s.B), AEq: aEq, BEq: c.floats(s.BEq), Lower: c.floats(s.Lower), Upper: c.floats(s.Upper)}), nil
-	case "Product":
-		return c.product(s.Parts, x)
+	case "Product", "Intersection":
+		return c.combine(s, x)
 	}
 	var project func([]float64)
 	if s.Project != 0 {
@@ -94,6 +96,9 @@ func (c *call) set(s *shape, x *exchange) (frankwolfe.Set, error) {
 	}
 	return set.NewProjected(s.N, func(v *frankwolfe.Vertex, grad []float64) error {
 		copy(v.SetDense(len(grad)), x.at(s.Oracle, grad))
+		if s.Inexact {
+			v.Slack = x.scalars[0]
+		}
 		return nil
 	}, project), nil
 }
@@ -109,12 +114,15 @@ func (s *shape) checkSize() error {
 	return nil
 }
 
-func (c *call) product(shapes []shape, x *exchange) (_ frankwolfe.Set, err error) {
-	parts := make([]frankwolfe.Set, len(shapes))
+func (c *call) combine(s *shape, x *exchange) (_ frankwolfe.Set, err error) {
+	parts := make([]frankwolfe.Set, len(s.Parts))
 	for k := range parts {
-		if parts[k], err = c.set(&shapes[k], x); err != nil {
+		if parts[k], err = c.set(&s.Parts[k], x); err != nil {
 			return nil, err
 		}
+	}
+	if s.Kind == "Intersection" {
+		return set.Intersection(parts[0], parts[1]), nil
 	}
 	whole := set.Product(parts...)
 	return whole, (&shape{N: whole.Dim()}).checkSize()
@@ -126,7 +134,7 @@ func (c *call) dim(r *struct{ Set shape }) (fields, error) {
 		return nil, err
 	}
 	// The oracle checks the parameters. A set that may be unbounded has none until a run opens it.
-	if !slices.Contains([]string{"Box", "Polytope", "Product"}, r.Set.Kind) {
+	if !slices.Contains([]string{"Box", "Polytope", "Product", "Intersection"}, r.Set.Kind) {
 		_, err = s.Oracle()
 	}
 	return fields{"dim": max(0, s.Dim())}, err

@@ -7,12 +7,14 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, identity
+from scipy.sparse.linalg import LinearOperator
 from sklearn.exceptions import ConvergenceWarning
 
-from ._native import Floats, call, floats
+from ._constraints import Rows, box, rows
+from ._native import Floats, call, floats, matrix
 from ._report import settings, warn_of_limit
-from .sets import Flows, Set
+from .sets import Box, Flows, Set
 
 Function = Callable[..., Any]
 _TRACES = {False: 0, True: 1, "thin": 2}
@@ -42,21 +44,30 @@ class _Exchange:
         self.x, self.out, self.scalars, self.rows = np.zeros(n), np.zeros(max(n, 1)), np.zeros(4), np.zeros(terms, np.intp)
         self.functions: list[Callable[[], None]] = []
 
-    def add(self, name: str, function: Callable[[Floats], Any], n: int | None = None) -> int:
-        """Returns the number for a function that gives a number or, if n is given, takes and gives so many."""
-        x, out = self.x[:n], self.out[:n or 1]
-        self.functions.append(lambda: _store(name, function(x.copy()), out))
-        return len(self.functions)
-
-    def pair(self, both: Callable[[Floats], Any]) -> int:
-        """Returns the number for a function that gives a gradient, and leaves the value in the first scalar."""
-        def gradient(x: Floats) -> Any:
-            pair = both(x)
+    def add(self, name: str, function: Callable[[Floats], Any], n: int | None = None, paired: bool = False) -> int:
+        """Returns the number for a function that gives a number or, if n is given, takes and gives so many.
+        A paired one gives a number before those, which is left in the first scalar."""
+        def second(x: Floats) -> Any:
+            pair = function(x)
             if not isinstance(pair, tuple | list) or len(pair) != 2:
                 raise ValueError("with jac=True, fun must return the value and the gradient")
             _store("fun", pair[0], self.scalars[:1])
             return pair[1]
-        return self.add("jac", gradient, len(self.x))
+        return self._between(name, second if paired else function, self.x[:n], self.out[:n or 1])
+
+    def _between(self, name: str, function: Callable[[Floats], Any], x: Floats, out: Floats) -> int:
+        self.functions.append(lambda: _store(name, function(x.copy()), out))
+        return len(self.functions)
+
+    def describe(self, rows: Rows) -> dict[str, Any]:
+        if rows.A.shape[1] != len(self.x):
+            raise ValueError(f"a constraint's A has {rows.A.shape[1]} columns, for {len(self.x)} variables")
+        ends = {"Lower": rows.lower, "Upper": rows.upper}
+        if not isinstance(rows.A, LinearOperator):
+            return ends | {"A": matrix(rows.A, "a constraint's A")}
+        y, x = map(np.zeros, rows.A.shape)
+        return ends | {"X": x, "Y": y, "Multiply": self._between("matvec", rows.A.matvec, x, y),
+                       "MultiplyTransposed": self._between("rmatvec", rows.A.rmatvec, y, x)}
 
     def hook(self, callback: Function) -> int:
         def watch(x: Floats) -> bool:
@@ -75,7 +86,7 @@ def _objective(e: _Exchange, fun: Function | None, jac: Function | bool | None, 
     if not (callable(fun) and (jac is True or callable(jac)) or fun is None and callable(jac)):
         raise ValueError("give fun and its gradient jac, or jac=True if fun returns both; differences would not give a true bound")
     if not callable(jac):
-        return {"Jac": e.pair(bound(fun)), "Paired": True}  # type: ignore[arg-type]
+        return {"Jac": e.add("jac", bound(fun), len(e.x), paired=True), "Paired": True}  # type: ignore[arg-type]
     return {"Fun": e.add("fun", bound(fun)) if fun else None, "Jac": e.add("jac", bound(jac), len(e.x))}
 
 
@@ -98,8 +109,19 @@ def _resumed(set: Set, paths: OptimizeResult, x0: ArrayLike | None) -> dict[str,
     return {"Flows": floats(paths.flows, "the paths' flows"), **{name: np.ravel(x).astype(np.intp) for name, x in whole.items()}}
 
 
+def _domain(set: Set | None, bounds: Any, constraints: Any, x0: ArrayLike | None) -> tuple[Set, list[Rows]]:
+    """Returns the set, and the rows on it. Bounds are the set if there is none, and else the last rows."""
+    given = rows(constraints)
+    if set is None and (bounds is not None or given):
+        return Box(*box(bounds, given[0].A.shape[1] if given else None if x0 is None else np.size(x0))), given
+    if not isinstance(set, Set):
+        raise ValueError("give a set of frankwolfe.sets as the second argument, or bounds or constraints; a start is x0")
+    return set, given if bounds is None else [*given, Rows(identity(set.dim, format="csr"), *box(bounds, set.dim))]
+
+
 def minimize(
-    fun: Function | None, set: Set, *, jac: Function | bool | None = None, x0: ArrayLike | None = None, args: tuple[Any, ...] = (),
+    fun: Function | None, set: Set | None = None, *, jac: Function | bool | None = None, x0: ArrayLike | None = None,
+    args: tuple[Any, ...] = (), bounds: Any = None, constraints: Any = None, constr_tol: float | None = None,
     method: str | None = None, step: str | float | Callable[[int], float] | None = None, tol: float | None = None,
     rtol: float | None = None, iterations: int | None = None, time_limit: float | None = None, callback: Function | None = None,
     trace: bool | Literal["thin"] = False, domain: Function | None = None, terms: int = 0, term_jac: Function | None = None,
@@ -110,6 +132,9 @@ def minimize(
 
     jac: the gradient, or True if `fun` returns both. With a function here, `fun` may be None.
     x0: a point of the set or, with `repair`, near it.
+    bounds: `scipy.optimize.Bounds`, or a pair (min, max) for each variable, with None for no bound. With no set, they are the set.
+    constraints: a `scipy.optimize.LinearConstraint` or a tuple (A, lb, ub), or a list. In a tuple, A may be a `LinearOperator`.
+    constr_tol: the share of its terms by which a constraint may be missed; by default `rtol`, and at most 1e-6.
     method: "auto", or a method of `fw` such as "vanilla", "away" or "fully-corrective". A step alone implies "vanilla".
     step: "log", a number ℓ for ℓ/(t+ℓ), a function g for g(t)/(t+g(t)), "line-search", "adaptive", or "short", which needs `lipschitz`.
         A g must meet the paper's assumptions, unless it is `unchecked`.
@@ -125,12 +150,15 @@ def minimize(
 
     The result has `x`, `fun`, `success`, `status`, `message` and `nit`, and the certificate:
     `lower_bound <= optimum <= fun`, `primaldual`, `gap`, and under infinite bounds the `region` in which that holds.
+    `nfev`, `njev` and `noracle` count the calls. Constraints, and bounds beside a set, are met to `constr_violation`, so
+    `fun` may lie below the optimum; `multipliers` has one for each of their rows. If no point meets them, the ValueError
+    has the `multipliers` that prove it.
     On a nuclear ball, a spectraplex or a spectrahedron, `factors` is `(u, s, vh)` as from a thin SVD, and else None.
     On `sets.Flows`, `paths` has for each path a row of `trips` (from, to), its `flows`, and a row of the sparse matrix `links`.
     Its `order` lists the same links in the order of travel, split as `links.indptr` splits them.
     """
-    if not isinstance(set, Set):
-        raise ValueError("the second argument is a set of frankwolfe.sets; a start is x0")
+    repair = repair or set is None and x0 is not None  # as SciPy moves a start into its bounds
+    set, all_rows = _domain(set, bounds, constraints, x0)
     if trace not in _TRACES:
         raise ValueError(f"trace is {trace!r}; it must be True, False or 'thin'")
     if not 0 <= operator.index(terms) < _MAX_TERMS or (terms > 0) != callable(term_jac):
@@ -141,6 +169,7 @@ def minimize(
         "time_limit": time_limit, "batch": batch, "lipschitz": lipschitz, "unchecked": unchecked, "repair": repair, "nonconvex": nonconvex,
         "threads": threads, "seed": seed, "Trace": _TRACES[trace], "Start": None if x0 is None else floats(np.ravel(x0), "x0"),
         "In": e.x, "Out": e.out, "Scalars": e.scalars, "Rows": e.rows, "Set": set._describe(e.add), **_objective(e, fun, jac, args),
+        "Constraints": [e.describe(part) for part in all_rows], "constr_tol": constr_tol,
     })
     if callable(step):
         request["G"] = e.add("step", lambda _: step(int(e.scalars[0])))
@@ -162,6 +191,7 @@ def minimize(
         doubt = "fun is not convex" if fun else "the function is not convex, or jac is not its gradient"
         warnings.warn(f"{doubt}, so there is no lower bound; give nonconvex=True if a stationary point will do", ConvergenceWarning, 2)
     result = OptimizeResult({name: reply[name] for name in ("status", "lower_bound", "primaldual", "gap", "region", "method", "step")})
+    result.update({name: reply[name] for name in ("constr_violation", "multipliers", "nfev", "njev", "noracle")})
     result.update(x=e.x, fun=reply["objective"], nit=reply["iterations"], success=reply["status"] in ("converged", "stationary"),
                   message=_MESSAGES[reply["status"]], not_convex=reply["not_convex"], seconds=reply["seconds"])
     result.factors = _factors(set, reply["factors"]) if "factors" in reply else None

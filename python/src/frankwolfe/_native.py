@@ -155,4 +155,7 @@ def call(operation: str, request: Reply, functions: Sequence[Callable[[], None]]
     if reply["memory"]:
         raise MemoryError(reply["error"])
     hint = "; NaN and inf are not allowed" if reply["not_finite"] else ""
-    raise (RuntimeError if reply["defect"] else ValueError)(reply["error"] + hint)
+    error = (RuntimeError if reply["defect"] else ValueError)(reply["error"] + hint)
+    if "multipliers" in reply:
+        vars(error)["multipliers"] = np.array(reply["multipliers"], np.float64)
+    raise error

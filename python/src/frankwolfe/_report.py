@@ -26,7 +26,9 @@ def warn_of_limit(reply: Reply, depth: int) -> None:
         warnings.warn("not converged: the time limit ended validation, so better settings may have been missed; "
                       "raise time_limit, or give a radius", ConvergenceWarning, depth + 1)
     elif reply["status"] in _ADVICE and not (reply["run_all"] and reply["status"] == "iteration_limit"):
-        warnings.warn(f"not converged: the bound is {reply['primaldual']:.2g} {_ADVICE[reply['status']]}", ConvergenceWarning, depth + 1)
+        missed = f"the constraints are missed by {reply['constr_violation']:.2g}, and " if reply.get("constr_violation") else ""
+        warnings.warn(f"not converged: {missed}the bound is {reply['primaldual']:.2g} {_ADVICE[reply['status']]}",
+                      ConvergenceWarning, depth + 1)
 
 
 class Certified:

@@ -4,16 +4,18 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.optimize import Bounds, milp
 
+from . import _constraints
 from ._native import Floats, Reply, call, codes, floats, matrix, optional
 
 __all__ = [
-    "Birkhoff", "Box", "CappedSimplex", "Ellipsoid", "Fantope", "Flows", "GroupL1", "Hull", "KNormBall", "KSparse", "LpBall", "NuclearBall",
-    "Oracle", "OrderedL1", "Polytope", "Product", "Set", "Simplex", "Spectrahedron", "Spectraplex", "Transport", "UnitSimplex",
-    "WeightedL1",
+    "Birkhoff", "Box", "CappedSimplex", "Ellipsoid", "Fantope", "Flows", "GroupL1", "Hull", "IntegerHull", "Intersection", "KNormBall",
+    "KSparse", "LpBall", "NuclearBall", "Oracle", "OrderedL1", "Polytope", "Product", "Set", "Simplex", "Spectrahedron", "Spectraplex",
+    "Transport", "UnitSimplex", "WeightedL1",
 ]
 
-Register = Callable[[str, Callable[[Floats], ArrayLike], int], int]
+Register = Callable[[str, Callable[[Floats], Any], int, bool], int]
 
 
 class Set:
@@ -190,17 +192,29 @@ class Polytope(Set):
             self._fields[name] = None if bounds is None else floats(np.broadcast_to(bounds, self.dim).copy(), name.lower())
 
 
-class Product(Set):
-    """The points of the parts, one after another."""
-
-    def __init__(self, *parts: Set) -> None:
+class _Combined(Set):
+    def __init__(self, kind: str, *parts: Set) -> None:
         if not all(isinstance(part, Set) for part in parts):
-            raise ValueError("the parts of a product must be sets")
+            raise ValueError(f"the parts of the {kind.lower()} must be sets")
         self._parts = parts
-        super().__init__("Product")
+        super().__init__(kind)
 
     def _describe(self, register: Register) -> Reply:
         return self._fields | {"Parts": [part._describe(register) for part in self._parts]}
+
+
+class Product(_Combined):
+    """The points of the parts, one after another."""
+
+    def __init__(self, *parts: Set) -> None:
+        super().__init__("Product", *parts)
+
+
+class Intersection(_Combined):
+    """The points that both sets have. An answer is in `a` exactly, and within its `constr_violation` of a point of `b`."""
+
+    def __init__(self, a: Set, b: Set) -> None:
+        super().__init__("Intersection", a, b)
 
 
 class Oracle(Set):
@@ -219,5 +233,37 @@ class Oracle(Set):
 
     def _describe(self, register: Register) -> Reply:
         n = self._fields["n"]
-        return self._fields | {"Oracle": register("the oracle", self.oracle, n),
-                               "Project": self.project and register("project", self.project, n)}
+        return self._fields | {"Oracle": register("the oracle", self.oracle, n, False),
+                               "Project": self.project and register("project", self.project, n, False)}
+
+
+class IntegerHull(Set):
+    """The convex hull of a bounded mixed-integer set, whose oracle is `scipy.optimize.milp`.
+
+    The arguments are those of `milp`, so with no `bounds` the variables are 0 or more. `bounds` may also be a pair for each variable.
+    Each solve is exact unless `options` has a `mip_rel_gap` or a limit; the gap that a solve leaves is then taken from the lower bound.
+    """
+
+    # The solver's tolerances are absolute, so the costs are scaled up to _COST, and its bound is trusted to _TOLERANCE.
+    _COST, _TOLERANCE = 1e5, 1e-6
+
+    def __init__(self, constraints: Any, bounds: Any = None, integrality: ArrayLike = 1, options: dict[str, Any] | None = None) -> None:
+        self._rows, self._options = _constraints.rows(constraints), {"mip_rel_gap": 0.0, **(options or {})}
+        n = self._rows[0].A.shape[1] if self._rows else np.size(integrality) if np.ndim(integrality) else None
+        self._lower, self._upper = _constraints.box((0, None) if bounds is None else bounds, n)
+        self._kinds = np.broadcast_to(integrality, len(self._lower))
+        super().__init__("Oracle", n=len(self._lower), Inexact=True)
+
+    def _solve(self, gradient: Floats) -> tuple[float, Floats]:
+        """Returns by how much a better point could be better, and the point."""
+        unit = np.abs(gradient).max() / self._COST or 1.0
+        found = milp(gradient / unit, integrality=self._kinds, bounds=Bounds(self._lower, self._upper),
+                     constraints=[tuple(rows) for rows in self._rows], options=dict(self._options))
+        least = found.fun if found.status == 0 and not self._kinds.any() else found.mip_dual_bound
+        if found.x is None or least is None or not np.isfinite(least):
+            raise ValueError(f"an integer hull must be bounded and have a point, which milp must find within its options: {found.message}")
+        point: Floats = np.where(self._kinds % 2 == 1, found.x.round(), found.x)
+        return max(0.0, gradient @ point - least * unit) + self._TOLERANCE * unit * gradient.any(), point
+
+    def _describe(self, register: Register) -> Reply:
+        return self._fields | {"Oracle": register("the oracle", self._solve, self._fields["n"], True)}

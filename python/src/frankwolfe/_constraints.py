@@ -1,0 +1,60 @@
+"""SciPy's ways of giving bounds and linear constraints."""
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse
+from scipy.optimize import Bounds, LinearConstraint
+from scipy.sparse.linalg import LinearOperator
+
+from ._native import Floats, floats
+
+
+class Rows(NamedTuple):
+    """lower ≤ A·x ≤ upper, where A is an array, a sparse matrix or a LinearOperator."""
+
+    A: Any
+    lower: Floats
+    upper: Floats
+
+
+def _ends(lower: Any, upper: Any, count: int, name: str) -> tuple[Floats, Floats]:
+    """Returns so many lower and upper bounds, with infinite ones for None."""
+    def spread(given: Any, none: float) -> Floats:
+        values = floats([none if value is None else value for value in np.ravel(given)], name)
+        if len(values) not in (1, count):
+            raise ValueError(f"{name} has {len(values)} bounds, where {count} are needed")
+        return np.broadcast_to(values, count).copy()
+    return spread(lower, -np.inf), spread(upper, np.inf)
+
+
+def _is_triple(given: Any) -> bool:
+    return isinstance(given, tuple) and len(given) == 3 and not isinstance(given[0], LinearConstraint | tuple | dict)
+
+
+def rows(constraints: Any) -> list[Rows]:
+    """Reads a LinearConstraint or a tuple (A, lb, ub), or a list of those."""
+    if constraints is None:
+        return []
+    several = isinstance(constraints, list | tuple) and not _is_triple(constraints)
+    out = []
+    for given in constraints if several else [constraints]:
+        if not isinstance(given, LinearConstraint) and not _is_triple(given):
+            raise ValueError(f"a constraint must be a LinearConstraint or a tuple (A, lb, ub), not a {type(given).__name__}")
+        a, lower, upper = (given.A, given.lb, given.ub) if isinstance(given, LinearConstraint) else given
+        if not scipy.sparse.issparse(a) and not isinstance(a, LinearOperator):
+            a = floats(np.atleast_2d(a), "a constraint's A", 2)
+        if a.shape[0]:
+            out.append(Rows(a, *_ends(lower, upper, a.shape[0], "a constraint")))
+    return out
+
+
+def box(bounds: Any, n: int | None) -> tuple[Floats, Floats]:
+    """Reads Bounds, or a pair (min, max) for each variable. One pair serves all n of them."""
+    if isinstance(bounds, Bounds):
+        lower, upper = bounds.lb, bounds.ub
+    else:
+        pairs = np.array([(None, None)] if bounds is None else bounds, object, ndmin=2)
+        if pairs.shape[1:] != (2,):
+            raise ValueError("bounds must be scipy.optimize.Bounds, or a pair (min, max) for each variable")
+        lower, upper = pairs.T
+    return _ends(lower, upper, n or max(np.size(lower), np.size(upper)), "bounds")
