@@ -42,12 +42,12 @@ def maxcut(b: Bench, *args: object) -> Result:
     began, output = time.perf_counter(), b.work / "maxcut.txt"
     usage = run_whole([b.work / "maxcut", *args], output=output)
     status, reached, bound = re.findall(r"(\w+): the relaxation reaches (\S+), and is at most (\S+)", output.read_text())[0]
-    return usage | {"seconds": time.perf_counter() - began, "status": status, "range": f"{reached} to {bound}"}
+    return usage | {"seconds": time.perf_counter() - began, "range": f"{status}, {reached} to {bound}"}
 
 
 def tuned_scs(b: Bench, path: Path) -> tuple[Runner, Result]:
     """SCS at the loosest tolerance that gives ACCURACY, or at the first that its time limit ends, and that run."""
-    for digits in (3, 3.5, 4, 4.5, 5, 6):
+    for digits in (1, 2, 3, 4, 5, 6):
         def run() -> Result:
             return run_whole([environment(b), HERE / "constraints.py", path, 10 ** -digits])
         result = run()
@@ -65,10 +65,10 @@ def semidefinite(b: Bench) -> None:
         scs, first = tuned_scs(b, path)
         results = medians(b, {"fw": lambda: maxcut(b, path), "scs": scs if first["seconds"] < 10 else lambda: first})
         ours, theirs = results["fw"], results["scs"]["seconds"]
-        row(name, optimum, f"{ours['status']}, {ours['range']}", duration(ours["seconds"]), duration(theirs), f"{first['error']:.0e}",
+        row(name, optimum, maxcut(b, path)["range"], duration(ours["seconds"]), duration(theirs), f"{first['error']:.0e}",
             f"**{theirs / ours['seconds']:.3g}×**")
     large = maxcut(b, "-nodes", 20_000, "-tol", 1e-3)
-    row("20,000 nodes of degree 6, to 1e-3", "", f"{large['status']}, {large['range']}", duration(large["seconds"]),
+    row("20,000 nodes of degree 6, to 1e-3", "", large["range"], duration(large["seconds"]),
         "", "", f"{large['megabytes']:.0f} MB")
 
 

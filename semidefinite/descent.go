@@ -64,20 +64,42 @@ func (d *descent) descend(steps int, aim float64) (taken int, settled bool) {
 
 // aim sets the direction by the two-loop recursion, and returns the slope along it.
 func (d *descent) aim() float64 {
-	kernel.Scale(d.direction, -1, d.grad)
-	scale := kernel.Norm(d.v.Data) / kernel.Norm(d.grad) / 10
+	if len(d.pairs) == 0 {
+		return d.turn(0, -kernel.Norm(d.v.Data)/kernel.Norm(d.grad)/10, d.grad, d.grad)
+	}
+	weight, along, keep := -1.0, d.grad, 0.0
 	for k := len(d.pairs) - 1; k >= 0; k-- {
 		p := &d.pairs[k]
-		p.share = kernel.Dot(p.step, d.direction) / p.curvature
-		if kernel.Axpy(d.direction, -p.share, p.change); k == len(d.pairs)-1 {
-			scale = p.curvature / kernel.Dot(p.change, p.change)
-		}
+		p.share = d.turn(keep, weight, along, p.step) / p.curvature
+		weight, along, keep = -p.share, p.change, 1
 	}
-	kernel.Scale(d.direction, scale, d.direction)
+	last := d.pairs[len(d.pairs)-1]
+	keep = last.curvature / kernel.Dot(last.change, last.change)
+	weight *= keep
 	for _, p := range d.pairs {
-		kernel.Axpy(d.direction, p.share-kernel.Dot(p.change, d.direction)/p.curvature, p.step)
+		weight, along, keep = p.share-d.turn(keep, weight, along, p.change)/p.curvature, p.step, 1
 	}
-	return kernel.Dot(d.direction, d.grad)
+	return d.turn(1, weight, along, d.grad)
+}
+
+// turn sets the direction to keep times itself plus weight·along, and returns its product with probe. One pass does both, since memory sets the pace.
+func (d *descent) turn(keep, weight float64, along, probe []float64) (sum float64) {
+	const grain = 1 << 14
+	sums := make([]float64, kernel.Chunks(len(along), grain))
+	d.pool.Run(len(sums), func(k int) {
+		lo, hi := kernel.Share(len(along), k, len(sums))
+		part := d.direction[lo:hi]
+		if keep == 0 {
+			kernel.Scale(part, weight, along[lo:hi])
+		} else {
+			kernel.Axpby(part, keep, part, weight, along[lo:hi])
+		}
+		sums[k] = kernel.Dot(part, probe[lo:hi])
+	})
+	for _, part := range sums {
+		sum += part
+	}
+	return sum
 }
 
 // remember keeps the step just tried, if the function curved upwards along it. If not, what was learnt before is of no use.

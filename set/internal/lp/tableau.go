@@ -159,15 +159,17 @@ func (t *tableau) verify(j int) (sound bool) {
 				doubt[k] = math.Abs(missed[k]) + rounding*kernel.AbsDot(row, edge)
 			}
 		}
-		if round == 0 {
-			t.t.MulVec(t.atRows, missed)
-			for i, v := range t.basic {
-				edge[v] += t.atRows[i]
+		for i, v := range t.basic {
+			if round == 0 && edge[v] != 0 {
+				edge[v] += kernel.Dot(t.t.Row(i), missed)
 			}
 		}
 	}
 	size, change := kernel.AbsMax(edge), 0.0
 	for i, v := range t.basic {
+		if t.t.Row(i)[j] == 0 {
+			continue // as most are, and no pivot is taken there
+		}
 		entry, noise := edge[v], kernel.AbsDot(t.t.Row(i), doubt)
 		if v >= n {
 			row := t.a.Row(v - n)
