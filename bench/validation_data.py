@@ -101,7 +101,7 @@ def problems(data: Path) -> dict[str, Callable[[], Problem]]:
         "pcmac, logistic": lambda: pcmac(data, "logistic"),
         "pcmac, Poisson": lambda: pcmac(data, "poisson"),
         "pcmac, logistic elastic net": lambda: pcmac(data, "logistic", "net"),
-        "digits, multinomial": lambda: shuffled(*load_digits(return_X_y=True), "multinomial"),
+        "digits, multinomial": lambda: shuffled(load_digits().data, load_digits().target, "multinomial"),
         "171 × 5,748 genes, grouped multinomial": genes,
         "100,000 × 50,000 words, logistic": words,
         "200,000 rows with 22,020 levels, squared": levels,

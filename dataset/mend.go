@@ -30,11 +30,12 @@ func (p *plan) settle(columns []int) {
 	advice := "mend the cell, give --na if it means missing, or name the column in --drop or --categorical"
 	var plain []int
 	for _, j := range columns {
-		if p.data.Tally(j).Texts == 0 || len(p.errs) >= mostTold {
+		switch {
+		case p.data.Tally(j).Texts == 0 || len(p.errs) >= mostTold:
 			plain = append(plain, j)
-		} else if j == p.target {
+		case j == p.target:
 			p.settleText(j, "mend the cell, give --na if it means missing, choose another --target, or use --loss logistic for two labels and --loss multinomial for more")
-		} else {
+		default:
 			p.settleText(j, advice)
 		}
 	}

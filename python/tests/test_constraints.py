@@ -65,8 +65,8 @@ def test_a_limit_names_the_violation():
 
 @pytest.mark.parametrize("given, message", [
     ({"constraints": {"type": "eq"}}, "must be a LinearConstraint"), ({"constraints": (np.ones(3), 0, 1)}, "3 columns, for 4"),
-    ({"constraints": (SECTOR, [0, 0], 1)}, "2 bounds, where 1"), ({"bounds": [1, 2, 3]}, "a pair"), ({"constraints": (SECTOR, 2, 1)}, "row 0"),
-    ({"constraints": (SECTOR * np.nan, 0, 1)}, "NaN"),
+    ({"constraints": (SECTOR, [0, 0], 1)}, "2 bounds, where 1"), ({"bounds": [1, 2, 3]}, "a pair"),
+    ({"constraints": (SECTOR, 2, 1)}, "row 0"), ({"constraints": (SECTOR * np.nan, 0, 1)}, "NaN"),
 ])
 def test_bad_constraints(given, message):
     with pytest.raises(ValueError, match=message):

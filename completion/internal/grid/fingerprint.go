@@ -66,19 +66,19 @@ func (x *Grid) summarize() {
 		text = binary.AppendUvarint(text, uint64(len(cols)))
 		for k, y := range values {
 			own.sum += y
-			own.Span.Add(y)
+			own.Add(y)
 			text = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint32(text, uint32(cols[k])), math.Float64bits(y))
 		}
 		if len(text) >= batch {
-			own.fingerprint.add(text)
+			own.add(text)
 			text = text[:0]
 		}
 	}
-	own.fingerprint.add(text)
+	own.add(text)
 	all := summary{Span: NoSpan}
 	for _, part := range ranks.Each(x.Ranks, own) {
-		all.fingerprint.join(part.fingerprint)
-		all.Span.Join(part.Span)
+		all.join(part.fingerprint)
+		all.Join(part.Span)
 		all.sum += part.sum
 	}
 	x.Mean, x.Span, x.Fingerprint = all.sum/float64(x.Count), all.Span, uint64(all.sums[0])<<32|uint64(all.sums[1])

@@ -25,7 +25,7 @@ func (c *column) join(other column) {
 		return
 	}
 	step, share := other.mean-c.mean, other.count/(c.count+other.count)
-	c.Span.Join(other.Span)
+	c.Join(other.Span)
 	c.squares += other.squares + step*step*c.count*share
 	c.count, c.mean = c.count+other.count, c.mean+step*share
 }

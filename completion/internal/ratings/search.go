@@ -259,14 +259,14 @@ func (w *walk) run() {
 	if w.Count <= ProbedCells {
 		fewest /= 2 // there is time for shorter steps
 	}
-	for top > 0 && !w.Search.ended() && !w.path.ended() {
+	for top > 0 && !w.ended() && !w.path.ended() {
 		price := w.next(lead.Outside(), fewest)
 		if price == 0 {
 			break
 		}
 		w.try(price)
 	}
-	if price := w.between(); price > 0 && !w.Search.ended() {
+	if price := w.between(); price > 0 && !w.ended() {
 		w.try(price)
 	}
 }

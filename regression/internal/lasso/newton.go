@@ -101,7 +101,7 @@ func (w *walker) hessian() (h hessian, scale float64) {
 	if w.gram != nil {
 		return w.gram.hessian(w.variables), w.share * w.stiffness
 	}
-	c, n := &w.room.columns, w.matrix.rows
+	c, n := &w.columns, w.matrix.rows
 	if c.roots = descent.Resize(c.roots, n); w.Loss.Outputs == 1 {
 		w.Loss.Curvature(c.roots, w.slope, w.scores)
 		floorCurvature(c.roots, w.Loss.W)
@@ -110,7 +110,7 @@ func (w *walker) hessian() (h hessian, scale float64) {
 	}
 	copy(c.roots, w.Loss.W)
 	c.scale(w)
-	s := &w.room.softmax
+	s := &w.softmax
 	s.byColumns, s.variables, s.room, s.last = c, w.variables, descent.Resize(s.room, max(n, w.matrix.longest)), -1
 	s.chances = kernel.Matrix{Rows: w.Loss.Outputs, Cols: n, Stride: n, Data: descent.Resize(s.chances.Data, len(w.scores))}
 	w.Loss.Curvature(s.chances.Data, w.slope, w.scores)
@@ -127,13 +127,13 @@ func (w *walker) hessian() (h hessian, scale float64) {
 
 // plan sets the Newton step, for a walker that has been assessed.
 func (w *walker) plan(pool *kernel.Pool) {
-	held, h, q := w.held(), &w.room.reduced, &w.problem
+	held, h, q := w.held(), &w.reduced, &w.problem
 	h.whole, h.scale = w.hessian()
 	h.reduce(held, len(w.x)-held, &w.factor)
 	q.Hessian, q.Ball, q.Start, q.Stop, q.Explicit = h, w.ball, w.start, w.matrix.Stop, w.gram != nil
 	// A walker that is alone has the threads, which need work enough to repay a state of their own.
 	if q.Pool, q.Parts = pool, 1; pool != nil && w.Loss.Outputs == 1 {
-		work := w.room.columns.entries
+		work := w.columns.entries
 		if w.gram != nil {
 			work = held * held
 		}

@@ -112,7 +112,8 @@ func (w *walker) resize(radius float64) {
 	if w.before > price {
 		w.fall = max(steepestFall, price/w.before)
 	}
-	norm, last := descent.Norm(w.x, w.start), append(w.spare.earlier[:0], w.x...)
+	norm, last := descent.Norm(w.x, w.start), w.spare.earlier[:0]
+	last = append(last, w.x...)
 	pressed := norm >= touching*w.ball.Radius
 	w.ball.Radius, w.before, w.excess, w.steps, w.idle, w.leastMiss = radius, 0, 0, 0, 0, math.Inf(1)
 	switch {

@@ -10,7 +10,6 @@ import (
 	. "github.com/frankwolfe/frankwolfe/internal/testkit"
 )
 
-
 func TestExposureIsFittedSavedAndPredicted(t *testing.T) {
 	path, model := Shared(t, "cases/01016fa/tables/exposure.csv"), temp(t, "m.json")
 	fit, names := fw(t, "fit", path, "--loss", "poisson", "--exposure", "exposure", "--model", model, "--json").json(), CSV(t, path)[0]
