@@ -118,7 +118,7 @@ func TestRowsAgainstPlantedOptima(t *testing.T) {
 			floats.AddScaledTo(center, b.point, size, center)
 			s = set.Intersection(s, set.Ellipsoid(mat.NewDiagDense(len(pull), constant(len(pull), 1)), center, radius))
 		}
-		settings := frankwolfe.Settings{Method: frankwolfe.Auto, Iterations: 1200}
+		settings := frankwolfe.Settings{Method: frankwolfe.Auto, Iterations: 3000}
 		if d.oneIn(3) {
 			settings = frankwolfe.Settings{Method: []frankwolfe.Method{frankwolfe.Auto, frankwolfe.Vanilla, frankwolfe.Blended}[d.IntN(3)], Iterations: 1 + d.IntN(60)}
 		}
