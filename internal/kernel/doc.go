@@ -1,6 +1,6 @@
 // Package kernel holds the arithmetic of the hot loops, and the worker pool.
 //
-// Each kernel has a plain Go form and, on amd64 without the purego tag,
+// Each kernel has a plain Go form and, on amd64 and arm64 without the purego tag,
 // generated assembly that is chosen at start-up. A kernel's result depends on
 // its input and that choice alone, never on alignment or the number of threads.
 package kernel
@@ -83,5 +83,5 @@ func Limit(level int) {
 	}
 }
 
-// Name names the kernels in use: go, avx2 or avx512.
+// Name names the kernels in use: go, avx2, avx512 or neon.
 func Name() string { return use.name }

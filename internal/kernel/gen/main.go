@@ -2,7 +2,11 @@
 // own so that avo stays out of the library's requirements.
 package main
 
-import . "github.com/mmcloughlin/avo/build"
+import (
+	"log"
+
+	. "github.com/mmcloughlin/avo/build"
+)
 
 func main() {
 	ConstraintExpr("amd64,!purego")
@@ -18,4 +22,7 @@ func main() {
 	cellKernels()
 	skipBelow()
 	Generate()
+	if err := writeNEON("../asm_amd64", "../asm_arm64"); err != nil {
+		log.Fatal(err)
+	}
 }
