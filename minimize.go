@@ -11,6 +11,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/memory"
 	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
 	"github.com/frankwolfe/frankwolfe/internal/solver/method"
 	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
@@ -50,7 +51,7 @@ func checkProblem(f Objective, set Set) error {
 
 func minimize(limit *limit, f Objective, set Set, settings Settings) (*Result, error) {
 	options, err := settings.options(limit, set)
-	if err != nil {
+	if err = cmp.Or(err, settings.checkMemory(set)); err != nil {
 		return nil, err
 	}
 	pool := kernel.NewPool(settings.Threads)
@@ -81,6 +82,15 @@ func minimize(limit *limit, f Objective, set Set, settings Settings) (*Result, e
 	}
 	result.Elapsed, result.Calls = time.Since(limit.began), Calls(options.Calls)
 	return result, nil
+}
+
+// checkMemory refuses a run that cannot have the vectors that it starts with. What an active set will take is not known yet.
+func (s *Settings) checkMemory(set Set) error {
+	vectors := 4.0
+	if s.Method == Auto {
+		vectors = 12
+	}
+	return memory.Check(8*vectors*float64(set.Dim()), fmt.Sprintf("a run on %d variables", set.Dim()), "take a smaller set")
 }
 
 // options returns what the methods need of the settings.

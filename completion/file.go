@@ -16,6 +16,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/completion/internal/ratings"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/memory"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/ranks"
 	"github.com/frankwolfe/frankwolfe/internal/safefile"
@@ -204,6 +205,9 @@ func load(path string, unlisted bool) (*Model, error) {
 	defer func() { _ = file.Close() }()
 	info, err := file.Stat()
 	if err != nil {
+		return nil, err
+	}
+	if err := memory.Check(float64(info.Size()), "opening "+path, "free some memory"); err != nil && !unlisted {
 		return nil, err
 	}
 	m, err := read(file, info.Size(), unlisted)

@@ -29,6 +29,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/completion/internal/ratings"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/memory"
 	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
 
@@ -82,7 +83,10 @@ func Fit(ctx context.Context, cells *Ratings, options *Options) (*Model, error) 
 // sort returns the cells to fit.
 func (pl *plan) sort(r *Ratings, team *lowrank.Team) (_ *grid.Grid, err error) {
 	r = cmp.Or(r, &Ratings{})
-	if err = r.check(team.Ranks); err == nil && pl.Implicit {
+	// A fit takes this much at the least. How much more depends on the rank, which is not known yet.
+	const ratingBytes, idBytes = 24, 256
+	short := memory.Check(float64(ratingBytes*len(r.Value)+idBytes*(len(r.Users)+len(r.Items))), "the fit", "use fewer ratings, or several machines")
+	if err = cmp.Or(r.check(team.Ranks), team.Ranks.Agree(short)); err == nil && pl.Implicit {
 		r, err = asInteractions(team.Ranks, r, pl.MinRating, pl.keepsZeros())
 	}
 	if err != nil {

@@ -173,4 +173,24 @@ func (m *Model) Users() []string { return slices.Clone(m.users) }
 // Items returns the items' ids, ordered as by [Model.Users].
 func (m *Model) Items() []string { return slices.Clone(m.items) }
 
+// UserFactors returns a row of Rank numbers for each of [Model.Users]. Its product with one of
+// [Model.ItemFactors] is the low-rank part of a prediction, to which the biases or the neighbours add.
+func (m *Model) UserFactors() [][]float64 { return m.factorRows(0) }
+
+// ItemFactors returns a row of Rank numbers for each of [Model.Items].
+func (m *Model) ItemFactors() [][]float64 { return m.factorRows(1) }
+
+func (m *Model) factorRows(side int) [][]float64 {
+	if m.factors == nil {
+		return nil
+	}
+	users, items := m.factors()
+	a := [...]kernel.Matrix{users, items}[side]
+	rows := make([][]float64, a.Rows)
+	for i := range rows {
+		rows[i] = slices.Clone(a.Row(i))
+	}
+	return rows
+}
+
 var errNotFitted = fmt.Errorf("%w: the model comes neither from Fit nor from Load", frankwolfe.ErrInvalid)

@@ -7,7 +7,6 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/matrix"
-	"github.com/frankwolfe/frankwolfe/dataset/internal/parquet"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/text"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/unpack"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/workbook"
@@ -93,7 +92,7 @@ func (r *reader) decode(use func(frame.Source) error) error {
 func (r *reader) source() (frame.Source, error) {
 	switch f := r.file; f.Format {
 	case unpack.Parquet:
-		return r.typed(parquet.Open(f.Parts, &r.settings))
+		return r.parquet()
 	case unpack.Workbook:
 		return r.typed(workbook.Open(f.Archive, &r.settings))
 	case unpack.NumPy:

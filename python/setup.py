@@ -1,4 +1,7 @@
-"""Builds the Go code of the checkout around this folder into the package, as a C shared library."""
+"""Builds the Go code of the checkout around this folder into the package, as a C shared library.
+
+For another system, set GOOS, GOARCH and CC as Go needs them, and FRANKWOLFE_PLATFORM to the wheel's tag. .ci/release does.
+"""
 import os
 import shutil
 import subprocess
@@ -21,18 +24,21 @@ def licences() -> str:
     """The library holds code of Go itself and of its modules, whose licences must go with it."""
     listed = go("list", "-deps", "-tags", "python", "-f", "{{with .Module}}{{.Path}} {{.Dir}}{{end}}", "./python/native")
     modules = [line.split(" ", 1) for line in sorted({*listed.splitlines(), "Go " + go("env", "GOROOT").strip()}) if line]
-    return "".join(f"==== {name}\n{file.read_text()}\n" for name, folder in modules for file in sorted(Path(folder).glob("LICEN[CS]E*")))
+    return "".join(f"==== {name}\n{file.read_text('utf-8')}\n"
+                   for name, folder in modules for file in sorted(Path(folder).glob("LICEN[CS]E*")))
 
 
 class BuildLibrary(build_py):
     def run(self) -> None:
         super().run()
         package = (ROOT / "python/src" if self.editable_mode else Path(self.build_lib).resolve()) / "frankwolfe"
-        library = package / "libfrankwolfe.so"
+        library = package / ("libfrankwolfe.dll" if go("env", "GOOS").strip() == "windows" else "libfrankwolfe.so")
         go("build", "-tags", "python", "-buildmode=c-shared", "-buildvcs=false", "-trimpath", "-ldflags=-s -w", "-o", str(library),
            "./python/native")
-        library.with_suffix(".h").unlink(missing_ok=True)
-        (package / "LICENSES").write_text(licences())
+        # The header goes, and so does what a build for another system has left.
+        for extra in set(package.glob("libfrankwolfe.*")) - {library}:
+            extra.unlink()
+        (package / "LICENSES").write_text(licences(), "utf-8")
 
 
 class Binary(Distribution):
@@ -44,7 +50,7 @@ class AnyPython(bdist_wheel):
     """The library is loaded by ctypes, so one wheel serves every version of Python."""
 
     def get_tag(self) -> tuple[str, str, str]:
-        return "py3", "none", super().get_tag()[2]
+        return "py3", "none", os.environ.get("FRANKWOLFE_PLATFORM") or super().get_tag()[2]
 
 
 setup(version=os.environ.get("FRANKWOLFE_VERSION", "0.0.0"), distclass=Binary,

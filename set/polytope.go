@@ -11,6 +11,7 @@ import (
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/memory"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/set/internal/lp"
 )
@@ -81,6 +82,11 @@ func (s *polytope) collect(c Constraints) error {
 func (s *polytope) addRows(name string, a mat.Matrix, lower, upper []float64) error {
 	if a == nil && len(upper) == 0 {
 		return nil
+	}
+	// The simplex method keeps the rows dense: as they are, scaled, and as its tableau.
+	const copies = 4
+	if err := memory.Check(8*copies*float64(s.a.Rows+len(upper))*float64(s.n), "the polytope", "give its rows as constraints on a box"); err != nil {
+		return err
 	}
 	rows, err := copyMatrix(name, a)
 	if err != nil {

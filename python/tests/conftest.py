@@ -18,7 +18,7 @@ def fw(tmp_path_factory):
 
     def run(*args):
         out = subprocess.check_output([program, *map(str, args), "-q"], text=True)
-        return json.loads(out) if "--json" in args else pd.read_csv(io.StringIO(out))
+        return json.loads(out) if "--json" in args else pd.read_csv(io.StringIO(out), skip_blank_lines=False)
     return run
 
 

@@ -21,6 +21,7 @@ def test_conventions(estimator):
     assert len(results) > 40 and not amiss
 
 
+@pytest.mark.filterwarnings("ignore:bounds that were not given")
 @pytest.mark.parametrize("parameters, flags", [
     ({}, []),
     ({"loss": "huber", "set": "l2", "one_se": True, "seed": 3}, ["--loss=huber", "--set=l2", "--one-se", "--seed=3"]),

@@ -103,3 +103,42 @@ def test_a_thousand_fits_leak_no_memory():
     print(f"grew by {megabytes:.1f} MB")
     # Any one of those models or replies, kept, would add more than 15 MB.
     assert megabytes < 8
+
+
+def test_a_forked_pool_that_is_handed_a_model_fails_clearly():
+    assert finish(start("""
+        import multiprocessing, warnings
+        warnings.simplefilter("ignore", DeprecationWarning)
+        X[0, 0] = np.nan
+        jobs = [(Recommender(radius=9).fit(rows).recommend, 0), (Imputer(radius=9).fit(X).transform, X),
+                (Regressor(missing="mean").fit(X, y).predict, X)]
+        with multiprocessing.get_context("fork").Pool(1) as pool:
+            for function, argument in jobs:
+                try:
+                    pool.apply_async(function, [argument]).get(60)
+                except RuntimeError as error:
+                    print("spawn" in str(error))
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            print(pool.map(jobs[0][0], [0]) == [jobs[0][0](0)])""")).split() == ["True"] * 4
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells how much memory is free")
+def test_what_cannot_have_its_memory_is_a_memory_error():
+    assert finish(start("""
+        import scipy.sparse
+        wide = scipy.sparse.random_array((20_000, 16_000), density=1e-4, format="csr", rng=0)
+        lists = Recommender(radius=0.1, max_rank=1, iterations=1, tol=0, implicit=True).fit(wide)
+        many = np.zeros((40_000_000, 2), np.int32)
+        used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (used + 1_200_000_000,) * 2)
+        for attempt in (
+            lambda: minimize(lambda x: (x @ x, 2 * x), sets.Simplex(30_000_000), jac=True),
+            lambda: minimize(lambda x: (x @ x, 2 * x), sets.Polytope(16_000, wide, np.ones(20_000)), jac=True),
+            lambda: sets.Birkhoff(100_000), lambda: lists.recommend_each(n=10_000), lambda: Recommender().fit(many),
+            lambda: Imputer().fit(wide), lambda: Classifier().fit(wide, np.arange(20_000) % 900),
+        ):
+            try:
+                attempt()
+            except MemoryError:
+                print("refused")
+        print(Regressor().fit(X, y).status_)""")).split() == ["refused"] * 7 + ["converged"]

@@ -1,9 +1,12 @@
+import datetime
 import pickle
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 import scipy.sparse
+from sklearn.model_selection import GridSearchCV, KFold, cross_val_score, train_test_split
 
 from frankwolfe import Recommender
 
@@ -33,7 +36,8 @@ def test_new_users(fw, ratings, tmp_path):
     got = model.recommend(history=dict(zip(new.item, new.rating, strict=True)))
     assert got == model.recommend("u3", history=new) == list(zip(want.item, want.prediction, strict=True))
     assert model.predict("u3", [item for item, _ in got], history=new) == pytest.approx([value for _, value in got])
-    assert got != model.recommend("u3")
+    with pytest.warns(UserWarning, match="like most"):
+        assert got != model.recommend("u3")
 
 
 def test_sparse_matrices_and_tuples(ratings):
@@ -81,3 +85,91 @@ def test_neighbours_and_a_log_with_other_columns():
     assert model.recommend(3, 9, exclude=[own[0][0]]) == own[1:]
     with pytest.warns(UserWarning, match="599 of the 600 rows"):
         Recommender(implicit=True, rating_column="discount").fit(log.assign(discount=np.eye(600)[0]))
+
+
+@pytest.fixture(scope="module")
+def matrix(ratings):
+    return scipy.sparse.csr_array((ratings.rating, (ratings.user.str[1:].astype(int), ratings.item - 100)))
+
+
+@pytest.mark.filterwarnings("error")
+def test_several_users_and_unknown_ones(matrix):
+    model = Recommender(implicit=True).fit(matrix)
+    for users in ([0, 1, 2], (0, 1, 2), np.arange(3), range(3), pd.Series([0, 1, 2])):
+        assert model.recommend(users, 4) == [model.recommend(user, 4) for user in np.arange(3)]
+    with pytest.warns(UserWarning, match="the user 500 and 1 more"):
+        model.recommend_each([0, 500, 501])
+    with pytest.warns(UserWarning, match="no item of the history"):
+        model.recommend(history={"tea": 1})
+    with pytest.warns(UserWarning, match="of other users"):
+        model.recommend(1, history=[(2, 3)])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("implicit", [False, True])
+@pytest.mark.parametrize("named", [False, True])
+def test_a_sparse_history(matrix, implicit, named):
+    users, items = ([f"{side}{k}" if named else k for k in range(size)] for side, size in zip("ui", matrix.shape, strict=True))
+    model = Recommender(implicit=implicit).fit(matrix, **({"users": users, "items": items} if named else {}))
+
+    def own(row):
+        return model.recommend(history={items[i]: x for i, x in enumerate(matrix.toarray()[row]) if x})
+    for row in (matrix[5], matrix[[5]], scipy.sparse.csr_matrix(matrix)[5]):
+        assert model.recommend(500, history=row) == model.recommend(users[0], history=row) == model.recommend(history=row) == own(5)
+    assert model.recommend_each([500, 501], history=matrix[[5, 6]]) == [own(5), own(6)]
+    assert model.recommend_each([users[1], users[0]], history=matrix[[1, 0]]) == [own(1), own(0)]
+    assert model.recommend_each([users[7], users[3]], history=matrix) == [own(7), own(3)]
+    assert dict(model.recommend_each(users[::-1], history=matrix)[0]) == pytest.approx(dict(own(149)))
+    assert model.predict([501, 500], [own(5)[0][0], own(6)[0][0]], history=matrix[[5, 6]]) == pytest.approx([own(5)[0][1], own(6)[0][1]])
+    with pytest.raises(ValueError, match="a row for each"):
+        model.recommend(500, history=matrix[[5, 6]])
+
+
+def test_polars(ratings):
+    frame = pl.DataFrame({**ratings.to_dict("list"), "when": [datetime.date(2024, 1, 1)] * len(ratings), "shop": "a"})
+    want, model = Recommender().fit(ratings), Recommender().fit(frame)
+    assert model.recommend_each(frame["user"].unique().sort()) == want.recommend_each(sorted(want.users_))
+    assert model.predict(frame).tolist() == model.predict(frame["user"], frame["item"]).tolist() == want.predict(ratings).tolist()
+    with pytest.raises(ValueError, match="row 0 of column 'item'"):
+        Recommender().fit(frame.with_columns(pl.col("item").shift()))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("implicit", [False, True])
+def test_score_is_that_of_fw_and_guides_a_search(fw, ratings, tmp_path, implicit):
+    data = ratings[ratings.rating > 3] if implicit else ratings
+    train, test = train_test_split(data, random_state=0)
+    train.to_csv(tmp_path / "train.csv", index=False)
+    test.to_csv(tmp_path / "test.csv", index=False)
+    want = fw("complete", tmp_path / "train.csv", "--test", tmp_path / "test.csv", "--json", *["--implicit"] * implicit)
+    assert Recommender(implicit=implicit).fit(train).score(test) == pytest.approx(want["test_ndcg"] if implicit else -want["test_rmse"])
+    folds = KFold(3, shuffle=True, random_state=0)
+    search = GridSearchCV(Recommender(implicit=implicit), {"radius": [1e-3, None]}, cv=folds, n_jobs=2, error_score="raise").fit(data)
+    assert search.best_params_ == {"radius": None}
+    assert cross_val_score(Recommender(implicit=implicit), data, cv=folds).mean() == pytest.approx(search.best_score_)
+
+
+def test_scores_that_would_mislead(ratings, matrix):
+    with pytest.warns(UserWarning, match="unknown users.*shuffle"):
+        cross_val_score(Recommender(radius=9), ratings, cv=2)
+    with pytest.raises(ValueError, match="split its entries"):
+        cross_val_score(Recommender(radius=9), matrix, error_score="raise")
+    folds, pairs = KFold(3, shuffle=True, random_state=0), ratings[["user", "item"]]
+    theirs = cross_val_score(Recommender(radius=9), pairs, ratings.rating, cv=folds, scoring="neg_root_mean_squared_error")
+    assert cross_val_score(Recommender(radius=9), ratings, cv=folds) == pytest.approx(theirs)
+    assert cross_val_score(Recommender(radius=9), np.column_stack(scipy.sparse.find(matrix)), cv=folds).mean() > -1.2
+
+
+def test_factors_give_the_scores(ratings):
+    model = Recommender(implicit=True, neighbours="off").fit(ratings[ratings.rating > 3])
+    assert model.user_factors_.shape == (len(model.users_), model.rank_)
+    np.testing.assert_allclose(model.item_factors_ @ model.user_factors_[3], model.predict(model.users_[3], model.items_), atol=1e-12)
+    assert not hasattr(Recommender(), "item_factors_")
+
+
+def test_a_failed_save_is_an_os_error(ratings, tmp_path):
+    model = Recommender(radius=9).fit(ratings)
+    (tmp_path / "kept.npz").touch(0o444)
+    for name, kind in {"none/m.npz": FileNotFoundError, ".": IsADirectoryError, "kept.npz": PermissionError, "kept.npz/m": OSError}.items():
+        with pytest.raises(kind, match="cannot write"):
+            model.save(tmp_path / name)

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/dataset"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/memory"
 )
@@ -24,6 +25,8 @@ type call struct {
 	buffers  [][]byte
 	callback func(number int) bool
 	arrays   []byte // of the reply
+	watcher  watcher
+	lines    chan string // of progress
 }
 
 type fields = map[string]any
@@ -34,6 +37,7 @@ var operations = map[string]func(*call) (fields, error){
 	"completion.save": decoded((*call).save), "completion.release": decoded((*call).release), "completion.predict": decoded((*call).predict),
 	"completion.recommend": decoded((*call).recommend), "completion.similar": decoded((*call).similar),
 	"completion.fit_second": decoded((*call).fitSecond), "completion.fill_second": decoded((*call).fillSecond),
+	"completion.score": decoded((*call).score), "completion.factors": decoded((*call).factors), "table.design": decoded((*call).design),
 	"set.dim": decoded((*call).dim), "minimize": decoded((*call).minimize),
 }
 
@@ -92,6 +96,7 @@ func guarded[T any](work func() (T, error)) (result T, err error) {
 // failure says which exception to raise.
 func failure(err error) fields {
 	out := fields{"error": err.Error(), "not_finite": errors.Is(err, frankwolfe.ErrNotFinite), "memory": errors.Is(err, memory.ErrShort)}
+	out["too_large"] = errors.Is(err, errTooLarge) || errors.Is(err, dataset.ErrLimit)
 	_, out["defect"] = errors.AsType[defect](err)
 	if proof, ok := errors.AsType[*frankwolfe.EmptyError](err); ok {
 		out["multipliers"] = proof.Multipliers
@@ -107,7 +112,7 @@ func failure(err error) fields {
 // pollEvery is how soon Ctrl-C is noticed.
 const pollEvery = 50 * time.Millisecond
 
-// interruptible runs work while the caller's thread serves its signal handlers, and cancels it if one of them raises an
+// interruptible runs work while the caller's thread serves its signal handlers and shows progress, and cancels it if that raises an
 // exception. It waits for the work in any case, since that reads the caller's memory.
 func interruptible[T any](c *call, work func(context.Context) (T, error)) (result T, err error) {
 	ctx, cancel := context.WithCancel(context.Background())
@@ -122,6 +127,10 @@ func interruptible[T any](c *call, work func(context.Context) (T, error)) (resul
 		select {
 		case <-done:
 			return result, cmp.Or(ctx.Err(), err)
+		case line := <-c.lines:
+			if ctx.Err() == nil && !c.show(line) {
+				cancel()
+			}
 		case <-tick.C:
 			if ctx.Err() == nil && !c.callback(0) {
 				cancel()

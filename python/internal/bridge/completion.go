@@ -57,6 +57,7 @@ func (c *call) ratings(r *cells) *completion.Ratings {
 
 type matrixFit struct {
 	solver
+	watcher
 	Ratings       cells
 	Implicit      bool    `json:"implicit"`
 	MinRating     *number `json:"min_rating"`
@@ -82,6 +83,14 @@ func (c *call) fitMatrix(r *matrixFit) (fields, error) {
 		Implicit: r.Implicit, MinRating: (*float64)(r.MinRating), Counts: completion.Counts(r.Counts), Loss: completion.Loss(r.Loss), Rho: float64(r.Rho),
 		Center: completion.Center(r.Center), Radius: float64(r.Radius), Weighting: (*float64)(r.Weighting), Refit: completion.Refit(r.Refit),
 		Scale: completion.Scale(r.Scale), MaxRank: r.MaxRank, Solver: &settings, ItemWeighting: (*float64)(r.ItemWeighting),
+	}
+	tell := c.follow(r.watcher, &settings)
+	o.OnPath = func(p completion.PathPoint) {
+		if r.Implicit {
+			tell("validating: radius %.4g, rank %d, NDCG %.5g", p.Radius, p.Rank, p.NDCG)
+		} else {
+			tell("validating: radius %.4g, rank %d, RMSE %.5g", p.Radius, p.Rank, p.RMSE)
+		}
 	}
 	if r.Neighbours != "" {
 		if o.Neighbours, err = fitting.ParseShare(r.Neighbours, completion.NeighboursAuto); err != nil {
@@ -131,92 +140,4 @@ func (c *call) load(r *file) (fields, error) {
 
 func (c *call) save(r *file) (fields, error) {
 	return fields{}, r.model().Save(string(c.buffers[r.Path]))
-}
-
-// audience is users: the model's own, unless History has ratings of theirs.
-type audience struct {
-	held
-	History *cells
-}
-
-func (c *call) users(a *audience, ids []string) ([]*completion.User, error) {
-	m, fresh := a.model(), map[string]*completion.User{}
-	if a.History != nil && len(c.floats(a.History.Value)) > 0 {
-		users, err := m.NewUsers(c.ratings(a.History))
-		if err != nil {
-			return nil, err
-		}
-		for k, id := range a.History.Users {
-			fresh[id] = users[k]
-		}
-	}
-	users := make([]*completion.User, len(ids))
-	for k, id := range ids {
-		if users[k] = fresh[id]; users[k] == nil {
-			users[k] = m.User(id)
-		}
-	}
-	return users, nil
-}
-
-func (c *call) predict(r *struct {
-	audience
-	Pairs cells
-}) (fields, error) {
-	pairs := c.ratings(&r.Pairs)
-	return interruptible(c, func(ctx context.Context) (fields, error) {
-		users, err := c.users(&r.audience, pairs.Users)
-		values := make([]float64, len(pairs.User))
-		for k := 0; k < len(values) && err == nil; k++ {
-			values[k], err = users[pairs.User[k]].Predict(pairs.Items[pairs.Item[k]]).Value, ctx.Err()
-		}
-		return fields{"values": c.put(values)}, err
-	})
-}
-
-func (c *call) recommend(r *struct {
-	audience
-	Users, Items, Exclude []string
-	N                     int  `json:"n"`
-	IncludeSeen           bool `json:"include_seen"`
-}) (fields, error) {
-	return interruptible(c, func(ctx context.Context) (fields, error) {
-		users, err := c.users(&r.audience, r.Users)
-		if err != nil {
-			return nil, err
-		}
-		lists, err := r.model().RecommendEach(users, r.N, &completion.Filter{Items: r.Items, Exclude: r.Exclude, IncludeSeen: r.IncludeSeen})
-		if err != nil {
-			return nil, err
-		}
-		items, values := make([][]string, len(users)), []float64{}
-		for k, list := range lists {
-			if ctx.Err() != nil {
-				break
-			}
-			items[k] = make([]string, len(list))
-			for at, pick := range list {
-				items[k][at], values = pick.Item, append(values, pick.Value)
-			}
-		}
-		return fields{"items": items, "values": c.put(values)}, nil
-	})
-}
-
-func (c *call) similar(r *struct {
-	held
-	ID    string
-	Users bool
-	N     int `json:"n"`
-}) (fields, error) {
-	find := r.model().SimilarItems
-	if r.Users {
-		find = r.model().SimilarUsers
-	}
-	neighbours, err := find(r.ID, r.N)
-	ids := make([]string, len(neighbours))
-	for k, n := range neighbours {
-		ids[k] = n.ID
-	}
-	return fields{"ids": ids, "values": column(c, neighbours, func(n completion.Neighbour) float64 { return n.Similarity })}, err
 }

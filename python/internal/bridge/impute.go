@@ -3,6 +3,7 @@ package bridge
 import (
 	"context"
 	"encoding/json"
+	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/impute"
@@ -12,7 +13,10 @@ import (
 // records is a table with NaN in its blanks.
 type records struct {
 	held
-	Table   matrix
+	Table matrix
+	// Codes has a row for each of the table's, with the level of each category or −1. Levels counts those.
+	Codes   array
+	Levels  []int
 	Second  string
 	Threads int    `json:"threads"`
 	Seed    uint64 `json:"seed"`
@@ -26,26 +30,31 @@ type savedSecond struct {
 
 const secondVersion = 1
 
+// table returns a copy, with as many categories as a model takes.
 func (c *call) table(r *records) impute.Table {
-	a := r.Table
-	return impute.Table{Numbers: kernel.Matrix{Rows: a.Rows, Cols: a.Cols, Stride: a.Cols, Data: c.floats(a.Values)}, Codes: make([][]int32, a.Rows)}
+	a, codes, width := r.Table, slices.Clone(view[int32](c, r.Codes)), min(len(r.Levels), impute.MaxCategories)
+	t := impute.Table{Numbers: kernel.Matrix{Rows: a.Rows, Cols: a.Cols, Stride: a.Cols, Data: kernel.Clone(c.floats(a.Values))}, Levels: r.Levels[:width]}
+	for i := range a.Rows {
+		t.Codes = append(t.Codes, codes[i*len(r.Levels):][:width])
+	}
+	return t
 }
 
-// fitSecond answers with the second model, if fw complete --fill would take that.
+// fitSecond answers with the second model if fw complete --fill would take that, and says whether for the numbers too.
 func (c *call) fitSecond(r *records) (fields, error) {
 	t, first := c.table(r), r.model()
-	if first.Path == nil || !t.Suits() {
+	if first.Path == nil && len(t.Levels) == 0 || !t.Suits() {
 		return fields{}, nil
 	}
 	return interruptible(c, func(ctx context.Context) (fields, error) {
 		pool := kernel.NewPool(r.Threads)
 		defer pool.Close()
 		second := impute.Fit(ctx, pool, t, r.Seed)
-		if !second.Beats(first) {
+		if !second.Beats(first) && len(t.Levels) == 0 {
 			return fields{}, nil
 		}
 		text, err := json.Marshal(savedSecond{secondVersion, second})
-		return fields{"second": string(text)}, err
+		return fields{"second": string(text), "numbers": second.Beats(first), "categories": len(t.Levels)}, err
 	})
 }
 
@@ -56,7 +65,6 @@ func (c *call) fillSecond(r *records) (fields, error) {
 	}
 	pool, t := kernel.NewPool(r.Threads), c.table(r)
 	defer pool.Close()
-	t.Numbers.Data = kernel.Clone(t.Numbers.Data)
 	second.Fill(pool, t)
-	return fields{"values": c.put(t.Numbers.Data)}, nil
+	return fields{"values": c.put(t.Numbers.Data), "codes": putWhole(c, slices.Concat(t.Codes...))}, nil
 }

@@ -7,11 +7,13 @@ import (
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/memory"
 	"github.com/frankwolfe/frankwolfe/regression"
 )
 
 type linearFit struct {
 	solver
+	watcher
 	X                  *matrix
 	Y, Weights, FoldBy array
 	Offset, Factors    array
@@ -46,12 +48,14 @@ func (c *call) fitLinear(r *linearFit) (fields, error) {
 	for _, split := range r.Splits {
 		data.Splits = append(data.Splits, regression.Split{Train: view[int](c, split[0]), Test: view[int](c, split[1])})
 	}
+	tell := c.follow(r.watcher, &settings)
 	m, err := interruptible(c, func(ctx context.Context) (*regression.Model, error) {
 		return regression.Fit(ctx, data, &regression.Options{
 			Loss: regression.Loss(r.Loss), Rho: float64(r.Rho), Set: r.Set, Radius: float64(r.Radius), RadiusFactor: float64(r.RadiusFactor),
 			Lower: c.floats(r.Lower), Upper: c.floats(r.Upper), Standardize: r.Standardize, Intercept: r.Intercept, Folds: r.Folds, Solver: &settings,
 			Ridge: float64(r.Ridge), Nonnegative: r.Nonnegative, Free: view[int](c, r.Free), Groups: view[int](c, r.Groups), OrderedFolds: r.OrderedFolds, OneSE: r.OneSE,
 			SklearnAlpha: float64(r.Alpha), L1Ratio: r.L1Ratio, PenaltyFactors: c.floats(r.Factors), WeighGroups: r.WeighGroups, Balanced: r.Balanced,
+			OnPath: func(p regression.PathPoint) { tell("cross-validating: radius %.4g, error %.5g", p.Radius, p.Error) },
 		})
 	})
 	if err != nil {
@@ -105,6 +109,10 @@ func (c *call) predictLinear(r *linearPrediction) (fields, error) {
 	all, intercepts := c.floats(r.Coefficients), c.floats(r.Intercepts)
 	if len(intercepts) == 0 || len(all) != len(intercepts)*r.X.Cols {
 		return nil, fmt.Errorf("%w: %d coefficients and %d intercepts for %d columns", frankwolfe.ErrDimension, len(all), len(intercepts), r.X.Cols)
+	}
+	// The answer is copied twice on its way.
+	if err := memory.Check(3*8*float64(r.X.Rows)*float64(len(intercepts)), "predicting", "give fewer rows at a time"); err != nil {
+		return nil, err
 	}
 	rows := slices.Collect(slices.Chunk(all, r.X.Cols))
 	if r.Probabilities {

@@ -2,6 +2,8 @@ package bridge
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -35,6 +37,8 @@ type shape struct {
 
 // Larger sets would ask for more memory than a machine has, and that ends the process.
 const maxVariables, maxPolytope = 1 << 27, 1 << 14
+
+var errTooLarge = errors.New("too large")
 
 func (c *call) set(s *shape, x *exchange) (frankwolfe.Set, error) {
 	a, errA := c.matrix(s.A)
@@ -109,7 +113,7 @@ func (s *shape) checkSize() error {
 		size *= size
 	}
 	if size > maxVariables || s.Kind == "Polytope" && size > maxPolytope {
-		return fitting.Invalid("a set may have %d variables, and a general polytope %d; this one has %.0f", maxVariables, maxPolytope, size)
+		return fmt.Errorf("%w: a set may have %d variables, and a general polytope %d; this one has %.0f", errTooLarge, maxVariables, maxPolytope, size)
 	}
 	return nil
 }

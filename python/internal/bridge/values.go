@@ -74,6 +74,11 @@ func (c *call) put(x []float64) fields {
 	return fields{"array": [2]int{start, len(x)}}
 }
 
+// putWhole is put for whole numbers, which the reply has as floats.
+func putWhole[T int | int32](c *call, x []T) fields {
+	return column(c, x, func(n T) float64 { return float64(n) })
+}
+
 // matrix is dense by rows or, if it has Starts, in compressed rows.
 type matrix struct {
 	Rows, Cols              int

@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
 
+from . import _frames
 from ._native import Floats, Reply, Texts, call, floats
 
 ROLES = ("user", "item", "rating")
@@ -36,18 +37,17 @@ class Side:
 
     @staticmethod
     def of(column: Any) -> "Side":
+        if hasattr(column, "null_count") and column.dtype.is_integer() and not column.null_count():
+            column = column.to_numpy()
         if isinstance(getattr(column, "dtype", None), np.dtype) and column.dtype.kind in "iu":
             numbers = np.asarray(column)
             if numbers.max(initial=0) <= len(numbers) or not hasattr(column, "factorize"):
                 return Side.of_numbers(numbers)
-        if hasattr(column, "factorize"):
-            places, ids = column.factorize()
-            if len(places) and places.min() < 0:
-                raise ValueError(f"an id is missing in row {places.argmin()} of column {column.name!r}; fill it in, or drop the row")
-            return Side(ids.tolist(), places.astype(np.int32))
-        seen: dict[Any, int] = {}
-        places = np.array([seen.setdefault(id, len(seen)) for id in (column.tolist() if hasattr(column, "tolist") else column)], np.int32)
-        return Side(list(seen), places)
+        ids, places = _frames.distinct(column)
+        if len(places) and places.min() < 0:
+            where = f" of column {column.name!r}" if hasattr(column, "name") else ""
+            raise ValueError(f"an id is missing in row {places.argmin()}{where}; fill it in, or drop the row")
+        return Side(ids, places)
 
     @staticmethod
     def of_numbers(numbers: NDArray[Any]) -> "Side":
@@ -66,7 +66,7 @@ class Side:
         if side.ids and not 0 <= side.ids[0] <= side.ids[-1] < size:
             raise ValueError("the sparse matrix has an entry outside its shape")
         if names is not None:
-            listed = list(names.tolist() if hasattr(names, "tolist") else names)
+            listed = _frames.listed(names)
             if len(listed) != size:
                 raise ValueError(f"{len(listed)} ids for {size} rows or columns")
             side.ids = [listed[k] for k in side.ids]
@@ -106,7 +106,7 @@ def _columns(frame: Any, named: Sequence[Hashable | None], valued: bool) -> list
     if not valued and found[2:] == [None] and all(isinstance(name, str) for name in names):
         found = found[:2]
     rest = [name for name, role, kind in zip(names, roles, frame.dtypes, strict=True)
-            if name not in found and role not in ("time", "rating") and kind.kind != "M"]
+            if name not in found and role not in ("time", "rating") and _frames.kind(kind) != "time"]
     if len(set(names)) < len(names) or len(rest) < found[:2].count(None) or 0 < found.count(None) < len(rest) - (len(found) == 2):
         raise ValueError(f"it is unclear which of the columns {names} are which; give user_column, item_column and rating_column")
     return [rest.pop(0) if name is None and rest else name for name in found]
@@ -115,13 +115,13 @@ def _columns(frame: Any, named: Sequence[Hashable | None], valued: bool) -> list
 def cells(data: Any, named: Sequence[Hashable | None], users: Iterable[Hashable] | None = None,
           items: Iterable[Hashable] | None = None, valued: bool = True) -> Cells:
     """Reads a sparse matrix, a frame, or rows of user, item and perhaps rating. `named` has an entry for each role that is wanted."""
-    if scipy.sparse.issparse(data) and data.ndim == 2:
-        data = data.tocoo()
+    if scipy.sparse.issparse(data):
+        data = data.reshape(-1, data.shape[-1]).tocoo()
         return Cells(Side.numbered(data.row, data.shape[0], users), Side.numbered(data.col, data.shape[1], items),
                      floats(data.data, "the ratings"))
     if users is not None or items is not None:
         raise ValueError("users and items name the rows and the columns of a sparse matrix")
-    if hasattr(data, "columns"):
+    if _frames.is_frame(data):
         columns = [data[name] for name in _columns(data, named, valued) if name is not None]
     else:
         table = data if isinstance(data, np.ndarray) else np.array(data, object)

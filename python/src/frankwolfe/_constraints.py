@@ -6,7 +6,7 @@ import scipy.sparse
 from scipy.optimize import Bounds, LinearConstraint
 from scipy.sparse.linalg import LinearOperator
 
-from ._native import Floats, floats
+from ._native import Floats, ends, floats
 
 
 class Rows(NamedTuple):
@@ -20,7 +20,7 @@ class Rows(NamedTuple):
 def _ends(lower: Any, upper: Any, count: int, name: str) -> tuple[Floats, Floats]:
     """Returns so many lower and upper bounds, with infinite ones for None."""
     def spread(given: Any, none: float) -> Floats:
-        values = floats([none if value is None else value for value in np.ravel(given)], name)
+        values = ends(np.ravel(given), name, none)
         if len(values) not in (1, count):
             raise ValueError(f"{name} has {len(values)} bounds, where {count} are needed")
         return np.broadcast_to(values, count).copy()

@@ -8,33 +8,48 @@ from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from . import _frames
+from ._docs import documented
 from ._matrix import Completing
 from ._native import Floats, Reply, Texts, matrix
+from ._records import Records
 
 
+@documented
 class Imputer(OneToOneFeatureMixin, TransformerMixin, Completing, BaseEstimator):
-    """Replaces each NaN of a table by an estimate: from a low-rank model, or in a table of records from how its columns vary together.
+    """Replaces each blank of a table by an estimate: from a low-rank model, or in a table of records from how its columns vary together.
 
-    The parameters are the flags of `fw complete`; with none, validation chooses. `fit_transform` gives what
-    `fw complete --fill --unrounded` does, and `transform` takes its rows as new ones. A sparse matrix is made dense, and its zeros are
-    values. A fitted imputer holds rows of the table, so treat its pickle as you treat the data.
+    With no parameters, validation chooses them all. A fitted imputer holds rows of the table, so treat its pickle as you treat the data.
 
-    After `fit`: `rank_`, `radius_`, `weighting_`, `refit_`, `scale_` and `center_`, and the certificate
-    `objective_`, `lower_bound_`, `gap_` and `status_`.
+    Parameters
+    ----------
+    {low_rank}
+    {solver}
+
+    Attributes
+    ----------
+    empty_ : ndarray
+        The places of the columns of numbers that had no values. Their blanks become 0.
+    {low_rank_attributes}
+    {certificate}
     """
 
+    # The second model of a table of records, and whether it is the better one for the numbers.
     _second: str | None = None
+    _second_for_numbers = True
+    _records: Records | None = None
 
     def __init__(
         self, *, loss: str = "squared", rho: float | None = None, radius: float | None = None, weighting: float | None = None,
         refit: str | float | None = None, scale: str | None = None, center: str | None = None, max_rank: int | None = None,
         method: str | None = None, step: str | float | None = None, tol: float | None = None, rtol: float | None = None,
         iterations: int | None = None, time_limit: float | None = None, threads: int | None = None, seed: int = 0,
+        verbose: bool = False,
     ) -> None:
         self.loss, self.rho, self.radius, self.weighting = loss, rho, radius, weighting
         self.refit, self.scale, self.center, self.max_rank = refit, scale, center, max_rank
         self.method, self.step, self.tol, self.rtol = method, step, tol, rtol
-        self.iterations, self.time_limit, self.threads, self.seed = iterations, time_limit, threads, seed
+        self.iterations, self.time_limit, self.threads, self.seed, self.verbose = iterations, time_limit, threads, seed, verbose
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -42,43 +57,86 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, Completing, BaseEstimator)
         return tags
 
     def _table(self, X: Any, reset: bool) -> Floats:
+        """Returns a copy of the numbers."""
+        if reset:
+            self._records = Records.learn(X) if _frames.is_frame(X) and not _frames.are_numbers(X) else None
+        if self._records:
+            if not _frames.is_frame(X):
+                raise ValueError("the imputer was fitted to a frame with text, so X must be one too")
+            return self._records.numbers(validate_data(self, X, reset=reset, skip_check_array=True))
         X = validate_data(self, X, reset=reset, accept_sparse="csr", ensure_all_finite="allow-nan", dtype=np.float64, copy=True)
         return np.asarray(X.toarray() if scipy.sparse.issparse(X) else X)
 
     def _cells(self, table: Floats, chosen: NDArray[np.bool_], prefix: str) -> Reply:
         rows, columns = np.nonzero(chosen)
-        names = getattr(self, "feature_names_in_", range(1, table.shape[1] + 1))
-        return {"Users": Texts(f"{prefix}{i + 1}" for i in range(len(table))), "Items": Texts(map(str, names)),
-                "User": rows.astype(np.int32), "Item": columns.astype(np.int32), "Value": table[chosen]}
+        names = np.array(getattr(self, "feature_names_in_", range(1, self.n_features_in_ + 1)), object)
+        return {"Users": Texts(f"{prefix}{i + 1}" for i in range(len(table))), "User": rows.astype(np.int32), "Value": table[chosen],
+                "Items": Texts(map(str, names[self._records.amounts] if self._records else names)), "Item": columns.astype(np.int32)}
+
+    def _request(self, X: Any, table: Floats) -> Reply:
+        return {"Table": matrix(table, "X"), "threads": self.threads} | (self._records.request(X) if self._records else {})
 
     def _learn(self, X: Any) -> Floats:
         table = self._table(X, reset=True)
         known = ~np.isnan(table)
         self._complete(self.get_params(deep=False), self._cells(table, known, ""))
-        request = {"Table": matrix(table, "X"), "threads": self.threads, "seed": self.seed}
-        self._second = self.model_.ask("fit_second", request).get("second")
+        reply = self.model_.ask("fit_second", self._request(X, table) | {"seed": self.seed})
+        self._second, self._second_for_numbers = reply.get("second"), reply.get("numbers", True)
         self.empty_ = np.flatnonzero(~known.any(axis=0))
+        if self._records:
+            self.empty_ = np.array(self._records.amounts, np.intp)[self.empty_]
+            if left := self._records.keep(X, reply.get("categories", 0)):
+                warnings.warn(f"the columns {left} are left as they are, blanks too", stacklevel=3)
         if len(self.empty_):
             warnings.warn(f"the columns {self.empty_.tolist()} have no values, so their blanks become 0", stacklevel=3)
         return table
 
-    def _fill(self, table: Floats, new: bool) -> Floats:
-        table[:, self.empty_] = np.nan_to_num(table[:, self.empty_])
-        if self._second is not None:
-            request = {"Table": matrix(table, "X"), "Second": self._second, "threads": self.threads}
-            return np.asarray(self.model_.ask("fill_second", request)["values"].reshape(table.shape))
-        blank, prefix = np.isnan(table), "new " * new
-        history = self._cells(table, ~blank & blank.any(axis=1, keepdims=True), prefix) if new else None
-        table[blank] = self.model_.ask("predict", {"Pairs": self._cells(table, blank, prefix), "History": history})["values"]
-        return table
+    def _fill(self, X: Any, table: Floats, new: bool) -> Any:
+        empty = np.isin(self._records.amounts, self.empty_) if self._records else self.empty_
+        table[:, empty] = np.nan_to_num(table[:, empty])
+        second = self._second and self.model_.ask("fill_second", self._request(X, table) | {"Second": self._second})
+        if second and self._second_for_numbers:
+            table = second["values"].reshape(table.shape)
+        else:
+            blank, prefix = np.isnan(table), "new " * new
+            history = self._cells(table, ~blank & blank.any(axis=1, keepdims=True), prefix) if new else None
+            table[blank] = self.model_.ask("predict", {"Pairs": self._cells(table, blank, prefix), "History": history})["values"]
+        return self._records.filled(X, table, second["codes"] if second else np.zeros(0)) if self._records else table
 
+    @documented
     def fit(self, X: Any, y: Any = None) -> "Imputer":
+        """Fits the model, and returns it.
+
+        Parameters
+        ----------
+        {X}
+        y : None
+            Is not used.
+        """
         self._learn(X)
         return self
 
-    def fit_transform(self, X: Any, y: Any = None) -> Floats:
-        return self._fill(self._learn(X), new=False)
+    @documented
+    def fit_transform(self, X: Any, y: Any = None) -> Any:
+        """Fits the model, and returns X filled in, as `fw complete --fill --unrounded` does.
 
-    def transform(self, X: Any) -> Floats:
+        A frame with text comes back as a frame, and anything else as an array. The zeros of a sparse matrix are values.
+
+        Parameters
+        ----------
+        {X}
+        y : None
+            Is not used.
+        """
+        return self._fill(X, self._learn(X), new=False)
+
+    @documented
+    def transform(self, X: Any) -> Any:
+        """Returns X filled in, with its rows taken as new ones.
+
+        Parameters
+        ----------
+        {X}
+        """
         check_is_fitted(self, "model_")
-        return self._fill(self._table(X, reset=False), new=True)
+        return self._fill(X, self._table(X, reset=False), new=True)

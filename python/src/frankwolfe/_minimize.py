@@ -130,32 +130,86 @@ def minimize(
 ) -> OptimizeResult:
     """Minimizes a smooth convex `fun(x, *args)` over a set of `frankwolfe.sets`.
 
-    jac: the gradient, or True if `fun` returns both. With a function here, `fun` may be None.
-    x0: a point of the set or, with `repair`, near it.
-    bounds: `scipy.optimize.Bounds`, or a pair (min, max) for each variable, with None for no bound. With no set, they are the set.
-    constraints: a `scipy.optimize.LinearConstraint` or a tuple (A, lb, ub), or a list. In a tuple, A may be a `LinearOperator`.
-    constr_tol: the share of its terms by which a constraint may be missed; by default `rtol`, and at most 1e-6.
-    method: "auto", or a method of `fw` such as "vanilla", "away" or "fully-corrective". A step alone implies "vanilla".
-    step: "log", a number ℓ for ℓ/(t+ℓ), a function g for g(t)/(t+g(t)), "line-search", "adaptive", or "short", which needs `lipschitz`.
-        A g must meet the paper's assumptions, unless it is `unchecked`.
-    tol, rtol: the bound at which to stop, and that as a share of the objective. `tol=0` runs all the `iterations`.
-    callback: is given each iterate's `x`, `nit`, `fun`, `gap` and `primaldual`, and may raise StopIteration.
-    trace: keeps `t`, `objective`, `gap`, `primaldual` and `seconds` of every iterate, or if "thin" of ever fewer.
-    domain: says whether `fun` is defined at x, if it is not on the whole set.
-    terms, term_jac, batch: for the stochastic methods, `term_jac(x, rows, *args)` is the gradient of some of the `terms` that `fun` sums.
-    nonconvex: seeks a stationary point, and claims no bound.
-    curvature: for a `fun` that is a sum over the coordinates, `curvature(x, *args)` gives its second derivatives. It speeds
-    up `sets.Flows`.
-    paths: those of an earlier result on `sets.Flows`, to start from. Links and trips may have changed.
+    Parameters
+    ----------
+    fun : callable or None
+        The objective, of a flat vector. It may be None if `jac` is a function.
+    set : sets.Set, optional
+        Where x must lie. With none, `bounds` and `constraints` describe it.
+    jac : callable or True
+        The gradient, or True if `fun` returns the value and the gradient. Differences would not give a true bound.
+    x0 : array-like, optional
+        A start in the set or, with `repair`, near it.
+    args : tuple, optional
+        Further arguments for `fun` and the other functions.
+    bounds : scipy.optimize.Bounds or sequence of (min, max), optional
+        As in SciPy, with None for no bound.
+    constraints : scipy.optimize.LinearConstraint, tuple (A, lb, ub) or list of those, optional
+        Linear constraints. In a tuple, A may be a `LinearOperator`. If no point meets them, the ValueError has the
+        `multipliers` that prove it.
+    constr_tol : float, optional
+        The share of its terms by which a constraint may be missed: by default `rtol`, and at most 1e-6.
+    method : str, default="auto"
+        "auto" chooses its own steps. "vanilla", "away", "fully-corrective" and others are in the manual's toolbox.
+    step : str, float or callable, optional
+        "log", a number ℓ for ℓ/(t+ℓ), a function g for g(t)/(t+g(t)), "line-search", "adaptive" or "short".
+        A step with no `method` implies "vanilla".
+    tol : float, optional
+        Stop when `fun` is proven to be within this of the optimum. 0 runs all the `iterations`.
+    rtol : float, optional
+        The same, as a share of `fun`.
+    iterations : int, optional
+        The most steps to take.
+    time_limit : float, optional
+        The most seconds to take.
+    callback : callable, optional
+        Is given each iterate's `x`, `nit`, `fun`, `gap` and `primaldual`, as an OptimizeResult. It may raise StopIteration.
+    trace : bool or "thin", default=False
+        Keep `t`, `objective`, `gap`, `primaldual` and `seconds` of every iterate, or if "thin" of ever fewer.
+    domain : callable, optional
+        Says whether `fun` is defined at x, if it is not on the whole set.
+    terms : int, optional
+        For the stochastic methods, the number of terms that `fun` sums.
+    term_jac : callable, optional
+        ``term_jac(x, rows, *args)`` is the gradient of the sum of those terms.
+    batch : int, optional
+        The number of terms in a mini-batch.
+    lipschitz : float, optional
+        The Lipschitz constant of the gradient, for the step "short".
+    unchecked : bool, default=False
+        Take a function g as the step although it breaks the assumptions of the theory.
+    repair : bool, default=False
+        Move `x0` into the set.
+    nonconvex : bool, default=False
+        Seek a stationary point, and claim no bound.
+    threads : int, optional
+        The most threads to use. Your functions are called on your own.
+    seed : int, default=0
+        Fixes the mini-batches and any random start.
+    curvature : callable, optional
+        For a `fun` that is a sum over the coordinates, its second derivatives at x. It speeds up `sets.Flows`.
+    paths : OptimizeResult, optional
+        The `paths` of an earlier result on `sets.Flows`, to start from. Links and trips may have changed.
 
-    The result has `x`, `fun`, `success`, `status`, `message` and `nit`, and the certificate:
-    `lower_bound <= optimum <= fun`, `primaldual`, `gap`, and under infinite bounds the `region` in which that holds.
-    `nfev`, `njev` and `noracle` count the calls. Constraints, and bounds beside a set, are met to `constr_violation`, so
-    `fun` may lie below the optimum; `multipliers` has one for each of their rows. If no point meets them, the ValueError
-    has the `multipliers` that prove it.
-    On a nuclear ball, a spectraplex or a spectrahedron, `factors` is `(u, s, vh)` as from a thin SVD, and else None.
-    On `sets.Flows`, `paths` has for each path a row of `trips` (from, to), its `flows`, and a row of the sparse matrix `links`.
-    Its `order` lists the same links in the order of travel, split as `links.indptr` splits them.
+    Returns
+    -------
+    scipy.optimize.OptimizeResult
+        It has `x`, `fun`, `success`, `status`, `message` and `nit`, and these:
+
+        - `lower_bound`, `primaldual`, `gap`: the certificate, ``lower_bound <= optimum <= fun``. Under infinite bounds,
+          it holds within the walls of `region`.
+        - `nfev`, `njev`, `noracle`: the calls of the value, the gradient and the oracle.
+        - `constr_violation`, `multipliers`: by how much constraints, and bounds beside a set, are missed, so that `fun`
+          may lie below the optimum; and a multiplier for each of their rows.
+        - `factors`: on a nuclear ball, a spectraplex or a spectrahedron, ``(u, s, vh)`` as from a thin SVD.
+        - `paths`: on `sets.Flows`, for each path a row of `trips` (from, to), its `flows`, and a row of the sparse matrix
+          `links`. Its `order` lists the same links in the order of travel, split as `links.indptr` splits them.
+
+    Examples
+    --------
+    >>> result = minimize(lambda x: (x @ x, 2 * x), jac=True, bounds=[(1, None), (-1, 1)])
+    >>> result.x.round(6).tolist(), result.status
+    ([1.0, 0.0], 'converged')
     """
     repair = repair or set is None and x0 is not None  # as SciPy moves a start into its bounds
     set, all_rows = _domain(set, bounds, constraints, x0)

@@ -17,8 +17,13 @@ Reply = dict[str, Any]
 
 _Callback = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_int)
 _HEADER, _END = 8, -1
+_FILE = "libfrankwolfe.dll" if sys.platform == "win32" else "libfrankwolfe.so"
 # The library is loaded on first use, so that a process may still fork after the import.
 _loaded: tuple[int, ctypes.CDLL] | None = None
+
+
+class TooLarge(MemoryError, ValueError):
+    """A size that is beyond a limit of the library, on any machine."""
 
 
 def forked() -> bool:
@@ -31,7 +36,7 @@ def _library() -> ctypes.CDLL:
         raise RuntimeError("frankwolfe cannot run in a process that was forked after its first use, since its threads are gone there. "
                            "Start processes with 'spawn' or 'forkserver', or use threads or joblib.")
     if _loaded is None:
-        library = ctypes.CDLL(str(Path(__file__).with_name("libfrankwolfe.so")))
+        library = ctypes.CDLL(str(Path(__file__).with_name(_FILE)))
         library.frankwolfe_call.argtypes = [ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int, _Callback, ctypes.c_void_p]
         library.frankwolfe_call.restype = ctypes.c_int64
         library.frankwolfe_free.argtypes, library.frankwolfe_free.restype = [ctypes.c_void_p], None
@@ -55,6 +60,14 @@ def floats(x: Any, name: str, dimensions: int = 1) -> Floats:
 
 def optional(x: Any, name: str) -> Floats | None:
     return None if x is None else floats(x, name)
+
+
+def ends(given: Any, name: str, none: float) -> Floats:
+    """Returns bounds in the shape that they have, with `none` in place of None."""
+    values = np.asarray(given)
+    if values.dtype == object:
+        values = np.array([none if value is None else value for value in values.flat], object).reshape(values.shape)
+    return floats(values, name, values.ndim)
 
 
 def codes(labels: Any) -> NDArray[np.intp]:
@@ -101,14 +114,14 @@ def _encode(value: Any, name: str, buffers: list[NDArray[Any]]) -> Any:
     raise ValueError(f"{name} cannot be a {type(value).__name__}")
 
 
-def _decode(reply: bytes) -> Reply:
+def _decode(reply: memoryview) -> Reply:
     end = _HEADER + int.from_bytes(reply[:_HEADER], sys.byteorder)
 
     def value(fields: Reply) -> Any:
         if fields.keys() == {"array"}:
             return np.frombuffer(reply, np.float64, fields["array"][1], end + fields["array"][0]).copy()
         return float(fields["number"]) if fields.keys() == {"number"} else fields
-    out: Reply = json.loads(reply[_HEADER:end], object_hook=value)
+    out: Reply = json.loads(bytes(reply[_HEADER:end]), object_hook=value)
     return out
 
 
@@ -142,7 +155,7 @@ def call(operation: str, request: Reply, functions: Sequence[Callable[[], None]]
     try:
         size = library.frankwolfe_call(addresses.ctypes.data, sizes.ctypes.data, len(buffers), _Callback(server.send),
                                        ctypes.byref(address))
-        reply = _decode(ctypes.string_at(address, size))
+        reply = _decode(memoryview((ctypes.c_char * size).from_address(address.value or 0)))
     finally:
         library.frankwolfe_free(address)
         server.send(_END)
@@ -151,9 +164,10 @@ def call(operation: str, request: Reply, functions: Sequence[Callable[[], None]]
     if "error" not in reply:
         return reply
     if "errno" in reply:
-        raise OSError(reply["errno"], reply["error"])
-    if reply["memory"]:
-        raise MemoryError(reply["error"])
+        # On Windows the number is one of its own, which the last argument translates.
+        raise OSError(reply["errno"], reply["error"], *(None, reply["errno"]) * (sys.platform == "win32"))
+    if reply["memory"] or reply["too_large"]:
+        raise (MemoryError if reply["memory"] else TooLarge)(reply["error"])
     hint = "; NaN and inf are not allowed" if reply["not_finite"] else ""
     error = (RuntimeError if reply["defect"] else ValueError)(reply["error"] + hint)
     if "multipliers" in reply:

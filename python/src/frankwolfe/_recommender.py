@@ -5,29 +5,68 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
+import scipy.sparse
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
+from . import _frames
 from ._cells import Cells, Side, cells, from_texts, text
+from ._docs import documented
+from ._history import Axes, sparse_history
 from ._matrix import Completing, Matrix
 from ._native import Floats, Reply, Texts, floats
 
 Ranking = list[tuple[Any, float]]
+_NEW = "\0new"
 
 
+@documented
 class Recommender(Completing, BaseEstimator):
     """A low-rank model of ratings or, if `implicit`, of who picks what, which makes the better lists.
 
-    The parameters are the flags of `fw complete`; with none, validation chooses. Data are a frame with a row for each
-    rating, such rows as tuples, or a sparse matrix of users by items. With no ratings, or one value throughout, they are interactions.
+    With no parameters, validation chooses them all.
 
-    After `fit`: `users_`, `items_`, `implicit_`, `rank_`, `radius_`, `weighting_`, `refit_`, `scale_` and `center_`; `neighbours_` and
-    `item_weighting_`, which are 0 unless it is implicit; and the certificate `objective_`, `lower_bound_`, `gap_` and `status_`.
+    Parameters
+    ----------
+    implicit : bool, optional
+        Fit implicit feedback, such as clicks or purchases, in place of ratings. By default, data with no ratings or with
+        one value throughout are taken as such.
+    min_rating : float, optional
+        If `implicit`, the least value that counts as an interaction. The default is any above 0.
+    counts : {"auto", "log", "off"}, optional
+        If `implicit`, whether it matters how often a user picked an item.
+    neighbours : {"auto", "off"} or float, optional
+        If `implicit`, the share from 0 to 1 of item-to-item neighbours, which carry the rare items of a large catalogue.
+    item_weighting : float, optional
+        If `implicit`, the `weighting` of the items alone. Higher values favour rare items.
+    {low_rank}
+    user_column, item_column, rating_column : label, optional
+        Those columns of a frame. By default they are found by their usual names, or else by place. The `rating_column`
+        "none" makes every row an interaction.
+    {solver}
+
+    Attributes
+    ----------
+    users_, items_ : list
+        The ids.
+    user_factors_, item_factors_ : ndarray
+        A row of factors for each of `users_` and `items_`. Their product is the low-rank part of a prediction,
+        to which the biases or the neighbours add.
+    implicit_ : bool
+        Whether the data were taken as interactions.
+    neighbours_, item_weighting_ : float
+        Those settings, given or chosen; 0 unless `implicit_`.
+    {low_rank_attributes}
+    {certificate}
+
+    Examples
+    --------
+    >>> baskets = [("ann", "tea"), ("ann", "milk"), ("bo", "tea"), ("bo", "milk"), ("cy", "tea"), ("di", "beer")]
+    >>> [item for item, score in Recommender().fit(baskets).recommend("cy", 1)]
+    ['milk']
     """
 
-    # A pickle of an earlier release lacks these.
-    neighbours: str | float | None = None
-    item_weighting: float | None = None
+    _axes: Axes | None = None
 
     def __init__(
         self, *, implicit: bool | None = None, min_rating: float | None = None, counts: str | None = None, loss: str = "squared",
@@ -36,7 +75,7 @@ class Recommender(Completing, BaseEstimator):
         item_column: Hashable | None = None, rating_column: Hashable | None = None, method: str | None = None,
         step: str | float | None = None, tol: float | None = None, rtol: float | None = None, iterations: int | None = None,
         time_limit: float | None = None, threads: int | None = None, seed: int = 0, neighbours: str | float | None = None,
-        item_weighting: float | None = None,
+        item_weighting: float | None = None, verbose: bool = False,
     ) -> None:
         self.implicit, self.min_rating, self.counts = implicit, min_rating, counts
         self.loss, self.rho, self.radius, self.weighting = loss, rho, radius, weighting
@@ -44,18 +83,37 @@ class Recommender(Completing, BaseEstimator):
         self.user_column, self.item_column, self.rating_column = user_column, item_column, rating_column
         self.method, self.step, self.tol, self.rtol = method, step, tol, rtol
         self.iterations, self.time_limit, self.threads, self.seed = iterations, time_limit, threads, seed
-        self.neighbours, self.item_weighting = neighbours, item_weighting
+        self.neighbours, self.item_weighting, self.verbose = neighbours, item_weighting, verbose
 
     def _columns(self) -> tuple[Hashable | None, ...]:
         return self.user_column, self.item_column, self.rating_column
 
-    def fit(self, X: Any, y: None = None, *, users: Iterable[Hashable] | None = None,
+    def _cells(self, X: Any, y: Any, implicit: bool | None, users: Any = None, items: Any = None) -> Cells:
+        if y is None:
+            return cells(X, self._columns(), users, items, valued=not implicit or self.min_rating is not None or self.counts == "log")
+        if scipy.sparse.issparse(X):
+            raise ValueError("a sparse matrix holds the ratings, so y must be None")
+        data = cells(X, self._columns()[:2], users, items)
+        data.values = floats(y, "y")
+        if len(data.values) != len(data.users.places):
+            raise ValueError(f"X has {len(data.users.places)} rows, and y {len(data.values)}")
+        return data
+
+    def fit(self, X: Any, y: Any = None, *, users: Iterable[Hashable] | None = None,
             items: Iterable[Hashable] | None = None) -> "Recommender":
-        """`users` and `items` are the ids of a sparse matrix's rows and columns, which otherwise count from 0."""
-        if y is not None:
-            raise ValueError("the ratings are a column of X, so y must be None")
-        valued = not self.implicit or self.min_rating is not None or self.counts == "log"
-        data, implicit = cells(X, self._columns(), users, items, valued=valued), self.implicit
+        """Fits the model, and returns it.
+
+        Parameters
+        ----------
+        X : frame, list of tuples or sparse matrix
+            A row of user, item and perhaps rating for each event; or a matrix of users by items.
+        y : array-like, optional
+            The ratings, if they are not to be taken from X.
+        users, items : list, optional
+            The ids of a sparse matrix's rows and columns, which otherwise count from 0.
+        """
+        users, items = (None if ids is None else _frames.listed(ids) for ids in (users, items))
+        data, implicit = self._cells(X, y, self.implicit, users, items), self.implicit
         if data.values is None and implicit is False:
             raise ValueError("the data have no ratings; name their rating_column, or give implicit=True")
         if implicit is None:
@@ -69,6 +127,7 @@ class Recommender(Completing, BaseEstimator):
                                request)
         self._name(reply, dict(zip(request["Users"], data.users.ids, strict=True)),
                    dict(zip(request["Items"], data.items.ids, strict=True)))
+        self._axes = Axes(X.shape[0], users, items) if scipy.sparse.issparse(X) else None
         return self
 
     def _name(self, reply: Reply, users: dict[str, Any], items: dict[str, Any]) -> None:
@@ -77,12 +136,24 @@ class Recommender(Completing, BaseEstimator):
         self.users_, self.items_ = [users[id] for id in reply["users"]], [items[id] for id in reply["items"]]
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes the file that `fw complete --model` does, whole or not at all."""
+        """Writes the file that `fw complete --model` does, whole or not at all.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, usually named `.npz`. If it cannot be written, the error is an OSError.
+        """
         self._ask().save(path)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Recommender":
-        """Opens a file of `save` or of `fw complete`. Its ids are text, unless all of a kind are whole numbers."""
+        """Opens a file of `save` or of `fw complete`. Its ids are text, unless all of a kind are whole numbers.
+
+        Parameters
+        ----------
+        path : str or path
+            The file.
+        """
         model, reply = Matrix.load(path)
         self = cls(implicit=reply["implicit"], loss=reply["loss"])
         self._adopt(model, reply)
@@ -93,11 +164,28 @@ class Recommender(Completing, BaseEstimator):
         check_is_fitted(self, "model_")
         return self.model_
 
-    def _history(self, history: Any, users: list[Any]) -> Reply | None:
+    def _factors(self, users: bool) -> Floats:
+        values: Floats = self._ask().ask("factors", {"Users": users})["values"]
+        rows = len(self.users_ if users else self.items_)
+        return values.reshape(rows, len(values) // rows)
+
+    @property
+    def user_factors_(self) -> Floats:
+        """A row of factors for each of `users_`."""
+        return self._factors(users=True)
+
+    @property
+    def item_factors_(self) -> Floats:
+        """A row of factors for each of `items_`."""
+        return self._factors(users=False)
+
+    def _history(self, history: Any, users: list[Any], depth: int) -> Reply | None:
         if history is None:
             return None
-        if not isinstance(history, Mapping):
-            data = cells(history, self._columns(), valued=not self.implicit_ or self.min_rating is not None or self.counts == "log")
+        if scipy.sparse.issparse(history):
+            data = sparse_history(history, users, self._axes, self.items_)
+        elif not isinstance(history, Mapping):
+            data = self._cells(history, None, self.implicit_)
         elif len(users) == 1:
             values = floats(list(history.values()), "the history")
             data = Cells(Side(users, np.zeros(len(history), np.int32)), Side.of(list(history)), values)
@@ -105,13 +193,50 @@ class Recommender(Completing, BaseEstimator):
             raise ValueError("a mapping is the history of one user; give a frame for several")
         if data.values is None and not self.implicit_:
             raise ValueError("the history has no ratings, and the model is one of ratings")
-        return data.request()
+        request = data.request()
+        if request["Users"] and set(request["Users"]).isdisjoint(map(text, users)):
+            warnings.warn(f"the history is not used, since it is of other users, such as {data.users.ids[0]!r}", stacklevel=depth + 1)
+        return request
 
+    def score(self, X: Any, y: Any = None) -> float:
+        """Returns the quality on held-out data, as `fw complete --test` measures it. Higher is better.
+
+        For ratings it is minus the root mean squared error. If `implicit_`, it is the NDCG of lists of 10, over the known users.
+
+        Parameters
+        ----------
+        X : frame, list of tuples or sparse matrix
+            Further events of the users that were fitted. In cross-validation, shuffle the rows.
+        y : array-like, optional
+            The ratings, if they are not to be taken from X.
+        """
+        model, axes = self._ask(), self._axes if scipy.sparse.issparse(X) else None
+        if axes and X.shape[0] != axes.rows:
+            raise ValueError(f"the matrix has {X.shape[0]} rows for the {axes.rows} users of the fit. To cross-validate, split its "
+                             "entries and not its rows: np.column_stack(scipy.sparse.find(X))")
+        data = self._cells(X, y, self.implicit_, axes and axes.users, axes and axes.items)
+        if data.values is None and not self.implicit_:
+            raise ValueError("X has no ratings, and the model is one of ratings")
+        request = data.request()
+        reply, unknown = model.ask("score", {"Test": request}), np.array([id not in self._users for id in request["Users"]], bool)
+        advice = "to cross-validate, shuffle the rows, as with cv=KFold(shuffle=True)"
+        if not reply["count"]:
+            raise ValueError(f"X has no new interaction of a user whom the model knows; {advice}")
+        if (share := unknown[data.users.places].mean()) > 0.5:
+            warnings.warn(f"{share:.0%} of the rows are of unknown users, so the score says little; {advice}", stacklevel=2)
+        return float(reply["score"])
+
+    @documented
     def predict(self, X: Any, items: Any = None, *, history: Any = None) -> Floats:
-        """Returns a rating, or an implicit model's score, for each row of X; or for the users X and the `items` beside them.
+        """Returns a rating, or an implicit model's score, for each pair. For an unknown user or item it comes from the biases alone.
 
-        `history` has the ratings of new users, as data to fit do, or maps the items of the only user to theirs.
-        For an unknown user or item, the prediction comes from the biases alone.
+        Parameters
+        ----------
+        X : frame or list of tuples; or ids
+            A row of user and item for each pair. With `items`, it is their users, or one user for all.
+        items : list or id, optional
+            The item of each pair.
+        {history}
         """
         model = self._ask()
         if items is None:
@@ -121,41 +246,86 @@ class Recommender(Completing, BaseEstimator):
             pairs = Cells(Side.of(users), Side.of(items), None)
             if np.ndim(X) == 0:
                 pairs.users.places = np.zeros(len(pairs.items.places), np.int32)
-        values: Floats = model.ask("predict", {"Pairs": pairs.request(), "History": self._history(history, pairs.users.ids)})["values"]
+        # The rows of a sparse history go with the users in the order in which they first come.
+        first = np.unique(pairs.users.places, return_index=True)[1].argsort() if history is not None else ()
+        known = self._history(history, [pairs.users.ids[k] for k in first], 2)
+        values: Floats = model.ask("predict", {"Pairs": pairs.request(), "History": known})["values"]
         return values
 
-    def recommend(self, user: Hashable | None = None, n: int = 10, *, history: Any = None, items: Iterable[Hashable] | None = None,
-                  include_seen: bool = False, exclude: Iterable[Hashable] = ()) -> Ranking:
-        """Returns the n best items that the user has not seen, of `items` if given and but for `exclude`, each with its prediction.
+    @documented
+    def recommend(self, user: Any = None, n: int = 10, *, history: Any = None, items: Iterable[Hashable] | None = None,
+                  include_seen: bool = False, exclude: Iterable[Hashable] = ()) -> list[Any]:
+        """Returns the n best items that the user has not seen, as pairs of an item and its prediction.
 
-        A new user needs no id, only a `history` that maps items to ratings. An unknown one gets what people like most.
+        Parameters
+        ----------
+        user : id or list of ids, optional
+            A list gives a list for each. A new user needs no id, only a `history`. An unknown one gets what people
+            like most, with a warning.
+        {history}
+        {list}
         """
-        if user is None and not isinstance(history, Mapping):
+        self._ask()
+        if user is None and not isinstance(history, Mapping) and not scipy.sparse.issparse(history):
             raise ValueError("give a user, or a history that maps items to ratings")
-        users = ["\0new" if user is None else user]
-        return self.recommend_each(users, n, history=history, items=items, include_seen=include_seen, exclude=exclude)[0]
+        is_id = isinstance(user, str | bytes) or isinstance(user, tuple) and any(isinstance(id, tuple) for id in self.users_[:1])
+        if isinstance(user, Iterable) and not is_id and getattr(user, "ndim", 1) > 0:
+            return self._lists(user, n, history, items, include_seen, exclude)
+        return self._lists([_NEW if user is None else user], n, history, items, include_seen, exclude)[0]
 
+    @documented
     def recommend_each(self, users: Iterable[Hashable] | None = None, n: int = 10, *, history: Any = None,
                        items: Iterable[Hashable] | None = None, include_seen: bool = False,
                        exclude: Iterable[Hashable] = ()) -> list[Ranking]:
-        """Is `recommend` for many users, by default all of `users_`, and many times quicker than one at a time."""
-        model = self._ask()
+        """Is `recommend` for many users, and many times quicker than one at a time.
+
+        Parameters
+        ----------
+        users : list, optional
+            Their ids, by default all of `users_`.
+        {history}
+        {list}
+        """
+        self._ask()
+        return self._lists(self.users_ if users is None else users, n, history, items, include_seen, exclude)
+
+    def _lists(self, users: Iterable[Hashable], n: int, history: Any, items: Iterable[Hashable] | None, include_seen: bool,
+               exclude: Iterable[Hashable]) -> list[Ranking]:
         if any(isinstance(ids, str) for ids in (users, items, exclude)):
             raise ValueError("users, items and exclude are lists of ids, and not one id")
-        listed = list(self.users_ if users is None else users)
-        reply = model.ask("recommend", {
-            "Users": Texts(map(text, listed)), "Items": None if items is None else Texts(map(text, items)), "n": n,
-            "include_seen": include_seen, "Exclude": Texts(map(text, exclude)), "History": self._history(history, listed),
+        listed, among = _frames.listed(users), None if items is None else Texts(map(text, items))
+        reply = self.model_.ask("recommend", {
+            "Users": Texts(map(text, listed)), "Items": among, "ItemCount": len(among or self.items_), "n": n,
+            "include_seen": include_seen, "Exclude": Texts(map(text, exclude)), "History": self._history(history, listed, 3),
         })
+        if unknown := [listed[k] for k in reply["unknown"]]:
+            who = "the history" if unknown == [_NEW] else f"the user {unknown[0]!r}" + f" and {len(unknown) - 1} more" * (len(unknown) > 1)
+            warnings.warn(f"the model knows no item of {who}, so the list is of what people like most", stacklevel=3)
         values = iter(reply["values"].tolist())
         return [[(self._items[id], next(values)) for id in ids] for ids in reply["items"]]
 
     def similar_items(self, item: Hashable, n: int = 10) -> Ranking:
-        """Returns the n items that are most like this one, each with its similarity."""
+        """Returns the n items that are most like this one, each with its similarity.
+
+        Parameters
+        ----------
+        item : id
+            One of `items_`.
+        n : int, default=10
+            The length of the list.
+        """
         return self._similar(item, n, users=False)
 
     def similar_users(self, user: Hashable, n: int = 10) -> Ranking:
-        """Returns the n users who are most like this one, each with their similarity."""
+        """Returns the n users who are most like this one, each with their similarity.
+
+        Parameters
+        ----------
+        user : id
+            One of `users_`.
+        n : int, default=10
+            The length of the list.
+        """
         return self._similar(user, n, users=True)
 
     def _similar(self, id: Hashable, n: int, users: bool) -> Ranking:

@@ -1,10 +1,12 @@
 """What every solve has in common: its settings, and its certificate."""
+import sys
 import warnings
 from typing import Any
 
+import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
-from ._native import Reply
+from ._native import Reply, call
 
 _ADVICE = {
     "iteration_limit": "at the iteration limit; raise iterations or loosen rtol",
@@ -21,6 +23,20 @@ def settings(given: Reply) -> Reply:
     return given | {name: str(given[name]) for name in ("step", "refit") if given.get(name) is not None}
 
 
+def solve(operation: str, request: Reply) -> Reply:
+    """Serves a request for a fit. If its `verbose` is set, the progress goes to standard error."""
+    if not request.pop("verbose"):
+        return call(operation, request)
+    line = np.zeros(200, np.uint8)
+
+    def show() -> None:
+        print(line.tobytes().rstrip(b"\0").decode(), file=sys.stderr, flush=True)
+    reply = call(operation, request | {"Show": 1, "Line": line}, [show])
+    print(f"{reply['status']} after {reply['seconds']:.3g} s: objective {reply['objective']:.6g}, bound {reply['primaldual']:.2g}",
+          file=sys.stderr, flush=True)
+    return reply
+
+
 def warn_of_limit(reply: Reply, depth: int) -> None:
     if reply.get("cut_short"):
         warnings.warn("not converged: the time limit ended validation, so better settings may have been missed; "
@@ -32,11 +48,7 @@ def warn_of_limit(reply: Reply, depth: int) -> None:
 
 
 class Certified:
-    """An estimator whose fit has `lower_bound_ <= optimum <= objective_`, on the scale of the fit.
-
-    `primaldual_` is the difference of the two, and at most the Frank-Wolfe gap `gap_`. `status_` is "converged",
-    "iteration_limit", "time_limit" or "stalled", and `seconds_` the time of the solve.
-    """
+    """An estimator whose fit has `lower_bound_ <= optimum <= objective_`, on the scale of the fit."""
 
     status_: str
     objective_: float
@@ -46,6 +58,10 @@ class Certified:
     radius_: float
     seconds_: float
     n_iter_: int
+
+    def __setstate__(self, state: Reply) -> None:
+        """A pickle from an earlier release lacks the newer parameters."""
+        super().__setstate__(vars(type(self)()) | state)  # type: ignore[misc]
 
     def _take(self, reply: Reply, *more: str) -> None:
         for name in ("status", "objective", "lower_bound", "primaldual", "gap", "radius", "seconds", "loss", *more):

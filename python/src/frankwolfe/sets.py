@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import Bounds, milp
 
 from . import _constraints
-from ._native import Floats, Reply, call, codes, floats, matrix, optional
+from ._native import Floats, Reply, call, codes, ends, floats, matrix, optional
 
 __all__ = [
     "Birkhoff", "Box", "CappedSimplex", "Ellipsoid", "Fantope", "Flows", "GroupL1", "Hull", "IntegerHull", "Intersection", "KNormBall",
@@ -19,7 +19,15 @@ Register = Callable[[str, Callable[[Floats], Any], int, bool], int]
 
 
 class Set:
-    """A closed convex set of `dim` variables."""
+    """A closed convex set of `dim` variables.
+
+    Parameters
+    ----------
+    kind : str
+        The name of the set in the library. Use a subclass, which gives this.
+    **fields
+        Its parameters.
+    """
 
     def __init__(self, kind: str, **fields: Any) -> None:
         self._fields = {"Kind": kind, **fields}
@@ -33,99 +41,213 @@ class Set:
 
 
 class LpBall(Set):
-    """‖x‖ₚ ≤ radius, for p from 1 to inf."""
+    """‖x‖ₚ ≤ radius, for p from 1 to inf.
+
+    Parameters
+    ----------
+    n : int
+        The number of variables.
+    p : float
+        1 gives sparse answers, 2 the Euclidean ball, and inf a cube.
+    radius : float, default=1
+        The size of the set.
+    """
 
     def __init__(self, n: int, p: float, radius: float = 1.0) -> None:
         super().__init__("LpBall", n=n, p=p, radius=radius)
 
 
 class Simplex(Set):
-    """x ≥ 0 and Σx = total."""
+    """x ≥ 0 and Σx = total.
+
+    Parameters
+    ----------
+    n : int
+        The number of variables.
+    total : float, default=1
+        The sum.
+    """
 
     def __init__(self, n: int, total: float = 1.0) -> None:
         super().__init__("Simplex", n=n, total=total)
 
 
 class UnitSimplex(Set):
-    """x ≥ 0 and Σx ≤ total."""
+    """x ≥ 0 and Σx ≤ total.
+
+    Parameters
+    ----------
+    n : int
+        The number of variables.
+    total : float, default=1
+        The most that the sum may be.
+    """
 
     def __init__(self, n: int, total: float = 1.0) -> None:
         super().__init__("UnitSimplex", n=n, total=total)
 
 
 class CappedSimplex(Set):
-    """0 ≤ x ≤ caps and Σx = total."""
+    """0 ≤ x ≤ caps and Σx = total.
+
+    Parameters
+    ----------
+    caps : array-like
+        The most that each variable may be. None is no cap.
+    total : float, default=1
+        The sum.
+    """
 
     def __init__(self, caps: ArrayLike, total: float = 1.0) -> None:
-        super().__init__("CappedSimplex", Upper=floats(caps, "caps"), total=total)
+        super().__init__("CappedSimplex", Upper=floats(ends(caps, "caps", total), "caps"), total=total)
 
 
 class Box(Set):
-    """lower ≤ x ≤ upper. One of the two may be a single number, and bounds may be infinite."""
+    """lower ≤ x ≤ upper.
 
-    def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
-        lower, upper = np.broadcast_arrays(lower, upper)
+    Parameters
+    ----------
+    lower, upper : array-like
+        The bounds of each variable. One of the two may be a single number. None, or an infinite one, is no bound.
+    """
+
+    def __init__(self, lower: Any, upper: Any) -> None:
+        lower, upper = np.broadcast_arrays(ends(lower, "lower", -np.inf), ends(upper, "upper", np.inf))
         super().__init__("Box", Lower=floats(lower.copy(), "lower"), Upper=floats(upper.copy(), "upper"))
 
 
 class WeightedL1(Set):
-    """Σ weights·|x − center| ≤ radius."""
+    """Σ weights·|x − center| ≤ radius.
+
+    Parameters
+    ----------
+    weights : array-like
+        The price of a unit of change in each variable.
+    center : array-like, optional
+        The centre, by default 0.
+    radius : float, default=1
+        The size of the set.
+    """
 
     def __init__(self, weights: ArrayLike, center: ArrayLike | None = None, radius: float = 1.0) -> None:
         super().__init__("WeightedL1", Weights=floats(weights, "weights"), Center=optional(center, "center"), radius=radius)
 
 
 class GroupL1(Set):
-    """The Euclidean norms of the groups sum to at most radius. `groups` labels each variable."""
+    """The Euclidean norms of the groups sum to at most radius.
+
+    Parameters
+    ----------
+    groups : array-like
+        The label of each variable's group.
+    radius : float, default=1
+        The size of the set.
+    """
 
     def __init__(self, groups: ArrayLike, radius: float = 1.0) -> None:
         super().__init__("GroupL1", Groups=codes(groups), radius=radius)
 
 
 class OrderedL1(Set):
-    """Σ weights[k]·(the k-th largest |x|) ≤ radius, for weights that do not rise."""
+    """Σ weights[k]·(the k-th largest |x|) ≤ radius, for weights that do not rise.
+
+    Parameters
+    ----------
+    weights : array-like
+        One for each variable, from the largest down.
+    radius : float, default=1
+        The size of the set.
+    """
 
     def __init__(self, weights: ArrayLike, radius: float = 1.0) -> None:
         super().__init__("OrderedL1", Weights=floats(weights, "weights"), radius=radius)
 
 
 class KSparse(Set):
-    """The convex hull of the vectors with k entries ±radius and no others."""
+    """The convex hull of the vectors with k entries ±radius and no others.
+
+    Parameters
+    ----------
+    n : int
+        The number of variables.
+    k : int
+        The number of entries of a vertex that are not 0.
+    radius : float, default=1
+        The size of the set.
+    """
 
     def __init__(self, n: int, k: int, radius: float = 1.0) -> None:
         super().__init__("KSparse", n=n, k=k, radius=radius)
 
 
 class KNormBall(Set):
-    """The k largest |x| sum to at most radius."""
+    """The k largest |x| sum to at most radius.
+
+    Parameters
+    ----------
+    n : int
+        The number of variables.
+    k : int
+        The number of entries that count.
+    radius : float, default=1
+        The size of the set.
+    """
 
     def __init__(self, n: int, k: int, radius: float = 1.0) -> None:
         super().__init__("KNormBall", n=n, k=k, radius=radius)
 
 
 class Ellipsoid(Set):
-    """(x − center)ᵀ·q·(x − center) ≤ radius², for a positive definite q."""
+    """(x − center)ᵀ·q·(x − center) ≤ radius², for a positive definite q.
+
+    Parameters
+    ----------
+    q : array-like of shape (n, n)
+        A symmetric, positive definite matrix.
+    center : array-like, optional
+        The centre, by default 0.
+    radius : float, default=1
+        The size of the set.
+    """
 
     def __init__(self, q: ArrayLike, center: ArrayLike | None = None, radius: float = 1.0) -> None:
         super().__init__("Ellipsoid", A=matrix(floats(q, "q", 2), "q"), Center=optional(center, "center"), radius=radius)
 
 
 class Hull(Set):
-    """The convex hull of the rows of points."""
+    """The convex hull of the rows of points.
+
+    Parameters
+    ----------
+    points : array or sparse matrix
+        A row for each point.
+    """
 
     def __init__(self, points: Any) -> None:
         super().__init__("Hull", A=matrix(points, "points"))
 
 
 class Birkhoff(Set):
-    """The doubly stochastic n×n matrices."""
+    """The doubly stochastic n×n matrices.
+
+    Parameters
+    ----------
+    n : int
+        The side of the matrix.
+    """
 
     def __init__(self, n: int) -> None:
         super().__init__("Birkhoff", n=n)
 
 
 class Transport(Set):
-    """The plans, row by row, with no negative entry, whose rows sum to supply and whose columns to demand."""
+    """The plans, row by row, with no negative entry, whose rows sum to supply and whose columns to demand.
+
+    Parameters
+    ----------
+    supply, demand : array-like
+        The sums of the rows, and of the columns. Their totals must agree.
+    """
 
     def __init__(self, supply: ArrayLike, demand: ArrayLike) -> None:
         super().__init__("Transport", Supply=floats(supply, "supply"), Demand=floats(demand, "demand"))
@@ -141,55 +263,105 @@ def _nodes(given: ArrayLike, name: str) -> NDArray[np.intp]:
 class Flows(Set):
     """The flows on the links of a directed graph that carry all the trips, as in traffic assignment.
 
-    `links` has rows (from, to) and `trips` rows (from, to, amount), where nodes are whole numbers. No trip may pass through
-    the `terminals`.
+    Parameters
+    ----------
+    links : array-like of shape (n, 2)
+        A row (from, to) for each link. Nodes are whole numbers.
+    trips : array-like of shape (m, 3)
+        A row (from, to, amount) for each trip.
+    terminals : array-like, optional
+        Nodes that no trip may pass through.
     """
 
     def __init__(self, links: ArrayLike, trips: ArrayLike, terminals: ArrayLike = ()) -> None:
-        ends, rows = floats(links, "links", 2), floats(trips, "trips", 2)
-        if ends.shape[1] != 2 or rows.shape[1] != 3:
-            raise ValueError(f"links needs rows (from, to), and trips (from, to, amount); their shapes are {ends.shape} and {rows.shape}")
-        super().__init__("Flows", Links=_nodes(ends, "links"), Trips=_nodes(rows[:, :2], "trips"), Amounts=rows[:, 2].copy(),
+        pairs, rows = floats(links, "links", 2), floats(trips, "trips", 2)
+        if pairs.shape[1] != 2 or rows.shape[1] != 3:
+            raise ValueError(f"links needs rows (from, to), and trips (from, to, amount); their shapes are {pairs.shape} and {rows.shape}")
+        super().__init__("Flows", Links=_nodes(pairs, "links"), Trips=_nodes(rows[:, :2], "trips"), Amounts=rows[:, 2].copy(),
                          Terminals=_nodes(terminals, "terminals"))
 
 
 class NuclearBall(Set):
-    """The matrices whose singular values sum to at most radius."""
+    """The matrices whose singular values sum to at most radius.
+
+    Parameters
+    ----------
+    rows, cols : int
+        The shape of the matrix.
+    radius : float, default=1
+        The size of the set.
+    """
 
     def __init__(self, rows: int, cols: int, radius: float = 1.0) -> None:
         super().__init__("NuclearBall", rows=rows, cols=cols, radius=radius)
 
 
 class Spectraplex(Set):
-    """The positive semidefinite n×n matrices with the given trace."""
+    """The positive semidefinite n×n matrices with the given trace.
+
+    Parameters
+    ----------
+    n : int
+        The side of the matrix.
+    trace : float, default=1
+        The sum of its eigenvalues.
+    """
 
     def __init__(self, n: int, trace: float = 1.0) -> None:
         super().__init__("Spectraplex", n=n, total=trace)
 
 
 class Spectrahedron(Set):
-    """The positive semidefinite n×n matrices with at most the given trace."""
+    """The positive semidefinite n×n matrices with at most the given trace.
+
+    Parameters
+    ----------
+    n : int
+        The side of the matrix.
+    trace : float, default=1
+        The most that its eigenvalues may sum to.
+    """
 
     def __init__(self, n: int, trace: float = 1.0) -> None:
         super().__init__("Spectrahedron", n=n, total=trace)
 
 
 class Fantope(Set):
-    """The symmetric n×n matrices with eigenvalues from 0 to 1 that sum to k."""
+    """The symmetric n×n matrices with eigenvalues from 0 to 1 that sum to k.
+
+    Parameters
+    ----------
+    n : int
+        The side of the matrix.
+    k : int
+        The trace, which is the rank of a vertex.
+    """
 
     def __init__(self, n: int, k: int) -> None:
         super().__init__("Fantope", n=n, k=k)
 
 
 class Polytope(Set):
-    """A·x ≤ b, A_eq·x = b_eq and lower ≤ x ≤ upper, for up to about a thousand variables. Unlike in `linprog`, no bound is implied."""
+    """A·x ≤ b, A_eq·x = b_eq and lower ≤ x ≤ upper, for up to about a thousand variables. Unlike in `linprog`, no bound is implied.
+
+    Parameters
+    ----------
+    n : int
+        The number of variables.
+    A, b : array-like, optional
+        The inequalities. A may be sparse.
+    A_eq, b_eq : array-like, optional
+        The equations.
+    lower, upper : float or array-like, optional
+        The bounds of the variables. None is no bound.
+    """
 
     def __init__(self, n: int, A: Any = None, b: ArrayLike | None = None, A_eq: Any = None, b_eq: ArrayLike | None = None,
                  lower: ArrayLike | None = None, upper: ArrayLike | None = None) -> None:
         super().__init__("Polytope", n=n, A=None if A is None else matrix(A, "A"), B=optional(b, "b"),
                          AEq=None if A_eq is None else matrix(A_eq, "A_eq"), BEq=optional(b_eq, "b_eq"))
-        for name, bounds in (("Lower", lower), ("Upper", upper)):
-            self._fields[name] = None if bounds is None else floats(np.broadcast_to(bounds, self.dim).copy(), name.lower())
+        for name, bounds, none in (("Lower", lower, -np.inf), ("Upper", upper, np.inf)):
+            self._fields[name] = np.broadcast_to(ends(bounds, name.lower(), none), self.dim).copy()
 
 
 class _Combined(Set):
@@ -204,23 +376,42 @@ class _Combined(Set):
 
 
 class Product(_Combined):
-    """The points of the parts, one after another."""
+    """The points of the parts, one after another.
+
+    Parameters
+    ----------
+    *parts : Set
+        The set of each run of variables.
+    """
 
     def __init__(self, *parts: Set) -> None:
         super().__init__("Product", *parts)
 
 
 class Intersection(_Combined):
-    """The points that both sets have. An answer is in `a` exactly, and within its `constr_violation` of a point of `b`."""
+    """The points that both sets have. An answer is in `a` exactly, and within its `constr_violation` of a point of `b`.
+
+    Parameters
+    ----------
+    a, b : Set
+        Two sets of the same variables.
+    """
 
     def __init__(self, a: Set, b: Set) -> None:
         super().__init__("Intersection", a, b)
 
 
 class Oracle(Set):
-    """Your own bounded set of n variables: `oracle(gradient)` returns a point of it that minimizes the product with the gradient.
+    """Your own bounded set.
 
-    If `project(x)` returns the point of the set nearest x, `minimize` is far quicker where the optimum mixes many vertices.
+    Parameters
+    ----------
+    n : int
+        The number of variables.
+    oracle : callable
+        ``oracle(gradient)`` returns a point of the set that minimizes the product with the gradient.
+    project : callable, optional
+        ``project(x)`` returns the point of the set nearest x. It makes `minimize` far quicker where the optimum mixes many vertices.
     """
 
     project: Callable[[Floats], ArrayLike] | None = None
@@ -240,8 +431,16 @@ class Oracle(Set):
 class IntegerHull(Set):
     """The convex hull of a bounded mixed-integer set, whose oracle is `scipy.optimize.milp`.
 
-    The arguments are those of `milp`, so with no `bounds` the variables are 0 or more. `bounds` may also be a pair for each variable.
-    Each solve is exact unless `options` has a `mip_rel_gap` or a limit; the gap that a solve leaves is then taken from the lower bound.
+    Parameters
+    ----------
+    constraints : LinearConstraint, tuple (A, lb, ub) or list of those
+        As in `milp`.
+    bounds : Bounds or sequence of (min, max), optional
+        By default, the variables are 0 or more.
+    integrality : array-like, default=1
+        1 for a whole variable, and 0 for a continuous one.
+    options : dict, optional
+        Those of `milp`. With a `mip_rel_gap` or a limit, the gap that a solve leaves is taken from the lower bound.
     """
 
     # The solver's tolerances are absolute, so the costs are scaled up to _COST, and its bound is trusted to _TOLERANCE.

@@ -1,0 +1,78 @@
+package bridge
+
+import (
+	"encoding/json"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/frankwolfe/frankwolfe/dataset"
+	"github.com/frankwolfe/frankwolfe/internal/fitting"
+	"github.com/frankwolfe/frankwolfe/internal/linear"
+)
+
+// frame is a table of named columns, and what to make of them.
+type frame struct {
+	Columns []struct {
+		Name           string
+		Texts          []string
+		Numbers, Codes array
+	}
+	Selection dataset.Selection
+	// Schema, if not empty, is that of an earlier design, which this one is to match.
+	Schema  string
+	Missing dataset.Missing `json:"missing"`
+	Threads int             `json:"threads"`
+}
+
+// savedSchema is a schema as a pickle holds it.
+type savedSchema struct {
+	Version int
+	*dataset.Schema
+}
+
+const schemaVersion = 1
+
+// design answers with a frame's numbers, as fw fit would make them of a file.
+func (c *call) design(r *frame) (fields, error) {
+	columns := make([]dataset.Column, len(r.Columns))
+	for j, given := range r.Columns {
+		columns[j] = dataset.Column{Name: given.Name, Numbers: c.floats(given.Numbers), Texts: given.Texts, Codes: view[int32](c, given.Codes)}
+	}
+	// A frame marks its own missing cells, so no text stands for one.
+	t, err := dataset.NewTable(columns, &dataset.Options{NA: ",", Missing: r.Missing, Sparse: true, Threads: r.Threads})
+	if err != nil {
+		return nil, err
+	}
+	var d *dataset.Design
+	var saved savedSchema
+	switch {
+	case r.Schema == "":
+		d, err = t.Design(r.Selection)
+	case json.Unmarshal([]byte(r.Schema), &saved) != nil || saved.Version != schemaVersion:
+		err = fitting.Invalid("the model is damaged, or from a later release")
+	default:
+		d, err = t.Apply(saved.Schema, false)
+	}
+	if err != nil {
+		return nil, err
+	}
+	schema, err := json.Marshal(savedSchema{schemaVersion, d.Schema})
+	return fields{
+		"X": c.putMatrix(d.X), "rows": putWhole(c, d.Rows), "fold_by": c.put(d.FoldBy), "schema": string(schema),
+		"features": d.Schema.Features, "names": d.Schema.Names(), "notes": d.Notes, "warnings": slices.Concat(t.Warnings, d.Warnings),
+	}, err
+}
+
+// putMatrix adds a matrix to the reply: by rows, or in compressed rows if it is sparse.
+func (c *call) putMatrix(x mat.Matrix) fields {
+	rows, cols := x.Dims()
+	if s, ok := x.(linear.Compressed); ok {
+		return fields{"shape": [2]int{rows, cols}, "values": c.put(s.Value), "columns": putWhole(c, s.Index), "starts": putWhole(c, s.Start)}
+	}
+	dense := x.(*mat.Dense)
+	if dense.RawMatrix().Stride != cols {
+		dense = mat.DenseCopyOf(dense)
+	}
+	return fields{"shape": [2]int{rows, cols}, "values": c.put(dense.RawMatrix().Data[:rows*cols])}
+}

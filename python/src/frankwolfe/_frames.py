@@ -1,0 +1,92 @@
+"""Frames of pandas and of polars, read alike. Neither package is imported."""
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._native import Floats
+
+
+def is_frame(data: Any) -> bool:
+    return hasattr(data, "columns") and hasattr(data, "dtypes")
+
+
+def _is_polars(data: Any) -> bool:
+    return type(data).__module__.startswith("polars")
+
+
+def columns(frame: Any) -> list[Any]:
+    return list(frame.get_columns()) if _is_polars(frame) else [column for _, column in frame.items()]
+
+
+def kind(dtype: Any) -> Literal["number", "category", "time", "other"]:
+    if str(dtype).lower().startswith(("categor", "enum", "dictionary")):
+        return "category"
+    if hasattr(dtype, "is_numeric"):
+        return "number" if dtype.is_numeric() or str(dtype) == "Boolean" else "time" if dtype.is_temporal() else "other"
+    letter = getattr(dtype, "kind", "O")
+    return "number" if letter in "biuf" else "time" if letter in "mM" or str(dtype).startswith("period") else "other"
+
+
+def listed(column: Any) -> list[Any]:
+    for method in ("tolist", "to_list"):
+        if hasattr(column, method):
+            return list(getattr(column, method)())
+    return list(column)
+
+
+def numbers(column: Any) -> Floats | None:
+    """Returns a column with NaN for its blanks, or None unless all its values are numbers, or spell them."""
+    if kind(column.dtype) in ("category", "time") or getattr(column.dtype, "kind", "") == "c":
+        return None
+    try:
+        values = np.array(column.to_numpy(), np.float64) if _is_polars(column) else column.to_numpy(np.float64, na_value=np.nan)
+    except (TypeError, ValueError):
+        return None
+    return np.ascontiguousarray(values) if values.ndim == 1 else None
+
+
+def are_numbers(frame: Any) -> bool:
+    """Says whether the frame is a plain matrix."""
+    return all(kind(dtype) == "number" for dtype in set(frame.dtypes)) or all(numbers(column) is not None for column in columns(frame))
+
+
+def distinct(column: Any) -> tuple[list[Any], NDArray[np.int32]]:
+    """Returns the values that a column has, and the place among them of each row's: -1 for a blank."""
+    try:
+        if hasattr(column, "factorize"):
+            places, values = column.factorize()
+            return values.tolist(), places.astype(np.int32)
+        seen: dict[Any, int] = {}
+        places = np.array([-1 if x is None or x != x else seen.setdefault(x, len(seen)) for x in listed(column)], np.int32)
+    except TypeError as error:
+        raise ValueError(f"the column {getattr(column, 'name', '')!r} holds lists or records; drop it") from error
+    return list(seen), places
+
+
+def ranks(column: Any) -> NDArray[np.intp] | None:
+    """Returns the place of each row's value in the order that its column declares, if it does: -1 for a blank."""
+    dtype = getattr(column, "dtype", None)
+    if dtype is None or not (getattr(dtype, "ordered", False) or str(dtype).startswith("Enum")):
+        return None
+    order, (values, places) = {value: k for k, value in enumerate(listed(dtype.categories))}, distinct(column)
+    return np.array([*(order[value] for value in values), -1], np.intp)[places]
+
+
+def replaced(frame: Any, changes: dict[int, Floats | list[Any]]) -> Any:
+    """Returns a copy of a frame with other columns at some places: arrays of numbers, or lists of values of the column's own kind."""
+    own = columns(frame)
+    out = frame.clone() if _is_polars(frame) else frame.copy()
+    for j, values in changes.items():
+        series, is_listed = type(own[j]), isinstance(values, list)
+        # A column of nothing but blanks has no kind of its own yet.
+        dtype = own[j].dtype if is_listed and (kind(own[j].dtype) == "category" or distinct(own[j])[0]) else None
+        if _is_polars(frame):
+            out.replace_column(j, series(own[j].name, values, dtype))
+            continue
+        if kind(dtype) == "category":
+            # New rows may lack a category that a blank gets.
+            present = series(values).dropna().drop_duplicates()
+            dtype = own[j].cat.add_categories(present[~present.isin(own[j].cat.categories)]).dtype
+        out.isetitem(j, series(values, frame.index, dtype))
+    return out
