@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from harness import HERE, Bench, Result, duration, run_whole
+from harness import HERE, Bench, Result, duration, rounds, run_whole
 from whole import environment, header, held_out, row
 
 TARGET = 1.15
@@ -52,7 +52,7 @@ def python(b: Bench) -> None:
     for name, path, radius in jobs:
         kind, command = ("lasso", "fit") if path == wide else ("ratings", "complete")
         runs = [(b.fw(command, path, *(f"--radius={r}" for r in radius)), run_whole([interpreter, __file__, kind, path, *radius]))
-                for _ in range(b.repeats)]
+                for _ in rounds(b.repeats)]
         if runs[0][0]["objective"] != runs[0][1]["objective"]:
             sys.exit(f"{name}: the results differ")
         call, solve = statistics.median(own["call"] for _, own in runs), statistics.median(go["seconds"] for go, _ in runs)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy import optimize, special
 
 from binding import installed
-from harness import HERE, Bench, Result, duration, run_whole
+from harness import HERE, Bench, Result, duration, rounds, run_whole
 from whole import header, row
 
 Floats = NDArray[np.float64]
@@ -177,7 +177,7 @@ def matrices(b: Bench) -> None:
         for n, rank, target in ((500, 10, 1), (500, 36 if kind == "nuclear" else 50, 1), (2000, 20, 5)):
             command = [interpreter, __file__, kind, n, rank]
             ours, theirs = [], []
-            for _ in range(b.repeats):
+            for _ in rounds(b.repeats):
                 # Our threads and the BLAS's would take turns, and spin against each other.
                 ours.append(run_whole(command, threads=1))
                 theirs.append(run_whole([*command, ours[0]["value"] * (1 + 1e-11)]))

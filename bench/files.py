@@ -1,9 +1,9 @@
-"""The rows of bench/run.py for reading: Parquet against CSV and pyarrow, and CSV against the first release."""
+"""The rows of bench/run.py for reading: Parquet against CSV and pyarrow, and CSV against the last release."""
 import subprocess
 from pathlib import Path
 
 from harness import HERE, Bench, Runner, duration, run_whole
-from whole import environment, first_release, header, medians, row
+from whole import environment, header, medians, released, row
 
 
 def formats(b: Bench) -> None:
@@ -19,13 +19,13 @@ def formats(b: Bench) -> None:
     r = medians(b, {
         "parquet": lambda: run_whole([b.work / "read", columns]), "csv": lambda: run_whole([b.work / "read", text]),
         "pyarrow": lambda: run_whole([*arrow, "read", columns]),
-        "table": command(b.work / "fw", "fit", table), "table before": command(first_release(b), "fit", table),
-        "ratings": command(b.work / "fw", "complete", text), "ratings before": command(first_release(b), "complete", text),
+        "table": command(b.work / "fw", "fit", table), "table before": command(released(b, "cmd/fw"), "fit", table),
+        "ratings": command(b.work / "fw", "complete", text), "ratings before": command(released(b, "cmd/fw"), "complete", text),
     })
     for job, ours, against, theirs in (
         ("10 million ratings from Parquet", "parquet", "fw from CSV", "csv"), ("the same", "parquet", "pyarrow", "pyarrow"),
-        ("the same from CSV, with sorting", "ratings", "the first release", "ratings before"),
-        ("the 1000 × 10000 CSV", "table", "the first release", "table before"),
+        ("the same from CSV, with sorting", "ratings", "the last release", "ratings before"),
+        ("the 1000 × 10000 CSV", "table", "the last release", "table before"),
     ):
         own, other = r[ours]["seconds"], r[theirs]["seconds"]
         row(job, duration(own), against, duration(other), f"**{other / own:.2f}×**")

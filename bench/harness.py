@@ -6,7 +6,8 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from typing import Any
 HERE = Path(__file__).resolve().parent
 Result = dict[str, Any]
 Runner = Callable[[], Result]
+ENOUGH = 20
 
 
 def run_whole(command: Sequence[object], threads: int = 2, output: Path | None = None) -> Result:
@@ -47,6 +49,14 @@ def duration(seconds: float) -> str:
     return f"{seconds / scale:.3g} {unit}"
 
 
+def rounds(repeats: int) -> Iterator[int]:
+    """Yields the number of each round of a row. A row that has taken ENOUGH seconds gets no more: its runs are long, and so steadier."""
+    began = time.perf_counter()
+    for number in range(repeats):
+        if time.perf_counter() - began < ENOUGH:
+            yield number
+
+
 @dataclass
 class Bench:
     work: Path
@@ -70,7 +80,7 @@ class Bench:
         """Prints one row: the ratio of medians against the fastest peer, and the gain from the second thread."""
         runners = {"two": lambda: self.fw(*args, "--threads", 2), "one": lambda: self.fw(*args, "--threads", 1), **peers}
         results: dict[str, list[Result]] = {name: [] for name in runners}
-        for _ in range(self.repeats):
+        for _ in rounds(self.repeats):
             for name, runner in runners.items():
                 results[name].append(runner())
         measured = ("seconds", "wall", "megabytes")

@@ -4,7 +4,7 @@ import statistics
 import subprocess
 from pathlib import Path
 
-from harness import HERE, Bench, Result, duration, run_whole
+from harness import HERE, Bench, Result, duration, rounds, run_whole
 from whole import header, held_out, row
 
 SLOWER, SHARE = 1.3, 0.4
@@ -27,7 +27,7 @@ def mpi(b: Bench) -> None:
     header("tastes", "one process, two threads", "two ranks", "ratio", "test error of each", "rank", "summed in all", "in an iteration")
     for name, kind, error in (("ratings", (), "test_rmse"), ("implicit", ("--implicit",), "test_ndcg")):
         runs = [(b.fw("complete", train, "--test", test, "--threads", 2, *kind), spread(b, 2, train, "--test", test, "--threads", 1, *kind))
-                for _ in range(b.repeats)]
+                for _ in rounds(b.repeats)]
         one, two = (statistics.median(r["wall"] for r in side) for side in zip(*runs))
         model = b.work / "spread.npz"
         b.fw("complete", train, "--model", model, *kind)

@@ -14,10 +14,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from harness import HERE, Bench, Result, duration, run_whole
-from whole import environment, header, row
+from harness import HERE, Bench, Result, duration, rounds, run_whole
+from whole import RELEASE, environment, header, released, row
 
-RELEASE = "01016fa"
 COLUMNS = ["a_node", "b_node", "capacity", "length", "free", "b", "power", "speed", "toll"]
 
 
@@ -83,16 +82,6 @@ def aequilibrae(net: Path, trips: Path, distance: float, toll: float, gap: float
     return {"seconds": time.perf_counter() - began, "gap": float(job.assignment.rgap)}
 
 
-def released(b: Bench) -> Path:
-    source = b.work / RELEASE
-    if not (source / "traffic").exists():
-        source.mkdir(exist_ok=True)
-        archive = subprocess.run(["git", "archive", RELEASE], cwd=HERE.parent, capture_output=True, check=True).stdout
-        subprocess.run(["tar", "-x"], input=archive, cwd=source, check=True)
-        subprocess.run(["go", "build", "-o", "traffic", "./examples/traffic"], cwd=source, check=True)
-    return source / "traffic"
-
-
 def roads(b: Bench) -> None:
     traffic, folder, flows = b.work / "traffic", b.data / "roads", b.work / "flows.csv"
     subprocess.run(["go", "build", "-o", traffic, "./examples/traffic"], cwd=HERE.parent, check=True)
@@ -107,10 +96,10 @@ def roads(b: Bench) -> None:
         ("Chicago Sketch", chicago, (0.04, 0.02), 1e-10, ""), ("a grid of 30,160 links and 800 zones", grid, (0, 0), 1e-6, ""),
     ):
         ours, theirs = [], []
-        for _ in range(b.repeats):
+        for _ in rounds(b.repeats):
             ours.append(run_whole([traffic, "-tol", tol, "-distance", prices[0], "-toll", prices[1], *files], output=flows))
             if peer == RELEASE:
-                theirs.append(run_whole([released(b), *files], output=flows)["wall"])
+                theirs.append(run_whole([released(b, "examples/traffic"), *files], output=flows)["wall"])
             elif peer:
                 theirs.append(run_whole([environment(b), __file__, *files, *prices, tol])["seconds"])
         one = statistics.median(r["wall"] for r in ours)

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from binding import installed
-from harness import HERE, Bench, duration, run_whole
+from harness import HERE, Bench, duration, rounds, run_whole
 from whole import header, row
 
 Floats = NDArray[np.float64]
@@ -138,7 +138,7 @@ def one_size(n: int, oracle: str, repeats: int) -> list[list[str]]:
     ]
     for name, peer, job, target in jobs:
         sides = job()
-        runs = [[side() for side in sides] for _ in range(repeats)]
+        runs = [[side() for side in sides] for _ in rounds(repeats)]
         ours, theirs = (statistics.median(run[k][0] for run in runs) for k in (0, 1))
         verdict = "" if target is None else f"{target}" + ", missed" * (ours > target * theirs)
         rows.append([name, str(n), peer, duration(ours), duration(theirs), f"{ours / theirs:.2f}", verdict,

@@ -11,7 +11,7 @@ import scipy.sparse
 from scipy.special import logsumexp, xlogy
 
 import whole
-from harness import HERE, Bench, Result, duration
+from harness import HERE, Bench, Result, duration, rounds
 from validation_data import Problem, problems
 
 PEERS = ("glmnet", "sklearn", "celer", "skglm")
@@ -77,7 +77,7 @@ def race(b: Bench, name: str, p: Problem) -> None:
     flags = ["--set", "group-l1"] * (p.kind == "grouped")
     if p.kind == "net":
         flags = ["--ridge", str(theirs["glmnet"][0]["penalty"] / 2)]
-    for repeat in range(b.repeats):
+    for repeat in rounds(b.repeats):
         ours.append(b.fw("fit", path, "--loss", p.loss, *flags))
         for kind, runs in theirs.items():
             if repeat > 0 and runs[0]["seconds"] <= CLOSE * least:

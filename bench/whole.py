@@ -1,4 +1,4 @@
-"""The rows of bench/run.py that time whole commands: completion and lists, against recommenders from pip and the first release."""
+"""The rows of bench/run.py that time whole commands: completion and lists, against recommenders from pip."""
 import json
 import os
 import statistics
@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import topn
-from harness import HERE, Bench, Result, Runner, duration, run_whole
+from harness import HERE, Bench, Result, Runner, duration, rounds, run_whole
 
-FIRST_RELEASE = "2f436e4"
+RELEASE = "01016fa"
 GRIDS: dict[str, list[Sequence[float]]] = {
     "libmf": [(rank, penalty) for rank in (16, 32) for penalty in (0.02, 0.035, 0.05, 0.12)],
     "cmfrec": [(10, 0.02), (20, 0.05), (20, 0.12)],
@@ -37,14 +37,16 @@ def peer(b: Bench, *args: object) -> Runner:
     return lambda: run_whole([python, HERE / "recommenders.py", *args], threads=1)
 
 
-def first_release(b: Bench) -> Path:
-    source = b.work / FIRST_RELEASE
-    if not (source / "fw").exists():
+def released(b: Bench, package: str) -> Path:
+    """Builds a command of the last release."""
+    source = b.work / RELEASE
+    program = source / Path(package).name
+    if not program.exists():
         source.mkdir(exist_ok=True)
-        archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=HERE.parent, capture_output=True, check=True).stdout
+        archive = subprocess.run(["git", "archive", RELEASE], cwd=HERE.parent, capture_output=True, check=True).stdout
         subprocess.run(["tar", "-x"], input=archive, cwd=source, check=True)
-        subprocess.run(["go", "build", "-o", "fw", "./cmd/fw"], cwd=source, check=True)
-    return source / "fw"
+        subprocess.run(["go", "build", "-o", program, f"./{package}"], cwd=source, check=True)
+    return program
 
 
 def best_settings(b: Bench, kind: str, train: Path, error: Callable[[Sequence[float]], float]) -> Sequence[float]:
@@ -75,13 +77,12 @@ def split(b: Bench, name: str) -> tuple[Path, Path]:
     return b.work / "train.csv", b.work / "test.csv"
 
 
-def medians(b: Bench, runners: dict[str, Runner], once: Sequence[str] = ()) -> dict[str, Result]:
-    """Runs each in turn. Those in once take minutes, and run in the first round only."""
+def medians(b: Bench, runners: dict[str, Runner]) -> dict[str, Result]:
+    """Runs each in turn."""
     results: dict[str, list[Result]] = {name: [] for name in runners}
-    for round in range(b.repeats):
+    for _ in rounds(b.repeats):
         for name, runner in runners.items():
-            if round == 0 or name not in once:
-                results[name].append(runner())
+            results[name].append(runner())
     return {name: {k: statistics.median(r[k] for r in runs) for k, v in runs[0].items() if isinstance(v, float)}
             for name, runs in results.items()}
 
@@ -105,11 +106,11 @@ def ratings(b: Bench) -> None:
     for name, (train, test) in (("ratings", held_out(b, "ratings", 70_000, 10_000, 10_000_000)),
                                 ("tastes", held_out(b, "tastes", 70_000, 10_000, 11_000_000)),
                                 ("MovieLens", split(b, "movielens")), ("FilmTrust", split(b, "filmtrust"))):
-        runners = {"fw": complete(b.work / "fw", train, "--test", test), "first release": complete(first_release(b), train, "--test", test)}
+        runners = {"fw": complete(b.work / "fw", train, "--test", test)}
         for kind in ("libmf", "cmfrec"):
             settings = best_settings(b, kind, train, lambda settings: peer(b, kind, train, test, *settings)()["test_rmse"])
             runners[f"{kind}, rank {settings[0]}, penalty {settings[1]}"] = peer(b, kind, train, test, *settings)
-        results = medians(b, runners, once=["first release"])
+        results = medians(b, runners)
         for program, r in results.items():
             row(name, program, f"{r['test_rmse']:.4f}", duration(r["wall"]), duration(r.get("fit_seconds") or r["seconds"]),
                 f"{r['megabytes']:.0f} MB", f"{r['wall'] / results['fw']['wall']:.2f}×")

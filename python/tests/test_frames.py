@@ -83,6 +83,8 @@ def test_what_is_set_aside_or_refused_is_said(homes):
         '"big" is not a number': lambda: Regressor().fit(X.assign(area=X.area.astype(object).mask(X.index == 7, "big")), y),
         "lists or records": lambda: Regressor().fit(X.assign(tags=[["a"]] * 300), y),
         "repeats a name|unique": lambda: Regressor().fit(X.set_axis(list("aabcd"), axis=1), y),
+        "collect": lambda: Regressor().fit(polar(X).lazy(), y),
+        "each row's label": lambda: Regressor().fit(X, y, fold_by="town"),
         "inconsistent": lambda: Regressor().fit(X, y[1:]),
         "not \"median\"": lambda: Regressor(missing="median").fit(X, y),
     }.items():

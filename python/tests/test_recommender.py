@@ -34,6 +34,7 @@ def test_new_users(fw, ratings, tmp_path):
     new.to_csv(tmp_path / "new.csv", index=False)
     want = fw("recommend", tmp_path / "m.npz", "--history", tmp_path / "new.csv", "--user", "u3")
     got = model.recommend(history=dict(zip(new.item, new.rating, strict=True)))
+    assert got == model.recommend(history=new.set_index("item").rating)
     assert got == model.recommend("u3", history=new) == list(zip(want.item, want.prediction, strict=True))
     assert model.predict("u3", [item for item, _ in got], history=new) == pytest.approx([value for _, value in got])
     with pytest.warns(UserWarning, match="like most"):
@@ -65,6 +66,8 @@ def test_bad_input(ratings, tmp_path):
         "real numbers": lambda: Recommender().fit(ratings.assign(rating="good")),
         "no ratings": lambda: Recommender().fit(ratings[:0]),
         "listed twice": lambda: Recommender().fit([(1, "a", 2), ("1", "b", 3)]),
+        "as history=": lambda: Recommender(radius=9).fit(ratings).recommend({100: 5}),
+        "maps items": lambda: Recommender(radius=9).fit(ratings).recommend("u1", history=[100, 101]),
         "not fitted": lambda: Recommender().recommend("u1"),
         "not a usable model": lambda: Recommender.load(tmp_path / "cut.npz"),
     }.items():

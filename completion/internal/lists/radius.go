@@ -43,8 +43,10 @@ func (c *Choice) Radius(x *Matrix, s *lowrank.Subspace) float64 {
 	if c.path == nil && price < top/2 || price > tie*top {
 		price = top / 2
 	}
+	// At a price of exactly the next value, rounding would decide whether that pair counts.
+	const above = 1 + 1e-9
 	for _, value := range s.Values {
-		radius += max(0, value-price)
+		radius += max(0, value-above*price)
 	}
 	return radius
 }

@@ -125,6 +125,8 @@ class Design:
 
 def fold_numbers(fold_by: Any, ordered: bool, depth: int) -> Floats:
     """Returns a number for each row's label. If they are times, the numbers rise with them."""
+    if isinstance(fold_by, str):
+        raise ValueError(f"fold_by takes each row's label, such as X[{fold_by!r}], and not the name of a column")
     labels: Any = fold_by if hasattr(fold_by, "dtype") else np.array(fold_by, object)
     values: list[Hashable]
     values, places = _frames.distinct(labels.ravel() if isinstance(labels, np.ndarray) else labels)

@@ -75,7 +75,8 @@ class Linear(Certified, BaseEstimator):
         labels = list(X.columns) if _frames.is_frame(X) else None
         is_as_given = self.missing in (None, "error") and self.features is None and self.categorical is None
         if is_as_given and (not labels or _frames.are_numbers(X)):
-            return *validate_data(self, X, y, **target, **_ACCEPT), labels, True
+            X, y = validate_data(self, X, y, **target, **_ACCEPT)
+            return X, y, labels, True
         y = validate_data(self, y=y, **target)
         X = validate_data(self, X, **({"skip_check_array": True} if labels else _ACCEPT | {"accept_sparse": False}))
         check_consistent_length(X, y)

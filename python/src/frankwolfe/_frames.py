@@ -8,6 +8,8 @@ from ._native import Floats
 
 
 def is_frame(data: Any) -> bool:
+    if _is_polars(data) and hasattr(data, "collect"):
+        raise ValueError("a LazyFrame has no rows yet; give its .collect()")
     return hasattr(data, "columns") and hasattr(data, "dtypes")
 
 

@@ -20,6 +20,11 @@ Ranking = list[tuple[Any, float]]
 _NEW = "\0new"
 
 
+def _is_mapping(history: Any) -> bool:
+    """A Series of pandas maps its index."""
+    return isinstance(history, Mapping) or hasattr(history, "items") and getattr(history, "ndim", 0) == 1
+
+
 @documented
 class Recommender(Completing, BaseEstimator):
     """A low-rank model of ratings or, if `implicit`, of who picks what, which makes the better lists.
@@ -184,11 +189,14 @@ class Recommender(Completing, BaseEstimator):
             return None
         if scipy.sparse.issparse(history):
             data = sparse_history(history, users, self._axes, self.items_)
-        elif not isinstance(history, Mapping):
+        elif not _is_mapping(history):
+            if not _frames.is_frame(history) and np.array(history, object).ndim == 1:
+                raise ValueError("a history maps items to ratings, or to 1 for an interaction; or it is a frame, or a sparse matrix")
             data = self._cells(history, None, self.implicit_)
         elif len(users) == 1:
-            values = floats(list(history.values()), "the history")
-            data = Cells(Side(users, np.zeros(len(history), np.int32)), Side.of(list(history)), values)
+            pairs = list(history.items())
+            values = floats([value for _, value in pairs], "the history")
+            data = Cells(Side(users, np.zeros(len(pairs), np.int32)), Side.of([item for item, _ in pairs]), values)
         else:
             raise ValueError("a mapping is the history of one user; give a frame for several")
         if data.values is None and not self.implicit_:
@@ -266,8 +274,9 @@ class Recommender(Completing, BaseEstimator):
         {list}
         """
         self._ask()
-        if user is None and not isinstance(history, Mapping) and not scipy.sparse.issparse(history):
-            raise ValueError("give a user, or a history that maps items to ratings")
+        is_data = isinstance(user, Mapping) or _frames.is_frame(user) or scipy.sparse.issparse(user)
+        if is_data or user is None and not _is_mapping(history) and not scipy.sparse.issparse(history):
+            raise ValueError("give a user's id, or as history= a mapping from items to ratings")
         is_id = isinstance(user, str | bytes) or isinstance(user, tuple) and any(isinstance(id, tuple) for id in self.users_[:1])
         if isinstance(user, Iterable) and not is_id and getattr(user, "ndim", 1) > 0:
             return self._lists(user, n, history, items, include_seen, exclude)

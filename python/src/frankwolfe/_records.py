@@ -66,8 +66,8 @@ class Records:
 
     def filled(self, frame: Any, table: Floats, codes: Floats) -> Any:
         """Returns a copy of the frame with the estimates in its blanks."""
-        columns, gappy = _frames.columns(frame), np.isnan(self.numbers(frame)).any(axis=0)
-        changes: dict[int, Floats | list[Any]] = {j: table[:, k] for k, j in enumerate(self.amounts) if gappy[k]}
+        columns, gappy = _frames.columns(frame), np.isnan(self.numbers(frame))
+        changes: dict[int, Floats | list[Any]] = {j: table[:, k] for k, j in enumerate(self.amounts) if gappy[:, k].any()}
         blanks = self._codes(frame) == _BLANK
         for k, (j, levels) in enumerate(self.levels.items()):
             if len(rows := np.flatnonzero(blanks[:, k])):

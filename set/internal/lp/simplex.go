@@ -208,8 +208,10 @@ func (s *simplex) descend(cost []float64) error {
 			return nil
 		}
 		m := s.plan(j, -math.Copysign(1, s.reduced[j]))
-		sound := true
-		if m.doubtful {
+		// A doubtful pivot in a tableau that has had a rebuild's worth of pivots is more likely the noise of those. Verifying
+		// would clear one column of it, and leave the rest to blur the vertices.
+		sound := !m.doubtful || s.pivots <= len(s.basic)
+		if m.doubtful && sound {
 			sound = s.verify(j)
 			s.price(cost)
 			if gains := s.reduced[j]*m.sign < 0; !gains {
