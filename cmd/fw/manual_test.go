@@ -18,7 +18,7 @@ func TestManualShowsRealOutput(t *testing.T) {
 		Lacking(t, "a POSIX shell")
 	}
 	bin := t.TempDir()
-	command(t, Root(), "go", "build", "-buildvcs=false", "-o", bin, "./cmd/fw", "./examples/traffic", "./examples/maxcut", "./examples/portfolio", "./examples/bounded")
+	command(t, Root(), "go", "build", "-buildvcs=false", "-o", bin, "./cmd/fw", "./examples/traffic", "./examples/maxcut", "./examples/bounded")
 	block, commands := regexp.MustCompile("(?s)```console\n(.*?)```"), 0
 	for _, page := range append(Must(filepath.Glob(filepath.Join(Root(), "docs", "*.md"))), filepath.Join(Root(), "README.md")) {
 		dir := t.TempDir()
