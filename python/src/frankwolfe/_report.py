@@ -1,4 +1,5 @@
 """What every solve has in common: its settings, and its certificate."""
+import inspect
 import sys
 import warnings
 from typing import Any
@@ -61,7 +62,8 @@ class Certified:
 
     def __setstate__(self, state: Reply) -> None:
         """A pickle from an earlier release lacks the newer parameters."""
-        super().__setstate__(vars(type(self)()) | state)  # type: ignore[misc]
+        defaults = {name: p.default for name, p in inspect.signature(type(self)).parameters.items() if p.default is not p.empty}
+        super().__setstate__(defaults | state)  # type: ignore[misc]
 
     def _take(self, reply: Reply, *more: str) -> None:
         for name in ("status", "objective", "lower_bound", "primaldual", "gap", "radius", "seconds", "loss", *more):
