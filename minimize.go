@@ -90,7 +90,7 @@ func (s *Settings) checkMemory(set Set) error {
 	if s.Method == Auto {
 		vectors = 12
 	}
-	return memory.Check(8*vectors*float64(set.Dim()), fmt.Sprintf("a run on %d variables", set.Dim()), "take a smaller set")
+	return memory.Check(8*vectors*float64(set.Dim()), "a run on this set", "take a smaller set")
 }
 
 // options returns what the methods need of the settings.

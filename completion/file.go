@@ -16,8 +16,8 @@ import (
 	"github.com/frankwolfe/frankwolfe/completion/internal/ratings"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
-	"github.com/frankwolfe/frankwolfe/internal/memory"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/internal/memory"
 	"github.com/frankwolfe/frankwolfe/internal/ranks"
 	"github.com/frankwolfe/frankwolfe/internal/safefile"
 )

@@ -11,8 +11,8 @@ import (
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
-	"github.com/frankwolfe/frankwolfe/internal/memory"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/internal/memory"
 	"github.com/frankwolfe/frankwolfe/set/internal/lp"
 )
 

@@ -50,7 +50,7 @@ func lowerFile(assembly string) string {
 		case name == "TEXT":
 			if wanted = parts != nil; wanted {
 				frame := whole(parts[2])
-				fmt.Fprintf(a, "\nTEXT ·%sNEON(SB), NOSPLIT, $%d-%s\n", parts[1], frame+min(frame, localsAt), parts[3])
+				fmt.Fprintf(&a.Builder, "\nTEXT ·%sNEON(SB), NOSPLIT, $%d-%s\n", parts[1], frame+min(frame, localsAt), parts[3])
 			}
 		case !wanted || name == "" || name == "//":
 		case strings.HasSuffix(name, ":"):
@@ -75,7 +75,7 @@ type arm struct {
 	strings.Builder
 }
 
-func (a *arm) emit(format string, args ...any) { fmt.Fprintf(a, "\t"+format+"\n", args...) }
+func (a *arm) emit(format string, args ...any) { fmt.Fprintf(&a.Builder, "\t"+format+"\n", args...) }
 
 // The kernels' own vectors end below these. An operand in memory is loaded to the pair at loaded, and spare starts a pair for interim results.
 const loaded, spare = 28, 30
