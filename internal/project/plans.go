@@ -18,6 +18,8 @@ type Plans struct {
 	total      float64
 	margins    []float64 // of the rows and then the columns, scaled to sum to 1 between them
 	pool       *kernel.Pool
+	// These are the margins as given. No cell may be above either of its own.
+	supply, demand []float64
 
 	entropic     bool
 	prices, last []float64
@@ -37,7 +39,7 @@ func NewPlans(supply, demand []float64) *Plans {
 	p := &Plans{
 		rows: len(supply), cols: len(demand), total: 2 * kernel.LpNorm(supply, 1), margins: slices.Concat(supply, demand),
 		prices: make([]float64, n), last: make([]float64, n), excess: make([]float64, n), diagonal: make([]float64, n),
-		used: make([][]int32, len(supply)), room: kernel.Vector(len(demand)),
+		supply: supply, demand: demand, used: make([][]int32, len(supply)), room: kernel.Vector(len(demand)),
 	}
 	kernel.Scale(p.margins, 1/max(p.total, tiny), p.margins)
 	return p
@@ -73,6 +75,7 @@ func (p *Plans) Project(x []float64) {
 		}
 	}
 	p.mend(y)
+	p.cap(y)
 }
 
 // Balance replaces the logarithms of a matrix by the plan that scaling its rows and columns makes of it (Sinkhorn, 1964).
@@ -83,6 +86,19 @@ func (p *Plans) Balance(x []float64) {
 	p.solve(p.matrix(x), true)
 	copy(x, p.plan.Data)
 	p.mend(p.matrix(x))
+	p.cap(p.matrix(x))
+}
+
+// cap takes back the rounding by which a cell that holds a whole row or column can pass its margin.
+func (p *Plans) cap(plan kernel.Matrix) {
+	least := slices.Min(p.demand)
+	for i, have := range p.supply {
+		row := plan.Row(i)
+		for j := kernel.FirstAbove(row, min(have, least)); j < p.cols; j++ {
+			row[j] = min(row[j], have, p.demand[j])
+			j += kernel.FirstAbove(row[j+1:], min(have, least))
+		}
+	}
 }
 
 // solve finds the prices. Rounding in Y − u − v would keep the sums from their

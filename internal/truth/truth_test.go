@@ -190,7 +190,7 @@ func (p *problem) checkActive(r *frankwolfe.Result) error {
 }
 
 // telling are seeds beyond the usual ones that have shown a fault.
-var telling = []int{3109, 6157}
+var telling = []int{1442, 1460, 3109, 6157, 6724, 10108}
 
 func TestNoResultIsFalse(t *testing.T) {
 	counts, seeds := map[string]int{}, slices.Clone(telling)
