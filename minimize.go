@@ -14,6 +14,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/memory"
 	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
 	"github.com/frankwolfe/frankwolfe/internal/solver/method"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
 )
 
@@ -25,86 +26,111 @@ import (
 // the context's, or context.DeadlineExceeded.
 func Minimize(ctx context.Context, f Objective, set Set, settings *Settings) (*Result, error) {
 	settings = cmp.Or(settings, &Settings{})
-	if err := cmp.Or(settings.Validate(), checkProblem(f, set)); err != nil {
+	if err := settings.Validate(); err != nil {
+		return nil, err
+	}
+	if f == nil || set == nil {
+		return nil, fmt.Errorf("%w: the objective or the set is nil", ErrInvalid)
+	}
+	objective, feasible := problem.ObjectiveOf(f), describe(set)
+	if err := objective.Check(feasible.Dim); err != nil {
 		return nil, err
 	}
 	limit := newLimit(ctx, settings.TimeLimit)
 	defer limit.close()
-	if joined, ok := set.(constrained); ok {
-		return minimizeWithRows(limit, f, joined, *settings)
-	}
-	if parts, ok := f.(difference); ok {
-		return minimizeDifference(limit, parts, set, *settings)
-	}
-	return minimize(limit, f, set, *settings)
-}
-
-func checkProblem(f Objective, set Set) error {
-	if f == nil || set == nil {
-		return fmt.Errorf("%w: the objective or the set is nil", ErrInvalid)
-	}
-	if v, ok := f.(interface{ Validate() error }); ok {
-		return v.Validate()
-	}
-	return nil
-}
-
-func minimize(limit *limit, f Objective, set Set, settings Settings) (*Result, error) {
-	options, err := settings.options(limit, set)
-	if err = cmp.Or(err, settings.checkMemory(set)); err != nil {
+	end, err := solve(limit, objective, feasible, *settings, false)
+	if errors.Is(err, halt.ErrStopped) && limit.reached() {
+		return nil, limit.tooSoon()
+	} else if err != nil {
 		return nil, err
 	}
+	end.Elapsed = time.Since(limit.began)
+	return &end.Result, nil
+}
+
+// solution is a Result, with what a run that is made of such runs needs besides.
+type solution struct {
+	Result
+	// walledGap is PrimalDual within the walls, if there are any, whether or not the run has converged there.
+	walledGap float64
+	// state is the iterate of the last run on a plain set.
+	state *iterate.State
+}
+
+// solve takes off one wrapper at a time: first the rows, and then a difference. Each runs rounds of solve on what is
+// left. Inner says that this run is such a round.
+func solve(limit *limit, f problem.Objective, set problem.Set, settings Settings, inner bool) (*solution, error) {
+	switch {
+	case set.Joined != nil:
+		return solveWithRows(limit, f, set, settings)
+	case f.Difference != nil:
+		return solveDifference(limit, *f.Difference, set, settings)
+	}
+	return solvePlain(limit, f, set, settings, inner)
+}
+
+// solvePlain runs a method on a set that has an oracle.
+func solvePlain(limit *limit, f problem.Objective, set problem.Set, settings Settings, inner bool) (*solution, error) {
+	options, err := settings.options(limit, set)
+	if err := cmp.Or(err, settings.checkMemory(set.Dim, 0)); err != nil {
+		return nil, err
+	}
+	options.Inner = inner
 	pool := kernel.NewPool(settings.Threads)
 	defer pool.Close()
 	pool.Stop = limit.reached
-	var s *iterate.State
-	if err = settings.route(options, set, pool); err == nil {
-		s, err = iterate.New(f, describe(set, &options.Calls.Oracle), options, pool)
+	if err := settings.route(options, set, pool); err != nil {
+		return nil, err
 	}
-	if errors.Is(err, context.Canceled) && limit.reached() {
-		return nil, fmt.Errorf("no point of the set had been found when the run had to stop: %w", limit.cause())
-	} else if err != nil {
+	s, err := iterate.New(f, set, options, pool)
+	if err != nil {
 		return nil, err
 	}
 	stepper, err := methods[settings.Method].Start(s)
 	if err != nil {
 		return nil, fmt.Errorf("%v: %w", settings.Method, err)
 	}
-	report, err := run(limit, stepper, settings)
+	end, err := run(limit, stepper, settings)
 	if err != nil {
 		return nil, err
 	}
-	result := conclude(report, s, stepper, settings.Method)
-	if result.Factors == nil {
+	end.state = s
+	end.describePoint(stepper, settings.Method)
+	end.diagnose()
+	if end.Factors == nil {
 		if err := s.CheckMember(s.X); err != nil && !errors.Is(err, halt.ErrStopped) {
-			return nil, fmt.Errorf("%w: the point reached is outside the set (%w); if the oracle is right, rounding did this, so rescale the variables", ErrInfeasible, err)
+			return nil, fmt.Errorf("%w: the point reached is outside the set (%w); "+
+				"if the oracle is right, rounding did this, so rescale the variables", ErrInfeasible, err)
 		}
 	}
-	result.Elapsed, result.Calls = time.Since(limit.began), Calls(options.Calls)
-	return result, nil
+	end.Calls = Calls(options.Calls)
+	return end, nil
 }
 
-// checkMemory refuses a run that cannot have the vectors that it starts with. What an active set will take is not known yet.
-func (s *Settings) checkMemory(set Set) error {
+// checkMemory refuses a run on n variables that cannot have the vectors that it starts with, and so many more numbers.
+// What an active set will take is not known yet.
+func (s *Settings) checkMemory(n int, more float64) error {
 	vectors := 4.0
 	if s.Method == Auto {
 		vectors = 12
 	}
-	return memory.Check(8*vectors*float64(set.Dim()), "a run on this set", "take a smaller set")
+	return memory.Check(8*(vectors*float64(n)+more), "a run on this set", "take a smaller set")
 }
 
 // options returns what the methods need of the settings.
-func (s *Settings) options(limit *limit, set Set) (*iterate.Options, error) {
+func (s *Settings) options(limit *limit, set problem.Set) (*iterate.Options, error) {
 	o := &iterate.Options{
-		Rule: s.rule(), RuleGiven: s.Step != nil, Start: s.Start, FenceWide: s.Method == Auto || s.Method == FullyCorrective,
+		Rule: s.rule(), RuleGiven: s.Step != nil, Start: s.Start, WallWide: s.Method == Auto || s.Method == FullyCorrective,
 		NonConvex: s.NonConvex, RunAll: s.RunAll, Batch: s.Batch, Seed: s.Seed, Stop: limit.reached,
 	}
-	if o.Watched = s.Hook != nil || s.Trace != NoTrace; s.Method == Auto {
+	o.Watched = s.Hook != nil || s.Trace != NoTrace
+	if s.Method == Auto {
 		o.Central = method.StartsCentrally
 	}
 	active := s.Active
 	if from := s.Resume; from != nil {
-		if o.Start, active, o.Resumed = from.X, from.Active, from.Iterations; from.X == nil {
+		o.Start, active, o.Resumed = from.X, from.Active, from.Iterations
+		if from.X == nil {
 			return nil, fmt.Errorf("%w: Resume has no point X", ErrInvalid)
 		}
 		if from.Factors != nil && s.Method == Auto {
@@ -123,30 +149,43 @@ func (s *Settings) options(limit *limit, set Set) (*iterate.Options, error) {
 	return o, nil
 }
 
-// conclude returns the result of a run that has ended.
-func conclude(report *Report, s *iterate.State, stepper method.Stepper, m Method) *Result {
-	r := &Result{Report: *report, X: slices.Clip(s.X)}
+// describePoint adds the last iterate, in all the forms that the method has kept.
+func (r *solution) describePoint(stepper method.Stepper, m Method) {
+	s := r.state
 	outcome := method.Outcome{Method: m.String(), Step: s.Rule.String()}
 	method.Finish(stepper, &outcome)
-	r.Method, r.Step, r.Active = outcome.Method, outcome.Step, slices.Grow(r.Active, len(outcome.Active))
-	r.Factors = (*Factors)(outcome.Factors)
+	r.X, r.Method, r.Step, r.Factors = slices.Clip(s.X), outcome.Method, outcome.Step, (*Factors)(outcome.Factors)
 	if outcome.Paths != nil {
 		r.Paths, r.ends = make([]Path, len(outcome.Paths)), s.Options.Routing.Ends
 	}
 	for k, p := range outcome.Paths {
 		r.Paths[k] = Path(p)
 	}
+	r.Active = slices.Grow(r.Active, len(outcome.Active))
 	for _, atom := range outcome.Active {
-		r.Active = append(r.Active, Atom{Vertex(atom.Vertex), atom.Weight})
+		r.Active = append(r.Active, Atom{Vertex: Vertex(atom.Vertex), Weight: atom.Weight})
 	}
-	if walls := s.Fence.Result(); walls != nil {
+	r.setRegion(s.Walls.Result())
+}
+
+// setRegion names the walls, if there are any, unless a run that has not converged has a bound beyond them.
+func (r *Result) setRegion(walls *problem.Bounds) {
+	if r.Status == Converged || math.IsInf(r.LowerBound, -1) {
 		r.Region = (*Region)(walls)
-		if !r.NotConvex && !stepper.(*method.Fenced).Settled(r.Iterations, r.Status == Converged || r.Status == Stalled) {
-			r.LowerBound, r.PrimalDual = math.Inf(-1), math.Inf(1)
-		}
 	}
-	if r.Status != Interrupted && s.WrongGradient(r.NotConvex || r.Status == Stalled) {
-		r.Status, r.NotConvex, r.LowerBound, r.PrimalDual = WrongGradient, true, math.Inf(-1), r.Gap
+}
+
+// diagnose tests a user's function for a wrong gradient and, if the run has got nowhere, for a corner.
+func (r *solution) diagnose() {
+	switch {
+	case r.Status == Interrupted:
+	case r.state.WrongGradient(r.NotConvex || r.Status == Stalled):
+		r.setWrongGradient()
+	case r.Status == Stalled || r.Status == IterationLimit && !r.state.Options.RunAll:
+		r.NotSmooth = r.state.AtCorner()
 	}
-	return r
+}
+
+func (r *Result) setWrongGradient() {
+	r.Status, r.NotConvex, r.LowerBound, r.PrimalDual = WrongGradient, true, math.Inf(-1), r.Gap
 }

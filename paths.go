@@ -6,6 +6,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/flow"
 	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 )
 
 // Path is a part of the trips between two nodes of a set.Flows, with the way that it takes.
@@ -16,19 +17,13 @@ type Path struct {
 	Links []int32
 }
 
-// routed is a set of flows.
-type routed interface {
-	Network() (*flow.Network, error)
-}
-
 // route gives a run on a set of flows its paths. Unless the caller has given a point, they are its
 // start: those of the result to resume that still exist, and for the other trips those of fewest links.
-func (s *Settings) route(o *iterate.Options, set Set, pool *kernel.Pool) error {
-	flows, ok := set.(routed)
-	if !ok {
+func (s *Settings) route(o *iterate.Options, set problem.Set, pool *kernel.Pool) error {
+	if set.Network == nil {
 		return nil
 	}
-	network, err := flows.Network()
+	network, err := set.Network()
 	if err != nil {
 		return err
 	}
@@ -43,10 +38,10 @@ func (s *Settings) route(o *iterate.Options, set Set, pool *kernel.Pool) error {
 	} else if o.Started() {
 		return nil
 	}
-	if err := o.Routing.Adopt(paths, ends, slices.Repeat([]float64{1}, set.Dim())); err != nil {
+	if err := o.Routing.Adopt(paths, ends, slices.Repeat([]float64{1}, set.Dim)); err != nil {
 		return err
 	}
-	o.Start, o.Atoms, o.Routed = make([]float64, set.Dim()), nil, true
+	o.Start, o.Atoms, o.Routed = make([]float64, set.Dim), nil, true
 	o.Routing.Sum(o.Start)
 	return nil
 }

@@ -1,10 +1,7 @@
 package frankwolfe
 
 import (
-	"fmt"
-
-	"github.com/frankwolfe/frankwolfe/internal/kernel"
-	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
 )
 
@@ -21,6 +18,7 @@ import (
 //	Terms() int                     // f is a sum of this many terms, and
 //	TermGrad(grad, x []float64, terms []int) // this is the gradient of the sum of some: for stochastic methods
 //
+// Where the value or the gradient is NaN or infinite, f counts as not defined, and the run takes a shorter step.
 // Without Func, primaldual equals gap, and objective values are reported as NaN.
 type Objective interface {
 	// Grad stores the gradient at x in grad. It must not change or keep x.
@@ -51,67 +49,13 @@ type Set interface {
 // change or keep grad.
 type Oracle func(v *Vertex, grad []float64) error
 
-// The sets of package set show their structure through these, and through those of package iterate.
-type (
-	// opener is a set that may be unbounded, or slow to set up. Open stores its
-	// bounds on each coordinate and a point inside it, both NaN for a part of a product that is no opener.
-	// It returns the set for one run, cut to whatever those two slices hold at each call of
-	// its oracle. If stop ends the search for a point, the error wraps context.Canceled.
-	opener interface {
-		Open(stop func() bool, lower, upper, inside []float64) (Set, error)
-	}
-	// slow is a set whose oracle can take long. Once stop is true, it answers early, and with more slack.
-	slow interface {
-		OracleUntil(stop func() bool) (Oracle, error)
-	}
-	// parallel is a slow set whose oracle can use the threads of the run.
-	parallel interface {
-		OracleOn(pool *kernel.Pool) (Oracle, error)
-	}
-	// blocked is a product of sets.
-	blocked interface{ Blocks() []Set }
-)
-
-// describe returns the set in the types of the solver's packages. Its oracles count their calls.
-func describe(set Set, calls *int) iterate.Set {
-	d := iterate.Set{Shape: set, Dim: set.Dim()}
-	d.Oracle = func(pool *kernel.Pool) (iterate.Oracle, error) {
-		oracle, err := oracleOf(set, pool)
-		return func(v *vertex.Vertex, grad []float64) error {
-			*calls++
-			return oracle((*Vertex)(v), grad)
-		}, err
-	}
-	if product, ok := set.(blocked); ok {
-		d.Blocks = func() (parts []iterate.Set) {
-			for _, part := range product.Blocks() {
-				parts = append(parts, describe(part, calls))
-			}
-			return parts
+// describe resolves a set, once, into what it offers.
+func describe(set Set) problem.Set {
+	return problem.SetOf(set, func() (problem.Oracle, error) {
+		oracle, err := set.Oracle()
+		if oracle == nil || err != nil {
+			return nil, err
 		}
-	}
-	if o, ok := set.(opener); ok {
-		d.Open = func(stop func() bool, lower, upper, inside []float64) (iterate.Set, error) {
-			opened, err := o.Open(stop, lower, upper, inside)
-			if err != nil {
-				return d, err
-			}
-			return describe(opened, calls), nil
-		}
-	}
-	return d
-}
-
-func oracleOf(set Set, pool *kernel.Pool) (Oracle, error) {
-	if s, ok := set.(parallel); ok {
-		return s.OracleOn(pool)
-	}
-	if s, ok := set.(slow); ok {
-		return s.OracleUntil(pool.Stopped)
-	}
-	oracle, err := set.Oracle()
-	if err == nil && oracle == nil {
-		err = fmt.Errorf("%w: the set's oracle is nil", ErrInvalid)
-	}
-	return oracle, err
+		return func(v *vertex.Vertex, grad []float64) error { return oracle((*Vertex)(v), grad) }, nil
+	})
 }

@@ -68,10 +68,42 @@ func TestARunThatEndsAtAWallClaimsNoBound(t *testing.T) {
 	}
 }
 
-func TestASlowRunWellInsideHasABound(t *testing.T) {
-	r := Must(Minimize(t.Context(), toPoint(30, -2), orthants(2, math.Inf(1))[0], &Settings{Iterations: 5000}))
-	if r.Region == nil || !(r.LowerBound > 1 && r.LowerBound <= 2) {
-		t.Errorf("the optimum is 2, and the result %+v", r)
+func TestAnUnfinishedRunHasNoBoundThatNeedsItsWalls(t *testing.T) {
+	seen := map[bool]bool{}
+	for steps := 100; steps < 120; steps++ {
+		r := Must(Minimize(t.Context(), toPoint(30, -2), orthants(2, math.Inf(1))[0], &Settings{Iterations: steps}))
+		// Right of the optimum, the gradient leads to a bound of the set itself.
+		global := r.X[0] >= 30
+		seen[global] = true
+		if global && (r.Region != nil || !(r.LowerBound <= 2)) || r.Region != nil && !math.IsInf(r.LowerBound, -1) {
+			t.Errorf("the optimum is 2, and the result %+v", r)
+		}
+	}
+	if len(seen) < 2 {
+		t.Errorf("the runs all ended on one side: %v", seen)
+	}
+}
+
+// The floor of this valley falls too gently to show within walls of any size, beside the rounding across it.
+func TestANarrowValleyIsFollowedBeyondTheWalls(t *testing.T) {
+	for _, n := range []int{2, 100} {
+		valley := loss.NewCombined(func(grad, x []float64) float64 {
+			across, along := x[0]-x[1]-0.1, (x[0]+x[1])/1e12-1
+			grad[0], grad[1] = 2*across+2*along/1e12, -2*across+2*along/1e12
+			value := 10 + across*across + along*along
+			for j := 2; j < n; j++ {
+				grad[j] = 2 * float64(j) * (x[j] - 0.3)
+				value += float64(j) * (x[j] - 0.3) * (x[j] - 0.3)
+			}
+			return value
+		})
+		free := set.Box(linear.Constant(n, math.Inf(-1)), linear.Constant(n, math.Inf(1)))
+		for _, method := range []Method{Auto, Blended} {
+			r := Must(Minimize(t.Context(), valley, free, &Settings{Method: method, Iterations: 3000}))
+			if r.LowerBound > 10 {
+				t.Errorf("%v in %d variables: the optimum is 10: %+v", method, n, r.Report)
+			}
+		}
 	}
 }
 

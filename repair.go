@@ -5,17 +5,18 @@ import (
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 )
 
 // repair replaces x by a point of the set that is about as near as any. Finding
 // that is itself a run, so it takes nothing but the oracle.
-func repair(limit *limit, set Set, x []float64) error {
+func repair(limit *limit, set problem.Set, x []float64) error {
 	// A start need not be exact, and one that is all but inside is reached once its distance is lost in that of x.
 	const roughly, negligible, steps = 0.1, 1e-14, 2000
 	target := nearness(slices.Clone(x))
-	nearest, err := minimize(limit, target, set, Settings{
+	nearest, err := solve(limit, problem.ObjectiveOf(target), set, Settings{
 		Method: Auto, RelTol: roughly, Tol: negligible * kernel.Dot(target, target), Iterations: steps, Threads: 1,
-	})
+	}, true)
 	if err != nil {
 		return fmt.Errorf("repairing the start: %w", err)
 	}

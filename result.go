@@ -77,23 +77,27 @@ type Result struct {
 	// Factors is X as a product, if [Auto] has run on a nuclear ball, a spectraplex or a spectrahedron.
 	// It is nil if a small problem has ended with another method.
 	Factors *Factors
-	// Paths carry the flows X, if [Auto] has run on a set.Flows and X is not just the given Start. Give the result as Settings.Resume, and they start
-	// the next run, even if links or trips have been added, removed or changed.
+	// Paths carry the flows X, if [Auto] has run on a set.Flows and X is not just the given Start. Give the result as
+	// Settings.Resume, and they start the next run, even if links or trips have been added, removed or changed.
 	Paths []Path
 	ends  [][2]int // of the links that they name
 	// Region is nil if the bound holds over the whole set, and else says where it does.
 	Region *Region
 
-	// On a set.Constrained or a set.Intersection, X meets the rows only to a tolerance. Violation is the most that it misses one by, in that row's
-	// units. LowerBound is true, but Objective may lie below the optimum, and PrimalDual below 0. Multipliers has one for each row: how fast
-	// the optimum falls as the row's bounds rise.
+	// On a set.Constrained or a set.Intersection, X meets the rows only to a tolerance. Violation is the most that it
+	// misses one by, in that row's units. LowerBound is true, but Objective may lie below the optimum, and PrimalDual
+	// below 0. Multipliers has one for each row: how fast the optimum falls as the row's bounds rise.
 	Violation   float64
 	Multipliers []float64
+
+	// NotSmooth says that the run has not converged, and that f seems to have a corner at X, as |x| has at 0.
+	NotSmooth bool
 
 	Calls Calls
 }
 
-// Calls counts how often a run asked for f's value, for its gradient, and for a vertex. A call that gives both value and gradient counts as one of each.
+// Calls counts how often a run asked for f's value, for its gradient, and for a vertex. A call that gives both value
+// and gradient counts as one of each.
 // For an objective of package loss, it counts the points that were measured, and not the cheaper trials along a line.
 type Calls struct{ Value, Gradient, Oracle int }
 
@@ -118,5 +122,6 @@ type Atom struct {
 // limits what lies beyond: a point of the set that is k times as far from X as
 // the edge of the box, in its own direction, has a value of at least
 // Objective − k·PrimalDual. Each edge that is not the set's own is at least as far from
-// X as X is from the start. A run that had not settled inside its box has a LowerBound of −Inf.
+// X as X is from the start. Before a run converges, it tests with f's curvature that no lower point
+// lies beyond. One that has not converged reports only a bound that holds on the whole set, which may be −Inf.
 type Region struct{ Lower, Upper []float64 }

@@ -2,85 +2,96 @@ package frankwolfe
 
 import (
 	"cmp"
-	"math"
-	"time"
+	"errors"
+
+	"github.com/frankwolfe/frankwolfe/internal/halt"
+	"github.com/frankwolfe/frankwolfe/internal/solver/method"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+	"github.com/frankwolfe/frankwolfe/internal/space"
 )
 
-// rounds is a run that is made of shorter ones. The hook and the trace see the end of each, and the limits are of them all together.
+// rounds is what the steppers share whose step is itself a run, on a simpler problem. They go through the one loop
+// like any other, so the hook and the trace see the end of each round, and the limits are of all rounds together.
 type rounds struct {
-	Settings
-	limit *limit
-	trace recorder
-	steps int
-	calls Calls
-	last  *Result // of the last shorter run, or nil
-}
+	settings Settings
+	limit    *limit
+	set      problem.Set
 
-func newRounds(limit *limit, settings Settings) rounds {
-	return rounds{Settings: settings, limit: limit, trace: recorder{thin: settings.Trace == ThinTrace}}
-}
-
-// left returns the steps that may still be taken.
-func (r *rounds) left() int { return cmp.Or(r.Iterations, defaultIterations) - r.steps }
-
-// run minimizes f to the given tolerance, from where the last one ended. With no steps to take, it only measures.
-func (r *rounds) run(f Objective, set Set, tol float64, steps int) error {
-	s := r.Settings
-	s.Tol, s.RelTol, s.Iterations, s.RunAll, s.Hook, s.Trace = max(tol, leastTolerance), 0, min(steps, r.left()), false, nil, NoTrace
-	if s.Iterations <= 0 {
-		s.Iterations, s.Hook = 1, func(Record, []float64) bool { return false }
-	}
-	before := 0
-	if r.last != nil {
-		s.Start, s.Active, s.Resume, s.Repair = nil, nil, r.last, false
-	}
-	if s.Resume != nil {
-		before = s.Resume.Iterations
-	}
-	result, err := minimize(r.limit, f, set, s)
-	if err != nil {
-		return err
-	}
-	r.last, r.steps = result, r.steps+result.Iterations-before
-	r.calls.add(result.Calls)
-	return nil
+	last         *solution // of the last round, or nil
+	extra        int       // the steps that it took beyond one
+	method, rule string    // of the last round that took steps
+	oracleCalls  int
 }
 
 // leastTolerance is above 0, which would mean the default.
 const leastTolerance = 1e-300
 
-func (c *Calls) add(more Calls) {
-	c.Value, c.Gradient, c.Oracle = c.Value+more.Value, c.Gradient+more.Gradient, c.Oracle+more.Oracle
+// lower minimizes f to the given tolerance, from where the last round ended. It is step t of the whole run.
+func (r *rounds) lower(t int, f problem.Objective, tol float64, steps int) error {
+	_, end := r.settings.span()
+	s := r.next(t)
+	s.Tol, s.Iterations = max(tol, leastTolerance), min(steps, end-t)
+	if err := r.solve(f, s); err != nil {
+		return err
+	}
+	if taken := r.last.Iterations - t; taken > 0 {
+		r.extra, r.method, r.rule = taken-1, r.last.Method, r.last.Step
+	}
+	return nil
 }
 
-// tolerance returns that for an objective of the given value, after a first gap of the given size.
-func (r *rounds) tolerance(value, firstGap float64) float64 {
-	if r.Tol == 0 && r.RelTol == 0 {
-		return max(1e-10*min(1, firstGap), 1e-6*math.Abs(value))
-	}
-	return max(r.Tol, r.RelTol*math.Abs(value))
+// look is a round that takes no step: it measures f where the last one ended, or at the start.
+func (r *rounds) look(f problem.Objective) error {
+	s := r.next(0)
+	s.Tol, s.Iterations = leastTolerance, 1
+	s.Hook = func(Record, []float64) bool { return false }
+	return r.solve(f, s)
 }
 
-// review shows a round's result, and sets its status if a limit ends the run there. It reports whether the run is over, as it is if done.
-func (r *rounds) review(result *Result, done bool) bool {
-	result.Elapsed, result.Calls = time.Since(r.limit.began), r.calls
-	record := Record{result.Iterations, result.Objective, result.Gap, result.PrimalDual, result.Elapsed}
-	switch goOn := r.Hook == nil || r.Hook(record, result.X); {
-	case done:
-	case !goOn || r.limit.ctx.Err() != nil:
-		result.Status = Interrupted
-	case r.limit.reached():
-		result.Status = TimeLimit
-	case r.left() <= 0:
-		result.Status = IterationLimit
-	default:
-		if r.Trace != NoTrace {
-			r.trace.add(record)
-		}
-		return false
+// next returns the settings of a round that begins at step t.
+func (r *rounds) next(t int) Settings {
+	s := r.settings
+	s.RelTol, s.RunAll, s.Hook, s.Trace = 0, false, nil, NoTrace
+	if r.last != nil {
+		from := r.last.Result
+		from.Iterations = t
+		s.Start, s.Active, s.Resume, s.Repair = nil, nil, &from, false
 	}
-	if r.Trace != NoTrace {
-		result.Trace = r.trace.finish(record)
+	return s
+}
+
+func (r *rounds) solve(f problem.Objective, s Settings) error {
+	end, err := solve(r.limit, f, r.set, s, true)
+	if errors.Is(err, halt.ErrStopped) && r.last != nil {
+		return nil // the limit came while the round was being set up, and the last one stands
+	} else if err != nil {
+		return err
 	}
-	return true
+	r.last = end
+	r.oracleCalls += end.Calls.Oracle
+	return nil
+}
+
+// takeExtra returns the steps that have not been counted yet.
+func (r *rounds) takeExtra() int {
+	extra := r.extra
+	r.extra = 0
+	return extra
+}
+
+// run takes the stepper through the one loop, and returns the last round's point with the report of them all.
+func (r *rounds) run(stepper method.Stepper, calls *space.Calls) (*solution, error) {
+	whole, err := run(r.limit, stepper, r.settings)
+	if err != nil {
+		return nil, err
+	}
+	end := *r.last
+	end.Report, end.walledGap = whole.Report, whole.walledGap
+	end.Method, end.Step = cmp.Or(r.method, r.last.Method), cmp.Or(r.rule, r.last.Step)
+	end.Calls = Calls{Value: calls.Value, Gradient: calls.Gradient, Oracle: r.oracleCalls}
+	end.NotSmooth = end.NotSmooth && end.Status != Converged && end.Status != Stationary
+	if r.last.Status == WrongGradient {
+		end.setWrongGradient()
+	}
+	return &end, nil
 }

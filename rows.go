@@ -2,238 +2,233 @@ package frankwolfe
 
 import (
 	"cmp"
-	"errors"
+	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
 	"github.com/frankwolfe/frankwolfe/internal/solver/lagrange"
+	"github.com/frankwolfe/frankwolfe/internal/solver/method"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/space"
 )
 
-// constrained is a set with rows. Lift returns the set without them, whose first Dim variables are the caller's. The others are copies of those.
-type constrained interface {
-	Set
-	Lift() (Set, lagrange.Rows, error)
-}
-
-// multipliers is the method of multipliers (Hestenes, 1969; Powell, 1969). Each round minimizes f plus a penalty on the rows.
+// multipliers is the method of multipliers (Hestenes, 1969; Powell, 1969). Each round minimizes f plus the penalty of
+// package lagrange over the set without its rows, and the next moves the multipliers to where the penalty pulls.
 type multipliers struct {
 	rounds
-	*lagrange.Penalty
-	rows lagrange.Rows
-	set  Set
-	n    int
-	f    *evaluator
-	own  space.Calls
-	sum  Objective
+	relaxed *lagrange.Relaxation
+	penalty *lagrange.Penalty
+	f, sum  problem.Objective // without the penalty, and with it
+	calls   space.Calls
 
-	values, sizes []float64
-	reach         float64 // the largest coordinate so far
-	bound         float64 // the best that holds on the whole set
-	firstGap      float64
-	notConvex     bool
+	tolerance  float64                  // of the next round
+	roundSteps int                      // the most that it may take
+	measured   *certificate.Measurement // at the end of the last round, or nil
+	violation  float64
+	begun      bool // a round has been taken
+	notConvex  bool
 }
 
 const (
-	// A round aims at a gap of the share inexact of what the misses are worth, in at most roundSteps, which grow by a quarter each time that they run out.
-	inexact, roundSteps = 0.3, 300
-	// A row's terms count as at least the share leastTerms of what the largest coordinate could make them.
-	leastTerms = 1e-3
-	// The run has stalled if idleRounds have brought neither the bound nor the violation a tenth nearer to its tolerance.
+	// inner tolerance = inexact·⟨|y|, |miss|⟩: more is wasted while the multipliers are wrong.
+	inexact = 0.3
+	// The first round may take firstRoundSteps. They grow by a quarter each time that they run out.
+	firstRoundSteps = 300
+	// The run has stalled after idleRounds with no gain.
 	idleRounds = 25
 )
 
-func minimizeWithRows(limit *limit, f Objective, set constrained, settings Settings) (_ *Result, err error) {
-	m := &multipliers{rounds: newRounds(limit, settings), n: set.Dim(), bound: math.Inf(-1)}
-	if m.set, m.rows, err = set.Lift(); err != nil {
+func solveWithRows(limit *limit, f problem.Objective, set problem.Set, settings Settings) (*solution, error) {
+	if !f.HasValue() {
+		return nil, fmt.Errorf("%w: rows and intersections need the objective's value as well as its gradient",
+			ErrIncompatible)
+	}
+	joined, err := set.Joined()
+	if err != nil {
 		return nil, err
 	}
-	if m.Penalty, err = lagrange.New(m.rows.Lower, m.rows.Upper, m.rows.Norms); err != nil {
+	// Two rounds are in memory at once, and the penalty has a dozen numbers for each row.
+	lifted := len(joined.Sets) * set.Dim
+	if err := settings.checkMemory(3*lifted, 12*float64(joined.Rows.Count()+lifted-set.Dim)); err != nil {
 		return nil, err
 	}
-	if m.f, err = newEvaluator(f, m.n, &m.own); err != nil {
+	relaxed, err := lagrange.Relax(joined)
+	if err != nil {
 		return nil, err
 	}
-	if _, isDifference := f.(difference); isDifference {
-		m.NonConvex = true
+	end, err := newMultipliers(limit, f, relaxed, settings).solve()
+	if relaxed.NeedsBounds() {
+		// f is not defined beyond some bounds that stand among the rows. It is called within those instead.
+		end, err = newMultipliers(limit, f, relaxed.WithinBounds(), settings).solve()
 	}
-	m.values, m.sizes, m.sum = make([]float64, len(m.Y)), make([]float64, len(m.Y)), altered(m.eval).within(f, m.n)
+	return end, err
+}
+
+func newMultipliers(limit *limit, f problem.Objective, r *lagrange.Relaxation, settings Settings) *multipliers {
+	m := &multipliers{
+		rounds:  rounds{settings: settings, limit: limit, set: r.Set},
+		relaxed: r, penalty: r.Penalty, f: f, roundSteps: firstRoundSteps,
+	}
+	m.sum = r.Watch(f.Plus(r.N, &m.calls, r.AddPenalty))
+	return m
+}
+
+func (m *multipliers) solve() (*solution, error) {
 	if err := m.begin(); err != nil {
 		return nil, err
 	}
-	return m.solve()
-}
-
-func (m *multipliers) eval(grad, x []float64) float64 {
-	value := m.f.at(x)
-	m.rows.Multiply(m.values, x)
-	value += m.Eval(m.values)
-	clear(grad[copy(grad, m.f.grad):])
-	m.rows.AddTransposed(grad, m.Pull)
-	return value
+	end, err := m.run(m, &m.calls)
+	if err != nil {
+		return nil, err
+	}
+	if m.measured.Rows.Share > m.settings.tolerances().ForRows() && end.Status != Interrupted {
+		if err := m.proveEmpty(); err != nil {
+			return nil, err
+		}
+	}
+	n := m.relaxed.N
+	if len(end.X) > n {
+		end.X, end.Factors, end.Active, end.Paths = end.X[:n:n], nil, nil, nil
+	}
+	end.Region = nil
+	if walls := m.last.state.Walls.Result(); walls != nil {
+		end.setRegion(new(walls.Slice(0, n)))
+	}
+	end.Gap = max(end.Gap, m.last.Gap)
+	end.Violation, end.Multipliers = m.violation, m.relaxed.Multipliers(m.last.X, m.last.state.Grad)
+	return end, nil
 }
 
 // begin finds the start, and the ρ at which the penalty and f pull about as hard there.
 func (m *multipliers) begin() error {
-	resumed := m.Resume
+	s, resumed := &m.settings, m.settings.Resume
 	if resumed != nil {
-		m.Resume = &Result{Report: resumed.Report, X: resumed.X}
-		m.Start = resumed.X
+		s.Start = resumed.X
 	}
-	if copies := m.set.Dim() / max(m.n, 1); copies > 1 && len(m.Start) == m.n {
+	if n := m.relaxed.N; m.set.Dim > n && len(s.Start) == n {
 		// A start need be in the first set only.
-		m.Start, m.Repair = slices.Repeat(m.Start, copies), true
+		s.Start, s.Repair = slices.Repeat(s.Start, m.set.Dim/n), true
 	}
 	if resumed != nil {
-		m.Resume.X, m.Start = m.Start, nil
+		s.Resume, s.Start = &Result{Report: resumed.Report, X: s.Start}, nil
 	}
-	m.Rho = 1e-100 // next to none
-	if err := m.run(m.sum, m.set, 0, 0); err != nil {
+	m.penalty.Rho = 1e-100 // next to none
+	if err := m.look(m.sum); err != nil {
 		return err
 	}
-	x := m.last.X
-	m.eval(make([]float64, len(x)), x)
-	length := cmp.Or(max(kernel.Norm(x), m.Size()), 1)
-	m.Rho, m.firstGap = cmp.Or(kernel.Norm(m.f.grad), 1/length)/length, 1
-	if kernel.Norm(m.f.grad) > 0 {
-		m.firstGap = kernel.Norm(m.f.grad) * length
+	m.relaxed.Evaluate(m.last.X)
+	length := cmp.Or(max(kernel.Norm(m.last.X), m.penalty.Size()), 1)
+	slope := cmp.Or(kernel.Norm(m.last.state.Grad), 1/length)
+	if slope < 1e-50 && m.penalty.Size() > 0 {
+		slope = 1 / length // it is all the penalty's
 	}
-	if resumed != nil && len(resumed.Multipliers) == len(m.Y) && kernel.FirstNonFinite(resumed.Multipliers) < 0 {
-		copy(m.Y, resumed.Multipliers)
+	m.measure()
+	m.penalty.Rho = slope / length
+	m.tolerance = inexact * inexact * slope * length
+	if resumed != nil {
+		m.relaxed.Resume(resumed.Multipliers)
 	}
 	return nil
 }
 
-func (m *multipliers) solve() (*Result, error) {
-	aim, steps, nearest, idle := m.firstGap*inexact*inexact, roundSteps, math.Inf(1), 0
-	for {
-		if err := m.run(m.sum, m.set, aim, steps); err != nil {
-			return nil, err
-		}
-		result, missed := m.measure()
-		tol := m.tolerance(result.Objective, m.firstGap)
-		rowTol := cmp.Or(m.RowTol, min(1e-6, cmp.Or(m.RelTol, 1)))
-		far := max(math.Abs(result.PrimalDual)/tol, m.Worth()/tol, missed/rowTol)
-		if idle++; far < 0.9*nearest {
-			nearest, idle = far, 0
-		}
-		if result.Status = m.status(far <= 1); m.review(result, result.Status != Stalled || idle == idleRounds) {
-			if err := m.refute(missed > rowTol && result.Status != Interrupted); err != nil {
-				return nil, err
-			}
-			return result, nil
-		}
-		worth, solved := m.Worth()+m.Rho*m.Size()*m.Size(), m.last.Status == Converged || m.last.Status == Stationary
-		met := missed <= rowTol/2 && worth <= tol/2
-		slow := m.Update(!met && (solved || m.last.PrimalDual < worth))
-		if err := m.refute(slow && missed > rowTol); err != nil {
-			return nil, err
-		}
-		if !solved && m.last.PrimalDual > 10*worth {
-			m.Soften()
-		}
-		if m.last.Status == IterationLimit {
-			steps += steps / 4
-		}
-		// The rows may need the multipliers to more digits than the bound does.
-		least := tol / 3 * min(1, rowTol/missed)
-		aim = max(least, min(aim/2, inexact*worth), aim/100)
+func (m *multipliers) Measure(out *certificate.Measurement, _ bool) error {
+	if m.measured == nil {
+		m.measure()
 	}
+	*out = *m.measured
+	out.Extra = m.takeExtra()
+	return nil
 }
 
-func (m *multipliers) status(near bool) Status {
-	switch {
-	case m.last.Status == WrongGradient:
-		return WrongGradient
-	case !near || m.RunAll:
-		return Stalled
+// measure describes the end of the last round. The penalty is nowhere positive where the rows are met, so the round's
+// lower bound is one on the optimum.
+func (m *multipliers) measure() {
+	last, n := m.last, m.relaxed.N
+	grad := make([]float64, n)
+	value := m.f.Evaluator(n, &m.calls)(grad, last.X)
+	violation, share := m.relaxed.Misses(last.X)
+	m.violation, m.notConvex = violation, m.notConvex || last.NotConvex
+	out := &certificate.Measurement{
+		Objective: value, Gap: value - last.LowerBound, NotConvex: m.notConvex, X: last.X[:n:n],
+		Rows:  &certificate.Misses{Share: share, Complementarity: m.penalty.Complementarity(), Patience: idleRounds},
+		Scale: sync.OnceValue(func() certificate.Scale { return last.state.ScaleOf(m.f, grad, &m.calls) }),
+	}
+	switch walls := last.state.Walls; {
 	case m.notConvex:
-		return Stationary
+		out.Gap = last.Gap
+	case kernel.AbsMax(grad) == 0:
+		// No point is lower than this one, with the rows or without, so their multipliers are 0.
+		out.Gap, out.Rows.Complementarity = 0, 0
+	case last.Region != nil && !walls.Touched(last.X):
+		out.Gap = value - (last.Objective - last.walledGap)
+		out.Local, out.Region = true, m.oracleCalls // no two rounds have the same walls
 	}
-	return Converged
+	m.measured = out
 }
 
-// measure returns the result at the end of a round, and the largest share by which it misses a row.
-func (m *multipliers) measure() (_ *Result, missed float64) {
-	last := m.last
-	r := &Result{Report: last.Report, X: last.X[:m.n:m.n]}
-	if len(last.X) == m.n {
-		r.Factors, r.Active, r.Paths, r.ends = last.Factors, last.Active, last.Paths, last.ends
+func (m *multipliers) Step(t int) (bool, error) {
+	if m.last.Status == WrongGradient || m.relaxed.NeedsBounds() {
+		return false, nil
 	}
-	r.Objective = m.f.at(last.X)
-	m.rows.Multiply(m.values, last.X)
-	m.rows.Sizes(m.sizes, last.X)
-	m.Eval(m.values)
-	m.reach = max(m.reach, kernel.AbsMax(last.X))
-	for i, norm := range m.Norms {
-		m.sizes[i] = max(m.sizes[i], leastTerms*norm*max(kernel.AbsMax(last.X), leastTerms*m.reach))
-	}
-	r.Violation, missed = m.Violation(m.values, m.sizes)
-	r.Multipliers = slices.Clone(m.Pull)
-	m.calls.Value, m.calls.Gradient = m.own.Value, m.own.Gradient
-
-	if m.notConvex = m.notConvex || last.NotConvex; last.Region == nil {
-		m.bound = max(m.bound, last.LowerBound)
-	}
-	if r.LowerBound = m.bound; last.Region != nil && last.LowerBound > m.bound {
-		r.LowerBound, r.Region = last.LowerBound, &Region{last.Region.Lower[:m.n], last.Region.Upper[:m.n]}
-	}
-	if r.PrimalDual = r.Objective - r.LowerBound; m.notConvex {
-		r.NotConvex, r.LowerBound, r.PrimalDual = true, math.Inf(-1), last.Gap
-	}
-	r.Gap = max(r.Gap, r.PrimalDual)
-	return r, missed
-}
-
-// refute returns an EmptyError if the rows are in doubt, and the way that they are missed, or their multipliers, prove that none can meet them.
-func (m *multipliers) refute(inDoubt bool) error {
-	if !inDoubt || m.limit.reached() {
-		return nil
-	}
-	misses := make([]float64, len(m.values))
-	for i, value := range m.values {
-		misses[i] = m.Beyond(i, value) / m.Norms[i] / m.Norms[i]
-	}
-	for _, y := range [][]float64{misses, slices.Clone(m.Pull)} {
-		if top := kernel.AbsMax(y); top > 0 {
-			kernel.Scale(y, 1/top, y)
-			if margin := m.margin(y); margin > 0 {
-				return &EmptyError{y, margin}
-			}
+	if m.begun {
+		if err := m.update(); err != nil {
+			return false, err
 		}
 	}
+	m.begun, m.measured = true, nil
+	return true, m.lower(t, m.sum, m.tolerance, m.roundSteps)
+}
+
+// update moves the multipliers, and sets ρ and the tolerance for the next round.
+func (m *multipliers) update() error {
+	p, last := m.penalty, m.last
+	tolerances := m.settings.tolerances()
+	tol, rowTol, missed := tolerances.For(m.measured), tolerances.ForRows(), m.measured.Rows.Share
+	m.relaxed.Evaluate(last.X)
+	atStake := p.Complementarity() + p.Rho*p.Size()*p.Size()
+	solved := last.Status == Converged || last.Status == Stationary
+	met := missed <= rowTol/2 && atStake <= tol/2
+
+	slow := p.Update(!met && (solved || last.walledGap < atStake))
+	if slow && missed > rowTol {
+		if err := m.proveEmpty(); err != nil {
+			return err
+		}
+	}
+	if !solved && last.walledGap > 10*atStake {
+		p.Soften()
+	}
+	if last.Status == IterationLimit {
+		m.roundSteps += m.roundSteps / 4
+	}
+	// The rows may need the multipliers to more digits than the bound does.
+	least := tol / 3 * min(1, rowTol/missed)
+	m.tolerance = max(least, min(m.tolerance/2, inexact*atStake), m.tolerance/100)
 	return nil
 }
 
-// margin returns by how much ⟨y, A·x⟩ is everywhere in the set above what the rows allow, if that is sure and beyond rounding.
-func (m *multipliers) margin(y []float64) float64 {
-	// A margin must be above the share sure of its terms. On an unbounded set, a cost below that share of its own counts as 0.
-	const sure = 1e-9
-	cost, x := make([]float64, m.set.Dim()), m.last.X
-	m.rows.AddTransposed(cost, y)
-	allowed, size := m.Support(y)
-	if size += kernel.AbsDot(cost, x); !(kernel.Dot(cost, x)-allowed > sure*size) {
-		return 0
+// Revise implements method.Reviser: a bound within walls stands only if f's curvature shows no lower point beyond.
+func (m *multipliers) Revise(j *certificate.Judge, e method.Ending) (method.Revision, error) {
+	tolerance := j.Tolerance(e.Measurement)
+	if !e.Converged || j.NotConvex() || e.Measurement.Objective-j.GlobalBound() <= tolerance {
+		return method.Stands, nil
 	}
-	linear := altered(func(grad, x []float64) float64 { return kernel.Dot(cost[:copy(grad, cost)], x) })
-	settings := Settings{Method: Auto, Start: x, Iterations: 30, Tol: (kernel.Dot(cost, x) - allowed) / 100, Threads: m.Threads}
-	r, err := minimize(m.limit, linear, m.set, settings)
-	if errors.Is(err, ErrUnbounded) || err == nil && r.Region != nil {
-		for j, c := range cost {
-			if math.Abs(c) <= sure*kernel.AbsDot(y, m.Norms) {
-				cost[j] = 0
-			}
-		}
-		r, err = minimize(m.limit, linear, m.set, settings)
+	lower, err := m.last.state.LowerBeyond(tolerance)
+	switch {
+	case err != nil || m.limit.reached() || lower != nil && e.Last:
+		return method.Unproven, err
+	case lower == nil:
+		return method.Stands, nil
 	}
-	if err != nil {
-		return 0
+	m.last.X, m.last.Active = lower, nil
+	if err := m.look(m.sum); err != nil {
+		return method.Unproven, err
 	}
-	m.calls.Oracle += r.Calls.Oracle
-	// A linear function that has settled within its walls falls no further beyond them.
-	if r.Region != nil && r.Gap > 0 {
-		return 0
-	}
-	return r.LowerBound - allowed - sure*(size+kernel.AbsDot(cost, r.X))
+	m.measure()
+	m.measured.Gap = math.Inf(1) // until a round has been taken from here
+	m.measured.Region = -1
+	return method.Restarted, nil
 }

@@ -3,12 +3,13 @@ package frankwolfe
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
-	"sync/atomic"
 	"time"
 
 	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
+	"github.com/frankwolfe/frankwolfe/internal/solver/failure"
 	"github.com/frankwolfe/frankwolfe/internal/solver/method"
 )
 
@@ -58,108 +59,88 @@ func Run(ctx context.Context, stepper Stepper, settings *Settings) (*Report, err
 	settings = cmp.Or(settings, &Settings{})
 	limit := newLimit(ctx, settings.TimeLimit)
 	defer limit.close()
-	return run(limit, ownStepper{stepper}, *settings)
+	end, err := run(limit, ownStepper{stepper}, *settings)
+	if err != nil {
+		return nil, err
+	}
+	return &end.Report, nil
 }
 
 // ownStepper is a caller's Stepper, in the types of the solver's packages.
 type ownStepper struct{ Stepper }
 
 func (s ownStepper) Measure(m *certificate.Measurement, confirm bool) error {
-	return s.Stepper.Measure((*Measurement)(m), confirm)
-}
-
-// limit is the context and the time limit of one call.
-type limit struct {
-	ctx   context.Context
-	began time.Time
-	timer *time.Timer // far cheaper than reading the clock in each iteration
-	late  atomic.Bool
-}
-
-func newLimit(ctx context.Context, allowed time.Duration) *limit {
-	l := &limit{ctx: ctx, began: time.Now()}
-	if allowed > 0 {
-		l.timer = time.AfterFunc(allowed, func() { l.late.Store(true) })
+	own := Measurement{m.Objective, m.Gap, m.Rounding, m.Estimate, m.NotConvex, m.X}
+	err := s.Stepper.Measure(&own, confirm)
+	*m = certificate.Measurement{
+		Objective: own.Objective, Gap: own.Gap, Rounding: own.Rounding,
+		Estimate: own.Estimate, NotConvex: own.NotConvex, X: own.X,
 	}
-	return l
-}
-
-func (l *limit) close() {
-	if l.timer != nil {
-		l.timer.Stop()
+	// A stepper of this module may have more to say, as that of package semidefinite has of its rows.
+	if builtIn, ok := s.Stepper.(interface {
+		Describe(*certificate.Measurement)
+	}); ok {
+		builtIn.Describe(m)
 	}
+	return err
 }
 
-func (l *limit) reached() bool { return l.late.Load() || l.ctx.Err() != nil }
-
-// cause returns why a limit was reached.
-func (l *limit) cause() error { return cmp.Or(l.ctx.Err(), context.DeadlineExceeded) }
-
+// loop is the state of one run.
 type loop struct {
 	Settings
 	limit   *limit
 	stepper method.Stepper
-	fenced  *method.Fenced // nil if the stepper is not
 	began   time.Time
 
 	t, last int
 	m       certificate.Measurement
-	judge   certificate.Judge
+	judge   *certificate.Judge
 	trace   recorder
 }
 
-func run(limit *limit, stepper method.Stepper, settings Settings) (*Report, error) {
+// run is the one loop. The solution that it returns has only its Report, and the gap within any walls.
+func run(limit *limit, stepper method.Stepper, settings Settings) (*solution, error) {
 	l := loop{Settings: settings, limit: limit, stepper: stepper, began: time.Now()}
-	l.fenced, _ = stepper.(*method.Fenced)
-	if l.Resume != nil {
-		l.t = l.Resume.Iterations
-	}
-	l.last = l.t + min(cmp.Or(l.Iterations, defaultIterations), math.MaxInt-l.t)
+	l.t, l.last = settings.span()
 	l.trace.thin = l.Trace == ThinTrace
-	status, err := l.run()
-	if err != nil {
-		return nil, fmt.Errorf("at iteration %d: %w", l.t, err)
+	status, err := l.iterate()
+	if _, ofRound := errors.AsType[iterationError](err); ofRound || errors.Is(err, failure.ErrEmpty) && l.m.Rows != nil {
+		return nil, err
+	} else if err != nil {
+		return nil, iterationError{fmt.Errorf("at iteration %d: %w", l.t, err)}
 	}
-	return l.report(status), nil
+	return &solution{Result: Result{Report: l.report(status)}, walledGap: l.judge.PrimalDual()}, nil
 }
 
-func (l *loop) run() (Status, error) {
+// iterationError says when an error came. A run that is made of rounds does not say so again.
+type iterationError struct{ error }
+
+func (e iterationError) Unwrap() error { return e.error }
+
+func (l *loop) iterate() (Status, error) {
 	if err := l.stepper.Measure(&l.m, false); err != nil {
 		return 0, err
 	}
-	l.judge = certificate.NewJudge(l.Tol, l.RelTol, l.NonConvex, &l.m)
-	watched := l.Hook != nil || l.Trace != NoTrace
+	l.judge = certificate.NewJudge(l.tolerances(), l.NonConvex, &l.m)
 	for {
-		verdict := l.weigh()
-		limit, reached := l.ending()
-		if reached || verdict != certificate.GoOn && !l.RunAll {
-			status, over, err := l.confirm(limit, reached)
-			if over || err != nil {
-				if err == nil && l.Hook != nil {
-					l.Hook(l.record(), l.m.X)
-				}
+		verdict := l.judge.Weigh(l.t, &l.m)
+		if cause := l.ending(); cause != goOn || verdict != certificate.GoOn && !l.RunAll {
+			status, err := l.confirm(cause)
+			if err == nil && status != goOn && l.Hook != nil {
+				l.Hook(l.record(), l.m.X)
+			}
+			if err != nil || status != goOn {
 				return status, err
 			}
 		}
 		var record Record
-		if watched {
+		if l.Hook != nil || l.Trace != NoTrace {
 			record = l.record()
-			if l.Hook != nil && !l.Hook(record, l.m.X) {
-				status, _, err := l.confirm(Interrupted, true)
-				return status, err
-			}
 		}
-		moved, err := l.stepper.Step(l.t)
-		if err != nil {
-			return 0, err
+		if l.Hook != nil && !l.Hook(record, l.m.X) {
+			return l.confirm(Interrupted)
 		}
-		if !moved && !l.RunAll {
-			// A step that has seen the limit may give up.
-			limit, reached := l.ending()
-			if !reached {
-				limit = Stalled
-			}
-			status, _, err := l.confirm(limit, true)
+		if status, err := l.step(); err != nil || status != goOn {
 			return status, err
 		}
 		if l.Trace != NoTrace {
@@ -169,73 +150,108 @@ func (l *loop) run() (Status, error) {
 		if err := l.stepper.Measure(&l.m, false); err != nil {
 			return 0, err
 		}
+		l.t += l.m.Extra
 	}
 }
 
-// ending returns the limit that has been reached, if any has.
-func (l *loop) ending() (Status, bool) {
+// goOn stands for the status of a run that has not ended.
+const goOn Status = -1
+
+// step takes one, and ends the run if the iterate cannot move.
+func (l *loop) step() (Status, error) {
+	moved, err := l.stepper.Step(l.t)
+	if moved || err != nil || l.RunAll {
+		return goOn, err
+	}
+	// A step that has seen the limit may give up.
+	if cause := l.ending(); cause != goOn {
+		return l.confirm(cause)
+	}
+	return l.confirm(Stalled)
+}
+
+// ending returns the limit that has been reached, or goOn.
+func (l *loop) ending() Status {
 	switch {
 	case l.limit.ctx.Err() != nil:
-		return Interrupted, true
+		return Interrupted
 	case l.limit.late.Load():
-		return TimeLimit, true
+		return TimeLimit
+	case l.t >= l.last:
+		return IterationLimit
 	}
-	return IterationLimit, l.t >= l.last
+	return goOn
 }
 
-// confirm measures the iterate for certain, and says whether the run is over.
-// If must is set it is, with the given status unless it has converged.
-func (l *loop) confirm(otherwise Status, must bool) (Status, bool, error) {
+// confirm measures the iterate for certain, and returns the status of the run. Cause is why it would end: a limit,
+// Stalled for a method that cannot move, or goOn if only the last verdict says so.
+func (l *loop) confirm(cause Status) (Status, error) {
 	for {
 		if err := l.stepper.Measure(&l.m, true); err != nil {
-			return 0, true, err
+			return 0, err
 		}
 		if l.m.Estimate {
-			return 0, true, fmt.Errorf("%w: asked to confirm, the stepper gave an estimate", ErrOracle)
+			return 0, fmt.Errorf("%w: asked to confirm, the stepper gave an estimate", ErrOracle)
 		}
-		verdict := l.weigh()
-		over, converged := verdict != certificate.GoOn, verdict == certificate.Converged
-		if l.fenced != nil && (over || must) {
-			before := l.fenced.Moves()
-			if err := l.fenced.Revise(&l.judge, l.t, converged, must); err != nil {
-				return 0, true, err
-			}
-			if l.fenced.Moves() != before {
-				continue
-			}
+		verdict := l.judge.Weigh(l.t, &l.m)
+		if verdict == certificate.GoOn && cause == Stalled {
+			verdict = l.judge.AtRest(&l.m)
 		}
+		if verdict == certificate.GoOn && cause == goOn {
+			return goOn, nil
+		}
+		converged := verdict == certificate.Converged
+		revision, err := l.revise(converged, cause != goOn)
 		switch {
-		case must && (!converged || l.RunAll):
-			return otherwise, true, nil
-		case converged:
-			return Converged, true, nil
+		case err != nil:
+			return 0, err
+		case revision == method.Restarted && cause == Stalled:
+			cause = goOn
+		case revision == method.Restarted || revision == method.Remeasure:
+		case converged && revision == method.Stands && !l.RunAll:
+			return Converged, nil
+		case cause != goOn:
+			return cause, nil
+		case l.limit.reached():
+			return l.ending(), nil
+		default:
+			return Stalled, nil
 		}
-		return Stalled, over, nil
 	}
 }
 
-func (l *loop) weigh() certificate.Verdict {
-	if l.fenced != nil {
-		l.judge.Enter(l.fenced.Moves())
+func (l *loop) revise(converged, last bool) (method.Revision, error) {
+	reviser, ok := l.stepper.(method.Reviser)
+	if !ok {
+		return method.Stands, nil
 	}
-	return l.judge.Weigh(l.t, &l.m)
+	return reviser.Revise(l.judge, method.Ending{T: l.t, Measurement: &l.m, Converged: converged, Last: last})
 }
 
 func (l *loop) record() Record {
-	return Record{l.t, l.m.Objective, l.m.Gap, l.judge.PrimalDual(), time.Since(l.began)}
+	return Record{
+		T: l.t, Objective: l.m.Objective, Gap: l.m.Gap, PrimalDual: l.judge.PrimalDual(), Elapsed: time.Since(l.began),
+	}
 }
 
-func (l *loop) report(status Status) *Report {
+func (l *loop) report(status Status) Report {
 	last := l.record()
-	r := &Report{
+	r := Report{
 		Status: status, Iterations: last.T, Elapsed: last.Elapsed,
 		Objective: last.Objective, Gap: last.Gap, PrimalDual: last.PrimalDual,
 		LowerBound: last.Objective - last.PrimalDual,
 	}
-	if l.judge.NotConvex() {
+	switch {
+	case l.judge.NotConvex():
 		r.NotConvex, r.LowerBound = true, math.Inf(-1)
 		if status == Converged {
 			r.Status = Stationary
+		}
+	case status != Converged && l.judge.Walled():
+		// Only a run that has converged has tested what lies beyond its walls.
+		r.LowerBound, r.PrimalDual = l.judge.GlobalBound(), r.Objective-l.judge.GlobalBound()
+		if math.IsInf(r.LowerBound, -1) {
+			r.PrimalDual = math.Inf(1)
 		}
 	}
 	if l.Trace != NoTrace {

@@ -85,7 +85,8 @@ func TestNoAllocationPerIteration(t *testing.T) {
 						Must(Minimize(t.Context(), f, set.LpBall(13, p, 1), &Settings{Step: rule, RunAll: true, Iterations: iterations}))
 					})
 				}
-				if short, long := allocations(20), allocations(520); long > short {
+				// A run that comes near its optimum makes three vectors, once, to measure f's terms.
+				if short, long := allocations(20), allocations(520); long > short+3 {
 					t.Errorf("%T, p = %v, %v: %v allocations grow to %v", f, p, rule, short, long)
 				}
 			}
@@ -93,7 +94,7 @@ func TestNoAllocationPerIteration(t *testing.T) {
 	}
 }
 
-// spoilAt returns an objective whose value or gradient becomes bad at iteration 3.
+// spoilAt returns an objective whose value or gradient becomes bad everywhere from its fourth call on.
 func spoilAt(value, entry float64) Objective {
 	calls := 0
 	return loss.New(func(x []float64) float64 {
@@ -102,7 +103,7 @@ func spoilAt(value, entry float64) Objective {
 		}
 		return inside.Func(x)
 	}, func(grad, x []float64) {
-		if inside.Grad(grad, x); calls == 3 {
+		if inside.Grad(grad, x); calls >= 3 {
 			grad[2] = entry
 		}
 		calls++
@@ -134,8 +135,8 @@ func TestBadInputIsAnErrorThatSaysWhich(t *testing.T) {
 		{inside, ball, Settings{Step: falling}, step.ErrAssumption, "A1 at t = 5"},
 		{inside, ball, Settings{Method: Away, Step: step.Fixed(2)}, ErrIncompatible, "line search"},
 		{inside, ball, Settings{Method: BlockCoordinate}, ErrIncompatible, "product"},
-		{spoilAt(math.Inf(1), 0), ball, Settings{}, ErrNotFinite, "iteration 3: not a finite number: the objective's value"},
-		{spoilAt(1, math.NaN()), set.Simplex(3, 1), Settings{}, ErrNotFinite, "iteration 3: not a finite number: entry 2 of the gradient"},
+		{spoilAt(math.Inf(1), 0), ball, Settings{}, ErrNotFinite, "iteration 2: not a finite number: the objective's value"},
+		{spoilAt(1, math.NaN()), set.Simplex(3, 1), Settings{}, ErrNotFinite, "iteration 2: not a finite number: entry 2 of the gradient"},
 		{inside, oracle(func(v *Vertex, _ []float64) { v.SetZero(); v.Append(3, 1) }), Settings{}, ErrDimension, "vertex"},
 		{inside, oracle(func(v *Vertex, grad []float64) { copy(v.SetDense(3), grad) }), Settings{Start: []float64{0, 0, 0}}, ErrOracle, "minimize"},
 	} {

@@ -1,10 +1,13 @@
 package frankwolfe
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
 	"github.com/frankwolfe/frankwolfe/step"
 )
 
@@ -34,18 +37,19 @@ type Settings struct {
 	// within the tolerance, ends as [Stationary] there, and claims no lower bound.
 	NonConvex bool
 
-	// A run converges when primaldual ≤ Tol, or ≤ RelTol·|objective|. If both
-	// are 0, RelTol is 1e-6 and Tol is 1e-10, so that an optimum of 0 is reached
-	// too. That Tol is 1e-6 for an objective with no Func, and is scaled down by
-	// a first gap below 1. With no Func, RelTol is taken of the first gap.
+	// A run converges when primaldual ≤ Tol, or ≤ RelTol·|objective|. If both are 0, RelTol is 1e-6, and an optimum
+	// of 0 is reached within 1e-10 of the terms that f is made of there, or within 1e-10 if that is less. For an
+	// objective with no Func, that share is 1e-6, and a RelTol is taken of the first gap.
 	Tol, RelTol float64
-	// RowTol is the share of its terms by which a row of a set.Constrained may be missed. 0 means RelTol, or 1e-6 if that is 0 or larger.
+	// RowTol is the share of its terms by which a row of a set.Constrained may be missed. 0 means RelTol, or 1e-6 if
+	// that is 0 or larger.
 	RowTol float64
 	// RunAll ignores the tolerances, and runs to a limit.
 	RunAll bool
 	// Iterations limits the steps of this call. 0 means 100,000.
 	Iterations int
-	// TimeLimit limits the time of this call, its set-up included. A call of your own function or oracle is never cut short. 0 means none.
+	// TimeLimit limits the time of this call, its set-up included. A call of your own function or oracle is never cut
+	// short. 0 means none.
 	TimeLimit time.Duration
 
 	// Hook, if not nil, sees every iterate before its step, and the last one.
@@ -64,6 +68,18 @@ type Settings struct {
 }
 
 const defaultIterations = 100_000
+
+// span returns the number of a run's first iteration, and that at which it must end.
+func (s *Settings) span() (first, last int) {
+	if s.Resume != nil {
+		first = s.Resume.Iterations
+	}
+	return first, first + min(cmp.Or(s.Iterations, defaultIterations), math.MaxInt-first)
+}
+
+func (s *Settings) tolerances() certificate.Tolerances {
+	return certificate.Tolerances{Abs: s.Tol, Rel: s.RelTol, Row: s.RowTol}
+}
 
 func (s *Settings) rule() step.Rule {
 	if s.Step != nil {

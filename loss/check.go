@@ -8,6 +8,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 )
 
 // ErrGradient marks a gradient that disagrees with its function's values.
@@ -25,24 +26,21 @@ const (
 // wrong certificate, so call this once in a test. It evaluates f four times for
 // each variable.
 func CheckGradient(f frankwolfe.Objective, x []float64) error {
-	valued, ok := f.(interface{ Func([]float64) float64 })
-	if !ok {
+	d := problem.ObjectiveOf(f)
+	if err := d.Check(len(x)); err != nil {
+		return err
+	}
+	if d.Func == nil {
 		return fmt.Errorf("%w: the objective has no Func to compare with", frankwolfe.ErrInvalid)
-	}
-	if v, ok := f.(interface{ Validate() error }); ok && v.Validate() != nil {
-		return v.Validate()
-	}
-	if s, ok := f.(interface{ Dim() int }); ok && s.Dim() != len(x) {
-		return fmt.Errorf("%w: the objective has %d variables and x has %d", frankwolfe.ErrDimension, s.Dim(), len(x))
 	}
 	grad, probe := make([]float64, len(x)), slices.Clone(x)
 	f.Grad(grad, probe)
 	for i, g := range grad {
 		difference := func(h float64) (slope, rounding float64) {
 			probe[i] = x[i] + h
-			up := valued.Func(probe)
+			up := d.Func(probe)
 			probe[i] = x[i] - h
-			down := valued.Func(probe)
+			down := d.Func(probe)
 			probe[i] = x[i]
 			return (up - down) / (2 * h), 16 * kernel.Epsilon * (math.Abs(up) + math.Abs(down)) / h
 		}

@@ -14,6 +14,7 @@ import (
 	"fmt"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 )
 
 // Function is an objective with values and a known number of variables. As in
@@ -52,11 +53,10 @@ type gradientOnly func(grad, x []float64)
 
 func (f gradientOnly) Grad(grad, x []float64) { f(grad, x) }
 
-func (f gradientOnly) Validate() error {
+func (f gradientOnly) Describe(d *problem.Objective) {
 	if f == nil {
-		return fmt.Errorf("%w: the objective's gradient is nil", frankwolfe.ErrInvalid)
+		d.Err = fmt.Errorf("%w: the objective's gradient is nil", frankwolfe.ErrInvalid)
 	}
-	return nil
 }
 
 type withValue struct {

@@ -6,9 +6,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/frankwolfe/frankwolfe"
-	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/space"
 	"github.com/frankwolfe/frankwolfe/internal/spectral"
 	"github.com/frankwolfe/frankwolfe/internal/weights"
@@ -80,12 +80,7 @@ func (f *quadratic) eval(grad, x []float64) float64 {
 func (f *quadratic) Func(x []float64) float64 { return f.eval(make([]float64, len(x)), x) }
 func (f *quadratic) Grad(grad, x []float64)   { f.eval(grad, x) }
 
-func (f *quadratic) Track(x []float64, _ *kernel.Pool) space.Point {
-	return space.NewQuadratic(f.q, f.eval, x)
-}
-
-func (f *quadratic) Smoothness() float64 { return f.SmoothnessUntil(halt.Never) }
-
-func (f *quadratic) SmoothnessUntil(stop func() bool) float64 {
-	return spectral.Smoothness(f.Dim(), stop, f.q.MulVec)
+func (f *quadratic) Describe(d *problem.Objective) {
+	d.Track = func(x []float64, _ *kernel.Pool) space.Point { return space.NewQuadratic(f.q, f.eval, x) }
+	d.Smoothness = func(stop func() bool) float64 { return spectral.Smoothness(f.Dim(), stop, f.q.MulVec) }
 }

@@ -166,7 +166,7 @@ func (p *problem) set(radius float64) frankwolfe.Set {
 	case p.Set == box:
 		return set.Box(p.eachVariable(p.Lower), p.eachVariable(p.Upper))
 	case p.Set == groupL1 && p.Nonnegative:
-		return groupOrthant{orthant{set.GroupL1(p.labels(), radius).(ball)}}
+		return orthant{set.GroupL1(p.labels(), radius).(ball)}
 	case p.Set == groupL1 && !p.isL1():
 		return set.GroupL1(p.labels(), radius)
 	case p.Nonnegative && math.IsInf(p.p, 1):

@@ -6,6 +6,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/project"
+	solver "github.com/frankwolfe/frankwolfe/internal/solver/problem"
 )
 
 // ball is a set of package set whose norm does not depend on the signs.
@@ -33,12 +34,15 @@ func (s orthant) Oracle() (frankwolfe.Oracle, error) {
 	}, err
 }
 
-// Projector returns nil unless the ball has one.
-func (s orthant) Projector() project.Projector {
-	if whole, ok := project.Of(s.ball).(project.Smooth); ok {
-		return project.Orthant(s.Dim(), whole)
+// Describe passes on the ball's groups, and its projection.
+func (s orthant) Describe(d *solver.Set) {
+	whole := solver.SetOf(s.ball, nil)
+	if groups := whole.Groups; groups != nil {
+		d.Groups = &solver.Groups{Members: groups.Members, Radius: groups.Radius}
 	}
-	return nil
+	if whole.Projector != nil {
+		d.Projector = func() project.Projector { return project.Orthant(s.Dim(), whole.Projector().(project.Smooth)) }
+	}
 }
 
 func (s orthant) Check(x []float64) error {
@@ -47,14 +51,4 @@ func (s orthant) Check(x []float64) error {
 		return fmt.Errorf("an entry is %v, below 0", least)
 	}
 	return s.ball.Check(x)
-}
-
-// groupOrthant is the orthant of a group ball, whose structure it passes on.
-type groupOrthant struct{ orthant }
-
-func (s groupOrthant) Groups() (members [][]int, radius float64, signed bool) {
-	members, radius, _ = s.ball.(interface {
-		Groups() ([][]int, float64, bool)
-	}).Groups()
-	return members, radius, false
 }

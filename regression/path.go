@@ -268,13 +268,13 @@ func (s *search) simplest() float64 {
 // reach returns, within a factor of 2, how far it pays to go from 0 in the steepest direction of the ball.
 func (t *party) reach() (float64, error) {
 	const tiny, huge, worthwhile = 1e-100, 1e100, 1.05
-	var f frankwolfe.Objective = t.whole.Objective
+	f := t.whole.Objective
 	if own := t.walkers[len(t.folds)].f; own != nil {
 		f = own
 	}
 	n := t.whole.Dim()
 	grad, direction := kernel.Vector(n), kernel.Vector(n)
-	line := space.Track(f, kernel.Vector(n), t.pool)
+	line := f.Track(kernel.Vector(n), t.pool)
 	start := line.Eval(grad)
 	v, err := t.steepest(grad)
 	if err != nil || !(v.Dot(grad) < 0) {

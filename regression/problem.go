@@ -185,10 +185,7 @@ func (p *problem) solveWhole(ctx context.Context, radius float64, settings frank
 		Problem: p.selection(nil), Fit: p.fitUnder(p.loss.W), Radius: radius,
 		Gap: fitting.Floored(settings, p.empty).Tol, GapShare: settings.RelTol,
 	}
-	return p.solve(ctx, struct {
-		glm.Objective
-		*lasso.Descent
-	}{p.whole.Objective, steps}, radius, settings)
+	return p.solve(ctx, steps.With(p.whole.Objective), radius, settings)
 }
 
 // selects reports whether package lasso applies. It can center sparse columns only by way of a constant.

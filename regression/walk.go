@@ -23,7 +23,7 @@ const (
 
 // walker is one fit's way along the path.
 type walker struct {
-	f      frankwolfe.Objective
+	f      glm.Objective
 	own    *lasso.Path               // if not nil, it takes the steps on f
 	score  func(x []float64) float64 // the mean error on the held-out rows
 	x      []float64

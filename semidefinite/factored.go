@@ -9,27 +9,32 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/memory"
 	"github.com/frankwolfe/frankwolfe/internal/solver/lagrange"
-	"github.com/frankwolfe/frankwolfe/internal/spectral"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 )
 
-// factored is the augmented Lagrangian as a function of v. The factor is v itself or, where the diagonal is fixed, v with each row at its length.
+// factored is the augmented Lagrangian as a function of v. The factor is v itself or, where the diagonal is fixed, v
+// with each row at its length.
 type factored struct {
 	*pattern
 	*lagrange.Penalty
 	pool *kernel.Pool
 	rng  *rand.Rand
 
+	// size is the trace that the answer is expected to have. Largest has the greatest length of each row of the factor
+	// at the end of a round, and nil before the first.
+	size    float64
+	largest []float64
+
 	rank      int
 	v, factor kernel.Matrix
-	// values are the rows', and slack is the cost plus the rows by their multipliers. Along has ⟨(slack·factor)ᵢ, factorᵢ⟩.
+	// values are the rows', and slack is the cost plus the rows by their multipliers. Along has ⟨(slack·factor)ᵢ,
+	// factorᵢ⟩.
 	values, slack, along []float64
 }
 
 const (
 	// The rank starts at firstRank, and grows by half. A descent keeps about so many vectors of the factor's size.
 	firstRank, vectors = 16, 20
-	// Up to denseSize, the least eigenvalue comes from a whole decomposition.
-	denseSize = 64
 )
 
 func newFactored(p Program, pool *kernel.Pool, seed uint64) (*factored, error) {
@@ -37,22 +42,44 @@ func newFactored(p Program, pool *kernel.Pool, seed uint64) (*factored, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &factored{pattern: t, pool: pool, rng: rand.New(rand.NewPCG(seed, 0x5d9)), values: make([]float64, len(t.rows)), slack: slices.Clone(t.cost), along: make([]float64, t.n)}
-	lower, upper, norms := slices.Repeat([]float64{math.Inf(-1)}, len(t.rows)), slices.Repeat([]float64{t.trace}, len(t.rows)), make([]float64, len(t.rows))
+	m := len(t.rows)
+	f := &factored{
+		pattern: t, pool: pool, rng: rand.New(rand.NewPCG(seed, 0x5d9)),
+		values: make([]float64, m), slack: slices.Clone(t.cost), along: make([]float64, t.n),
+	}
+	bounds, norms := problem.Unbounded(m), make([]float64, m)
 	for k, row := range t.rows {
+		bounds.Upper[k] = t.trace
 		if k < len(t.places) {
-			lower[k], upper[k] = p.Rows[t.places[k]].Lower, p.Rows[t.places[k]].Upper
+			bounds.Lower[k], bounds.Upper[k] = p.Rows[t.places[k]].Lower, p.Rows[t.places[k]].Upper
 		}
 		for _, e := range row {
 			norms[k] = math.Hypot(norms[k], math.Sqrt(e.times())*e.Value)
 		}
 	}
-	if f.Penalty, err = lagrange.New(lower, upper, norms); err != nil {
+	f.Penalty, err = lagrange.New(bounds, norms)
+	if err != nil {
 		return nil, err
 	}
-	f.Rho = cmp.Or(t.costNorm, 1) / cmp.Or(t.trace, 1)
-	f.resize(min(firstRank, f.enoughRank()), math.Sqrt(t.trace/float64(t.n)))
+	f.size = f.expectedTrace()
+	f.Rho = cmp.Or(t.costNorm, 1) / cmp.Or(f.size, 1)
+	f.resize(min(firstRank, f.enoughRank()), math.Sqrt(f.size/float64(t.n)))
 	return f, nil
+}
+
+// expectedTrace returns the limit on the trace, unless that is far more than the rows call for. A row that X = 0 misses
+// by b needs ‖X‖ ≥ b/‖A‖, and the trace of a matrix is at most √n times its norm.
+func (f *factored) expectedTrace() float64 {
+	const generous = 100
+	needed := 0.0
+	for k := range f.places {
+		needed = math.Hypot(needed, f.Nearest(k, 0)/f.Norms[k])
+	}
+	needed *= math.Sqrt(float64(f.n))
+	if f.fixed == nil && needed > 0 && f.trace > generous*needed {
+		return needed
+	}
+	return f.trace
 }
 
 // enoughRank is one at which the optimum can be reached (Barvinok, 1995; Pataki, 1998).
@@ -84,6 +111,30 @@ func (f *factored) widen() bool {
 	return true
 }
 
+// revive reports whether the factor had collapsed, and adds a random one if so. While the multipliers are wrong, the
+// least of the Lagrangian can be at X = 0. The gradient by the factor is 0 there for any multipliers, so that no
+// descent could leave again.
+func (f *factored) revive() bool {
+	const collapsed, fresh = 1e-6, 1e-2
+	if f.fixed != nil || kernel.Dot(f.v.Data, f.v.Data) > collapsed*f.size || f.zeroIsFeasible() {
+		return false
+	}
+	length := math.Sqrt(fresh * f.size / float64(len(f.v.Data)))
+	for k := range f.v.Data {
+		f.v.Data[k] += length * f.rng.NormFloat64()
+	}
+	return true
+}
+
+func (f *factored) zeroIsFeasible() bool {
+	for k := range f.rows {
+		if f.Nearest(k, 0) != 0 {
+			return false
+		}
+	}
+	return f.fixed == nil
+}
+
 func (f *factored) byRows(visit func(i int)) {
 	const grain = 1 << 16
 	chunks := kernel.Chunks(len(f.cost)*f.rank, grain)
@@ -96,13 +147,14 @@ func (f *factored) byRows(visit func(i int)) {
 
 // eval returns the Lagrangian at v, and stores its gradient.
 func (f *factored) eval(grad, v []float64) float64 {
-	if copy(f.factor.Data, v); f.fixed != nil {
+	copy(f.factor.Data, v)
+	if f.fixed != nil {
 		f.byRows(func(i int) {
 			row := f.factor.Row(i)
 			kernel.Scale(row, math.Sqrt(f.diagonal[i])/kernel.Norm(row), row)
 		})
 	}
-	penalty := f.price(1)
+	penalty := f.price()
 	f.multiply(grad)
 	if f.fixed != nil {
 		f.byRows(func(i int) {
@@ -113,8 +165,8 @@ func (f *factored) eval(grad, v []float64) float64 {
 	return f.objective() + penalty
 }
 
-// price sets the rows' values, and the slack with so much of the cost. It returns the penalty.
-func (f *factored) price(costShare float64) float64 {
+// price sets the rows' values, and the slack. It returns the penalty.
+func (f *factored) price() float64 {
 	for k, row := range f.rows {
 		f.values[k] = 0
 		for _, e := range row {
@@ -122,7 +174,7 @@ func (f *factored) price(costShare float64) float64 {
 		}
 	}
 	penalty := f.Eval(f.values)
-	kernel.Scale(f.slack, costShare, f.cost)
+	copy(f.slack, f.cost)
 	for k, row := range f.rows {
 		for _, e := range row {
 			f.add(f.slack, e, f.Pull[k])
@@ -149,92 +201,4 @@ func (f *factored) objective() (sum float64) {
 		sum += along
 	}
 	return sum - kernel.Dot(f.Pull, f.values)
-}
-
-// measure sets the factor to the answer at v, within the limit on the trace. It returns its cost, from the entries, and how it misses the rows.
-func (f *factored) measure() (value, violation, missed float64) {
-	const leastTerms = 1e-3
-	f.eval(make([]float64, len(f.v.Data)), f.v.Data)
-	shrink := 1.0
-	if trace := kernel.Dot(f.factor.Data, f.factor.Data); len(f.rows) > len(f.places) && trace > f.trace {
-		shrink = f.trace / trace
-		kernel.Scale(f.factor.Data, math.Sqrt(shrink), f.factor.Data)
-	}
-	lengths := make([]float64, f.n)
-	for i := range f.n {
-		lengths[i] = kernel.Norm(f.factor.Row(i))
-		for k := f.cells.Start[i]; k < f.cells.Start[i+1]; k++ {
-			value += f.cost[k] * kernel.Dot(f.factor.Row(i), f.factor.Row(int(f.cells.Col[k])))
-		}
-	}
-	// An entry of a semidefinite matrix is at most the root of the two on the diagonal beside it.
-	values, sizes := make([]float64, len(f.places)), make([]float64, len(f.places))
-	for k := range values {
-		values[k], sizes[k] = shrink*f.values[k], leastTerms*f.Norms[k]*f.trace/float64(f.n)
-		for _, e := range f.rows[k] {
-			sizes[k] = math.Hypot(sizes[k], e.times()*e.Value*lengths[e.I]*lengths[e.J])
-		}
-	}
-	violation, missed = f.Violation(values, sizes)
-	return value, violation, missed
-}
-
-// dual returns the Frank-Wolfe bound of the Lagrangian with so much of the cost, what the least eigenvalue takes from
-// it, and the multipliers of the program's rows. With none of the cost, a positive bound proves that no matrix meets them.
-func (f *factored) dual(costShare, tol float64) (bound, lost float64, multipliers []float64) {
-	const rounding = 1e-13
-	y := slices.Clone(f.Pull)
-	clear(y[len(f.places):]) // the eigenvalue sees to the trace
-	multipliers = make([]float64, f.count)
-	kernel.Scale(f.slack, costShare, f.cost)
-	for k, place := range f.places {
-		multipliers[place] = y[k]
-		for _, e := range f.rows[k] {
-			f.add(f.slack, e, y[k])
-		}
-	}
-	allowed, size := f.Support(y)
-	if f.fixed != nil {
-		f.multiply(make([]float64, len(f.v.Data)))
-	}
-	for i, place := range f.fixed {
-		f.slack[f.cell(i, i)] -= f.along[i] / f.diagonal[i]
-		multipliers[place], allowed, size = -f.along[i]/f.diagonal[i]/f.weights[i], allowed-f.along[i], size+math.Abs(f.along[i])
-	}
-	expected := 0.0
-	if len(f.rows) > len(f.places) {
-		expected = f.Pull[len(f.places)]
-	}
-	least := min(0, f.leastEigenvalue(-expected, max(tol, -allowed*(1-costShare))/f.trace/4))
-	return f.trace*least - allowed - rounding*(size+f.trace*kernel.AbsMax(f.slack)), f.trace * max(0, -least-expected), multipliers
-}
-
-// leastEigenvalue returns a lower bound on that of the slack. It is as near as width if the eigenvalue is near what is expected.
-func (f *factored) leastEigenvalue(expected, width float64) float64 {
-	if f.n <= denseSize {
-		dense := kernel.NewMatrix(f.n, f.n)
-		for i := range f.n {
-			for k := f.cells.Start[i]; k < f.cells.Start[i+1]; k++ {
-				dense.Row(i)[f.cells.Col[k]] = f.slack[k]
-			}
-		}
-		if values, err := spectral.Eigenvalues(dense, f.pool.Stopped); err == nil {
-			return slices.Min(values)
-		}
-	}
-	negated := func(dst, x []float64) {
-		f.cells.MulVec(dst, f.slack, x)
-		kernel.Scale(dst, -1, dst)
-	}
-	_, high := spectral.NewBounder(f.n).Bound(negated, f.rng, func(low float64) float64 {
-		if f.pool.Stopped() {
-			return math.MaxFloat64
-		}
-		// Far from the tolerance, a rough bound will do.
-		if beyond := low + expected; beyond > 4*width {
-			return beyond
-		}
-		return width
-	}, 0)
-	return -high
 }

@@ -16,10 +16,12 @@ type pattern struct {
 	n     int
 	cells kernel.Cells
 	cost  []float64 // by cell
-	// rows are those that the Lagrangian holds, and places where each is in the program. The last may be that of the trace, which is not.
+	// rows are those that the Lagrangian holds, and places where each is in the program. The last may be that of the
+	// trace, which is not.
 	rows   [][]term
 	places []int
-	// fixed, unless it is nil, has the row that fixes each entry of the diagonal, with that entry in diagonal and the row's coefficient in weights.
+	// fixed, unless it is nil, has the row that fixes each entry of the diagonal, with that entry in diagonal and the
+	// row's coefficient in weights.
 	fixed             []int
 	diagonal, weights []float64
 	count             int // of the program's rows
@@ -45,7 +47,10 @@ func (p *Program) check() error {
 		return fmt.Errorf("%w: N is %d and Trace %v; N must be at least 1, and Trace finite and not negative", frankwolfe.ErrInvalid, p.N, p.Trace)
 	}
 	for k, row := range append([]Row{{A: p.Cost}}, p.Rows...) {
-		name := map[bool]string{true: "the cost", false: fmt.Sprint("row ", k-1)}[k == 0]
+		name := "the cost"
+		if k > 0 {
+			name = fmt.Sprint("row ", k-1)
+		}
 		for _, e := range row.A {
 			if min(e.I, e.J) < 0 || max(e.I, e.J) >= p.N {
 				return fmt.Errorf("%w: %s has the entry (%d, %d), outside 0 to %d", frankwolfe.ErrDimension, name, e.I, e.J, p.N-1)
@@ -132,7 +137,8 @@ func (t *pattern) locate(entries []Entry) (terms []term) {
 
 // add adds a multiple of an entry to the values of the cells.
 func (t *pattern) add(values []float64, e term, weight float64) {
-	if values[e.cell] += weight * e.Value; e.I != e.J {
+	values[e.cell] += weight * e.Value
+	if e.I != e.J {
 		values[e.mirror] += weight * e.Value
 	}
 }

@@ -134,3 +134,43 @@ func TestBadPrograms(t *testing.T) {
 		}
 	}
 }
+
+func TestAGenerousTraceChangesNothing(t *testing.T) {
+	identity := []Entry{{0, 0, 1}, {1, 1, 1}}
+	for _, trace := range []float64{3, 1e4, 1e8, 1e14} {
+		r := Must(Minimize(t.Context(), Program{N: 2, Trace: trace, Cost: identity, Rows: []Row{{[]Entry{{0, 1, 0.5}}, 1, 1}}}, nil))
+		if r.Status != frankwolfe.Converged || math.Abs(r.Objective-2) > 4e-4 || r.LowerBound > 2 {
+			t.Errorf("with a trace of %v: %+v", trace, r.Report)
+		}
+		r = Must(Minimize(t.Context(), Program{N: 2, Trace: trace, Cost: identity}, nil))
+		if r.Status != frankwolfe.Converged || r.Objective != 0 {
+			t.Errorf("with a trace of %v and no rows: %+v", trace, r.Report)
+		}
+		_, err := Minimize(t.Context(), Program{N: 2, Trace: trace, Cost: identity, Rows: []Row{{identity[:1], math.Inf(-1), -1}}}, nil)
+		if _, ok := errors.AsType[*frankwolfe.EmptyError](err); !ok {
+			t.Errorf("with a trace of %v and a negative entry: %v", trace, err)
+		}
+	}
+}
+
+// Under an equation for the trace, the optimum is the least eigenvalue of the cost. A positive one draws the factor to 0.
+func TestTheFactorDoesNotCollapse(t *testing.T) {
+	for seed := range uint64(400) {
+		rng := Seed(seed)
+		n, trace, shift := 1+rng.IntN(8), math.Pow10(rng.IntN(7)-3), 3*float64(rng.IntN(4))
+		p := Program{N: n, Rows: []Row{{Lower: trace, Upper: trace}}}
+		for i := range n {
+			p.Rows[0].A = append(p.Rows[0].A, Entry{i, i, 1})
+			p.Cost = append(p.Cost, Entry{i, i, shift}, Entry{i, rng.IntN(n), rng.NormFloat64()})
+		}
+		cost := mat.NewSymDense(n, nil)
+		addTo(cost, 1, p.Cost)
+		var eigen mat.EigenSym
+		eigen.Factorize(cost, false)
+		want := trace * eigen.Values(nil)[0]
+		r := Must(Minimize(t.Context(), p, nil))
+		if r.Status != frankwolfe.Converged || math.Abs(r.Objective-want) > 3e-4*math.Abs(want)+1e-9*trace {
+			t.Errorf("seed %d: the optimum is %v: %+v", seed, want, r.Report)
+		}
+	}
+}

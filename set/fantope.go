@@ -8,6 +8,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/project"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/spectral"
 )
 
@@ -20,11 +21,15 @@ type fantope struct{ n, k int }
 
 func (s fantope) Dim() int { return s.n * s.n }
 
-func (s fantope) Projector() project.Projector { return project.Fantope(s.n, s.k) }
+func (s fantope) Describe(d *problem.Set) {
+	d.Oracle = stoppable(s.oracleUntil)
+	d.Check = s.checkUntil
+	d.Projector = func() project.Projector { return project.Fantope(s.n, s.k) }
+}
 
-func (s fantope) Oracle() (frankwolfe.Oracle, error) { return s.OracleUntil(halt.Never) }
+func (s fantope) Oracle() (frankwolfe.Oracle, error) { return s.oracleUntil(halt.Never) }
 
-func (s fantope) OracleUntil(stop func() bool) (frankwolfe.Oracle, error) {
+func (s fantope) oracleUntil(stop func() bool) (frankwolfe.Oracle, error) {
 	if s.k < 1 || s.k > s.n {
 		return nil, invalid("k is %d; it must be from 1 to the size %d", s.k, s.n)
 	}
@@ -53,8 +58,8 @@ func (s fantope) anyVertex(v *frankwolfe.Vertex, grad []float64) {
 	v.Slack = v.Dot(grad) + math.Sqrt(float64(s.k))*kernel.Norm(grad)
 }
 
-func (s fantope) Check(x []float64) error { return s.CheckUntil(halt.Never, x) }
+func (s fantope) Check(x []float64) error { return s.checkUntil(halt.Never, x) }
 
-func (s fantope) CheckUntil(stop func() bool, x []float64) error {
-	return checkEigenvalues(stop, x, s.n, 1, cappedSimplex{box{make([]float64, s.n), linear.Constant(s.n, 1)}, float64(s.k)})
+func (s fantope) checkUntil(stop func() bool, x []float64) error {
+	return checkEigenvalues(stop, x, s.n, 1, cappedSimplex{newBox(make([]float64, s.n), linear.Constant(s.n, 1)), float64(s.k)})
 }

@@ -7,13 +7,15 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/flow"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 )
 
 // Network is a directed graph, and the trips that must be made on it. Any numbers will do to name the nodes.
 type Network struct {
 	Links []Link
 	Trips []Trip
-	// Terminals are nodes at which a trip may start or end, but which none may pass through, such as the zones of a road model.
+	// Terminals are nodes at which a trip may start or end, but which none may pass through, such as the zones of a
+	// road model.
 	Terminals []int
 }
 
@@ -26,11 +28,12 @@ type Trip struct {
 	Amount   float64
 }
 
-// Flows returns the flows on the links that carry all the trips of a network: the set of traffic assignment, and of multicommodity
-// flow. There is a variable for each link, and the oracle sends each trip along its shortest path. A trip with no path is
-// [ErrEmpty], and a gradient that makes a negative cycle is an error.
+// Flows returns the flows on the links that carry all the trips of a network: the set of traffic assignment, and of
+// multicommodity flow. There is a variable for each link, and the oracle sends each trip along its shortest path. A
+// trip with no path is [ErrEmpty], and a gradient that makes a negative cycle is an error.
 //
-// frankwolfe.Auto keeps a few paths for each trip, and returns them. It is quickest on an objective from loss.Separable.
+// frankwolfe.Auto keeps a few paths for each trip, and returns them. It is quickest on an objective from
+// loss.Separable.
 // A start can be checked only for its balance at each node.
 func Flows(n Network) frankwolfe.Set {
 	ends, trips := make([][2]int, len(n.Links)), make([]flow.Trip, len(n.Trips))
@@ -51,21 +54,22 @@ type flows struct {
 	err     error
 }
 
-func (s *flows) Dim() int                        { return s.links }
-func (s *flows) Network() (*flow.Network, error) { return s.network, s.err }
+func (s *flows) Dim() int { return s.links }
 
-func (s *flows) Oracle() (frankwolfe.Oracle, error) { return s.OracleUntil(halt.Never) }
-
-func (s *flows) OracleUntil(stop func() bool) (frankwolfe.Oracle, error) {
-	pool := kernel.NewPool(1)
-	pool.Stop = stop
-	return s.OracleOn(pool)
+func (s *flows) Describe(d *problem.Set) {
+	d.Network = func() (*flow.Network, error) { return s.network, s.err }
+	d.Oracle = func(pool *kernel.Pool) (problem.Oracle, error) { return internalOracle(s.oracleOn(pool)) }
 }
 
-// OracleOn returns an oracle that shares the origins among the threads of a pool.
-func (s *flows) OracleOn(pool *kernel.Pool) (frankwolfe.Oracle, error) {
+func (s *flows) Oracle() (frankwolfe.Oracle, error) { return s.oracleOn(nil) }
+
+// oracleOn returns an oracle that shares the origins among the threads of a pool.
+func (s *flows) oracleOn(pool *kernel.Pool) (frankwolfe.Oracle, error) {
 	if s.err != nil {
 		return nil, s.err
+	}
+	if pool == nil {
+		pool = kernel.NewPool(1)
 	}
 	router := flow.NewRouter(s.network, pool)
 	var last []float64

@@ -10,6 +10,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/set/internal/lp"
 )
 
@@ -26,6 +27,8 @@ type hull struct {
 
 func (s hull) Dim() int { return s.points.Cols }
 
+func (s hull) Describe(d *problem.Set) { d.Check = s.checkUntil }
+
 func (s hull) Oracle() (frankwolfe.Oracle, error) {
 	scores := make([]float64, s.points.Rows)
 	return func(v *frankwolfe.Vertex, grad []float64) error {
@@ -36,9 +39,9 @@ func (s hull) Oracle() (frankwolfe.Oracle, error) {
 }
 
 // Check looks for weights on the points that sum to 1 and give x.
-func (s hull) Check(x []float64) error { return s.CheckUntil(halt.Never, x) }
+func (s hull) Check(x []float64) error { return s.checkUntil(halt.Never, x) }
 
-func (s hull) CheckUntil(stop func() bool, x []float64) error {
+func (s hull) checkUntil(stop func() bool, x []float64) error {
 	count, columns := s.points.Rows, s.points.Transpose()
 	a := kernel.Matrix{Rows: len(x) + 1, Cols: count, Stride: count, Data: append(columns.Data, linear.Constant(count, 1)...)}
 	lower, upper := make([]float64, count), linear.Constant(count, 1)

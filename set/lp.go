@@ -7,6 +7,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/project"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 )
 
 // LpBall returns {x : ‖x‖ₚ ≤ radius} in n variables, for p from 1 to math.Inf(1).
@@ -27,25 +28,31 @@ func LpBall(n int, p, radius float64) frankwolfe.Set {
 
 type l1Ball struct{ lpBall }
 
-func (s l1Ball) Axis(int) (low, high float64) { return -s.radius, s.radius }
-
-func (s l1Ball) Projector() project.Projector {
-	return project.Budget{N: s.n, Total: s.radius, AtMost: true, Signed: true}.Projector()
+func (s l1Ball) Describe(d *problem.Set) {
+	d.Axis = func(int) (low, high float64) { return -s.radius, s.radius }
+	d.Projector = budget(project.Budget{N: s.n, Total: s.radius, AtMost: true, Signed: true})
 }
 
 type l2Ball struct{ lpBall }
 
-func (s l2Ball) Projector() project.Projector { return project.Ball(s.n, s.radius) }
+func (s l2Ball) Describe(d *problem.Set) {
+	d.Projector = func() project.Projector { return project.Ball(s.n, s.radius) }
+}
 
 type cube struct{ lpBall }
 
-func (s cube) Projector() project.Projector { return project.Box(s.Bounds()) }
-
-func (s cube) Bounds() (lower, upper []float64) {
-	return linear.Constant(s.n, -s.radius), linear.Constant(s.n, s.radius)
+func (s cube) Describe(d *problem.Set) {
+	d.Faces = func() (lower, upper []float64) {
+		bounds := s.bounds()
+		return bounds.Lower, bounds.Upper
+	}
+	d.Blocks = func() []problem.Set { return problem.Box(s.bounds()).Blocks() }
+	d.Projector = func() project.Projector { return problem.Box(s.bounds()).Projector() }
 }
 
-func (s cube) Blocks() []frankwolfe.Set { return Box(s.Bounds()).(box).Blocks() }
+func (s cube) bounds() problem.Bounds {
+	return problem.Bounds{Lower: linear.Constant(s.n, -s.radius), Upper: linear.Constant(s.n, s.radius)}
+}
 
 type lpBall struct {
 	n         int
@@ -102,7 +109,8 @@ func (s lpBall) l2(v *frankwolfe.Vertex, grad []float64) error {
 func (s lpBall) linf(v *frankwolfe.Vertex, grad []float64) error {
 	out := v.SetDense(s.n)
 	for i, g := range grad {
-		if out[i] = math.Copysign(s.radius, -g); g == 0 {
+		out[i] = math.Copysign(s.radius, -g)
+		if g == 0 {
 			out[i] = 0
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/project"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/spectral"
 )
 
@@ -26,7 +27,11 @@ type nuclearBall struct {
 
 func (s nuclearBall) Dim() int { return s.rows * s.cols }
 
-func (s nuclearBall) Projector() project.Projector { return project.Nuclear(s.rows, s.cols, s.radius) }
+func (s nuclearBall) Describe(d *problem.Set) {
+	d.Oracle = stoppable(s.oracleUntil)
+	d.Check = s.checkUntil
+	d.Projector = func() project.Projector { return project.Nuclear(s.rows, s.cols, s.radius) }
+}
 
 // normalized sets dst = grad/‖grad‖∞, so that squares stay in range, and returns that norm.
 func normalized(dst, grad []float64) float64 {
@@ -37,9 +42,9 @@ func normalized(dst, grad []float64) float64 {
 	return top
 }
 
-func (s nuclearBall) Oracle() (frankwolfe.Oracle, error) { return s.OracleUntil(halt.Never) }
+func (s nuclearBall) Oracle() (frankwolfe.Oracle, error) { return s.oracleUntil(halt.Never) }
 
-func (s nuclearBall) OracleUntil(stop func() bool) (frankwolfe.Oracle, error) {
+func (s nuclearBall) oracleUntil(stop func() bool) (frankwolfe.Oracle, error) {
 	if err := checkBall(s.radius, s.rows, s.cols); err != nil {
 		return nil, err
 	}
@@ -65,9 +70,9 @@ func (s nuclearBall) OracleUntil(stop func() bool) (frankwolfe.Oracle, error) {
 	}, nil
 }
 
-func (s nuclearBall) Check(x []float64) error { return s.CheckUntil(halt.Never, x) }
+func (s nuclearBall) Check(x []float64) error { return s.checkUntil(halt.Never, x) }
 
-func (s nuclearBall) CheckUntil(stop func() bool, x []float64) error {
+func (s nuclearBall) checkUntil(stop func() bool, x []float64) error {
 	norm, err := spectral.NuclearNorm(kernel.Matrix{Rows: s.rows, Cols: s.cols, Stride: s.cols, Data: x}, stop)
 	return cmp.Or(err, within("nuclear norm", norm, s.radius))
 }

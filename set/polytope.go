@@ -13,6 +13,9 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/memory"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
 	"github.com/frankwolfe/frankwolfe/set/internal/lp"
 )
 
@@ -102,12 +105,26 @@ func (s *polytope) addRows(name string, a mat.Matrix, lower, upper []float64) er
 
 func (s *polytope) Dim() int { return s.n }
 
-// noLimit is the size from which a bound counts as none, as in the files of other solvers.
-const noLimit = 1e20
+func (s *polytope) Describe(d *problem.Set) {
+	d.Open = s.open
+	d.Polyhedron = s.polyhedron
+}
 
-func (s *polytope) Open(stop func() bool, lower, upper, inside []float64) (frankwolfe.Set, error) {
+func (s *polytope) polyhedron() (*problem.Polyhedron, error) {
+	a := sparse.New(s.n)
+	for i := range s.a.Rows {
+		for j, value := range s.a.Row(i) {
+			a.Add(j, value)
+		}
+		a.EndRow()
+	}
+	all := problem.Bounds{Lower: s.lower, Upper: s.upper}
+	return &problem.Polyhedron{Bounds: all.Slice(0, s.n), A: a, RowBounds: all.Slice(s.n, len(s.lower))}, s.err
+}
+
+func (s *polytope) open(stop func() bool, walls problem.Bounds, inside []float64) (problem.Set, error) {
 	if s.err != nil {
-		return nil, s.err
+		return problem.Set{}, s.err
 	}
 	solver, err := lp.New(s.a, s.lower, s.upper, stop)
 	if errors.Is(err, lp.ErrEmpty) {
@@ -117,25 +134,26 @@ func (s *polytope) Open(stop func() bool, lower, upper, inside []float64) (frank
 	}
 	switch {
 	case errors.Is(err, halt.ErrStopped):
-		return nil, err
+		return problem.Set{}, err
 	case err != nil:
-		return nil, fmt.Errorf("%w: %w; loosen one", ErrEmpty, err)
+		return problem.Set{}, fmt.Errorf("%w: %w; loosen one", ErrEmpty, err)
 	}
 	solver.Point(inside)
-	copy(lower, s.lower)
-	copy(upper, s.upper)
-	// A set that is not shown to be bounded keeps its infinite bounds, and gets a fence.
-	_ = solver.Enclose(lower, upper, noLimit)
-	return &openPolytope{s, solver, box{lower, upper}}, nil
+	copy(walls.Lower, s.lower)
+	copy(walls.Upper, s.upper)
+	// A set that is not shown to be bounded keeps its infinite bounds, and gets walls.
+	_ = solver.Enclose(walls.Lower, walls.Upper, problem.NoLimit)
+	opened := &openPolytope{s, solver, walls}
+	return problem.Set{Dim: s.n, Oracle: opened.oracle, Check: opened.check, Polyhedron: s.polyhedron}, nil
 }
 
 func (s *polytope) Oracle() (frankwolfe.Oracle, error) {
 	n := max(s.n, 0)
-	opened, err := s.Open(halt.Never, make([]float64, n), make([]float64, n), make([]float64, n))
+	opened, err := s.open(halt.Never, problem.Unbounded(n), make([]float64, n))
 	if err != nil {
 		return nil, err
 	}
-	return opened.Oracle()
+	return publicOracle(opened.Oracle(nil))
 }
 
 // withoutResidues returns the bounds, with 0 for each right-hand side that Check cannot tell from it. Such is
@@ -154,7 +172,8 @@ func (s *polytope) withoutResidues() (lower, upper []float64, found bool) {
 	return lower, upper, found
 }
 
-// unitSizes gives each variable the size 1, or that of its range if that is less: a variable at 0 has the rounding of that.
+// unitSizes gives each variable the size 1, or that of its range if that is less: a variable at 0 has the rounding of
+// that.
 func (s *polytope) unitSizes() []float64 {
 	sizes := make([]float64, s.n)
 	for j := range sizes {
@@ -167,7 +186,7 @@ func (s *polytope) Check(x []float64) error { return s.check(x, s.unitSizes()) }
 
 // check judges each constraint by its own terms. Reach is the size of the numbers that each variable was computed from.
 func (s *polytope) check(x, reach []float64) error {
-	if err := (box{s.lower[:s.n], s.upper[:s.n]}).Check(x); err != nil {
+	if err := newBox(s.lower[:s.n], s.upper[:s.n]).Check(x); err != nil {
 		return err
 	}
 	slack := make([]float64, s.n)
@@ -187,23 +206,21 @@ func (s *polytope) check(x, reach []float64) error {
 type openPolytope struct {
 	given  *polytope
 	solver *lp.Solver
-	walls  box
+	walls  problem.Bounds
 }
 
-func (s *openPolytope) Dim() int { return s.given.n }
-
-func (s *openPolytope) Oracle() (frankwolfe.Oracle, error) {
-	if kernel.FirstNonFinite(slices.Concat(s.walls.lower, s.walls.upper)) >= 0 {
-		return nil, errNoOracle
+func (s *openPolytope) oracle(*kernel.Pool) (problem.Oracle, error) {
+	if kernel.FirstNonFinite(slices.Concat(s.walls.Lower, s.walls.Upper)) >= 0 {
+		return nil, problem.ErrNoOracle
 	}
-	return func(v *frankwolfe.Vertex, grad []float64) error {
-		slack := s.solver.Minimize(v.SetDense(len(grad)), grad, s.walls.lower, s.walls.upper)
+	return func(v *vertex.Vertex, grad []float64) error {
+		slack := s.solver.Minimize(v.SetDense(len(grad)), grad, s.walls.Lower, s.walls.Upper)
 		v.Slack = slack
 		return nil
 	}, nil
 }
 
-func (s *openPolytope) Check(x []float64) error {
+func (s *openPolytope) check(_ func() bool, x []float64) error {
 	reach := make([]float64, len(x))
 	s.solver.Reach(reach)
 	kernel.Axpy(reach, 1, s.given.unitSizes())

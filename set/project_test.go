@@ -9,6 +9,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/project"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	. "github.com/frankwolfe/frankwolfe/internal/testkit"
 	"github.com/frankwolfe/frankwolfe/set"
 )
@@ -33,7 +34,7 @@ func projectable() map[string]frankwolfe.Set {
 // The nearest point z of y is the one of the set at which the oracle finds no descent for ‖z − y‖².
 func TestProjectionsAreNearest(t *testing.T) {
 	for name, s := range projectable() {
-		p, oracle, rng := project.Of(s), Must(s.Oracle()), Seed(2)
+		p, oracle, rng := projectorOf(s), Must(s.Oracle()), Seed(2)
 		for round := range 200 {
 			y := rng.Vector(s.Dim())
 			floats.Scale([]float64{1, 0.01, 10, 1e18, 0}[round%5], y)
@@ -60,7 +61,7 @@ func TestProjectionsAreNearest(t *testing.T) {
 func TestTangentsAreDerivatives(t *testing.T) {
 	const h = 1e-7
 	for name, s := range projectable() {
-		p, ok := project.Of(s).(project.Smooth)
+		p, ok := projectorOf(s).(project.Smooth)
 		for rng, round := Seed(3), 0; ok && round < 20; round++ {
 			y, v, got := rng.Vector(s.Dim()), rng.Vector(s.Dim()), make([]float64, s.Dim())
 			floats.Scale([]float64{1, 0.02}[round%2], y)
@@ -73,4 +74,12 @@ func TestTangentsAreDerivatives(t *testing.T) {
 			}
 		}
 	}
+}
+
+// projectorOf returns a set's, or nil.
+func projectorOf(s frankwolfe.Set) project.Projector {
+	if d := problem.SetOf(s, nil); d.Projector != nil {
+		return d.Projector()
+	}
+	return nil
 }

@@ -17,23 +17,16 @@ import (
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/failure"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 )
 
-const (
-	// tolerance is the relative amount by which a start may break a constraint: far
-	// above the rounding of a long run, and far below any real violation.
-	tolerance = 1e-9
-	// drift is that rounding, as a share of the coordinates. It counts where a set is small and far from the origin.
-	drift = 1e-13
-)
+const tolerance, drift = problem.Tolerance, problem.Drift
 
 var (
 	// ErrEmpty marks a set with no point in it.
 	ErrEmpty = failure.ErrEmpty
 	// ErrUnbounded is frankwolfe.ErrUnbounded. Asking an unbounded set for its Oracle gives it too.
 	ErrUnbounded = frankwolfe.ErrUnbounded
-
-	errNoOracle = fmt.Errorf("%w: such a set has no oracle, though frankwolfe.Minimize takes it", ErrUnbounded)
 )
 
 // New returns the bounded set of n variables that has the given oracle. The certificate
@@ -109,8 +102,6 @@ func checkFinite(name string, x []float64) error {
 	}
 	return nil
 }
-
-type checker interface{ Check(x []float64) error }
 
 // within reports a size that exceeds its limit.
 func within(what string, size, limit float64) error {

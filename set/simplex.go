@@ -11,6 +11,7 @@ import (
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/project"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 )
 
 // Simplex returns {x ≥ 0 : Σx = total} in n variables: with total 1, the
@@ -27,19 +28,17 @@ type unitSimplex struct {
 
 type simplex struct{ unitSimplex }
 
-func (s unitSimplex) Dim() int                     { return s.n }
-func (s unitSimplex) Axis(int) (low, high float64) { return 0, s.total }
+func (s unitSimplex) Dim() int { return s.n }
 
-func (s simplex) Bounds() (lower, upper []float64) {
-	return make([]float64, s.n), linear.Constant(s.n, s.total)
+func (s unitSimplex) Describe(d *problem.Set) {
+	d.Axis = func(int) (low, high float64) { return 0, s.total }
+	d.Projector = budget(project.Budget{N: s.n, Total: s.total, AtMost: true})
 }
 
-func (s unitSimplex) Projector() project.Projector {
-	return project.Budget{N: s.n, Total: s.total, AtMost: true}.Projector()
-}
-
-func (s simplex) Projector() project.Projector {
-	return project.Budget{N: s.n, Total: s.total}.Projector()
+func (s simplex) Describe(d *problem.Set) {
+	s.unitSimplex.Describe(d)
+	d.Projector = budget(project.Budget{N: s.n, Total: s.total})
+	d.Faces = func() (lower, upper []float64) { return make([]float64, s.n), linear.Constant(s.n, s.total) }
 }
 
 func argMin(x []float64) int {
@@ -90,7 +89,7 @@ func checkShares(x []float64, total float64) error {
 // CappedSimplex returns {0 ≤ x ≤ caps : Σx = total}. With every cap 1 and a
 // whole total, it is the hypersimplex.
 func CappedSimplex(caps []float64, total float64) frankwolfe.Set {
-	return cappedSimplex{box{make([]float64, len(caps)), slices.Clone(caps)}, total}
+	return cappedSimplex{newBox(make([]float64, len(caps)), slices.Clone(caps)), total}
 }
 
 type cappedSimplex struct {
@@ -98,18 +97,18 @@ type cappedSimplex struct {
 	total float64
 }
 
-func (s cappedSimplex) Dim() int                         { return s.caps.Dim() }
-func (s cappedSimplex) Bounds() (lower, upper []float64) { return s.caps.Bounds() }
+func (s cappedSimplex) Dim() int { return s.caps.Dim() }
 
-func (s cappedSimplex) Projector() project.Projector {
-	return project.Budget{N: s.Dim(), Total: s.total, Caps: s.caps.upper}.Projector()
+func (s cappedSimplex) Describe(d *problem.Set) {
+	d.Faces = problem.Box(s.caps.bounds).Faces
+	d.Projector = budget(project.Budget{N: s.Dim(), Total: s.total, Caps: s.caps.bounds.Upper})
 }
 
 func (s cappedSimplex) Oracle() (frankwolfe.Oracle, error) {
 	if _, err := s.caps.Oracle(); err != nil {
 		return nil, err
 	}
-	if room := floats.Sum(s.caps.upper); within("", s.total, room) != nil {
+	if room := floats.Sum(s.caps.bounds.Upper); within("", s.total, room) != nil {
 		return nil, fmt.Errorf("%w: the caps sum to %v, below the total %v; raise them", ErrEmpty, room, s.total)
 	}
 	rank := newRanking(s.Dim())
@@ -119,7 +118,7 @@ func (s cappedSimplex) Oracle() (frankwolfe.Oracle, error) {
 		// The cheapest coordinates are filled first. What rounding leaves of the total opens no further one.
 		for left := s.total; left > leftover*s.total && rank.more(); {
 			i := rank.next()
-			rank.chosen[i] = min(s.caps.upper[i], left)
+			rank.chosen[i] = min(s.caps.bounds.Upper[i], left)
 			left -= rank.chosen[i]
 		}
 		rank.emit(v)

@@ -11,16 +11,13 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/project"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 )
 
 // WeightedL1 returns {x : Σ weights[i]·|x[i] − center[i]| ≤ radius}, for
 // positive weights. A nil center is the origin.
 func WeightedL1(weights, center []float64, radius float64) frankwolfe.Set {
-	s := weightedL1{slices.Clone(weights), slices.Clone(center), radius}
-	if center == nil {
-		return centeredL1{s}
-	}
-	return s
+	return weightedL1{slices.Clone(weights), slices.Clone(center), radius}
 }
 
 type weightedL1 struct {
@@ -28,16 +25,15 @@ type weightedL1 struct {
 	radius          float64
 }
 
-type centeredL1 struct{ weightedL1 }
-
-func (s centeredL1) Axis(i int) (low, high float64) {
-	return -s.radius / s.weights[i], s.radius / s.weights[i]
-}
-
 func (s weightedL1) Dim() int { return len(s.weights) }
 
-func (s weightedL1) Projector() project.Projector {
-	return project.Budget{N: s.Dim(), Total: s.radius, AtMost: true, Signed: true, Weights: s.weights, Center: s.center}.Projector()
+func (s weightedL1) Describe(d *problem.Set) {
+	d.Projector = budget(project.Budget{
+		N: s.Dim(), Total: s.radius, AtMost: true, Signed: true, Weights: s.weights, Center: s.center,
+	})
+	if s.center == nil {
+		d.Axis = func(i int) (low, high float64) { return -s.radius / s.weights[i], s.radius / s.weights[i] }
+	}
 }
 
 func (s weightedL1) Oracle() (frankwolfe.Oracle, error) {
@@ -103,12 +99,10 @@ type groupL1 struct {
 
 func (s groupL1) Dim() int { return s.n }
 
-// Groups shows the structure of the ball, which holds points of either sign.
-func (s groupL1) Groups() (members [][]int, radius float64, signed bool) {
-	return s.members, s.radius, true
+func (s groupL1) Describe(d *problem.Set) {
+	d.Groups = &problem.Groups{Members: s.members, Radius: s.radius, Signed: true}
+	d.Projector = func() project.Projector { return project.Groups(s.n, s.members, s.radius) }
 }
-
-func (s groupL1) Projector() project.Projector { return project.Groups(s.n, s.members, s.radius) }
 
 func groupNorm(room, x []float64, members []int) float64 {
 	for k, i := range members {
@@ -181,7 +175,8 @@ func (s orderedL1) Oracle() (frankwolfe.Oracle, error) {
 		count := 0
 		for k, w := range s.weights {
 			order[k] = rank.next()
-			if sum, weight = sum+math.Abs(grad[order[k]]), weight+w; sum/weight > top {
+			sum, weight = sum+math.Abs(grad[order[k]]), weight+w
+			if sum/weight > top {
 				count, top, size = k+1, sum/weight, s.radius/weight
 			}
 		}
@@ -213,8 +208,11 @@ type kSparse struct {
 
 func (s kSparse) Dim() int { return s.n }
 
-func (s kSparse) Projector() project.Projector {
-	return project.Budget{N: s.n, Total: float64(s.k) * s.radius, AtMost: true, Signed: true, Caps: linear.Constant(s.n, s.radius)}.Projector()
+func (s kSparse) Describe(d *problem.Set) {
+	d.Projector = func() project.Projector {
+		caps := linear.Constant(s.n, s.radius)
+		return project.Budget{N: s.n, Total: float64(s.k) * s.radius, AtMost: true, Signed: true, Caps: caps}.Projector()
+	}
 }
 
 func (s kSparse) Oracle() (frankwolfe.Oracle, error) {

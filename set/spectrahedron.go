@@ -9,6 +9,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/project"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/spectral"
 )
 
@@ -27,13 +28,15 @@ type semidefinite struct {
 
 func (s semidefinite) Dim() int { return s.n * s.n }
 
-func (s semidefinite) Projector() project.Projector {
-	return project.Semidefinite(s.n, s.trace, s.atMost)
+func (s semidefinite) Describe(d *problem.Set) {
+	d.Oracle = stoppable(s.oracleUntil)
+	d.Check = s.checkUntil
+	d.Projector = func() project.Projector { return project.Semidefinite(s.n, s.trace, s.atMost) }
 }
 
-func (s semidefinite) Oracle() (frankwolfe.Oracle, error) { return s.OracleUntil(halt.Never) }
+func (s semidefinite) Oracle() (frankwolfe.Oracle, error) { return s.oracleUntil(halt.Never) }
 
-func (s semidefinite) OracleUntil(stop func() bool) (frankwolfe.Oracle, error) {
+func (s semidefinite) oracleUntil(stop func() bool) (frankwolfe.Oracle, error) {
 	if err := checkBall(s.trace, s.n); err != nil {
 		return nil, err
 	}
@@ -67,17 +70,18 @@ func negatedSymmetricPart(g kernel.Matrix, grad []float64) (scale float64) {
 	return scale
 }
 
-func (s semidefinite) Check(x []float64) error { return s.CheckUntil(halt.Never, x) }
+func (s semidefinite) Check(x []float64) error { return s.checkUntil(halt.Never, x) }
 
-func (s semidefinite) CheckUntil(stop func() bool, x []float64) error {
+func (s semidefinite) checkUntil(stop func() bool, x []float64) error {
 	if s.atMost {
 		return checkEigenvalues(stop, x, s.n, s.trace, unitSimplex{s.n, s.trace})
 	}
 	return checkEigenvalues(stop, x, s.n, s.trace, simplex{unitSimplex{s.n, s.trace}})
 }
 
-// checkEigenvalues reports a matrix, of about the given size, that is not symmetric or whose eigenvalues are not in a set.
-func checkEigenvalues(stop func() bool, x []float64, n int, size float64, values checker) error {
+// checkEigenvalues reports a matrix, of about the given size, that is not symmetric or whose eigenvalues are not in a
+// set.
+func checkEigenvalues(stop func() bool, x []float64, n int, size float64, values interface{ Check([]float64) error }) error {
 	a := kernel.Matrix{Rows: n, Cols: n, Stride: n, Data: x}
 	skew := a.Transpose().Data
 	kernel.Axpy(skew, -1, x)

@@ -13,12 +13,14 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/project"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/set/internal/transport"
 )
 
 // Transport returns the plans of optimal transport: the matrices with no negative entry whose rows sum to
 // supply, and whose columns to demand. If the two totals differ by rounding, which may be that of single
-// precision, the demand is scaled to the supply. The oracle is a network simplex method that starts from its last answer.
+// precision, the demand is scaled to the supply. The oracle is a network simplex method that starts from its last
+// answer.
 func Transport(supply, demand []float64) frankwolfe.Set {
 	s := plans{slices.Clone(supply), slices.Clone(demand)}
 	if have, want := floats.Sum(supply), floats.Sum(demand); have != want && math.Abs(have-want) <= sameTotal*have {
@@ -43,7 +45,7 @@ type plans struct{ supply, demand []float64 }
 
 func (s plans) Dim() int { return len(s.supply) * len(s.demand) }
 
-func (s plans) Bounds() (lower, upper []float64) {
+func (s plans) bounds() (lower, upper []float64) {
 	upper = kernel.Vector(s.Dim())[:0]
 	for _, have := range s.supply {
 		for _, want := range s.demand {
@@ -53,7 +55,11 @@ func (s plans) Bounds() (lower, upper []float64) {
 	return kernel.Vector(s.Dim()), upper
 }
 
-func (s plans) Projector() project.Projector { return project.NewPlans(s.supply, s.demand) }
+func (s plans) Describe(d *problem.Set) {
+	d.Oracle = stoppable(s.oracleUntil)
+	d.Faces = s.bounds
+	d.Projector = func() project.Projector { return project.NewPlans(s.supply, s.demand) }
+}
 
 func (s plans) validate() error {
 	if err := errors.Join(checkDim(len(s.supply), len(s.demand)), checkFinite("the supply", s.supply), checkFinite("the demand", s.demand)); err != nil {
@@ -71,9 +77,9 @@ func (s plans) validate() error {
 	return nil
 }
 
-func (s plans) Oracle() (frankwolfe.Oracle, error) { return s.OracleUntil(halt.Never) }
+func (s plans) Oracle() (frankwolfe.Oracle, error) { return s.oracleUntil(halt.Never) }
 
-func (s plans) OracleUntil(stop func() bool) (frankwolfe.Oracle, error) {
+func (s plans) oracleUntil(stop func() bool) (frankwolfe.Oracle, error) {
 	if err := s.validate(); err != nil {
 		return nil, err
 	}
@@ -85,12 +91,38 @@ func (s plans) OracleUntil(stop func() bool) (frankwolfe.Oracle, error) {
 		if !kernel.Finite(kernel.AbsMax(grad) * float64(len(s.supply)+len(s.demand))) {
 			return fmt.Errorf("%w: the costs of the plan overflow; scale the objective down", frankwolfe.ErrNotFinite)
 		}
-		slack := simplex.Solve(grad, halt.Each(4*len(grad), stop))
-		v.SetZero()
-		simplex.Each(v.Append)
-		v.Slack = slack
+		halted := halt.Each(4*len(grad), stop)
+		terms, dearest := solvePlan(v, simplex, grad, grad, halted)
+		// A basis may hold empty cells whose costs are so high, to forbid them, that no digits are left for the others.
+		// Lower costs there give a bound that is true as well, and the same plan if they stay above any way round.
+		if ceiling := 4 * float64(len(s.supply)+len(s.demand)) * dearest; v.Slack > tolerance*terms && !halted() {
+			capped := make([]float64, len(grad))
+			for cell, cost := range grad {
+				capped[cell] = min(cost, ceiling)
+			}
+			slack := v.Slack
+			solvePlan(v, simplex, capped, grad, halted)
+			if v.Slack > slack {
+				solvePlan(v, simplex, grad, grad, halted)
+			}
+		}
 		return nil
 	}, nil
+}
+
+// solvePlan sets v to the cheapest plan under costs that are nowhere above grad, with its slack under grad. It returns
+// the size of the terms of the plan's cost, and the largest cost in it.
+func solvePlan(v *frankwolfe.Vertex, simplex *transport.Simplex, costs, grad []float64, halted func() bool) (terms, dearest float64) {
+	slack := simplex.Solve(costs, halted)
+	v.SetZero()
+	simplex.Each(func(cell int, amount float64) {
+		v.Append(cell, amount)
+		slack += amount * (grad[cell] - costs[cell])
+		terms += amount * math.Abs(grad[cell])
+		dearest = max(dearest, math.Abs(grad[cell]))
+	})
+	v.Slack = slack
+	return terms, dearest
 }
 
 func (s plans) Check(x []float64) error {

@@ -37,7 +37,10 @@ func TestPublishedOptima(t *testing.T) {
 }
 
 func TestBadFilesAreNamed(t *testing.T) {
-	for name, c := range map[string][2]string{"a": {"3 2\n1 2\n1 4\n", "line 3"}, "b": {"3 2\n1 2\n", "first line"}, "c.dat-s": {"1\n2\n3 3\n1\n", "one block"}} {
+	for name, c := range map[string][2]string{
+		"a": {"3 2\n1 2\n1 4\n", "line 3"}, "b": {"3 2\n1 2\n", "first line"}, "c.dat-s": {"1\n2\n3 3\n1\n", "one block"},
+		"d": {"2 1\n1 2 5;\n", "line 2"}, "e.dat-s": {"1\n1\n2\n1\n0 1 1 2 1\n0 1 2 1 1\n", "line 6 repeats the entry of line 5"},
+	} {
 		if _, err := read(TempFile(t, name, c[0])); !strings.Contains(fmt.Sprint(err), c[1]) {
 			t.Errorf("got %v, want %q", err, c[1])
 		}

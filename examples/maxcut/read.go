@@ -18,6 +18,7 @@ const maxNodes = 1 << 23
 type line struct {
 	place   int
 	numbers []float64
+	more    bool // a word that is no number follows them, and starts no comment
 }
 
 func (l line) wrong(want string) error { return fmt.Errorf("line %d: it must hold %s", l.place, want) }
@@ -34,6 +35,7 @@ func numbered(text string) (lines []line) {
 		for word := range strings.FieldsFuncSeq(content, func(r rune) bool { return strings.ContainsRune(" \t\r,{}()=\ufeff", r) }) {
 			x, err := strconv.ParseFloat(word, 64)
 			if err != nil {
+				l.more = !strings.ContainsAny(word[:1], `#%*"`)
 				break
 			}
 			l.numbers = append(l.numbers, x)
@@ -66,7 +68,7 @@ func parseGraph(lines []line) (p semidefinite.Program, err error) {
 	}
 	nodes, edges := int(lines[0].numbers[0]), []semidefinite.Entry{}
 	for _, l := range lines[1:] {
-		if !l.whole(0, 1, nodes) || !l.whole(1, 1, nodes) || len(l.numbers) > 3 {
+		if !l.whole(0, 1, nodes) || !l.whole(1, 1, nodes) || len(l.numbers) > 3 || l.more {
 			return p, l.wrong(fmt.Sprintf("two nodes from 1 to %d, and perhaps a weight", nodes))
 		}
 		edges = append(edges, entry(int(l.numbers[0])-1, int(l.numbers[1])-1, append(l.numbers, 1)[2]))
@@ -90,12 +92,19 @@ func parseSDPA(lines []line) (p semidefinite.Program, err error) {
 	if len(p.Rows) != count {
 		return p, fmt.Errorf("it has %d right-hand sides for %d constraints", len(p.Rows), count)
 	}
+	seen := map[[3]int]int{} // the line of each entry
 	for _, l := range lines {
-		if len(l.numbers) != 5 || slices.Contains([]bool{l.whole(0, 0, count), l.whole(1, 1, 1), l.whole(2, 1, p.N), l.whole(3, 1, p.N)}, false) {
+		if len(l.numbers) != 5 || l.more || slices.Contains([]bool{l.whole(0, 0, count), l.whole(1, 1, 1), l.whole(2, 1, p.N), l.whole(3, 1, p.N)}, false) {
 			return p, l.wrong("a matrix, the block 1, a row, a column and a value")
 		}
 		e := entry(int(l.numbers[2])-1, int(l.numbers[3])-1, l.numbers[4])
-		if k := int(l.numbers[0]); k > 0 {
+		k := int(l.numbers[0])
+		cell := [3]int{k, min(e.I, e.J), max(e.I, e.J)}
+		if first, twice := seen[cell]; twice {
+			return p, fmt.Errorf("line %d repeats the entry of line %d, or its mirror; give one triangle only", l.place, first)
+		}
+		seen[cell] = l.place
+		if k > 0 {
 			p.Rows[k-1].A = append(p.Rows[k-1].A, e)
 		} else {
 			p.Cost = append(p.Cost, entry(e.I, e.J, -e.Value))

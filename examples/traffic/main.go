@@ -82,10 +82,11 @@ func main() {
 	log.SetFlags(0)
 	var p prices
 	tol := flag.Float64("tol", 1e-8, "the bound at which to stop, as a share of the objective")
-	flag.Float64Var(&p.toll, "toll", 0, "the minutes that a unit of toll is worth")
-	flag.Float64Var(&p.distance, "distance", 0, "the minutes that a unit of length is worth")
-	switch flag.Parse(); {
-	case !(*tol > 0 && p.toll >= 0 && p.distance >= 0):
+	flag.Float64Var(&p.toll, "toll", math.NaN(), "the minutes that a unit of toll is worth, in place of <TOLL FACTOR>")
+	flag.Float64Var(&p.distance, "distance", math.NaN(), "the same of length, in place of <DISTANCE FACTOR>")
+	flag.Parse()
+	switch {
+	case !(*tol > 0) || p.toll < 0 || p.distance < 0:
 		log.Fatal("-tol must be above 0, and -toll and -distance 0 or more")
 	case flag.NArg() == 0:
 		braess()

@@ -56,11 +56,21 @@ func TestBadFilesNameTheLine(t *testing.T) {
 		{net + "2 1 10;", trips, "line 3: a road needs"},
 		{net, trips + "2 : -1;", `line 3: " -1" is not a number`},
 		{net, "2 : 7;", "line 1: want"},
+		{"<NUMBER OF LINKS> 2\n" + net, trips, "has 1 roads, and its <NUMBER OF LINKS> is 2"},
+		{net, "<TOTAL OD FLOW> 9.5\n" + trips, "has 7 trips, and its <TOTAL OD FLOW> is 9.5"},
 		{"", trips, "has no roads"},
 	} {
 		if _, err := readTNTP(TempFile(t, "net", c[0]), TempFile(t, "trips", c[1]), prices{}); !strings.Contains(fmt.Sprint(err), c[2]) {
 			t.Errorf("got %v, want %q", err, c[2])
 		}
+	}
+}
+
+func TestTheFilesFactorsCountUnlessFlagsAreGiven(t *testing.T) {
+	net := TempFile(t, "net", "<TOLL FACTOR> 0.5\n<DISTANCE FACTOR> 3\n1 2 10 7 5 0.15 4 60 8 1 ;\n")
+	for want, p := range map[float64]prices{25: {math.NaN(), math.NaN()}, 4: {math.NaN(), 0}, 37: {2, math.NaN()}} {
+		n := Must(readTNTP(net, TempFile(t, "trips", "Origin 1\n2 : 7;\n"), p))
+		Near(t, "the fixed cost", n.roads[0].fixed, want, 0)
 	}
 }
 

@@ -14,7 +14,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/set"
 )
 
-// prices turn a road's toll and its length into minutes.
+// prices turn a road's toll and its length into minutes. A NaN stands for the network's own factor, or 0.
 type prices struct{ toll, distance float64 }
 
 type reader struct {
@@ -22,23 +22,59 @@ type reader struct {
 	prices
 	// Nodes below firstThrough are zones. Trips are read from the origin, which is 0 before the first.
 	firstThrough, origin int
+	// The counts that the files give of themselves, or NaN.
+	links, drivers float64
 }
 
 // readTNTP reads a network and its trips in the format of Transportation Networks for Research.
 func readTNTP(netPath, tripsPath string, p prices) (*network, error) {
-	n := &reader{prices: p}
+	n := &reader{prices: p, links: math.NaN(), drivers: math.NaN()}
 	if err := eachLine(netPath, n.addRoad); err != nil {
 		return nil, err
 	}
 	if len(n.roads) == 0 {
 		return nil, fmt.Errorf("%s has no roads", netPath)
 	}
+	if !math.IsNaN(n.links) && n.links != float64(len(n.roads)) {
+		return nil, fmt.Errorf("%s has %d roads, and its <NUMBER OF LINKS> is %v; it may have been cut short",
+			netPath, len(n.roads), n.links)
+	}
 	for _, link := range n.Links {
 		if link.From < n.firstThrough {
 			n.Terminals = append(n.Terminals, link.From)
 		}
 	}
-	return &n.network, eachLine(tripsPath, n.addTrips)
+	if err := eachLine(tripsPath, n.addTrips); err != nil {
+		return nil, err
+	}
+	total := 0.0
+	for _, trip := range n.Trips {
+		total += trip.Amount
+	}
+	// Published totals are rounded to about seven digits.
+	if math.Abs(total-n.drivers) > 1e-6*n.drivers {
+		return nil, fmt.Errorf("%s has %.10g trips, and its <TOTAL OD FLOW> is %.10g; it may have been cut short",
+			tripsPath, total, n.drivers)
+	}
+	return &n.network, nil
+}
+
+// addMetadata takes a line such as "<NUMBER OF LINKS> 76".
+func (n *reader) addMetadata(line string) (err error) {
+	key, value, _ := strings.Cut(line[1:], ">")
+	switch {
+	case key == "FIRST THRU NODE":
+		n.firstThrough, err = node(value)
+	case key == "NUMBER OF LINKS":
+		n.links, err = amount(value)
+	case key == "TOTAL OD FLOW":
+		n.drivers, err = amount(value)
+	case key == "TOLL FACTOR" && math.IsNaN(n.toll):
+		n.toll, err = amount(value)
+	case key == "DISTANCE FACTOR" && math.IsNaN(n.distance):
+		n.distance, err = amount(value)
+	}
+	return err
 }
 
 // readFile unpacks a file that gzip has packed.
@@ -92,11 +128,8 @@ func amount(field string) (float64, error) {
 
 // addRoad takes a line of the network. A road takes free·(1 + b·(flow/capacity)^power) minutes.
 func (n *reader) addRoad(line string) (err error) {
-	if first, ok := strings.CutPrefix(line, "<FIRST THRU NODE>"); ok {
-		n.firstThrough, err = node(first)
-	}
 	if line[0] == '<' {
-		return err
+		return n.addMetadata(line)
 	}
 	fields := strings.Fields(strings.TrimSuffix(line, ";"))
 	if len(fields) < 7 {
@@ -114,11 +147,13 @@ func (n *reader) addRoad(line string) (err error) {
 	r.power, errs[5] = amount(fields[6])
 	if n.distance > 0 {
 		length, errs[6] = amount(fields[3])
+		r.fixed += n.distance * length
 	}
 	if n.toll > 0 && len(fields) < 9 {
-		return errors.New("-toll needs a toll, in the ninth field")
+		return errors.New("a price for tolls needs a toll, in the ninth field")
 	} else if n.toll > 0 {
 		toll, errs[7] = amount(fields[8])
+		r.fixed += n.toll * toll
 	}
 	if err := errors.Join(errs[:]...); err != nil {
 		return err
@@ -129,7 +164,6 @@ func (n *reader) addRoad(line string) (err error) {
 		}
 		r.slope = r.free * b / math.Pow(capacity, r.power)
 	}
-	r.fixed = n.toll*toll + n.distance*length
 	n.roads, n.Links = append(n.roads, r), append(n.Links, link)
 	return nil
 }
@@ -137,7 +171,7 @@ func (n *reader) addRoad(line string) (err error) {
 // addTrips takes a line of the trips: "Origin 3", or "4 : 120.5; 5 : 80;".
 func (n *reader) addTrips(line string) (err error) {
 	if line[0] == '<' {
-		return nil
+		return n.addMetadata(line)
 	}
 	if number, ok := strings.CutPrefix(line, "Origin"); ok {
 		n.origin, err = node(number)

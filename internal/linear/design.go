@@ -8,6 +8,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
 )
 
 // Design is a data matrix A, dense or sparse. It does not change.
@@ -121,4 +122,28 @@ func alignedStride(cols int) int {
 		return cols
 	}
 	return kernel.RoundUp(cols, 8)
+}
+
+// AppendRows adds the rows of a to a sparse matrix. Entries that share a cell are summed.
+func AppendRows(to *sparse.Matrix, a Design) {
+	rows, cols := a.Dims()
+	sums := make([]float64, cols)
+	for i := range rows {
+		switch a := a.(type) {
+		case Dense:
+			for j, value := range a.Row(i) {
+				to.Add(j, value)
+			}
+		case *Sparse:
+			index, values := a.Row(i)
+			for k, j := range index {
+				sums[j] += values[k]
+			}
+			for _, j := range index {
+				to.Add(int(j), sums[j])
+				sums[j] = 0
+			}
+		}
+		to.EndRow()
+	}
 }

@@ -8,8 +8,8 @@ import (
 	"sync"
 
 	"github.com/frankwolfe/frankwolfe"
-	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/space"
 	"github.com/frankwolfe/frankwolfe/internal/spectral"
 )
@@ -31,7 +31,8 @@ type Model struct {
 	gram kernel.Matrix
 }
 
-var _ space.Tracker = (*Model)(nil)
+// Describe tells the solver what f offers.
+func (m *Model) Describe(d *problem.Objective) { d.Track, d.Smoothness = m.Track, m.smoothness }
 
 // CheckColumn reports a vector that does not have one finite entry for each of the rows.
 func CheckColumn(name string, x []float64, rows int) error {
@@ -87,7 +88,7 @@ func (m *Model) UsesGram() bool {
 	return isDense && m.squared() && !m.shifted() && a.Rows >= 2*a.Cols && a.Cols <= maxGram
 }
 
-// Track implements space.Tracker.
+// Track returns the Point that follows x.
 func (m *Model) Track(x []float64, pool *kernel.Pool) space.Point {
 	p := newImage(m, x, pool)
 	if !m.UsesGram() || !m.prepareGram(pool, m.A.(Dense).Matrix) {
@@ -126,12 +127,9 @@ func ScaleRows(a kernel.Matrix, w []float64) kernel.Matrix {
 	return a
 }
 
-// Smoothness returns a Lipschitz constant of the gradient: the top eigenvalue
-// of AᵀWA, times the loss's greatest curvature.
-func (m *Model) Smoothness() float64 { return m.SmoothnessUntil(halt.Never) }
-
-// SmoothnessUntil is Smoothness, with a looser constant if it is told to stop.
-func (m *Model) SmoothnessUntil(stop func() bool) float64 {
+// smoothness returns a Lipschitz constant of the gradient: the top eigenvalue of AᵀWA, times the loss's greatest
+// curvature. It is looser if it is told to stop.
+func (m *Model) smoothness(stop func() bool) float64 {
 	rows, cols := m.A.Dims()
 	z := kernel.Vector(rows)
 	top := spectral.Smoothness(cols, stop, func(dst, x []float64) {

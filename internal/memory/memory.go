@@ -8,6 +8,7 @@ import (
 	"os"
 	"path"
 	"runtime/debug"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -30,32 +31,78 @@ func Check(bytes float64, job, mend string) error {
 	return nil
 }
 
-// available returns the least that the machine, the process's control groups and its own limits leave.
-func available(read func(string) ([]byte, error)) float64 {
-	number := func(file, key string, otherwise float64) float64 {
-		text, _ := read(file)
-		_, rest, _ := strings.Cut("\n"+string(text), "\n"+key)
-		words := append(strings.Fields(rest), "", "")
-		n, err := strconv.ParseFloat(words[0], 64)
-		if err != nil {
-			return otherwise
-		} else if words[1] == "kB" {
-			return 1024 * n
-		}
-		return n
+// system reads the files in which Linux describes a process and its limits.
+type system func(name string) ([]byte, error)
+
+// number returns the one that follows a key at the start of a line, in bytes.
+func (read system) number(file, key string, otherwise float64) float64 {
+	text, _ := read(file)
+	_, rest, _ := strings.Cut("\n"+string(text), "\n"+key)
+	words := append(strings.Fields(rest), "", "")
+	n, err := strconv.ParseFloat(words[0], 64)
+	if err != nil {
+		return otherwise
 	}
+	if words[1] == "kB" {
+		return 1024 * n
+	}
+	return n
+}
+
+// available returns the least that the machine, the process's control groups and its own limits leave.
+func available(read system) float64 {
 	const status, limits, machine = "/proc/self/status", "/proc/self/limits", "/proc/meminfo"
-	none, used := math.Inf(1), number(status, "RssAnon:", 0)
+	none := math.Inf(1)
 	free := min(
-		number(machine, "MemAvailable:", none)+number(machine, "SwapFree:", 0),
-		number(limits, "Max address space", none)-number(status, "VmSize:", 0),
-		number(limits, "Max data size", none)-number(status, "VmData:", 0),
-		number("/sys/fs/cgroup/memory/memory.limit_in_bytes", "", none)-used,
+		read.number(machine, "MemAvailable:", none)+read.number(machine, "SwapFree:", 0),
+		read.number(limits, "Max address space", none)-read.number(status, "VmSize:", 0),
+		read.number(limits, "Max data size", none)-read.number(status, "VmData:", 0),
 	)
+	own := read.number(status, "RssAnon:", 0)
 	groups, _ := read("/proc/self/cgroup")
-	_, group, _ := strings.Cut(string(groups), "0::")
-	for group = path.Clean("/" + strings.TrimSpace(group)); ; group = path.Dir(group) {
-		if free = min(free, number(path.Join("/sys/fs/cgroup", group, "memory.max"), "", none)-used); group == "/" {
+	for line := range strings.Lines(string(groups)) {
+		// A line is "number:controllers:group". Version 2 names no controllers.
+		fields := strings.SplitN(strings.TrimSpace(line), ":", 3)
+		switch {
+		case len(fields) < 3:
+		case fields[1] == "":
+			free = min(free, version2.left(read, fields[2], own))
+		case slices.Contains(strings.Split(fields[1], ","), "memory"):
+			free = min(free, version1.left(read, fields[2], own))
+		}
+	}
+	return free
+}
+
+// hierarchy names the files of one version of control groups.
+type hierarchy struct {
+	root, limit, usage string
+	// cached are the keys in memory.stat of the files' pages, which the kernel gives up when it must.
+	cached [2]string
+}
+
+var (
+	version1 = hierarchy{
+		root: "/sys/fs/cgroup/memory", limit: "memory.limit_in_bytes", usage: "memory.usage_in_bytes",
+		cached: [2]string{"total_inactive_file ", "total_active_file "},
+	}
+	version2 = hierarchy{
+		root: "/sys/fs/cgroup", limit: "memory.max", usage: "memory.current",
+		cached: [2]string{"inactive_file ", "active_file "},
+	}
+)
+
+// left returns the least that a group and those above it leave. All their processes count, and at least this one's own.
+func (h hierarchy) left(read system, group string, own float64) float64 {
+	free := math.Inf(1)
+	for group = path.Clean("/" + group); ; group = path.Dir(group) {
+		folder := path.Join(h.root, group)
+		used := read.number(path.Join(folder, h.usage), "", 0)
+		for _, key := range h.cached {
+			used -= read.number(path.Join(folder, "memory.stat"), key, 0)
+		}
+		free = min(free, read.number(path.Join(folder, h.limit), "", math.Inf(1))-max(used, own))
+		if group == "/" {
 			return free
 		}
 	}

@@ -42,7 +42,7 @@ func Semidefinite(n int, trace float64, atMost bool) *LowRank {
 
 // Fantope returns the Projector onto the symmetric matrices with eigenvalues from 0 to 1 that sum to k.
 func Fantope(n, k int) Projector {
-	return function(newLowRank(n, n, true, Budget{Total: float64(k), Caps: slices.Repeat([]float64{1}, n)}).Project)
+	return Function(newLowRank(n, n, true, Budget{Total: float64(k), Caps: slices.Repeat([]float64{1}, n)}).Project)
 }
 
 func newLowRank(rows, cols int, symmetric bool, spectrum Budget) *LowRank {

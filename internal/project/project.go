@@ -22,21 +22,11 @@ type Smooth interface {
 	Free() int
 }
 
-// Of returns a new Projector for a set, or nil if it offers none. The set's parameters must have been checked.
-func Of(set any) Projector {
-	switch s := set.(type) {
-	case interface{ Projector() Projector }:
-		return s.Projector()
-	case Projector:
-		return function(s.Project)
-	}
-	return nil
-}
+// Function is a user's projection. It hides any further methods of their set.
+type Function func(x []float64)
 
-// function hides any further methods of a user's set.
-type function func(x []float64)
-
-func (f function) Project(x []float64) { f(x) }
+// Project implements [Projector].
+func (f Function) Project(x []float64) { f(x) }
 
 // one is 1 if b holds, and else 0. It compiles to no branch.
 func one(b bool) int {

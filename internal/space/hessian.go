@@ -23,13 +23,18 @@ const DifferenceStep = 1e-7
 // opaqueCost is a guess at an unknown gradient's cost for each variable.
 const opaqueCost = 50
 
-func (p *opaque) Hessian() Hessian {
+// Hessian implements Point.
+func (p *Opaque) Hessian() Hessian {
 	n := len(p.x)
 	return Hessian{Size: n, Noise: DifferenceStep / 100, GradientCost: opaqueCost * n, BendCost: opaqueCost * n}
 }
 
-func (p *opaque) Bend(dst []float64) {
-	p.Slope(DifferenceStep)
+// Bend implements Point. It gives zeros if f is not defined a short way along the direction.
+func (p *Opaque) Bend(dst []float64) {
+	if !kernel.Finite(p.Slope(DifferenceStep)) {
+		clear(dst)
+		return
+	}
 	kernel.Axpby(dst, 1, p.trialGrad, -1, p.atX)
 	kernel.Scale(dst, 1/DifferenceStep, dst)
 }

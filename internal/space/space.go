@@ -32,11 +32,6 @@ type Point interface {
 	Move(eta float64)
 }
 
-// Tracker is an objective with a Point of its own.
-type Tracker interface {
-	Track(x []float64, pool *kernel.Pool) Point
-}
-
 // Direction is Dense if that is not nil, and otherwise Self·x plus a sparse
 // vector, whose indices may repeat.
 type Direction struct {
@@ -44,12 +39,22 @@ type Direction struct {
 	Self  float64
 	Index []int
 	Value []float64
+	// End, if not nil, is x + d. A whole step lands on it exactly.
+	End interface {
+		AddTo(x []float64, weight float64)
+	}
 	// Limits hold the points along it.
 	Limits Limits
 }
 
 // Advance sets dst = x + eta·d.
 func (d *Direction) Advance(dst, x []float64, eta float64) {
+	if eta == 1 && d.End != nil {
+		clear(dst)
+		d.End.AddTo(dst, 1)
+		d.Limits.Clamp(dst)
+		return
+	}
 	switch {
 	case d.Dense != nil:
 		kernel.Axpby(dst, eta, d.Dense, 1, x)

@@ -67,6 +67,7 @@ type region struct {
 	set           frankwolfe.Set
 	offset, scale []float64
 	floor         []float64 // of each coordinate, where it has one
+	ceiling       []float64 // of each coordinate of a box
 	open          bool      // it may be unbounded
 	// miss returns how far x is outside, as a share of the terms of the constraint that it breaks.
 	miss   func(x []float64) float64
@@ -125,7 +126,7 @@ func box(d dice, n int) region {
 	offset, scale := d.place(n)
 	lower, upper, open := d.bounds(offset, scale)
 	return region{
-		name: "box", set: set.Box(lower, upper), offset: offset, scale: scale, floor: lower, open: open,
+		name: "box", set: set.Box(lower, upper), offset: offset, scale: scale, floor: lower, ceiling: upper, open: open,
 		miss: func(x []float64) float64 { return outsideBounds(x, lower, upper) },
 		sample: func() []float64 {
 			return vector(n, func(j int) float64 { return min(max(offset[j]+scale[j]*d.number(), lower[j]), upper[j]) })
@@ -138,7 +139,7 @@ func polytope(d dice, n int) region {
 	r := box(d, n)
 	points := [][]float64{r.sample(), r.sample(), r.sample()}[:1+d.IntN(3)]
 	c := set.Constraints{}
-	c.Lower, c.Upper = r.set.(interface{ Bounds() (_, _ []float64) }).Bounds()
+	c.Lower, c.Upper = r.floor, r.ceiling
 	var rows, equations [][]float64
 	for range 1 + d.IntN(2*n) {
 		size := d.scale()

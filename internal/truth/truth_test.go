@@ -16,9 +16,19 @@ import (
 )
 
 var (
-	problems = flag.Int("problems", 700, "how many problems to draw")
+	problems = flag.Int("problems", defaultProblems, "how many problems to draw")
 	first    = flag.Int("first", 0, "the seed of the first")
 )
+
+// share returns how many problems a costly property draws: one in so many by default, and all that are asked for.
+func share(oneIn int) int {
+	if *problems == defaultProblems {
+		return defaultProblems / oneIn
+	}
+	return *problems
+}
+
+const defaultProblems = 700
 
 const (
 	// A point is feasible if it misses by at most this share of a constraint's terms.

@@ -107,7 +107,8 @@ func noRoute(from, to int) error {
 	return fmt.Errorf("%w: there is no route from node %d to node %d; add a link, or drop the trip", failure.ErrEmpty, from, to)
 }
 
-// Check reports flows that are negative, or that do not balance at a node, by more than a share of the trips. Flows that pass may still belong to other trips.
+// Check reports flows that are negative, or that do not balance at a node, by more than a share of the trips. Flows
+// that pass may still belong to other trips.
 func (n *Network) Check(x []float64, share float64) error {
 	leaving, arriving, total := make([]float64, len(n.names)), make([]float64, len(n.names)), 0.0
 	for _, o := range n.origins {

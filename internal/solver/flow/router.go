@@ -51,7 +51,8 @@ func (r *Router) each(mayStop bool, visit func(c *chunk, k int) error) error {
 		halted := halt.Each(len(r.chunks)*len(r.link), r.pool.Stopped)
 		c.least, c.err = 0, nil
 		for k := at * n / len(r.chunks); k < (at+1)*n/len(r.chunks) && c.err == nil; k++ {
-			if c.err = visit(c, k); mayStop && halted() {
+			c.err = visit(c, k)
+			if mayStop && halted() {
 				c.err = halt.ErrStopped
 			}
 		}
@@ -72,7 +73,8 @@ func (r *Router) collect(flows []float64) {
 	}
 }
 
-// Route sends every trip along its cheapest path, and returns what that costs. Unless flows is nil, it stores the links' flows there.
+// Route sends every trip along its cheapest path, and returns what that costs. Unless flows is nil, it stores the
+// links' flows there.
 // If it has to stop, the error is halt.ErrStopped, and what it returns is a lower bound on the cost.
 func (r *Router) Route(flows, costs []float64) (float64, error) { return r.route(flows, costs, nil) }
 
@@ -89,7 +91,8 @@ func (r *Router) route(flows, costs []float64, visit func(t *tree, k int)) (leas
 			}
 			sum += o.amounts[j] * r.distance(c.tree, to)
 		}
-		if c.least += sum; flows != nil {
+		c.least += sum
+		if flows != nil {
 			c.load(c.flows, o)
 		}
 		if visit != nil {
@@ -119,7 +122,8 @@ func (r *Router) reduce(costs []float64) error {
 		r.cost[arc] = costs[link]
 	}
 	clear(r.height)
-	if r.negative = slices.Min(costs) < 0; !r.negative {
+	r.negative = slices.Min(costs) < 0
+	if !r.negative {
 		return nil
 	}
 	inner := func(arc int) bool { return r.through[r.tail[arc]] && r.through[r.head[arc]] }
@@ -140,7 +144,8 @@ func (r *Router) reduce(costs []float64) error {
 		}
 	}
 	for arc := range r.cost {
-		if r.cost[arc] += r.height[r.tail[arc]] - r.height[r.head[arc]]; inner(arc) {
+		r.cost[arc] += r.height[r.tail[arc]] - r.height[r.head[arc]]
+		if inner(arc) {
 			r.cost[arc] = max(0, r.cost[arc])
 		}
 	}

@@ -80,7 +80,8 @@ func Renumber(ends, now [][2]int) []int32 {
 	}
 	numbers := make([]int32, len(ends))
 	for link, pair := range ends {
-		if numbers[link] = -1; len(between[pair]) > 0 {
+		numbers[link] = -1
+		if len(between[pair]) > 0 {
 			numbers[link], between[pair] = between[pair][0], between[pair][1:]
 		}
 	}
@@ -97,7 +98,8 @@ func (r *Routing) follow(p Path, renumber, arcs []int32, seen []int, mark int) [
 		}
 		links[k] = renumber[old]
 		tail, head := r.tail[arcs[links[k]]], r.head[arcs[links[k]]]
-		if seen[tail] = mark; r.names[tail] != at || k > 0 && !r.through[tail] || seen[head] == mark {
+		seen[tail] = mark
+		if r.names[tail] != at || k > 0 && !r.through[tail] || seen[head] == mark {
 			return nil
 		}
 		at = r.names[head]

@@ -59,7 +59,8 @@ func NewShifts(r *Routing) *Shifts {
 	return s
 }
 
-// Find lists the shifts between the routing's paths, each of size 0. It returns about the work of finding new paths, in the units of Work.
+// Find lists the shifts between the routing's paths, each of size 0. It returns about the work of finding new paths, in
+// the units of Work.
 func (s *Shifts) Find() int {
 	r := s.routing
 	r.pool.Run(len(s.parts), func(at int) {
@@ -196,14 +197,16 @@ func (s *Shifts) Gap(grad []float64) (gap float64) {
 	return gap
 }
 
-// Descend finds trial sizes, after Gap, by Newton steps along one shift at a time. They are steps on the model of f that has the given
-// gradient, which they overwrite, and the given diagonal Hessian. It ends when the model's gap is enough, or after so many sweeps.
+// Descend finds trial sizes, after Gap, by Newton steps along one shift at a time. They are steps on the model of f
+// that has the given gradient, which they overwrite, and the given diagonal Hessian. It ends when the model's gap is
+// enough, or after so many sweeps.
 // It stores the change in the links' flows in d, and returns f's slope along that.
 func (s *Shifts) Descend(d, grad, curvature []float64, enough float64, sweeps int) (slope float64) {
 	s.live = s.live[:0]
 	for k := range s.shifts {
 		h := &s.shifts[k]
-		if h.trial = h.size; h.room(h.size, h.slope) > 0 {
+		h.trial = h.size
+		if h.room(h.size, h.slope) > 0 {
 			h.bend, s.live = sum(curvature, h.gains)+sum(curvature, h.loses), append(s.live, int32(k))
 		}
 	}
@@ -230,7 +233,8 @@ func (s *Shifts) sweep(grad, curvature []float64) (gap float64) {
 		h := &s.shifts[k]
 		slope := sum(grad, h.gains) - sum(grad, h.loses)
 		room := h.room(h.trial, slope)
-		if s.Work += len(h.gains) + len(h.loses); room <= 0 || slope == 0 {
+		s.Work += len(h.gains) + len(h.loses)
+		if room <= 0 || slope == 0 {
 			continue
 		}
 		gap += math.Abs(slope) * room

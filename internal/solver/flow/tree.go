@@ -34,9 +34,11 @@ func newTree(n *Network, cost []float64) *tree {
 }
 
 // grow finds the paths from source. Costs change little from one call to the next, so it takes the nodes in the order
-// that Dijkstra's method once found, with no heap, and goes back to the few that it took too early. It returns the order for next time.
+// that Dijkstra's method once found, with no heap, and goes back to the few that it took too early. It returns the
+// order for next time.
 func (t *tree) grow(source int32, order []int32) []int32 {
-	if t.source = source; len(order) > 0 {
+	t.source = source
+	if len(order) > 0 {
 		clear(t.ready)
 		t.begin()
 		again := 0
@@ -104,7 +106,8 @@ func (t *tree) pop() arrival {
 		if h[child+1].distance < h[child].distance {
 			step = 1
 		}
-		if child += step; last.distance <= h[child].distance {
+		child += step
+		if last.distance <= h[child].distance {
 			break
 		}
 		h[k] = h[child]

@@ -3,6 +3,7 @@ package iterate
 import (
 	"math"
 
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
 )
 
@@ -12,11 +13,10 @@ func (s *State) Decompose() []vertex.Atom {
 	if s.Atoms != nil {
 		return s.Atoms
 	}
-	if groups, ok := s.Set.Shape.(Grouped); ok {
-		return splitByGroup(s.X, groups)
+	if s.Set.Groups != nil {
+		return splitByGroup(s.X, s.Set.Groups)
 	}
-	axes, ok := s.Set.Shape.(Axial)
-	if !ok {
+	if s.Set.Axis == nil {
 		whole := vertex.Atom{Weight: 1}
 		copy(whole.Vertex.SetDense(len(s.X)), s.X)
 		return []vertex.Atom{whole}
@@ -29,11 +29,12 @@ func (s *State) Decompose() []vertex.Atom {
 	}
 	atoms, ends, rest := make([]vertex.Atom, 0, len(index)+1), make([]float64, len(index)), 1.0
 	for k, i := range index {
-		low, end := axes.Axis(i)
+		low, end := s.Set.Axis(i)
 		if s.X[i] < 0 {
 			end = low
 		}
-		if ends[k] = end; end != 0 {
+		ends[k] = end
+		if end != 0 {
 			atoms = append(atoms, vertex.Atom{Vertex: vertex.Listed(index[k:k+1:k+1], ends[k:k+1:k+1]), Weight: s.X[i] / end})
 			rest -= s.X[i] / end
 		}
@@ -41,8 +42,8 @@ func (s *State) Decompose() []vertex.Atom {
 	return WithOrigin(atoms, rest)
 }
 
-func splitByGroup(x []float64, ball Grouped) (atoms []vertex.Atom) {
-	groups, radius, _ := ball.Groups()
+func splitByGroup(x []float64, ball *problem.Groups) (atoms []vertex.Atom) {
+	groups, radius := ball.Members, ball.Radius
 	rest := 1.0
 	for _, members := range groups {
 		norm := 0.0

@@ -11,7 +11,8 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
 	"github.com/frankwolfe/frankwolfe/internal/solver/failure"
-	"github.com/frankwolfe/frankwolfe/internal/solver/fence"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+	"github.com/frankwolfe/frankwolfe/internal/solver/region"
 	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
 	"github.com/frankwolfe/frankwolfe/internal/space"
 	"github.com/frankwolfe/frankwolfe/internal/stepsize"
@@ -24,12 +25,13 @@ const wrongVertex = 1e-7
 
 // State is the iterate of one run.
 type State struct {
-	F       Objective
-	Set     Set          // as the methods see it: within the Fence, if there is one
-	Fence   *fence.Fence // or nil
+	F       problem.Objective
+	Set     problem.Set   // as the methods see it: within the Walls, if there are any
+	Walls   *region.Walls // or nil
 	Options *Options
 	Pool    *kernel.Pool
-	// HasValue says that f has values, and Trusted that it is one of package loss: convex, and finite where its value is.
+	// HasValue says that f has values, and Trusted that it is one of package loss: convex, and finite where its value
+	// is.
 	HasValue, Trusted bool
 
 	// X moves along the Ray. Point follows it, in the space that f sees.
@@ -44,18 +46,20 @@ type State struct {
 	Vertex         vertex.Vertex
 	Value, Descent float64
 
-	// Rule chooses the steps, and Blind says that it is open-loop.
-	Rule  step.Rule
-	Blind bool
-	// Jolt asks a pairwise method for a plain step. Where f curves sharply in one small
+	// Rule chooses the steps, and OpenLoop says that it does not look at f.
+	Rule     step.Rule
+	OpenLoop bool
+	// ForcePlain asks a pairwise method for a plain step. Where f curves sharply in one small
 	// coordinate, that one can be an end of every pair, and every step next to nothing.
-	Jolt bool
+	ForcePlain bool
 
-	given   Set
-	oracle  Oracle
+	given   problem.Set
+	user    *space.Opaque // the Point, unless f is Trusted
+	oracle  problem.Oracle
 	limits  limits
-	leaps   leaps
+	jumps   jumps
 	probe   probe
+	scale   scaleProbe
 	largest float64   // the largest size of a gap's terms so far
 	spread  []float64 // room to write out a vertex; zero between uses
 }
@@ -67,7 +71,7 @@ func (s *State) UseRule(rule step.Rule) error {
 		return fmt.Errorf("%w: %w", failure.ErrInvalid, err)
 	}
 	s.Rule, s.Ray.size = rule, size
-	_, s.Blind = rule.(step.OpenLoop)
+	_, s.OpenLoop = rule.(step.OpenLoop)
 	return nil
 }
 
@@ -117,7 +121,7 @@ func (s *State) Describe(m *certificate.Measurement, size float64, confirm bool)
 		}
 		gap = 0
 	}
-	*m = certificate.Measurement{Objective: s.Value, Gap: gap, Rounding: certificate.GapRounding * size, X: s.X}
+	*m = certificate.Measurement{Objective: s.Value, Gap: gap, Rounding: certificate.GapRounding * size, X: s.X, Scale: s.scale.measure}
 	if !s.Trusted {
 		s.watchConvexity(confirm)
 		m.NotConvex = s.NotConvex()
@@ -193,9 +197,18 @@ func (s *State) Ask(v *vertex.Vertex, direction []float64) error {
 func (s *State) Rebuild(sum func(x []float64)) {
 	before := slices.Clone(s.X)
 	sum(s.X)
-	if s.limits.Clamp(s.X); !s.InDomain() {
+	s.limits.Clamp(s.X)
+	if !s.Defined() {
 		copy(s.X, before)
 	}
+}
+
+// MoveTo replaces X by another point of the set.
+func (s *State) MoveTo(x []float64) {
+	copy(s.X, x)
+	s.Atoms = nil
+	s.limits.learn(0, s.X)
+	s.Point.Forget()
 }
 
 // Random returns the run's source of randomness. A resumed run does not repeat the draws of the first.

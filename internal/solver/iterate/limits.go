@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/frankwolfe/frankwolfe/internal/solver/fence"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
 	"github.com/frankwolfe/frankwolfe/internal/space"
 )
@@ -19,31 +19,30 @@ type limits struct {
 }
 
 // newLimits takes the bounds that an opened set gave, if it gave them all.
-func newLimits(set Set, opened fence.Box) limits {
-	n := set.Dim
+func newLimits(set problem.Set, opened problem.Bounds) limits {
 	if opened.Lower != nil && !slices.ContainsFunc(opened.Lower, math.IsNaN) {
-		own := opened.Clone()
-		return limits{Limits: space.Limits{Lower: own.Lower, Upper: own.Upper}}
+		return limits{Limits: space.Limits(opened.Clone())}
 	}
-	if f, ok := set.Shape.(Faceted); ok {
-		lower, upper := f.Bounds()
+	if set.Faces != nil {
+		lower, upper := set.Faces()
 		return limits{Limits: space.Limits{Lower: lower, Upper: upper}}
 	}
-	l := limits{space.Limits{Lower: slices.Repeat([]float64{math.Inf(1)}, n), Upper: slices.Repeat([]float64{math.Inf(-1)}, n)}, true, false}
-	if axes, ok := set.Shape.(Axial); ok {
-		for i := range n {
-			l.Lower[i], l.Upper[i] = axes.Axis(i)
-		}
-		l.learnt = false
-	}
-	if ball, ok := set.Shape.(Grouped); ok {
-		_, radius, signed := ball.Groups()
-		for i := range n {
-			if l.Lower[i], l.Upper[i] = 0, radius; signed {
-				l.Lower[i] = -radius
+	none := problem.Unbounded(set.Dim)
+	l := limits{Limits: space.Limits{Lower: none.Upper, Upper: none.Lower}}
+	switch {
+	case set.Groups != nil:
+		for i := range l.Lower {
+			l.Lower[i], l.Upper[i] = 0, set.Groups.Radius
+			if set.Groups.Signed {
+				l.Lower[i] = -set.Groups.Radius
 			}
 		}
-		l.learnt = false
+	case set.Axis != nil:
+		for i := range l.Lower {
+			l.Lower[i], l.Upper[i] = set.Axis(i)
+		}
+	default:
+		l.learnt = true
 	}
 	return l
 }

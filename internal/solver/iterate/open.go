@@ -2,96 +2,110 @@ package iterate
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
 	"github.com/frankwolfe/frankwolfe/internal/solver/failure"
-	"github.com/frankwolfe/frankwolfe/internal/solver/fence"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+	"github.com/frankwolfe/frankwolfe/internal/solver/region"
+	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
 	"github.com/frankwolfe/frankwolfe/internal/space"
 )
 
 // New returns the iterate at its start. If the run has to stop before it has one, the error wraps context.Canceled.
-func New(f Objective, set Set, options *Options, pool *kernel.Pool) (*State, error) {
-	s := &State{F: f, Set: set, given: set, Options: options, Pool: pool}
+func New(f problem.Objective, set problem.Set, options *Options, pool *kernel.Pool) (*State, error) {
+	s := &State{F: f, Set: set, given: set, Options: options, Pool: pool, HasValue: f.HasValue(), Trusted: f.Track != nil}
 	walls, inside, err := s.open()
-	if err == nil {
-		err = checkSizes(f, set.Dim)
-	}
 	if err != nil {
 		return nil, err
 	}
+	if set.Dim < 1 {
+		return nil, fmt.Errorf("%w: a set needs at least one variable; this one has %d", failure.ErrInvalid, set.Dim)
+	}
 	s.X, s.Grad, s.spread = kernel.Vector(set.Dim), kernel.Vector(set.Dim), kernel.Vector(set.Dim)
-	_, hasFunc := f.(valuer)
-	_, isCombined := f.(space.Combined)
-	s.HasValue = hasFunc || isCombined
-	_, s.Trusted = f.(space.Tracker)
-	s.Ray = newRay(s)
+	s.Ray, s.scale = newRay(s), newScaleProbe(s)
 	s.limitSteps(walls)
 	if err := s.UseRule(options.Rule); err != nil {
 		return nil, err
 	}
+	if !s.Trusted {
+		s.user = space.NewOpaque(f.Function, s.X, pool, &options.Calls)
+		s.Point = s.user
+	}
 	if err := s.placeStart(walls, inside); err != nil {
 		return nil, err
 	}
-	s.Point = space.Count(space.Track(f, s.X, pool), &options.Calls)
-	if s.Fence != nil {
-		err = s.fitFence()
+	if s.Trusted {
+		s.Point = f.Track(s.X, pool)
+	}
+	if s.Walls != nil {
+		err = s.fitWalls()
 	}
 	return s, err
 }
 
-func checkSizes(f Objective, n int) error {
-	if n < 1 {
-		return fmt.Errorf("%w: a set needs at least one variable; this one has %d", failure.ErrInvalid, n)
+// Follow returns a Point of f that follows another vector than X.
+func (s *State) Follow(x []float64) space.Point {
+	if s.Trusted {
+		return s.F.Track(x, s.Pool)
 	}
-	if s, ok := f.(sized); ok && s.Dim() != n {
-		return fmt.Errorf("%w: the objective has %d variables and the set %d", failure.ErrDimension, s.Dim(), n)
-	}
-	return nil
+	return space.NewOpaque(s.F.Function, x, s.Pool, &s.Options.Calls)
 }
 
-// open readies the set. One that can be opened gives its bounds and a point, and has no oracle until it is known whether it needs a fence.
-func (s *State) open() (walls fence.Box, inside []float64, err error) {
+// OracleOf returns that of the set, or of a block of it, which counts its calls.
+func (s *State) OracleOf(set problem.Set) (problem.Oracle, error) {
+	oracle, err := set.Oracle(s.Pool)
+	return func(v *vertex.Vertex, grad []float64) error {
+		s.Options.Calls.Oracle++
+		return oracle(v, grad)
+	}, err
+}
+
+// open readies the set. One that can be opened gives its bounds and a point, and has no oracle until it is known
+// whether it needs walls.
+func (s *State) open() (walls problem.Bounds, inside []float64, err error) {
 	if s.Set.Open == nil {
-		s.oracle, err = s.Set.Oracle(s.Pool)
+		s.oracle, err = s.OracleOf(s.Set)
 		return walls, nil, err
 	}
 	n := max(0, s.Set.Dim)
-	walls, inside = fence.Box{Lower: make([]float64, n), Upper: make([]float64, n)}, make([]float64, n)
-	s.Set, err = s.Set.Open(s.Options.Stop, walls.Lower, walls.Upper, inside)
+	walls, inside = problem.Bounds{Lower: make([]float64, n), Upper: make([]float64, n)}, make([]float64, n)
+	s.Set, err = s.Set.Open(s.Options.Stop, walls, inside)
 	return walls, inside, err
 }
 
-// enclose puts a fence around x, if the set is an opened one that needs it.
-func (s *State) enclose(walls fence.Box) (err error) {
+// enclose puts walls around x, if the set is an opened one that needs them.
+func (s *State) enclose(walls problem.Bounds) (err error) {
 	if walls.Lower == nil {
 		return nil
 	}
-	least := fence.NoLimit
-	if s.Options.FenceWide {
-		least = fence.Wide
+	least := problem.NoLimit
+	if s.Options.WallWide {
+		least = region.Wide
 	}
-	if s.Fence = fence.New(walls, s.X, least); s.Fence != nil {
-		s.Atoms = nil // they can lie far beyond it
+	s.Walls = region.New(walls, s.X, least)
+	if s.Walls != nil {
+		s.Atoms = nil // they can lie far beyond the walls
 	}
-	s.oracle, err = s.Set.Oracle(s.Pool)
+	s.oracle, err = s.OracleOf(s.Set)
 	return err
 }
 
-// fitFence fits the fence to the first step.
-func (s *State) fitFence() error {
+// fitWalls fits the walls to the first step.
+func (s *State) fitWalls() error {
 	var m certificate.Measurement
 	if err := s.Measure(&m, false); err != nil || s.Descent <= 0 {
 		return err
 	}
 	s.Ray.Toward(&s.Vertex, s.Descent)
-	s.Fence.Fit(s.X, func(share float64) bool { return s.Ray.Slope(share) > 0 })
-	return s.Ray.err
+	s.Walls.Fit(s.X, func(share float64) bool { return s.Ray.Slope(share) > 0 })
+	return nil
 }
 
 // limitSteps holds every point that a user's function sees within the set's bounds. The
 // objectives of package loss are defined beyond them, so there only a confirmed point is.
-func (s *State) limitSteps(walls fence.Box) {
+func (s *State) limitSteps(walls problem.Bounds) {
 	if s.staysFactored() {
 		return
 	}
@@ -104,13 +118,32 @@ func (s *State) limitSteps(walls fence.Box) {
 	}
 }
 
-// CheckMember reports why x is not in the set, if the set can tell. If it had to stop first, the error is halt.ErrStopped.
-func (s *State) CheckMember(x []float64) error {
-	if c, ok := s.Set.Shape.(slowChecker); ok {
-		return c.CheckUntil(s.Options.Stop, x)
+// CheckMember reports why x is not in the set, if the set can tell. If it had to stop first, the error is
+// halt.ErrStopped.
+func (s *State) CheckMember(x []float64) error { return s.Set.Contains(s.Options.Stop, x) }
+
+// LowerBeyond returns a point of the set, within the walls or beyond them, at which f is lower than at X by more than
+// the tolerance. It returns nil if f's curvature shows none.
+func (s *State) LowerBeyond(tolerance float64) ([]float64, error) {
+	set, err := region.Searchable(s.given)
+	if err != nil || tolerance == 0 {
+		return nil, err
 	}
-	if c, ok := s.Set.Shape.(checker); ok {
-		return c.Check(x)
+	at, own := kernel.Vector(len(s.X)), kernel.Vector(len(s.X))
+	point := s.Follow(at)
+	if user, ok := point.(*space.Opaque); ok {
+		user.Fixed = s.user.Fixed
 	}
-	return nil
+	eval := func(grad, x []float64) (float64, bool) {
+		if !s.F.Defined(x) {
+			return math.NaN(), false
+		}
+		copy(at, x)
+		point.Refresh()
+		value := point.Eval(own)
+		copy(grad, own)
+		return value, (!s.HasValue || kernel.Finite(value)) && kernel.FirstNonFinite(grad) < 0
+	}
+	search := region.Search{Eval: eval, Set: set, Tolerance: tolerance, Stop: s.Options.Stop}
+	return search.Lower(s.X), nil
 }

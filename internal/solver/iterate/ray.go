@@ -16,14 +16,14 @@ import (
 // Ray is the direction of one step, d = to − from, where a nil end is the
 // iterate. It is the step rule's [step.Line], and it moves the iterate.
 type Ray struct {
-	s      *State
-	size   stepsize.Chooser
-	domain limited // nil if f is defined on the whole set
+	s    *State
+	size stepsize.Chooser
+	// Unchecked lets a step go where f may not be defined, for a method that does not look at f between its steps.
+	Unchecked bool
 
 	to, from   *vertex.Vertex
 	origin     vertex.Vertex
 	gap, limit float64
-	err        error // the first NaN or infinity met along the line
 
 	searching, stopped bool // along a user's function; the run had to end meanwhile
 
@@ -40,8 +40,8 @@ const maxHalvings = 80
 
 func newRay(s *State) Ray {
 	r := Ray{s: s, full: kernel.Vector(len(s.X))}
-	if d, ok := s.F.(limited); ok {
-		r.domain, r.trial = d, kernel.Vector(len(s.X))
+	if s.F.InDomain != nil {
+		r.trial = kernel.Vector(len(s.X))
 	}
 	return r
 }
@@ -65,6 +65,10 @@ func (r *Ray) aim() {
 	r.aimed = true
 	d := &r.d
 	d.Self, d.Index, d.Value, d.Dense = 0, d.Index[:0], d.Value[:0], nil
+	d.End = nil
+	if r.from == nil {
+		d.End = r.to
+	}
 	isSparse := true
 	for k, end := range [2]*vertex.Vertex{r.to, r.from} {
 		sign := float64(1 - 2*k)
@@ -96,15 +100,14 @@ func (r *Ray) aim() {
 func (r *Ray) Advance(t int) (float64, error) {
 	r.searching, r.stopped = !r.s.Trusted, false
 	eta, err := r.size.Choose(t, r)
-	switch r.searching = false; {
-	case r.stopped:
+	r.searching = false
+	if r.stopped {
 		return 0, nil
-	case r.err != nil:
-		return 0, r.err
-	case err != nil:
+	}
+	if err != nil {
 		return 0, fmt.Errorf("%w: %w", failure.ErrInvalid, err)
 	}
-	if r.domain != nil {
+	if eta > 0 && !r.Unchecked && (!r.s.Trusted || r.s.HasDomain()) {
 		eta = r.shorten(eta)
 	}
 	if !r.s.Trusted && r.s.HasValue && r.s.NotConvex() {
@@ -119,7 +122,7 @@ func (r *Ray) Advance(t int) (float64, error) {
 // edge that the gradient explodes (Carderera, Besançon and Pokutta, 2021).
 func (r *Ray) shorten(eta float64) float64 {
 	for range maxHalvings {
-		if r.inside(eta) && (!r.s.Blind || r.Slope(eta) <= max(r.gap, 0)) {
+		if r.Defined(eta) && (!r.s.OpenLoop || !r.s.HasDomain() || r.Slope(eta) <= max(r.gap, 0)) {
 			return eta
 		}
 		eta /= 2
@@ -127,9 +130,10 @@ func (r *Ray) shorten(eta float64) float64 {
 	return 0
 }
 
-// downhill halves eta until f does not rise. Where f is not convex, a point at which its slope is 0 can lie higher than x.
+// downhill halves eta until f does not rise. Where f is not convex, a point at which its slope is 0 can lie higher than
+// x.
 func (r *Ray) downhill(eta float64) float64 {
-	if r.s.Blind {
+	if r.s.OpenLoop {
 		return eta
 	}
 	for range maxHalvings {
@@ -155,40 +159,38 @@ func (r *Ray) Move(eta float64) {
 	}
 	r.aim()
 	s.Point.Move(eta)
-	// With a domain, x must be the very point that was tested.
-	if eta == 1 && r.from == nil && r.domain == nil {
-		clear(s.X)
-		r.to.AddTo(s.X, 1)
-		r.d.Limits.Clamp(s.X)
-	} else {
-		r.d.Advance(s.X, s.X, eta)
-	}
+	r.d.Advance(s.X, s.X, eta)
 }
 
 // Bend stores in dst the Hessian's action on to − from, where a nil from is x: zeros if the domain ends too near.
 func (r *Ray) Bend(dst []float64, from, to *vertex.Vertex) {
-	if r.Between(from, to, 0, 1); r.inside(space.DifferenceStep) {
+	r.Between(from, to, 0, 1)
+	if r.inside(space.DifferenceStep) {
 		r.s.Point.Bend(dst)
 	} else {
 		clear(dst)
 	}
 }
 
-// Failed reports whether a value or a slope along a line has not been finite, which Advance returns as its error.
-func (r *Ray) Failed() bool { return r.err != nil }
+// Defined reports whether a step of the given size ends in f's domain.
+func (r *Ray) Defined(eta float64) bool {
+	return r.inside(eta) && (r.s.Trusted || r.s.user.DefinedAt(eta))
+}
 
+// inside reports whether it ends in the domain that f declares.
 func (r *Ray) inside(eta float64) bool {
 	r.aim()
-	if r.domain == nil {
+	if r.s.F.InDomain == nil {
 		return true
 	}
 	r.d.Advance(r.trial, r.s.X, eta)
-	return r.domain.InDomain(r.trial)
+	return r.s.F.InDomain(r.trial)
 }
 
-func (r *Ray) finite(what string, eta, x float64) float64 {
-	if !kernel.Finite(x) && r.err == nil {
-		r.err = fmt.Errorf("%w: the objective's %s is %v at a trial step of %.3g", failure.ErrNotFinite, what, x, eta)
+// orTooFar turns a value or a slope that is not finite into +Inf, which makes any rule take a shorter step.
+func orTooFar(x float64) float64 {
+	if !kernel.Finite(x) {
+		return math.Inf(1)
 	}
 	return x
 }
@@ -205,24 +207,18 @@ func (r *Ray) Value(eta float64) float64 {
 	case !r.inside(eta):
 		return math.Inf(1)
 	}
-	return r.finite("value", eta, r.s.Point.Value(eta))
+	return orTooFar(r.s.Point.Value(eta))
 }
 
 func (r *Ray) Slope(eta float64) float64 {
-	if r.stopped = r.searching && r.s.Options.Stop(); r.stopped {
+	r.stopped = r.searching && r.s.Options.Stop()
+	if r.stopped {
 		return 0 // which ends the search
 	}
 	if !r.inside(eta) {
 		return math.Inf(1)
 	}
-	return r.finite("slope", eta, r.s.Point.Slope(eta))
-}
-
-// Peek is Slope at a point where f need not be finite.
-func (r *Ray) Peek(eta float64) float64 {
-	slope := r.Slope(eta)
-	r.err = nil
-	return slope
+	return orTooFar(r.s.Point.Slope(eta))
 }
 
 func (r *Ray) Curvature() (float64, bool) {
@@ -237,11 +233,8 @@ func (r *Ray) SquaredLength() float64 {
 }
 
 func (r *Ray) Smoothness() (float64, bool) {
-	if f, ok := r.s.F.(interface{ SmoothnessUntil(func() bool) float64 }); ok {
-		return f.SmoothnessUntil(r.s.Options.Stop), true
+	if r.s.F.Smoothness == nil {
+		return 0, false
 	}
-	if f, ok := r.s.F.(interface{ Smoothness() float64 }); ok {
-		return f.Smoothness(), true
-	}
-	return 0, false
+	return r.s.F.Smoothness(r.s.Options.Stop), true
 }

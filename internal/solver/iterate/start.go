@@ -4,12 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/failure"
-	"github.com/frankwolfe/frankwolfe/internal/solver/fence"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
 )
 
@@ -17,10 +16,10 @@ import (
 const weightTolerance = 1e-9
 
 // placeStart sets x to the start and, if it is known as a combination, atoms. An
-// opened set, of which walls and inside tell, gets its fence around the start.
-func (s *State) placeStart(walls fence.Box, inside []float64) error {
+// opened set, of which walls and inside tell, gets its walls around the start.
+func (s *State) placeStart(walls problem.Bounds, inside []float64) error {
 	given, err := s.Options.Started(), s.takeStart()
-	if s.Options.Repair != nil && given && (errors.Is(err, errOutside) || err == nil && !s.checkable()) {
+	if s.Options.Repair != nil && given && (errors.Is(err, errOutside) || err == nil && s.given.Check == nil) {
 		s.Atoms, err = nil, s.Options.Repair(s.X)
 	}
 	if err != nil {
@@ -35,7 +34,16 @@ func (s *State) placeStart(walls fence.Box, inside []float64) error {
 	if err := s.enclose(walls); err != nil {
 		return err
 	}
-	if !given && (s.Fence == nil || kernel.FirstNonFinite(s.X) >= 0 || !s.InDomain()) && !s.startCentrally() {
+	if given {
+		s.limits.learn(0, s.X)
+	}
+	s.fixCoordinates()
+	switch {
+	case given && !s.startsHere() && s.InDomain():
+		// The start may be sound after all, if its infinite slopes belong to coordinates that cannot move.
+		s.survey()
+	case given, s.Walls != nil && s.startsHere(), s.startCentrally():
+	default:
 		if err := s.findStart(); err != nil {
 			return fmt.Errorf("finding a start, with costs that are no gradient (give a Start to avoid that): %w", err)
 		}
@@ -59,43 +67,6 @@ func (s *State) takeStart() error {
 		copy(s.X, o.Start)
 		return s.checkPoint("the start", o.Start)
 	}
-	return nil
-}
-
-func (s *State) checkable() bool {
-	_, ok := s.given.Shape.(checker)
-	return ok
-}
-
-// InDomain reports whether f is defined at X.
-func (s *State) InDomain() bool { return s.Ray.domain == nil || s.Ray.domain.InDomain(s.X) }
-
-// HasDomain reports whether f is defined on only a part of the set.
-func (s *State) HasDomain() bool { return s.Ray.domain != nil }
-
-// findStart takes the point furthest along the first coordinate or, if that is
-// outside the domain, the mean of such points over all the coordinates.
-func (s *State) findStart() error {
-	clear(s.X)
-	meter := halt.Meter{Stop: s.Options.Stop}
-	for i := range s.X {
-		if i > 0 && meter.After(len(s.X)) {
-			return halt.ErrStopped
-		}
-		s.Grad[i] = -1
-		err := s.Ask(&s.Vertex, s.Grad)
-		s.Grad[i] = 0
-		// An oracle for shortest paths takes no negative cost.
-		if err != nil && (i > 0 || s.Ask(&s.Vertex, slices.Repeat([]float64{1}, len(s.X))) != nil) {
-			return err
-		}
-		s.Vertex.AddTo(s.X, 1)
-		if i == 0 && s.InDomain() {
-			s.Atoms = []vertex.Atom{{Vertex: s.Vertex.Clone(), Weight: 1}}
-			return nil
-		}
-	}
-	kernel.Scale(s.X, 1/float64(len(s.X)), s.X)
 	return nil
 }
 

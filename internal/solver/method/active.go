@@ -44,7 +44,8 @@ func (a *active) stepPair(t, from int, to *vertex.Vertex, gap float64) (bool, er
 	eta, err := a.Ray.Advance(t)
 	if eta > 0 {
 		a.Add(to, eta)
-		if a.Weights[from] -= eta; a.Weights[from] <= 0 {
+		a.Weights[from] -= eta
+		if a.Weights[from] <= 0 {
 			a.Prune()
 		}
 	}

@@ -10,58 +10,67 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
 )
 
-// auto climbs the ladder, and moves on from a rung when it is too slow. It
-// counts iterations and never time, so that its result is repeatable.
+// auto goes through the stages of stages.go, and leaves one when it is slow or stuck. It counts iterations and never
+// time, so that its result is repeatable.
 type auto struct {
 	*iterate.State
-	current      Stepper
-	rung         int
+	stage   *stage
+	current Stepper
+	// The stages so far, and their step rules.
 	names, rules []string
 
-	steps, check int     // taken on this rung, and when to look next
-	best, before float64 // the least gap so far, and at the last look
-	stuck        bool    // the rung cannot move
+	steps, nextReview int     // taken in this stage, and when to see whether it is slow
+	best, reviewed    float64 // the least gap so far, and at the last review
 }
 
 func startAuto(s *iterate.State) (Stepper, error) {
-	m := &auto{State: s, rung: -1, best: math.Inf(1)}
-	_, err := m.climb()
-	return m, err
+	m := &auto{State: s, best: math.Inf(1)}
+	return m, m.enter(firstStage(s))
 }
 
-// climb starts the next rung that suits the run, and reports whether there was one.
-func (m *auto) climb() (bool, error) {
-	skipped := slices.IndexFunc(ladder[m.rung+1:], func(r rung) bool { return r.suits(m) })
-	if skipped < 0 {
+func (m *auto) enter(next *stage) error {
+	if m.stage != nil && m.stage.noVertex {
+		if err := m.State.Measure(new(certificate.Measurement), false); err != nil {
+			return err
+		}
+	}
+	if m.stage != nil && m.stage.jumps {
+		m.EndJumps()
+	}
+	if err := m.UseRule(cmp.Or(next.rule, m.Options.Rule)); err != nil {
+		return err
+	}
+	m.stage = next
+	m.names = append(m.names, next.name)
+	m.rules = append(m.rules, cmp.Or(next.stepName, m.Rule.String()))
+	m.steps, m.nextReview, m.reviewed = 0, next.window, math.Inf(1)
+	current, err := next.start(m.State)
+	m.current = current
+	return err
+}
+
+// leave enters the first stage that may follow this one, and reports whether there is any.
+func (m *auto) leave(stuck bool) (bool, error) {
+	f := findings{State: m.State, steps: m.steps, stuck: stuck, free: len(m.X)}
+	if r, ok := m.current.(reporter); ok {
+		r.report(&f)
+	}
+	next := follow(m.stage.exits, f)
+	if next == nil {
 		return false, nil
 	}
-	if m.leaping() {
-		m.Land(false)
-	}
-	m.rung += 1 + skipped
-	next := ladder[m.rung]
-	err := m.UseRule(cmp.Or(next.rule, m.Rule))
-	if err == nil {
-		m.current, err = next.method.start(m.State)
-	}
-	rule := m.Rule.String()
-	switch m.current.(type) {
-	case *paths, *own:
-		rule = "newton"
-	case *projected, *factored, *mirror:
-		rule = "spectral"
-	}
-	m.names, m.rules = append(m.names, next.method.Name), append(m.rules, rule)
-	m.steps, m.check, m.before, m.stuck = 0, next.first, math.Inf(1), false
-	return true, err
+	return true, m.enter(next)
 }
 
-func (m *auto) leaping() bool {
-	switch m.current.(type) {
-	case *projected, *factored, *mirror, *paths, *own:
-		return true
+// slow reports whether a review is due, and finds that the gap has not fallen by the stage's gain since the last.
+func (m *auto) slow() bool {
+	m.best = min(m.best, m.Descent)
+	if m.steps != m.nextReview {
+		return false
 	}
-	return false
+	before := m.reviewed
+	m.nextReview, m.reviewed = 2*m.nextReview, m.best
+	return m.best*m.stage.gain > before
 }
 
 func (m *auto) Measure(out *certificate.Measurement, confirm bool) error {
@@ -69,31 +78,27 @@ func (m *auto) Measure(out *certificate.Measurement, confirm bool) error {
 }
 
 func (m *auto) Step(t int) (bool, error) {
-	factor := ladder[m.rung].factor
-	slow := math.IsInf(factor, 1)
-	if m.best = min(m.best, m.Descent); m.steps == m.check {
-		slow = slow || m.best*factor > m.before
-		m.check, m.before = 2*m.check, m.best
-	}
-	if slow {
-		if _, err := m.climb(); err != nil {
+	if m.slow() || m.stage.eager {
+		if _, err := m.leave(false); err != nil {
 			return false, err
 		}
 	}
 	for {
 		moved, err := m.current.Step(t)
-		if m.stuck = !moved; m.stuck && err == nil && !m.Options.Stop() {
-			var climbed bool
-			if climbed, err = m.climb(); climbed && err == nil {
-				continue
-			}
+		left := false
+		if !moved && err == nil && !m.Options.Stop() {
+			left, err = m.leave(true)
 		}
-		m.steps, m.Atoms = m.steps+1, nil
-		return moved, err
+		if !left || err != nil {
+			m.steps++
+			m.Atoms = nil
+			return moved, err
+		}
 	}
 }
 
 func (m *auto) finish(o *Outcome) {
 	Finish(m.current, o)
-	o.Method, o.Step = strings.Join(slices.Compact(m.names), "+"), strings.Join(slices.Compact(m.rules), "+")
+	o.Method = strings.Join(slices.Compact(m.names), "+")
+	o.Step = strings.Join(slices.Compact(m.rules), "+")
 }

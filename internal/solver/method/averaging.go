@@ -23,7 +23,7 @@ type averaging struct {
 func newAveraging(s *iterate.State, momentum bool) (Stepper, error) {
 	n := len(s.X)
 	m := &averaging{State: s, g: s.Rule.(step.OpenLoop).G, momentum: momentum, y: kernel.Vector(n), atY: kernel.Vector(n)}
-	m.ahead = space.Count(space.Track(s.F, m.y, s.Pool), &s.Options.Calls)
+	m.ahead = s.Follow(m.y)
 	return m, blindSteps(s)
 }
 

@@ -23,7 +23,8 @@ func (m away) Step(t int) (bool, error) {
 	m.Ray.Between(&m.Members[worst].Vertex, nil, gap, limit)
 	eta, err := m.Ray.Advance(t)
 	kernel.Scale(m.Weights, 1+eta, m.Weights)
-	if m.Weights[worst] -= eta; eta == limit || m.Weights[worst] <= 0 {
+	m.Weights[worst] -= eta
+	if eta == limit || m.Weights[worst] <= 0 {
 		m.Weights[worst] = 0
 		m.Prune()
 	}

@@ -32,7 +32,7 @@ func (m blended) stepLocal(t int, least float64) (bool, error) {
 }
 
 func (m blended) Step(t int) (bool, error) {
-	if m.Jolt {
+	if m.ForcePlain {
 		return m.stepToward(t)
 	}
 	moved, err := m.stepLocal(t, m.Descent)
@@ -40,7 +40,8 @@ func (m blended) Step(t int) (bool, error) {
 		moved, err = m.stepToward(t)
 	}
 	for more, left := moved, m.localSteps; more && left > 0 && err == nil && !m.Options.Stop(); left-- {
-		if err = m.Evaluate(); err == nil {
+		err = m.Evaluate()
+		if err == nil {
 			more, err = m.stepLocal(t, lazyShare*m.Descent)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
 )
 
@@ -18,7 +19,7 @@ type block struct {
 
 type part struct {
 	lo, hi int
-	oracle iterate.Oracle
+	oracle problem.Oracle
 }
 
 func startBlock(s *iterate.State) (Stepper, error) {
@@ -27,7 +28,7 @@ func startBlock(s *iterate.State) (Stepper, error) {
 	}
 	m, lo := &block{State: s, rng: s.Random(), change: make([]float64, len(s.X))}, 0
 	for _, set := range s.Set.Blocks() {
-		oracle, err := set.Oracle(s.Pool)
+		oracle, err := s.OracleOf(set)
 		if err != nil {
 			return nil, err
 		}

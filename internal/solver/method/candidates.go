@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
 )
 
@@ -20,11 +20,10 @@ const minBatch = 10
 
 // aroundOrigin reports whether the set has vertices on both sides of the origin, on the axes.
 func (m *corrective) aroundOrigin() bool {
-	axes, ok := m.Set.Shape.(iterate.Axial)
-	if !ok {
+	if m.Set.Axis == nil {
 		return false
 	}
-	low, _ := axes.Axis(0)
+	low, _ := m.Set.Axis(0)
 	return low < 0
 }
 
@@ -35,11 +34,10 @@ func (m *corrective) admit(here float64) {
 		m.Add(&origin, 0)
 	}
 	m.Add(&m.Vertex, 0)
-	if groups, ok := m.Set.Shape.(iterate.Grouped); ok {
-		m.admitGroups(groups, here)
+	if m.Set.Groups != nil {
+		m.admitGroups(m.Set.Groups, here)
 	}
-	axes, ok := m.Set.Shape.(iterate.Axial)
-	if !ok {
+	if m.Set.Axis == nil {
 		return
 	}
 	batch := max(minBatch, len(m.Members)/2)
@@ -54,12 +52,13 @@ func (m *corrective) admit(here float64) {
 		}
 	}
 	for i, g := range m.Grad {
-		low, end := axes.Axis(i)
+		low, end := m.Set.Axis(i)
 		if g > 0 && low != 0 {
 			end = low
 		}
 		if score := g * end; score < bar && !(m.X[i]*end > 0 && m.holds(i, end)) {
-			if list = append(list, candidate{score, end, i}); len(list) >= 3*batch {
+			list = append(list, candidate{score, end, i})
+			if len(list) >= 3*batch {
 				trim()
 			}
 		}
@@ -82,8 +81,8 @@ func (m *corrective) holds(i int, end float64) bool {
 }
 
 // admitGroups adds the best vertex of each group in use, and of the best of the others, if its score is below here.
-func (m *corrective) admitGroups(ball iterate.Grouped, here float64) {
-	groups, radius, signed := ball.Groups()
+func (m *corrective) admitGroups(ball *problem.Groups, here float64) {
+	groups, radius, signed := ball.Members, ball.Radius, ball.Signed
 	pull := func(i int) float64 {
 		if signed || m.Grad[i] < 0 {
 			return -m.Grad[i]

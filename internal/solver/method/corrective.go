@@ -19,7 +19,7 @@ type corrective struct {
 	*active
 	newton   *newton.Model
 	budget   newton.Budget
-	progress progress
+	progress certificate.Progress
 
 	spectral bool // the last step was
 	started  bool
@@ -40,8 +40,11 @@ var origin vertex.Vertex
 // overshoot is the slope, as a share of the first, up to which a full step is taken as it is.
 const overshoot = 0.1
 
+// correctiveIdle iterations with no record mean that rounding has won. A third of them calls for a Newton step.
+const correctiveIdle = 60
+
 func startCorrective(s *iterate.State) (Stepper, error) {
-	m := &corrective{active: newActive(s), progress: progress{bestValue: math.Inf(1), bestGap: math.Inf(1)}}
+	m := &corrective{active: newActive(s), progress: certificate.NewProgress(0)}
 	m.newton = newton.New(m.Mixture, s.X, s.Point.Hessian(), s.Ray.Bend, s.Pool)
 	m.budget.Gradient = float64(m.newton.Hessian.GradientCost)
 	for k := range m.recent {
@@ -51,8 +54,8 @@ func startCorrective(s *iterate.State) (Stepper, error) {
 }
 
 func (m *corrective) Step(t int) (bool, error) {
-	m.progress.record(m.Value, m.Descent, m.Fence.Moves())
-	if m.progress.exhausted() {
+	m.progress.Record(m.Value, m.Descent, m.Walls.Moves())
+	if m.progress.Stalled(correctiveIdle, 0) {
 		return false, nil
 	}
 	here := kernel.Dot(m.Grad, m.X)
@@ -71,12 +74,13 @@ func (m *corrective) Step(t int) (bool, error) {
 	return true, m.follow(t, gap)
 }
 
-// crowded reports whether the active set is so large that its Newton model would cost many gradients for each vertex that joins.
-// Spectral steps do without the model, and get a while to finish.
-func (m *corrective) crowded(steps int) bool {
+// report says whether the active set is so large that its Newton model would cost many gradients for each vertex that
+// joins. Spectral steps do without the model, and get a while to finish.
+func (m *corrective) report(f *findings) {
 	const gradients, fewMembers, spectralSteps = 4, 200, 32
 	k := len(m.Members)
-	return (!m.spectral || steps >= spectralSteps) && k > fewMembers && float64(k)*float64(k+m.newton.Hessian.Size) > gradients*m.budget.Gradient
+	costly := k > fewMembers && float64(k)*float64(k+m.newton.Hessian.Size) > gradients*m.budget.Gradient
+	f.crowded = costly && (!m.spectral || f.steps >= spectralSteps)
 }
 
 // shrink steps towards the origin. A start at a few vertices overshoots, and
@@ -84,7 +88,7 @@ func (m *corrective) crowded(steps int) bool {
 func (m *corrective) shrink(t int, here float64) error {
 	m.Vertex.SetZero()
 	m.Descent = here
-	m.progress.bestGap = math.Inf(1)
+	m.progress = certificate.NewProgress(0)
 	_, err := m.stepToward(t)
 	return err
 }
@@ -96,7 +100,7 @@ func (m *corrective) reweigh(here float64) (gap float64) {
 		m.Scores[k] -= here
 	}
 	m.delta = slices.Grow(m.delta[:0], len(m.Weights))[:len(m.Weights)]
-	isNewton := m.budget.Allows(m.newton.Cost(&m.Vertex), m.progress.slow()) && m.newton.Descend(m.delta, m.Descent)
+	isNewton := m.budget.Allows(m.newton.Cost(&m.Vertex), m.progress.Stalled(correctiveIdle/3, 0)) && m.newton.Descend(m.delta, m.Descent)
 	m.budget.Charge(isNewton)
 	m.spectral = !isNewton
 	if m.spectral {
@@ -119,7 +123,7 @@ func (m *corrective) follow(t int, gap float64) (err error) {
 	m.Combine(&m.direction, m.delta, len(m.X))
 	m.Ray.Along(&m.direction, gap)
 	eta := 1.0
-	if m.acceptable() && !m.Ray.Failed() {
+	if m.acceptable() && m.Ray.Defined(eta) {
 		m.Ray.Move(eta)
 	} else {
 		eta, err = m.Ray.Advance(t)
@@ -144,7 +148,7 @@ func (m *corrective) acceptable() bool {
 	case m.spectral, m.HasValue && m.NotConvex():
 		top := slices.Max(m.recent[:])
 		return r.Value(1) <= top+certificate.ValueRounding*math.Abs(top)
-	case m.newton.Hessian.Constant && !m.progress.rising:
+	case m.newton.Hessian.Constant && !m.progress.Above(m.Value):
 		return true
 	}
 	// By convexity, these two slopes prove a decrease.

@@ -11,7 +11,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
 )
 
-// factored is Auto's rung for the nuclear ball and the semidefinite sets. It takes spectral steps, and projects
+// factored is Auto's stage for the nuclear ball and the semidefinite sets. It takes spectral steps, and projects
 // them within a subspace around the iterate's factors. It keeps a few copies of the matrix, whatever the rank.
 type factored struct {
 	spectral
@@ -20,12 +20,13 @@ type factored struct {
 }
 
 func startFactored(s *iterate.State) (Stepper, error) {
-	return &factored{spectral: newSpectral(s), set: s.Projector().(*project.LowRank)}, nil
+	return &factored{spectral: newSpectral(s), set: s.LowRank()}, nil
 }
 
 // adopt finds the factors of the start.
 func (m *factored) adopt() {
-	if m.adopted = m.Central() && !m.HasDomain(); m.adopted {
+	m.adopted = m.Central() && !m.HasDomain()
+	if m.adopted {
 		m.set.Keep()
 		return
 	}
@@ -33,7 +34,8 @@ func (m *factored) adopt() {
 	m.set.Adopt(m.X)
 	m.set.Keep()
 	// A search that was cut short has not found them.
-	if m.adopted = m.InDomain() && !m.Options.Stop(); !m.adopted {
+	m.adopted = m.InDomain() && !m.Options.Stop()
+	if !m.adopted {
 		copy(m.X, m.from)
 	}
 }
@@ -48,7 +50,8 @@ func (m *factored) assess(out *certificate.Measurement, confirm bool) error {
 	})
 	here, certain := sums[0], confirm || m.Options.Watched
 	left, right, score, slack := m.set.Vertex(m.Grad, here, certain)
-	if m.Vertex.SetZero(); left != nil {
+	m.Vertex.SetZero()
+	if left != nil {
 		setRankOne(&m.Vertex, 1, left, right)
 	}
 	// Unless X lies within the factors, the vertex need not be as good as X.
@@ -71,7 +74,7 @@ func (m *factored) Step(int) (bool, error) {
 			return false, err
 		}
 	}
-	if m.steps-m.recordAt == stuckSteps {
+	if m.progress.Idle() == stuckSteps-1 {
 		if err := m.raiseRank(); err != nil {
 			return false, err
 		}

@@ -21,12 +21,11 @@ type invariant struct {
 const onBound = 16 * kernel.Epsilon
 
 func startInvariant(s *iterate.State) (Stepper, error) {
-	f, ok := s.Set.Shape.(iterate.Faceted)
-	if !ok {
+	if s.Set.Faces == nil {
 		return nil, incompatible("it needs a simplex, a capped simplex, a box, an ℓ∞ ball, transport plans or the Birkhoff polytope")
 	}
 	m := &invariant{State: s, costs: kernel.Vector(len(s.X))}
-	m.lower, m.upper = f.Bounds()
+	m.lower, m.upper = s.Set.Faces()
 	return m, nil
 }
 
@@ -37,7 +36,8 @@ func (m *invariant) Step(t int) (bool, error) {
 		barrier += 2 * math.Abs(g)
 	}
 	for i, x := range m.X {
-		switch m.costs[i] = -m.Grad[i]; {
+		m.costs[i] = -m.Grad[i]
+		switch {
 		case x <= m.lower[i]:
 			m.costs[i] = barrier
 		case x >= m.upper[i]:
@@ -60,10 +60,10 @@ func (m *invariant) Step(t int) (bool, error) {
 			limit = min(limit, (m.upper[i]-m.X[i])/rate)
 		}
 	}
-	if gap := -kernel.Dot(m.Grad, d); limit > 0 && gap > 0 && !m.Jolt {
+	if gap := -kernel.Dot(m.Grad, d); limit > 0 && gap > 0 && !m.ForcePlain {
 		m.Ray.Between(&m.worst, &m.Vertex, gap, limit)
 	} else {
-		// Unless for a jolt, rounding has left x on no proper face.
+		// Unless a plain step was asked for, rounding has left x on no proper face.
 		m.Ray.Toward(&m.Vertex, m.Descent)
 	}
 	eta, err := m.Ray.Advance(t)
@@ -73,7 +73,7 @@ func (m *invariant) Step(t int) (bool, error) {
 
 // snap puts on their bounds the coordinates that a step along d has left near them, unless f is not defined there.
 func (m *invariant) snap(d []float64, near float64) {
-	if m.HasDomain() {
+	if m.HasDomain() || !m.Trusted {
 		m.before = append(m.before[:0], m.X...)
 	}
 	for i, x := range m.X {
@@ -84,7 +84,7 @@ func (m *invariant) snap(d []float64, near float64) {
 			m.X[i] = m.upper[i]
 		}
 	}
-	if !m.InDomain() {
+	if !m.Defined() {
 		copy(m.X, m.before)
 	}
 }

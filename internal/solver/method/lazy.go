@@ -41,7 +41,8 @@ func (m *lazy) Step(t int) (bool, error) {
 	m.remember(&m.Vertex)
 	moved, err := vanilla{m.State}.Step(t)
 	for more, left := moved, lazySteps; more && left > 0 && err == nil && !m.Options.Stop(); left-- {
-		if err = m.Evaluate(); err != nil {
+		err = m.Evaluate()
+		if err != nil {
 			break
 		}
 		var best *vertex.Vertex

@@ -38,38 +38,67 @@ type Method struct {
 
 // The methods, which package frankwolfe describes.
 var (
-	Vanilla         = Method{"vanilla", AnyRule, startVanilla}
-	Auto            = Method{autoName, AnyRule, startAuto}
-	Away            = Method{"away", DescentRules, startAway}
-	Pairwise        = Method{"pairwise", DescentRules, startPairwise}
-	Blended         = Method{"blended", DescentRules, startBlended}
-	Lazy            = Method{"lazy", DescentRules, startLazy}
-	LazyBlended     = Method{"lazy-blended", DescentRules, startLazyBlended}
-	Corrective      = Method{"fully-corrective", LineSearchOnly, startCorrective}
-	Invariant       = Method{"decomposition-invariant", DescentRules, startInvariant}
-	Block           = Method{"block-coordinate", AnyRule, startBlock}
-	Stochastic      = Method{"stochastic", OpenLoopRules, startStochastic}
-	VarianceReduced = Method{"variance-reduced", OpenLoopRules, startVarianceReduced}
-	Momentum        = Method{"momentum", OpenLoopRules, startMomentum}
-	Averaging       = Method{"primal-averaging", OpenLoopRules, startAveraging}
+	Vanilla         = Method{Name: "vanilla", Rules: AnyRule, start: startVanilla}
+	Auto            = Method{Name: autoName, Rules: AnyRule, start: startAuto}
+	Away            = Method{Name: "away", Rules: DescentRules, start: startAway}
+	Pairwise        = Method{Name: "pairwise", Rules: DescentRules, start: startPairwise}
+	Blended         = Method{Name: "blended", Rules: DescentRules, start: startBlended}
+	Lazy            = Method{Name: "lazy", Rules: DescentRules, start: startLazy}
+	LazyBlended     = Method{Name: "lazy-blended", Rules: DescentRules, start: startLazyBlended}
+	Corrective      = Method{Name: "fully-corrective", Rules: LineSearchOnly, start: startCorrective}
+	Invariant       = Method{Name: "decomposition-invariant", Rules: DescentRules, start: startInvariant}
+	Block           = Method{Name: "block-coordinate", Rules: AnyRule, start: startBlock}
+	Stochastic      = Method{Name: "stochastic", Rules: OpenLoopRules, start: startStochastic}
+	VarianceReduced = Method{Name: "variance-reduced", Rules: OpenLoopRules, start: startVarianceReduced}
+	Momentum        = Method{Name: "momentum", Rules: OpenLoopRules, start: startMomentum}
+	Averaging       = Method{Name: "primal-averaging", Rules: OpenLoopRules, start: startAveraging}
 )
 
 const autoName = "auto"
 
 // Start returns the method at work on s, within its guards.
 func (m Method) Start(s *iterate.State) (Stepper, error) {
-	stepper, err := m.start(s)
-	if err != nil {
-		return nil, err
+	start := func() (Stepper, error) {
+		stepper, err := m.start(s)
+		if err != nil || s.OpenLoop && m.Name != autoName {
+			return stepper, err
+		}
+		return watch(stepper, s), nil
 	}
-	if !s.Blind || m.Name == autoName {
-		stepper = watch(stepper, s)
+	stepper, err := start()
+	if err != nil || s.Walls == nil {
+		return stepper, err
 	}
-	if s.Fence != nil {
-		stepper = &Fenced{Stepper: stepper, s: s}
-	}
-	return stepper, nil
+	return &walled{Stepper: stepper, s: s, restart: start}, nil
 }
+
+// Reviser is a Stepper that has a say before its run ends.
+type Reviser interface {
+	Revise(j *certificate.Judge, e Ending) (Revision, error)
+}
+
+// Ending describes a run that would end.
+type Ending struct {
+	T           int
+	Measurement *certificate.Measurement
+	// Converged is the judge's verdict, and Last says that no step will follow unless the method starts afresh.
+	Converged, Last bool
+}
+
+// Revision is what a [Reviser] has done.
+type Revision int
+
+// The revisions.
+const (
+	// Stands lets the run end.
+	Stands Revision = iota
+	// Unproven lets it end, but not as converged.
+	Unproven
+	// Remeasure says that the region has changed.
+	Remeasure
+	// Restarted says that the method has begun again, at a lower point.
+	Restarted
+)
 
 // Outcome is what a method adds to the result of a run.
 type Outcome struct {

@@ -9,17 +9,19 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
 )
 
-// sounding is Auto's first rung on transport plans. It looks along the way to the vertex, and takes that
-// step while f falls all the way. Otherwise it gives way to the rung that suits what it has seen.
-type sounding struct {
+// barrierProbe is Auto's first stage on transport plans. It looks along the way to the vertex, and takes that
+// step while f falls all the way. Otherwise it gives way to the stage that suits what it has seen.
+type barrierProbe struct {
 	vanilla
 	steps   int
 	barrier bool // f's slope shoots up where cells run empty, as the entropy's does
 }
 
-func startSounding(s *iterate.State) (Stepper, error) { return &sounding{vanilla: vanilla{s}}, nil }
+func startBarrierProbe(s *iterate.State) (Stepper, error) {
+	return &barrierProbe{vanilla: vanilla{s}}, nil
+}
 
-func (m *sounding) Measure(out *certificate.Measurement, confirm bool) error {
+func (m *barrierProbe) Measure(out *certificate.Measurement, confirm bool) error {
 	again, err := m.Restart(out, m.State.Measure(out, confirm))
 	if again && err == nil {
 		m.Point.Forget()
@@ -28,20 +30,24 @@ func (m *sounding) Measure(out *certificate.Measurement, confirm bool) error {
 	return err
 }
 
-func (m *sounding) Step(t int) (bool, error) {
+func (m *barrierProbe) Step(t int) (bool, error) {
 	// Between these two shares of the way, a smooth f's slope changes by a millionth of its rise.
 	const near, nearer, steep, plainSteps = 1 - 1e-6, 1 - 1e-12, 1e-4, 8
 	m.Ray.Toward(&m.Vertex, m.Descent)
-	before, last := m.Ray.Peek(near), m.Ray.Peek(nearer)
+	before, last := m.Ray.Slope(near), m.Ray.Slope(nearer)
 	m.barrier = !(last-before <= steep*math.Abs(before+m.Descent)+1e-9*m.Descent)
-	if m.steps++; m.barrier || m.NotConvex() || last > 0 || m.steps > plainSteps {
+	m.steps++
+	if m.barrier || m.NotConvex() || last > 0 || m.steps > plainSteps {
 		return false, nil
 	}
 	return m.vanilla.Step(t)
 }
 
-// mirror is Auto's rung for transport plans under an entropy. Its steps multiply the cells, and then scale the rows and the columns
-// back to their margins, so no cell runs empty. Their lengths are spectral in that geometry: for entropic transport itself, the second is exact.
+func (m *barrierProbe) report(f *findings) { f.barrier = m.barrier }
+
+// mirror is Auto's stage for transport plans under an entropy. Its steps multiply the cells, and then scale the rows
+// and the columns back to their margins, so no cell runs empty. Their lengths are spectral in that geometry: for
+// entropic transport itself, the second is exact.
 type mirror struct {
 	spectral
 	set  *project.Plans
@@ -49,7 +55,7 @@ type mirror struct {
 }
 
 func startMirror(s *iterate.State) (Stepper, error) {
-	return &mirror{newSpectral(s), s.Projector().(*project.Plans), kernel.Vector(len(s.X))}, nil
+	return &mirror{newSpectral(s), s.Plans(), kernel.Vector(len(s.X))}, nil
 }
 
 func (m *mirror) Measure(out *certificate.Measurement, confirm bool) error {
@@ -64,10 +70,11 @@ func logarithms(dst, x []float64) {
 }
 
 func (m *mirror) Step(int) (bool, error) {
-	if m.evaluated = true; m.alpha == 0 {
+	m.evaluated = true
+	if m.alpha == 0 {
 		// This length changes the logarithms by about 1.
 		m.alpha = kernel.LpNorm(m.X, 1) / m.Descent
-		m.Land(true)
+		m.BeginJumps()
 	}
 	if m.exhausted() || !(m.alpha > 0) || !kernel.Finite(m.alpha*kernel.AbsMax(m.Grad)) {
 		return false, nil

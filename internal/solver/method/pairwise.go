@@ -8,7 +8,7 @@ type pairwise struct{ *active }
 func startPairwise(s *iterate.State) (Stepper, error) { return pairwise{newActive(s)}, nil }
 
 func (m pairwise) Step(t int) (bool, error) {
-	if m.Jolt {
+	if m.ForcePlain {
 		return m.stepToward(t)
 	}
 	_, worst := m.Score(m.Grad)

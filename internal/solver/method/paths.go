@@ -12,7 +12,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
 )
 
-// paths is Auto's rung for flows in a network. An iteration gives each trip its shortest path, which is the oracle
+// paths is Auto's stage for flows in a network. An iteration gives each trip its shortest path, which is the oracle
 // and gives the bound. Then it shifts flow between each trip's paths, until they are far nearer balance than the gap.
 type paths struct {
 	spectral
@@ -23,8 +23,7 @@ type paths struct {
 
 	// curvature is the diagonal of f's Hessian: f's own, or else from the last steps.
 	curvature []float64
-	own       interface{ Curvature(diagonal, x []float64) }
-	separable bool // it has given one
+	separable bool // f has given one
 	coupled   bool // a link's cost has changed with another's flow
 	costs, d  []float64
 }
@@ -33,7 +32,6 @@ func startPaths(s *iterate.State) (Stepper, error) {
 	n := len(s.X)
 	m := &paths{spectral: newSpectral(s), routing: s.Options.Routing, curvature: kernel.Vector(n), costs: kernel.Vector(n), d: kernel.Vector(n)}
 	m.shifts, m.routed = flow.NewShifts(m.routing), s.Options.Routed && !s.Options.RuleGiven
-	m.own, _ = s.F.(interface{ Curvature(diagonal, x []float64) })
 	return m, nil
 }
 
@@ -44,7 +42,8 @@ func (m *paths) Measure(out *certificate.Measurement, confirm bool) error {
 	if confirm {
 		// The sum leaves no trace of rounding on a link that has been emptied.
 		copy(m.from, m.X)
-		if m.routing.Sum(m.X); !m.InDomain() {
+		m.routing.Sum(m.X)
+		if !m.Defined() {
 			copy(m.X, m.from)
 		}
 		m.evaluated = false
@@ -77,7 +76,8 @@ func (m *paths) reroute() (bool, error) {
 	}
 	copy(m.from, m.X)
 	m.routing.Sum(m.X)
-	if m.routed = m.InDomain() && m.Leap() == nil; !m.routed {
+	m.routed = m.InDomain() && m.Jump() == nil
+	if !m.routed {
 		return m.giveUp(true)
 	}
 	m.evaluated = true
@@ -96,7 +96,8 @@ func (m *paths) Step(int) (moved bool, err error) {
 	if !m.routed {
 		return m.reroute()
 	}
-	if m.Land(true); m.exhausted() {
+	m.BeginJumps()
+	if m.exhausted() {
 		return false, nil
 	}
 	const maxRounds = 50
@@ -107,7 +108,8 @@ func (m *paths) Step(int) (moved bool, err error) {
 			break
 		}
 		var again bool
-		if again, err = m.balance(max(modelShare*gap, balanced*m.Descent/2)); !again {
+		again, err = m.balance(max(modelShare*gap, balanced*m.Descent/2))
+		if !again {
 			break
 		}
 		moved = true
@@ -119,7 +121,8 @@ func (m *paths) Step(int) (moved bool, err error) {
 
 // balance takes one Newton step on the shifts, which it solves for until the gap of its model is enough.
 func (m *paths) balance(enough float64) (bool, error) {
-	// A step that overshoots shows which links bend more than the model does. After a few such lessons it is only shortened.
+	// A step that overshoots shows which links bend more than the model does. After a few such lessons it is only
+	// shortened.
 	const lessons = 2
 	m.value = m.Value
 	copy(m.from, m.X)
@@ -130,7 +133,8 @@ func (m *paths) balance(enough float64) (bool, error) {
 	for trial := 0; trial < maxTrials && !m.Options.Stop(); trial++ {
 		if trial <= lessons {
 			copy(m.costs, m.fromGrad)
-			if slope, eta = m.shifts.Descend(m.d, m.costs, m.curvature, enough, maxSweeps), 1; !(slope < 0) {
+			slope, eta = m.shifts.Descend(m.d, m.costs, m.curvature, enough, maxSweeps), 1
+			if !(slope < 0) {
 				return m.giveUp(trial > 0)
 			}
 		}
@@ -151,13 +155,14 @@ func (m *paths) balance(enough float64) (bool, error) {
 	return m.giveUp(true)
 }
 
-// askCurvature takes f's own. That only steers the steps: where it is of no use, as that of x^1.5 is at 0, the last steps give one.
+// askCurvature takes f's own. That only steers the steps: where it is of no use, as that of x^1.5 is at 0, the last
+// steps give one.
 func (m *paths) askCurvature() {
-	if m.own == nil {
+	if m.F.Curvature == nil {
 		return
 	}
 	copy(m.costs, slices.Repeat([]float64{math.NaN()}, len(m.X)))
-	m.own.Curvature(m.costs, m.X)
+	m.F.Curvature(m.costs, m.X)
 	for i, c := range m.costs {
 		if c >= 0 && kernel.Finite(c) {
 			m.curvature[i], m.separable = c, true
@@ -172,6 +177,10 @@ func (m *paths) learnCurvature(overshot bool) {
 		step, rise := x-m.from[i], m.Grad[i]-m.fromGrad[i]
 		switch {
 		case math.Abs(rise) <= clearly*math.Abs(m.Grad[i]):
+			// A rise that is lost in rounding still shows that the curvature is small.
+			if step != 0 && !m.separable {
+				m.curvature[i] = min(m.curvature[i], clearly*math.Abs(m.Grad[i]/step))
+			}
 		case rise*step <= 0:
 			m.coupled = !m.separable
 		case !overshot || rise/step > m.curvature[i]:
@@ -182,6 +191,8 @@ func (m *paths) learnCurvature(overshot bool) {
 		copy(m.curvature, slices.Repeat([]float64{max(0, m.rise/m.squared)}, len(m.X)))
 	}
 }
+
+func (m *paths) report(f *findings) { f.blocked = !m.routed }
 
 func (m *paths) finish(o *Outcome) {
 	if m.routed {

@@ -12,7 +12,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/solver/quasinewton"
 )
 
-// projected is Auto's rung for a set that has a cheap projection. It moves within a whole face at once. Its steps are
+// projected is Auto's stage for a set that has a cheap projection. It moves within a whole face at once. Its steps are
 // spectral for as long as those are quick, and then quasi-Newton, which cost more arithmetic and fewer calls of f.
 type projected struct {
 	spectral
@@ -39,7 +39,8 @@ func (m *projected) Measure(out *certificate.Measurement, confirm bool) error {
 }
 
 func (m *projected) Step(int) (bool, error) {
-	if m.evaluated, m.blocked = true, false; !m.begin() {
+	m.evaluated, m.blocked = true, false
+	if !m.begin() {
 		return false, nil
 	}
 	m.review()
@@ -54,7 +55,8 @@ func (m *projected) Step(int) (bool, error) {
 		if share == 1 {
 			break
 		}
-		if m.blocked = trial == maxTrials; m.blocked || m.Options.Stop() {
+		m.blocked = trial == maxTrials
+		if m.blocked || m.Options.Stop() {
 			return m.giveUp(true)
 		}
 		eta *= share
@@ -82,10 +84,10 @@ func (m *projected) review() {
 	if m.model != nil || m.face == nil || m.steps%window != 0 {
 		return
 	}
-	if m.bestGap*reviewGain > m.lastGap {
+	if m.progress.Gap()*reviewGain > m.lastGap {
 		m.model, m.plain = quasinewton.New(len(m.X)), kernel.Vector(len(m.X))
 	}
-	m.lastGap = m.bestGap
+	m.lastGap = m.progress.Gap()
 }
 
 // project brings X into the set, and sets d to the step that leads there.
@@ -131,7 +133,8 @@ func (m *projected) improve() float64 {
 		m.model.Bend(m.X, share)
 		m.project()
 		slope, size := kernel.Gap(m.fromGrad, m.X, m.from)
-		if slope = denoise(slope, size, -kernel.Dot(m.plain, m.d)/m.alpha); slope+max(0, m.model.Curvature(m.d))/2 < 0 {
+		slope = denoise(slope, size, -kernel.Dot(m.plain, m.d)/m.alpha)
+		if slope+max(0, m.model.Curvature(m.d))/2 < 0 {
 			return slope
 		}
 		if try == 0 {
@@ -176,12 +179,11 @@ func (m *projected) learn() {
 	}
 }
 
-// free counts the coordinates that the steps move.
-func (m *projected) free() int {
-	if m.face == nil {
-		return len(m.X)
+func (m *projected) report(f *findings) {
+	f.blocked = m.blocked
+	if m.face != nil {
+		f.free = m.face.Free()
 	}
-	return m.face.Free()
 }
 
 func (m *projected) finish(o *Outcome) { o.Active = m.Decompose() }

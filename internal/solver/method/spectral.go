@@ -9,7 +9,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
 )
 
-// spectral is what the rungs share that step to P(x − α·g): the spectral projected
+// spectral is what the stages share that step to P(x − α·g): the spectral projected
 // gradient method of Birgin, Martínez and Raydan (2000). A step costs one call of f, as a rule.
 type spectral struct {
 	*iterate.State
@@ -26,8 +26,7 @@ type spectral struct {
 	above [10]float64
 	steps int
 
-	bestValue, bestGap float64
-	recordAt, walls    int
+	progress certificate.Progress
 }
 
 const (
@@ -44,7 +43,7 @@ const (
 func newSpectral(s *iterate.State) spectral {
 	return spectral{
 		State: s, from: kernel.Vector(len(s.X)), fromGrad: kernel.Vector(len(s.X)), sweeper: kernel.NewSweeper(len(s.X), s.Pool),
-		bestValue: math.Inf(1), bestGap: math.Inf(1),
+		progress: certificate.NewProgress(0),
 	}
 }
 
@@ -52,7 +51,7 @@ func newSpectral(s *iterate.State) spectral {
 func (m *spectral) measure(out *certificate.Measurement, confirm bool, assess func(*certificate.Measurement, bool) error, ready func()) (err error) {
 	if !m.evaluated {
 		ready()
-		err = m.Leap()
+		err = m.Jump()
 	} else if confirm && m.Trusted {
 		m.Point.Refresh()
 		err = m.Evaluate()
@@ -61,7 +60,8 @@ func (m *spectral) measure(out *certificate.Measurement, confirm bool, assess fu
 		err = assess(out, confirm)
 	}
 	again, err := m.Restart(out, err)
-	if m.evaluated = !again; again && err == nil {
+	m.evaluated = !again
+	if again && err == nil {
 		return m.measure(out, confirm, assess, ready)
 	}
 	return err
@@ -70,16 +70,8 @@ func (m *spectral) measure(out *certificate.Measurement, confirm bool, assess fu
 // exhausted reports whether neither f nor the gap has set a record for long. Rounding has then won.
 func (m *spectral) exhausted() bool {
 	const idleSteps, idleShare = 40, 0.2
-	if m.walls != m.Fence.Moves() {
-		m.walls, m.bestGap = m.Fence.Moves(), math.Inf(1)
-	}
-	if gap := m.Descent + m.Vertex.Slack; gap < gapGain*m.bestGap {
-		m.bestGap, m.recordAt = gap, m.steps
-	}
-	if m.Value < m.bestValue-certificate.ValueRounding*math.Abs(m.Value) {
-		m.bestValue, m.recordAt = m.Value, m.steps
-	}
-	return float64(m.steps-m.recordAt) > max(idleSteps, idleShare*float64(m.steps))
+	m.progress.Record(m.Value, m.Descent+m.Vertex.Slack, m.Walls.Moves())
+	return m.progress.Stalled(idleSteps, idleShare)
 }
 
 // begin notes where a step begins, and descends. It reports false if there is no step to take.
@@ -88,7 +80,7 @@ func (m *spectral) begin() bool {
 		// A step of this length would change the linear model of f by the gap, if the set let it.
 		norm := kernel.Norm(m.Grad)
 		m.alpha = (max(m.Descent, 0) + m.Vertex.Slack) / norm / norm
-		m.Land(true)
+		m.BeginJumps()
 	}
 	if m.exhausted() || !(m.alpha > 0) {
 		return false
@@ -100,7 +92,8 @@ func (m *spectral) begin() bool {
 		kernel.Axpy(m.X[lo:hi], -m.alpha, m.Grad[lo:])
 		return kernel.Sums{kernel.AbsMax(m.Grad[lo:hi])}
 	})[0]
-	if m.longest = min(farthest/size, math.MaxFloat64); m.alpha > m.longest {
+	m.longest = min(farthest/size, math.MaxFloat64)
+	if m.alpha > m.longest {
 		m.alpha = m.longest
 		m.descend()
 	}
@@ -123,7 +116,7 @@ func denoise(slope, size, implied float64) float64 {
 // If the step will not do, it returns the share of it to try next, and else 1.
 func (m *spectral) try(implied func(squared float64) float64) (share float64) {
 	const least, most = 0.01, 0.5
-	if !m.InDomain() || m.Leap() != nil {
+	if !m.InDomain() || m.Jump() != nil {
 		return most
 	}
 	sums := m.sweeper.Run(func(lo, hi int, d []float64) kernel.Sums {
@@ -134,7 +127,8 @@ func (m *spectral) try(implied func(squared float64) float64) (share float64) {
 	size, change := 2*sums[3], m.Value-m.value
 	slope := denoise(sums[1], size, implied(m.squared))
 	noise := certificate.GapRounding*size + certificate.ValueRounding*math.Abs(m.value)
-	// A convex f changes by something between its two slopes. Values that say otherwise are noise, and the mean slope stands in.
+	// A convex f changes by something between its two slopes. Values that say otherwise are noise, and the mean slope
+	// stands in.
 	between := change > slope && change < slope+m.rise && math.Abs(change) > noise
 	if mean := slope + m.rise/2; between || m.HasValue && m.NotConvex() && math.Abs(change-mean) > noise {
 		m.Compare(change, mean)
@@ -142,7 +136,8 @@ func (m *spectral) try(implied func(squared float64) float64) (share float64) {
 		change = mean
 	}
 	if !(change <= slices.Max(m.above[:])+sufficient*min(slope, 0)) {
-		if share = slope / (2 * (slope - change)); share > least {
+		share = slope / (2 * (slope - change))
+		if share > least {
 			return min(share, most)
 		}
 		return least
@@ -157,10 +152,10 @@ func (m *spectral) try(implied func(squared float64) float64) (share float64) {
 // end completes a step that will do.
 func (m *spectral) end() error {
 	m.steps++
-	if m.Fence == nil {
+	if m.Walls == nil {
 		return nil
 	}
-	_, err := m.Fence.MakeRoom(m.X)
+	_, err := m.Walls.MakeRoom(m.X)
 	return err
 }
 
@@ -175,8 +170,9 @@ func (m *spectral) setLength(length float64) {
 
 // giveUp goes back to where the step began, and evaluates f there again if it has done so elsewhere.
 func (m *spectral) giveUp(tried bool) (bool, error) {
-	if copy(m.X, m.from); tried {
-		return false, m.Leap()
+	copy(m.X, m.from)
+	if tried {
+		return false, m.Jump()
 	}
 	return false, nil
 }

@@ -9,16 +9,9 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
 )
 
-// summed is an objective that is a sum of terms.
-type summed interface {
-	Terms() int
-	TermGrad(grad, x []float64, terms []int)
-}
-
 // stochastic takes one step for each mini-batch of a pass over the shuffled terms.
 type stochastic struct {
 	*iterate.State
-	sum   summed
 	rng   *rand.Rand
 	order []int
 	batch int
@@ -32,16 +25,16 @@ func blindSteps(s *iterate.State) error {
 	if s.HasDomain() {
 		return incompatible("it could step outside the objective's domain")
 	}
+	s.Ray.Unchecked = true
 	return nil
 }
 
 func newStochastic(s *iterate.State, anchor []float64) (Stepper, error) {
-	sum, ok := s.F.(summed)
-	if !ok || sum.Terms() < 1 {
+	if s.F.Terms < 1 {
 		return nil, incompatible("it needs an objective that is a sum of separate terms, such as a linear model with no free intercept")
 	}
-	n, terms := len(s.X), sum.Terms()
-	m := &stochastic{State: s, sum: sum, rng: s.Random(), batch: min(s.Options.Batch, terms), sample: kernel.Vector(n), anchor: anchor}
+	n, terms := len(s.X), s.F.Terms
+	m := &stochastic{State: s, rng: s.Random(), batch: min(s.Options.Batch, terms), sample: kernel.Vector(n), anchor: anchor}
 	m.order = m.rng.Perm(terms)
 	if m.batch == 0 {
 		m.batch = int(math.Ceil(math.Sqrt(float64(terms))))
@@ -65,12 +58,12 @@ func (m *stochastic) Step(t int) (bool, error) {
 	for k := 0; k < steps && !m.Options.Stop(); k++ {
 		batch, count := m.order[k*terms/steps:(k+1)*terms/steps], t*steps+k
 		scale := float64(terms) / float64(len(batch))
-		m.sum.TermGrad(m.sample, m.X, batch)
+		m.F.TermGrad(m.sample, m.X, batch)
 		if m.anchor == nil {
 			share := 4 / math.Pow(float64(count+8), 2.0/3)
 			kernel.Axpby(m.estimate, share*scale, m.sample, 1-share, m.estimate)
 		} else {
-			m.sum.TermGrad(m.estimate, m.anchor, batch)
+			m.F.TermGrad(m.estimate, m.anchor, batch)
 			kernel.Axpy(m.sample, -1, m.estimate)
 			kernel.Axpby(m.estimate, scale, m.sample, 1, m.Grad)
 		}

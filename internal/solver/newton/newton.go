@@ -70,7 +70,8 @@ func (m *Model) Cost(v *vertex.Vertex) float64 {
 	return k*float64(bend) + k*k*(float64(h.Size)/2+k/3)/blockedSpeed
 }
 
-// Descend stores the model's step in delta, and reports whether there is one: there is none once the pool has been stopped.
+// Descend stores the model's step in delta, and reports whether there is one: there is none once the pool has been
+// stopped.
 // The Scores must be relative to that of x, and gap is the Frank-Wolfe gap.
 func (m *Model) Descend(delta []float64, gap float64) bool {
 	if !m.Hessian.Constant || m.factor.Size() != m.modelled() {
@@ -95,7 +96,8 @@ func (m *Model) Descend(delta []float64, gap float64) bool {
 	}
 	for !m.extend() {
 		m.Forget()
-		if m.ridge *= 100; !(m.ridge < m.lift) || m.pool.Stopped() {
+		m.ridge *= 100
+		if !(m.ridge < m.lift) || m.pool.Stopped() {
 			return false
 		}
 	}

@@ -86,7 +86,8 @@ func (m *Model) times(d []float64) (p vector) {
 	return p
 }
 
-// Solve finds a, given the plain step d = P(x − α·g) − x and the derivative of that projection. It reports whether it could.
+// Solve finds a, given the plain step d = P(x − α·g) − x and the derivative of that projection. It reports whether it
+// could.
 // The face changes little from step to step, so unless anew is set it takes only the new rows through the derivative.
 func (m *Model) Solve(alpha float64, d []float64, tangent func(dst, v []float64), anew bool) bool {
 	m.alpha = alpha

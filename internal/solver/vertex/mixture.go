@@ -109,7 +109,8 @@ func (m *Mixture) Sum(x []float64) {
 func (m *Mixture) Combine(d *Vertex, delta []float64, n int) {
 	entries := 0
 	for _, member := range m.Members {
-		if entries += len(member.index); member.shape != sparse {
+		entries += len(member.index)
+		if member.shape != sparse {
 			entries += n
 		}
 	}

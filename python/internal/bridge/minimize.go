@@ -8,6 +8,7 @@ import (
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/step"
 )
 
@@ -31,7 +32,7 @@ func (e *exchange) scalar(function int, x []float64, numbers ...float64) float64
 	return e.at(function, x)[0]
 }
 
-type problem struct {
+type request struct {
 	solver
 	Set                           shape
 	In, Out, Scalars, Rows, Start array
@@ -50,63 +51,42 @@ type problem struct {
 	Fun, Jac, TermJac, Domain, G, Hook, Bend int
 }
 
-// function is the caller's objective. It has every method that one may have, but for Func.
+// function is the caller's objective.
 type function struct {
 	*exchange
-	*problem
+	*request
 }
 
 func (f function) Grad(grad, x []float64) { copy(grad, f.at(f.Jac, x)) }
-func (f function) Terms() int             { return len(f.terms) }
 
-// Curvature leaves the diagonal as it is if the caller has given none.
-func (f function) Curvature(diagonal, x []float64) {
-	if f.Bend != 0 {
-		copy(diagonal, f.at(f.Bend, x))
+// Describe tells the solver which further functions the caller has given.
+func (f function) Describe(d *problem.Objective) {
+	switch {
+	case f.Paired:
+		d.FuncGrad = func(grad, x []float64) float64 {
+			f.Grad(grad, x)
+			return f.scalars[0]
+		}
+	case f.Fun != 0:
+		d.Func = func(x []float64) float64 { return f.scalar(f.Fun, x) }
+	case f.Domain != 0:
+		d.Err = fitting.Invalid("a domain needs fun as well as jac")
 	}
+	if f.Domain != 0 {
+		d.InDomain = func(x []float64) bool { return f.scalar(f.Domain, x) != 0 }
+	}
+	if f.Bend != 0 {
+		d.Curvature = func(diagonal, x []float64) { copy(diagonal, f.at(f.Bend, x)) }
+	}
+	d.Terms, d.TermGrad = len(f.terms), f.termGrad
 }
 
-func (f function) TermGrad(grad, x []float64, terms []int) {
+func (f function) termGrad(grad, x []float64, terms []int) {
 	clear(grad)
 	for part := range slices.Chunk(terms, len(f.terms)) {
 		f.scalars[0] = float64(copy(f.terms, part))
 		kernel.Axpy(grad, 1, f.at(f.TermJac, x))
 	}
-}
-
-type valued struct{ function }
-
-func (f valued) Func(x []float64) float64 { return f.scalar(f.Fun, x) }
-
-type limited struct{ valued }
-
-func (f limited) InDomain(x []float64) bool { return f.scalar(f.Domain, x) != 0 }
-
-type paired struct{ function }
-
-func (f paired) FuncGrad(grad, x []float64) float64 {
-	f.Grad(grad, x)
-	return f.scalars[0]
-}
-
-type limitedPair struct{ paired }
-
-func (f limitedPair) InDomain(x []float64) bool { return f.scalar(f.Domain, x) != 0 }
-
-func (f function) objective() (frankwolfe.Objective, error) {
-	switch {
-	case f.Paired && f.Domain != 0:
-		return limitedPair{paired{f}}, nil
-	case f.Paired:
-		return paired{f}, nil
-	case f.Domain != 0 && f.Fun == 0:
-		return nil, fitting.Invalid("a domain needs fun as well as jac")
-	case f.Domain != 0:
-		return limited{valued{f}}, nil
-	case f.Fun != 0:
-		return valued{f}, nil
-	}
-	return f, nil
 }
 
 func (f function) allSettings() (frankwolfe.Settings, error) {
@@ -127,12 +107,11 @@ func (f function) allSettings() (frankwolfe.Settings, error) {
 }
 
 // minimize stays on the caller's thread, where its functions run, and with them its signal handlers.
-func (c *call) minimize(r *problem) (fields, error) {
+func (c *call) minimize(r *request) (fields, error) {
 	f := function{&exchange{c, c.floats(r.In), c.floats(r.Out), c.floats(r.Scalars), view[int](c, r.Rows)}, r}
 	settings, errSettings := f.allSettings()
-	objective, errObjective := f.objective()
 	constraint, err := c.set(&r.Set, f.exchange)
-	if err = cmp.Or(errSettings, errObjective, err); err != nil {
+	if err := cmp.Or(errSettings, err); err != nil {
 		return nil, err
 	}
 	if constraint, err = c.constrained(constraint, r.Constraints); err != nil {
@@ -143,13 +122,14 @@ func (c *call) minimize(r *problem) (fields, error) {
 			return nil, err
 		}
 	}
-	result, err := frankwolfe.Minimize(context.Background(), objective, constraint, &settings)
+	result, err := frankwolfe.Minimize(context.Background(), f, constraint, &settings)
 	if err != nil {
 		return nil, err
 	}
 	out := report(&result.Report, &settings)
 	copy(f.in, result.X) // which spares a large point the copies of a reply
 	out["region"], out["constr_violation"], out["multipliers"] = c.region(result.Region), number(result.Violation), c.put(result.Multipliers)
+	out["not_smooth"] = result.NotSmooth
 	out["nfev"], out["njev"], out["noracle"] = result.Calls.Value, result.Calls.Gradient, result.Calls.Oracle
 	if f := result.Factors; f != nil {
 		out["factors"] = []fields{c.put(slices.Concat(f.Left...)), c.put(f.Values), c.put(slices.Concat(f.Right...))}

@@ -15,6 +15,7 @@ class Rows(NamedTuple):
     A: Any
     lower: Floats
     upper: Floats
+    keep: bool = False  # the function may be called only where they hold
 
 
 def _ends(lower: Any, upper: Any, count: int, name: str) -> tuple[Floats, Floats]:
@@ -44,7 +45,7 @@ def rows(constraints: Any) -> list[Rows]:
         if not scipy.sparse.issparse(a) and not isinstance(a, LinearOperator):
             a = floats(np.atleast_2d(a), "a constraint's A", 2)
         if a.shape[0]:
-            out.append(Rows(a, *_ends(lower, upper, a.shape[0], "a constraint")))
+            out.append(Rows(a, *_ends(lower, upper, a.shape[0], "a constraint"), bool(np.any(getattr(given, "keep_feasible", False)))))
     return out
 
 
@@ -58,3 +59,19 @@ def box(bounds: Any, n: int | None) -> tuple[Floats, Floats]:
             raise ValueError("bounds must be scipy.optimize.Bounds, or a pair (min, max) for each variable")
         lower, upper = pairs.T
     return _ends(lower, upper, n or max(np.size(lower), np.size(upper)), "bounds")
+
+
+def milp_box(bounds: Any, n: int | None) -> tuple[Floats, Floats]:
+    """Is `box`, but also reads the tuple (lower, upper) that `scipy.optimize.milp` takes."""
+    if not isinstance(bounds, tuple) or len(bounds) != 2 or not any(np.ndim(side) for side in bounds):
+        return box(bounds, n)
+    count = n or max(np.size(side) for side in bounds)
+    sides = _ends(bounds[0], bounds[1], count, "bounds")
+    if count != 2 or any(np.size(side) != 2 for side in bounds):
+        return sides
+    # For two variables it could also be their two pairs. A reading is out if it leaves no choice of point.
+    pairs = box(bounds, count)
+    as_sides, as_pairs = ((lower <= upper).all() and (lower < upper).any() for lower, upper in (sides, pairs))
+    if as_sides and as_pairs and not np.array_equal(sides, pairs) and not all(isinstance(side, tuple) for side in bounds):
+        raise ValueError(f"the bounds {bounds} are ambiguous; give Bounds(lower, upper), or a list of pairs (min, max)")
+    return sides if as_sides and not as_pairs else pairs

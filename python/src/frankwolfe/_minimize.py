@@ -12,8 +12,9 @@ from scipy.sparse.linalg import LinearOperator
 from sklearn.exceptions import ConvergenceWarning
 
 from ._constraints import Rows, box, rows
-from ._native import Floats, call, floats, matrix
+from ._native import Floats, Reply, call, floats, matrix
 from ._report import settings, warn_of_limit
+from ._scipy import reporter, with_options
 from .sets import Box, Flows, Set
 
 Function = Callable[..., Any]
@@ -28,6 +29,16 @@ _MESSAGES = {
     "wrong_gradient": "jac is not the gradient of fun: it disagrees with differences of the values, so the answer means nothing.",
     "interrupted": "The callback stopped the run.",
 }
+_CORNERS = ("The function seems to have corners, as abs, max and norms do, and the method needs it smooth. "
+            "Make such a term a constraint, or give it variables and rows of its own.")
+
+
+def _message(reply: Reply) -> str:
+    if reply["not_smooth"]:
+        return _CORNERS
+    if reply["status"] == "converged" and reply["region"] is not None:
+        return "The bound is within the tolerance inside `region`, and the function's curvature shows no lower point beyond it."
+    return _MESSAGES[reply["status"]]
 
 
 def _store(name: str, returned: Any, out: Floats) -> None:
@@ -70,10 +81,12 @@ class _Exchange:
                        "MultiplyTransposed": self._between("rmatvec", rows.A.rmatvec, y, x)}
 
     def hook(self, callback: Function) -> int:
+        show = reporter(callback)
+
         def watch(x: Floats) -> bool:
             t, value, gap, primaldual = self.scalars.tolist()
             try:
-                callback(OptimizeResult(x=x, nit=int(t), fun=value, gap=gap, primaldual=primaldual))
+                show(OptimizeResult(x=x, nit=int(t), fun=value, gap=gap, primaldual=primaldual))
             except StopIteration:
                 return False
             return True
@@ -112,6 +125,9 @@ def _resumed(set: Set, paths: OptimizeResult, x0: ArrayLike | None) -> dict[str,
 def _domain(set: Set | None, bounds: Any, constraints: Any, x0: ArrayLike | None) -> tuple[Set, list[Rows]]:
     """Returns the set, and the rows on it. Bounds are the set if there is none, and else the last rows."""
     given = rows(constraints)
+    if any(part.keep for part in given) or set is not None and np.any(getattr(bounds, "keep_feasible", False)):
+        raise ValueError("keep_feasible is not honoured for constraints, nor for bounds beside a set; "
+                         "state them as a sets.Polytope, within which every call stays")
     if set is None and (bounds is not None or given):
         return Box(*box(bounds, given[0].A.shape[1] if given else None if x0 is None else np.size(x0))), given
     if not isinstance(set, Set):
@@ -127,6 +143,7 @@ def minimize(
     trace: bool | Literal["thin"] = False, domain: Function | None = None, terms: int = 0, term_jac: Function | None = None,
     batch: int | None = None, lipschitz: float | None = None, unchecked: bool = False, repair: bool = False, nonconvex: bool = False,
     threads: int | None = None, seed: int = 0, curvature: Function | None = None, paths: OptimizeResult | None = None,
+    options: dict[str, Any] | None = None,
 ) -> OptimizeResult:
     """Minimizes a smooth convex `fun(x, *args)` over a set of `frankwolfe.sets`.
 
@@ -163,11 +180,12 @@ def minimize(
     time_limit : float, optional
         The most seconds to take.
     callback : callable, optional
-        Is given each iterate's `x`, `nit`, `fun`, `gap` and `primaldual`, as an OptimizeResult. It may raise StopIteration.
+        Is given each iterate, as an array that also has `x`, `nit`, `fun`, `gap` and `primaldual`; or, if its one parameter
+        is called `intermediate_result`, an OptimizeResult of those. It may raise StopIteration.
     trace : bool or "thin", default=False
         Keep `t`, `objective`, `gap`, `primaldual` and `seconds` of every iterate, or if "thin" of ever fewer.
     domain : callable, optional
-        Says whether `fun` is defined at x, if it is not on the whole set.
+        Says whether `fun` may be called at x. Without it, a value or a gradient that is NaN or infinite means a shorter step.
     terms : int, optional
         For the stochastic methods, the number of terms that `fun` sums.
     term_jac : callable, optional
@@ -190,14 +208,17 @@ def minimize(
         For a `fun` that is a sum over the coordinates, its second derivatives at x. It speeds up `sets.Flows`.
     paths : OptimizeResult, optional
         The `paths` of an earlier result on `sets.Flows`, to start from. Links and trips may have changed.
+    options : dict, optional
+        As in SciPy: `maxiter` is `iterations`, `ftol` is `rtol`, and `disp` prints the message.
 
     Returns
     -------
     scipy.optimize.OptimizeResult
         It has `x`, `fun`, `success`, `status`, `message` and `nit`, and these:
 
-        - `lower_bound`, `primaldual`, `gap`: the certificate, ``lower_bound <= optimum <= fun``. Under infinite bounds,
-          it holds within the walls of `region`.
+        - `lower_bound`, `primaldual`, `gap`: the certificate, ``lower_bound <= optimum <= fun``. If `region` is not None,
+          it holds within those walls.
+        - `not_convex`, `not_smooth`: the run saw that `fun` is not convex; it ended at what seems a corner.
         - `nfev`, `njev`, `noracle`: the calls of the value, the gradient and the oracle.
         - `constr_violation`, `multipliers`: by how much constraints, and bounds beside a set, are missed, so that `fun`
           may lie below the optimum; and a multiplier for each of their rows.
@@ -219,7 +240,8 @@ def minimize(
         raise ValueError("terms, the number of them, and the function term_jac go together")
     e, args = _Exchange(set.dim, terms), args if isinstance(args, tuple) else (args,)
     request: dict[str, Any] = settings({
-        "method": method, "step": "log" if callable(step) else step, "tol": tol, "rtol": rtol, "iterations": iterations,
+        "method": method, "step": "log" if callable(step) else step, "tol": tol,
+        **with_options(options, {"rtol": rtol, "iterations": iterations}),
         "time_limit": time_limit, "batch": batch, "lipschitz": lipschitz, "unchecked": unchecked, "repair": repair, "nonconvex": nonconvex,
         "threads": threads, "seed": seed, "Trace": _TRACES[trace], "Start": None if x0 is None else floats(np.ravel(x0), "x0"),
         "In": e.x, "Out": e.out, "Scalars": e.scalars, "Rows": e.rows, "Set": set._describe(e.add), **_objective(e, fun, jac, args),
@@ -238,7 +260,10 @@ def minimize(
     if callback is not None:
         request["Hook"] = e.hook(callback)
     reply = call("minimize", request, e.functions)
-    warn_of_limit(reply, 2)
+    if reply["not_smooth"]:
+        warnings.warn(f"not converged: the bound is {reply['primaldual']:.2g}. {_CORNERS}", ConvergenceWarning, 2)
+    else:
+        warn_of_limit(reply, 2)
     if reply["status"] == "wrong_gradient":
         warnings.warn(_MESSAGES["wrong_gradient"] + " Check its signs and its factors.", ConvergenceWarning, 2)
     elif reply["not_convex"] and not nonconvex:
@@ -247,9 +272,12 @@ def minimize(
     result = OptimizeResult({name: reply[name] for name in ("status", "lower_bound", "primaldual", "gap", "region", "method", "step")})
     result.update({name: reply[name] for name in ("constr_violation", "multipliers", "nfev", "njev", "noracle")})
     result.update(x=e.x, fun=reply["objective"], nit=reply["iterations"], success=reply["status"] in ("converged", "stationary"),
-                  message=_MESSAGES[reply["status"]], not_convex=reply["not_convex"], seconds=reply["seconds"])
+                  message=_message(reply), not_smooth=reply["not_smooth"],
+                  not_convex=reply["not_convex"], seconds=reply["seconds"])
     result.factors = _factors(set, reply["factors"]) if "factors" in reply else None
     result.paths = _paths(set, reply["paths"]) if "paths" in reply else None
     if trace:
         result.trace = OptimizeResult(reply["trace"], t=reply["trace"]["t"].astype(np.int64))
+    if options and options.get("disp"):
+        print(result.message)
     return result

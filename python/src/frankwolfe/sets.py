@@ -435,7 +435,7 @@ class IntegerHull(Set):
     ----------
     constraints : LinearConstraint, tuple (A, lb, ub) or list of those
         As in `milp`.
-    bounds : Bounds or sequence of (min, max), optional
+    bounds : Bounds, tuple (lower, upper) or list of (min, max), optional
         By default, the variables are 0 or more.
     integrality : array-like, default=1
         1 for a whole variable, and 0 for a continuous one.
@@ -449,7 +449,7 @@ class IntegerHull(Set):
     def __init__(self, constraints: Any, bounds: Any = None, integrality: ArrayLike = 1, options: dict[str, Any] | None = None) -> None:
         self._rows, self._options = _constraints.rows(constraints), {"mip_rel_gap": 0.0, **(options or {})}
         n = self._rows[0].A.shape[1] if self._rows else np.size(integrality) if np.ndim(integrality) else None
-        self._lower, self._upper = _constraints.box((0, None) if bounds is None else bounds, n)
+        self._lower, self._upper = _constraints.milp_box((0, None) if bounds is None else bounds, n)
         self._kinds = np.broadcast_to(integrality, len(self._lower))
         super().__init__("Oracle", n=len(self._lower), Inexact=True)
 
@@ -457,7 +457,7 @@ class IntegerHull(Set):
         """Returns by how much a better point could be better, and the point."""
         unit = np.abs(gradient).max() / self._COST or 1.0
         found = milp(gradient / unit, integrality=self._kinds, bounds=Bounds(self._lower, self._upper),
-                     constraints=[tuple(rows) for rows in self._rows], options=dict(self._options))
+                     constraints=[rows[:3] for rows in self._rows], options=dict(self._options))
         least = found.fun if found.status == 0 and not self._kinds.any() else found.mip_dual_bound
         if found.x is None or least is None or not np.isfinite(least):
             raise ValueError(f"an integer hull must be bounded and have a point, which milp must find within its options: {found.message}")

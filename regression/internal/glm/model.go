@@ -3,6 +3,7 @@ package glm
 import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/space"
 )
 
@@ -49,7 +50,10 @@ func (m *Model) Func(x []float64) float64 { return newPoint(m, x, nil).evalLoss(
 // Grad stores the gradient at x in grad.
 func (m *Model) Grad(grad, x []float64) { newPoint(m, x, nil).Eval(grad) }
 
-// Track implements space.Tracker.
+// Describe tells the solver what f offers.
+func (m *Model) Describe(d *problem.Objective) { d.Track = m.Track }
+
+// Track returns the Point that follows x.
 func (m *Model) Track(x []float64, pool *kernel.Pool) space.Point { return newPoint(m, x, pool) }
 
 // Completion is what goes with a point x.

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/space"
 )
 
@@ -12,7 +13,8 @@ type Objective interface {
 	Dim() int
 	Func(x []float64) float64
 	Grad(grad, x []float64)
-	space.Tracker
+	Track(x []float64, pool *kernel.Pool) space.Point
+	Describe(d *problem.Objective)
 }
 
 // Ridge is Weight/2·Σ Factors[j]·xⱼ², over the coefficients of each column j. Nil factors are 1.
@@ -58,6 +60,8 @@ func (r *ridge) Grad(grad, x []float64) {
 		grad[v] += weight * x[v]
 	}
 }
+
+func (r *ridge) Describe(d *problem.Objective) { d.Track = r.Track }
 
 func (r *ridge) Track(x []float64, pool *kernel.Pool) space.Point {
 	p := &ridgePoint{Point: r.Objective.Track(x, pool), weights: r.weights, x: x}

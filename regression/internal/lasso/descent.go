@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+	"github.com/frankwolfe/frankwolfe/regression/internal/glm"
 )
 
 // Descent takes the steps of one run of frankwolfe.Minimize, which gives it the whole gradient and certifies its points.
@@ -33,8 +35,21 @@ const (
 	patience = 6
 )
 
-// Descend moves x, at which the objective has the given gradient and gap. It reports false, and leaves x, once it can do no better.
-func (d *Descent) Descend(pool *kernel.Pool, x, grad []float64, gap float64) bool {
+// With returns f as an objective that takes these steps.
+func (d *Descent) With(f glm.Objective) glm.Objective { return descending{f, d} }
+
+type descending struct {
+	glm.Objective
+	steps *Descent
+}
+
+func (f descending) Describe(d *problem.Objective) {
+	f.Objective.Describe(d)
+	d.Descend = f.steps.descend
+}
+
+// descend moves x, at which the objective has the given gradient and gap. It reports false, and leaves x, once it can do no better.
+func (d *Descent) descend(pool *kernel.Pool, x, grad []float64, gap float64) bool {
 	if d.path == nil {
 		d.begin(pool, x)
 	}

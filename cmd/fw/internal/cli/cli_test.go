@@ -143,7 +143,7 @@ func TestFailuresSayWhatToDo(t *testing.T) {
 		{1, "not a model", []string{"predict", houses, houses}},
 		{1, "'fw complete'", []string{"fit", houses, "--resume", model}},
 		{1, "synthetic-ratings.csv with", []string{"complete", other, "--resume", model}},
-		{1, "upgrade", []string{"predict", TempFile(t, "m", `{"format": "frankwolfe-regression", "version": 4}`), houses}},
+		{1, "upgrade", []string{"predict", TempFile(t, "m", `{"format": "frankwolfe-regression", "version":99}`), houses}},
 		{1, "damaged", []string{"predict", TempFile(t, "m", `{"format": "frankwolfe-regression", "version": 1}`), houses}},
 	} {
 		if got := feed(t, "", c.args...); got.code != c.code || !strings.Contains(got.stderr, c.says) || got.stdout != "" {
@@ -210,6 +210,24 @@ func TestAModelThatLacksAFieldIsRefused(t *testing.T) {
 					refused("a null in " + field)
 				}
 				fields[field] = value
+			}
+		}
+	}
+}
+
+func TestAModelThatHasLostItsOffsetIsRefused(t *testing.T) {
+	table, one := "x,o,e,y\n1,0.1,2,3\n2,0.3,1,2\n3,0.2,4,9\n4,0.5,1,4\n", temp(t, "one.json")
+	feed(t, table, "fit", "-", "--loss", "poisson", "--radius", "1", "--offset", "o", "--model", one)
+	for path, fields := range map[string][]string{one: {"offset"}, "testdata/version4.json": {"offset", "exposure"}} {
+		if c := feed(t, table, "predict", path, "-"); c.code != 0 {
+			t.Errorf("%s: %+v", path, c)
+		}
+		for _, field := range fields {
+			var model map[string]any
+			Check(t, json.Unmarshal(Must(os.ReadFile(path)), &model))
+			delete(model["schema"].(map[string]any), field)
+			if _, err := parseLinear(Must(json.Marshal(model))); err == nil {
+				t.Errorf("%s opens with no %s", path, field)
 			}
 		}
 	}

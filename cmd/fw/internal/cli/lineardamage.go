@@ -87,6 +87,9 @@ func (f *linearFile) agrees() bool {
 	case regression.Multinomial:
 		labelled, rows = labels >= 2 && len(f.ClassCoefficients) == labels && len(f.ClassIntercepts) == labels, f.ClassCoefficients
 	}
+	if f.Version >= 4 && (f.OffsetColumns != 2 || f.Schema.Offset == "" || f.Schema.Exposure == "") {
+		return false
+	}
 	return labelled && f.HasOffset == (f.Schema.Offset+f.Schema.Exposure != "") && len(f.Names) > 0 && slices.Equal(f.Names, f.Schema.Names()) &&
 		!slices.ContainsFunc(rows, func(row []float64) bool { return len(row) != len(f.Names) })
 }

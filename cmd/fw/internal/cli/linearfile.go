@@ -22,7 +22,7 @@ import (
 const (
 	linearFormat = "frankwolfe-regression"
 	// linearVersion is the newest. A model is saved as the oldest that has all the fields that it needs.
-	linearVersion = 3
+	linearVersion = 4
 	// maxLinearFile is far above the size of a model with the most columns that a table may have.
 	maxLinearFile = 1 << 30
 )
@@ -46,6 +46,9 @@ type linearFile struct {
 	Schema       dataset.Schema  `json:"schema"`
 	linearVersion2
 	linearVersion3
+	// OffsetColumns is the field of version 4: 2 for a model with both an offset and an exposure, so that the loss of
+	// either from the schema is seen.
+	OffsetColumns int `json:"offset_columns,omitempty"`
 }
 
 // linearVersion3 are the fields of version 3.
@@ -110,13 +113,16 @@ func saveLinear(path string, m *regression.Model, schema *dataset.Schema) error 
 		linearFormat, 1, fitting.Save(&m.Report), m.Loss, m.Rho, m.Set, m.Radius, m.Lower, m.Upper,
 		m.Standardized, m.HasIntercept, m.Intercept, schema.Names(), m.Coefficients, *schema,
 		linearVersion2{m.Ridge, m.Nonnegative, m.Free, m.Groups, m.ClassCoefficients, m.ClassIntercepts},
-		linearVersion3{m.CutShort, m.PenaltyFactors, m.WeighGroups, m.Balanced, m.HasOffset},
+		linearVersion3{m.CutShort, m.PenaltyFactors, m.WeighGroups, m.Balanced, m.HasOffset}, 0,
 	}
 	if !reflect.ValueOf(f.linearVersion2).IsZero() || m.Loss == regression.Poisson || kernel.FirstNonFinite(slices.Concat(m.Lower, m.Upper)) >= 0 {
 		f.Version = 2
 	}
 	if !reflect.ValueOf(f.linearVersion3).IsZero() || slices.ContainsFunc(schema.Features, func(f dataset.Feature) bool { return f.Blank || f.Unit != "" }) {
 		f.Version = 3
+	}
+	if schema.Offset != "" && schema.Exposure != "" {
+		f.Version, f.OffsetColumns = 4, 2
 	}
 	return safefile.Write(path, func(w io.Writer) error {
 		encoder := json.NewEncoder(w)

@@ -1,0 +1,64 @@
+package iterate
+
+import (
+	"math"
+
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+	"github.com/frankwolfe/frankwolfe/internal/space"
+)
+
+// scaleProbe keeps the last measurement of f's terms, since each costs a gradient.
+type scaleProbe struct {
+	measure func() certificate.Scale
+	last    certificate.Scale
+	gap     float64 // when it was taken; NaN before that
+
+	way, near, nearGrad []float64
+}
+
+// staleFall is the factor by which the gap may change before f's terms are measured again.
+const staleFall = 16
+
+func newScaleProbe(s *State) scaleProbe {
+	return scaleProbe{gap: math.NaN(), measure: func() certificate.Scale {
+		p, gap := &s.scale, math.Abs(s.Descent)
+		if !(gap <= staleFall*p.gap && p.gap <= staleFall*gap) {
+			p.last, p.gap = s.ScaleOf(s.F, s.Grad, &s.Options.Calls), gap
+		}
+		return p.last
+	}}
+}
+
+// ScaleOf measures the terms of a function of the first len(grad) variables, given its gradient at X. It takes a
+// difference of gradients on the way to the Vertex.
+func (s *State) ScaleOf(f problem.Objective, grad []float64, calls *space.Calls) certificate.Scale {
+	n := len(grad)
+	p := &s.scale
+	if p.way == nil {
+		p.way, p.near, p.nearGrad = kernel.Vector(len(s.X)), kernel.Vector(len(s.X)), kernel.Vector(len(s.X))
+	}
+	way, near, nearGrad := p.way, p.near[:n], p.nearGrad[:n]
+	clear(way)
+	s.Vertex.AddTo(way, 1)
+	kernel.Axpy(way, -1, s.X)
+	kernel.Axpby(near, 1, s.X, space.DifferenceStep, way)
+	copy(nearGrad, grad)
+	if kernel.AbsMax(way) > 0 && f.Defined(near) {
+		f.Call(nearGrad, near, calls)
+	}
+	var scale certificate.Scale
+	for j, g := range grad {
+		rate := math.Abs(nearGrad[j]-g) / space.DifferenceStep
+		if !kernel.Finite(rate) {
+			continue
+		}
+		x, d := math.Abs(s.X[j]), math.Abs(way[j])
+		scale.Slope += math.Abs(g) * x
+		scale.SlopeAcross += math.Abs(g) * d
+		scale.Bend += rate * x
+		scale.BendAcross += rate * d
+	}
+	return scale
+}

@@ -1,0 +1,169 @@
+package lagrange
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+)
+
+// Relaxation is a joined set as one set with an oracle, and a penalty for the rest. Each further set of an intersection
+// gets a copy of the variables, and rows which say that the copy equals the first.
+type Relaxation struct {
+	// N counts the caller's variables, which come first.
+	N int
+	// Given is the product of the sets. Set is the same, but for bounds that the rows imply.
+	Given, Set problem.Set
+	Penalty    *Penalty
+
+	joined *problem.Joined
+	rows   problem.Rows
+	values []float64
+	// largest has the greatest size of each variable at the end of a round.
+	largest []float64
+	ended   int
+
+	// box has the bounds that rows of one variable, and boxes among the further sets, put on the caller's variables.
+	box         problem.Bounds
+	needsBounds bool
+	// original is not nil for the result of WithinBounds.
+	original *Relaxation
+}
+
+// Relax returns the relaxation with no multipliers.
+func Relax(joined *problem.Joined) (*Relaxation, error) {
+	n := joined.Sets[0].Dim
+	r := &Relaxation{N: n, Given: joined.Sets[0], Set: joined.Sets[0], joined: joined}
+	if r.Set.Box != nil && r.Set.Box.Validate("entry") == nil && joined.Rows.Entries != nil {
+		r.Set = problem.Box(enclose(r.Set.Box.Infinite(), &joined.Rows))
+	}
+	parts := []problem.Rows{joined.Rows}
+	for k := range joined.Sets[1:] {
+		parts = append(parts, problem.Copies(n, (k+1)*n))
+	}
+	if len(joined.Sets) > 1 {
+		r.Given = problem.Product(joined.Sets)
+		r.Set = problem.Product(append([]problem.Set{r.Set}, joined.Sets[1:]...))
+	}
+	r.rows = problem.Stack(parts...)
+	r.values, r.largest = make([]float64, r.rows.Count()), make([]float64, max(0, r.Set.Dim))
+	norms := make([]float64, r.rows.Count())
+	r.rows.Sizes(norms, slices.Repeat([]float64{1}, len(r.largest)))
+	penalty, err := New(r.rows.Bounds, norms)
+	r.Penalty = penalty
+	return r, err
+}
+
+// enclose gives an unbounded box those bounds that the rows imply, so that it needs no walls. They are twice as far
+// out as they need be, since a bound that is met would take a row's multiplier.
+func enclose(box problem.Bounds, rows *problem.Rows) problem.Bounds {
+	if kernel.FirstNonFinite(box.Lower) < 0 && kernel.FirstNonFinite(box.Upper) < 0 {
+		return box
+	}
+	a := sparse.New(len(box.Lower))
+	rows.Entries(a)
+	implied := (&problem.Polyhedron{Bounds: box, A: a, RowBounds: rows.Bounds}).Implied()
+	for j, lower := range implied.Lower {
+		upper := implied.Upper[j]
+		width := upper - lower
+		if !(width > 0 && width < problem.NoLimit) {
+			continue
+		}
+		if math.IsInf(box.Lower[j], -1) {
+			box.Lower[j] = lower - width
+		}
+		if math.IsInf(box.Upper[j], 1) {
+			box.Upper[j] = upper + width
+		}
+	}
+	return box
+}
+
+// Evaluate sets the penalty's misses and pulls for x, and returns its value.
+func (r *Relaxation) Evaluate(x []float64) float64 {
+	r.rows.Multiply(r.values, x)
+	return r.Penalty.Eval(r.values)
+}
+
+// AddPenalty is Evaluate that also adds the penalty's gradient to grad.
+func (r *Relaxation) AddPenalty(grad, x []float64) float64 {
+	value := r.Evaluate(x)
+	r.rows.AddTransposed(grad, r.Penalty.Pull)
+	return value
+}
+
+// Misses is Evaluate for the start or the end of a round. It returns the most that x misses a row by, in that row's
+// units and as a share of its terms.
+func (r *Relaxation) Misses(x []float64) (most, share float64) {
+	r.Evaluate(x)
+	if r.ended > 0 { // the start may be anywhere
+		for j, value := range x {
+			r.largest[j] = max(r.largest[j], math.Abs(value))
+		}
+	}
+	r.ended++
+	sizes, earlier := make([]float64, len(r.values)), make([]float64, len(r.values))
+	r.rows.Sizes(sizes, x)
+	r.rows.Sizes(earlier, r.largest)
+	return r.rows.Misses(r.values, sizes, earlier)
+}
+
+// Resume takes the multipliers of an earlier result, if they fit.
+func (r *Relaxation) Resume(y []float64) {
+	if len(y) == len(r.Penalty.Y) && kernel.FirstNonFinite(y) < 0 {
+		copy(r.Penalty.Y, y)
+	}
+}
+
+// Multipliers returns those of the caller's rows at x, given the gradient there of f plus the penalty.
+func (r *Relaxation) Multipliers(x, grad []float64) []float64 {
+	r.Evaluate(x)
+	if r.original != nil {
+		return r.originalMultipliers(x, grad)
+	}
+	return slices.Clone(r.Penalty.Pull)
+}
+
+// Suspects returns the mixtures of the rows that are likeliest to prove the set empty: the misses at x, and the
+// multipliers. The largest entry of each is 1.
+func (r *Relaxation) Suspects(x []float64) (mixtures [][]float64) {
+	p := r.Penalty
+	misses := make([]float64, len(r.values))
+	r.rows.Multiply(misses, x)
+	for i, value := range misses {
+		misses[i] = p.Beyond(i, value) / p.Norms[i] / p.Norms[i]
+	}
+	for _, y := range [][]float64{misses, slices.Clone(p.Pull)} {
+		if top := kernel.AbsMax(y); top > 0 {
+			kernel.Scale(y, 1/top, y)
+			mixtures = append(mixtures, y)
+		}
+	}
+	return mixtures
+}
+
+// Combine returns Aᵀ·y.
+func (r *Relaxation) Combine(y []float64) []float64 {
+	sum := make([]float64, r.Set.Dim)
+	r.rows.AddTransposed(sum, y)
+	return sum
+}
+
+// ColumnSizes returns about the size of the terms of each entry of Aᵀ·y, from products with random weights.
+func (r *Relaxation) ColumnSizes(y []float64) []float64 {
+	const probes = 4
+	rng := rand.New(rand.NewPCG(1, 3))
+	sizes, weighted := make([]float64, r.Set.Dim), make([]float64, len(y))
+	for range probes {
+		for i, weight := range y {
+			weighted[i] = weight * rng.NormFloat64()
+		}
+		for j, sum := range r.Combine(weighted) {
+			sizes[j] = max(sizes[j], math.Abs(sum))
+		}
+	}
+	return sizes
+}

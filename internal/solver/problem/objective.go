@@ -1,0 +1,147 @@
+// Package problem is the one description of what is to be minimized.
+//
+// frankwolfe.Minimize resolves its two arguments once, into an [Objective] and a [Set]: plain structs whose nil fields
+// say what is not on offer. Nothing else in the solver looks at the caller's values. A user's type fills in a field
+// only through one of the methods that package frankwolfe documents. A built-in type has the further method Describe,
+// whose argument no type outside this module can name. A wrapper copies the struct and changes some fields.
+package problem
+
+import (
+	"fmt"
+
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/failure"
+	"github.com/frankwolfe/frankwolfe/internal/space"
+)
+
+// Objective lists what a function f offers. Only the gradient is certain to be there.
+type Objective struct {
+	space.Function
+	// Dim is the number of variables, or 0 if any will do.
+	Dim int
+	// Err says why f cannot be used.
+	Err error
+
+	// InDomain says where f is defined. Without it, that is wherever f and its gradient are finite.
+	InDomain func(x []float64) bool
+	// Curvature stores the second derivatives of an f that is a sum over the coordinates.
+	Curvature func(diagonal, x []float64)
+	// f is a sum of so many Terms, and TermGrad gives the gradient of the sum of some.
+	Terms    int
+	TermGrad func(grad, x []float64, terms []int)
+
+	// Track follows an iterate in the space that f sees. Only functions of this module that are convex have it.
+	Track func(x []float64, pool *kernel.Pool) space.Point
+	// Smoothness returns a Lipschitz constant of the gradient: a looser one once stop is true.
+	Smoothness func(stop func() bool) float64
+	// Descend belongs to an f that knows its set. It moves x, at which f has the given gradient and gap.
+	// It reports false, and leaves x, once it can do no better.
+	Descend func(pool *kernel.Pool, x, grad []float64, gap float64) bool
+
+	// Difference is not nil if f is one of two convex functions. The other fields describe f as a whole.
+	Difference *Difference
+}
+
+// Difference is Convex − Subtracted.
+type Difference struct{ Convex, Subtracted Objective }
+
+// ObjectiveOf resolves a frankwolfe.Objective.
+func ObjectiveOf(f interface{ Grad(grad, x []float64) }) Objective {
+	if f == nil {
+		return Objective{Err: fmt.Errorf("%w: the objective is nil", failure.ErrInvalid)}
+	}
+	d := Objective{Function: space.Function{Grad: f.Grad}}
+	if f, ok := f.(interface{ Func([]float64) float64 }); ok {
+		d.Func = f.Func
+	}
+	if f, ok := f.(interface{ FuncGrad(_, _ []float64) float64 }); ok {
+		d.FuncGrad = f.FuncGrad
+	}
+	if f, ok := f.(interface{ Dim() int }); ok {
+		d.Dim = f.Dim()
+	}
+	if f, ok := f.(interface{ InDomain([]float64) bool }); ok {
+		d.InDomain = f.InDomain
+	}
+	if f, ok := f.(interface{ Curvature(_, _ []float64) }); ok {
+		d.Curvature = f.Curvature
+	}
+	if f, ok := f.(summed); ok {
+		d.Terms, d.TermGrad = f.Terms(), f.TermGrad
+	}
+	if f, ok := f.(interface{ Describe(*Objective) }); ok {
+		f.Describe(&d)
+	}
+	return d
+}
+
+type summed interface {
+	Terms() int
+	TermGrad(grad, x []float64, terms []int)
+}
+
+// Combined returns the objective of a function that stores the gradient and returns the value.
+func Combined(valueAndGrad func(grad, x []float64) float64) Objective {
+	grad := func(grad, x []float64) { valueAndGrad(grad, x) }
+	return Objective{Function: space.Function{Grad: grad, FuncGrad: valueAndGrad}}
+}
+
+// Check reports why f cannot be minimized over a set of n variables.
+func (f Objective) Check(n int) error {
+	switch {
+	case f.Err != nil:
+		return f.Err
+	case f.Dim != 0 && f.Dim != n:
+		return fmt.Errorf("%w: the objective has %d variables and the set %d", failure.ErrDimension, f.Dim, n)
+	case f.Difference == nil:
+		return nil
+	}
+	if err := f.Difference.Convex.Check(n); err != nil {
+		return err
+	}
+	return f.Difference.Subtracted.Check(n)
+}
+
+// Defined reports whether x is in the domain that f declares.
+func (f Objective) Defined(x []float64) bool { return f.InDomain == nil || f.InDomain(x) }
+
+// Evaluator returns a function that stores f's gradient at a point of n variables and returns f's value there, or NaN
+// if it has none. It takes the quickest way that f offers, and counts its calls.
+func (f Objective) Evaluator(n int, calls *space.Calls) func(grad, x []float64) float64 {
+	if f.Track == nil {
+		return func(grad, x []float64) float64 { return f.Call(grad[:n:n], x[:n:n], calls) }
+	}
+	at, own := kernel.Vector(n), kernel.Vector(n)
+	point := f.Track(at, nil)
+	return func(grad, x []float64) float64 {
+		calls.Value++
+		calls.Gradient++
+		copy(at, x)
+		point.Refresh()
+		value := point.Eval(own)
+		copy(grad, own)
+		return value
+	}
+}
+
+// Plus returns f of the first n variables, plus a convex term in all of them. The term adds its gradient to grad, and
+// returns its value. The sum has f's domain, and is a difference if f is one.
+func (f Objective) Plus(n int, calls *space.Calls, term func(grad, x []float64) float64) Objective {
+	eval := f.Evaluator(n, calls)
+	sum := Combined(func(grad, x []float64) float64 {
+		value := eval(grad, x)
+		clear(grad[n:])
+		return value + term(grad, x)
+	})
+	if f.InDomain != nil {
+		sum.InDomain = func(x []float64) bool { return f.InDomain(x[:n:n]) }
+	}
+	if parts := f.Difference; parts != nil {
+		nothing := func(_, _ []float64) float64 { return 0 }
+		sum.Difference = &Difference{
+			Convex:     parts.Convex.Plus(n, calls, term),
+			Subtracted: parts.Subtracted.Plus(n, new(space.Calls), nothing),
+		}
+	}
+	return sum
+}

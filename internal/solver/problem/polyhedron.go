@@ -1,0 +1,68 @@
+package problem
+
+import (
+	"math"
+
+	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+)
+
+// Polyhedron is the points within the Bounds for which A·x is within the RowBounds.
+type Polyhedron struct {
+	Bounds
+	A         *sparse.Matrix
+	RowBounds Bounds
+}
+
+// Implied returns the bounds, with those that the rows imply in place of infinite ones. Each row, with all its other
+// variables at their most helpful bounds, bounds the last; what that finds may let other rows do the same.
+func (p *Polyhedron) Implied() Bounds {
+	const maxPasses = 20
+	b := p.Infinite()
+	for pass, found := 0, true; found && pass < maxPasses; pass++ {
+		found = false
+		for i := range p.A.Rows() {
+			index, value := p.A.Row(i)
+			found = b.imply(index, value, 1, p.RowBounds.Upper[i]) || found
+			found = b.imply(index, value, -1, -p.RowBounds.Lower[i]) || found
+		}
+	}
+	return b
+}
+
+// imply replaces infinite bounds by those that sign·⟨a, x⟩ ≤ limit gives, and reports whether there were any.
+func (b Bounds) imply(index []int32, a []float64, sign, limit float64) (found bool) {
+	if !(limit < NoLimit) {
+		return false
+	}
+	// lowest returns the least that term k can be.
+	lowest := func(k int) float64 {
+		return min(sign*a[k]*b.Lower[index[k]], sign*a[k]*b.Upper[index[k]])
+	}
+	least, size, endless := 0.0, math.Abs(limit), 0
+	for k := range index {
+		if term := lowest(k); math.IsInf(term, -1) {
+			endless++
+		} else {
+			least += term
+			size += math.Abs(term)
+		}
+	}
+	for k := 0; k < len(index) && endless <= 1; k++ {
+		others := least
+		if term := lowest(k); !math.IsInf(term, -1) {
+			if endless > 0 {
+				continue
+			}
+			others -= term
+		}
+		bound := (limit - others + Drift*size) / (sign * a[k])
+		side := &b.Upper[index[k]]
+		if sign*a[k] < 0 {
+			side = &b.Lower[index[k]]
+		}
+		if math.IsInf(*side, 0) && math.Abs(bound) < NoLimit {
+			*side, found = bound, true
+		}
+	}
+	return found
+}
