@@ -55,6 +55,7 @@ func solveDifference(limit *limit, parts problem.Difference, set problem.Set, se
 		}
 		return value
 	})
+	d.above.Cancelling = d.slope
 	if parts.Convex.InDomain != nil || parts.Subtracted.InDomain != nil {
 		d.above.InDomain = func(x []float64) bool { return parts.Convex.Defined(x) && parts.Subtracted.Defined(x) }
 	}

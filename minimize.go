@@ -53,6 +53,8 @@ type solution struct {
 	Result
 	// walledGap is PrimalDual within the walls, if there are any, whether or not the run has converged there.
 	walledGap float64
+	// rounding is the error that either may have.
+	rounding float64
 	// state is the iterate of the last run on a plain set.
 	state *iterate.State
 }

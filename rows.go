@@ -151,8 +151,9 @@ func (m *multipliers) measure() {
 	value := m.f.Evaluator(n, &m.calls)(grad, last.X)
 	violation, share := m.relaxed.Misses(last.X)
 	m.violation, m.notConvex = violation, m.notConvex || last.NotConvex
+	rounding := last.rounding + m.relaxed.Rounding() + certificate.ValueRounding*math.Abs(value)
 	out := &certificate.Measurement{
-		Objective: value, Gap: value - last.LowerBound, NotConvex: m.notConvex, X: last.X[:n:n],
+		Objective: value, Gap: value - last.LowerBound + rounding, NotConvex: m.notConvex, X: last.X[:n:n],
 		Rows:  &certificate.Misses{Share: share, Complementarity: m.penalty.Complementarity(), Patience: idleRounds},
 		Scale: sync.OnceValue(func() certificate.Scale { return last.state.ScaleOf(m.f, grad, &m.calls) }),
 	}
@@ -163,7 +164,7 @@ func (m *multipliers) measure() {
 		// No point is lower than this one, with the rows or without, so their multipliers are 0.
 		out.Gap, out.Rows.Complementarity = 0, 0
 	case last.Region != nil && !walls.Touched(last.X):
-		out.Gap = value - (last.Objective - last.walledGap)
+		out.Gap = value - (last.Objective - last.walledGap) + rounding
 		out.Local, out.Region = true, m.oracleCalls // no two rounds have the same walls
 	}
 	m.measured = out
@@ -190,7 +191,7 @@ func (m *multipliers) update() error {
 	m.relaxed.Evaluate(last.X)
 	atStake := p.Complementarity() + p.Rho*p.Size()*p.Size()
 	solved := last.Status == Converged || last.Status == Stationary
-	met := missed <= rowTol/2 && atStake <= tol/2
+	met := missed <= rowTol/2 && atStake <= max(tol/2, m.relaxed.Rounding())
 
 	slow := p.Update(!met && (solved || last.walledGap < atStake))
 	if slow && missed > rowTol {
@@ -216,12 +217,12 @@ func (m *multipliers) Revise(j *certificate.Judge, e method.Ending) (method.Revi
 	if !e.Converged || j.NotConvex() || e.Measurement.Objective-j.GlobalBound() <= tolerance {
 		return method.Stands, nil
 	}
-	lower, err := m.last.state.LowerBeyond(tolerance)
+	lower, settled, err := m.last.state.LowerBeyond(tolerance)
 	switch {
-	case err != nil || m.limit.reached() || lower != nil && e.Last:
+	case settled:
+		return method.Stands, err
+	case lower == nil || e.Last:
 		return method.Unproven, err
-	case lower == nil:
-		return method.Stands, nil
 	}
 	m.last.X, m.last.Active = lower, nil
 	if err := m.look(m.sum); err != nil {

@@ -109,7 +109,9 @@ func run(limit *limit, stepper method.Stepper, settings Settings) (*solution, er
 	} else if err != nil {
 		return nil, iterationError{fmt.Errorf("at iteration %d: %w", l.t, err)}
 	}
-	return &solution{Result: Result{Report: l.report(status)}, walledGap: l.judge.PrimalDual()}, nil
+	end := &solution{walledGap: l.judge.PrimalDual(), rounding: l.judge.Rounding()}
+	end.Report = l.report(status)
+	return end, nil
 }
 
 // iterationError says when an error came. A run that is made of rounds does not say so again.

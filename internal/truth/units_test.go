@@ -203,6 +203,7 @@ func TestConvergedIsTrueInAnyUnits(t *testing.T) {
 			counts[r.Status.String()]++
 		}
 		if fault := u.fault(p, r, err); fault != nil {
+			debug(p, u, r)
 			t.Errorf("seed %d, stated in way %d, by %v: %v", seed, way, settings.Method, fault)
 		}
 	}

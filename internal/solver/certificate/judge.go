@@ -78,6 +78,11 @@ func (j *Judge) Bound() Bound { return j.certain }
 // GlobalBound returns the best that holds over the whole set.
 func (j *Judge) GlobalBound() float64 { return j.global }
 
+// Rounding returns the error that rounding may have left in that.
+func (j *Judge) Rounding() float64 {
+	return max(0, j.assured-math.Abs(j.primalDual), j.certain.rounding)
+}
+
 // Walled reports whether the bound may be one that holds only within walls.
 func (j *Judge) Walled() bool { return j.walled }
 
@@ -143,7 +148,7 @@ func (j *Judge) record(m *Measurement) {
 	}
 	j.primalDual, j.assured = j.certain.update(m)
 	j.hoped = noBound
-	if own := m.Objective - m.Gap; !m.Local && own > j.global {
+	if own := m.Objective - m.Gap - m.Rounding; !m.Local && own > j.global {
 		j.global = own
 	}
 }

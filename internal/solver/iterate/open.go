@@ -123,11 +123,11 @@ func (s *State) limitSteps(walls problem.Bounds) {
 func (s *State) CheckMember(x []float64) error { return s.Set.Contains(s.Options.Stop, x) }
 
 // LowerBeyond returns a point of the set, within the walls or beyond them, at which f is lower than at X by more than
-// the tolerance. It returns nil if f's curvature shows none.
-func (s *State) LowerBeyond(tolerance float64) ([]float64, error) {
+// the tolerance. If it finds none, it reports whether f's curvature shows that there is none.
+func (s *State) LowerBeyond(tolerance float64) (lower []float64, settled bool, err error) {
 	set, err := region.Searchable(s.given)
 	if err != nil || tolerance == 0 {
-		return nil, err
+		return nil, true, err
 	}
 	at, own := kernel.Vector(len(s.X)), kernel.Vector(len(s.X))
 	point := s.Follow(at)
@@ -145,5 +145,6 @@ func (s *State) LowerBeyond(tolerance float64) ([]float64, error) {
 		return value, (!s.HasValue || kernel.Finite(value)) && kernel.FirstNonFinite(grad) < 0
 	}
 	search := region.Search{Eval: eval, Set: set, Tolerance: tolerance, Stop: s.Options.Stop}
-	return search.Lower(s.X), nil
+	lower, settled = search.Lower(s.X)
+	return lower, settled, nil
 }

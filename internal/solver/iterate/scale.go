@@ -55,8 +55,12 @@ func (s *State) ScaleOf(f problem.Objective, grad []float64, calls *space.Calls)
 			continue
 		}
 		x, d := math.Abs(s.X[j]), math.Abs(way[j])
-		scale.Slope += math.Abs(g) * x
-		scale.SlopeAcross += math.Abs(g) * d
+		slope := math.Abs(g)
+		if j < len(f.Cancelling) && kernel.Finite(f.Cancelling[j]) {
+			slope += math.Abs(f.Cancelling[j])
+		}
+		scale.Slope += slope * x
+		scale.SlopeAcross += slope * d
 		scale.Bend += rate * x
 		scale.BendAcross += rate * d
 	}

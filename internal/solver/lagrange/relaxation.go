@@ -21,7 +21,8 @@ type Relaxation struct {
 
 	joined *problem.Joined
 	rows   problem.Rows
-	values []float64
+	// The values of the rows, and the sizes of their terms at the end of the last round.
+	values, sizes []float64
 	// largest has the greatest size of each variable at the end of a round.
 	largest []float64
 	ended   int
@@ -107,8 +108,14 @@ func (r *Relaxation) Misses(x []float64) (most, share float64) {
 	r.ended++
 	sizes, earlier := make([]float64, len(r.values)), make([]float64, len(r.values))
 	r.rows.Sizes(sizes, x)
+	r.sizes = sizes
 	r.rows.Sizes(earlier, r.largest)
 	return r.rows.Misses(r.values, sizes, earlier)
+}
+
+// Rounding returns the error that the rows' values may leave in the penalty, after Misses.
+func (r *Relaxation) Rounding() float64 {
+	return 4 * kernel.Epsilon * (kernel.AbsDot(r.Penalty.Pull, r.sizes) + kernel.AbsDot(r.Penalty.Y, r.sizes))
 }
 
 // Resume takes the multipliers of an earlier result, if they fit.

@@ -113,12 +113,12 @@ func (m *walled) Revise(j *certificate.Judge, e Ending) (Revision, error) {
 	if e.Measurement.Objective-j.GlobalBound() <= tolerance {
 		return Stands, nil
 	}
-	lower, err := s.LowerBeyond(tolerance)
+	lower, settled, err := s.LowerBeyond(tolerance)
 	switch {
-	case err != nil || s.Options.Stop() || m.restarts == maxRestarts:
+	case settled:
+		return Stands, err
+	case lower == nil || m.restarts == maxRestarts:
 		return Unproven, err
-	case lower == nil:
-		return Stands, nil
 	}
 	s.MoveTo(lower)
 	if _, err := s.Walls.MakeRoom(s.X); err != nil {

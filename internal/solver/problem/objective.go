@@ -38,6 +38,9 @@ type Objective struct {
 	// It reports false, and leaves x, once it can do no better.
 	Descend func(pool *kernel.Pool, x, grad []float64, gap float64) bool
 
+	// Cancelling has the gradient of a part of f at the last call, where the rest may cancel it. It adds to the rounding.
+	Cancelling []float64
+
 	// Difference is not nil if f is one of two convex functions. The other fields describe f as a whole.
 	Difference *Difference
 }
@@ -128,11 +131,13 @@ func (f Objective) Evaluator(n int, calls *space.Calls) func(grad, x []float64) 
 // returns its value. The sum has f's domain, and is a difference if f is one.
 func (f Objective) Plus(n int, calls *space.Calls, term func(grad, x []float64) float64) Objective {
 	eval := f.Evaluator(n, calls)
+	own := kernel.Vector(n)
 	sum := Combined(func(grad, x []float64) float64 {
-		value := eval(grad, x)
-		clear(grad[n:])
+		value := eval(own, x)
+		clear(grad[copy(grad, own):])
 		return value + term(grad, x)
 	})
+	sum.Cancelling = own
 	if f.InDomain != nil {
 		sum.InDomain = func(x []float64) bool { return f.InDomain(x[:n:n]) }
 	}

@@ -20,14 +20,16 @@ type face struct {
 // dependent is the share of a vector below which what is left of it by a projection is rounding.
 const dependent = 1e-10
 
-// faceOf returns that of x. With no rows, a coordinate on its bound is free too if the gradient leads it inward.
-func faceOf(set *problem.Polyhedron, x, grad []float64) face {
+// faceOf returns that of x. With no rows, a coordinate on its bound is free too if the gradient leads it inward,
+// unless it is held.
+func faceOf(set *problem.Polyhedron, x, grad []float64, held []bool) face {
 	rows := set.A.Rows()
 	f := face{set: set, active: make([]bool, rows)}
 	isFree := make([]bool, len(x))
 	for j, value := range x {
 		canFall, canRise := value > set.Lower[j], value < set.Upper[j]
-		isFree[j] = canFall && canRise || rows == 0 && (canFall && grad[j] > 0 || canRise && grad[j] < 0)
+		released := rows == 0 && !held[j] && (canFall && grad[j] > 0 || canRise && grad[j] < 0)
+		isFree[j] = canFall && canRise || released
 		if isFree[j] {
 			f.free = append(f.free, j)
 		}
@@ -66,6 +68,22 @@ func (f *face) project(d []float64) bool {
 		}
 	}
 	return kernel.Norm(d) > dependent*before
+}
+
+// hold marks a coordinate that a step would take through the bound that it is on, and reports whether there was one.
+// It takes the one that promises least, since the others may turn round once that is held.
+func (f *face) hold(held []bool, x, grad, step []float64) bool {
+	worst := -1
+	for _, j := range f.free {
+		blocked := step[j] < 0 && x[j] <= f.set.Lower[j] || step[j] > 0 && x[j] >= f.set.Upper[j]
+		if blocked && (worst < 0 || grad[j]*step[j] < grad[worst]*step[worst]) {
+			worst = j
+		}
+	}
+	if worst >= 0 {
+		held[worst] = true
+	}
+	return worst >= 0
 }
 
 // inward returns the sign in which coordinate j can move from x, or a random one if both will do.

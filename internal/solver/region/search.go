@@ -43,33 +43,38 @@ const (
 	signal, leeway = 1e4, 1e3
 	// A step grows or shrinks by at most stride at a time, and resizings times: enough to pass any unit.
 	stride, resizings = 1e6, 8
-	// maxFaces is how many times a constraint may cut Newton's step short.
-	maxFaces = 4
+	// maxNewtonSteps may each gain less than the tolerance, where constraints cut them short or f is no quadratic.
+	maxNewtonSteps = 30
 )
 
-// Lower returns a point at which f is lower than at x by more than the tolerance, or nil if it finds none.
-func (s *Search) Lower(x []float64) []float64 {
+// Lower returns a point at which f is lower than at x by more than the tolerance, if it finds one. If not, it reports
+// whether Newton's step has shown that there is none.
+func (s *Search) Lower(x []float64) (lower []float64, settled bool) {
 	n := len(x)
 	s.x, s.grad = slices.Clone(x), make([]float64, n)
 	s.trial, s.trialGrad = make([]float64, n), make([]float64, n)
 	s.value, _ = s.Eval(s.grad, s.x)
+	held := make([]bool, n) // on a bound that the gradient leads away from, and Newton's step into
 	gained := 0.0
-	for range maxFaces {
-		s.face = faceOf(s.Set, s.x, s.grad)
+	for range maxNewtonSteps {
+		s.face = faceOf(s.Set, s.x, s.grad, held)
 		step, decrement := s.newtonStep()
-		if !(gained+decrement > s.Tolerance) {
-			return nil
+		if s.Stop() || !(decrement > s.Tolerance) {
+			return nil, !s.Stop()
+		}
+		if s.face.hold(held, s.x, s.grad, step) {
+			continue
 		}
 		gain, blocked := s.follow(step)
 		gained += gain
 		if gained > s.Tolerance {
-			return s.x
+			return s.x, false
 		}
-		if !blocked {
-			return nil
+		if gain == 0 && !blocked {
+			return nil, true // the promise was rounding, or f turns up at once
 		}
 	}
-	return nil
+	return nil, false
 }
 
 // direction is a step d, the change h = H·d of the gradient along it, and rise = ⟨d, h⟩.
@@ -220,10 +225,10 @@ func (s *Search) follow(step []float64) (gain float64, blocked bool) {
 			decrease = s.value - value
 		}
 		switch {
-		case defined && decrease > gain:
+		case defined && (decrease > gain || length == longest && kernel.Dot(s.trialGrad, step) < 0):
 			gain, best = decrease, length
 			length = min(growth*length, longest)
-		case best == 0 && k < resizings:
+		case best == 0 && k < trials/2 && -length*kernel.Dot(s.grad, step) > s.Tolerance/leeway:
 			length /= growth
 		default:
 			length = 0
