@@ -32,6 +32,14 @@ func (l *limit) close() {
 
 func (l *limit) reached() bool { return l.late.Load() || l.ctx.Err() != nil }
 
+// status returns that of a run which has reached the limit.
+func (l *limit) status() Status {
+	if l.ctx.Err() != nil {
+		return Interrupted
+	}
+	return TimeLimit
+}
+
 // tooSoon returns the error of a run that a limit has ended before it had a point.
 func (l *limit) tooSoon() error {
 	if err := l.ctx.Err(); err != nil {

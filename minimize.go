@@ -38,7 +38,7 @@ func Minimize(ctx context.Context, f Objective, set Set, settings *Settings) (*R
 	}
 	limit := newLimit(ctx, settings.TimeLimit)
 	defer limit.close()
-	end, err := solve(limit, objective, feasible, *settings, false)
+	end, err := solveInStages(limit, objective, feasible, *settings)
 	if errors.Is(err, halt.ErrStopped) && limit.reached() {
 		return nil, limit.tooSoon()
 	} else if err != nil {
@@ -55,6 +55,8 @@ type solution struct {
 	walledGap float64
 	// rounding is the error that either may have.
 	rounding float64
+	// missed is the largest miss of a row, as a share of its terms.
+	missed float64
 	// state is the iterate of the last run on a plain set.
 	state *iterate.State
 }

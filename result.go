@@ -3,6 +3,8 @@ package frankwolfe
 import (
 	"fmt"
 	"time"
+
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 )
 
 // Status says why a run ended. The bound in its [Report] holds whichever it is.
@@ -90,6 +92,8 @@ type Result struct {
 	Violation   float64
 	Multipliers []float64
 
+	memory *problem.Memory // for a run that resumes this one
+
 	// NotSmooth says that the run has not converged, and that f seems to have a corner at X, as |x| has at 0.
 	NotSmooth bool
 
@@ -100,6 +104,12 @@ type Result struct {
 // and gradient counts as one of each.
 // For an objective of package loss, it counts the points that were measured, and not the cheaper trials along a line.
 type Calls struct{ Value, Gradient, Oracle int }
+
+func (c *Calls) add(more Calls) {
+	c.Value += more.Value
+	c.Gradient += more.Gradient
+	c.Oracle += more.Oracle
+}
 
 // Factors is the matrix Σ Values[k]·Left[k]·Right[k]ᵀ: a thin singular value decomposition or, in a
 // set of symmetric matrices, an eigendecomposition. The values are positive and fall, and the vectors have length 1.

@@ -111,6 +111,9 @@ func run(limit *limit, stepper method.Stepper, settings Settings) (*solution, er
 	}
 	end := &solution{walledGap: l.judge.PrimalDual(), rounding: l.judge.Rounding()}
 	end.Report = l.report(status)
+	if l.m.Rows != nil {
+		end.missed = l.m.Rows.Share
+	}
 	return end, nil
 }
 
@@ -175,10 +178,8 @@ func (l *loop) step() (Status, error) {
 // ending returns the limit that has been reached, or goOn.
 func (l *loop) ending() Status {
 	switch {
-	case l.limit.ctx.Err() != nil:
-		return Interrupted
-	case l.limit.late.Load():
-		return TimeLimit
+	case l.limit.reached():
+		return l.limit.status()
 	case l.t >= l.last:
 		return IterationLimit
 	}

@@ -1,12 +1,15 @@
 """One run of a solver of quadratic programs from pip, printed as JSON.
 
-  quadratic_peers.py osqp|clarabel PROGRAM.json TOLERANCE
+  quadratic_peers.py piqp|clarabel|highs PROGRAM TOLERANCE THREADS
 
-`seconds` counts set-up and solve, and not reading. bench/quadratic/main.go describes the file.
+PROGRAM is in MPS or QPS, and HiGHS reads it. `seconds` counts set-up and solve, and not reading.
 """
+import gzip
 import json
 import sys
+import tempfile
 import time
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,41 +19,61 @@ LIMIT, NO_BOUND = 10, 1e20
 Array = np.ndarray
 
 
+def read(path: str) -> Any:
+    """Returns HiGHS with the program in it."""
+    import highspy
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    text = Path(path).read_bytes()
+    with tempfile.TemporaryDirectory() as folder:
+        plain = Path(folder) / "program.mps"
+        plain.write_bytes(gzip.decompress(text) if path.endswith(".gz") else text)
+        highs.readModel(str(plain))
+    return highs
+
+
 class Program:
     """½xᵀPx + qᵀx + r over lower ≤ rows·x ≤ upper, where the rows end with the identity."""
 
     def __init__(self, path: str) -> None:
-        with open(path) as file:
-            given = json.load(file)
-        n = given["N"]
+        self.highs = read(path)
+        model = self.highs.getModel()
+        lp, h, n = model.lp_, model.hessian_, model.lp_.num_col_
+        self.m, self.q, self.r = lp.num_row_, np.array(lp.col_cost_), lp.offset_
+        below = sparse.csc_matrix((h.value_, h.index_, h.start_), (n, n)) if h.dim_ else sparse.csc_matrix((n, n))
+        self.p = (below + sparse.tril(below, -1).T).tocsc()
+        a = sparse.csc_matrix((lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_), (self.m, n))
+        self.rows = sparse.vstack([a, sparse.identity(n)], "csr")
+        ends = np.r_[lp.row_lower_, lp.col_lower_], np.r_[lp.row_upper_, lp.col_upper_]
+        self.lower, self.upper = (np.where(np.abs(b) < NO_BOUND, b, np.copysign(np.inf, b)) for b in ends)
 
-        def matrix(triples: list[list[float]], rows: int) -> Any:
-            i, j, values = np.reshape(triples, (-1, 3)).T
-            return sparse.csc_matrix((values, (i.astype(int), j.astype(int))), (rows, n))
-        self.p, self.q, self.r, self.optimum = matrix(given["P"], n), np.array(given["Q"]), given["R"], given["Opt"]
-        self.rows = sparse.vstack([matrix(given["A"], given["M"]), sparse.identity(n)], "csr")
-        self.lower, self.upper = (np.where(np.abs(b) < NO_BOUND, b, np.copysign(np.inf, b)) for b in (given["L"], given["U"]))
+    def objective(self, x: Array) -> float:
+        return float(x @ (self.p @ x) / 2 + self.q @ x + self.r)
 
-    def error(self, x: Array) -> float:
+    def error(self, x: Array, optimum: float) -> float:
         """The larger of the objective's error and the worst constraint's, each relative to its size, or to 1 if that is less."""
         values, terms = self.rows @ x, abs(self.rows) @ np.abs(x)
         miss = np.maximum(self.lower - values, values - self.upper) / np.maximum(terms, 1)
-        objective = x @ (self.p @ x) / 2 + self.q @ x + self.r
-        worst = np.max([miss.max(), abs(objective - self.optimum) / max(abs(self.optimum), 1)])
+        worst = np.max([miss.max(), abs(self.objective(x) - optimum) / max(abs(optimum), 1)])
         return float(worst) if np.isfinite(worst) else np.inf
 
 
-def with_osqp(program: Program, tolerance: float) -> tuple[Any, float]:
-    import osqp
-    bounded = np.isfinite(program.lower) | np.isfinite(program.upper)
-    problem = sparse.triu(program.p, format="csc"), program.q, program.rows[bounded].tocsc(), program.lower[bounded], program.upper[bounded]
-    solver = osqp.OSQP()
+def with_piqp(program: Program, tolerance: float, threads: int) -> tuple[Any, float]:
+    import piqp
+    m, lower, upper = program.m, program.lower, program.upper
+    a, equal = program.rows[:m], lower[:m] == upper[:m]
+    problem = (program.p, program.q, a[equal].tocsc(), upper[:m][equal], a[~equal].tocsc(), lower[:m][~equal], upper[:m][~equal],
+               lower[m:], upper[m:])
+    solver = piqp.SparseSolver()
+    settings = solver.settings
+    settings.eps_abs = settings.eps_rel = settings.eps_duality_gap_abs = settings.eps_duality_gap_rel = tolerance
     began = time.perf_counter()
-    solver.setup(*problem, eps_abs=tolerance, eps_rel=tolerance, polishing=True, max_iter=10**9, time_limit=LIMIT, verbose=False)
-    return solver.solve(raise_error=False).x, time.perf_counter() - began
+    solver.setup(*problem)
+    solver.solve()
+    return solver.result.x, time.perf_counter() - began
 
 
-def with_clarabel(program: Program, tolerance: float) -> tuple[Any, float]:
+def with_clarabel(program: Program, tolerance: float, threads: int) -> tuple[Any, float]:
     import clarabel
     equal = program.lower == program.upper
     below, above = np.isfinite(program.upper) & ~equal, np.isfinite(program.lower) & ~equal
@@ -58,12 +81,26 @@ def with_clarabel(program: Program, tolerance: float) -> tuple[Any, float]:
     b = np.concatenate([program.upper[equal], program.upper[below], -program.lower[above]])
     cones = [clarabel.ZeroConeT(int(equal.sum())), clarabel.NonnegativeConeT(int(below.sum() + above.sum()))]
     settings, p = clarabel.DefaultSettings(), sparse.triu(program.p, format="csc")
-    settings.verbose, settings.time_limit, settings.max_threads = False, LIMIT, 2
+    settings.verbose, settings.time_limit, settings.max_threads = False, LIMIT, threads
     settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = tolerance
     began = time.perf_counter()
     return clarabel.DefaultSolver(p, program.q, a, b, cones, settings).solve().x, time.perf_counter() - began
 
 
+def with_highs(program: Program, tolerance: float, threads: int) -> tuple[Any, float]:
+    highs = program.highs
+    highs.clearSolver()
+    for name, value in (("time_limit", highs.getRunTime() + LIMIT), ("threads", threads),
+                        ("primal_feasibility_tolerance", tolerance), ("dual_feasibility_tolerance", tolerance)):
+        highs.setOptionValue(name, value)
+    began = time.perf_counter()
+    highs.run()
+    seconds, x = time.perf_counter() - began, highs.getSolution().col_value
+    return x if len(x) else np.full(len(program.q), np.nan), seconds
+
+
+PEERS = {"piqp": with_piqp, "clarabel": with_clarabel, "highs": with_highs}
+
 if __name__ == "__main__":
-    x, seconds = {"osqp": with_osqp, "clarabel": with_clarabel}[sys.argv[1]](Program(sys.argv[2]), float(sys.argv[3]))
+    x, seconds = PEERS[sys.argv[1]](Program(sys.argv[2]), float(sys.argv[3]), int(sys.argv[4]))
     print(json.dumps({"x": np.array(x, dtype=float).tolist(), "seconds": seconds}))

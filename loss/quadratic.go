@@ -2,13 +2,19 @@ package loss
 
 import (
 	"fmt"
+	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/internal/solver/ldl"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
 	"github.com/frankwolfe/frankwolfe/internal/space"
 	"github.com/frankwolfe/frankwolfe/internal/spectral"
 	"github.com/frankwolfe/frankwolfe/internal/weights"
@@ -19,7 +25,8 @@ import (
 const semidefiniteSlack = 1e-14
 
 // Quadratic returns ½⟨x, Q·x⟩ + ⟨c, x⟩, where a nil c is zero. Q must be positive
-// semidefinite, or the certificate would be false, so that is checked, in O(n³).
+// semidefinite, or the certificate would be false, so that is checked, by a
+// factorization. A Q with a DoNonZero method stays sparse, and may list one triangle or both.
 func Quadratic(q mat.Symmetric, c []float64) (Function, error) { return QuadraticPlus(q, c, 0) }
 
 // QuadraticPlus is [Quadratic] plus a constant, which counts in the objective and so in a relative tolerance.
@@ -27,22 +34,61 @@ func QuadraticPlus(q mat.Symmetric, c []float64, constant float64) (Function, er
 	if !kernel.Finite(constant) {
 		return nil, fmt.Errorf("%w: the constant is %v", frankwolfe.ErrNotFinite, constant)
 	}
-	if _, err := linear.NewDesign(q); err != nil {
+	design, err := linear.NewDesign(q)
+	if err != nil {
 		return nil, err
 	}
 	n := q.SymmetricDim()
-	f := &quadratic{kernel.NewMatrix(n, n), kernel.Vector(n), constant}
 	if c != nil {
 		if err := linear.CheckColumn("linear coefficient", c, n); err != nil {
 			return nil, err
 		}
 	}
+	f := &quadratic{c: kernel.Vector(n), constant: constant}
 	copy(f.c, c)
+	if listed, ok := design.(*linear.Sparse); ok {
+		f.listed = sparse.FromEntries(n, listed.Each)
+		if err := checkSemidefinite(f.listed); err != nil {
+			return nil, err
+		}
+		return f, nil
+	}
+	f.q = kernel.NewMatrix(n, n)
 	mat.NewDense(n, n, f.q.Data).Copy(q)
+	f.full = 10*floats.Count(func(entry float64) bool { return entry != 0 }, f.q.Data) >= n*n
 	if !semidefinite(f.q) {
-		return nil, fmt.Errorf("%w: Q has a negative eigenvalue, so the objective is not convex", frankwolfe.ErrInvalid)
+		return nil, errNotConvex
 	}
 	return f, nil
+}
+
+var errNotConvex = fmt.Errorf("%w: Q has a negative eigenvalue, so the objective is not convex", frankwolfe.ErrInvalid)
+
+// checkSemidefinite factors Q, unless each entry of its diagonal outweighs the rest of its row.
+func checkSemidefinite(q *sparse.Symmetric) error {
+	spare := slices.Clone(q.Diagonal)
+	q.Below.Each(func(i, j int32, value float64) {
+		spare[i] -= math.Abs(value)
+		spare[j] -= math.Abs(value)
+	})
+	if slices.Min(spare) >= 0 {
+		return nil
+	}
+	order, _ := ldl.Order(q.Below, halt.Never)
+	analysis, err := ldl.Analyze(q.Below, order)
+	if err != nil {
+		return err
+	}
+	// Each variable has the slack in its own unit.
+	shifts, shifted := make([]float64, len(spare)), make([]float64, len(spare))
+	for j, entry := range q.Diagonal {
+		shifts[j] = max(semidefiniteSlack*float64(len(spare))*math.Abs(entry), 1e-300)
+		shifted[j] = entry + 4*shifts[j]
+	}
+	if replaced, _ := ldl.NewFactor(analysis, nil).Compute(shifted, q.Below.Value, shifts); replaced > 0 {
+		return errNotConvex
+	}
+	return nil
 }
 
 func semidefinite(q kernel.Matrix) bool {
@@ -63,15 +109,26 @@ func semidefinite(q kernel.Matrix) bool {
 }
 
 type quadratic struct {
+	// Q is in listed, or else in q.
 	q        kernel.Matrix
+	listed   *sparse.Symmetric
+	full     bool // a tenth of q or more is not 0
 	c        []float64
 	constant float64
 }
 
 func (f *quadratic) Dim() int { return len(f.c) }
 
+func (f *quadratic) multiply(dst, x []float64) {
+	if f.listed != nil {
+		f.listed.Multiply(dst, x)
+	} else {
+		f.q.MulVec(dst, x)
+	}
+}
+
 func (f *quadratic) eval(grad, x []float64) float64 {
-	f.q.MulVec(grad, x)
+	f.multiply(grad, x)
 	value := kernel.Dot(x, grad)/2 + kernel.Dot(x, f.c) + f.constant
 	kernel.Axpy(grad, 1, f.c)
 	return value
@@ -81,6 +138,17 @@ func (f *quadratic) Func(x []float64) float64 { return f.eval(make([]float64, le
 func (f *quadratic) Grad(grad, x []float64)   { f.eval(grad, x) }
 
 func (f *quadratic) Describe(d *problem.Objective) {
+	d.Smoothness = func(stop func() bool) float64 { return spectral.Smoothness(f.Dim(), stop, f.multiply) }
+	d.ConstantHessian = true
+	if f.listed != nil {
+		entries := f.Dim() + 2*len(f.listed.Below.Value)
+		d.Track = func(x []float64, _ *kernel.Pool) space.Point {
+			return space.NewProducts(f.multiply, f.eval, entries, x)
+		}
+		d.Hessian = func([]float64, *kernel.Pool) (*sparse.Symmetric, error) { return f.listed, nil }
+		return
+	}
 	d.Track = func(x []float64, _ *kernel.Pool) space.Point { return space.NewQuadratic(f.q, f.eval, x) }
-	d.Smoothness = func(stop func() bool) float64 { return spectral.Smoothness(f.Dim(), stop, f.q.MulVec) }
+	d.Hessian = func([]float64, *kernel.Pool) (*sparse.Symmetric, error) { return sparse.FromDense(f.q), nil }
+	d.DenseHessian = f.full
 }

@@ -27,7 +27,10 @@ type hull struct {
 
 func (s hull) Dim() int { return s.points.Cols }
 
-func (s hull) Describe(d *problem.Set) { d.Check = s.checkUntil }
+func (s hull) Describe(d *problem.Set) {
+	d.Check = s.checkUntil
+	d.Polyhedron = polyhedron(s, s.polyhedron)
+}
 
 func (s hull) Oracle() (frankwolfe.Oracle, error) {
 	scores := make([]float64, s.points.Rows)

@@ -31,6 +31,7 @@ type l1Ball struct{ lpBall }
 func (s l1Ball) Describe(d *problem.Set) {
 	d.Axis = func(int) (low, high float64) { return -s.radius, s.radius }
 	d.Projector = budget(project.Budget{N: s.n, Total: s.radius, AtMost: true, Signed: true})
+	d.Polyhedron = polyhedron(s, s.polyhedron)
 }
 
 type l2Ball struct{ lpBall }
@@ -46,6 +47,7 @@ func (s cube) Describe(d *problem.Set) {
 		bounds := s.bounds()
 		return bounds.Lower, bounds.Upper
 	}
+	d.Polyhedron = polyhedron(s, func() *problem.Polyhedron { return problem.NewPolyhedron(s.bounds()) })
 	d.Blocks = func() []problem.Set { return problem.Box(s.bounds()).Blocks() }
 	d.Projector = func() project.Projector { return problem.Box(s.bounds()).Projector() }
 }

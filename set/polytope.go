@@ -1,6 +1,7 @@
 package set
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -34,10 +35,11 @@ type Constraints struct {
 // Polytope returns the set of n variables that meet the constraints, which may be
 // redundant, degenerate, and of any mix of scales. A run on an empty one fails with
 // [ErrEmpty]. It may be unbounded: frankwolfe.Region says what the certificate then means.
-// The oracle is a dense simplex method, good for up to about a thousand
-// variables and constraints; where a named set fits, it is far quicker.
+//
+// A matrix with a DoNonZero method stays sparse. frankwolfe.Auto takes interior-point steps, at any size. The other
+// methods need the oracle, a dense simplex method that is good for up to about a thousand variables and constraints.
 func Polytope(n int, c Constraints) frankwolfe.Set {
-	s := &polytope{n: n}
+	s := &polytope{n: n, a: sparse.New(n)}
 	s.err = s.collect(c)
 	return s
 }
@@ -45,7 +47,7 @@ func Polytope(n int, c Constraints) frankwolfe.Set {
 // polytope is lower ≤ (x, a·x) ≤ upper.
 type polytope struct {
 	n            int
-	a            kernel.Matrix
+	a            *sparse.Matrix
 	lower, upper []float64
 	err          error
 }
@@ -74,8 +76,8 @@ func (s *polytope) collect(c Constraints) error {
 	if len(s.lower) != s.n || len(s.upper) != s.n {
 		return mismatch("%d lower and %d upper bounds for %d variables", len(s.lower), len(s.upper), s.n)
 	}
-	s.a = kernel.Matrix{Cols: s.n, Stride: s.n}
-	err := errors.Join(s.addRows("A", c.A, linear.Constant(len(c.B), math.Inf(-1)), c.B), s.addRows("AEq", c.AEq, c.BEq, c.BEq))
+	none := linear.Constant(len(c.B), math.Inf(-1))
+	err := errors.Join(s.addRows("A", c.A, none, c.B), s.addRows("AEq", c.AEq, c.BEq, c.BEq))
 	if slices.ContainsFunc(slices.Concat(s.lower, s.upper), math.IsNaN) {
 		return fmt.Errorf("%w: a bound or a right-hand side of the polytope is NaN", frankwolfe.ErrNotFinite)
 	}
@@ -86,19 +88,14 @@ func (s *polytope) addRows(name string, a mat.Matrix, lower, upper []float64) er
 	if a == nil && len(upper) == 0 {
 		return nil
 	}
-	// The simplex method keeps the rows dense: as they are, scaled, and as its tableau.
-	const copies = 4
-	if err := memory.Check(8*copies*float64(s.a.Rows+len(upper))*float64(s.n), "the polytope", "give its rows as constraints on a box"); err != nil {
-		return err
-	}
-	rows, err := copyMatrix(name, a)
+	design, err := linear.NewDesign(a)
 	if err != nil {
-		return err
+		return fmt.Errorf("%s: %w", name, err)
 	}
-	if rows.Rows != len(upper) || rows.Cols != s.n {
-		return mismatch("%s is %d×%d, with %d right-hand sides and %d variables", name, rows.Rows, rows.Cols, len(upper), s.n)
+	if rows, cols := design.Dims(); rows != len(upper) || cols != s.n {
+		return mismatch("%s is %d×%d, with %d right-hand sides and %d variables", name, rows, cols, len(upper), s.n)
 	}
-	s.a.Rows, s.a.Data = s.a.Rows+rows.Rows, append(s.a.Data, rows.Data...)
+	linear.AppendRows(s.a, design)
 	s.lower, s.upper = append(s.lower, lower...), append(s.upper, upper...)
 	return nil
 }
@@ -111,25 +108,38 @@ func (s *polytope) Describe(d *problem.Set) {
 }
 
 func (s *polytope) polyhedron() (*problem.Polyhedron, error) {
-	a := sparse.New(s.n)
-	for i := range s.a.Rows {
-		for j, value := range s.a.Row(i) {
-			a.Add(j, value)
-		}
-		a.EndRow()
+	if s.err != nil {
+		return nil, s.err
 	}
 	all := problem.Bounds{Lower: s.lower, Upper: s.upper}
-	return &problem.Polyhedron{Bounds: all.Slice(0, s.n), A: a, RowBounds: all.Slice(s.n, len(s.lower))}, s.err
+	p := &problem.Polyhedron{Bounds: all.Slice(0, s.n), A: s.a, RowBounds: all.Slice(s.n, len(s.lower))}
+	return p, cmp.Or(p.Validate("entry"), p.RowBounds.Validate("constraint"))
+}
+
+// dense returns the rows as the simplex method needs them.
+func (s *polytope) dense() (kernel.Matrix, error) {
+	const copies = 4 // as they are, scaled, and as its tableau
+	rows := s.a.Rows()
+	if err := memory.Check(8*copies*float64(rows)*float64(s.n), "the polytope's oracle", "take the method auto"); err != nil {
+		return kernel.Matrix{}, err
+	}
+	a := kernel.NewMatrix(rows, s.n)
+	s.a.Each(func(i, j int32, value float64) { a.Row(int(i))[j] = value })
+	return a, nil
 }
 
 func (s *polytope) open(stop func() bool, walls problem.Bounds, inside []float64) (problem.Set, error) {
 	if s.err != nil {
 		return problem.Set{}, s.err
 	}
-	solver, err := lp.New(s.a, s.lower, s.upper, stop)
+	a, err := s.dense()
+	if err != nil {
+		return problem.Set{}, err
+	}
+	solver, err := lp.New(a, s.lower, s.upper, stop)
 	if errors.Is(err, lp.ErrEmpty) {
 		if lower, upper, found := s.withoutResidues(); found {
-			solver, err = lp.New(s.a, lower, upper, stop)
+			solver, err = lp.New(a, lower, upper, stop)
 		}
 	}
 	switch {
@@ -160,9 +170,10 @@ func (s *polytope) Oracle() (frankwolfe.Oracle, error) {
 // what is left of 0.1 + 0.2 − 0.3, and it is enough to empty a set.
 func (s *polytope) withoutResidues() (lower, upper []float64, found bool) {
 	lower, upper = slices.Clone(s.lower), slices.Clone(s.upper)
-	sizes := s.unitSizes()
-	for i := range s.a.Rows {
-		noise := drift / 2 * kernel.AbsDot(s.a.Row(i), sizes)
+	sizes := make([]float64, s.a.Rows())
+	s.a.AbsMultiply(sizes, s.unitSizes())
+	for i, size := range sizes {
+		noise := drift / 2 * size
 		for _, side := range []*float64{&lower[s.n+i], &upper[s.n+i]} {
 			if *side != 0 && math.Abs(*side) <= noise {
 				*side, found = 0, true
@@ -193,9 +204,11 @@ func (s *polytope) check(x, reach []float64) error {
 	for j, v := range x {
 		slack[j] = tolerance*min(math.Abs(v), s.upper[j]-s.lower[j]) + lp.Tolerable*math.Abs(v) + drift*reach[j]
 	}
-	for i := range s.a.Rows {
-		row, lo, hi := s.a.Row(i), s.lower[s.n+i], s.upper[s.n+i]
-		if value := kernel.Dot(row, x); max(lo-value, value-hi) > kernel.AbsDot(row, slack) {
+	values, allowed := make([]float64, s.a.Rows()), make([]float64, s.a.Rows())
+	s.a.Multiply(values, x)
+	s.a.AbsMultiply(allowed, slack)
+	for i, value := range values {
+		if lo, hi := s.lower[s.n+i], s.upper[s.n+i]; max(lo-value, value-hi) > allowed[i] {
 			return fmt.Errorf("constraint %d is %v, outside [%v, %v]", i, value, lo, hi)
 		}
 	}

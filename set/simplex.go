@@ -33,12 +33,14 @@ func (s unitSimplex) Dim() int { return s.n }
 func (s unitSimplex) Describe(d *problem.Set) {
 	d.Axis = func(int) (low, high float64) { return 0, s.total }
 	d.Projector = budget(project.Budget{N: s.n, Total: s.total, AtMost: true})
+	d.Polyhedron = polyhedron(s, s.polyhedron)
 }
 
 func (s simplex) Describe(d *problem.Set) {
 	s.unitSimplex.Describe(d)
 	d.Projector = budget(project.Budget{N: s.n, Total: s.total})
 	d.Faces = func() (lower, upper []float64) { return make([]float64, s.n), linear.Constant(s.n, s.total) }
+	d.Polyhedron = polyhedron(s, s.polyhedron)
 }
 
 func argMin(x []float64) int {
@@ -102,6 +104,7 @@ func (s cappedSimplex) Dim() int { return s.caps.Dim() }
 func (s cappedSimplex) Describe(d *problem.Set) {
 	d.Faces = problem.Box(s.caps.bounds).Faces
 	d.Projector = budget(project.Budget{N: s.Dim(), Total: s.total, Caps: s.caps.bounds.Upper})
+	d.Polyhedron = polyhedron(s, s.polyhedron)
 }
 
 func (s cappedSimplex) Oracle() (frankwolfe.Oracle, error) {

@@ -34,6 +34,7 @@ func (s weightedL1) Describe(d *problem.Set) {
 	if s.center == nil {
 		d.Axis = func(i int) (low, high float64) { return -s.radius / s.weights[i], s.radius / s.weights[i] }
 	}
+	d.Polyhedron = polyhedron(s, s.polyhedron)
 }
 
 func (s weightedL1) Oracle() (frankwolfe.Oracle, error) {
@@ -213,6 +214,7 @@ func (s kSparse) Describe(d *problem.Set) {
 		caps := linear.Constant(s.n, s.radius)
 		return project.Budget{N: s.n, Total: float64(s.k) * s.radius, AtMost: true, Signed: true, Caps: caps}.Projector()
 	}
+	d.Polyhedron = polyhedron(s, s.polyhedron)
 }
 
 func (s kSparse) Oracle() (frankwolfe.Oracle, error) {
@@ -242,6 +244,8 @@ func KNormBall(n, k int, radius float64) frankwolfe.Set { return kNormBall{n, k,
 type kNormBall kSparse
 
 func (s kNormBall) Dim() int { return s.n }
+
+func (s kNormBall) Describe(d *problem.Set) { d.Polyhedron = polyhedron(s, s.polyhedron) }
 
 // Oracle takes the better of the two kinds of vertex: those of the ℓ1 ball, and those of the ℓ∞ ball of radius/k.
 func (s kNormBall) Oracle() (frankwolfe.Oracle, error) {

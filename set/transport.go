@@ -59,6 +59,7 @@ func (s plans) Describe(d *problem.Set) {
 	d.Oracle = stoppable(s.oracleUntil)
 	d.Faces = s.bounds
 	d.Projector = func() project.Projector { return project.NewPlans(s.supply, s.demand) }
+	d.Polyhedron = polyhedron(s, s.polyhedron)
 }
 
 func (s plans) validate() error {

@@ -1,156 +1,105 @@
-// Command quadratic solves one of Maros and Mészáros's quadratic programs with Auto, and prints the result as JSON.
+// Command quadratic solves a program in MPS or QPS with Auto, and prints the result as JSON. Its time is that of building
+// the objective and the set, and of the solve, but not of reading.
 //
-//	go run ./bench/quadratic [-limit 10s] [-rows] HS35.json
+//	go run ./bench/quadratic [-limit 10s] [-threads 1] [-gradient] [-polytope] HS35.qps.gz
 package main
 
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"flag"
 	"fmt"
 	"log"
 	"math"
 	"os"
+	"runtime"
 	"time"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/dataset"
+	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+	"github.com/frankwolfe/frankwolfe/internal/space"
 	"github.com/frankwolfe/frankwolfe/loss"
 	"github.com/frankwolfe/frankwolfe/set"
 )
 
-// program is ½xᵀPx + Qᵀx + R over L ≤ (Ax, x) ≤ U. P and A are (row, column, value) triples, and Opt is the published optimum.
-type program struct {
-	N, M    int
-	P, A    [][3]float64
-	Q, L, U []float64
-	R, Opt  float64
+// statement is a way in which a user might state a program.
+type statement struct {
+	// gradient hides all of the objective but its value and its gradient. Polytope takes set.Polytope in place of rows.
+	gradient, polytope bool
 }
 
-const noLimit = 1e20
-
-func read(path string) (*program, error) {
-	data, err := os.ReadFile(path)
+func (how statement) solve(ctx context.Context, p *dataset.Program, settings *frankwolfe.Settings) (*frankwolfe.Result, error) {
+	f, s, err := p.Problem()
 	if err != nil {
 		return nil, err
 	}
-	p := &program{}
-	return p, json.Unmarshal(data, p)
-}
-
-func expand(rows, cols int, triples [][3]float64) []float64 {
-	data := make([]float64, rows*cols)
-	for _, t := range triples {
-		data[int(t[0])*cols+int(t[1])] += t[2]
+	if how.gradient {
+		f = loss.NewCombined(problem.ObjectiveOf(f).Evaluator(len(p.Cost), new(space.Calls)))
 	}
-	return data
+	if how.polytope {
+		s = set.Polytope(len(p.Cost), constraints(p))
+	}
+	return frankwolfe.Minimize(ctx, f, s, settings)
 }
 
-func (p *program) constraints() set.Constraints {
-	c := set.Constraints{Lower: p.L[p.M:], Upper: p.U[p.M:]}
-	all := expand(p.M, p.N, p.A)
-	var below, equal []float64
-	for i := range p.M {
-		row := all[i*p.N:][:p.N]
-		if p.L[i] == p.U[i] {
-			equal, c.BEq = append(equal, row...), append(c.BEq, p.U[i])
+// constraints splits the rows into equations and upper limits.
+func constraints(p *dataset.Program) set.Constraints {
+	c := set.Constraints{Lower: p.Lower, Upper: p.Upper}
+	n := len(p.Cost)
+	limits, equations := &linear.Sparse{Cols: n, Start: []int{0}}, &linear.Sparse{Cols: n, Start: []int{0}}
+	add := func(to *linear.Sparse, i int, sign float64) {
+		index, values := p.A.(linear.Compressed).Row(i)
+		for k, j := range index {
+			to.Index, to.Value = append(to.Index, j), append(to.Value, sign*values[k])
+		}
+		to.Start = append(to.Start, len(to.Index))
+	}
+	for i, lower := range p.RowLower {
+		upper := p.RowUpper[i]
+		if lower == upper {
+			add(equations, i, 1)
+			c.AEq, c.BEq = linear.Compressed{Sparse: equations}, append(c.BEq, upper)
 			continue
 		}
-		if p.U[i] < noLimit {
-			below, c.B = append(below, row...), append(c.B, p.U[i])
-		}
-		if p.L[i] > -noLimit {
-			for _, entry := range row {
-				below = append(below, -entry)
+		for k, limit := range []float64{upper, -lower} {
+			if !math.IsInf(limit, 1) {
+				add(limits, i, float64(1-2*k))
+				c.A, c.B = linear.Compressed{Sparse: limits}, append(c.B, limit)
 			}
-			c.B = append(c.B, -p.L[i])
 		}
-	}
-	if below != nil {
-		c.A = mat.NewDense(len(c.B), p.N, below)
-	}
-	if equal != nil {
-		c.AEq = mat.NewDense(len(c.BEq), p.N, equal)
 	}
 	return c
 }
 
-func (p *program) solve(ctx context.Context, settings *frankwolfe.Settings) (*frankwolfe.Result, error) {
-	f, err := loss.QuadraticPlus(mat.NewSymDense(p.N, expand(p.N, p.N, p.P)), p.Q, p.R)
-	if err != nil {
-		return nil, err
-	}
-	return frankwolfe.Minimize(ctx, f, set.Polytope(p.N, p.constraints()), settings)
-}
-
-// triples is a sparse matrix.
-type triples struct {
-	rows, cols int
-	entries    [][3]float64
-}
-
-func (t triples) Dims() (rows, cols int) { return t.rows, t.cols }
-func (t triples) T() mat.Matrix          { return mat.Transpose{Matrix: t} }
-
-func (t triples) At(i, j int) (value float64) {
-	t.DoNonZero(func(row, col int, v float64) {
-		if row == i && col == j {
-			value += v
-		}
-	})
-	return value
-}
-
-func (t triples) DoNonZero(visit func(i, j int, v float64)) {
-	for _, e := range t.entries {
-		visit(int(e[0]), int(e[1]), e[2])
-	}
-}
-
-// solveByRows keeps the matrices sparse, and takes the constraints as rows on a box.
-func (p *program) solveByRows(ctx context.Context, settings *frankwolfe.Settings) (*frankwolfe.Result, error) {
-	f := loss.NewCombined(func(grad, x []float64) float64 {
-		copy(grad, p.Q)
-		for _, e := range p.P {
-			grad[int(e[0])] += e[2] * x[int(e[1])]
-		}
-		return (floats.Dot(grad, x)+floats.Dot(p.Q, x))/2 + p.R
-	})
-	rows := set.Rows{A: triples{p.M, p.N, p.A}, Lower: p.L[:p.M], Upper: p.U[:p.M]}
-	return frankwolfe.Minimize(ctx, f, set.Constrained(set.Box(p.L[p.M:], p.U[p.M:]), rows), settings)
-}
-
-func run(path string, limit time.Duration, byRows bool) error {
-	p, err := read(path)
+func run(path string, how statement, settings frankwolfe.Settings) error {
+	p, err := dataset.ReadProgram(path, nil)
 	if err != nil {
 		return err
 	}
-	began, solve := time.Now(), p.solve
-	if byRows {
-		solve = p.solveByRows
+	runtime.GC() // the reader's garbage is not the solver's
+	began := time.Now()
+	r, err := how.solve(context.Background(), p, &settings)
+	out := map[string]any{"status": fmt.Sprint(err), "seconds": time.Since(began).Seconds()}
+	if err == nil {
+		out["status"], out["iterations"], out["objective"], out["x"] = r.Status.String(), r.Iterations, r.Objective, r.X
 	}
-	r, err := solve(context.Background(), &frankwolfe.Settings{Method: frankwolfe.Auto, TimeLimit: limit})
-	if errors.Is(err, context.DeadlineExceeded) {
-		return json.NewEncoder(os.Stdout).Encode(map[string]any{"status": "no point", "seconds": time.Since(began).Seconds()})
-	} else if err != nil {
-		return err
-	}
-	return json.NewEncoder(os.Stdout).Encode(map[string]any{
-		"status": r.Status.String(), "iterations": r.Iterations, "objective": r.Objective, "lower_bound": max(r.LowerBound, -math.MaxFloat64),
-		"fenced": r.Region != nil, "seconds": time.Since(began).Seconds(), "x": r.X,
-	})
+	return json.NewEncoder(os.Stdout).Encode(out)
 }
 
 func main() {
-	limit := flag.Duration("limit", 10*time.Second, "the time limit")
-	byRows := flag.Bool("rows", false, "take set.Constrained, and not set.Polytope")
-	if flag.Parse(); flag.NArg() != 1 {
-		log.Fatal("usage: quadratic [-limit 10s] [-rows] PROGRAM.json")
+	var how statement
+	settings := frankwolfe.Settings{Method: frankwolfe.Auto}
+	flag.DurationVar(&settings.TimeLimit, "limit", 10*time.Second, "the time limit")
+	flag.IntVar(&settings.Threads, "threads", 0, "the most threads to use")
+	flag.BoolVar(&how.gradient, "gradient", false, "give the objective by its value and its gradient alone")
+	flag.BoolVar(&how.polytope, "polytope", false, "take set.Polytope, and not rows on a box")
+	flag.Parse()
+	if flag.NArg() != 1 {
+		log.Fatal("usage: quadratic [-limit 10s] [-threads 1] [-gradient] [-polytope] PROGRAM")
 	}
-	if err := run(flag.Arg(0), *limit, *byRows); err != nil {
-		log.Fatal(fmt.Errorf("%s: %w", flag.Arg(0), err))
+	if err := run(flag.Arg(0), how, settings); err != nil {
+		log.Fatal(err)
 	}
 }

@@ -2,65 +2,75 @@ package main
 
 import (
 	"math"
-	"path/filepath"
+	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/dataset"
 	. "github.com/frankwolfe/frankwolfe/internal/testkit"
 )
 
-// The optima are published to 8 digits.
-func TestThePublishedOptimaAreEnclosed(t *testing.T) {
-	const iterations = 700 // enough for all but GOULDQP2
-	paths := Must(filepath.Glob(filepath.Join(Shared(t, "data/maros-meszaros"), "*.json")))
-	converged := 0
-	for _, path := range paths {
-		p := Must(read(path))
-		r, err := p.solve(t.Context(), &frankwolfe.Settings{Method: frankwolfe.Auto, Iterations: iterations})
-		if err != nil {
-			t.Errorf("%s: %v", filepath.Base(path), err)
+// miss returns the most that x misses a row or a bound by, as a share of its terms or of 1.
+func miss(p *dataset.Program, x []float64) (most float64) {
+	values, terms := make([]float64, len(p.Rows)), make([]float64, len(p.Rows))
+	p.A.(mat.NonZeroDoer).DoNonZero(func(i, j int, v float64) {
+		values[i] += v * x[j]
+		terms[i] += math.Abs(v * x[j])
+	})
+	for i, value := range values {
+		most = max(most, max(p.RowLower[i]-value, value-p.RowUpper[i])/max(1, terms[i]))
+	}
+	for j, value := range x {
+		most = max(most, p.Lower[j]-value, value-p.Upper[j])
+	}
+	return most
+}
+
+// solveAll holds each program of up to so many variables against its optimum, which is published to 8 digits. It returns
+// the numbers of quadratic and of linear ones that were tried, and that converged.
+func solveAll(t *testing.T, how statement, variables int) (tried, solved map[string]int) {
+	t.Helper()
+	tried, solved = map[string]int{}, map[string]int{}
+	for _, record := range CSV(t, Shared(t, "data/programs/optima.csv"))[1:] {
+		name, optimum := record[0], Number(t, record[1])
+		p := Must(dataset.ReadProgram(Shared(t, "data/programs/"+name), nil))
+		if len(p.Cost) > variables {
 			continue
 		}
-		if digits := 1e-7*math.Abs(p.Opt) + 1e-12; r.LowerBound > p.Opt+digits || r.Objective < p.Opt-digits {
-			t.Errorf("%s: %v ≤ %v ≤ %v does not hold", filepath.Base(path), r.LowerBound, p.Opt, r.Objective)
+		kind := strings.Split(name, ".")[1]
+		tried[kind]++
+		r, err := how.solve(t.Context(), p, &frankwolfe.Settings{Method: frankwolfe.Auto, Iterations: 400})
+		if err != nil {
+			t.Errorf("%s: %v", name, err)
+			continue
 		}
-		if r.Status == frankwolfe.Converged {
-			converged++
+		size := max(1, math.Abs(optimum))
+		converged := r.Status == frankwolfe.Converged
+		if r.LowerBound > optimum+1e-7*size || converged && max(math.Abs(r.Objective-optimum)/size, miss(p, r.X)) > 1.1e-6 {
+			t.Errorf("%s has the optimum %v; with a miss of %v: %+v", name, optimum, miss(p, r.X), r.Report)
+		}
+		if converged {
+			solved[kind]++
+		} else {
+			t.Logf("%s: %v", name, r.Status)
 		}
 	}
-	if converged < 41 {
-		t.Errorf("%d of %d converged", converged, len(paths))
+	return tried, solved
+}
+
+func TestThePublishedOptimaAreReached(t *testing.T) {
+	if _, solved := solveAll(t, statement{}, math.MaxInt); solved["qps"] < 66 || solved["mps"] < 43 {
+		t.Errorf("%v converged", solved)
 	}
 }
 
-// Its bases are so nearly singular that the tableau has entries which are only rounding, even when it is fresh.
-func TestQFFFFF80Converges(t *testing.T) {
-	p := Must(read(Shared(t, "data/slow/QFFFFF80.json")))
-	r := Must(p.solve(t.Context(), &frankwolfe.Settings{Method: frankwolfe.Auto, Iterations: 1000}))
-	if r.Status != frankwolfe.Converged || r.LowerBound > p.Opt {
-		t.Errorf("%v with the bound %v", r.Status, r.LowerBound)
-	}
-	Near(t, "the objective", r.Objective, p.Opt, 1e-6*p.Opt)
-}
-
-func TestRowsGiveTrueBounds(t *testing.T) {
-	converged := 0
-	for _, path := range Must(filepath.Glob(filepath.Join(Shared(t, "data/maros-meszaros"), "*.json"))) {
-		p := Must(read(path))
-		r, err := p.solveByRows(t.Context(), &frankwolfe.Settings{Method: frankwolfe.Auto, Iterations: 2000})
-		if err != nil {
-			t.Errorf("%s: %v", filepath.Base(path), err)
-			continue
+func TestOtherStatementsOfThemConvergeToo(t *testing.T) {
+	for _, how := range []statement{{gradient: true}, {polytope: true}, {gradient: true, polytope: true}} {
+		tried, solved := solveAll(t, how, 400)
+		if 10*(solved["qps"]+solved["mps"]) < 9*(tried["qps"]+tried["mps"]) {
+			t.Errorf("%+v: %v of %v converged", how, solved, tried)
 		}
-		size := max(math.Abs(p.Opt), 1e-4)
-		if r.Status == frankwolfe.Converged {
-			converged++
-		}
-		if r.LowerBound > p.Opt+1e-7*size || r.Status == frankwolfe.Converged && math.Abs(r.Objective-p.Opt) > 3e-6*size {
-			t.Errorf("%s has the optimum %v: %+v", filepath.Base(path), p.Opt, r.Report)
-		}
-	}
-	if t.Log(converged); converged < 15 {
-		t.Errorf("%d converged", converged)
 	}
 }

@@ -1,9 +1,15 @@
 package linear
 
 import (
+	"fmt"
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
 	"github.com/frankwolfe/frankwolfe/internal/space"
 )
 
@@ -45,4 +51,74 @@ func (p *image) takeRoots() {
 		}
 		p.roots[i] = math.Sqrt(curvature)
 	}
+}
+
+// hasHessian reports whether AᵀWA is worth forming: it must not be far larger than A.
+func (m *Model) hasHessian() bool {
+	const fill, small = 100, 1 << 22
+	a, isSparse := m.A.(*Sparse)
+	if m.shifted() || !isSparse {
+		return !m.shifted() && m.Dim() <= maxGram
+	}
+	products := 0
+	for i := range m.Y {
+		count := a.Start[i+1] - a.Start[i]
+		products += count * count
+	}
+	return products <= fill*a.Entries()+small
+}
+
+// hessian returns Aᵀ·diag(w·loss″)·A at x. It is incomplete if the pool has been stopped.
+func (m *Model) hessian(x []float64, pool *kernel.Pool) (*sparse.Symmetric, error) {
+	p := newImage(m, x, pool)
+	p.evalLoss(nil)
+	p.takeRoots()
+	weights := p.roots
+	kernel.Mul(weights, weights, weights)
+	if dense, ok := m.A.(Dense); ok {
+		return sparse.FromDense(kernel.Gram(pool, dense.Matrix, ScaleRows(dense.Matrix, weights))), nil
+	}
+	a, n := m.A.(*Sparse), m.Dim()
+	columns := a.Transposed(pool)
+	h := &sparse.Symmetric{Diagonal: make([]float64, n), Below: sparse.New(n)}
+	sums, listed := make([]float64, n), slices.Repeat([]int{-1}, n)
+	var touched []int32
+	for j := 0; j < n && !pool.Stopped(); j++ {
+		touched = touched[:0]
+		rows, entries := columns.Row(j)
+		for k, i := range rows {
+			index, values := a.Row(int(i))
+			for at, other := range index {
+				if int(other) < j && listed[other] != j {
+					listed[other], touched = j, append(touched, other)
+				}
+				if int(other) <= j {
+					sums[other] += weights[i] * entries[k] * values[at]
+				}
+			}
+		}
+		slices.Sort(touched)
+		for _, other := range touched {
+			h.Below.Add(int(other), sums[other])
+			sums[other] = 0
+		}
+		h.Below.EndRow()
+		h.Diagonal[j], sums[j] = sums[j], 0
+	}
+	return h, nil
+}
+
+// NewHessian returns a user's matrix as the Hessian of a function of n variables.
+func NewHessian(a mat.Matrix, n int) (*sparse.Symmetric, error) {
+	design, err := NewDesign(a)
+	if err != nil {
+		return nil, fmt.Errorf("the Hessian: %w", err)
+	}
+	if rows, cols := design.Dims(); rows != n || cols != n {
+		return nil, fmt.Errorf("%w: the Hessian is %d×%d, for %d variables", frankwolfe.ErrDimension, rows, cols, n)
+	}
+	if dense, ok := design.(Dense); ok {
+		return sparse.FromDense(dense.Matrix), nil
+	}
+	return sparse.FromEntries(n, design.(*Sparse).Each), nil
 }

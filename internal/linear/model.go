@@ -32,7 +32,13 @@ type Model struct {
 }
 
 // Describe tells the solver what f offers.
-func (m *Model) Describe(d *problem.Objective) { d.Track, d.Smoothness = m.Track, m.smoothness }
+func (m *Model) Describe(d *problem.Objective) {
+	d.Track, d.Smoothness = m.Track, m.smoothness
+	if m.hasHessian() {
+		_, d.DenseHessian = m.A.(Dense)
+		d.Hessian, d.ConstantHessian = m.hessian, m.squared()
+	}
+}
 
 // CheckColumn reports a vector that does not have one finite entry for each of the rows.
 func CheckColumn(name string, x []float64, rows int) error {

@@ -151,6 +151,9 @@ func (j *Judge) record(m *Measurement) {
 	if own := m.Objective - m.Gap - m.Rounding; !m.Local && own > j.global {
 		j.global = own
 	}
+	if own := m.Objective - m.GlobalGap; m.GlobalGap != 0 && own > j.global {
+		j.global = own
+	}
 }
 
 // disproved holds all the values in the region against all its bounds. A value at a point that misses its rows

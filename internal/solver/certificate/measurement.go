@@ -25,6 +25,8 @@ type Measurement struct {
 	// Local says that the bound holds only within artificial walls. Region changes whenever those move.
 	Local  bool
 	Region int
+	// GlobalGap, unless it is 0, is a gap that holds beyond them too.
+	GlobalGap float64
 	// Rows is not nil if x meets some rows only nearly. Objective may then be below the optimum, and Gap below 0.
 	Rows *Misses
 	// Size takes the place of |Objective| in a relative tolerance, if it is larger.

@@ -7,7 +7,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
 	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
-	"github.com/frankwolfe/frankwolfe/step"
+	"github.com/frankwolfe/frankwolfe/internal/space"
 )
 
 // probe is what it takes to look at a user's function away from the iterates. A run can settle in one valley and never
@@ -70,10 +70,20 @@ func (s *State) frugal() bool {
 	return len(s.X) >= manyVariables && s.jumps.count > 0 && s.jumps.count < fewCalls
 }
 
-// Compare takes in a step's change in f, and the mean of its slopes at the two ends. Where they agree, the gradient
-// needs no further test.
+// Compare takes in a step's change in f, and the mean of its slopes at the two ends.
 func (s *State) Compare(change, slope float64) {
-	s.probe.agreed = s.probe.agreed || math.Abs(change-slope)+certificate.ValueRounding*math.Abs(s.Value) < gradientTolerance*math.Abs(slope)
+	s.probe.agreed = s.probe.agreed || Agrees(change, slope, s.Value)
+}
+
+// Agrees reports whether those two agree, near the given value of f. If so, the gradient needs no further test.
+func Agrees(change, slope, value float64) bool {
+	return math.Abs(change-slope)+certificate.ValueRounding*math.Abs(value) < gradientTolerance*math.Abs(slope)
+}
+
+// Line is f along a segment.
+type Line interface {
+	Value(eta float64) float64
+	Slope(eta float64) float64
 }
 
 // gradientTolerance is the share by which a slope may differ from a difference of values.
@@ -116,16 +126,16 @@ func (s *State) WrongGradient(inDoubt bool) bool {
 		if s.isHere(v) {
 			continue
 		}
-		if excess := disagreement(&s.Ray); excess > 0 || !inDoubt {
+		if excess := Disagreement(&s.Ray); excess > 0 || !inDoubt {
 			return excess > 0 && excess > s.scale.measure().Noise()
 		}
 	}
 	return false
 }
 
-// disagreement returns by how much the values differ from what the slope says, if differences at three scales agree
+// Disagreement returns by how much the values differ from what the slope says, if differences at three scales agree
 // with each other and not with it, and else 0. A kink, noise and ripples make them disagree with each other.
-func disagreement(line step.Line) float64 {
+func Disagreement(line Line) float64 {
 	const at = 0.381966 // no round share, where a kink would be likely
 	const agreement, widest = 10, 1e-4
 	slope := line.Slope(at)
@@ -165,4 +175,43 @@ func (s *State) AtCorner() bool {
 		}
 	}
 	return false
+}
+
+// Separable reports whether f seems to be a sum over the coordinates. On the way from X to each of two random vertices,
+// each entry of its gradient must change at one rate with its own coordinate.
+func (s *State) Separable() bool {
+	const agreement = 1e-2
+	n, rng := len(s.X), s.Random()
+	if s.Evaluate() != nil {
+		return false
+	}
+	var ways, changes [2][]float64
+	for k := range ways {
+		cost, near := make([]float64, n), make([]float64, n)
+		for j := range cost {
+			cost[j] = rng.NormFloat64()
+		}
+		if s.Ask(&s.Vertex, cost) != nil {
+			return false
+		}
+		kernel.Scale(near, 1-space.DifferenceStep, s.X)
+		s.Vertex.AddTo(near, space.DifferenceStep)
+		s.limits.Clamp(near)
+		if !s.F.Defined(near) {
+			return false
+		}
+		s.F.Call(cost, near, &s.Options.Calls)
+		kernel.Axpy(near, -1, s.X)
+		kernel.Axpy(cost, -1, s.Grad)
+		ways[k], changes[k] = near, cost
+	}
+	for j, g := range s.Grad {
+		one, other := changes[0][j]*ways[1][j], changes[1][j]*ways[0][j]
+		noise := 1e3 * kernel.Epsilon * (math.Abs(g) + math.Abs(changes[0][j])/space.DifferenceStep)
+		allowed := agreement*math.Abs(one) + noise*(math.Abs(ways[0][j])+math.Abs(ways[1][j]))
+		if math.Abs(one-other) > allowed || ways[0][j] == 0 && math.Abs(changes[0][j]) > noise {
+			return false
+		}
+	}
+	return true
 }

@@ -98,16 +98,23 @@ func (s *State) startFromAtoms(atoms []vertex.Atom) (outside error) {
 }
 
 func (s *State) checkPoint(name string, x []float64) error {
-	if len(x) != len(s.X) {
-		return fmt.Errorf("%w: %s has %d entries and the set %d", failure.ErrDimension, name, len(x), len(s.X))
+	return CheckPoint(name, x, &s.Set, true, s.Options.Stop)
+}
+
+// CheckPoint reports a point that does not fit a set, or that must be inside it and is not.
+func CheckPoint(name string, x []float64, set *problem.Set, mustBeInside bool, stop func() bool) error {
+	if len(x) != set.Dim {
+		return fmt.Errorf("%w: %s has %d entries and the set %d", failure.ErrDimension, name, len(x), set.Dim)
 	}
 	if i := kernel.FirstNonFinite(x); i >= 0 {
 		return fmt.Errorf("%w: entry %d of %s is %v", failure.ErrNotFinite, i, name, x[i])
 	}
-	if err := s.CheckMember(x); errors.Is(err, halt.ErrStopped) {
-		return err
-	} else if err != nil {
-		return fmt.Errorf("%w: %s is %w: %w; Settings.Repair moves it in", failure.ErrInfeasible, name, errOutside, err)
+	if !mustBeInside {
+		return nil
 	}
-	return nil
+	err := set.Contains(stop, x)
+	if err == nil || errors.Is(err, halt.ErrStopped) {
+		return err
+	}
+	return fmt.Errorf("%w: %s is %w: %w; Settings.Repair moves it in", failure.ErrInfeasible, name, errOutside, err)
 }

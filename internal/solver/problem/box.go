@@ -8,7 +8,6 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/project"
 	"github.com/frankwolfe/frankwolfe/internal/solver/failure"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
 	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
 )
 
@@ -157,7 +156,7 @@ func (b Bounds) intervals() []Set {
 }
 
 func (b Bounds) polyhedron() (*Polyhedron, error) {
-	return &Polyhedron{Bounds: b, A: sparse.New(len(b.Lower))}, b.validateBox()
+	return NewPolyhedron(b), b.validateBox()
 }
 
 func (b Bounds) open(_ func() bool, walls Bounds, inside []float64) (Set, error) {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/failure"
+	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
 	"github.com/frankwolfe/frankwolfe/internal/space"
 )
 
@@ -26,6 +27,10 @@ type Objective struct {
 	InDomain func(x []float64) bool
 	// Curvature stores the second derivatives of an f that is a sum over the coordinates.
 	Curvature func(diagonal, x []float64)
+	// Hessian returns that at x, which the caller may keep until the next call. ConstantHessian says that it is the same
+	// everywhere, and DenseHessian that it is known to have no pattern.
+	Hessian                       func(x []float64, pool *kernel.Pool) (*sparse.Symmetric, error)
+	ConstantHessian, DenseHessian bool
 	// f is a sum of so many Terms, and TermGrad gives the gradient of the sum of some.
 	Terms    int
 	TermGrad func(grad, x []float64, terms []int)
@@ -38,6 +43,8 @@ type Objective struct {
 	// It reports false, and leaves x, once it can do no better.
 	Descend func(pool *kernel.Pool, x, grad []float64, gap float64) bool
 
+	// Memory, if not nil, is where a front end that has no frankwolfe.Result keeps what one run leaves for the next.
+	Memory *Memory
 	// Cancelling has the gradient of a part of f at the last call, where the rest may cancel it. It adds to the rounding.
 	Cancelling []float64
 
@@ -67,7 +74,7 @@ func ObjectiveOf(f interface{ Grad(grad, x []float64) }) Objective {
 		d.InDomain = f.InDomain
 	}
 	if f, ok := f.(interface{ Curvature(_, _ []float64) }); ok {
-		d.Curvature = f.Curvature
+		d.SetCurvature(f.Curvature)
 	}
 	if f, ok := f.(summed); ok {
 		d.Terms, d.TermGrad = f.Terms(), f.TermGrad
@@ -76,6 +83,22 @@ func ObjectiveOf(f interface{ Grad(grad, x []float64) }) Objective {
 		f.Describe(&d)
 	}
 	return d
+}
+
+// SetCurvature says that f is a sum over the coordinates, with the given second derivatives.
+func (f *Objective) SetCurvature(curvature func(diagonal, x []float64)) {
+	f.Curvature = curvature
+	f.Hessian = func(x []float64, _ *kernel.Pool) (*sparse.Symmetric, error) {
+		diagonal := make([]float64, len(x))
+		curvature(diagonal, x)
+		for j, bend := range diagonal {
+			// They only steer the steps. One that is of no use, as that of x^1.5 is at 0, is left out.
+			if !(bend >= 0 && kernel.Finite(bend)) {
+				diagonal[j] = 0
+			}
+		}
+		return sparse.NewDiagonal(diagonal), nil
+	}
 }
 
 type summed interface {

@@ -6,11 +6,38 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
 )
 
-// Polyhedron is the points within the Bounds for which A·x is within the RowBounds.
+// Polyhedron is the points within the Bounds for which A·x is within the RowBounds. It may have auxiliary variables,
+// which come after those of the set that it states.
 type Polyhedron struct {
 	Bounds
 	A         *sparse.Matrix
 	RowBounds Bounds
+}
+
+// NewPolyhedron returns one with no rows yet.
+func NewPolyhedron(bounds Bounds) *Polyhedron {
+	return &Polyhedron{Bounds: bounds, A: sparse.New(len(bounds.Lower))}
+}
+
+// EndRow completes the row of A that is being written, and gives it its bounds.
+func (p *Polyhedron) EndRow(lower, upper float64) {
+	p.A.EndRow()
+	p.RowBounds.Lower = append(p.RowBounds.Lower, lower)
+	p.RowBounds.Upper = append(p.RowBounds.Upper, upper)
+}
+
+// include adds the rows and the auxiliary variables of a part, whose own n variables are those from first on.
+func (p *Polyhedron) include(part *Polyhedron, first, n int) {
+	auxiliary := len(p.Lower)
+	p.Append(part.Slice(n, len(part.Lower)))
+	p.A.Cols = len(p.Lower)
+	p.A.Append(part.A, func(j int) int {
+		if j < n {
+			return first + j
+		}
+		return auxiliary + j - n
+	})
+	p.RowBounds.Append(part.RowBounds)
 }
 
 // Implied returns the bounds, with those that the rows imply in place of infinite ones. Each row, with all its other

@@ -21,6 +21,9 @@ func Product(factors []Set) Set {
 	if !slices.ContainsFunc(factors, func(s Set) bool { return s.Projector == nil }) {
 		d.Projector = p.projector
 	}
+	if !slices.ContainsFunc(factors, func(s Set) bool { return s.Polyhedron == nil }) {
+		d.Polyhedron = p.polyhedron
+	}
 	return d
 }
 
@@ -40,6 +43,28 @@ func (p product) projector() project.Projector {
 		parts[k], sizes[k] = factor.Projector(), factor.Dim
 	}
 	return project.Product(parts, sizes)
+}
+
+func (p product) polyhedron() (*Polyhedron, error) {
+	if err := p.validate(); err != nil {
+		return nil, err
+	}
+	var bounds Bounds
+	parts := make([]*Polyhedron, len(p))
+	for k, factor := range p {
+		part, err := factor.Polyhedron()
+		if err != nil {
+			return nil, fmt.Errorf("part %d: %w", k, err)
+		}
+		parts[k] = part
+		bounds.Append(part.Slice(0, factor.Dim))
+	}
+	whole, first := NewPolyhedron(bounds), 0
+	for k, part := range parts {
+		whole.include(part, first, p[k].Dim)
+		first += p[k].Dim
+	}
+	return whole, nil
 }
 
 func (p product) open(stop func() bool, walls Bounds, inside []float64) (Set, error) {

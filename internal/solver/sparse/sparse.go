@@ -3,6 +3,8 @@ package sparse
 
 import (
 	"math"
+	"math/bits"
+	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
@@ -38,6 +40,36 @@ func (a *Matrix) Append(b *Matrix, place func(j int) int) {
 		}
 		a.EndRow()
 	}
+}
+
+// Select returns the listed rows.
+func (a *Matrix) Select(rows []int) *Matrix {
+	b := &Matrix{Cols: a.Cols, Start: make([]int, 1, len(rows)+1), Index: make([]int32, 0, len(a.Index))}
+	b.Value = make([]float64, 0, len(a.Index))
+	for _, i := range rows {
+		index, value := a.Row(i)
+		b.Index, b.Value = append(b.Index, index...), append(b.Value, value...)
+		b.EndRow()
+	}
+	return b
+}
+
+// SamePattern reports whether b has its entries in the same places.
+func (a *Matrix) SamePattern(b *Matrix) bool {
+	return a == b || slices.Equal(a.Start, b.Start) && slices.Equal(a.Index, b.Index)
+}
+
+// PatternHash is the same for matrices with the same pattern. It has 52 bits, so that a float64 can hold it.
+func (a *Matrix) PatternHash() uint64 {
+	const odd = 0x9e3779b97f4a7c15
+	var hash uint64
+	for _, start := range a.Start {
+		hash = (bits.RotateLeft64(hash, 29) ^ uint64(start)) * odd
+	}
+	for _, j := range a.Index {
+		hash = (bits.RotateLeft64(hash, 29) ^ uint64(j)) * odd
+	}
+	return hash >> 12
 }
 
 // Rows counts them.
@@ -80,29 +112,40 @@ func (a *Matrix) AbsMultiply(dst, x []float64) {
 	}
 }
 
-// Transpose returns Aᵀ, with each row in the order of its columns.
-func (a *Matrix) Transpose() *Matrix {
-	t := &Matrix{
-		Cols:  a.Rows(),
-		Start: make([]int, a.Cols+2),
-		Index: make([]int32, len(a.Index)),
-		Value: make([]float64, len(a.Index)),
+// Collect sorts the entries that each lists into rows, and keeps their order within a row. It calls each twice.
+func Collect(rows, cols int, each func(visit func(i, j int32, value float64))) *Matrix {
+	a := &Matrix{Cols: cols, Start: make([]int, rows+2)}
+	each(func(i, _ int32, _ float64) { a.Start[i+2]++ })
+	for i := range rows {
+		a.Start[i+2] += a.Start[i+1]
 	}
-	// Start[j+1] is first where row j begins. It moves on as the row fills, and so ends where row j+1 begins.
-	for _, j := range a.Index {
-		t.Start[j+2]++
-	}
-	for j := range a.Cols {
-		t.Start[j+2] += t.Start[j+1]
-	}
+	a.Index, a.Value = make([]int32, a.Start[rows+1]), make([]float64, a.Start[rows+1])
+	// Start[i+1] is first where row i begins. It moves on as the row fills, and so ends where row i+1 begins.
+	each(func(i, j int32, value float64) {
+		at := a.Start[i+1]
+		a.Index[at], a.Value[at] = j, value
+		a.Start[i+1]++
+	})
+	a.Start = a.Start[:rows+1]
+	return a
+}
+
+// Each visits the entries, row by row.
+func (a *Matrix) Each(visit func(i, j int32, value float64)) {
 	for i := range a.Rows() {
-		index, value := a.Row(i)
-		for k, j := range index {
-			at := t.Start[j+1]
-			t.Index[at], t.Value[at] = int32(i), value[k]
-			t.Start[j+1]++
+		for k := a.Start[i]; k < a.Start[i+1]; k++ {
+			visit(int32(i), a.Index[k], a.Value[k])
 		}
 	}
-	t.Start = t.Start[:a.Cols+1]
-	return t
+}
+
+// Transpose returns Aᵀ, with each row in the order of its columns.
+func (a *Matrix) Transpose() *Matrix {
+	return Collect(a.Cols, a.Rows(), func(visit func(i, j int32, value float64)) {
+		for i := range a.Rows() {
+			for k := a.Start[i]; k < a.Start[i+1]; k++ {
+				visit(a.Index[k], int32(i), a.Value[k])
+			}
+		}
+	})
 }

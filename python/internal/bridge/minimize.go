@@ -76,7 +76,7 @@ func (f function) Describe(d *problem.Objective) {
 		d.InDomain = func(x []float64) bool { return f.scalar(f.Domain, x) != 0 }
 	}
 	if f.Bend != 0 {
-		d.Curvature = func(diagonal, x []float64) { copy(diagonal, f.at(f.Bend, x)) }
+		d.SetCurvature(func(diagonal, x []float64) { copy(diagonal, f.at(f.Bend, x)) })
 	}
 	d.Terms, d.TermGrad = len(f.terms), f.termGrad
 }

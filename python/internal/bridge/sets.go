@@ -36,7 +36,7 @@ type shape struct {
 }
 
 // Larger sets would ask for more memory than a machine has, and that ends the process.
-const maxVariables, maxPolytope = 1 << 27, 1 << 14
+const maxVariables = 1 << 27
 
 var errTooLarge = errors.New("too large")
 
@@ -112,8 +112,8 @@ func (s *shape) checkSize() error {
 	if slices.Contains([]string{"Birkhoff", "Spectraplex", "Spectrahedron", "Fantope"}, s.Kind) {
 		size *= size
 	}
-	if size > maxVariables || s.Kind == "Polytope" && size > maxPolytope {
-		return fmt.Errorf("%w: a set may have %d variables, and a general polytope %d; this one has %.0f", errTooLarge, maxVariables, maxPolytope, size)
+	if size > maxVariables {
+		return fmt.Errorf("%w: a set may have %d variables; this one has %.0f", errTooLarge, maxVariables, size)
 	}
 	return nil
 }

@@ -1,0 +1,237 @@
+package interior
+
+import (
+	"errors"
+	"math"
+
+	"github.com/frankwolfe/frankwolfe/internal/halt"
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+)
+
+// assessment is what is known of the iterate.
+type assessment struct {
+	certificate.Measurement
+	misses certificate.Misses
+
+	// The rows' values A·x, the sizes of their terms, and by how much a kept one may be missed.
+	values, sizes, allowed []float64
+	keptShare              float64 // the most that one is missed by, over that
+	// slope is ∇f + Aᵀy. Reduced is the same for the y that certifies, in which no row presses on a bound that it lacks.
+	slope, y, reduced []float64
+	room              []float64
+}
+
+func newAssessment(p *presolved) assessment {
+	return assessment{
+		values: make([]float64, p.m), sizes: make([]float64, p.m), allowed: make([]float64, p.kept), y: make([]float64, p.m),
+		slope: make([]float64, p.n), reduced: make([]float64, p.n), room: make([]float64, p.n+p.m),
+	}
+}
+
+const (
+	// idleSteps with no gain mean that the run has stalled.
+	idleSteps = 30
+	// A wall stands wallDistance times as far from x as x is from its start or from 0, and as its unit.
+	wallDistance = 4
+	// A bound serves as the wall if it is within nearBound such distances.
+	nearBound = 1e4
+	// f is not called at a point that misses a kept row by strayShare times what an answer may.
+	strayShare = 5
+)
+
+// Measure implements method.Stepper.
+func (s *Solver) Measure(m *certificate.Measurement, _ bool) error {
+	*m = s.at.Measurement
+	if m.Gap <= s.Tolerances.For(m) && m.Rows.Share <= s.Tolerances.ForRows() {
+		return s.lookAhead(m)
+	}
+	return nil
+}
+
+// assess measures the iterate. For any y, the least of the Lagrangian's tangent over the bounds is a lower bound on
+// the optimum. It falls short of f(x) by
+//
+//	Σⱼ rⱼ·(xⱼ − the bound that rⱼ leads to) + Σᵢ yᵢ·(the bound that yᵢ presses on − (A·x)ᵢ),   r = ∇f + Aᵀy.
+func (s *Solver) assess() {
+	at, x := &s.at, s.x()
+	at.Measurement = certificate.Measurement{
+		Objective: s.value, X: x[:s.program.N], Rows: &at.misses, Region: at.Region + 1, Scale: s.scale,
+	}
+	copy(at.slope, s.grad)
+	s.a.AddTransposed(at.slope, s.y)
+	copy(at.reduced, at.slope)
+	size := s.assessRows()
+
+	global := at.Gap
+	for j, r := range at.reduced {
+		if r == 0 {
+			continue
+		}
+		distance := x[j] - s.implied.Lower[j]
+		if r < 0 {
+			distance = s.implied.Upper[j] - x[j]
+		}
+		global += math.Abs(r) * distance
+		if wall := s.wall(j); distance > nearBound*wall {
+			distance, at.Local = wall, true
+		}
+		at.Gap += math.Abs(r) * distance
+		size += math.Abs(s.grad[j] * x[j])
+	}
+	rounding := certificate.GapRounding*size + certificate.ValueRounding*math.Abs(s.value)
+	at.Gap, at.GlobalGap = at.Gap+rounding, global+rounding
+	if at.Local && at.GlobalGap <= s.Tolerances.For(&at.Measurement) {
+		at.Gap, at.Local = at.GlobalGap, false
+	}
+}
+
+// assessRows sets their misses and their part of the gap, and returns the size of the terms of that.
+func (s *Solver) assessRows() (size float64) {
+	at, bounds := &s.at, s.rowBounds()
+	s.a.Multiply(at.values, s.x())
+	s.a.AbsMultiply(at.sizes, s.x())
+	at.misses = certificate.Misses{Patience: idleSteps}
+	earlier := at.room[:s.m]
+	for i, y := range s.y {
+		value, bound := at.values[i], bounds.Lower[i]
+		if y > 0 {
+			bound = bounds.Upper[i]
+		}
+		if math.IsInf(bound, 0) {
+			index, entries := s.a.Row(i)
+			for k, j := range index {
+				at.reduced[j] -= y * entries[k]
+			}
+			y, bound = 0, value
+		}
+		at.y[i] = y
+		at.Gap += y * (bound - value)
+		at.misses.Complementarity += math.Abs(y * (value - bounds.Nearest(i, value)))
+		size += math.Abs(y) * (at.sizes[i] + math.Abs(bound))
+		// The iterates begin far inside the bounds, so their early sizes count for little.
+		const early = 1e-3
+		s.largest[i] = max(s.largest[i], at.sizes[i])
+		earlier[i] = early * min(s.largest[i], s.unit[s.n+i])
+	}
+	_, share := bounds.Misses(at.values, at.sizes, earlier)
+	at.keptShare = s.keptShare(s.x())
+	at.misses.Share = max(share, at.keptShare*s.Tolerances.ForRows())
+	return size
+}
+
+// keptShare returns the most that x misses a kept row by, over what is allowed: a tenth of what a set's Check does.
+func (s *Solver) keptShare(x []float64) (share float64) {
+	if s.kept == 0 {
+		return 0
+	}
+	slack := s.at.room[:s.n]
+	for j, value := range x {
+		size := math.Abs(value)
+		slack[j] = problem.Tolerance/10*min(size, s.Upper[j]-s.Lower[j]) + problem.Drift*(size+s.unit[j]/10)
+	}
+	for i := range s.kept {
+		index, entries := s.a.Row(i)
+		value, allowed := 0.0, 0.0
+		for k, j := range index {
+			value += entries[k] * x[j]
+			allowed += math.Abs(entries[k]) * slack[j]
+		}
+		s.at.allowed[i] = allowed
+		if miss := math.Abs(value - s.Nearest(s.n+i, value)); miss > share*allowed {
+			share = miss / allowed
+		}
+	}
+	return share
+}
+
+// wall returns the distance from x at which one stands for variable j.
+func (s *Solver) wall(j int) float64 {
+	size := max(math.Abs(s.t[j]), s.unit[j])
+	if s.origin != nil {
+		size = max(size, math.Abs(s.t[j]-s.origin[j]))
+	}
+	return wallDistance * size
+}
+
+// walls returns the box within which the last bound holds, or nil if that is the whole set.
+func (s *Solver) walls() *problem.Bounds {
+	own := s.program.N
+	box, standing := s.program.Slice(0, own).Infinite(), false
+	for j, x := range s.t[:own] {
+		wall := s.wall(j)
+		if x-s.implied.Lower[j] > nearBound*wall {
+			box.Lower[j], standing = x-wall, true
+		}
+		if s.implied.Upper[j]-x > nearBound*wall {
+			box.Upper[j], standing = x+wall, true
+		}
+	}
+	if !standing {
+		return nil
+	}
+	return &box
+}
+
+// lookAhead tests a measurement that would converge against Newton's step from there, which sees what distances do not.
+// Beyond the walls, f may fall by about the decrement. And a miss of a long chain of rows may stand for far more than
+// the present multipliers say, so it is weighed by those that would close it.
+func (s *Solver) lookAhead(m *certificate.Measurement) error {
+	if !s.kkt.computed {
+		if err := s.setFace(s.guessFace()); err != nil {
+			return ignoreStop(err, m)
+		}
+	}
+	n, at, bounds := s.n, &s.at, s.rowBounds()
+	b, step := s.spare.rhs, s.spare.solution
+	if m.Rows.Complementarity > 0 {
+		clear(b)
+		for i, value := range at.values {
+			b[n+i] = bounds.Nearest(i, value) - value
+		}
+		s.kkt.solve(step, b, 0)
+		misses := at.misses
+		misses.Complementarity += kernel.AbsDot(b[n:], step[n:])
+		m.Rows = &misses
+	}
+	if !m.Local {
+		return nil
+	}
+	clear(b)
+	for j, r := range at.reduced {
+		if r > 0 && s.t[j]-s.implied.Lower[j] > nearBound*s.wall(j) || r < 0 && s.implied.Upper[j]-s.t[j] > nearBound*s.wall(j) {
+			b[j] = -r
+		}
+	}
+	copy(step, b)
+	s.kkt.roughly(step)
+	m.Gap = max(m.Gap, kernel.Dot(b[:n], step[:n]))
+	return nil
+}
+
+// ignoreStop leaves a measurement whose test was cut short unable to converge.
+func ignoreStop(err error, m *certificate.Measurement) error {
+	if !errors.Is(err, halt.ErrStopped) {
+		return err
+	}
+	m.Gap, m.Local = m.GlobalGap, false
+	return nil
+}
+
+// scale returns the size of f's terms, from the gradient and the model of the Hessian.
+func (s *Solver) scale() certificate.Scale {
+	x := s.x()
+	scale := certificate.Scale{Slope: kernel.AbsDot(s.grad, x), SlopeAcross: kernel.AbsDot(s.grad, s.unit[:s.n])}
+	if s.model.hessian == nil {
+		return scale
+	}
+	here, across := 0.0, 0.0
+	for j, bend := range s.model.hessian.Diagonal {
+		root := math.Sqrt(max(bend, 0))
+		here += root * math.Abs(x[j])
+		across += root * s.unit[j]
+	}
+	scale.Bend, scale.BendAcross = here*across, across*across
+	return scale
+}

@@ -1,0 +1,227 @@
+// Package interior is Auto's stage for linear constraints: a primal-dual interior-point method for any smooth convex f.
+//
+// It minimizes f(x) with x within bounds, and w = A·x within bounds. Each finite bound has a slack s and a multiplier z,
+// which stay positive, and each row a multiplier y. A step is Newton's on
+//
+//	∇f(x) + Aᵀy = z_lower − z_upper,   A·x = w,   s·z = μ,
+//
+// where μ falls to 0 by the predictor and corrector of Mehrotra (1992). The system is regularized as in PIQP (Schwan,
+// Jiang, Kuhn and Jones, 2023), so that package ldl can factor it in a fixed order.
+//
+// The method needs no certificate of its own. For any y, the Frank-Wolfe gap of the Lagrangian over the bounds is a
+// true bound, and the one loop judges that as it does any other.
+//
+// Nothing is rescaled, since neither Newton's step nor the factorization depends on units. What does, which is the
+// start, the regularization and the length of a difference, is stated in the units that units.go finds.
+package interior
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/frankwolfe/frankwolfe/internal/halt"
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
+	"github.com/frankwolfe/frankwolfe/internal/solver/method"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+	"github.com/frankwolfe/frankwolfe/internal/solver/region"
+	"github.com/frankwolfe/frankwolfe/internal/space"
+)
+
+// ErrUnsuited says that the method cannot go on, where another may: f is not convex, say, or not defined at its start.
+var ErrUnsuited = errors.New("the interior-point method does not suit the problem")
+
+// Options describe a run.
+type Options struct {
+	// Start, if not nil, is a point near which to begin. Memory, if not nil, is what the run that ended there has left.
+	Start  []float64
+	Memory *problem.Memory
+	// Feasible asks that every iterate meet the kept rows, as it does anyway for a user's function.
+	Feasible   bool
+	Tolerances certificate.Tolerances
+	Pool       *kernel.Pool
+	Calls      *space.Calls
+}
+
+// Solver is the method at work. It is a method.Stepper and a method.Reviser.
+type Solver struct {
+	Options
+	*presolved
+	f *function
+	point
+
+	unit  []float64 // of each variable and each row
+	fUnit float64
+	model curvature
+	kkt   *system
+
+	origin  []float64 // x at the start
+	implied problem.Bounds
+	largest []float64 // the greatest size of each row's terms so far
+	at      assessment
+
+	steps    int
+	last     direction // of the last step
+	spare    direction
+	resuming bool // the steps are those of polish.go, from an earlier answer
+	polished bool
+	restarts int
+}
+
+// point is an iterate.
+type point struct {
+	// t has the variables x, and then the values w that the rows are meant to have.
+	t, y  []float64
+	sides []side
+	// f at x.
+	value float64
+	grad  []float64
+}
+
+// side is a finite bound of an entry of t that is not fixed.
+type side struct {
+	j    int32
+	sign float64 // 1 for a lower bound, and −1 for an upper one
+	s, z float64
+}
+
+func (p *point) clone() point {
+	return point{
+		t: slices.Clone(p.t), y: slices.Clone(p.y), sides: slices.Clone(p.sides), value: p.value, grad: slices.Clone(p.grad),
+	}
+}
+
+// New returns the solver at its start. If the pool is stopped before it has one, the error is halt.ErrStopped.
+func New(f problem.Objective, program *problem.Program, options Options) (*Solver, error) {
+	p := presolve(program)
+	size := p.n + p.m
+	s := &Solver{Options: options, presolved: p, f: newFunction(f, p, options)}
+	s.Feasible = p.kept > 0 && (s.Feasible || f.Track == nil)
+	s.t, s.y, s.grad = make([]float64, size), make([]float64, p.m), make([]float64, p.n)
+	for j := range size {
+		if lower, upper := p.Lower[j], p.Upper[j]; lower < upper {
+			if kernel.Finite(lower) {
+				s.sides = append(s.sides, side{j: int32(j), sign: 1})
+			}
+			if kernel.Finite(upper) {
+				s.sides = append(s.sides, side{j: int32(j), sign: -1})
+			}
+		}
+	}
+	s.last, s.spare = s.newDirection(), s.newDirection()
+	s.largest = make([]float64, p.m)
+	s.implied = p.polyhedron().Implied()
+	s.at = newAssessment(p)
+	if err := s.begin(); err != nil {
+		return nil, err
+	}
+	s.origin = slices.Clone(s.x())
+	return s, nil
+}
+
+func (s *Solver) x() []float64 { return s.t[:s.n] }
+
+// bound returns the one that a side stands for.
+func (s *Solver) bound(e *side) float64 {
+	if e.sign > 0 {
+		return s.Lower[e.j]
+	}
+	return s.Upper[e.j]
+}
+
+// complementarity returns Σ s·z.
+func (s *Solver) complementarity() (sum float64) {
+	for _, e := range s.sides {
+		sum += e.s * e.z
+	}
+	return sum
+}
+
+// Step implements method.Stepper.
+func (s *Solver) Step(int) (moved bool, err error) {
+	s.steps++
+	switch {
+	case s.resuming:
+		moved, err = s.resumeStep()
+	case s.polished:
+		return false, nil
+	default:
+		moved, err = s.newtonStep()
+	}
+	if errors.Is(err, halt.ErrStopped) {
+		return false, nil
+	}
+	if err == nil && moved {
+		err = s.diagnose()
+	}
+	return moved, err
+}
+
+// Revise implements method.Reviser. A run that would end is first put on its face exactly, if that can be found. With
+// no rows and few variables, it also follows any valley that the regularization has hidden.
+func (s *Solver) Revise(j *certificate.Judge, e method.Ending) (method.Revision, error) {
+	if s.Pool.Stopped() {
+		return method.Stands, nil
+	}
+	if !s.polished && !s.resuming {
+		s.polished = true
+		if s.polish(e.Converged) {
+			return method.Remeasure, nil
+		}
+	}
+	if !e.Converged || e.Measurement.Objective-j.GlobalBound() > j.Tolerance(e.Measurement) {
+		if revision, err := s.followValley(s.Tolerances.For(e.Measurement)); revision != method.Stands {
+			return revision, err
+		}
+	}
+	return method.Stands, s.f.lookAcross(s.x(), s.origin)
+}
+
+// followValley starts again from a lower point, if region.Search finds one.
+func (s *Solver) followValley(tolerance float64) (method.Revision, error) {
+	const maxVariables, maxRestarts = 128, 10
+	if s.m > 0 || s.n > maxVariables || !(tolerance > 0) {
+		return method.Stands, nil
+	}
+	search := region.Search{Eval: s.f.eval, Set: s.polyhedron(), Tolerance: tolerance, Stop: s.Pool.Stopped}
+	lower, settled := search.Lower(s.x())
+	switch {
+	case settled:
+		return method.Stands, nil
+	case lower == nil || s.restarts == maxRestarts:
+		return method.Unproven, nil
+	}
+	s.restarts++
+	copy(s.t, lower)
+	if err := s.escaped(); err != nil {
+		return method.Unproven, err
+	}
+	s.resetSlacks()
+	s.value, _ = s.f.eval(s.grad, s.x())
+	s.assess()
+	return method.Remeasure, nil
+}
+
+// Answer is the end of a run.
+type Answer struct {
+	X []float64
+	// Inside says that X meets the kept rows. Violation is the most that it misses one of the others by.
+	Inside      bool
+	Violation   float64
+	Multipliers []float64
+	// Walls is nil if the last bound holds on the whole set.
+	Walls  *problem.Bounds
+	Memory *problem.Memory
+}
+
+// Answer describes the iterate that was measured last.
+func (s *Solver) Answer() Answer {
+	own := s.program.N
+	x := slices.Clone(s.x())
+	s.Clamp(x)
+	return Answer{
+		X: x[:own:own], Inside: s.at.keptShare <= 1, Violation: s.program.Violation(x),
+		Multipliers: s.program.Multipliers(s.restore(s.at.y, s.at.reduced)),
+		Walls:       s.walls(), Memory: s.remember(),
+	}
+}

@@ -1,0 +1,166 @@
+package interior
+
+import (
+	"math"
+	"slices"
+
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/internal/space"
+)
+
+// presolved is a program without the rows that bounds can stand for (Andersen and Andersen, 1995). Besides being
+// smaller, it has a point strictly inside more often, which the method needs to be quick.
+type presolved struct {
+	program *problem.Program
+	// It has n variables, auxiliary ones included, and m rows, of which the first so many are kept.
+	n, m, kept int
+	a          *sparse.Matrix
+	// Bounds are those of the variables, and then those of the rows.
+	problem.Bounds
+
+	source []int // the program's row for each of these
+	// The program's row that gave each variable's bound, or −1.
+	lowerFrom, upperFrom []int32
+	removed              []int // in their order
+}
+
+func presolve(program *problem.Program) *presolved {
+	n := len(program.Lower)
+	p := &presolved{
+		program: program, n: n, a: program.A, Bounds: program.Infinite(),
+		lowerFrom: slices.Repeat([]int32{-1}, n), upperFrom: slices.Repeat([]int32{-1}, n),
+	}
+	rows := program.RowBounds.Infinite()
+	p.source = make([]int, len(rows.Lower))
+	for i := range p.source {
+		p.source[i] = i
+	}
+	// A variable that one row fixes may let another go.
+	const maxPasses = 8
+	for pass, before := 0, -1; pass < maxPasses && len(p.removed) > before; pass++ {
+		before = len(p.removed)
+		p.source = slices.DeleteFunc(p.source, func(i int) bool { return p.absorb(i, rows.Lower[i], rows.Upper[i]) })
+	}
+	for _, i := range p.source {
+		p.Append(rows.Slice(i, i+1))
+		if i < program.Kept {
+			p.kept++
+		}
+	}
+	p.m = len(p.source)
+	if p.m < program.A.Rows() {
+		p.a = program.A.Select(p.source)
+	}
+	return p
+}
+
+// absorb turns row i into bounds, and reports whether it could. It leaves a row that contradicts the bounds, so that
+// the method proves the set empty.
+func (p *presolved) absorb(i int, lower, upper float64) bool {
+	if math.IsInf(lower, -1) && math.IsInf(upper, 1) {
+		return true
+	}
+	index, entries := p.program.A.Row(i)
+	// The row's value is constant, plus something from least to most.
+	var constant, least, most, size float64
+	moving, last := 0, 0
+	for k, j := range index {
+		one, other := entries[k]*p.Lower[j], entries[k]*p.Upper[j]
+		if p.fixed(int(j)) {
+			constant += one
+			size += math.Abs(one)
+			continue
+		}
+		if one > other {
+			one, other = other, one
+		}
+		least, most, moving, last = least+one, most+other, moving+1, k
+	}
+	lower, upper = lower-constant, upper-constant
+	noise := 4 * kernel.Epsilon * size
+	switch {
+	case moving == 0:
+		return lower <= noise && upper >= -noise
+	case moving == 1:
+		a := entries[last]
+		return p.tighten(int(index[last]), i, lower/a, upper/a, noise/math.Abs(a))
+	case least == upper:
+		p.force(i, 1)
+	case most == lower:
+		p.force(i, -1)
+	default:
+		return false
+	}
+	return true
+}
+
+// tighten takes in the two ends that a row allows variable j, which have the given rounding. It reports false if they
+// leave it no value.
+func (p *presolved) tighten(j, row int, one, other, noise float64) bool {
+	lower, upper := max(p.Lower[j], min(one, other)), min(p.Upper[j], max(one, other))
+	if lower > upper {
+		if !(lower-upper <= noise+4*kernel.Epsilon*math.Abs(upper)) {
+			return false
+		}
+		lower, upper = p.Nearest(j, lower), p.Nearest(j, upper)
+	}
+	if lower > p.Lower[j] {
+		p.Lower[j], p.lowerFrom[j] = lower, int32(row)
+	}
+	if upper < p.Upper[j] {
+		p.Upper[j], p.upperFrom[j] = upper, int32(row)
+	}
+	p.removed = append(p.removed, row)
+	return true
+}
+
+// force fixes the variables of a row that can be met only with sign times its value at the least.
+func (p *presolved) force(row int, sign float64) {
+	index, entries := p.program.A.Row(row)
+	for k, j := range index {
+		switch {
+		case p.fixed(int(j)):
+		case sign*entries[k] > 0:
+			p.Upper[j], p.upperFrom[j] = p.Lower[j], int32(row)
+		default:
+			p.Lower[j], p.lowerFrom[j] = p.Upper[j], int32(row)
+		}
+	}
+	p.removed = append(p.removed, row)
+}
+
+// restore returns the multipliers of the program's rows. From the last row removed to the first, each takes over the
+// reduced costs that press on the bounds that it gave.
+func (p *presolved) restore(y, reduced []float64) []float64 {
+	all := make([]float64, p.program.A.Rows())
+	for k, i := range p.source {
+		all[i] = y[k]
+	}
+	reduced = slices.Clone(reduced)
+	for _, row := range slices.Backward(p.removed) {
+		index, entries := p.program.A.Row(row)
+		for k, j := range index {
+			presses := reduced[j] > 0 && p.lowerFrom[j] == int32(row) || reduced[j] < 0 && p.upperFrom[j] == int32(row)
+			if needed := -reduced[j] / entries[k]; presses && math.Abs(needed) > math.Abs(all[row]) {
+				all[row] = needed
+			}
+		}
+		for k, j := range index {
+			reduced[j] += all[row] * entries[k]
+		}
+	}
+	return all
+}
+
+func (p *presolved) fixed(j int) bool { return p.Lower[j] == p.Upper[j] }
+
+func (p *presolved) rowBounds() problem.Bounds { return p.Slice(p.n, p.n+p.m) }
+
+func (p *presolved) polyhedron() *problem.Polyhedron {
+	return &problem.Polyhedron{Bounds: p.Slice(0, p.n), A: p.a, RowBounds: p.rowBounds()}
+}
+
+// Clamp takes from x the rounding that has led it past its bounds.
+func (p *presolved) Clamp(x []float64) { space.Limits(p.Slice(0, p.n)).Clamp(x) }

@@ -1,0 +1,278 @@
+// Package ldl factors a sparse symmetric matrix as L·D·Lᵀ, with no pivoting.
+//
+// That exists in any order of elimination for a quasi-definite matrix [P Aᵀ; A −Q], where P and Q are positive definite
+// (Vanderbei, 1995). So the order can be chosen once, for sparsity alone: [Order] finds it, [Analyze] lays out the
+// factor, and a [Factor] is computed anew for each set of values. Columns of L with nearly the same pattern form
+// supernodes, which update each other by dense products (Ng and Peyton, 1993).
+package ldl
+
+import (
+	"slices"
+
+	"github.com/frankwolfe/frankwolfe/internal/memory"
+	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+)
+
+// Analysis is the layout of the factor of one pattern in one order.
+type Analysis struct {
+	// Order lists the rows in the order of their elimination.
+	Order []int32
+	// Work is the number of multiplications in a factorization.
+	Work float64
+
+	supernodes []supernode
+	owner      []int32 // the supernode of each column
+	size       int     // of all the panels
+	places     []int   // in the panels, of each entry of the matrix
+	tallest    int
+}
+
+// supernode is the columns first to first+width−1. Its panel holds them one after another, each with an entry for all
+// its rows, of which the first are its own columns.
+type supernode struct {
+	first, width int
+	rows         []int32
+	start        int // of the panel
+}
+
+// maxWidth keeps a panel's product within the second-level cache.
+const maxWidth = 128
+
+// Analyze lays out the factor of the matrix whose entries below the diagonal are those of lower. It refuses one that
+// cannot fit in memory from its count, before any of it is made.
+func Analyze(lower *sparse.Matrix, order []int32) (*Analysis, error) {
+	byRow := permute(lower, order)
+	parent := eliminationTree(byRow)
+	// In a postorder of the tree, the columns of each supernode are neighbours.
+	post := postorder(parent)
+	a := &Analysis{Order: make([]int32, len(order))}
+	for k, j := range post {
+		a.Order[k] = order[j]
+	}
+	byRow = permute(lower, a.Order)
+	parent = eliminationTree(byRow)
+	byColumn := byRow.Transpose()
+	counts := columnCounts(byColumn, parent)
+
+	entries := 0.0
+	for _, count := range counts {
+		entries += float64(count)
+		a.Work += float64(count) * float64(count) / 2
+	}
+	// Supernodes add some zeros, and each has its list of rows.
+	const bytesPerEntry = 12
+	err := memory.Check(bytesPerEntry*entries, "the factor of the constraints and the Hessian", "give fewer or sparser ones")
+	if err != nil {
+		return nil, err
+	}
+	a.group(parent, counts)
+	a.listRows(byColumn)
+	a.locate(byColumn)
+	return a, nil
+}
+
+// permute returns the entries below the diagonal in the new order. The value of each is its place in lower.
+func permute(lower *sparse.Matrix, order []int32) *sparse.Matrix {
+	n := len(order)
+	position := make([]int32, n)
+	for k, i := range order {
+		position[i] = int32(k)
+	}
+	return sparse.Collect(n, n, func(visit func(i, j int32, value float64)) {
+		for i, p := range position {
+			for k := lower.Start[i]; k < lower.Start[i+1]; k++ {
+				q := position[lower.Index[k]]
+				visit(max(p, q), min(p, q), float64(k))
+			}
+		}
+	})
+}
+
+// eliminationTree returns the parent of each column: the first row below the diagonal in which L has an entry
+// (Liu, 1986).
+func eliminationTree(byRow *sparse.Matrix) []int32 {
+	n := byRow.Rows()
+	parent := slices.Repeat([]int32{none}, n)
+	ancestor := slices.Repeat([]int32{none}, n) // a short cut towards the root
+	for i := range int32(n) {
+		index, _ := byRow.Row(int(i))
+		for _, j := range index {
+			for j != none && j != i {
+				above := ancestor[j]
+				ancestor[j] = i
+				if above == none {
+					parent[j] = i
+				}
+				j = above
+			}
+		}
+	}
+	return parent
+}
+
+// postorder lists the nodes so that each subtree is a run that ends with its root.
+func postorder(parent []int32) []int32 {
+	n := len(parent)
+	size := subtreeSizes(parent)
+	// A parent comes after its children, so going down from the last node, each subtree is placed before its parts.
+	post, free, roots := make([]int32, n), make([]int32, n), int32(n)
+	for j := n - 1; j >= 0; j-- {
+		end := &roots
+		if parent[j] != none {
+			end = &free[parent[j]]
+		}
+		free[j] = *end - 1
+		post[free[j]] = int32(j)
+		*end -= size[j]
+	}
+	return post
+}
+
+func subtreeSizes(parent []int32) []int32 {
+	size := make([]int32, len(parent))
+	for j, p := range parent {
+		size[j]++
+		if p != none {
+			size[p] += size[j]
+		}
+	}
+	return size
+}
+
+// columnCounts returns the number of entries in each column of L, its diagonal included, for a tree in postorder.
+//
+// Row i of L is a subtree under i. Put +1 at each of its leaves, and −1 at the common ancestor of each two in turn and
+// above i: then the sum under a column is 1 if the row has it, and else 0 (Gilbert, Ng and Peyton, 1994).
+func columnCounts(byColumn *sparse.Matrix, parent []int32) []int32 {
+	n := len(parent)
+	size := subtreeSizes(parent)
+	counts := make([]int32, n)
+	lastLeaf := slices.Repeat([]int32{none}, n) // by row
+	lastSeen := slices.Repeat([]int32{none}, n)
+	ancestor := slices.Repeat([]int32{none}, n) // among the columns done
+	for j := range int32(n) {
+		if size[j] == 1 {
+			counts[j]++
+		}
+		index, _ := byColumn.Row(int(j))
+		for _, i := range index {
+			isLeaf := lastSeen[i] <= j-size[j]
+			lastSeen[i] = j
+			if !isLeaf {
+				continue
+			}
+			counts[j]++
+			if lastLeaf[i] != none {
+				counts[root(ancestor, lastLeaf[i])]--
+			}
+			lastLeaf[i] = j
+		}
+		ancestor[j] = parent[j]
+		if parent[j] != none {
+			counts[parent[j]]--
+		}
+	}
+	for j, p := range parent {
+		if p != none {
+			counts[p] += counts[j]
+		}
+	}
+	return counts
+}
+
+// root follows the links from j to their end, and shortens them.
+func root(link []int32, j int32) int32 {
+	top := j
+	for link[top] != none {
+		top = link[top]
+	}
+	for j != top {
+		j, link[j] = link[j], top
+	}
+	return top
+}
+
+// group divides the columns into supernodes. A column joins the one before it if it is that one's parent and adds few
+// zeros, or if the two are tall siblings with nearly all the rows of their parent.
+func (a *Analysis) group(parent, counts []int32) {
+	const tall, zeroShare, siblingShare, maxSiblings = 12, 0.2, 0.7, 32
+	a.owner = make([]int32, len(parent))
+	zeros := 0
+	for j := range parent {
+		joins := false
+		if j > 0 {
+			width, count := a.supernodes[len(a.supernodes)-1].width, int(counts[j])
+			if parent[j-1] == int32(j) && width < maxWidth {
+				added := width * (count + 1 - int(counts[j-1]))
+				zeros += added
+				joins = added == 0 || count >= tall && float64(zeros) <= zeroShare*float64(width*count)
+			} else if p := parent[j]; p != none && p == parent[j-1] && width < min(maxSiblings, count/2) && count >= tall {
+				joins = float64(min(counts[j], counts[j-1])) >= siblingShare*float64(counts[p])
+			}
+		}
+		if !joins {
+			a.supernodes = append(a.supernodes, supernode{first: j})
+			zeros = 0
+		}
+		a.supernodes[len(a.supernodes)-1].width++
+		a.owner[j] = int32(len(a.supernodes) - 1)
+	}
+}
+
+// listRows gives each supernode the rows of its own entries, and those that its children pass up.
+func (a *Analysis) listRows(byColumn *sparse.Matrix) {
+	listed := slices.Repeat([]int32{none}, len(a.owner))
+	firstChild := slices.Repeat([]int32{none}, len(a.supernodes))
+	sibling := make([]int32, len(a.supernodes))
+	var rows, room []int32
+	for k := range int32(len(a.supernodes)) {
+		s := &a.supernodes[k]
+		end := int32(s.first + s.width)
+		rows = rows[:0]
+		for j := int32(s.first); j < end; j++ {
+			rows = append(rows, j)
+		}
+		add := func(more []int32) {
+			for _, i := range more {
+				if i >= end && listed[i] != k {
+					listed[i] = k
+					rows = append(rows, i)
+				}
+			}
+		}
+		for child := firstChild[k]; child != none; child = sibling[child] {
+			add(a.supernodes[child].rows[a.supernodes[child].width:])
+		}
+		add(byColumn.Index[byColumn.Start[s.first]:byColumn.Start[end]])
+		slices.Sort(rows[s.width:])
+
+		if len(room) < len(rows) {
+			room = make([]int32, len(rows)+2*len(a.owner))
+		}
+		s.rows, room = room[:copy(room, rows)], room[len(rows):]
+		s.start = a.size
+		a.size += s.width * len(rows)
+		a.tallest = max(a.tallest, len(rows))
+		if len(rows) > s.width {
+			above := a.owner[rows[s.width]]
+			sibling[k], firstChild[above] = firstChild[above], k
+		}
+	}
+}
+
+// locate finds the place in the panels of each entry of the matrix.
+func (a *Analysis) locate(byColumn *sparse.Matrix) {
+	a.places = make([]int, len(byColumn.Index))
+	position := make([]int, len(a.owner))
+	for _, s := range a.supernodes {
+		for k, i := range s.rows {
+			position[i] = k
+		}
+		for c := range s.width {
+			index, entries := byColumn.Row(s.first + c)
+			for k, i := range index {
+				a.places[int(entries[k])] = s.start + c*len(s.rows) + position[i]
+			}
+		}
+	}
+}

@@ -1,0 +1,150 @@
+package ldl
+
+import (
+	"errors"
+	"math"
+	"runtime"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/frankwolfe/frankwolfe/internal/halt"
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/memory"
+	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	. "github.com/frankwolfe/frankwolfe/internal/testkit"
+)
+
+// quasiDefinite returns a matrix whose first rows have positive pivots and the others negative ones. It has a band, some
+// random entries and some full rows.
+func quasiDefinite(rng Random, n int) (s *sparse.Symmetric, least []float64) {
+	s = &sparse.Symmetric{Diagonal: make([]float64, n), Below: sparse.New(n)}
+	positive, band, density := rng.IntN(n+1), rng.IntN(4), math.Pow(rng.Float64(), 4)
+	for i := range n {
+		full := rng.IntN(40) == 0
+		for j := range i {
+			if full || i-j <= band || rng.Float64() < density && i >= positive && j < positive {
+				value := rng.NormFloat64()
+				s.Below.Add(j, value)
+				if (i < positive) == (j < positive) {
+					s.Diagonal[i] += math.Abs(value)
+					s.Diagonal[j] += math.Abs(value)
+				}
+			}
+		}
+		s.Below.EndRow()
+	}
+	least = make([]float64, n)
+	for i := range n {
+		least[i] = math.Copysign(0.1, float64(positive-i)-0.5)
+		s.Diagonal[i] = math.Copysign(s.Diagonal[i]+0.1, least[i])
+	}
+	return s, least
+}
+
+func TestSolutionsSolve(t *testing.T) {
+	for seed := range uint64(300) {
+		rng := Seed(seed)
+		n := 1 + rng.IntN([]int{5, 60, 500}[seed%3])
+		s, least := quasiDefinite(rng, n)
+		a := Must(Analyze(s.Below, Must(Order(s.Below, halt.Never))))
+		b := rng.Vector(n)
+		var solutions [2][]float64
+		for k := range solutions {
+			pool := kernel.NewPool(k + 1)
+			f := NewFactor(a, pool)
+			if replaced := Must(f.Compute(s.Diagonal, s.Below.Value, least)); replaced > 0 {
+				t.Errorf("seed %d: %d pivots were replaced", seed, replaced)
+			}
+			pool.Close()
+			solutions[k] = slices.Clone(b)
+			f.Solve(solutions[k])
+		}
+		dense := mat.NewSymDense(n, nil)
+		s.Below.Each(func(i, j int32, value float64) { dense.SetSym(int(i), int(j), value) })
+		for i, value := range s.Diagonal {
+			dense.SetSym(i, i, value)
+		}
+		var back mat.VecDense
+		back.MulVec(dense, mat.NewVecDense(n, solutions[0]))
+		if !floats.EqualApprox(back.RawVector().Data, b, 1e-9) || !slices.Equal(solutions[0], solutions[1]) {
+			t.Fatalf("seed %d, of size %d: the solutions are wrong, or differ by the threads", seed, n)
+		}
+	}
+}
+
+// grid returns the pattern of the Laplacian on a grid with so many dimensions.
+func grid(side, dimensions int) *sparse.Matrix {
+	n := int(math.Pow(float64(side), float64(dimensions)))
+	a := sparse.New(n)
+	for i := range n {
+		for stride := n / side; stride > 0; stride /= side {
+			if i/stride%side > 0 {
+				a.Add(i-stride, -1)
+			}
+		}
+		a.EndRow()
+	}
+	return a
+}
+
+// Nested dissection of a grid of k² nodes takes about 10·k³ multiplications (George, 1973), and its own order k⁴/2.
+func TestTheOrderKeepsAGridSparse(t *testing.T) {
+	const k = 150
+	pattern := grid(k, 2)
+	if work := Must(Analyze(pattern, Must(Order(pattern, halt.Never)))).Work; work > 10*k*k*k {
+		t.Errorf("it takes %g multiplications", work)
+	}
+}
+
+func TestTheCountsAreThoseOfElimination(t *testing.T) {
+	for seed := range uint64(50) {
+		rng := Seed(seed)
+		s, _ := quasiDefinite(rng, 1+rng.IntN(40))
+		a := Must(Analyze(s.Below, Must(Order(s.Below, halt.Never))))
+		n, want := len(a.Order), 0.0
+		linked := mat.NewSymDense(n, nil)
+		s.Below.Each(func(i, j int32, _ float64) { linked.SetSym(slices.Index(a.Order, i), slices.Index(a.Order, j), 1) })
+		for j := range n {
+			count := 1.0
+			for i := j + 1; i < n; i++ {
+				count += linked.At(i, j)
+				for k := j + 1; k < i && linked.At(i, j) == 1; k++ {
+					linked.SetSym(i, k, max(linked.At(i, k), linked.At(k, j)))
+				}
+			}
+			want += count * count / 2
+		}
+		Near(t, "the work", a.Work, want, 0)
+	}
+}
+
+func TestAFactorThatCannotFitIsRefusedFromItsCount(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("only Linux tells how much memory is free")
+	}
+	// With its hub first, a star fills in completely: 6 TB.
+	const n = 1_000_000
+	star, order := sparse.New(n), make([]int32, n)
+	for i := range n {
+		star.Add(0, float64(min(i, 1)))
+		star.EndRow()
+		order[i] = int32(i)
+	}
+	if _, err := Analyze(star, order); !errors.Is(err, memory.ErrShort) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestALongFactorizationCanBeStopped(t *testing.T) {
+	pattern := grid(25, 3)
+	pool := kernel.NewPool(1)
+	pool.Stop = func() bool { return true }
+	sevens := slices.Repeat([]float64{7}, pattern.Rows())
+	f := NewFactor(Must(Analyze(pattern, Must(Order(pattern, halt.Never)))), pool)
+	if _, err := f.Compute(sevens, pattern.Value, sevens); !errors.Is(err, halt.ErrStopped) {
+		t.Errorf("got %v", err)
+	}
+}

@@ -1,0 +1,106 @@
+package sparse
+
+import "github.com/frankwolfe/frankwolfe/internal/kernel"
+
+// Symmetric is a symmetric matrix, as its Diagonal and the entries Below that, which are in the order of their columns.
+type Symmetric struct {
+	Diagonal []float64
+	Below    *Matrix
+}
+
+// NewDiagonal returns the matrix that has only a diagonal, which it keeps.
+func NewDiagonal(diagonal []float64) *Symmetric {
+	n := len(diagonal)
+	return &Symmetric{Diagonal: diagonal, Below: &Matrix{Cols: n, Start: make([]int, n+1)}}
+}
+
+// NewDense returns the matrix of zeros that has a place for every entry.
+func NewDense(n int) *Symmetric {
+	below := &Matrix{Cols: n, Start: make([]int, 1, n+1), Index: make([]int32, 0, n*(n-1)/2), Value: make([]float64, n*(n-1)/2)}
+	for i := range int32(n) {
+		for j := range i {
+			below.Index = append(below.Index, j)
+		}
+		below.EndRow()
+	}
+	return &Symmetric{Diagonal: make([]float64, n), Below: below}
+}
+
+// Multiply sets dst = S·x.
+func (s *Symmetric) Multiply(dst, x []float64) {
+	kernel.Mul(dst[:len(s.Diagonal)], s.Diagonal, x)
+	if len(s.Below.Value) == 0 {
+		return
+	}
+	for i := range s.Diagonal {
+		index, value := s.Below.Row(i)
+		if isFull := i > 8 && len(index) == i; isFull {
+			dst[i] += kernel.Dot(value, x)
+			kernel.Axpy(dst[:i], x[i], value)
+			continue
+		}
+		sum, own := 0.0, x[i]
+		for k, j := range index {
+			sum += value[k] * x[j]
+			dst[j] += value[k] * own
+		}
+		dst[i] += sum
+	}
+}
+
+// AddOuter adds weight·v·vᵀ to a matrix from NewDense.
+func (s *Symmetric) AddOuter(weight float64, v []float64) {
+	for i := range s.Diagonal {
+		_, row := s.Below.Row(i)
+		kernel.Axpy(row, weight*v[i], v)
+		s.Diagonal[i] += weight * v[i] * v[i]
+	}
+}
+
+// FromDense returns the lower triangle of a square matrix, without its zeros.
+func FromDense(a kernel.Matrix) *Symmetric {
+	s := &Symmetric{Diagonal: make([]float64, a.Rows), Below: New(a.Rows)}
+	for i := range a.Rows {
+		row := a.Row(i)
+		for j, value := range row[:i] {
+			s.Below.Add(j, value)
+		}
+		s.Below.EndRow()
+		s.Diagonal[i] = row[i]
+	}
+	return s
+}
+
+// FromEntries returns the matrix of the entries that each lists, in both triangles or in one. Repeats add up.
+// It calls each several times.
+func FromEntries(n int, each func(visit func(i, j int, value float64))) *Symmetric {
+	s := &Symmetric{Diagonal: make([]float64, n), Below: New(n)}
+	hasLower := false
+	each(func(i, j int, value float64) {
+		hasLower = hasLower || i > j && value != 0
+		if i == j {
+			s.Diagonal[i] += value
+		}
+	})
+	// Collecting by columns and then transposing puts each row in order.
+	sorted := Collect(n, n, func(visit func(i, j int32, value float64)) {
+		each(func(i, j int, value float64) {
+			if i != j && (i > j) == hasLower {
+				visit(int32(min(i, j)), int32(max(i, j)), value)
+			}
+		})
+	}).Transpose()
+	for i := range n {
+		index, values := sorted.Row(i)
+		sum := 0.0
+		for k, j := range index {
+			sum += values[k]
+			if k+1 == len(index) || index[k+1] != j {
+				s.Below.Add(int(j), sum)
+				sum = 0
+			}
+		}
+		s.Below.EndRow()
+	}
+	return s
+}
