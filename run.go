@@ -114,6 +114,9 @@ func run(limit *limit, stepper method.Stepper, settings Settings) (*solution, er
 	if l.m.Rows != nil {
 		end.missed = l.m.Rows.Share
 	}
+	if status == Stalled && l.m.Rows != nil && l.m.Scale != nil {
+		end.rounding = max(end.rounding, l.m.Scale().Noise())
+	}
 	return end, nil
 }
 

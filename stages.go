@@ -59,14 +59,17 @@ func asJoined(set problem.Set) (*problem.Joined, error) {
 	return &problem.Joined{Sets: []problem.Set{set}, Rows: problem.Stack()}, nil
 }
 
-// prefersPenalty reports whether there are few rows on a set with a projection, and f's Hessian is large and dense.
+// prefersPenalty reports whether there are few rows on large sets with projections, and Newton's system would be dear: f's
+// Hessian is dense, or a second set adds a row or more for each variable.
 func prefersPenalty(limit *limit, f problem.Objective, joined *problem.Joined, s Settings, calls *Calls) bool {
 	set := joined.Sets[0]
 	switch {
-	case set.Dim <= manyVariables || set.Projector == nil || len(joined.Sets) > 1:
+	case set.Dim <= manyVariables || joined.Rows.Count()*variablesPerRow > set.Dim:
 		return false
-	case joined.Rows.Count()*variablesPerRow > set.Dim:
+	case slices.ContainsFunc(joined.Sets, func(s problem.Set) bool { return s.Projector == nil }):
 		return false
+	case len(joined.Sets) > 1:
+		return true
 	case f.Hessian != nil:
 		return f.DenseHessian
 	case s.Resume != nil && s.Resume.memory != nil:

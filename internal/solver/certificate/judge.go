@@ -45,6 +45,7 @@ type Judge struct {
 
 	primalDual, assured float64 // of the last measurement, without its rounding and with it
 	best                float64 // the distance from convergence at the last gain
+	leastShare          float64
 	bestAt, weighed     int
 }
 
@@ -63,6 +64,7 @@ func NewJudge(t Tolerances, nonConvex bool, first *Measurement) *Judge {
 		t.Abs = max(t.Abs, t.Rel*first.Gap)
 	}
 	j := &Judge{tolerances: t, firstGap: first.Gap, notConvex: nonConvex, global: math.Inf(-1), best: math.Inf(1)}
+	j.leastShare = math.Inf(1)
 	j.Restart(first.Region, noBound)
 	return j
 }
@@ -185,6 +187,10 @@ func (j *Judge) gains(t int, m *Measurement, tol float64) bool {
 		distance := max(j.assured/tol, m.Rows.Complementarity/tol, m.Rows.Share/j.tolerances.ForRows())
 		if distance < rowsGain*j.best {
 			j.best, j.bestAt = distance, j.weighed
+		}
+		// While the rows are missed, the bound may have to get worse before it can close.
+		if share := m.Rows.Share; share > j.tolerances.ForRows() && share < j.leastShare/2 {
+			j.leastShare, j.bestAt = share, j.weighed
 		}
 		return j.weighed-j.bestAt < m.Rows.Patience
 	}

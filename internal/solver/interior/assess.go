@@ -37,8 +37,6 @@ const (
 	wallDistance = 4
 	// A bound serves as the wall if it is within nearBound such distances.
 	nearBound = 1e4
-	// f is not called at a point that misses a kept row by strayShare times what an answer may.
-	strayShare = 5
 )
 
 // Measure implements method.Stepper.
@@ -75,7 +73,7 @@ func (s *Solver) assess() {
 		}
 		global += math.Abs(r) * distance
 		if wall := s.wall(j); distance > nearBound*wall {
-			distance, at.Local = wall, true
+			distance, at.Local = s.wallShare*wall, true
 		}
 		at.Gap += math.Abs(r) * distance
 		size += math.Abs(s.grad[j] * x[j])
@@ -110,10 +108,11 @@ func (s *Solver) assessRows() (size float64) {
 		at.Gap += y * (bound - value)
 		at.misses.Complementarity += math.Abs(y * (value - bounds.Nearest(i, value)))
 		size += math.Abs(y) * (at.sizes[i] + math.Abs(bound))
-		// The iterates begin far inside the bounds, so their early sizes count for little.
+		// The iterates begin far inside the bounds, so their early sizes count for little. However large they were,
+		// they never excuse a miss that would be too much for terms of size 1.
 		const early = 1e-3
 		s.largest[i] = max(s.largest[i], at.sizes[i])
-		earlier[i] = early * min(s.largest[i], s.unit[s.n+i])
+		earlier[i] = min(early*min(s.largest[i], s.unit[s.n+i]), 1/problem.Vanished)
 	}
 	_, share := bounds.Misses(at.values, at.sizes, earlier)
 	at.keptShare = s.keptShare(s.x())
@@ -146,6 +145,23 @@ func (s *Solver) keptShare(x []float64) (share float64) {
 	return share
 }
 
+// strays reports whether x misses a kept row by more than f can be asked to bear: a few times what an answer may, and
+// the rounding of the largest terms that the row has had.
+func (s *Solver) strays(x []float64) bool {
+	const times = 5
+	if !s.Feasible || s.keptShare(x) <= times {
+		return false
+	}
+	values := make([]float64, s.m)
+	s.a.Multiply(values, x)
+	for i, value := range values[:s.kept] {
+		if math.Abs(value-s.Nearest(s.n+i, value)) > times*s.at.allowed[i]+problem.Tolerance/10*s.largest[i] {
+			return true
+		}
+	}
+	return false
+}
+
 // wall returns the distance from x at which one stands for variable j.
 func (s *Solver) wall(j int) float64 {
 	size := max(math.Abs(s.t[j]), s.unit[j])
@@ -162,10 +178,10 @@ func (s *Solver) walls() *problem.Bounds {
 	for j, x := range s.t[:own] {
 		wall := s.wall(j)
 		if x-s.implied.Lower[j] > nearBound*wall {
-			box.Lower[j], standing = x-wall, true
+			box.Lower[j], standing = x-s.wallShare*wall, true
 		}
 		if s.implied.Upper[j]-x > nearBound*wall {
-			box.Upper[j], standing = x+wall, true
+			box.Upper[j], standing = x+s.wallShare*wall, true
 		}
 	}
 	if !standing {

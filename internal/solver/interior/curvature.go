@@ -24,6 +24,8 @@ type curvature struct {
 	hessian *sparse.Symmetric
 	// trusted says that the model foretold the last change of the gradient. Suspect says that a step had to be cut.
 	trusted, suspect bool
+	// moved says that x has changed since the model was last brought to it.
+	moved bool
 	// pending are differences that the model has yet to take in.
 	pending []pair
 	room    []float64
@@ -93,7 +95,7 @@ func (s *Solver) updateCurvature() error {
 	c := &s.model
 	var err error
 	switch {
-	case s.steps <= 1 && s.Memory == nil, c.kind == given && s.f.ConstantHessian:
+	case !c.moved, c.kind == given && s.f.ConstantHessian:
 		return nil
 	case c.kind == given:
 		err = s.askHessian()
@@ -105,7 +107,7 @@ func (s *Solver) updateCurvature() error {
 	default:
 		_, err = s.probeDiagonal()
 	}
-	c.suspect = false
+	c.suspect, c.moved = false, false
 	if err != nil {
 		return err
 	}
@@ -160,19 +162,24 @@ func (s *Solver) probeDiagonal() (pair, error) {
 // noise returns the rounding in a difference of entry j of the gradient.
 func (s *Solver) noise(j int) float64 { return 8 * kernel.Epsilon * math.Abs(s.grad[j]) }
 
-// mismatch returns the share of a difference that the model does not foretell.
+// mismatch returns the share of a difference that the model does not foretell: of the whole, or of the mean coordinate
+// if that is more, since one that is far from its optimum can outweigh all the rest.
 func (s *Solver) mismatch(p pair) float64 {
 	c := &s.model
 	c.hessian.Multiply(c.room, p.d)
-	wrong, size := 0.0, 0.0
+	var whole, each mean
 	for j, d := range p.d {
-		wrong += math.Abs(d) * max(0, math.Abs(p.h[j]-c.room[j])-4*s.noise(j))
-		size += math.Abs(d * p.h[j])
+		wrong := max(0, math.Abs(p.h[j]-c.room[j])-4*s.noise(j))
+		whole.sum += math.Abs(d) * wrong
+		whole.count += math.Abs(d * p.h[j])
+		if d != 0 {
+			each.add(wrong / (math.Abs(p.h[j]) + math.Abs(c.room[j])))
+		}
 	}
-	if wrong == 0 {
+	if whole.sum == 0 {
 		return 0
 	}
-	return wrong / size
+	return max(whole.sum/whole.count, each.or(0))
 }
 
 // probeColumns takes a difference along each coordinate, as far as the kept rows let it. Each adds to the model what
@@ -232,6 +239,7 @@ func (c *curvature) rescale() {
 // learnFromStep holds the model against a step to x, which has the given gradient and value.
 func (s *Solver) learnFromStep(x, grad []float64, value float64) {
 	c, own := &s.model, s.program.N
+	c.moved = true
 	if c.kind == given && s.f.user == nil {
 		return
 	}

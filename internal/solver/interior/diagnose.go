@@ -9,8 +9,8 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/solver/region"
 )
 
-// sure is the share of its terms by which a proof must hold, and below which a sum counts as having cancelled.
-const sure = 1e-9
+// A slope must be the share sure of its terms to count. Below the share cancelled, a sum is their rounding.
+const sure, cancelled = 1e-9, 1e-12
 
 // Empty proves that no point meets the rows.
 type Empty struct {
@@ -76,8 +76,10 @@ func (s *Solver) farkas(suspect []float64) *Empty {
 		if c < 0 {
 			bound = s.Upper[j]
 		}
-		if math.Abs(c) <= sure*terms[j] && math.Abs(bound) > nearBound*s.unit[j] {
-			cost[j] = 0 // along a direction with no end in sight, the rows cancel
+		if math.Abs(c) <= cancelled*terms[j] && math.Abs(bound) > nearBound*s.unit[j] {
+			// Along a direction with no end in sight, the rows cancel but for rounding, which counts against the margin.
+			cost[j] = 0
+			size += terms[j] * s.wall(j) * (cancelled / problem.Drift)
 		} else if c != 0 {
 			least += c * bound
 			size += terms[j] * math.Abs(bound)
@@ -96,7 +98,7 @@ func (s *Solver) farkas(suspect []float64) *Empty {
 // proveUnbounded follows the last step to a great distance, if it has been a long one, and if no bound and no row
 // stands in its way.
 func (s *Solver) proveUnbounded() error {
-	const long, endless = 1e4, 1e13
+	const long, endless = 1e4, 1e9
 	if s.at.Rows.Share > s.Tolerances.ForRows() {
 		return nil
 	}
@@ -113,7 +115,7 @@ func (s *Solver) proveUnbounded() error {
 	for j, change := range s.last.dt[:s.n] {
 		isOpen := change > 0 && math.IsInf(s.Upper[j], 1) || change < 0 && math.IsInf(s.Lower[j], -1)
 		if isOpen && math.Abs(change)/s.unit[j] > top/long {
-			ray[j] = change * (endless / top)
+			ray[j] = change * endless * float64(s.steps)
 		}
 	}
 	rates, terms := make([]float64, s.m), make([]float64, s.m)
@@ -129,10 +131,10 @@ func (s *Solver) proveUnbounded() error {
 	kernel.Axpby(far, 1, s.x(), 1, ray)
 	// A slope that has not risen by half in all that way is taken never to.
 	slope := kernel.Dot(s.grad, ray)
-	if !(slope < -sure*kernel.AbsDot(s.grad, ray)) {
+	if !(slope < -sure*kernel.AbsDot(s.grad, ray) && slope < -long*long*max(s.fUnit, math.Abs(s.value), kernel.AbsDot(s.grad, s.x()))) {
 		return nil
 	}
-	if _, defined := s.f.eval(grad, far); defined && kernel.Dot(grad, ray) < slope/2 {
+	if value, defined := s.f.eval(grad, far); defined && max(kernel.Dot(grad, ray), value-s.value) < slope/2 {
 		return region.Unbounded(furthest, far[furthest])
 	}
 	return nil

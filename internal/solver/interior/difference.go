@@ -2,6 +2,7 @@ package interior
 
 import (
 	"math"
+	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
@@ -74,7 +75,7 @@ func (s *Solver) difference(d []float64) (pair, error) {
 		kernel.Axpby(x, 1, s.x(), length, dx)
 		s.Clamp(x)
 		length /= 100
-		if s.Feasible && s.keptShare(x) > strayShare {
+		if s.strays(x) {
 			continue
 		}
 		if _, defined := s.f.eval(grad, x); !defined {
@@ -147,8 +148,8 @@ func (s *Solver) product(h, d []float64) error {
 //
 // It is the conjugate gradient method with that system as its preconditioner (Gould, Hribar and Nocedal, 2001). The rows
 // are the same in both, so every direction keeps to them, and only (B − H)·dx is left to be solved for.
-func (s *Solver) correctForCurvature(solution []float64) error {
-	c, n := &s.model, s.n
+func (s *Solver) correctForCurvature(step *direction) error {
+	c, n, solution := &s.model, s.n, step.solution
 	size := len(solution)
 	residual, excess := make([]float64, size), make([]float64, n)
 	// excessOf sets excess = (H − B)·d.
@@ -162,6 +163,8 @@ func (s *Solver) correctForCurvature(solution []float64) error {
 		return err
 	}
 	kernel.Scale(residual[:n], -1, excess)
+	unmodelled := slices.Clone(excess) // (H − B)·dx
+	defer func() { step.unmodelled = kernel.Dot(unmodelled, solution) }()
 	// The direction p, the preconditioned residual z, and q = the model's system times p.
 	p, z, q := make([]float64, size), make([]float64, size), make([]float64, n)
 	change := make([]float64, size)
@@ -171,7 +174,7 @@ func (s *Solver) correctForCurvature(solution []float64) error {
 		now := kernel.Dot(residual[:n], z)
 		copy(change, solution[:n])
 		s.a.Multiply(change[n:], solution)
-		if !(now > forcing*s.energy(change)) {
+		if !(now > forcing*s.energy(change, kernel.Dot(unmodelled, solution))) {
 			break
 		}
 		if k == maxConjugate {
@@ -183,13 +186,14 @@ func (s *Solver) correctForCurvature(solution []float64) error {
 		if err := excessOf(p); err != nil {
 			return err
 		}
-		kernel.Axpy(excess, 1, q)
-		bend := kernel.Dot(excess, p)
+		bend := kernel.Dot(excess, p) + kernel.Dot(q, p)
 		if !(bend > 0) {
 			break
 		}
 		kernel.Axpy(solution, now/bend, p)
+		kernel.Axpy(unmodelled, now/bend, excess)
 		kernel.Axpy(residual[:n], -now/bend, excess)
+		kernel.Axpy(residual[:n], -now/bend, q)
 		before = now
 	}
 	return nil

@@ -17,6 +17,7 @@ package interior
 
 import (
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/halt"
@@ -52,6 +53,8 @@ type Solver struct {
 
 	unit  []float64 // of each variable and each row
 	fUnit float64
+	// vanishing marks the slopes that are only as large as the start's margin, and so say nothing of a unit.
+	vanishing []bool
 	model curvature
 	kkt   *system
 
@@ -59,13 +62,19 @@ type Solver struct {
 	implied problem.Bounds
 	largest []float64 // the greatest size of each row's terms so far
 	at      assessment
+	// wallShare is 1, unless rounding has called for nearer walls.
+	wallShare float64
 
 	steps    int
+	damping float64
 	last     direction // of the last step
 	spare    direction
 	resuming bool // the steps are those of polish.go, from an earlier answer
 	polished bool
 	restarts int
+	// nearest is the least distance from convergence so far, and idle counts the steps since that last halved.
+	nearest float64
+	idle    int
 }
 
 // point is an iterate.
@@ -95,7 +104,7 @@ func (p *point) clone() point {
 func New(f problem.Objective, program *problem.Program, options Options) (*Solver, error) {
 	p := presolve(program)
 	size := p.n + p.m
-	s := &Solver{Options: options, presolved: p, f: newFunction(f, p, options)}
+	s := &Solver{Options: options, presolved: p, f: newFunction(f, p, options), wallShare: 1}
 	s.Feasible = p.kept > 0 && (s.Feasible || f.Track == nil)
 	s.t, s.y, s.grad = make([]float64, size), make([]float64, p.m), make([]float64, p.n)
 	for j := range size {
@@ -109,6 +118,9 @@ func New(f problem.Objective, program *problem.Program, options Options) (*Solve
 		}
 	}
 	s.last, s.spare = s.newDirection(), s.newDirection()
+	if !f.ConstantHessian {
+ s.damping = env("DAMP", 0.3)
+}
 	s.largest = make([]float64, p.m)
 	s.implied = p.polyhedron().Implied()
 	s.at = newAssessment(p)
@@ -143,7 +155,7 @@ func (s *Solver) Step(int) (moved bool, err error) {
 	switch {
 	case s.resuming:
 		moved, err = s.resumeStep()
-	case s.polished:
+	case s.polished || s.atRest():
 		return false, nil
 	default:
 		moved, err = s.newtonStep()
@@ -155,6 +167,18 @@ func (s *Solver) Step(int) (moved bool, err error) {
 		err = s.diagnose()
 	}
 	return moved, err
+}
+
+// atRest reports whether the steps have stopped gaining although μ no longer holds them back. Rounding has then won.
+func (s *Solver) atRest() bool {
+	const spent, patience = 1e-6, 4
+	size := min(math.Abs(s.at.Gap), math.Abs(s.value)+kernel.Epsilon*s.fUnit)
+	if distance := s.distance(); s.steps == 1 || distance < s.nearest/2 {
+		s.nearest, s.idle = distance, 0
+	} else if s.complementarity() <= spent*size && !s.model.suspect {
+		s.idle++
+	}
+	return s.idle > patience
 }
 
 // Revise implements method.Reviser. A run that would end is first put on its face exactly, if that can be found. With
@@ -186,6 +210,11 @@ func (s *Solver) followValley(tolerance float64) (method.Revision, error) {
 	search := region.Search{Eval: s.f.eval, Set: s.polyhedron(), Tolerance: tolerance, Stop: s.Pool.Stopped}
 	lower, settled := search.Lower(s.x())
 	switch {
+	case settled && s.wallShare == 1 && s.at.Local && s.at.Gap > tolerance && s.at.Gap <= s.scale().Noise():
+		// The gradient is all rounding, which only nearer walls can keep out of the gap.
+		s.wallShare = tolerance / s.at.Gap / 2
+		s.assess()
+		return method.Remeasure, nil
 	case settled:
 		return method.Stands, nil
 	case lower == nil || s.restarts == maxRestarts:

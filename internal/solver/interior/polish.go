@@ -80,7 +80,7 @@ func (s *Solver) stepOnFaces(maxFaces int) error {
 	for j, value := range t {
 		t[j] = s.Nearest(j, value)
 	}
-	if s.Feasible && s.keptShare(t[:n]) > strayShare {
+	if s.strays(t[:n]) {
 		return errNoFace
 	}
 	grad := make([]float64, n)

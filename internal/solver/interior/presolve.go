@@ -23,7 +23,9 @@ type presolved struct {
 	source []int // the program's row for each of these
 	// The program's row that gave each variable's bound, or −1.
 	lowerFrom, upperFrom []int32
-	removed              []int // in their order
+	// opposite has, for a row whose lower bound came from its negative, that row.
+	opposite map[int]int
+	removed  []int // in their order
 }
 
 func presolve(program *problem.Program) *presolved {
@@ -43,6 +45,7 @@ func presolve(program *problem.Program) *presolved {
 		before = len(p.removed)
 		p.source = slices.DeleteFunc(p.source, func(i int) bool { return p.absorb(i, rows.Lower[i], rows.Upper[i]) })
 	}
+	p.mergeOpposites(rows)
 	for _, i := range p.source {
 		p.Append(rows.Slice(i, i+1))
 		if i < program.Kept {
@@ -131,12 +134,38 @@ func (p *presolved) force(row int, sign float64) {
 	p.removed = append(p.removed, row)
 }
 
+// mergeOpposites joins a·x ≤ b and −a·x ≤ c into one row, which is how a range or an equation is often written.
+// As two rows, an equation would leave no point strictly inside.
+func (p *presolved) mergeOpposites(rows problem.Bounds) {
+	a := p.program.A
+	p.opposite = map[int]int{}
+	waiting := map[uint64]int{} // rows with only an upper bound, by their hash
+	p.source = slices.DeleteFunc(p.source, func(i int) bool {
+		if !math.IsInf(rows.Lower[i], -1) {
+			return false
+		}
+		first, found := waiting[a.RowHash(i, -1)]
+		if found && (first < p.program.Kept) == (i < p.program.Kept) && a.IsNegative(first, i) {
+			if _, taken := p.opposite[first]; !taken && -rows.Upper[i] <= rows.Upper[first] {
+				p.opposite[first], rows.Lower[first] = i, -rows.Upper[i]
+				return true
+			}
+		}
+		waiting[a.RowHash(i, 1)] = i
+		return false
+	})
+}
+
 // restore returns the multipliers of the program's rows. From the last row removed to the first, each takes over the
 // reduced costs that press on the bounds that it gave.
 func (p *presolved) restore(y, reduced []float64) []float64 {
 	all := make([]float64, p.program.A.Rows())
 	for k, i := range p.source {
-		all[i] = y[k]
+		if other, merged := p.opposite[i]; merged && y[k] < 0 {
+			all[other] = -y[k]
+		} else {
+			all[i] = y[k]
+		}
 	}
 	reduced = slices.Clone(reduced)
 	for _, row := range slices.Backward(p.removed) {

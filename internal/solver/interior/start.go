@@ -2,6 +2,7 @@ package interior
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 
 	"github.com/frankwolfe/frankwolfe/internal/halt"
@@ -19,43 +20,127 @@ func (s *Solver) begin() error {
 
 // beginCold finds a point well inside the bounds, with multipliers of the size that f's gradient calls for.
 func (s *Solver) beginCold() error {
-	x := s.x()
 	clear(s.t)
 	clear(s.y)
+	place := s.placeCautiously
 	if s.f.ConstantHessian && s.f.Track != nil && !s.Feasible {
-		// A quadratic may be called anywhere, so its curvature can help to choose the start.
-		s.Clamp(x)
-		s.value, _ = s.f.eval(s.grad, x)
-		if err := s.firstCurvature(); err != nil {
-			return err
-		}
-		if err := s.approachRows(); err != nil {
-			return err
-		}
-	} else {
-		copy(x, s.Start)
-		s.findUnits(nil, nil)
-		s.moveInside(s.firstMargin)
-		if err := s.enterKeptRows(); err != nil {
-			return err
-		}
+		place = s.placeQuadratic
 	}
-	var defined bool
-	s.value, defined = s.f.eval(s.grad, x)
-	if !defined {
-		return ErrUnsuited
-	}
-	if s.model.hessian == nil {
-		if err := s.firstCurvature(); err != nil {
-			return err
-		}
-		if err := s.setDistances(); err != nil {
-			return err
-		}
+	if err := place(); err != nil {
+		return err
 	}
 	s.estimateMultipliers()
+	s.debugUnits()
 	s.assess()
 	return nil
+}
+
+// evaluate sets the value and the gradient at x, and reports whether f is defined there.
+func (s *Solver) evaluate() (defined bool) {
+	s.value, defined = s.f.eval(s.grad, s.x())
+	return defined
+}
+
+// placeQuadratic is for a function that may be called anywhere, and whose curvature is the same everywhere.
+func (s *Solver) placeQuadratic() error {
+	s.Clamp(s.x())
+	if !s.evaluate() {
+		return ErrUnsuited
+	}
+	if err := s.firstCurvature(); err != nil {
+		return err
+	}
+	if err := s.setDistances(); err != nil {
+		return err
+	}
+	s.approachRows()
+	if !s.evaluate() {
+		return ErrUnsuited
+	}
+	return nil
+}
+
+// placeCautiously stays near the given start, or near 0. The constraints alone suggest the first units.
+func (s *Solver) placeCautiously() error {
+	s.findUnits(nil, nil)
+	narrowed, err := s.findMargin()
+	if err != nil {
+		return err
+	}
+	if err := s.firstCurvature(); err != nil {
+		return err
+	}
+	if s.Feasible {
+		return s.setDistances()
+	}
+	if narrowed {
+		// Now that f has had its say in the units, a whole one is a sound margin.
+		s.tryPlace(func() bool { return s.placeWithMargin(1) == nil })
+	}
+	if err := s.setDistances(); err != nil {
+		return err
+	}
+	// From a start that is many units from meeting the rows, the steps would be short for long.
+	s.tryPlace(func() bool { return s.approachRows() > env("FAR", 30) })
+	return nil
+}
+
+// tryPlace takes another start, if place finds it better and f is defined there.
+func (s *Solver) tryPlace(place func() bool) {
+	before := s.clone()
+	if place() && s.evaluate() {
+		s.model.moved, s.model.trusted = true, false
+	} else {
+		s.point = before
+	}
+}
+
+// placeWithMargin puts the start inside the bounds, by a share of its usual margins, and inside any kept rows.
+func (s *Solver) placeWithMargin(share float64) error {
+	place := func(share float64) {
+		clear(s.t)
+		copy(s.t, s.Start)
+		s.moveInside(func(j int) float64 { return share * s.firstMargin(j) })
+	}
+	place(share)
+	if !s.Feasible {
+		return nil
+	}
+	if !s.isInside() {
+		// The way into the rows leads away from the bounds by itself.
+		place(share * env("FM", 1e-2))
+	}
+	return s.enterKeptRows(share * env("FZ", 1e-2))
+}
+
+// findMargin brings the start nearer its bounds for as long as f is not defined, or falls nearly all the way. A bound
+// that stands for none can have made the margins vast. It reports whether they are narrower than usual.
+func (s *Solver) findMargin() (narrowed bool, err error) {
+	const narrowing, times = 1e-2, 4
+	if err := s.placeWithMargin(1); err != nil {
+		return false, err
+	}
+	defined := s.evaluate()
+	s.vanishing = make([]bool, s.n)
+	for share, k := narrowing, 0; k < times; share, k = share*narrowing, k+1 {
+		before := s.clone()
+		placed := s.placeWithMargin(share) == nil
+		promised, _ := kernel.Gap(before.grad, before.t[:s.n], s.x())
+		if !defined {
+			defined = placed && s.evaluate()
+		} else if !(placed && promised > 0 && s.evaluate() && before.value-s.value > promised/4) {
+			s.point = before
+			break
+		}
+		narrowed = true
+		for j, slope := range s.grad {
+			s.vanishing[j] = math.Abs(slope) < 10*narrowing*math.Abs(before.grad[j])
+		}
+	}
+	if !defined {
+		return false, ErrUnsuited
+	}
+	return narrowed, nil
 }
 
 // firstMargin is how far inside its bounds an entry of t begins. A given start that is inside them at all stays nearly
@@ -114,12 +199,9 @@ func (s *Solver) setDistances() error {
 	return s.kkt.compute()
 }
 
-// approachRows makes the least change to x that meets the rows, and moves that inside the bounds by more than it misses
-// any of them, as Mehrotra's start does.
-func (s *Solver) approachRows() error {
-	if err := s.setDistances(); err != nil {
-		return err
-	}
+// approachRows makes the least change to x that meets the rows, and moves that inside the bounds by about as much as it
+// misses any of them, as Mehrotra's start does. It follows setDistances, and returns that margin in units.
+func (s *Solver) approachRows() (margin float64) {
 	n, x, change := s.n, s.x(), s.last.solution
 	s.a.Multiply(s.t[n:], x)
 	clear(change)
@@ -135,9 +217,9 @@ func (s *Solver) approachRows() error {
 			worst = max(worst, math.Abs(value-s.Nearest(j, value))/s.unit[j])
 		}
 	}
-	margin := max(env("PM", 1.5)*worst, env("PMIN", 1))
+	margin = max(worst/2, 1)
 	s.moveInside(func(j int) float64 { return margin * s.unit[j] })
-	return nil
+	return margin
 }
 
 // estimateMultipliers takes the y that leaves the least of the gradient, after setDistances. Each side gets what is left
@@ -159,7 +241,7 @@ func (s *Solver) estimateMultipliers() {
 		size.add(math.Abs(left[e.j]) * s.unit[e.j])
 		slack.add(math.Log(e.s / s.unit[e.j]))
 	}
-	margin := env("DM", 1) * max(size.or(0), env("DMIN", 1e-2)*s.fUnit)
+	margin := max(size.or(0), kernel.AbsDot(s.grad, s.unit[:n])/float64(n), s.fUnit)
 	typical := math.Exp(slack.or(0))
 	for k := range s.sides {
 		e := &s.sides[k]
@@ -170,11 +252,9 @@ func (s *Solver) estimateMultipliers() {
 
 // enterKeptRows finds a point inside the rows within which f must be called. Its steps are the method's own, with a
 // light pull towards the present x in place of f.
-func (s *Solver) enterKeptRows() error {
-	const maxSteps, pull = 200, 1e-4
-	if !s.Feasible {
-		return nil
-	}
+func (s *Solver) enterKeptRows(margin float64) error {
+	const maxSteps = 200
+	pull := env("PULL", 1)
 	clear(s.grad)
 	clear(s.y)
 	diagonal := make([]float64, s.program.N)
@@ -182,7 +262,7 @@ func (s *Solver) enterKeptRows() error {
 		diagonal[j] = pull * s.fUnit / s.unit[j] / s.unit[j]
 	}
 	for k := range s.sides {
-		s.sides[k].z = s.fUnit / s.sides[k].s
+		s.sides[k].z = margin * math.Pow(margin*100, env("SQ", 1)) * s.fUnit / s.sides[k].s
 	}
 	if err := s.setHessian(sparse.NewDiagonal(diagonal)); err != nil {
 		return err
@@ -191,6 +271,9 @@ func (s *Solver) enterKeptRows() error {
 		s.assess()
 		if s.isInside() {
 			return nil
+		}
+		if env("V", 0) > 1 {
+			fmt.Printf("  phase1 kept %.1e mu %.1e a %.2g %.2g reg %.0e %.0e\n", s.at.keptShare, s.complementarity(), s.last.primal, s.last.dual, s.kkt.rho, s.kkt.delta)
 		}
 		if err := s.proveEmpty(); err != nil {
 			return err
@@ -210,6 +293,8 @@ func (s *Solver) enterKeptRows() error {
 
 // isInside reports whether x meets the kept rows, and their values are those in t.
 func (s *Solver) isInside() bool {
+	s.a.Multiply(s.at.values, s.x())
+	s.keptShare(s.x())
 	for i := range s.kept {
 		if !(math.Abs(s.at.values[i]-s.t[s.n+i]) <= s.at.allowed[i]) {
 			return false

@@ -16,6 +16,8 @@ type direction struct {
 	solution, rhs []float64
 	// target is what each side's s·z is aimed at, and dz the change of its multiplier.
 	target, dz []float64
+	// unmodelled is what f's own curvature adds to the model's along dx.
+	unmodelled float64
 	// The longest steps that keep the slacks, and their multipliers, from 0.
 	primal, dual float64
 }
@@ -62,6 +64,13 @@ func (s *Solver) setBarrier() error {
 	for _, e := range s.sides {
 		theta[e.j] += e.z / e.s
 	}
+	// Where f is flat, the barrier alone would double a slack in every step, and a model of f is no guide far away.
+	// This term of Levenberg and Marquardt keeps such steps to some units, and fades with μ.
+	damping := s.damping * s.complementarity() / float64(max(1, len(s.sides)))
+	for j, unit := range s.unit[:s.n] {
+		unit = max(unit, env("REL", 0.1)*math.Abs(s.t[j]))
+		theta[j] += damping / unit / unit
+	}
 	return s.kkt.compute()
 }
 
@@ -94,8 +103,9 @@ func (s *Solver) findDirection(central bool) (*direction, error) {
 	}
 	s.complete(d)
 	s.recenter(goal, accuracy)
+	d.unmodelled = 0
 	if s.model.inexact() {
-		if err := s.correctForCurvature(d.solution); err != nil {
+		if err := s.correctForCurvature(d); err != nil {
 			return nil, err
 		}
 		s.complete(d)
@@ -122,8 +132,11 @@ func (s *Solver) predict(central bool) (goal float64) {
 	}
 	goal = share * share * share * sum / float64(len(s.sides))
 	weight := 1.0
-	if min(primal, dual) < env("WEAK", 0) {
+	if min(primal, dual) < env("WEAK", 0.3) {
 		weight = min(primal, dual)
+	}
+	if max(primal, dual) < env("JAM", 0.1) && !central {
+		goal = max(goal, min(env("JK", 10)*s.at.Rows.Complementarity, env("JM", 100)*sum)/float64(len(s.sides)))
 	}
 	for k, e := range s.sides {
 		d.target[k] = goal - weight*e.sign*d.dt[e.j]*d.dz[k]
@@ -214,7 +227,7 @@ func (s *Solver) complementarityAfter(d *direction, primal, dual float64) (sum f
 func (s *Solver) stepLengths(d *direction) (primal, dual float64) {
 	fraction := env("FRAC", 0.99)
 	if min(d.primal, d.dual) > 0.9 {
-		fraction = env("FRAC2", 0.995)
+		fraction = 0.999
 	}
 	primal, dual = min(1, fraction*d.primal), min(1, fraction*d.dual)
 	if env("SAME", 0) > 0 && kernel.AbsMax(s.kkt.hessian.Diagonal) > 0 {
@@ -247,20 +260,28 @@ func (s *Solver) searchLine(d *direction, length float64) (float64, error) {
 	x, grad := s.spare.dt[:s.n], s.spare.rhs[:s.n]
 	slope, energy := kernel.Dot(s.grad, dx), math.Inf(1)
 	if !s.f.ConstantHessian {
-		energy = s.energy(d.dt)
+		energy = s.energy(d.dt, d.unmodelled)
 	}
 	for range trials {
 		kernel.Axpby(x, 1, s.x(), length, dx)
 		s.Clamp(x)
-		if s.Feasible && s.keptShare(x) > strayShare {
+		if s.strays(x) {
 			return 0, nil
 		}
 		value, defined := s.f.eval(grad, x)
 		// By convexity, the slopes bound the excess too, and they keep their digits where the values do not.
 		excess := min(value-s.value-length*slope, length*(kernel.Dot(grad, dx)-slope))
-		noise := certificate.GapRounding * kernel.AbsDot(grad, dx)
-		if defined && excess <= length*(allowed*energy+noise) {
+		over := excess - length*(allowed*energy+certificate.GapRounding*kernel.AbsDot(grad, dx))
+		if defined && (over <= 0 || over <= certificate.ValueRounding*s.scale().Terms(0)) {
 			s.learnFromStep(x, grad, value)
+			modelled := length * length * max(0, s.model.along(dx)+d.unmodelled) / 2
+			if s.model.trusted {
+				s.damping *= env("DT", 0.01)
+			} else if math.Abs(excess-modelled) <= env("DR", 0.5)*modelled + env("DE", 0.01)*length*energy && !s.model.suspect {
+				s.damping *= env("DD", 0.25)
+			} else if !s.f.ConstantHessian {
+				s.damping = min(env("DAMP", 0.3), max(env("DM", 1e-2), s.damping*10))
+			}
 			s.value = value
 			copy(s.grad, grad)
 			return length, nil
@@ -280,8 +301,8 @@ func (s *Solver) searchLine(d *direction, length float64) (float64, error) {
 }
 
 // energy returns dᵀ(H + Θ + ρ)d for a change d of t, by the best knowledge of H.
-func (s *Solver) energy(dt []float64) float64 {
-	sum := s.model.along(dt)
+func (s *Solver) energy(dt []float64, unmodelled float64) float64 {
+	sum := max(0, s.model.along(dt)+unmodelled)
 	for j, theta := range s.kkt.theta {
 		if j < s.n {
 			theta += s.kkt.added[j]

@@ -2,6 +2,7 @@ package interior
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
@@ -9,7 +10,7 @@ import (
 )
 
 // unitPasses are enough for the units to settle within a factor of a few, which is all that they are needed to.
-const unitPasses = 8
+const unitPasses = 10
 
 // findUnits sets a unit u for each variable, v for each row and F for f, in which the problem's numbers are near 1:
 //
@@ -20,7 +21,7 @@ const unitPasses = 8
 func (s *Solver) findUnits(grad, diagonal []float64) {
 	n := s.n
 	l := unitFit{
-		a: s.a, n: n, entries: logarithms(s.a.Value), slopes: logarithms(grad), bends: logarithms(diagonal),
+		a: s.a, n: n, entries: logarithms(s.a.Value), slopes: logarithms(s.tellingSlopes(grad, diagonal)), bends: logarithms(diagonal),
 		unit: make([]float64, n+s.m), sums: make([]float64, n), counts: make([]float64, n),
 	}
 	bounds := make([]float64, n+s.m)
@@ -28,7 +29,14 @@ func (s *Solver) findUnits(grad, diagonal []float64) {
 		bounds[j] = s.leastBound(j)
 	}
 	l.bounds = logarithms(bounds)
-	for range unitPasses {
+	l.weights = make([]float64, n+s.m)
+	for pass := range unitPasses {
+		for j, bound := range l.bounds {
+			l.weights[j] = 1
+			if pass >= trustingPasses && s.Nearest(j, 0) == 0 {
+				l.weights[j] = credence(bound - l.unit[j])
+			}
+		}
 		l.fitRows()
 		l.shift()
 		l.fitObjective()
@@ -49,6 +57,33 @@ func (s *Solver) findUnits(grad, diagonal []float64) {
 		}
 		s.unit[n+i] = cmp.Or(largest, bounds[n+i], 1)
 	}
+}
+
+// tellingSlopes returns the sizes of the gradient's entries, where they say something of a unit. One that vanishes with
+// the margin of the start does not. Near an optimum they all cancel, and their terms Hⱼⱼ·xⱼ tell more.
+func (s *Solver) tellingSlopes(grad, diagonal []float64) []float64 {
+	slopes := make([]float64, len(grad))
+	for j, slope := range grad {
+		if s.vanishing == nil || !s.vanishing[j] {
+			slopes[j] = math.Abs(slope)
+		}
+		if j < len(diagonal) && s.Start != nil {
+			slopes[j] = max(slopes[j], diagonal[j]*math.Abs(s.Start[j]))
+		}
+	}
+	return slopes
+}
+
+// A bound that lets its entry be 0 may be far larger than any value that matters. After trustingPasses, it counts by
+// its credence, given the logarithm of its ratio to the unit: half at a ratio of 20, and next to nothing at 1,000.
+const trustingPasses = 3
+
+func credence(excess float64) float64 {
+	if !(excess > 0) {
+		return 1
+	}
+	square := excess * excess / 9
+	return 1 / (1 + square*square*square)
 }
 
 // maxLog keeps the square of a unit within range.
@@ -85,6 +120,7 @@ type unitFit struct {
 	a                              *sparse.Matrix
 	n                              int
 	entries, bounds, slopes, bends []float64
+	weights                        []float64 // of the bounds
 
 	unit         []float64
 	f            float64
@@ -94,10 +130,22 @@ type unitFit struct {
 // mean gathers what is said of one unknown.
 type mean struct{ sum, count float64 }
 
-func (m *mean) add(x float64) {
+func (m *mean) add(x float64) { m.weigh(x, 1) }
+
+func (m *mean) weigh(x, weight float64) {
 	if !math.IsNaN(x) {
-		m.sum += x
-		m.count++
+		m.sum += weight * x
+		m.count += weight
+	}
+}
+
+// The entries of a row or a column together count as at most maxEntries, or they would drown its bounds and f.
+var maxEntries = env("ENT", 4)
+
+// limit scales the weights so far down to a total of most.
+func (m *mean) limit(most float64) {
+	if m.count > most {
+		m.sum, m.count = m.sum*most/m.count, most
 	}
 }
 
@@ -115,16 +163,21 @@ func (l *unitFit) fitRows() {
 		for k := lo; k < hi; k++ {
 			m.sum += l.entries[k] + l.unit[l.a.Index[k]]
 		}
-		m.add(l.bounds[l.n+i])
+		m.limit(maxEntries)
+		m.weigh(l.bounds[l.n+i], l.weights[l.n+i])
 		l.unit[l.n+i] = m.or(0)
 	}
 }
 
-// shift moves all the units together, which only the bounds resist, and which turns alone would take long over.
+// shift moves all the units together, which turns alone would take long over.
 func (l *unitFit) shift() {
 	var m mean
 	for j, bound := range l.bounds {
-		m.add(bound - l.unit[j])
+		m.weigh(bound-l.unit[j], l.weights[j])
+	}
+	// A slope over a curvature is a length too.
+	for j, bend := range l.bends {
+		m.add(l.slopes[j] - bend - l.unit[j])
 	}
 	by := m.or(0)
 	for j := range l.unit {
@@ -155,7 +208,8 @@ func (l *unitFit) fitVariables() {
 	}
 	for j := range l.n {
 		m := mean{l.sums[j], l.counts[j]}
-		m.add(l.bounds[j])
+		m.limit(maxEntries)
+		m.weigh(l.bounds[j], l.weights[j])
 		if j < len(l.slopes) {
 			m.add(l.f - l.slopes[j])
 		}
@@ -163,5 +217,15 @@ func (l *unitFit) fitVariables() {
 			m.add((l.f - l.bends[j]) / 2)
 		}
 		l.unit[j] = m.or(l.unit[j])
+	}
+}
+func (s *Solver) debugUnits() {
+	if env("V", 0) > 0 {
+		k := min(s.n, 12)
+		r := make([]float64, k)
+		for j := range r {
+			r[j] = s.t[j] / s.unit[j]
+		}
+		fmt.Printf("F %.1e kind %d u %.0e x/u %.0e\n", s.fUnit, s.model.kind, s.unit[:k], r)
 	}
 }

@@ -71,8 +71,8 @@ func Stack(parts ...Rows) Rows {
 	return all
 }
 
-// vanished is the share of its earlier size below which the size of a row's terms counts no further.
-const vanished = 1e-3
+// Vanished is the share of its earlier size below which the size of a row's terms counts no further.
+const Vanished = 1e-3
 
 // Misses returns the most that the values of some rows are beyond their bounds: in a row's own units, and as a share of
 // its bound or of the size of its terms.
@@ -88,7 +88,7 @@ func (b Bounds) Misses(values, sizes, earlier []float64) (most, share float64) {
 		}
 		size := max(math.Abs(bound), sizes[i])
 		if bound == 0 {
-			size = max(size, vanished*earlier[i])
+			size = max(size, Vanished*earlier[i])
 		}
 		most, share = max(most, miss), max(share, miss/size)
 	}

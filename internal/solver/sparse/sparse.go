@@ -61,15 +61,35 @@ func (a *Matrix) SamePattern(b *Matrix) bool {
 
 // PatternHash is the same for matrices with the same pattern. It has 52 bits, so that a float64 can hold it.
 func (a *Matrix) PatternHash() uint64 {
-	const odd = 0x9e3779b97f4a7c15
 	var hash uint64
 	for _, start := range a.Start {
-		hash = (bits.RotateLeft64(hash, 29) ^ uint64(start)) * odd
+		hash = mix(hash, uint64(start))
 	}
 	for _, j := range a.Index {
-		hash = (bits.RotateLeft64(hash, 29) ^ uint64(j)) * odd
+		hash = mix(hash, uint64(j))
 	}
 	return hash >> 12
+}
+
+// RowHash is the same for rows that are equal, each times its sign.
+func (a *Matrix) RowHash(i int, sign float64) (hash uint64) {
+	index, value := a.Row(i)
+	for k, j := range index {
+		hash = mix(mix(hash, uint64(j)), math.Float64bits(sign*value[k]))
+	}
+	return hash
+}
+
+func mix(hash, word uint64) uint64 {
+	const odd = 0x9e3779b97f4a7c15
+	return (bits.RotateLeft64(hash, 29) ^ word) * odd
+}
+
+// IsNegative reports whether one row is the negative of another.
+func (a *Matrix) IsNegative(i, k int) bool {
+	index, value := a.Row(i)
+	otherIndex, otherValue := a.Row(k)
+	return slices.Equal(index, otherIndex) && slices.EqualFunc(value, otherValue, func(x, y float64) bool { return x == -y })
 }
 
 // Rows counts them.
