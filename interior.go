@@ -28,7 +28,7 @@ func solveInterior(limit *limit, f problem.Objective, joined *problem.Joined, se
 	var calls space.Calls
 	options := interior.Options{Start: settings.Start, Tolerances: settings.tolerances(), Pool: pool, Calls: &calls}
 	if from := settings.Resume; from != nil {
-		options.Start, options.Memory = from.X, from.memory
+		options.Start, options.Multipliers, options.Memory = from.X, from.Multipliers, from.memory
 	}
 	if options.Start != nil {
 		// The steps move a start inside anyway, but one that was meant to be there shows a mistake.
@@ -37,9 +37,11 @@ func solveInterior(limit *limit, f problem.Objective, joined *problem.Joined, se
 			return nil, err
 		}
 	}
-	// Iterates that are seen, or at which a limit is likely to end the run, must be in the set.
+	// Iterates that are seen, or at which a limit is likely to end the run, must be in the set. So must the first on a
+	// polytope, if it stands for a given start.
 	const fewIterations = 200
-	options.Feasible = settings.Hook != nil || settings.Iterations > 0 && settings.Iterations < fewIterations
+	options.Feasible = settings.Hook != nil || settings.Iterations > 0 && settings.Iterations < fewIterations ||
+		settings.Start != nil && program.Kept == program.A.Rows()
 
 	solver, err := interior.New(f, program, options)
 	var end *solution

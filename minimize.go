@@ -38,11 +38,19 @@ func Minimize(ctx context.Context, f Objective, set Set, settings *Settings) (*R
 	}
 	limit := newLimit(ctx, settings.TimeLimit)
 	defer limit.close()
-	end, err := solveInStages(limit, objective, feasible, *settings)
+	own := *settings
+	if objective.Memory != nil && own.Resume != nil {
+		own.Resume = new(*own.Resume)
+		own.Resume.memory = objective.Memory
+	}
+	end, err := solveInStages(limit, objective, feasible, own)
 	if errors.Is(err, halt.ErrStopped) && limit.reached() {
 		return nil, limit.tooSoon()
 	} else if err != nil {
 		return nil, err
+	}
+	if objective.Memory != nil {
+		*objective.Memory = *cmp.Or(end.memory, &problem.Memory{})
 	}
 	end.Elapsed = time.Since(limit.began)
 	return &end.Result, nil
@@ -55,6 +63,8 @@ type solution struct {
 	walledGap float64
 	// rounding is the error that either may have.
 	rounding float64
+	// tolerance is what the bound was held against.
+	tolerance float64
 	// missed is the largest miss of a row, as a share of its terms.
 	missed float64
 	// state is the iterate of the last run on a plain set.

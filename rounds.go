@@ -86,7 +86,8 @@ func (r *rounds) run(stepper method.Stepper, calls *space.Calls) (*solution, err
 		return nil, err
 	}
 	end := *r.last
-	end.Report, end.walledGap, end.missed = whole.Report, whole.walledGap, whole.missed
+	end.Report, end.walledGap = whole.Report, whole.walledGap
+	end.missed, end.tolerance = whole.missed, whole.tolerance
 	end.Method, end.Step = cmp.Or(r.method, r.last.Method), cmp.Or(r.rule, r.last.Step)
 	end.Calls = Calls{Value: calls.Value, Gradient: calls.Gradient, Oracle: r.oracleCalls}
 	end.NotSmooth = end.NotSmooth && end.Status != Converged && end.Status != Stationary

@@ -97,7 +97,7 @@ func (m *multipliers) solve() (*solution, error) {
 	if walls := m.last.state.Walls.Result(); walls != nil {
 		end.setRegion(new(walls.Slice(0, n)))
 	}
-	end.Gap = max(end.Gap, m.last.Gap)
+	end.Gap, end.memory = max(end.Gap, m.last.Gap), &problem.Memory{Rho: m.penalty.Rho}
 	end.Violation, end.Multipliers = m.violation, m.relaxed.Multipliers(m.last.X, m.last.state.Grad)
 	return end, nil
 }
@@ -116,6 +116,10 @@ func (m *multipliers) begin() error {
 		s.Resume, s.Start = &Result{Report: resumed.Report, X: s.Start}, nil
 	}
 	m.penalty.Rho = 1e-100 // next to none
+	isWarm := resumed != nil && resumed.memory != nil && resumed.memory.Rho > 0
+	if isWarm && m.relaxed.Resume(resumed.Multipliers) {
+		return m.beginWarm(resumed.memory.Rho)
+	}
 	if err := m.look(m.sum); err != nil {
 		return err
 	}
@@ -131,6 +135,18 @@ func (m *multipliers) begin() error {
 	if resumed != nil {
 		m.relaxed.Resume(resumed.Multipliers)
 	}
+	return nil
+}
+
+// beginWarm goes on with an earlier run's ρ. What is left to gain is about the gap, or what the misses stand for.
+func (m *multipliers) beginWarm(rho float64) error {
+	m.penalty.Rho = rho
+	if err := m.look(m.sum); err != nil {
+		return err
+	}
+	m.measure()
+	m.tolerance = inexact * inexact * min(m.last.walledGap, m.penalty.Complementarity())
+	m.tolerance = max(m.tolerance, m.settings.tolerances().For(m.measured)/3)
 	return nil
 }
 

@@ -109,7 +109,7 @@ func run(limit *limit, stepper method.Stepper, settings Settings) (*solution, er
 	} else if err != nil {
 		return nil, iterationError{fmt.Errorf("at iteration %d: %w", l.t, err)}
 	}
-	end := &solution{walledGap: l.judge.PrimalDual(), rounding: l.judge.Rounding()}
+	end := &solution{walledGap: l.judge.PrimalDual(), rounding: l.judge.Rounding(), tolerance: l.judge.Tolerance(&l.m)}
 	end.Report = l.report(status)
 	if l.m.Rows != nil {
 		end.missed = l.m.Rows.Share

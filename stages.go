@@ -2,8 +2,8 @@ package frankwolfe
 
 import (
 	"errors"
+	"fmt"
 	"math"
-	"os"
 	"slices"
 	"strings"
 
@@ -31,32 +31,57 @@ const (
 	smallBox, boxBudget = 128, 200
 )
 
-// plan returns the stages of a run, and the set as rows on polyhedra if they need that. It counts its calls of f.
+// plan returns the stages of a run, and the set as rows on polyhedra if Newton steps can take it. It counts its calls
+// of f.
 func plan(limit *limit, f problem.Objective, set problem.Set, s Settings, calls *Calls) ([]stage, *problem.Joined, error) {
 	firstOrder, newton := stage{}, stage{interior: true}
-	chooses := s.Method == Auto && s.Step == nil && s.Active == nil && !s.RunAll
-	if !chooses || s.NonConvex || f.Difference != nil || !f.HasValue() || set.Dim < 1 {
-		return []stage{firstOrder}, nil, nil
-	}
-	joined, err := asJoined(set)
+	joined, err := forNewton(f, set, s)
+	chooses := joined != nil && s.Method == Auto && s.Step == nil && s.Active == nil
 	switch {
-	case err != nil || !joined.IsPolyhedral():
-		return []stage{firstOrder}, nil, err
-	case set.Joined != nil && prefersPenalty(limit, f, joined, s, calls):
-		return []stage{{budget: penaltyBudget}, newton, firstOrder}, joined, nil
-	case set.Joined != nil, set.Open != nil && set.Projector == nil:
-		return []stage{newton, firstOrder}, joined, nil
-	case set.Box != nil && set.Dim <= smallBox:
+	case err != nil:
+		return nil, nil, err
+	case f.KeepFeasible && set.Joined != nil && !chooses:
+		return nil, nil, fmt.Errorf("%w: only the interior-point steps of auto keep to the rows, and they need "+
+			"the value of a convex function, a set that is a polyhedron, and a tolerance", ErrIncompatible)
+	case f.KeepFeasible && set.Joined != nil:
+		return []stage{newton}, joined, nil
+	case !chooses:
+		return []stage{firstOrder}, joined, nil
+	case set.Box != nil:
 		return []stage{{budget: boxBudget}, newton, firstOrder}, joined, nil
+	case set.Joined != nil && prefersPenalty(limit, f, joined, s, calls):
+		// From an earlier answer, a few Newton steps on its face beat both.
+		stages := []stage{newton, {budget: penaltyBudget}, newton, firstOrder}
+		if s.Resume == nil || s.Resume.memory == nil || len(joined.Sets) > 1 {
+			stages = stages[1:]
+		}
+		return stages, joined, nil
 	}
-	return []stage{firstOrder}, nil, nil
+	return []stage{newton, firstOrder}, joined, nil
 }
 
-func asJoined(set problem.Set) (*problem.Joined, error) {
-	if set.Joined != nil {
-		return set.Joined()
+// forNewton returns the set as rows on polyhedra, or nil if the interior-point method cannot take the problem, or if
+// projections always serve better.
+func forNewton(f problem.Objective, set problem.Set, s Settings) (*problem.Joined, error) {
+	isPolytope := set.Open != nil && set.Projector == nil
+	isSmallBox := set.Box != nil && set.Dim <= smallBox
+	joined := &problem.Joined{Sets: []problem.Set{set}, Rows: problem.Stack()}
+	switch {
+	case s.RunAll || s.NonConvex || f.Difference != nil || !f.HasValue() || set.Dim < 1:
+		return nil, nil
+	case set.Joined != nil:
+		var err error
+		joined, err = set.Joined()
+		if err != nil {
+			return nil, err
+		}
+	case !isPolytope && !isSmallBox:
+		return nil, nil
 	}
-	return &problem.Joined{Sets: []problem.Set{set}, Rows: problem.Stack()}, nil
+	if !joined.IsPolyhedral() {
+		return nil, nil
+	}
+	return joined, nil
 }
 
 // prefersPenalty reports whether there are few rows on large sets with projections, and Newton's system would be dear: f's
@@ -64,25 +89,31 @@ func asJoined(set problem.Set) (*problem.Joined, error) {
 func prefersPenalty(limit *limit, f problem.Objective, joined *problem.Joined, s Settings, calls *Calls) bool {
 	set := joined.Sets[0]
 	switch {
-	case set.Dim <= manyVariables || joined.Rows.Count()*variablesPerRow > set.Dim:
+	case set.Dim <= smallBox || set.Dim <= manyVariables && f.Hessian != nil || joined.Rows.Count()*variablesPerRow > set.Dim:
 		return false
 	case slices.ContainsFunc(joined.Sets, func(s problem.Set) bool { return s.Projector == nil }):
 		return false
-	case len(joined.Sets) > 1:
-		return true
-	case f.Hessian != nil:
-		return f.DenseHessian
 	case s.Resume != nil && s.Resume.memory != nil:
 		return s.Resume.memory.Rho > 0
+	case len(joined.Sets) > 1 || f.DenseHessian:
+		return true
+	case f.Hessian != nil && f.Track != nil:
+		return false
 	}
 	options, err := s.options(limit, set)
 	if err != nil {
 		return true
 	}
+	defer func() { calls.add(Calls(options.Calls)) }()
 	state, err := iterate.New(f, set, options, nil)
-	separable := err == nil && state.Separable()
-	calls.add(Calls(options.Calls))
-	return !separable
+	if err != nil {
+		return true
+	}
+	if f.Hessian == nil {
+		return !state.Separable()
+	}
+	hessian, err := f.Hessian(state.X, nil)
+	return err == nil && len(hessian.Below.Value)*variablesPerRow > set.Dim*set.Dim/2
 }
 
 // solveInStages runs one stage after another, each from where the last ended, until one has settled the matter.
@@ -93,12 +124,15 @@ func solveInStages(limit *limit, f problem.Objective, set problem.Set, settings 
 		return nil, err
 	}
 	for k, next := range stages {
-		s, cut := whole.next(next.budget)
+		s, cut := whole.next(next)
 		var end *solution
 		if next.interior {
 			end, err = solveInterior(limit, f, joined, s)
 		} else {
 			end, err = solve(limit, f, set, s, false)
+		}
+		if err == nil && k == 0 && !next.interior && joined != nil {
+			crossCheck(limit, f, joined, settings, end)
 		}
 		if end != nil {
 			whole.calls.add(end.Calls)
@@ -106,12 +140,17 @@ func solveInStages(limit *limit, f problem.Objective, set problem.Set, settings 
 		switch {
 		case err == nil:
 			whole.add(end)
-			if !whole.goesOn(end, next, cut) || next.interior && os.Getenv("IPM") != "" {
+			if !whole.goesOn(end, next, cut) {
 				return whole.finish(), nil
 			}
 		case errors.Is(err, halt.ErrStopped) && whole.best != nil:
 			whole.best.Status = limit.status()
 			return whole.finish(), nil
+		case len(stages) == 1 && errors.Is(err, interior.ErrUnsuited):
+			return nil, fmt.Errorf("%w: within the rows, f is not convex or not defined, or no point lies strictly "+
+				"inside them; allow calls beyond them", ErrIncompatible)
+		case len(stages) == 1:
+			return nil, err
 		case k == len(stages)-1 && whole.best != nil && errors.Is(err, memory.ErrShort):
 		case next.interior && (errors.Is(err, interior.ErrUnsuited) || errors.Is(err, memory.ErrShort)):
 			whole.refusal = err
@@ -126,6 +165,23 @@ func solveInStages(limit *limit, f problem.Objective, set problem.Set, settings 
 	return whole.finish(), nil
 }
 
+// crossCheck holds a small run that has converged within walls against the interior-point method, which owes nothing to
+// those walls. In units far from 1 they can stand so near that the gap within them proves nothing. If a point beyond
+// them is clearly lower, the run has only stalled.
+func crossCheck(limit *limit, f problem.Objective, joined *problem.Joined, s Settings, end *solution) {
+	if end.Status != Converged || end.Region == nil || len(end.X) > smallBox || s.Resume != nil {
+		return
+	}
+	own := Settings{Start: s.Start, Repair: true, Tol: s.Tol, RelTol: s.RelTol, Threads: s.Threads}
+	other, err := solveInterior(limit, f, joined, own)
+	if other != nil {
+		end.Calls.add(other.Calls)
+	}
+	if err == nil && other.Status == Converged && end.Objective-other.Objective > 2*max(end.tolerance, other.tolerance) {
+		end.Status, end.LowerBound, end.PrimalDual, end.walledGap = Stalled, math.Inf(-1), math.Inf(1), math.Inf(1)
+	}
+}
+
 // sequence joins the runs of the stages into one.
 type sequence struct {
 	Settings
@@ -137,17 +193,21 @@ type sequence struct {
 }
 
 // next returns the settings for a stage, and whether its budget ends before the caller's limit.
-func (q *sequence) next(budget int) (s Settings, cut bool) {
+func (q *sequence) next(of stage) (s Settings, cut bool) {
 	s = q.Settings
 	t, end := s.span()
 	if q.last != nil {
 		t = q.last.Iterations
 		from := q.best.Result
+		if of.interior {
+			// A point that is half solved, with some slopes near 0, would mislead that method about the units.
+			from = Result{X: s.Start}
+		}
 		from.Iterations = t
 		s.Start, s.Resume, s.Repair, s.Iterations = nil, &from, true, end-t
 	}
-	if budget > 0 && budget < end-t {
-		s.Iterations, cut = budget, true
+	if of.budget > 0 && of.budget < end-t {
+		s.Iterations, cut = of.budget, true
 	}
 	return s, cut
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"testing"
 
@@ -199,15 +198,11 @@ func TestConvergedIsTrueInAnyUnits(t *testing.T) {
 			settings.Start, settings.Repair = times(times(d.gauss(len(p.point)), constant(len(p.point), 100)), u.variables), true
 		}
 		way := d.IntN(3)
-		if os.Getenv("ONE") != "" {
-			fmt.Printf("f %.1e      u %.0e\n", u.f, u.variables[:min(12, len(u.variables))])
-		}
 		r, err := frankwolfe.Minimize(t.Context(), u.objective(p), u.set(p, way), &settings)
 		if err == nil {
 			counts[r.Status.String()]++
 		}
 		if fault := u.fault(p, r, err); fault != nil {
-			debug(p, u, r)
 			t.Errorf("seed %d, stated in way %d, by %v: %v", seed, way, settings.Method, fault)
 		}
 	}
@@ -218,37 +213,18 @@ func TestConvergedIsTrueInAnyUnits(t *testing.T) {
 }
 
 func TestPlantedProgramsConvergeInAnyUnits(t *testing.T) {
-	count, failed := max(500, share(2)), []int{}
-	if os.Getenv("ONE") != "" {
-		count = 1
-	}
-	if os.Getenv("ONE") != "" {
-		count = 1
-	}
-	if os.Getenv("ONE") != "" {
-		count = 1
-	}
-	if os.Getenv("ONE") != "" {
-		count = 1
-	}
+	count, failed := max(500, share(defaultProblems)), []int{}
 	for seed := *first; seed < *first+count; seed++ {
 		d := dice{rand.New(rand.NewPCG(uint64(seed), 33))}
 		p := d.plant(1 + d.IntN(30))
 		p.level = 1 + d.Float64()
 		u, way := d.units(p), d.IntN(3)
 		settings := frankwolfe.Settings{Method: frankwolfe.Auto, Iterations: 1000, Threads: 1}
-		if os.Getenv("ONE") != "" {
-			fmt.Printf("f %.1e      u %.0e\n", u.f, u.variables[:min(12, len(u.variables))])
-		}
 		r, err := frankwolfe.Minimize(t.Context(), u.objective(p), u.set(p, way), &settings)
 		if fault := u.fault(p, r, err); fault != nil {
 			t.Errorf("seed %d, stated in way %d: %v", seed, way, fault)
-			debug(p, u, r)
 		} else if r.Status != frankwolfe.Converged {
 			failed = append(failed, seed)
-			if os.Getenv("DBG") != "" {
-				fmt.Println(seed, way, len(p.point), len(p.root), len(p.rows), p.quadratic, r.Status, r.Method, r.Iterations, r.Objective/u.f-p.level)
-			}
 		}
 	}
 	t.Logf("%d of %d did not converge: %v", len(failed), count, failed)

@@ -13,7 +13,8 @@ import (
 // assessment is what is known of the iterate.
 type assessment struct {
 	certificate.Measurement
-	misses certificate.Misses
+	misses    certificate.Misses
+	tolerance float64
 
 	// The rows' values A·x, the sizes of their terms, and by how much a kept one may be missed.
 	values, sizes, allowed []float64
@@ -61,28 +62,39 @@ func (s *Solver) assess() {
 	s.a.AddTransposed(at.slope, s.y)
 	copy(at.reduced, at.slope)
 	size := s.assessRows()
+	at.tolerance = s.Tolerances.For(&at.Measurement)
 
 	global := at.Gap
 	for j, r := range at.reduced {
-		if r == 0 {
-			continue
-		}
-		distance := x[j] - s.implied.Lower[j]
-		if r < 0 {
-			distance = s.implied.Upper[j] - x[j]
-		}
-		global += math.Abs(r) * distance
-		if wall := s.wall(j); distance > nearBound*wall {
-			distance, at.Local = s.wallShare*wall, true
-		}
-		at.Gap += math.Abs(r) * distance
+		noise := kernel.Epsilon * math.Abs(s.grad[j])
+		distance, toBound := s.reachOf(j, r)
+		at.Local = at.Local || distance < toBound
+		at.Gap += (math.Abs(r) + noise) * distance
+		global += (math.Abs(r) + noise) * toBound
 		size += math.Abs(s.grad[j] * x[j])
 	}
 	rounding := certificate.GapRounding*size + certificate.ValueRounding*math.Abs(s.value)
 	at.Gap, at.GlobalGap = at.Gap+rounding, global+rounding
-	if at.Local && at.GlobalGap <= s.Tolerances.For(&at.Measurement) {
+	if at.Local && at.GlobalGap <= at.tolerance {
 		at.Gap, at.Local = at.GlobalGap, false
 	}
+}
+
+// reachOf returns how far the slope r leads variable j: to its bound or its wall, and to its bound.
+func (s *Solver) reachOf(j int, r float64) (distance, toBound float64) {
+	below, above := s.t[j]-s.implied.Lower[j], s.implied.Upper[j]-s.t[j]
+	switch far := max(below, above); {
+	case math.Abs(r) < kernel.Epsilon*math.Abs(s.grad[j]) && kernel.Finite(far):
+		toBound = far // a slope that is all rounding may lead either way
+	case r > 0:
+		toBound = below
+	case r < 0:
+		toBound = above
+	}
+	if wall := s.wall(j); toBound > nearBound*wall {
+		return s.wallShare * wall, toBound
+	}
+	return toBound, toBound
 }
 
 // assessRows sets their misses and their part of the gap, and returns the size of the terms of that.
@@ -163,8 +175,12 @@ func (s *Solver) strays(x []float64) bool {
 }
 
 // wall returns the distance from x at which one stands for variable j.
+//
+// Over a unit, a slope of the usual size changes f by about its own unit F. If that is lost in the tolerance, a gap
+// within such walls would prove nothing, so they move out until the slopes must have cancelled to some digits.
 func (s *Solver) wall(j int) float64 {
-	size := max(math.Abs(s.t[j]), s.unit[j])
+	const digits = 1e3
+	size := max(math.Abs(s.t[j]), s.unit[j]*max(1, digits*s.at.tolerance/s.fUnit))
 	if s.origin != nil {
 		size = max(size, math.Abs(s.t[j]-s.origin[j]))
 	}
@@ -216,7 +232,7 @@ func (s *Solver) lookAhead(m *certificate.Measurement) error {
 	}
 	clear(b)
 	for j, r := range at.reduced {
-		if r > 0 && s.t[j]-s.implied.Lower[j] > nearBound*s.wall(j) || r < 0 && s.implied.Upper[j]-s.t[j] > nearBound*s.wall(j) {
+		if distance, toBound := s.reachOf(j, r); distance < toBound {
 			b[j] = -r
 		}
 	}

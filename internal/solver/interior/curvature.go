@@ -1,7 +1,6 @@
 package interior
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -71,7 +70,7 @@ func (s *Solver) firstCurvature() error {
 		if err := s.askHessian(); err != nil {
 			return err
 		}
-	} else if !s.recallModel() {
+	} else if s.resumed == nil || !s.recallModel() {
 		s.findUnits(s.grad, nil)
 		if err := s.probeStructure(); err != nil {
 			return err
@@ -131,16 +130,19 @@ func (s *Solver) probeStructure() error {
 	if own <= fewVariables {
 		return s.probeColumns()
 	}
-	// The rows of H have about these lengths, and one factor makes them right along the two directions.
-	diagonal := c.hessian.Diagonal
-	for j := range diagonal {
-		diagonal[j] = math.Hypot(first.h[j], second.h[j]) / cmp.Or(math.Hypot(first.d[j], second.d[j]), 1)
-	}
-	if own <= maxDense {
-		c.hessian = sparse.NewDense(own)
-		copy(c.hessian.Diagonal, diagonal)
-	}
 	c.pending = []pair{first, second}
+	for len(c.pending) < sampleSize {
+		next, err := s.difference(s.randomDirection())
+		if err != nil {
+			return err
+		}
+		c.pending = append(c.pending, next)
+	}
+	diagonal := estimateDiagonal(c.pending, s.unit)
+	if own <= maxDense && s.resumed == nil {
+		c.hessian = sparse.NewDense(own)
+	}
+	copy(c.hessian.Diagonal, diagonal)
 	c.rescale()
 	c.learn()
 	return nil

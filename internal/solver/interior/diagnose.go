@@ -85,11 +85,17 @@ func (s *Solver) farkas(suspect []float64) *Empty {
 			size += terms[j] * math.Abs(bound)
 		}
 	}
+	if !(least > allowed) {
+		return nil
+	}
+	// A bound that stands for a row has the rounding of that row.
+	all := s.restore(y, cost)
+	_, ofRows := s.program.RowBounds.Infinite().Support(all)
+	size = max(size, ofRows)
 	margin := least - allowed - problem.Drift*size
 	if !(margin > problem.Drift*size) {
 		return nil
 	}
-	all := s.restore(y, cost)
 	top = kernel.AbsMax(all)
 	kernel.Scale(all, 1/top, all)
 	return &Empty{Multipliers: all, Margin: margin / top}

@@ -11,11 +11,9 @@ const (
 	// A difference moves a variable by the share probeShare of its size, or of its slack: near the root of the rounding
 	// unit, and a little more, since a gradient has the rounding of its own terms.
 	probeShare = 1e-6
-	// Conjugate gradients end when the error's energy is the share forcing of the step's, or after maxConjugate steps.
+	// Conjugate gradients take at most maxConjugate steps.
 	maxConjugate = 200
 )
-
-var forcing = env("ETA", 1e-2)
 
 // probeLength returns how far to move variable j.
 func (s *Solver) probeLength(j int) float64 {
@@ -126,6 +124,7 @@ func (s *Solver) reach(dx []float64) float64 {
 
 // product stores H·d in h, by a difference, which it keeps for the model to learn.
 func (s *Solver) product(h, d []float64) error {
+	defer s.visitReference()()
 	clear(h)
 	top := 0.0
 	for j, change := range d[:s.program.N] {
@@ -147,9 +146,10 @@ func (s *Solver) product(h, d []float64) error {
 // correctForCurvature turns a solution of the system with the model B into one with f's own Hessian H.
 //
 // It is the conjugate gradient method with that system as its preconditioner (Gould, Hribar and Nocedal, 2001). The rows
-// are the same in both, so every direction keeps to them, and only (B − H)·dx is left to be solved for.
-func (s *Solver) correctForCurvature(step *direction) error {
-	c, n, solution := &s.model, s.n, step.solution
+// are the same in both, so every direction keeps to them, and only (B − H)·dx is left to be solved for. It ends when the
+// error's energy is the share forcing of the step's, and returns (H − B)·dx.
+func (s *Solver) correctForCurvature(solution []float64, forcing float64) (unmodelled []float64, err error) {
+	c, n := &s.model, s.n
 	size := len(solution)
 	residual, excess := make([]float64, size), make([]float64, n)
 	// excessOf sets excess = (H − B)·d.
@@ -160,11 +160,10 @@ func (s *Solver) correctForCurvature(step *direction) error {
 		return err
 	}
 	if err := excessOf(solution); err != nil {
-		return err
+		return nil, err
 	}
 	kernel.Scale(residual[:n], -1, excess)
-	unmodelled := slices.Clone(excess) // (H − B)·dx
-	defer func() { step.unmodelled = kernel.Dot(unmodelled, solution) }()
+	unmodelled = slices.Clone(excess)
 	// The direction p, the preconditioned residual z, and q = the model's system times p.
 	p, z, q := make([]float64, size), make([]float64, size), make([]float64, n)
 	change := make([]float64, size)
@@ -175,6 +174,12 @@ func (s *Solver) correctForCurvature(step *direction) error {
 		copy(change, solution[:n])
 		s.a.Multiply(change[n:], solution)
 		if !(now > forcing*s.energy(change, kernel.Dot(unmodelled, solution))) {
+			// What the equations can take of the residual is a change of their multipliers, which costs nothing.
+			for j := n; j < size; j++ {
+				if s.kkt.held(int32(j)) {
+					solution[j] += z[j]
+				}
+			}
 			break
 		}
 		if k == maxConjugate {
@@ -184,7 +189,7 @@ func (s *Solver) correctForCurvature(step *direction) error {
 		kernel.Axpby(p, 1, z, now/before, p)
 		kernel.Axpby(q, 1, residual, now/before, q)
 		if err := excessOf(p); err != nil {
-			return err
+			return nil, err
 		}
 		bend := kernel.Dot(excess, p) + kernel.Dot(q, p)
 		if !(bend > 0) {
@@ -196,7 +201,7 @@ func (s *Solver) correctForCurvature(step *direction) error {
 		kernel.Axpy(residual[:n], -now/bend, q)
 		before = now
 	}
-	return nil
+	return unmodelled, nil
 }
 
 // takeHessian turns to f's own from the next step on, if it has one.

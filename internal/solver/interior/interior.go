@@ -34,9 +34,10 @@ var ErrUnsuited = errors.New("the interior-point method does not suit the proble
 
 // Options describe a run.
 type Options struct {
-	// Start, if not nil, is a point near which to begin. Memory, if not nil, is what the run that ended there has left.
-	Start  []float64
-	Memory *problem.Memory
+	// Start, if not nil, is a point near which to begin. Memory, if not nil, is what the run that ended there has left,
+	// and Multipliers are those of its result.
+	Start, Multipliers []float64
+	Memory             *problem.Memory
 	// Feasible asks that every iterate meet the kept rows, as it does anyway for a user's function.
 	Feasible   bool
 	Tolerances certificate.Tolerances
@@ -55,8 +56,8 @@ type Solver struct {
 	fUnit float64
 	// vanishing marks the slopes that are only as large as the start's margin, and so say nothing of a unit.
 	vanishing []bool
-	model curvature
-	kkt   *system
+	model     curvature
+	kkt       *system
 
 	origin  []float64 // x at the start
 	implied problem.Bounds
@@ -65,13 +66,16 @@ type Solver struct {
 	// wallShare is 1, unless rounding has called for nearer walls.
 	wallShare float64
 
-	steps    int
+	steps   int
 	damping float64
-	last     direction // of the last step
-	spare    direction
-	resuming bool // the steps are those of polish.go, from an earlier answer
-	polished bool
-	restarts int
+	last    direction // of the last step
+	spare   direction
+	// resumed is the face of the iterate while the steps are those of resume.go, from an earlier answer.
+	resumed face
+	// reference is the point at which differences are taken then, since the iterate has no room for them.
+	reference *point
+	polished  bool
+	restarts  int
 	// nearest is the least distance from convergence so far, and idle counts the steps since that last halved.
 	nearest float64
 	idle    int
@@ -102,7 +106,11 @@ func (p *point) clone() point {
 
 // New returns the solver at its start. If the pool is stopped before it has one, the error is halt.ErrStopped.
 func New(f problem.Objective, program *problem.Program, options Options) (*Solver, error) {
-	p := presolve(program)
+	kept := program.Kept
+	if f.KeepFeasible {
+		kept = program.A.Rows()
+	}
+	p := presolve(program, kept)
 	size := p.n + p.m
 	s := &Solver{Options: options, presolved: p, f: newFunction(f, p, options), wallShare: 1}
 	s.Feasible = p.kept > 0 && (s.Feasible || f.Track == nil)
@@ -119,8 +127,8 @@ func New(f problem.Objective, program *problem.Program, options Options) (*Solve
 	}
 	s.last, s.spare = s.newDirection(), s.newDirection()
 	if !f.ConstantHessian {
- s.damping = env("DAMP", 0.3)
-}
+		s.damping = mostDamping
+	}
 	s.largest = make([]float64, p.m)
 	s.implied = p.polyhedron().Implied()
 	s.at = newAssessment(p)
@@ -153,7 +161,7 @@ func (s *Solver) complementarity() (sum float64) {
 func (s *Solver) Step(int) (moved bool, err error) {
 	s.steps++
 	switch {
-	case s.resuming:
+	case s.resumed != nil:
 		moved, err = s.resumeStep()
 	case s.polished || s.atRest():
 		return false, nil
@@ -187,7 +195,7 @@ func (s *Solver) Revise(j *certificate.Judge, e method.Ending) (method.Revision,
 	if s.Pool.Stopped() {
 		return method.Stands, nil
 	}
-	if !s.polished && !s.resuming {
+	if !s.polished && s.resumed == nil {
 		s.polished = true
 		if s.polish(e.Converged) {
 			return method.Remeasure, nil

@@ -3,6 +3,7 @@ package interior
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
@@ -33,19 +34,19 @@ func (s *Solver) setFace(on face) error {
 			s.kkt.theta[j] = math.Inf(1)
 		}
 	}
-	s.kkt.rho, s.kkt.delta = env("POLREG", 1e-8), env("POLREG", 1e-8)
+	s.kkt.rho, s.kkt.delta = faceRegularization, faceRegularization
 	return s.kkt.compute()
 }
 
 // polish puts the iterate on its face, and reports whether it did. It does so only if the result is certified at least
 // as well as is needed, or as it was before.
 func (s *Solver) polish(converged bool) bool {
-	maxFaces := int(env("POLISH", 2))
+	const maxFaces = 2
 	before, was := s.clone(), s.distance()
 	if converged {
 		was = 1
 	}
-	if s.stepOnFaces(maxFaces) == nil && s.distance() <= was {
+	if s.stepOnFaces(s.guessFace(), maxFaces, false) == nil && s.distance() <= was {
 		return true
 	}
 	s.point = before
@@ -62,91 +63,137 @@ func (s *Solver) distance() float64 {
 
 var errNoFace = errors.New("the face was not found")
 
-// stepOnFaces minimizes the model of f, trying up to so many faces, and evaluates f at the result.
-func (s *Solver) stepOnFaces(maxFaces int) error {
-	n, on := s.n, s.guessFace()
-	t, y, reduced := make([]float64, len(s.t)), make([]float64, s.m), make([]float64, len(s.t))
+// estimate is the least point of the model on some face, with the model's gradient there.
+type estimate struct {
+	t, y, grad []float64
+	// reduced is what each entry of t presses with.
+	reduced []float64
+}
+
+// stepOnFaces minimizes the model of f, trying up to so many faces from the given one, and evaluates f at the result.
+// If corrected is set, the model's curvature is f's own, by conjugate gradients.
+func (s *Solver) stepOnFaces(on face, maxFaces int, corrected bool) error {
+	e := &estimate{slices.Clone(s.t), slices.Clone(s.y), slices.Clone(s.grad), make([]float64, len(s.t))}
+	// A rough solve shows well enough whether a face is right.
+	const rough = 1e-2
+	accuracy := 0.0
+	if corrected {
+		accuracy = rough
+	}
 	for tries := 1; ; tries++ {
-		if err := s.solveOnFace(on, t, y, reduced); err != nil {
+		if err := s.solveOnFace(on, e, accuracy); err != nil {
 			return err
 		}
-		if !s.reviseFace(on, t, reduced) {
-			break
+		changed, needed := s.reviseFace(on, e.t, e.reduced), s.neededAccuracy(on, e)
+		if !changed && (!corrected || needed >= 1) {
+			return s.moveTo(on, e)
 		}
 		if tries == maxFaces {
 			return errNoFace
 		}
+		if corrected && !changed {
+			accuracy = min(rough, max(needed*needed/10, kernel.Epsilon))
+		} else if corrected {
+			accuracy = rough
+		}
 	}
-	for j, value := range t {
-		t[j] = s.Nearest(j, value)
+}
+
+// neededAccuracy returns the share of their size to which the slopes along a face must fall, for the gap to close.
+func (s *Solver) neededAccuracy(on face, e *estimate) float64 {
+	gap := 0.0
+	for j, r := range e.reduced[:s.n] {
+		if on[j] == 0 && !s.fixed(j) {
+			distance, _ := s.reachOf(j, r)
+			gap += math.Abs(r) * distance
+		}
 	}
-	if s.strays(t[:n]) {
+	return s.at.tolerance / 2 / gap
+}
+
+// moveTo makes an estimate the iterate.
+func (s *Solver) moveTo(on face, e *estimate) error {
+	for j, value := range e.t {
+		e.t[j] = s.Nearest(j, value)
+	}
+	if s.strays(e.t[:s.n]) {
 		return errNoFace
 	}
-	grad := make([]float64, n)
-	value, defined := s.f.eval(grad, t[:n])
+	value, defined := s.f.eval(e.grad, e.t[:s.n])
 	if !defined {
 		return errNoFace
 	}
-	s.learnFromStep(t, grad, value)
-	s.t, s.y, s.grad, s.value = t, y, grad, value
+	s.learnFromStep(e.t, e.grad, value)
+	s.t, s.y, s.grad, s.value = e.t, e.y, e.grad, value
 	s.resetSlacks()
 	for k := range s.sides {
-		e := &s.sides[k]
-		e.z = 0
-		if on[e.j] == e.sign {
-			e.s, e.z = 0, max(0, e.sign*reduced[e.j])
+		side := &s.sides[k]
+		side.z = 0
+		if on[side.j] == side.sign {
+			side.s, side.z = 0, max(0, side.sign*e.reduced[side.j])
 		}
 	}
 	s.assess()
 	return nil
 }
 
-// solveOnFace stores the least point of the model on a face, its multipliers, and what each entry of t presses with.
-func (s *Solver) solveOnFace(on face, t, y, reduced []float64) error {
+// solveOnFace moves an estimate to a face. Unless the forcing term is 0, conjugate gradients correct that move.
+func (s *Solver) solveOnFace(on face, e *estimate, forcing float64) error {
 	if err := s.setFace(on); err != nil {
 		return err
 	}
 	n, b, step := s.n, s.last.rhs, s.last.solution
-	copy(t, s.t)
-	copy(y, s.y)
+	from := slices.Clone(e.t[:n])
 	for j, sign := range on {
 		switch {
 		case sign > 0 || s.fixed(j):
-			t[j] = s.Lower[j]
+			e.t[j] = s.Lower[j]
 		case sign < 0:
-			t[j] = s.Upper[j]
+			e.t[j] = s.Upper[j]
 		case j >= n:
-			y[j-n] = 0
+			e.y[j-n] = 0
 		}
 	}
-	// setReduced takes the model's gradient at t.
-	setReduced := func() {
-		kernel.Axpby(b[:n], 1, t, -1, s.t)
-		s.model.hessian.Multiply(s.model.room, b)
-		copy(reduced, s.grad)
-		kernel.Axpy(reduced[:len(s.model.room)], 1, s.model.room)
-		s.a.AddTransposed(reduced, y)
-		kernel.Scale(reduced[n:], -1, y)
-	}
-	setReduced()
-	kernel.Scale(b[:n], -1, reduced)
-	s.a.Multiply(b[n:], t)
-	kernel.Axpby(b[n:], 1, t[n:], -1, b[n:])
+	// The first part of the move takes the entries that are held to their bounds, and the second solves for the rest.
+	first := make([]float64, n)
+	kernel.Axpby(first, 1, e.t, -1, from)
+	s.follow(e, first)
+	kernel.Scale(b[:n], -1, e.reduced)
+	s.a.Multiply(b[n:], e.t)
+	kernel.Axpby(b[n:], 1, e.t[n:], -1, b[n:])
 	if !kernel.Finite(s.kkt.solve(step, b, kernel.Epsilon)) {
 		return errNoFace
 	}
-	kernel.Axpy(t[:n], 1, step)
-	s.a.Multiply(b[n:], t)
-	for i := range y {
+	if forcing > 0 {
+		kernel.Axpy(step[:n], 1, first)
+		unmodelled, err := s.correctForCurvature(step, forcing)
+		if err != nil {
+			return err
+		}
+		kernel.Axpy(step[:n], -1, first)
+		kernel.Axpy(e.grad, 1, unmodelled)
+	}
+	kernel.Axpy(e.t[:n], 1, step)
+	s.a.Multiply(b[n:], e.t)
+	for i := range e.y {
 		if s.kkt.held(int32(n + i)) {
-			y[i] += step[n+i]
+			e.y[i] += step[n+i]
 		} else {
-			t[n+i] = b[n+i]
+			e.t[n+i] = b[n+i]
 		}
 	}
-	setReduced()
+	s.follow(e, step)
 	return nil
+}
+
+// follow brings an estimate's gradients up to date with a change of x.
+func (s *Solver) follow(e *estimate, change []float64) {
+	c := &s.model
+	c.hessian.Multiply(c.room, change)
+	kernel.Axpy(e.grad[:len(c.room)], 1, c.room)
+	copy(e.reduced, e.grad)
+	s.a.AddTransposed(e.reduced, e.y)
+	kernel.Scale(e.reduced[s.n:], -1, e.y)
 }
 
 // reviseFace adds the sides that t has passed, and drops those that pull. It reports whether there were any.

@@ -28,7 +28,8 @@ type presolved struct {
 	removed  []int // in their order
 }
 
-func presolve(program *problem.Program) *presolved {
+// presolve keeps the first so many of the program's rows: f is called only within those.
+func presolve(program *problem.Program, kept int) *presolved {
 	n := len(program.Lower)
 	p := &presolved{
 		program: program, n: n, a: program.A, Bounds: program.Infinite(),
@@ -45,10 +46,10 @@ func presolve(program *problem.Program) *presolved {
 		before = len(p.removed)
 		p.source = slices.DeleteFunc(p.source, func(i int) bool { return p.absorb(i, rows.Lower[i], rows.Upper[i]) })
 	}
-	p.mergeOpposites(rows)
+	p.mergeOpposites(rows, kept)
 	for _, i := range p.source {
 		p.Append(rows.Slice(i, i+1))
-		if i < program.Kept {
+		if i < kept {
 			p.kept++
 		}
 	}
@@ -103,11 +104,16 @@ func (p *presolved) absorb(i int, lower, upper float64) bool {
 // leave it no value.
 func (p *presolved) tighten(j, row int, one, other, noise float64) bool {
 	lower, upper := max(p.Lower[j], min(one, other)), min(p.Upper[j], max(one, other))
-	if lower > upper {
-		if !(lower-upper <= noise+4*kernel.Epsilon*math.Abs(upper)) {
-			return false
+	switch width := upper - lower; {
+	case kernel.Finite(width) && math.Abs(width) <= noise+8*kernel.Epsilon*math.Abs(upper):
+		// The ends differ by rounding, either way. One that was there before stays.
+		if upper == p.Upper[j] {
+			lower = upper
 		}
-		lower, upper = p.Nearest(j, lower), p.Nearest(j, upper)
+		lower = p.Nearest(j, lower)
+		upper = lower
+	case width < 0:
+		return false
 	}
 	if lower > p.Lower[j] {
 		p.Lower[j], p.lowerFrom[j] = lower, int32(row)
@@ -136,7 +142,7 @@ func (p *presolved) force(row int, sign float64) {
 
 // mergeOpposites joins a·x ≤ b and −a·x ≤ c into one row, which is how a range or an equation is often written.
 // As two rows, an equation would leave no point strictly inside.
-func (p *presolved) mergeOpposites(rows problem.Bounds) {
+func (p *presolved) mergeOpposites(rows problem.Bounds, kept int) {
 	a := p.program.A
 	p.opposite = map[int]int{}
 	waiting := map[uint64]int{} // rows with only an upper bound, by their hash
@@ -145,7 +151,7 @@ func (p *presolved) mergeOpposites(rows problem.Bounds) {
 			return false
 		}
 		first, found := waiting[a.RowHash(i, -1)]
-		if found && (first < p.program.Kept) == (i < p.program.Kept) && a.IsNegative(first, i) {
+		if found && (first < kept) == (i < kept) && a.IsNegative(first, i) {
 			if _, taken := p.opposite[first]; !taken && -rows.Upper[i] <= rows.Upper[first] {
 				p.opposite[first], rows.Lower[first] = i, -rows.Upper[i]
 				return true

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
 )
@@ -11,8 +12,11 @@ import (
 // remember returns what a later run can use of this one.
 func (s *Solver) remember() *problem.Memory {
 	m := &problem.Memory{
-		X: slices.Clone(s.x()), Y: slices.Clone(s.y), Grad: slices.Clone(s.grad), Face: s.guessFace(),
+		X: slices.Clone(s.x()), Y: slices.Clone(s.y), Face: s.guessFace(), Trusted: s.model.trusted,
 		Order: s.kkt.factor.Order, Pattern: s.kkt.pattern,
+	}
+	if s.resumed != nil {
+		m.Face, m.Rho = s.resumed, s.Memory.Rho
 	}
 	if c := &s.model; c.kind != given {
 		m.Separable, m.Hessian = c.kind == separable, slices.Concat(c.hessian.Diagonal, c.hessian.Below.Value)
@@ -34,79 +38,142 @@ func (s *Solver) recallModel() bool {
 		return false
 	}
 	copy(c.hessian.Below.Value, m.Hessian[copy(c.hessian.Diagonal, m.Hessian):])
-	c.kind = learnt
+	c.kind, c.trusted = learnt, m.Trusted
 	if m.Separable {
-		c.kind = separable
+		c.kind, c.trusted = separable, false
 	}
 	return true
 }
 
-// beginWarm starts at an earlier answer, on its face, and reports whether there was one that fits.
+// beginWarm starts at an earlier answer, and reports whether there was one that fits.
 func (s *Solver) beginWarm() (bool, error) {
-	m := s.Memory
-	if m == nil || len(m.X) != s.n || len(m.Grad) != s.n || len(m.Y) != s.m || len(m.Face) != len(s.t) {
+	m, x := s.Memory, s.x()
+	if m == nil || len(s.Start) != s.n && len(m.X) != s.n {
 		return false, nil
 	}
-	x := s.x()
 	copy(x, m.X)
 	copy(x, s.Start)
+	s.Start = slices.Clone(x)
 	s.Clamp(x)
 	s.a.Multiply(s.t[s.n:], x)
-	copy(s.y, m.Y)
-	copy(s.grad, m.Grad)
 	s.resetSlacks()
-	for k := range s.sides {
-		if e := &s.sides[k]; m.Face[e.j] == e.sign {
-			e.s, e.z = 0, 1
+	s.recallFace()
+	s.findUnits(nil, nil)
+	if s.Feasible && s.keptShare(x) > 1 {
+		if err := s.stepInside(); err != nil {
+			return false, err
 		}
 	}
-	s.findUnits(s.grad, nil)
-	// Outside the kept rows f may not be called, and the earlier gradient leads the way in.
-	outside := s.Feasible && s.keptShare(x) > 1
-	if outside && s.f.Hessian == nil && len(m.Hessian) == 0 || outside && s.f.Hessian != nil && s.f.Track == nil {
+	if !s.evaluate() {
 		return false, nil
 	}
-	if !outside {
-		var defined bool
-		s.value, defined = s.f.eval(s.grad, x)
-		if !defined || s.f.Hessian == nil && len(m.Hessian) == 0 {
-			return false, nil
+	if s.f.Hessian == nil && len(m.Hessian) == 0 {
+		if err := s.findReference(); err != nil {
+			return false, nil //nolint:nilerr // a cold start may fare better
 		}
 	}
-	if err := s.firstCurvature(); err != nil {
-		return false, err
-	}
-	if outside && s.stepOnFaces(maxWarmFaces) != nil {
-		return false, nil
-	}
+	back := s.visitReference()
+	err := s.firstCurvature()
+	back()
 	s.assess()
-	s.resuming = true
-	return true, nil
+	return true, err
 }
 
-// A step from an earlier answer tries up to maxWarmFaces, each at the cost of a factorization and of no call of f.
-const maxWarmFaces = 10
+// recallFace sets the multipliers and the face of the earlier answer. If that is the penalty's, it is exactly on its
+// bounds, and has multipliers only for the caller's rows.
+func (s *Solver) recallFace() {
+	if m := s.Memory; len(m.Y) == s.m && len(m.Face) == len(s.t) {
+		copy(s.y, m.Y)
+		s.resumed = slices.Clone(m.Face)
+		for j, sign := range s.resumed {
+			if !(sign > 0 && kernel.Finite(s.Lower[j]) || sign < 0 && kernel.Finite(s.Upper[j])) {
+				s.resumed[j] = 0
+			}
+		}
+		return
+	}
+	for i, row := range s.source {
+		if given := row - s.program.Kept; given >= 0 && given < min(len(s.Multipliers), s.program.Given) {
+			s.y[i] = s.Multipliers[given]
+		}
+	}
+	s.resumed = make(face, len(s.t))
+	for _, e := range s.sides {
+		if j := int(e.j); e.s <= 0 || j >= s.n && e.sign*s.y[j-s.n] < 0 {
+			s.resumed[j] = e.sign
+		}
+	}
+}
+
+// stepInside moves x a little off its bounds, and keeps the multipliers.
+func (s *Solver) stepInside() error {
+	y := slices.Clone(s.y)
+	s.Start = slices.Clone(s.x())
+	err := s.placeWithMargin(1)
+	s.y = y
+	return err
+}
+
+// findReference sets that to a point near the iterate, and inside its bounds.
+func (s *Solver) findReference() error {
+	iterate := s.clone()
+	defer func() { s.point = iterate }()
+	if err := s.stepInside(); err != nil {
+		return err
+	}
+	if !s.evaluate() {
+		return errNoFace
+	}
+	s.reference = new(s.point)
+	s.model.moved = true // the way inside has used the system for a model of its own
+	return nil
+}
+
+// visitReference makes that the iterate, if there is one, until the returned function is called.
+func (s *Solver) visitReference() (back func()) {
+	iterate := s.point
+	if s.reference != nil {
+		s.point = *s.reference
+	}
+	return func() { s.point = iterate }
+}
 
 // resumeStep is a step of the active-set method. Unless that comes nearer to converging, the run starts afresh.
 func (s *Solver) resumeStep() (bool, error) {
 	const gain, graceSteps = 0.5, 2
-	if err := s.updateCurvature(); err != nil {
-		return false, err
-	}
 	before, was := s.clone(), s.distance()
-	err := s.stepOnFaces(maxWarmFaces)
+	err := s.activeSetStep()
 	if err == nil && (s.distance() < gain*was || s.steps <= graceSteps) {
 		return true, nil
 	}
+	if s.Memory.Rho > 0 && (err == nil || errors.Is(err, errNoFace)) {
+		err = ErrUnsuited // from a cold start, the penalty is the quicker way
+	}
 	if err == nil || errors.Is(err, errNoFace) {
-		s.resuming = false
-		s.Start = slices.Clone(s.t[:s.program.N])
+		s.Start = nil
+		if s.f.Track == nil {
+			s.Start = slices.Clone(before.t[:s.n])
+		}
 		s.kkt.rho, s.kkt.delta = firstRegularization, firstRegularization
-		s.model.hessian = nil
 		err = s.beginCold()
 	}
 	if err != nil {
 		s.point = before
 	}
 	return err == nil, err
+}
+
+func (s *Solver) activeSetStep() error {
+	// Each face costs a factorization, and no call of f unless the model is inexact.
+	const maxFaces = 16
+	corrected := s.model.inexact()
+	if corrected && s.reference == nil {
+		if err := s.findReference(); err != nil {
+			return err
+		}
+	}
+	if err := s.updateCurvature(); err != nil {
+		return err
+	}
+	return s.stepOnFaces(s.resumed, maxFaces, corrected)
 }

@@ -2,8 +2,8 @@ package interior
 
 import (
 	"cmp"
-	"fmt"
 	"math"
+	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
@@ -22,6 +22,7 @@ func (s *Solver) begin() error {
 func (s *Solver) beginCold() error {
 	clear(s.t)
 	clear(s.y)
+	s.resumed, s.reference = nil, nil
 	place := s.placeCautiously
 	if s.f.ConstantHessian && s.f.Track != nil && !s.Feasible {
 		place = s.placeQuadratic
@@ -30,7 +31,6 @@ func (s *Solver) beginCold() error {
 		return err
 	}
 	s.estimateMultipliers()
-	s.debugUnits()
 	s.assess()
 	return nil
 }
@@ -81,7 +81,8 @@ func (s *Solver) placeCautiously() error {
 		return err
 	}
 	// From a start that is many units from meeting the rows, the steps would be short for long.
-	s.tryPlace(func() bool { return s.approachRows() > env("FAR", 30) })
+	const far = 30
+	s.tryPlace(func() bool { return s.approachRows() > far })
 	return nil
 }
 
@@ -94,6 +95,9 @@ func (s *Solver) tryPlace(place func() bool) {
 		s.point = before
 	}
 }
+
+// keptMargin is the share of the usual margins with which the way into the kept rows begins.
+const keptMargin = 1e-2
 
 // placeWithMargin puts the start inside the bounds, by a share of its usual margins, and inside any kept rows.
 func (s *Solver) placeWithMargin(share float64) error {
@@ -108,9 +112,9 @@ func (s *Solver) placeWithMargin(share float64) error {
 	}
 	if !s.isInside() {
 		// The way into the rows leads away from the bounds by itself.
-		place(share * env("FM", 1e-2))
+		place(share * keptMargin)
 	}
-	return s.enterKeptRows(share * env("FZ", 1e-2))
+	return s.enterKeptRows(share)
 }
 
 // findMargin brings the start nearer its bounds for as long as f is not defined, or falls nearly all the way. A bound
@@ -185,6 +189,7 @@ func (s *Solver) resetSlacks() {
 
 // setDistances factors the system in which a change of each bounded entry of t counts by its square, in its unit.
 func (s *Solver) setDistances() error {
+	const free = 1e-2 // the weight of an entry with no bound
 	theta := s.kkt.theta
 	for j, unit := range s.unit {
 		switch {
@@ -193,7 +198,7 @@ func (s *Solver) setDistances() error {
 		case kernel.Finite(s.Lower[j]) || kernel.Finite(s.Upper[j]):
 			theta[j] = s.fUnit / unit / unit
 		default:
-			theta[j] = env("FREE", 1e-2) * s.fUnit / unit / unit
+			theta[j] = free * s.fUnit / unit / unit
 		}
 	}
 	return s.kkt.compute()
@@ -246,23 +251,22 @@ func (s *Solver) estimateMultipliers() {
 	for k := range s.sides {
 		e := &s.sides[k]
 		own := (max(0, e.sign*left[e.j]) + margin/s.unit[e.j]) * min(1, near*typical*s.unit[e.j]/e.s)
-		e.z = max(own, env("CENTER", 0.1)*margin*typical/e.s)
+		e.z = max(own, margin*typical/e.s/near)
 	}
 }
 
 // enterKeptRows finds a point inside the rows within which f must be called. Its steps are the method's own, with a
-// light pull towards the present x in place of f.
-func (s *Solver) enterKeptRows(margin float64) error {
+// pull towards the present x in place of f. The barrier holds that off the bounds by a tenth of the given share of a unit.
+func (s *Solver) enterKeptRows(share float64) error {
 	const maxSteps = 200
-	pull := env("PULL", 1)
 	clear(s.grad)
 	clear(s.y)
 	diagonal := make([]float64, s.program.N)
 	for j := range diagonal {
-		diagonal[j] = pull * s.fUnit / s.unit[j] / s.unit[j]
+		diagonal[j] = s.fUnit / s.unit[j] / s.unit[j]
 	}
 	for k := range s.sides {
-		s.sides[k].z = margin * math.Pow(margin*100, env("SQ", 1)) * s.fUnit / s.sides[k].s
+		s.sides[k].z = keptMargin * share * share * s.fUnit / s.sides[k].s
 	}
 	if err := s.setHessian(sparse.NewDiagonal(diagonal)); err != nil {
 		return err
@@ -271,9 +275,6 @@ func (s *Solver) enterKeptRows(margin float64) error {
 		s.assess()
 		if s.isInside() {
 			return nil
-		}
-		if env("V", 0) > 1 {
-			fmt.Printf("  phase1 kept %.1e mu %.1e a %.2g %.2g reg %.0e %.0e\n", s.at.keptShare, s.complementarity(), s.last.primal, s.last.dual, s.kkt.rho, s.kkt.delta)
 		}
 		if err := s.proveEmpty(); err != nil {
 			return err
@@ -285,20 +286,31 @@ func (s *Solver) enterKeptRows(margin float64) error {
 		if d == nil || err != nil {
 			return cmp.Or(err, ErrUnsuited)
 		}
-		primal, dual := s.stepLengths(d)
+		primal, dual := d.lengths()
 		s.advance(d, primal, dual)
 	}
 	return ErrUnsuited
 }
 
-// isInside reports whether x meets the kept rows, and their values are those in t.
+// isInside reports whether x meets the kept rows, with about the slacks that t has. If so, t takes the rows' own values.
 func (s *Solver) isInside() bool {
+	if s.keptShare(s.x()) > 1 {
+		return false
+	}
+	t := slices.Clone(s.t)
 	s.a.Multiply(s.at.values, s.x())
-	s.keptShare(s.x())
-	for i := range s.kept {
-		if !(math.Abs(s.at.values[i]-s.t[s.n+i]) <= s.at.allowed[i]) {
+	for i, value := range s.at.values[:s.kept] {
+		t[s.n+i] = s.Nearest(s.n+i, value)
+	}
+	for _, e := range s.sides {
+		if e.sign*(t[e.j]-s.t[e.j]) < -e.s/2 {
 			return false
 		}
 	}
+	for k := range s.sides {
+		e := &s.sides[k]
+		e.s += e.sign * (t[e.j] - s.t[e.j])
+	}
+	s.t = t
 	return true
 }

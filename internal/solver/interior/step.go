@@ -1,12 +1,9 @@
 package interior
 
 import (
-	"fmt"
 	"math"
 
-	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
-	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
 )
 
 // direction is a change of the iterate.
@@ -39,16 +36,13 @@ func (s *Solver) newtonStep() (bool, error) {
 	if d == nil || err != nil {
 		return false, err
 	}
-	primal, dual := s.stepLengths(d)
+	primal, dual := d.lengths()
 	taken, err := s.searchLine(d, primal)
 	if taken == 0 || err != nil {
 		return false, err
 	}
 	s.advance(d, taken, dual*(taken/primal))
 	s.assess()
-	if env("V", 0) > 0 {
-		fmt.Printf("%3d f %.9g gap %.1e loc %v comp %.1e share %.1e kept %.1e mu %.1e  a %.3f %.3f (%.3f) reg %.0e %.0e calls %d\n", s.steps, s.value, s.at.Gap, s.at.Local, s.at.Rows.Complementarity, s.at.Rows.Share, s.at.keptShare, s.complementarity(), primal, dual, taken/primal, s.kkt.rho, s.kkt.delta, s.Calls.Gradient)
-	}
 	return true, nil
 }
 
@@ -65,10 +59,11 @@ func (s *Solver) setBarrier() error {
 		theta[e.j] += e.z / e.s
 	}
 	// Where f is flat, the barrier alone would double a slack in every step, and a model of f is no guide far away.
-	// This term of Levenberg and Marquardt keeps such steps to some units, and fades with μ.
+	// This term of Levenberg and Marquardt keeps such steps to a few units, or to a share of x, and fades with μ.
+	const shareOfX = 0.1
 	damping := s.damping * s.complementarity() / float64(max(1, len(s.sides)))
 	for j, unit := range s.unit[:s.n] {
-		unit = max(unit, env("REL", 0.1)*math.Abs(s.t[j]))
+		unit = max(unit, shareOfX*math.Abs(s.t[j]))
 		theta[j] += damping / unit / unit
 	}
 	return s.kkt.compute()
@@ -95,9 +90,6 @@ func (s *Solver) findDirection(central bool) (*direction, error) {
 		goal = s.predict(central)
 	}
 	residual := s.kkt.refine(d.solution, accuracy)
-	if env("V", 0) > 1 {
-		fmt.Printf(" residual %.0e\n", residual)
-	}
 	if !kernel.Finite(residual) {
 		return nil, nil
 	}
@@ -105,9 +97,12 @@ func (s *Solver) findDirection(central bool) (*direction, error) {
 	s.recenter(goal, accuracy)
 	d.unmodelled = 0
 	if s.model.inexact() {
-		if err := s.correctForCurvature(d); err != nil {
+		const forcing = 1e-3 // less saves no steps, and more costs some
+		unmodelled, err := s.correctForCurvature(d.solution, forcing)
+		if err != nil {
 			return nil, err
 		}
+		d.unmodelled = kernel.Dot(unmodelled, d.solution)
 		s.complete(d)
 	}
 	return d, nil
@@ -128,16 +123,20 @@ func (s *Solver) predict(central bool) (goal float64) {
 	primal, dual, sum := min(1, d.primal), min(1, d.dual), s.complementarity()
 	share := min(1, s.complementarityAfter(d, primal, dual)/sum)
 	if central {
-		share = max(share, env("CENTRAL", 0.5))
+		share = max(share, 0.5)
 	}
-	goal = share * share * share * sum / float64(len(s.sides))
+	goal = share * share * share * sum
+	// The products of a step that is cut short are of a point that is never reached, and count only in part.
+	const short, jammed = 0.3, 0.1
 	weight := 1.0
-	if min(primal, dual) < env("WEAK", 0.3) {
+	if min(primal, dual) < short {
 		weight = min(primal, dual)
 	}
-	if max(primal, dual) < env("JAM", 0.1) && !central {
-		goal = max(goal, min(env("JK", 10)*s.at.Rows.Complementarity, env("JM", 100)*sum)/float64(len(s.sides)))
+	if max(primal, dual) < jammed && !central {
+		// The bounds are too near for the way that is left to the rows, so μ rises above what the misses stand for.
+		goal = max(goal, min(10*s.at.Rows.Complementarity, 100*sum))
 	}
+	goal /= float64(len(s.sides))
 	for k, e := range s.sides {
 		d.target[k] = goal - weight*e.sign*d.dt[e.j]*d.dz[k]
 	}
@@ -146,21 +145,21 @@ func (s *Solver) predict(central bool) (goal float64) {
 
 // accuracy returns the residual, in the problem's units, that a step may leave: it becomes the next infeasibility.
 func (s *Solver) accuracy(mu float64) float64 {
-	const rounding = 1e-14
+	const rounding, most, shareOfMu = 1e-14, 1e-6, 1e-3
 	if s.Feasible || len(s.sides) == 0 {
 		return rounding
 	}
-	return max(rounding, min(env("ACCMAX", 1e-6), env("ACC", 1e-3)*mu/s.fUnit))
+	return max(rounding, min(most, shareOfMu*mu/s.fUnit))
 }
 
 // recenter adds Gondzio's correctors (1996). Each looks a little further along the step than the sides allow, and
 // moves the products s·z that are far from the goal there back towards it.
 func (s *Solver) recenter(goal, accuracy float64) {
-	const further, spread, worthwhile = 0.3, 10, 0.1
-	for range int(env("GONDZIO", 2)) {
+	const correctors, longEnough, further, spread, worthwhile = 2, 0.7, 0.3, 10, 0.1
+	for range correctors {
 		d, trial := &s.last, &s.spare
 		primal, dual := min(1, d.primal), min(1, d.dual)
-		if min(primal, dual) > env("GOK", 0.7) {
+		if min(primal, dual) > longEnough {
 			return
 		}
 		for k, e := range s.sides {
@@ -223,18 +222,13 @@ func (s *Solver) complementarityAfter(d *direction, primal, dual float64) (sum f
 	return sum
 }
 
-// stepLengths stop short of the nearest side.
-func (s *Solver) stepLengths(d *direction) (primal, dual float64) {
-	fraction := env("FRAC", 0.99)
+// lengths returns those of the step, which stop short of the nearest side: by less where that is hardly in the way.
+func (d *direction) lengths() (primal, dual float64) {
+	fraction := 0.99
 	if min(d.primal, d.dual) > 0.9 {
 		fraction = 0.999
 	}
-	primal, dual = min(1, fraction*d.primal), min(1, fraction*d.dual)
-	if env("SAME", 0) > 0 && kernel.AbsMax(s.kkt.hessian.Diagonal) > 0 {
-		primal = min(primal, dual)
-		dual = primal
-	}
-	return primal, dual
+	return min(1, fraction*d.primal), min(1, fraction*d.dual)
 }
 
 // advance moves the iterate. The slacks move by themselves, since near a large bound x has too few digits for them.
@@ -247,69 +241,4 @@ func (s *Solver) advance(d *direction, primal, dual float64) {
 		e.z += dual * d.dz[k]
 	}
 	s.Clamp(s.x())
-}
-
-// searchLine shortens a step until f is defined at its end, and no further above its tangent than Newton's model
-// allows. It leaves there the value and the gradient, and returns the length, or 0 if none will do.
-//
-// For the step d, let E = dᵀ(H + Θ)d. The barrier problem falls at the rate E, so it has fallen by a tenth of what that
-// promises if f(x + α·d) − f(x) − α·⟨g, d⟩ ≤ 0.9·α·E. That is Armijo's rule, and it needs no feasible point.
-func (s *Solver) searchLine(d *direction, length float64) (float64, error) {
-	const allowed, trials = 0.9, 40
-	dx := d.dt[:s.n]
-	x, grad := s.spare.dt[:s.n], s.spare.rhs[:s.n]
-	slope, energy := kernel.Dot(s.grad, dx), math.Inf(1)
-	if !s.f.ConstantHessian {
-		energy = s.energy(d.dt, d.unmodelled)
-	}
-	for range trials {
-		kernel.Axpby(x, 1, s.x(), length, dx)
-		s.Clamp(x)
-		if s.strays(x) {
-			return 0, nil
-		}
-		value, defined := s.f.eval(grad, x)
-		// By convexity, the slopes bound the excess too, and they keep their digits where the values do not.
-		excess := min(value-s.value-length*slope, length*(kernel.Dot(grad, dx)-slope))
-		over := excess - length*(allowed*energy+certificate.GapRounding*kernel.AbsDot(grad, dx))
-		if defined && (over <= 0 || over <= certificate.ValueRounding*s.scale().Terms(0)) {
-			s.learnFromStep(x, grad, value)
-			modelled := length * length * max(0, s.model.along(dx)+d.unmodelled) / 2
-			if s.model.trusted {
-				s.damping *= env("DT", 0.01)
-			} else if math.Abs(excess-modelled) <= env("DR", 0.5)*modelled + env("DE", 0.01)*length*energy && !s.model.suspect {
-				s.damping *= env("DD", 0.25)
-			} else if !s.f.ConstantHessian {
-				s.damping = min(env("DAMP", 0.3), max(env("DM", 1e-2), s.damping*10))
-			}
-			s.value = value
-			copy(s.grad, grad)
-			return length, nil
-		}
-		s.model.doubt()
-		share := 0.5
-		if defined {
-			// A parabola through the excess is least here.
-			share = min(max(length*energy/excess/2, 0.01), share)
-		}
-		length *= share
-		if s.Pool.Stopped() {
-			return 0, halt.ErrStopped
-		}
-	}
-	return 0, nil
-}
-
-// energy returns dᵀ(H + Θ + ρ)d for a change d of t, by the best knowledge of H.
-func (s *Solver) energy(dt []float64, unmodelled float64) float64 {
-	sum := max(0, s.model.along(dt)+unmodelled)
-	for j, theta := range s.kkt.theta {
-		if j < s.n {
-			theta += s.kkt.added[j]
-		}
-		if !math.IsInf(theta, 1) {
-			sum += theta * dt[j] * dt[j]
-		}
-	}
-	return sum
 }

@@ -1,12 +1,8 @@
 package interior
 
 import (
-	"fmt"
 	"math"
-	"os"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/ldl"
@@ -38,11 +34,12 @@ type system struct {
 	corrections, effects [][]float64
 }
 
-var (
-	firstRegularization = env("REG", 1e-10)
-	leastRegularization = env("REGMIN", 1e-16)
-	mostRegularization  = 1e-5
-	maxRefinements      = int(env("REFINE", 6))
+const (
+	// The regularization begins at firstRegularization, and moves between the other two as balance finds best.
+	firstRegularization, leastRegularization, mostRegularization = 1e-10, 1e-16, 1e-5
+	// On a face no barrier keeps the system from being singular, so it needs more.
+	faceRegularization = 1e-8
+	maxRefinements     = 6
 )
 
 // setHessian makes the system one for this Hessian. It keeps the analysis if the pattern is the same.
@@ -89,10 +86,21 @@ func (s *Solver) setHessian(h *sparse.Symmetric) error {
 
 // order returns the order of elimination: that of an earlier run, if it had the same pattern.
 func (k *system) order() ([]int32, error) {
-	if m := k.Memory; m != nil && m.Pattern == k.pattern && len(m.Order) == k.n+k.m {
+	if m := k.Memory; m != nil && m.Pattern == k.pattern && len(m.Order) == k.n+k.m && isPermutation(m.Order) {
 		return m.Order, nil
 	}
 	return ldl.Order(k.matrix.Below, k.Pool.Stopped)
+}
+
+func isPermutation(order []int32) bool {
+	seen := make([]bool, len(order))
+	for _, j := range order {
+		if j < 0 || int(j) >= len(order) || seen[j] {
+			return false
+		}
+		seen[j] = true
+	}
+	return true
 }
 
 // held reports whether variable j cannot move.
@@ -147,6 +155,8 @@ func (k *system) regularize() error {
 // balance moves the regularization towards where it costs a rough solution x as much accuracy as rounding does, or
 // where both leave less than the target. It reports whether rounding has so ruined x that it is worth factoring again.
 func (k *system) balance(x, b []float64, target float64) (ruined bool) {
+	// Rounding ruins x if it leaves the share ruinous of b, and is worth a tenfold regularization at the ratio lopsided.
+	const ruinous, lopsided = 1e-2, 100
 	k.matrix.Multiply(k.residual, x)
 	var rounding, size float64
 	var regularization [2]float64 // of ρ, and of δ
@@ -159,20 +169,17 @@ func (k *system) balance(x, b []float64, target float64) (ruined bool) {
 		k.residual[j] = (b[j] - k.residual[j]) * weight
 	}
 	rounding, size = math.Sqrt(rounding), math.Sqrt(size)
-	ruined = !(rounding <= env("RUIN", 1e-2)*size) && min(k.rho, k.delta) < mostRegularization
+	ruined = !(rounding <= ruinous*size) && min(k.rho, k.delta) < mostRegularization
 	for block, share := range []*float64{&k.rho, &k.delta} {
 		switch own := math.Sqrt(regularization[block]); {
 		case ruined:
 			*share *= 100
-		case own > target && own > rounding*env("DOWN", 1):
+		case own > target && own > rounding:
 			*share /= 10
-		case rounding > target && rounding > env("UP", 100)*own:
+		case rounding > target && rounding > lopsided*own:
 			*share *= 10
 		}
 		*share = min(max(*share, leastRegularization), mostRegularization)
-	}
-	if env("V", 0) > 1 {
-		fmt.Printf("   rounding %.0e reg %.0e %.0e size %.0e target %.0e", rounding, math.Sqrt(regularization[0]), math.Sqrt(regularization[1]), size, target)
 	}
 	return ruined
 }
@@ -201,8 +208,9 @@ func (k *system) solve(x, b []float64, target float64) float64 {
 // that of conjugate residuals (Eisenstat, Elman and Schultz, 1983), with the factor as its preconditioner. Unlike plain
 // refinement, it makes up for a few pivots that are far off in as many steps.
 func (k *system) refine(x []float64, target float64) float64 {
-	size, slow := kernel.Norm(k.residual), 0
-	for round := 0; round < maxRefinements && size > target && slow < int(env("SLOWS", 1)); round++ {
+	const useless = 0.1 // the share of the residual that a correction must reach
+	size := kernel.Norm(k.residual)
+	for round := 0; round < maxRefinements && size > target; round++ {
 		if round == len(k.effects) {
 			k.corrections = append(k.corrections, make([]float64, len(x)))
 			k.effects = append(k.effects, make([]float64, len(x)))
@@ -229,32 +237,16 @@ func (k *system) refine(x []float64, target float64) float64 {
 		kernel.Scale(effect, 1/norm, effect)
 		kernel.Scale(correction, 1/norm, correction)
 		length := kernel.Dot(effect, k.residual)
-		if math.Abs(length) < env("USELESS", 0.1)*size {
+		if math.Abs(length) < useless*size {
 			break // what is left has no solution, as where dependent rows disagree by rounding
 		}
 		kernel.Axpy(x, length, correction)
 		kernel.Axpy(k.residual, -length, effect)
 		before := size
 		size = kernel.Norm(k.residual)
-		if size > before/env("SLOW", 2) {
-			slow++
+		if size > before/2 {
+			break
 		}
 	}
 	return size
 }
-
-func env(name string, v float64) float64 {
-	if x, ok := envs[name]; ok {
-		return x
-	}
-	return v
-}
-
-var envs = func() map[string]float64 {
-	m := map[string]float64{}
-	for _, e := range strings.Fields(os.Getenv("IPM")) {
-		k, v, _ := strings.Cut(e, "=")
-		m[k], _ = strconv.ParseFloat(v, 64)
-	}
-	return m
-}()

@@ -2,7 +2,6 @@ package interior
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
@@ -92,7 +91,12 @@ const maxLog = 300
 // leastBound returns the least size, other than 0, of the two bounds of an entry of t and of the range between them.
 // A larger bound is likelier not to bind.
 func (s *Solver) leastBound(j int) (least float64) {
-	for _, size := range []float64{math.Abs(s.Lower[j]), math.Abs(s.Upper[j]), s.Upper[j] - s.Lower[j]} {
+	const narrow = 1e-6 // below this share of the bounds, their range is an equation with some play
+	width := s.Upper[j] - s.Lower[j]
+	if width < narrow*math.Abs(s.Upper[j]) {
+		width = 0
+	}
+	for _, size := range []float64{math.Abs(s.Lower[j]), math.Abs(s.Upper[j]), width} {
 		if size > 0 && kernel.Finite(size) && (least == 0 || size < least) {
 			least = size
 		}
@@ -140,7 +144,7 @@ func (m *mean) weigh(x, weight float64) {
 }
 
 // The entries of a row or a column together count as at most maxEntries, or they would drown its bounds and f.
-var maxEntries = env("ENT", 4)
+const maxEntries = 4
 
 // limit scales the weights so far down to a total of most.
 func (m *mean) limit(most float64) {
@@ -217,15 +221,5 @@ func (l *unitFit) fitVariables() {
 			m.add((l.f - l.bends[j]) / 2)
 		}
 		l.unit[j] = m.or(l.unit[j])
-	}
-}
-func (s *Solver) debugUnits() {
-	if env("V", 0) > 0 {
-		k := min(s.n, 12)
-		r := make([]float64, k)
-		for j := range r {
-			r[j] = s.t[j] / s.unit[j]
-		}
-		fmt.Printf("F %.1e kind %d u %.0e x/u %.0e\n", s.fUnit, s.model.kind, s.unit[:k], r)
 	}
 }

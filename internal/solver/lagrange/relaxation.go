@@ -119,10 +119,12 @@ func (r *Relaxation) Rounding() float64 {
 }
 
 // Resume takes the multipliers of an earlier result, if they fit.
-func (r *Relaxation) Resume(y []float64) {
-	if len(y) == len(r.Penalty.Y) && kernel.FirstNonFinite(y) < 0 {
+func (r *Relaxation) Resume(y []float64) (fit bool) {
+	fit = len(y) == len(r.Penalty.Y) && kernel.FirstNonFinite(y) < 0
+	if fit {
 		copy(r.Penalty.Y, y)
 	}
+	return fit
 }
 
 // Multipliers returns those of the caller's rows at x, given the gradient there of f plus the penalty.

@@ -3,15 +3,16 @@ package problem
 // Memory is what a run leaves for one that resumes it, beside its point and its multipliers. Any part may be missing, or
 // may not fit the later problem, and none enters a bound.
 type Memory struct {
-	// The interior-point method's variables, its multipliers, f's gradient there, and the sides that it found to bind.
-	X, Y, Grad, Face []float64
-	// Hessian is its model, if f has none: the diagonal, and then any entries below that, row by row.
-	Hessian   []float64
-	Separable bool
+	// The interior-point method's variables, its multipliers, and the sides that it found to bind.
+	X, Y, Face []float64
+	// Hessian is its model, if f has none: the diagonal, and then any entries below that, row by row. Trusted says that
+	// this foretold the last change of the gradient.
+	Hessian            []float64
+	Separable, Trusted bool
 	// Order is that of elimination for the pattern with this hash.
 	Order   []int32
 	Pattern uint64
 
-	// Rho is the weight that the method of multipliers has come to.
+	// Rho is the weight that the method of multipliers has come to, if that is the quicker way from a cold start.
 	Rho float64
 }

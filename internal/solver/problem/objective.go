@@ -45,6 +45,8 @@ type Objective struct {
 
 	// Memory, if not nil, is where a front end that has no frankwolfe.Result keeps what one run leaves for the next.
 	Memory *Memory
+	// KeepFeasible says that f may be called only where all the rows hold.
+	KeepFeasible bool
 	// Cancelling has the gradient of a part of f at the last call, where the rest may cancel it. It adds to the rounding.
 	Cancelling []float64
 

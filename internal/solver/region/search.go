@@ -33,6 +33,9 @@ type Search struct {
 	face    face
 
 	trial, trialGrad []float64
+	// lower is the first point met on the way at which f is below enough.
+	lower  []float64
+	enough float64
 }
 
 const (
@@ -54,13 +57,14 @@ func (s *Search) Lower(x []float64) (lower []float64, settled bool) {
 	s.x, s.grad = slices.Clone(x), make([]float64, n)
 	s.trial, s.trialGrad = make([]float64, n), make([]float64, n)
 	s.value, _ = s.Eval(s.grad, s.x)
+	s.lower, s.enough = nil, s.value-s.Tolerance
 	held := make([]bool, n) // on a bound that the gradient leads away from, and Newton's step into
 	gained := 0.0
 	for range maxNewtonSteps {
 		s.face = faceOf(s.Set, s.x, s.grad, held)
 		step, decrement := s.newtonStep()
 		if s.Stop() || !(decrement > s.Tolerance) {
-			return nil, !s.Stop()
+			return s.lower, s.lower == nil && !s.Stop()
 		}
 		if s.face.hold(held, s.x, s.grad, step) {
 			continue
@@ -71,10 +75,11 @@ func (s *Search) Lower(x []float64) (lower []float64, settled bool) {
 			return s.x, false
 		}
 		if gain == 0 && !blocked {
-			return nil, true // the promise was rounding, or f turns up at once
+			// A small promise was rounding, and a straight line may turn up at once. Otherwise the step is no guide.
+			return s.lower, s.lower == nil && (decrement < leeway*s.Tolerance || math.IsInf(decrement, 1))
 		}
 	}
-	return nil, false
+	return s.lower, false
 }
 
 // direction is a step d, the change h = H·d of the gradient along it, and rise = ⟨d, h⟩.
@@ -250,5 +255,9 @@ func (s *Search) evalAt(length float64, d []float64) (value float64, defined boo
 	for _, j := range s.face.free {
 		s.trial[j] = s.Set.Nearest(j, s.x[j]+length*d[j])
 	}
-	return s.Eval(s.trialGrad, s.trial)
+	value, defined = s.Eval(s.trialGrad, s.trial)
+	if defined && value < s.enough && s.lower == nil {
+		s.lower = slices.Clone(s.trial)
+	}
+	return value, defined
 }

@@ -43,6 +43,9 @@ type request struct {
 	Lipschitz                     number `json:"lipschitz"`
 	Trace                         frankwolfe.Tracing
 	Paths                         *paths
+	Resume                        *earlier
+	Hessian                       *hessian
+	KeepFeasible                  bool
 	Constraints                   []rows
 	RowTol                        number `json:"constr_tol"`
 	// Paired says that Jac also gives the value.
@@ -55,6 +58,7 @@ type request struct {
 type function struct {
 	*exchange
 	*request
+	memory *problem.Memory
 }
 
 func (f function) Grad(grad, x []float64) { copy(grad, f.at(f.Jac, x)) }
@@ -78,6 +82,10 @@ func (f function) Describe(d *problem.Objective) {
 	if f.Bend != 0 {
 		d.SetCurvature(func(diagonal, x []float64) { copy(diagonal, f.at(f.Bend, x)) })
 	}
+	if f.Hessian != nil {
+		f.describeHessian(d, f.Hessian)
+	}
+	d.Memory, d.KeepFeasible = f.memory, f.KeepFeasible
 	d.Terms, d.TermGrad = len(f.terms), f.termGrad
 }
 
@@ -108,7 +116,7 @@ func (f function) allSettings() (frankwolfe.Settings, error) {
 
 // minimize stays on the caller's thread, where its functions run, and with them its signal handlers.
 func (c *call) minimize(r *request) (fields, error) {
-	f := function{&exchange{c, c.floats(r.In), c.floats(r.Out), c.floats(r.Scalars), view[int](c, r.Rows)}, r}
+	f := function{&exchange{c, c.floats(r.In), c.floats(r.Out), c.floats(r.Scalars), view[int](c, r.Rows)}, r, new(problem.Memory)}
 	settings, errSettings := f.allSettings()
 	constraint, err := c.set(&r.Set, f.exchange)
 	if err := cmp.Or(errSettings, err); err != nil {
@@ -116,6 +124,9 @@ func (c *call) minimize(r *request) (fields, error) {
 	}
 	if constraint, err = c.constrained(constraint, r.Constraints); err != nil {
 		return nil, err
+	}
+	if r.Resume != nil {
+		settings.Resume = c.recall(r.Resume, f.memory)
 	}
 	if r.Paths != nil {
 		if settings.Resume, err = c.resume(r.Paths, &r.Set); err != nil {
@@ -129,7 +140,7 @@ func (c *call) minimize(r *request) (fields, error) {
 	out := report(&result.Report, &settings)
 	copy(f.in, result.X) // which spares a large point the copies of a reply
 	out["region"], out["constr_violation"], out["multipliers"] = c.region(result.Region), number(result.Violation), c.put(result.Multipliers)
-	out["not_smooth"] = result.NotSmooth
+	out["not_smooth"], out["memory"] = result.NotSmooth, c.putMemory(f.memory)
 	out["nfev"], out["njev"], out["noracle"] = result.Calls.Value, result.Calls.Gradient, result.Calls.Oracle
 	if f := result.Factors; f != nil {
 		out["factors"] = []fields{c.put(slices.Concat(f.Left...)), c.put(f.Values), c.put(slices.Concat(f.Right...))}

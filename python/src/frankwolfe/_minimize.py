@@ -12,6 +12,7 @@ from scipy.sparse.linalg import LinearOperator
 from sklearn.exceptions import ConvergenceWarning
 
 from ._constraints import Rows, box, rows
+from ._hessian import Stream, described
 from ._native import Floats, Reply, call, floats, matrix
 from ._report import settings, warn_of_limit
 from ._scipy import reporter, with_options
@@ -80,6 +81,13 @@ class _Exchange:
         return ends | {"X": x, "Y": y, "Multiply": self._between("matvec", rows.A.matvec, x, y),
                        "MultiplyTransposed": self._between("rmatvec", rows.A.rmatvec, y, x)}
 
+    def hessian(self, given: Any, args: tuple[Any, ...], name: str) -> dict[str, Any]:
+        if not callable(given) or isinstance(given, LinearOperator):
+            return {"Constant": described(given, len(self.x), name)}
+        stream = Stream(lambda x: given(x, *args), self.x, self.scalars, name)
+        self.functions += [stream.compute, stream.read]
+        return {"Compute": len(self.functions) - 1, "Read": len(self.functions), "Buffer": stream.buffer}
+
     def hook(self, callback: Function) -> int:
         show = reporter(callback)
 
@@ -125,14 +133,21 @@ def _resumed(set: Set, paths: OptimizeResult, x0: ArrayLike | None) -> dict[str,
 def _domain(set: Set | None, bounds: Any, constraints: Any, x0: ArrayLike | None) -> tuple[Set, list[Rows]]:
     """Returns the set, and the rows on it. Bounds are the set if there is none, and else the last rows."""
     given = rows(constraints)
-    if any(part.keep for part in given) or set is not None and np.any(getattr(bounds, "keep_feasible", False)):
-        raise ValueError("keep_feasible is not honoured for constraints, nor for bounds beside a set; "
-                         "state them as a sets.Polytope, within which every call stays")
     if set is None and (bounds is not None or given):
         return Box(*box(bounds, given[0].A.shape[1] if given else None if x0 is None else np.size(x0))), given
     if not isinstance(set, Set):
         raise ValueError("give a set of frankwolfe.sets as the second argument, or bounds or constraints; a start is x0")
-    return set, given if bounds is None else [*given, Rows(identity(set.dim, format="csr"), *box(bounds, set.dim))]
+    if bounds is None:
+        return set, given
+    keep = bool(np.any(getattr(bounds, "keep_feasible", False)))
+    return set, [*given, Rows(identity(set.dim, format="csr"), *box(bounds, set.dim), keep)]
+
+
+def _earlier(result: OptimizeResult, n: int) -> dict[str, Any]:
+    if not isinstance(result, OptimizeResult) or np.shape(result.get("x")) != (n,):
+        raise ValueError(f"resume must be an earlier result, whose x has {n} entries")
+    return {"X": floats(result.x, "resume.x"), "Multipliers": floats(result.get("multipliers", []), "resume.multipliers"),
+            "Memory": vars(result).get("_memory")}
 
 
 def minimize(
@@ -143,7 +158,7 @@ def minimize(
     trace: bool | Literal["thin"] = False, domain: Function | None = None, terms: int = 0, term_jac: Function | None = None,
     batch: int | None = None, lipschitz: float | None = None, unchecked: bool = False, repair: bool = False, nonconvex: bool = False,
     threads: int | None = None, seed: int = 0, curvature: Function | None = None, paths: OptimizeResult | None = None,
-    options: dict[str, Any] | None = None,
+    options: dict[str, Any] | None = None, hess: Any = None, resume: OptimizeResult | None = None,
 ) -> OptimizeResult:
     """Minimizes a smooth convex `fun(x, *args)` over a set of `frankwolfe.sets`.
 
@@ -163,7 +178,7 @@ def minimize(
         As in SciPy, with None for no bound.
     constraints : scipy.optimize.LinearConstraint, tuple (A, lb, ub) or list of those, optional
         Linear constraints. In a tuple, A may be a `LinearOperator`. If no point meets them, the ValueError has the
-        `multipliers` that prove it.
+        `multipliers` that prove it. With `keep_feasible`, `fun` is called only where they all hold.
     constr_tol : float, optional
         The share of its terms by which a constraint may be missed: by default `rtol`, and at most 1e-6.
     method : str, default="auto"
@@ -210,6 +225,11 @@ def minimize(
         The `paths` of an earlier result on `sets.Flows`, to start from. Links and trips may have changed.
     options : dict, optional
         As in SciPy: `maxiter` is `iterations`, `ftol` is `rtol`, and `disp` prints the message.
+    hess : matrix, vector or callable, optional
+        The Hessian, dense or sparse, or a vector for its diagonal; or ``hess(x, *args)``, which returns one of those. Under
+        linear constraints it saves calls. It only steers the steps, so a rough one will do.
+    resume : OptimizeResult, optional
+        An earlier result to go on from, in place of `x0`, with its multipliers. The function and the limits may have changed.
 
     Returns
     -------
@@ -232,8 +252,10 @@ def minimize(
     >>> result.x.round(6).tolist(), result.status
     ([1.0, 0.0], 'converged')
     """
-    repair = repair or set is None and x0 is not None  # as SciPy moves a start into its bounds
-    set, all_rows = _domain(set, bounds, constraints, x0)
+    if resume is not None and (x0 is not None or paths is not None):
+        raise ValueError("give only one of x0, paths and resume")
+    repair = repair or resume is not None or set is None and x0 is not None  # as SciPy moves a start into its bounds
+    set, all_rows = _domain(set, bounds, constraints, getattr(resume, "x", x0))
     if trace not in _TRACES:
         raise ValueError(f"trace is {trace!r}; it must be True, False or 'thin'")
     if not 0 <= operator.index(terms) < _MAX_TERMS or (terms > 0) != callable(term_jac):
@@ -246,6 +268,7 @@ def minimize(
         "threads": threads, "seed": seed, "Trace": _TRACES[trace], "Start": None if x0 is None else floats(np.ravel(x0), "x0"),
         "In": e.x, "Out": e.out, "Scalars": e.scalars, "Rows": e.rows, "Set": set._describe(e.add), **_objective(e, fun, jac, args),
         "Constraints": [e.describe(part) for part in all_rows], "constr_tol": constr_tol,
+        "KeepFeasible": any(part.keep for part in all_rows),
     })
     if callable(step):
         request["G"] = e.add("step", lambda _: step(int(e.scalars[0])))
@@ -255,8 +278,14 @@ def minimize(
         request["TermJac"] = e.add("term_jac", lambda x: term_jac(x, e.rows[:int(e.scalars[0])].copy(), *args), set.dim)
     if curvature is not None:
         request["Bend"] = e.add("curvature", lambda x: curvature(x, *args), set.dim)
+    if hess is not None:
+        request["Hessian"] = e.hessian(hess, args, "hess")
+    if isinstance(set, Flows) and not all_rows and isinstance(resume, OptimizeResult) and resume.get("paths"):
+        paths, resume = resume.paths, None
     if paths is not None:
         request["Paths"] = _resumed(set, paths, x0)
+    if resume is not None:
+        request["Resume"] = _earlier(resume, set.dim)
     if callback is not None:
         request["Hook"] = e.hook(callback)
     reply = call("minimize", request, e.functions)
@@ -276,6 +305,7 @@ def minimize(
                   not_convex=reply["not_convex"], seconds=reply["seconds"])
     result.factors = _factors(set, reply["factors"]) if "factors" in reply else None
     result.paths = _paths(set, reply["paths"]) if "paths" in reply else None
+    vars(result)["_memory"] = reply["memory"]  # beside the keys, so that it is not printed
     if trace:
         result.trace = OptimizeResult(reply["trace"], t=reply["trace"]["t"].astype(np.int64))
     if options and options.get("disp"):
