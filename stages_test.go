@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	. "github.com/frankwolfe/frankwolfe"
 	. "github.com/frankwolfe/frankwolfe/internal/testkit"
@@ -30,6 +31,14 @@ func TestTheStagesOfEachKindOfProblem(t *testing.T) {
 	roads := set.Flows(set.Network{
 		Links: []set.Link{{From: 0, To: 1}, {From: 0, To: 1}, {From: 0, To: 1}}, Trips: []set.Trip{{From: 0, To: 1, Amount: 1}},
 	})
+	withRows := func(s Set, count int) Set {
+		return set.Constrained(s, set.Rows{A: rng.Matrix(count, s.Dim()), Upper: make([]float64, count)})
+	}
+	years := mat.NewDense(30, 3, nil)
+	for k := range 30 {
+		years.SetRow(k, []float64{1, float64(2000 + k), float64((2000 + k) * (2000 + k))})
+	}
+	trend := Must(loss.LeastSquares(years, Seed(2).Vector(30)))
 	for _, c := range []struct {
 		kind     string
 		f        Objective
@@ -51,6 +60,14 @@ func TestTheStagesOfEachKindOfProblem(t *testing.T) {
 		{"squares on plans", hide(fit(90, 25)), set.Birkhoff(5), Settings{}, "vanilla+projected"},
 		{"an entropy on plans", entropy, set.Birkhoff(5), Settings{}, "vanilla+mirror"},
 		{"a concave function on plans", concave, set.Birkhoff(5), Settings{NonConvex: true}, "vanilla"},
+		{"rows on a polyhedron", hide(fit(60, 20)), withRows(set.Simplex(20, 1), 3), Settings{}, "interior-point"},
+		{"a polytope", fit(60, 20), set.Polytope(20, set.Constraints{A: rng.Matrix(5, 20), B: make([]float64, 5)}), Settings{},
+			"interior-point"},
+		{"two polyhedra", fit(60, 20), set.Intersection(set.LpBall(20, 1, 1), set.Simplex(20, 0.5)), Settings{}, "interior-point"},
+		{"few rows on many variables", hide(fit(900, 300)), withRows(set.Simplex(300, 1), 3), Settings{}, "projected"},
+		{"the same with a separable function", entropy, withRows(set.Simplex(2000, 1), 3), Settings{}, "interior-point"},
+		{"rows on a ball", hide(fit(60, 20)), withRows(set.LpBall(20, 2, 0.1), 3), Settings{}, "projected"},
+		{"a trend in calendar years", hide(trend), space(3), Settings{}, "projected+fully-corrective+interior-point"},
 		{"flows", toPoint(0.3, 0.2, 0.1), roads, Settings{}, "paths"},
 	} {
 		c.settings.Method = Auto

@@ -1,9 +1,11 @@
 package dataset
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
@@ -105,6 +107,9 @@ func (p *Program) Problem() (frankwolfe.Objective, frankwolfe.Set, error) {
 	if p.Maximize {
 		sign = -1
 	}
+	if err := p.checkBounds(); err != nil {
+		return nil, nil, err
+	}
 	listed, isListed := p.Q.(mat.NonZeroDoer)
 	q := newSymmetric(n, func(visit func(i, j int, v float64)) {
 		if isListed {
@@ -127,4 +132,18 @@ func (p *Program) Problem() (frankwolfe.Objective, frankwolfe.Set, error) {
 		rows = append(rows, set.Rows{A: p.A, Lower: p.RowLower, Upper: p.RowUpper})
 	}
 	return f, set.Constrained(set.Box(p.Lower, p.Upper), rows...), nil
+}
+
+// checkBounds names a column or a row that its own bounds leave no value.
+func (p *Program) checkBounds() error {
+	check := func(kind string, names []string, lower, upper []float64) error {
+		for k := range min(len(names), len(lower), len(upper)) {
+			if lower[k] > upper[k] || math.IsInf(lower[k], 1) || math.IsInf(upper[k], -1) {
+				return fmt.Errorf("%w: the %s %s must be at least %v and at most %v; mend its bounds",
+					set.ErrEmpty, kind, fault.Quote(names[k]), lower[k], upper[k])
+			}
+		}
+		return nil
+	}
+	return cmp.Or(check("column", p.Columns, p.Lower, p.Upper), check("row", p.Rows, p.RowLower, p.RowUpper))
 }

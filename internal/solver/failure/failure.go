@@ -1,7 +1,10 @@
 // Package failure holds the errors that package frankwolfe exports and describes, for the packages below it.
 package failure
 
-import "errors"
+import (
+	"errors"
+	"fmt"
+)
 
 // The kinds of failure.
 var (
@@ -16,3 +19,16 @@ var (
 
 // ErrEmpty is set.ErrEmpty.
 var ErrEmpty = errors.New("the set is empty")
+
+// UnboundedError is an ErrUnbounded, with the entry of x that has gone furthest.
+type UnboundedError struct {
+	Entry int
+	Value float64
+}
+
+func (e UnboundedError) Error() string {
+	return fmt.Sprintf("%v: the objective is still falling with entry %d at %.3g; bound that entry",
+		ErrUnbounded, e.Entry, e.Value)
+}
+
+func (UnboundedError) Unwrap() error { return ErrUnbounded }

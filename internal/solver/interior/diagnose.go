@@ -6,7 +6,6 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/failure"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
-	"github.com/frankwolfe/frankwolfe/internal/solver/region"
 )
 
 // A slope must be the share sure of its terms to count. Below the share cancelled, a sum is their rounding.
@@ -141,7 +140,7 @@ func (s *Solver) proveUnbounded() error {
 		return nil
 	}
 	if value, defined := s.f.eval(grad, far); defined && max(kernel.Dot(grad, ray), value-s.value) < slope/2 {
-		return region.Unbounded(furthest, far[furthest])
+		return failure.UnboundedError{Entry: furthest, Value: far[furthest]}
 	}
 	return nil
 }
@@ -151,7 +150,7 @@ func (s *Solver) escaped() error {
 	const endless = 1e25
 	for j, x := range s.x() {
 		if math.Abs(x) > endless*max(s.unit[j], 1) {
-			return region.Unbounded(j, x)
+			return failure.UnboundedError{Entry: j, Value: x}
 		}
 	}
 	return nil

@@ -74,6 +74,7 @@ type Solver struct {
 	resumed face
 	// reference is the point at which differences are taken then, since the iterate has no room for them.
 	reference *point
+	stuck     bool // the last step did not move
 	polished  bool
 	restarts  int
 	// nearest is the least distance from convergence so far, and idle counts the steps since that last halved.
@@ -111,9 +112,13 @@ func New(f problem.Objective, program *problem.Program, options Options) (*Solve
 		kept = program.A.Rows()
 	}
 	p := presolve(program, kept)
+	return newSolver(newFunction(f, p, options), p, options)
+}
+
+func newSolver(f *function, p *presolved, options Options) (*Solver, error) {
 	size := p.n + p.m
-	s := &Solver{Options: options, presolved: p, f: newFunction(f, p, options), wallShare: 1}
-	s.Feasible = p.kept > 0 && (s.Feasible || f.Track == nil)
+	s := &Solver{Options: options, presolved: p, f: f, wallShare: 1}
+	s.Feasible = p.kept > 0 && (s.Feasible || f.user != nil)
 	s.t, s.y, s.grad = make([]float64, size), make([]float64, p.m), make([]float64, p.n)
 	for j := range size {
 		if lower, upper := p.Lower[j], p.Upper[j]; lower < upper {
@@ -160,6 +165,7 @@ func (s *Solver) complementarity() (sum float64) {
 // Step implements method.Stepper.
 func (s *Solver) Step(int) (moved bool, err error) {
 	s.steps++
+	defer func() { s.stuck = !moved }()
 	switch {
 	case s.resumed != nil:
 		moved, err = s.resumeStep()
@@ -192,7 +198,7 @@ func (s *Solver) atRest() bool {
 // Revise implements method.Reviser. A run that would end is first put on its face exactly, if that can be found. With
 // no rows and few variables, it also follows any valley that the regularization has hidden.
 func (s *Solver) Revise(j *certificate.Judge, e method.Ending) (method.Revision, error) {
-	if s.Pool.Stopped() {
+	if atLimit := e.Last && !e.Converged && !s.stuck; atLimit || s.Pool.Stopped() {
 		return method.Stands, nil
 	}
 	if !s.polished && s.resumed == nil {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
@@ -13,7 +14,7 @@ import (
 func (s *Solver) remember() *problem.Memory {
 	m := &problem.Memory{
 		X: slices.Clone(s.x()), Y: slices.Clone(s.y), Face: s.guessFace(), Trusted: s.model.trusted,
-		Order: s.kkt.factor.Order, Pattern: s.kkt.pattern,
+		Order: s.kkt.factor.Order, Pattern: s.kkt.pattern, Units: append(slices.Clone(s.unit), s.fUnit),
 	}
 	if s.resumed != nil {
 		m.Face, m.Rho = s.resumed, s.Memory.Rho
@@ -22,6 +23,16 @@ func (s *Solver) remember() *problem.Memory {
 		m.Separable, m.Hessian = c.kind == separable, slices.Concat(c.hessian.Diagonal, c.hessian.Below.Value)
 	}
 	return m
+}
+
+// recallUnits takes those of an earlier run, and reports whether they fit.
+func (s *Solver) recallUnits() bool {
+	size := s.n + s.m
+	if s.resumed == nil || len(s.Memory.Units) != size+1 || !(slices.Min(s.Memory.Units) > 0) {
+		return false
+	}
+	s.unit, s.fUnit = slices.Clone(s.Memory.Units[:size]), s.Memory.Units[size]
+	return true
 }
 
 // recallModel takes the model of an earlier run, and reports whether there was one that fits.
@@ -75,6 +86,7 @@ func (s *Solver) beginWarm() (bool, error) {
 	back := s.visitReference()
 	err := s.firstCurvature()
 	back()
+	copy(s.largest, s.unit[s.n:]) // as the margins of a cold start would have made them
 	s.assess()
 	return true, err
 }
@@ -151,7 +163,7 @@ func (s *Solver) resumeStep() (bool, error) {
 	}
 	if err == nil || errors.Is(err, errNoFace) {
 		s.Start = nil
-		if s.f.Track == nil {
+		if s.f.user != nil {
 			s.Start = slices.Clone(before.t[:s.n])
 		}
 		s.kkt.rho, s.kkt.delta = firstRegularization, firstRegularization
@@ -164,10 +176,9 @@ func (s *Solver) resumeStep() (bool, error) {
 }
 
 func (s *Solver) activeSetStep() error {
-	// Each face costs a factorization, and no call of f unless the model is inexact.
-	const maxFaces = 16
-	corrected := s.model.inexact()
-	if corrected && s.reference == nil {
+	// Each face costs a factorization. If the model is inexact, some of them only refine the solution on the last.
+	const maxFaces, maxCorrectedFaces = 6, 16
+	if s.model.inexact() && s.reference == nil {
 		if err := s.findReference(); err != nil {
 			return err
 		}
@@ -175,5 +186,46 @@ func (s *Solver) activeSetStep() error {
 	if err := s.updateCurvature(); err != nil {
 		return err
 	}
-	return s.stepOnFaces(s.resumed, maxFaces, corrected)
+	if s.model.inexact() {
+		return s.stepOnFaces(s.resumed, maxCorrectedFaces, true)
+	}
+	err := s.stepOnFaces(s.resumed, maxFaces, false)
+	if errors.Is(err, errNoFace) {
+		return s.stepOnModel()
+	}
+	return err
+}
+
+// stepOnModel minimizes the model by a run of its own, which needs no call of f. Guessing faces can go round in
+// circles where the binding constraints depend on each other, as those on a state and on its control do.
+func (s *Solver) stepOnModel() error {
+	const maxSteps = 100
+	own, hessian := s.program.N, s.model.hessian
+	change := make([]float64, own)
+	model := &function{own: own, builtIn: func(grad, x []float64) float64 {
+		kernel.Axpby(change, 1, x, -1, s.t)
+		hessian.Multiply(grad, change)
+		value := s.value + kernel.Dot(change, s.grad) + kernel.Dot(change, grad)/2
+		kernel.Axpy(grad, 1, s.grad)
+		return value
+	}}
+	model.Hessian = func([]float64, *kernel.Pool) (*sparse.Symmetric, error) { return hessian, nil }
+	model.ConstantHessian = true
+	options := Options{Tolerances: s.Tolerances, Pool: s.Pool}
+	options.Memory = &problem.Memory{Order: s.kkt.factor.Order, Pattern: s.kkt.pattern}
+	inner, err := newSolver(model, s.presolved, options)
+	for moved := err == nil; moved && inner.distance() > 0.1 && inner.steps < maxSteps; {
+		moved, err = inner.Step(0)
+	}
+	if s.Pool.Stopped() {
+		return halt.ErrStopped
+	}
+	if err != nil {
+		return errNoFace // a cold start will say what is wrong
+	}
+	inner.polish(false)
+	s.resumed = inner.guessFace()
+	e := &estimate{inner.t, inner.y, inner.grad, make([]float64, len(s.t))}
+	s.follow(e, make([]float64, own))
+	return s.moveTo(s.resumed, e)
 }

@@ -24,7 +24,7 @@ func (s *Solver) beginCold() error {
 	clear(s.y)
 	s.resumed, s.reference = nil, nil
 	place := s.placeCautiously
-	if s.f.ConstantHessian && s.f.Track != nil && !s.Feasible {
+	if s.f.ConstantHessian && s.f.user == nil && !s.Feasible {
 		place = s.placeQuadratic
 	}
 	if err := place(); err != nil {
@@ -129,10 +129,9 @@ func (s *Solver) findMargin() (narrowed bool, err error) {
 	for share, k := narrowing, 0; k < times; share, k = share*narrowing, k+1 {
 		before := s.clone()
 		placed := s.placeWithMargin(share) == nil
-		promised, _ := kernel.Gap(before.grad, before.t[:s.n], s.x())
 		if !defined {
 			defined = placed && s.evaluate()
-		} else if !(placed && promised > 0 && s.evaluate() && before.value-s.value > promised/4) {
+		} else if !placed || !s.hasFallenFrom(&before) {
 			s.point = before
 			break
 		}
@@ -145,6 +144,17 @@ func (s *Solver) findMargin() (narrowed bool, err error) {
 		return false, ErrUnsuited
 	}
 	return narrowed, nil
+}
+
+// hasFallenFrom evaluates f if it falls from an earlier point towards x, and reports whether it does nearly all the way:
+// by much of what its slope there promised or, as an exponential does, until little of that slope is left.
+func (s *Solver) hasFallenFrom(before *point) bool {
+	promised, _ := kernel.Gap(before.grad, before.t[:s.n], s.x())
+	if !(promised > 0) || !s.evaluate() {
+		return false
+	}
+	left, _ := kernel.Gap(s.grad, before.t[:s.n], s.x())
+	return before.value-s.value > promised/4 || s.value < before.value && math.Abs(left) < promised/100
 }
 
 // firstMargin is how far inside its bounds an entry of t begins. A given start that is inside them at all stays nearly

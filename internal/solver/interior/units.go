@@ -18,6 +18,9 @@ const unitPasses = 10
 // They are the least squares of the logarithms of those (Curtis and Reid, 1972), and so change with the user's units
 // as they should. The gradient and the diagonal of the Hessian may be nil, and a 0 says nothing.
 func (s *Solver) findUnits(grad, diagonal []float64) {
+	if s.recallUnits() {
+		return
+	}
 	n := s.n
 	l := unitFit{
 		a: s.a, n: n, entries: logarithms(s.a.Value), slopes: logarithms(s.tellingSlopes(grad, diagonal)), bends: logarithms(diagonal),

@@ -5,6 +5,8 @@ package problem
 type Memory struct {
 	// The interior-point method's variables, its multipliers, and the sides that it found to bind.
 	X, Y, Face []float64
+	// Units are those of the variables, of the rows and of f. An optimum would be a poor place to find them anew.
+	Units []float64
 	// Hessian is its model, if f has none: the diagonal, and then any entries below that, row by row. Trusted says that
 	// this foretold the last change of the gradient.
 	Hessian            []float64

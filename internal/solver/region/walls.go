@@ -6,7 +6,6 @@
 package region
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -135,16 +134,10 @@ func (w *Walls) MakeRoom(x []float64) (moved bool, err error) {
 			moved = true
 		}
 		if w.escaped(j, value) {
-			return false, Unbounded(j, value)
+			return false, failure.UnboundedError{Entry: j, Value: value}
 		}
 	}
 	return moved, nil
-}
-
-// Unbounded returns the error of an objective that has been followed to the given value of entry j.
-func Unbounded(j int, value float64) error {
-	return fmt.Errorf("%w: the objective is still falling with entry %d at %.3g; bound that entry",
-		failure.ErrUnbounded, j, value)
 }
 
 // escaped reports whether coordinate j has gone on for ever, or as far as a bound that stands for none.

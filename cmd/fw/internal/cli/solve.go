@@ -56,8 +56,9 @@ func (j *jobFiles) addModel(cmd *cobra.Command, format string) {
 // outcome is a solved job.
 type outcome struct {
 	report         *frankwolfe.Report
-	radius         float64
+	radius         float64 // NaN if the job has none
 	prepareSeconds float64
+	maximize       bool           // the objective is a gain, and not a loss
 	cutShort       bool           // a limit ended the search for the settings
 	fields         object         // what the job adds to the JSON summary
 	show           func()         // prints the result for a reader
@@ -186,7 +187,7 @@ func (f *solveFlags) run(ctx context.Context, c *console, j job, path string, se
 		return errors.Join(err, c.json(append(o.summary(readSeconds), c.fields(settings.Threads)...)))
 	}
 	o.show()
-	c.certificate(o.report)
+	c.certificate(o)
 	return err
 }
 

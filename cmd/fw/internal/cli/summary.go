@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"slices"
 	"unicode"
 	"unicode/utf8"
 
@@ -33,6 +34,9 @@ func (o object) MarshalJSON() ([]byte, error) {
 			return nil, err
 		}
 		b.WriteByte(':')
+		if x, isNumber := f.value.(float64); isNumber && math.IsInf(x, 0) {
+			f.value = nil // a bound that is not known
+		}
 		if err := encoder.Encode(f.value); err != nil {
 			return nil, fmt.Errorf("%s: %w", f.name, err)
 		}
@@ -62,28 +66,41 @@ func (c *console) json(o object) error {
 // summary returns the JSON fields of a run.
 func (o *outcome) summary(readSeconds float64) object {
 	r := o.report
-	return append(object{
+	all := append(object{
 		{"status", r.Status.String()}, {"method", r.Method}, {"step", r.Step}, {"iterations", r.Iterations},
 		{"objective", r.Objective}, {"gap", r.Gap}, {"primaldual", r.PrimalDual}, {"lower_bound", r.LowerBound},
 		{"radius", o.radius}, {"seconds", r.Elapsed.Seconds()}, {"read_seconds", readSeconds + o.prepareSeconds},
 		{"prepare_seconds", o.prepareSeconds}, {"cut_short", o.cutShort},
 	}, o.fields...)
+	return slices.DeleteFunc(all, func(f field) bool { return f.name == "radius" && math.IsNaN(o.radius) })
 }
 
 // certificate states a run's bound in plain words.
-func (c *console) certificate(r *frankwolfe.Report) {
+func (c *console) certificate(o *outcome) {
+	r, side := o.report, "above"
+	if o.maximize {
+		side = "below"
+	}
 	ending := map[frankwolfe.Status]string{
 		frankwolfe.Converged: "Converged", frankwolfe.IterationLimit: "Reached the iteration limit",
 		frankwolfe.TimeLimit: "Reached the time limit", frankwolfe.Stalled: "Stalled", frankwolfe.Interrupted: "Interrupted",
 	}[r.Status]
 	c.say("%s after %s in %s (method %s, step %s).", ending, count(r.Iterations, "iteration"), study.Duration(r.Elapsed), r.Method, r.Step)
-	if r.PrimalDual == 0 {
+	switch {
+	case math.IsInf(r.PrimalDual, 1):
+		c.say("The objective is %.10g, and no bound on the best possible is known.", r.Objective)
+		return
+	case r.PrimalDual < 0 && r.Status != frankwolfe.Converged:
+		c.say("The objective is %.10g, which no point that meets the rows can reach.", r.Objective)
+		return
+	case r.PrimalDual <= 0:
 		c.say("The objective is %.10g, which is the best possible, up to rounding.", r.Objective)
 		return
 	}
 	// Rounded up, so that the printed bound is a bound too.
 	unit := math.Pow(10, math.Floor(math.Log10(r.PrimalDual))-1)
-	c.say("The objective is %.10g, at most %.2g above the best possible under this constraint.", r.Objective, math.Ceil(r.PrimalDual/unit)*unit)
+	c.say("The objective is %.10g, at most %.2g %s the best possible under this constraint.",
+		r.Objective, math.Ceil(r.PrimalDual/unit)*unit, side)
 }
 
 // warnOfLimit says why a run ended short of its tolerance, and what to do.

@@ -1,0 +1,76 @@
+package cli
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	. "github.com/frankwolfe/frankwolfe/internal/testkit"
+)
+
+var blend = filepath.Join(Root(), "examples", "blend.mps")
+
+// changedBlend returns that program, with each of the pairs of texts replaced.
+func changedBlend(pairs ...string) string {
+	return strings.NewReplacer(pairs...).Replace(string(Must(os.ReadFile(blend))))
+}
+
+func TestSolveWritesTheSolutionInTheFilesOrder(t *testing.T) {
+	solution := temp(t, "x.csv")
+	c := feed(t, changedBlend("bran    ", "=bran   "), "solve", "-", "--solution", solution, "--json", "--plot", temp(t, "run.svg"))
+	o := c.json()
+	// HiGHS finds the same.
+	Near(t, "the cost", o["objective"].(float64), 27.3183285064, 1e-8)
+	if o["status"] != "converged" || o["violation"].(float64) > 1e-9 || o["lower_bound"].(float64) > 27.3183285065 {
+		t.Error(o)
+	}
+	records, weight, names := CSV(t, solution), 0.0, ""
+	for _, record := range records[1:] {
+		names += record[0] + " "
+		weight += Number(t, record[1])
+	}
+	Near(t, "the weight", weight, 100, 1e-9)
+	if strings.Join(records[0], ",") != "name,value" || names != "maize soy '=bran fishmeal " {
+		t.Error(records)
+	}
+}
+
+func TestSolveReportsAMaximumInItsOwnSense(t *testing.T) {
+	text, trace := changedBlend("ROWS", "OBJSENSE\n MAX\nROWS", "RHS", "RHS\n    need      cost      -10"), temp(t, "t.csv")
+	o := feed(t, text, "solve", "-", "--json", "--trace", trace).json()
+	for _, name := range []string{"objective", "lower_bound", "upper_bound"} {
+		Near(t, name, o[name].(float64), 44.575, 1e-6)
+	}
+	records := CSV(t, trace)
+	Near(t, "the trace's end", Number(t, records[len(records)-1][1]), 44.575, 1e-6)
+	says(t, feed(t, text, "solve", "-").stdout, "44.575", "below the best possible")
+}
+
+func TestSolveNamesWhatIsWrong(t *testing.T) {
+	for want, pairs := range map[string][]string{
+		`meets all of these rows: "weight", "protein"`: {"protein   20", "protein   70"},
+		`still improving with the column "soy"`:        {"0.46", "-0.46", " E  weight", " G  weight", " L  fibre", " G  fibre"},
+		`the column "fishmeal" must be at least 6`:     {"ENDATA", " LO stock fishmeal 6\nENDATA"},
+		"line 10: this marker makes variables integer": {"COLUMNS", "COLUMNS\n M 'MARKER' 'INTORG'"},
+		"not convex":                             {"ENDATA", "QUADOBJ\n soy soy 1\n soy bran 2\n bran bran 1\nENDATA"},
+		`line 13: "0,46" is not a finite number`: {"0.46", "0,46"},
+		"with no ENDATA":                         {"ENDATA", ""},
+	} {
+		solution := temp(t, "x.csv")
+		c := feed(t, changedBlend(pairs...), "solve", "-", "--solution", solution)
+		says(t, c.stderr, want)
+		if _, err := os.Stat(solution); c.code != 1 || c.stdout != "" || err == nil {
+			t.Errorf("%s: exit %d, and %q", want, c.code, c.stdout)
+		}
+	}
+	says(t, feed(t, "", "solve", blend, "--solution", blend).stderr, "would overwrite the data")
+}
+
+func TestSolveHasNoBoundToGiveAtAnEarlyLimit(t *testing.T) {
+	const free = "ROWS\n N f\n E r\nCOLUMNS\n x f 1 r 1\n y r 1\nRHS\n b r 9\nBOUNDS\n FR b x\n FR b y\nQUADOBJ\n x x 1\nENDATA\n"
+	c := feed(t, free, "solve", "-", "--iterations", "0", "--json")
+	if o := c.json(); c.code != 0 || o["status"] != "iteration_limit" || o["lower_bound"] != nil {
+		t.Error(c)
+	}
+}
