@@ -88,7 +88,9 @@ func (d *difference) takeTangent() error {
 	at := d.last
 	d.measured = &certificate.Measurement{
 		Objective: at.Objective, Gap: at.Gap, NotConvex: true, X: at.X,
-		Scale: sync.OnceValue(func() certificate.Scale { return at.state.ScaleOf(d.above, at.state.Grad, new(space.Calls)) }),
+		Scale: sync.OnceValue(func() certificate.Scale {
+			return at.state.ScaleOf(d.above, at.state.Grad, new(space.Calls))
+		}),
 	}
 	return nil
 }

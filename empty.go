@@ -30,7 +30,8 @@ func (e *EmptyError) Error() string {
 	if len(rows) > most {
 		rows = append(rows[:most], fmt.Sprint(len(rows)-most, " more"))
 	}
-	return fmt.Sprintf("%v: no point meets the constraints, since %s is everywhere at least %.3g above what their bounds allow; loosen one of those",
+	return fmt.Sprintf("%v: no point meets the constraints, since %s is everywhere at least %.3g above what their "+
+		"bounds allow; loosen one of those",
 		failure.ErrEmpty, strings.Join(rows, " + "), e.Margin)
 }
 

@@ -85,10 +85,12 @@ func TestEachStatementOfAChainOfRowsIsQuickAndRight(t *testing.T) {
 		"an intersection": set.Intersection(set.LpBall(n, math.Inf(1), 50), polytope),
 		"on an ℓ1 ball":   set.Constrained(set.LpBall(n, 1, 1e5), set.Rows{A: banded(n, -1, 1), Lower: zeros}),
 	} {
-		byGradient, byHessian := Must(Minimize(t.Context(), f, s, &auto)), Must(Minimize(t.Context(), withHessian, s, &auto))
+		byGradient, byHessian := Must(Minimize(t.Context(), f, s, &auto)),
+			Must(Minimize(t.Context(), withHessian, s, &auto))
 		for _, r := range []*Result{byGradient, byHessian} {
 			Near(t, name, r.Objective, want, 1e-6*math.Abs(want))
-			if r.Status != Converged || r.Method != "interior-point" || r.Calls.Gradient > 150 || r.LowerBound > want+1e-9 {
+			if r.Status != Converged || r.Method != "interior-point" || r.Calls.Gradient > 150 ||
+				r.LowerBound > want+1e-9 {
 				t.Errorf("%s: %+v after %d calls", name, r.Report, r.Calls.Gradient)
 			}
 		}
@@ -200,9 +202,12 @@ func TestMultipliersAreTheRatesOfTheOptimum(t *testing.T) {
 // grid is a program whose factor has large dense blocks.
 func grid(side int) (Objective, Set) {
 	n := side * side
-	rows := banded(n, slices.Concat([]float64{1}, make([]float64, side-2), []float64{1, -4, 1}, make([]float64, side-2), []float64{1})...)
+	rows := banded(n, slices.Concat([]float64{1}, make([]float64, side-2), []float64{1, -4, 1},
+		make([]float64, side-2), []float64{1})...)
 	count, _ := rows.Dims()
-	return toPoint(Seed(4).Vector(n)...), set.Constrained(set.LpBall(n, math.Inf(1), 1), set.Rows{A: rows, Lower: make([]float64, count)})
+	return toPoint(Seed(4).Vector(n)...), set.Constrained(set.LpBall(n, math.Inf(1), 1), set.Rows{
+		A: rows, Lower: make([]float64, count),
+	})
 }
 
 func TestTheInteriorMethodHasTheSameBitsOnAnyThreads(t *testing.T) {
@@ -224,7 +229,8 @@ func TestTheInteriorMethodSeesItsContext(t *testing.T) {
 		}
 		return true
 	}}))
-	if r.Status != Interrupted || r.Iterations > 3 || r.LowerBound > Must(Minimize(t.Context(), f, s, &auto)).Objective {
+	if r.Status != Interrupted || r.Iterations > 3 ||
+		r.LowerBound > Must(Minimize(t.Context(), f, s, &auto)).Objective {
 		t.Errorf("%+v", r.Report)
 	}
 }
@@ -232,15 +238,19 @@ func TestTheInteriorMethodSeesItsContext(t *testing.T) {
 func TestSparseEmptyAndUnboundedPrograms(t *testing.T) {
 	const n = 2000
 	rises := set.Rows{A: banded(n, -1, 1), Lower: linear.Constant(n-1, 1e-3)}
-	_, err := Minimize(t.Context(), toPoint(make([]float64, n)...), set.Constrained(set.LpBall(n, math.Inf(1), 0.9), rises), &auto)
+	_, err := Minimize(t.Context(), toPoint(make([]float64, n)...),
+		set.Constrained(set.LpBall(n, math.Inf(1), 0.9), rises), &auto)
 	proof, ok := errors.AsType[*EmptyError](err)
 	if !ok {
 		t.Fatal(err)
 	}
 	// The least of the mixture over the box must be above what its bounds allow.
 	mixture := mat.NewVecDense(n, nil)
-	rises.A.(mat.NonZeroDoer).DoNonZero(func(i, j int, v float64) { mixture.SetVec(j, mixture.AtVec(j)+v*proof.Multipliers[i]) })
-	if floats.Max(proof.Multipliers) > 0 || !(-0.9*mat.Norm(mixture, 1)-1e-3*floats.Sum(proof.Multipliers) >= proof.Margin) {
+	rises.A.(mat.NonZeroDoer).DoNonZero(func(i, j int, v float64) {
+		mixture.SetVec(j, mixture.AtVec(j)+v*proof.Multipliers[i])
+	})
+	if floats.Max(proof.Multipliers) > 0 || !(-0.9*mat.Norm(mixture,
+		1)-1e-3*floats.Sum(proof.Multipliers) >= proof.Margin) {
 		t.Errorf("the proof does not hold: %v", err)
 	}
 	falling := loss.NewCombined(func(grad, x []float64) float64 {

@@ -62,7 +62,8 @@ var methods = [...]method.Method{
 	Vanilla: method.Vanilla, Auto: method.Auto, Away: method.Away, Pairwise: method.Pairwise, Blended: method.Blended,
 	Lazy: method.Lazy, LazyBlended: method.LazyBlended, FullyCorrective: method.Corrective,
 	DecompositionInvariant: method.Invariant, BlockCoordinate: method.Block,
-	Stochastic: method.Stochastic, VarianceReduced: method.VarianceReduced, Momentum: method.Momentum, PrimalAveraging: method.Averaging,
+	Stochastic: method.Stochastic, VarianceReduced: method.VarianceReduced, Momentum: method.Momentum,
+	PrimalAveraging: method.Averaging,
 }
 
 func (m Method) known() bool { return m >= 0 && int(m) < len(methods) }

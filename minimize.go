@@ -134,7 +134,8 @@ func (s *Settings) checkMemory(n int, more float64) error {
 // options returns what the methods need of the settings.
 func (s *Settings) options(limit *limit, set problem.Set) (*iterate.Options, error) {
 	o := &iterate.Options{
-		Rule: s.rule(), RuleGiven: s.Step != nil, Start: s.Start, WallWide: s.Method == Auto || s.Method == FullyCorrective,
+		Rule: s.rule(), RuleGiven: s.Step != nil, Start: s.Start, WallWide: s.Method == Auto ||
+			s.Method == FullyCorrective,
 		NonConvex: s.NonConvex, RunAll: s.RunAll, Batch: s.Batch, Seed: s.Seed, Stop: limit.reached,
 	}
 	o.Watched = s.Hook != nil || s.Trace != NoTrace

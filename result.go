@@ -30,7 +30,9 @@ const (
 	WrongGradient
 )
 
-var statusNames = [...]string{"iteration_limit", "converged", "time_limit", "stalled", "interrupted", "stationary", "wrong_gradient"}
+var statusNames = [...]string{
+	"iteration_limit", "converged", "time_limit", "stalled", "interrupted", "stationary", "wrong_gradient",
+}
 
 // String returns the name that the fw command prints, such as "iteration_limit".
 func (s Status) String() string {
@@ -132,6 +134,7 @@ type Atom struct {
 // limits what lies beyond: a point of the set that is k times as far from X as
 // the edge of the box, in its own direction, has a value of at least
 // Objective − k·PrimalDual. Each edge that is not the set's own is at least as far from
-// X as X is from the start, unless the gradient is lost in its own rounding. Before a run converges, it tests with f's curvature that no lower point
-// lies beyond. One that has not converged reports only a bound that holds on the whole set, which may be −Inf.
+// X as X is from the start, unless the gradient is lost in its own rounding. Before a run converges, it tests with f's
+// curvature that no lower point lies beyond. One that has not converged reports only a bound that holds on the whole
+// set, which may be −Inf.
 type Region struct{ Lower, Upper []float64 }

@@ -104,7 +104,8 @@ func run(limit *limit, stepper method.Stepper, settings Settings) (*solution, er
 	l.t, l.last = settings.span()
 	l.trace.thin = l.Trace == ThinTrace
 	status, err := l.iterate()
-	if _, ofRound := errors.AsType[iterationError](err); ofRound || errors.Is(err, failure.ErrEmpty) && l.m.Rows != nil {
+	if _, ofRound := errors.AsType[iterationError](err); ofRound ||
+		errors.Is(err, failure.ErrEmpty) && l.m.Rows != nil {
 		return nil, err
 	} else if err != nil {
 		return nil, iterationError{fmt.Errorf("at iteration %d: %w", l.t, err)}

@@ -17,7 +17,8 @@ import (
 // A stage of Auto that has its own kind of iterate is a whole run. These are the two kinds. The stages within the
 // first, which share one iterate, are in internal/solver/method.
 type stage struct {
-	// interior is the interior-point method. Otherwise it is Frank-Wolfe and projected steps, with any rows in a penalty.
+	// interior is the interior-point method. Otherwise it is Frank-Wolfe and projected steps, with any rows in a
+	// penalty.
 	interior bool
 	// budget, unless it is 0, is the number of steps after which the next stage takes over.
 	budget int
@@ -33,7 +34,9 @@ const (
 
 // plan returns the stages of a run, and the set as rows on polyhedra if Newton steps can take it. It counts its calls
 // of f.
-func plan(limit *limit, f problem.Objective, set problem.Set, s Settings, calls *Calls) ([]stage, *problem.Joined, error) {
+func plan(
+	limit *limit, f problem.Objective, set problem.Set, s Settings, calls *Calls,
+) ([]stage, *problem.Joined, error) {
 	firstOrder, newton := stage{}, stage{interior: true}
 	joined, err := forNewton(f, set, s)
 	chooses := joined != nil && s.Method == Auto && s.Step == nil && s.Active == nil
@@ -84,12 +87,13 @@ func forNewton(f problem.Objective, set problem.Set, s Settings) (*problem.Joine
 	return joined, nil
 }
 
-// prefersPenalty reports whether there are few rows on large sets with projections, and Newton's system would be dear: f's
-// Hessian is dense, or a second set adds a row or more for each variable.
+// prefersPenalty reports whether there are few rows on large sets with projections, and Newton's system would be dear:
+// f's Hessian is dense, or a second set adds a row or more for each variable.
 func prefersPenalty(limit *limit, f problem.Objective, joined *problem.Joined, s Settings, calls *Calls) bool {
 	set := joined.Sets[0]
 	switch {
-	case set.Dim <= smallBox || set.Dim <= manyVariables && f.Hessian != nil || joined.Rows.Count()*variablesPerRow > set.Dim:
+	case set.Dim <= smallBox || set.Dim <= manyVariables && f.Hessian != nil ||
+		joined.Rows.Count()*variablesPerRow > set.Dim:
 		return false
 	case slices.ContainsFunc(joined.Sets, func(s problem.Set) bool { return s.Projector == nil }):
 		return false
@@ -177,7 +181,8 @@ func crossCheck(limit *limit, f problem.Objective, joined *problem.Joined, s Set
 	if other != nil {
 		end.Calls.add(other.Calls)
 	}
-	if err == nil && other.Status == Converged && end.Objective-other.Objective > 2*max(end.tolerance, other.tolerance) {
+	if err == nil && other.Status == Converged &&
+		end.Objective-other.Objective > 2*max(end.tolerance, other.tolerance) {
 		end.Status, end.LowerBound, end.PrimalDual, end.walledGap = Stalled, math.Inf(-1), math.Inf(1), math.Inf(1)
 	}
 }
@@ -214,7 +219,8 @@ func (q *sequence) next(of stage) (s Settings, cut bool) {
 
 func (q *sequence) add(end *solution) {
 	q.last = end
-	if q.best == nil || end.Status != Stalled && end.Status != TimeLimit && end.Status != IterationLimit || isBetter(end, q.best) {
+	if q.best == nil || end.Status != Stalled && end.Status != TimeLimit && end.Status != IterationLimit ||
+		isBetter(end, q.best) {
 		q.best = end
 	}
 	q.names, q.rules = append(q.names, end.Method), append(q.rules, end.Step)
@@ -228,7 +234,8 @@ func (q *sequence) add(end *solution) {
 // isBetter compares two runs that have not converged: by their misses if those differ much, and else by their values.
 func isBetter(a, b *solution) bool {
 	const much = 10
-	if a.missed > much*b.missed && a.missed > problem.Tolerance || b.missed > much*a.missed && b.missed > problem.Tolerance {
+	if a.missed > much*b.missed && a.missed > problem.Tolerance ||
+		b.missed > much*a.missed && b.missed > problem.Tolerance {
 		return a.missed < b.missed
 	}
 	return a.Objective <= b.Objective

@@ -29,7 +29,9 @@ func TestTheStagesOfEachKindOfProblem(t *testing.T) {
 		return -floats.Dot(x, x) - 0.1*x[1]
 	})
 	roads := set.Flows(set.Network{
-		Links: []set.Link{{From: 0, To: 1}, {From: 0, To: 1}, {From: 0, To: 1}}, Trips: []set.Trip{{From: 0, To: 1, Amount: 1}},
+		Links: []set.Link{
+			{From: 0, To: 1}, {From: 0, To: 1}, {From: 0, To: 1},
+		}, Trips: []set.Trip{{From: 0, To: 1, Amount: 1}},
 	})
 	withRows := func(s Set, count int) Set {
 		return set.Constrained(s, set.Rows{A: rng.Matrix(count, s.Dim()), Upper: make([]float64, count)})
@@ -47,25 +49,43 @@ func TestTheStagesOfEachKindOfProblem(t *testing.T) {
 		want     string
 	}{
 		{"a linear model on an ℓ1 ball", fit(60, 40), set.LpBall(40, 1, 1), Settings{}, "vanilla+fully-corrective"},
-		{"the same from a start", fit(60, 40), set.LpBall(40, 1, 1), Settings{Start: make([]float64, 40)}, "fully-corrective"},
+		{
+			"the same from a start", fit(60, 40), set.LpBall(40, 1, 1), Settings{Start: make([]float64, 40)},
+			"fully-corrective",
+		},
 		{"a user's function there", hide(fit(60, 40)), set.LpBall(40, 1, 1), Settings{}, "projected"},
 		{"a box", hide(fit(60, 20)), set.LpBall(20, math.Inf(1), 0.1), Settings{}, "projected"},
 		{"an unbounded box", hide(fit(60, 20)), orthants(20, math.Inf(1))[0], Settings{}, "projected"},
 		{"a rule that is given", fit(60, 20), set.LpBall(20, 2, 0.01), Settings{Step: step.Fixed(4)}, "vanilla"},
-		{"a curved set with only an oracle", hide(fit(60, 20)), oracleOf(set.LpBall(20, 2, 0.01)), Settings{}, "vanilla"},
-		{"a polytope with only an oracle", hide(fit(60, 20)), oracleOf(set.Simplex(20, 1)), Settings{}, "vanilla+fully-corrective"},
-		{"a product with no projection", fit(60, 20), set.Product(oracleOf(set.Simplex(10, 1)), set.Simplex(10, 1)), Settings{},
+		{
+			"a curved set with only an oracle", hide(fit(60, 20)), oracleOf(set.LpBall(20, 2, 0.01)), Settings{},
+			"vanilla",
+		},
+		{
+			"a polytope with only an oracle", hide(fit(60, 20)), oracleOf(set.Simplex(20, 1)), Settings{},
+			"vanilla+fully-corrective",
+		},
+		{"a product with no projection", fit(60, 20), set.Product(oracleOf(set.Simplex(10, 1)), set.Simplex(10, 1)),
+			Settings{},
 			"vanilla+block-coordinate+fully-corrective"},
 		{"a nuclear ball", hide(fit(90, 30)), set.NuclearBall(5, 6, 0.5), Settings{}, "factored"},
 		{"squares on plans", hide(fit(90, 25)), set.Birkhoff(5), Settings{}, "vanilla+projected"},
 		{"an entropy on plans", entropy, set.Birkhoff(5), Settings{}, "vanilla+mirror"},
 		{"a concave function on plans", concave, set.Birkhoff(5), Settings{NonConvex: true}, "vanilla"},
 		{"rows on a polyhedron", hide(fit(60, 20)), withRows(set.Simplex(20, 1), 3), Settings{}, "interior-point"},
-		{"a polytope", fit(60, 20), set.Polytope(20, set.Constraints{A: rng.Matrix(5, 20), B: make([]float64, 5)}), Settings{},
+		{"a polytope", fit(60, 20), set.Polytope(20, set.Constraints{
+			A: rng.Matrix(5, 20), B: make([]float64, 5),
+		}), Settings{},
 			"interior-point"},
-		{"two polyhedra", fit(60, 20), set.Intersection(set.LpBall(20, 1, 1), set.Simplex(20, 0.5)), Settings{}, "interior-point"},
+		{
+			"two polyhedra", fit(60, 20), set.Intersection(set.LpBall(20, 1, 1), set.Simplex(20, 0.5)), Settings{},
+			"interior-point",
+		},
 		{"few rows on many variables", hide(fit(900, 300)), withRows(set.Simplex(300, 1), 3), Settings{}, "projected"},
-		{"the same with a separable function", entropy, withRows(set.Simplex(2000, 1), 3), Settings{}, "interior-point"},
+		{
+			"the same with a separable function", entropy, withRows(set.Simplex(2000, 1), 3), Settings{},
+			"interior-point",
+		},
 		{"rows on a ball", hide(fit(60, 20)), withRows(set.LpBall(20, 2, 0.1), 3), Settings{}, "projected"},
 		{"a trend in calendar years", hide(trend), space(3), Settings{}, "projected+fully-corrective+interior-point"},
 		{"flows", toPoint(0.3, 0.2, 0.1), roads, Settings{}, "paths"},

@@ -14,7 +14,6 @@ from scipy import sparse
 
 import programs
 from harness import HERE, Bench, Result, Runner, duration, run_whole
-from quadratic_peers import Program
 from whole import environment, header, medians, row
 
 # SDPLIB's optima (Borchers, 1999).
@@ -74,35 +73,25 @@ def semidefinite(b: Bench) -> None:
 
 def tridiagonal(b: Bench, shift: float, n: int = 5000, m: int = 100) -> Path:
     """Writes a program on [0, 1]ⁿ whose matrix has 2 + shift between two −1, with m equations of 50 terms on average."""
-    rng, path = np.random.default_rng(0), b.work / f"tridiagonal-{shift}.json"
-    p = sparse.diags([-1, 2 + shift, -1], [-1, 0, 1], (n, n), dtype=float).tocoo()
-    a = sparse.coo_matrix(rng.normal(size=(m, n)) * (rng.random((m, n)) < 0.01))
-    sums = (a @ rng.random(n)).tolist()
-    given = {name: np.column_stack([x.row, x.col, x.data]).tolist() for name, x in (("P", p), ("A", a))}
-    given |= {"N": n, "M": m, "Q": rng.normal(size=n).tolist(), "R": 0, "Opt": 0, "L": sums + [0] * n, "U": sums + [1] * n}
-    path.write_text(json.dumps(given))
-    x = np.array(run_whole([environment(b), HERE / "quadratic_peers.py", "clarabel", path, 1e-10])["x"])
-    path.write_text(json.dumps(given | {"Opt": x @ (p @ x) / 2 + x @ given["Q"]}))
+    rng, path = np.random.default_rng(0), b.work / f"tridiagonal-{shift}.qps"
+    a = rng.normal(size=(m, n)) * (rng.random((m, n)) < 0.01)
+    sums, cost = a @ rng.random(n), rng.normal(size=n)
+    lines = ["NAME", "ROWS", " N f", *(f" E r{i}" for i in range(m)), "COLUMNS"]
+    for j in range(n):
+        lines += [f" x{j} f {cost[j]}", *(f" x{j} r{i} {a[i, j]}" for i in np.flatnonzero(a[:, j]))]
+    lines += ["RHS", *(f" b r{i} {sums[i]}" for i in range(m)), "BOUNDS", *(f" UP b x{j} 1" for j in range(n)), "QUADOBJ"]
+    for j in range(n):
+        lines += [f" x{j} x{j} {2 + shift}", *[f" x{j} x{j + 1} -1"] * (j + 1 < n)]
+    path.write_text("\n".join([*lines, "ENDATA\n"]))
     return path
 
 
 def rows(b: Bench) -> None:
-    def solved(path: Path, *flags: str) -> Runner | None:
-        def run() -> Result:
-            return run_whole([b.work / "quadratic", *flags, path])
-        result = run()
-        return run if result["status"] == "converged" and Program(str(path)).error(np.array(result["x"])) <= programs.ACCURACY else None
-
-    def race(path: Path, runners: dict[str, Runner | None]) -> None:
-        results = medians(b, {name: runner for name, runner in runners.items() if runner})
-        row(path.stem, *(duration(results[name]["seconds"]) if name in results else "not solved" for name in runners))
-    paths = programs.build(b)
-    header("program", "rows", "Clarabel")
-    for path in (tridiagonal(b, shift) for shift in (0.1, 0)):
-        race(path, {"rows": solved(path, "-rows"), "clarabel": programs.tuned(b, "clarabel", path, Program(str(path)))})
-    header("program", "rows", "simplex")
-    for path in paths:
-        race(path, {"rows": solved(path, "-rows"), "simplex": solved(path)})
+    programs.build(b)
+    header("program", "fw", *programs.PEERS.values())
+    for shift in (0.1, 0):
+        path = tridiagonal(b, shift)
+        row(path.stem, *programs.cells(programs.race(b, path, np.nan, 2)))
 
 
 if __name__ == "__main__":

@@ -1,36 +1,29 @@
-"""The rows of bench/run.py for Maros and Mészáros's quadratic programs."""
+"""The rows of bench/run.py for linear and quadratic programs: Netlib's, and those of Maros and Mészáros."""
+import csv
 import math
 import subprocess
 from pathlib import Path
 
-import numpy as np
+from harness import HERE, Bench, Result, duration, run_whole
+from whole import environment, header, row
 
-from harness import HERE, Bench, Runner, duration, run_whole
-from quadratic_peers import LIMIT, Program
-from whole import environment, header, medians, row
-
-ACCURACY = 1e-6
-PEERS = ("osqp", "clarabel")
+PEERS = {"piqp": "PIQP", "clarabel": "Clarabel", "highs": "HiGHS"}
 
 
-def tuned(b: Bench, kind: str, path: Path, program: Program) -> Runner | None:
-    """The peer at the loosest tolerance that gives ACCURACY within the time limit, if any does."""
-    python = environment(b)
-    for digits in (3, 5, 6, 7, 8, 10):
-        def run() -> dict[str, float]:
-            return run_whole([python, HERE / "quadratic_peers.py", kind, path, 10.0 ** -digits])
-        result = run()
-        if program.error(np.array(result["x"])) <= ACCURACY:
-            return run
-        if result["seconds"] >= LIMIT:
-            break
-    return None
-
-
-def build(b: Bench) -> list[Path]:
-    """Builds our program, and returns the files to run it on."""
+def build(b: Bench) -> dict[Path, float]:
+    """Builds our program, and returns the files to run it on, with their optima."""
     subprocess.run(["go", "build", "-o", str(b.work / "quadratic"), "./bench/quadratic"], cwd=HERE.parent, check=True)
-    return [path for folder in ("maros-meszaros", "slow") for path in sorted((b.data / folder).glob("*.json"))]
+    with (b.data / "programs/optima.csv").open() as file:
+        return {b.data / "programs" / name: float(optimum) for name, optimum, *_ in list(csv.reader(file))[1:]}
+
+
+def race(b: Bench, path: Path, optimum: float, threads: int) -> Result:
+    """Returns the median seconds of each solver that solves a program. An optimum of NaN is left to Clarabel."""
+    return run_whole([environment(b), HERE / "quadratic_peers.py", path, optimum, b.work / "quadratic", threads, b.repeats], threads)
+
+
+def cells(result: Result) -> list[str]:
+    return [duration(result[name]) if name in result else "not solved" for name in ("fw", *PEERS)]
 
 
 def limits(b: Bench) -> None:
@@ -38,26 +31,23 @@ def limits(b: Bench) -> None:
     header("time limit", "programs", "that it ends", "the latest return", "on", "target")
     paths = build(b)
     for limit in (0.1, 1):
-        results = {path.stem: run_whole([b.work / "quadratic", "-limit", f"{limit}s", path]) for path in paths}
+        results = {path.name: run_whole([b.work / "quadratic", "-limit", f"{limit}s", path]) for path in paths}
         latest = max(results, key=lambda name: results[name]["seconds"])
-        ended = sum(result["status"] in ("time_limit", "no point") for result in results.values())
+        ended = sum(result["status"] != "converged" for result in results.values())
         row(duration(limit), str(len(paths)), str(ended), duration(results[latest]["seconds"]), latest, "1.5 s" if limit == 1 else "")
 
 
 def quadratic(b: Bench) -> None:
-    header("program", "variables × rows", "fw", "OSQP", "Clarabel")
-    ratios: dict[str, list[float]] = {kind: [] for kind in PEERS}
-    for path in build(b):
-        program = Program(str(path))
-        runners: dict[str, Runner] = {"fw": lambda: run_whole([b.work / "quadratic", path])}
-        ours = runners["fw"]()
-        if ours["status"] != "converged" or program.error(np.array(ours["x"])) > ACCURACY:
-            del runners["fw"]
-        runners |= {kind: runner for kind in PEERS if (runner := tuned(b, kind, path, program))}
-        seconds = {name: r["seconds"] for name, r in medians(b, runners).items()}
-        for kind in PEERS:
-            if kind in seconds and "fw" in seconds:
-                ratios[kind].append(seconds["fw"] / seconds[kind])
-        rows, n = program.rows.shape
-        row(path.stem, f"{n} × {rows - n}", *(duration(seconds[name]) if name in seconds else "not solved" for name in ("fw", *PEERS)))
-    row("fw's time over theirs, geometric mean", "", "", *(f"{math.exp(np.log(ratios[kind]).mean()):.2g}×" for kind in PEERS))
+    """All run on one thread, since neither PIQP nor Clarabel's own factorization has more."""
+    header("program", "fw", *PEERS.values())
+    results = {}
+    for path, optimum in build(b).items():
+        results[path.name] = race(b, path, optimum, 1)
+        row(path.name, *cells(results[path.name]))
+    header("", "fw", *PEERS.values())
+    for kind, suffix in (("quadratic", ".qps"), ("linear", ".mps"), ("all", "")):
+        chosen = [result for name, result in results.items() if suffix in name]
+        row(f"{kind} programs solved, of {len(chosen)}", *(str(sum(name in r for r in chosen)) for name in ("fw", *PEERS)))
+        logs = [[math.log(r[name] / r["fw"]) for r in chosen if name in r and "fw" in r] for name in PEERS]
+        row("their time over ours where both solve it, geometric mean", "", *(f"{math.exp(sum(x) / len(x)):.2f}×" for x in logs))
+    row("converged, and yet not solved", str(sum(r["false"] for r in results.values())), "", "", "")

@@ -1,21 +1,25 @@
-"""One run of a solver of quadratic programs from pip, printed as JSON.
+"""Races fw against solvers from pip on one program, and prints as JSON the median seconds of each that solves it.
 
-  quadratic_peers.py piqp|clarabel|highs PROGRAM TOLERANCE THREADS
+  quadratic_peers.py PROGRAM OPTIMUM OUR_BINARY THREADS REPEATS
 
-PROGRAM is in MPS or QPS, and HiGHS reads it. `seconds` counts set-up and solve, and not reading.
+PROGRAM is in MPS or QPS, and HiGHS reads it. The times count set-up and solve, and not reading.
 """
 import gzip
 import json
+import statistics
+import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-LIMIT, NO_BOUND = 10, 1e20
+LIMIT, ACCURACY, NO_BOUND = 10, 1e-6, 1e20
 Array = np.ndarray
 
 
@@ -100,7 +104,38 @@ def with_highs(program: Program, tolerance: float, threads: int) -> tuple[Any, f
 
 
 PEERS = {"piqp": with_piqp, "clarabel": with_clarabel, "highs": with_highs}
+Run = Callable[[], tuple[Any, float]]
+
+
+def tuned(peer: Callable[..., tuple[Any, float]], program: Program, optimum: float, threads: int) -> Run | None:
+    """The peer at the loosest tolerance that gives ACCURACY within the time limit, if any does."""
+    for digits in (3, 5, 6, 7, 8, 10):
+        x, seconds = peer(program, 10.0 ** -digits, threads)
+        if seconds >= LIMIT:
+            break
+        if program.error(np.array(x, dtype=float), optimum) <= ACCURACY:
+            return partial(peer, program, 10.0 ** -digits, threads)
+    return None
+
+
+def race(path: str, optimum: float, binary: str, threads: int, repeats: int) -> dict[str, Any]:
+    def ours() -> tuple[Any, float]:
+        result = json.loads(subprocess.run([binary, "-warm", f"-threads={threads}", path], capture_output=True, check=True).stdout)
+        return result["x"] if result["status"] == "converged" else None, result["seconds"]
+    program = Program(path)
+    if np.isnan(optimum):
+        optimum = program.objective(np.array(with_clarabel(program, 1e-10, threads)[0]))
+    runs = {name: run for name, peer in PEERS.items() if (run := tuned(peer, program, optimum, threads))}
+    x = ours()[0]
+    if x is not None and program.error(np.array(x), optimum) <= ACCURACY:
+        runs["fw"] = ours
+    seconds: dict[str, list[float]] = {name: [] for name in runs}
+    for _ in range(repeats):
+        for name, run in runs.items():
+            if sum(seconds[name]) < 1:
+                seconds[name].append(run()[1])
+    return {name: statistics.median(times) for name, times in seconds.items()} | {"false": x is not None and "fw" not in runs}
+
 
 if __name__ == "__main__":
-    x, seconds = PEERS[sys.argv[1]](Program(sys.argv[2]), float(sys.argv[3]), int(sys.argv[4]))
-    print(json.dumps({"x": np.array(x, dtype=float).tolist(), "seconds": seconds}))
+    print(json.dumps(race(sys.argv[1], float(sys.argv[2]), sys.argv[3], int(sys.argv[4]), int(sys.argv[5]))))

@@ -22,6 +22,7 @@ import catalogue
 import constraints
 import faces
 import files
+import modelling
 import programs
 import ranks
 import roads
@@ -136,7 +137,7 @@ def reading(b: Bench) -> None:
 RACES = (boston, movielens, tables, lasso, sparse, large, reading)
 OTHERS = (validation.folds, whole.ratings, whole.scale, whole.lists, whole.clicks, programs.quadratic, programs.limits,
           files.formats, ranks.mpi, ranks.mpi_memory, binding.python, faces.faces, faces.matrices,
-          roads.roads, transport.transport, catalogue.gowalla, constraints.semidefinite, constraints.rows)
+          roads.roads, transport.transport, catalogue.gowalla, constraints.semidefinite, constraints.rows, modelling.smooth)
 JOBS = {job.__name__: job for job in (*RACES, *OTHERS)}
 
 

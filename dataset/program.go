@@ -122,7 +122,8 @@ func (p *Program) Problem() (frankwolfe.Objective, frankwolfe.Set, error) {
 	})
 	f, err := loss.QuadraticPlus(q, floats.ScaleTo(make([]float64, n), sign, p.Cost), sign*p.Constant)
 	if errors.Is(err, frankwolfe.ErrInvalid) && p.Maximize {
-		err = fmt.Errorf("%w: Q has a positive eigenvalue, so maximizing it is not a convex problem", frankwolfe.ErrInvalid)
+		err = fmt.Errorf("%w: Q has a positive eigenvalue, so maximizing it is not a convex problem",
+			frankwolfe.ErrInvalid)
 	}
 	if err != nil {
 		return nil, nil, err

@@ -28,7 +28,10 @@ const (
 
 func newDescent(f *factored) *descent {
 	n := len(f.v.Data)
-	return &descent{factored: f, grad: kernel.Vector(n), trial: kernel.Vector(n), trialGrad: kernel.Vector(n), direction: kernel.Vector(n)}
+	return &descent{
+		factored: f, grad: kernel.Vector(n), trial: kernel.Vector(n), trialGrad: kernel.Vector(n),
+		direction: kernel.Vector(n),
+	}
 }
 
 // descend takes up to so many steps. It has settled if it can go no further, or if ‖gradient‖·‖v‖ is within aim.

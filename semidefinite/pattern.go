@@ -44,7 +44,8 @@ func (e Entry) times() float64 {
 
 func (p *Program) check() error {
 	if p.N < 1 || p.N > math.MaxInt32 || p.Trace < 0 || !kernel.Finite(p.Trace) {
-		return fmt.Errorf("%w: N is %d and Trace %v; N must be at least 1, and Trace finite and not negative", frankwolfe.ErrInvalid, p.N, p.Trace)
+		return fmt.Errorf("%w: N is %d and Trace %v; N must be at least 1, and Trace finite and not negative",
+			frankwolfe.ErrInvalid, p.N, p.Trace)
 	}
 	for k, row := range append([]Row{{A: p.Cost}}, p.Rows...) {
 		name := "the cost"
@@ -53,7 +54,8 @@ func (p *Program) check() error {
 		}
 		for _, e := range row.A {
 			if min(e.I, e.J) < 0 || max(e.I, e.J) >= p.N {
-				return fmt.Errorf("%w: %s has the entry (%d, %d), outside 0 to %d", frankwolfe.ErrDimension, name, e.I, e.J, p.N-1)
+				return fmt.Errorf("%w: %s has the entry (%d, %d), outside 0 to %d", frankwolfe.ErrDimension, name,
+					e.I, e.J, p.N-1)
 			} else if !kernel.Finite(e.Value) {
 				return fmt.Errorf("%w: entry (%d, %d) of %s is %v", frankwolfe.ErrNotFinite, e.I, e.J, name, e.Value)
 			}
@@ -78,7 +80,8 @@ func newPattern(p Program) (*pattern, error) {
 		t.trace, t.fixed = p.Trace, nil
 	}
 	if math.IsInf(t.trace, 1) {
-		return nil, fmt.Errorf("%w: the rows do not limit the trace in a way that can be seen; give Program.Trace", frankwolfe.ErrInvalid)
+		return nil, fmt.Errorf("%w: the rows do not limit the trace in a way that can be seen; give Program.Trace",
+			frankwolfe.ErrInvalid)
 	}
 	for k, row := range p.Rows {
 		if t.fixed == nil || len(row.A) != 1 || t.fixed[row.A[0].I] != k {
@@ -166,7 +169,9 @@ func impliedTrace(p Program) float64 {
 		if len(row.A) > 0 && row.A[0].Value < 0 {
 			sign, bound = -1, -row.Lower
 		}
-		if slices.ContainsFunc(row.A, func(e Entry) bool { return e.I != e.J || sign*e.Value <= 0 }) || !(bound < 1e20) {
+		if slices.ContainsFunc(row.A, func(e Entry) bool {
+			return e.I != e.J || sign*e.Value <= 0
+		}) || !(bound < 1e20) {
 			continue
 		}
 		weights, lightest := map[int]float64{}, math.Inf(1)

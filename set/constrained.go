@@ -46,7 +46,8 @@ func join(s frankwolfe.Set) joined {
 func (j joined) Dim() int { return product(j.sets[:1]).Dim() }
 
 func (j joined) Oracle() (frankwolfe.Oracle, error) {
-	return nil, fmt.Errorf("%w: a set with rows has no oracle, though frankwolfe.Minimize takes it; put the rows around a product, and not within it", frankwolfe.ErrIncompatible)
+	return nil, fmt.Errorf("%w: a set with rows has no oracle, though frankwolfe.Minimize takes it; "+
+		"put the rows around a product, and not within it", frankwolfe.ErrIncompatible)
 }
 
 func (j joined) Describe(d *problem.Set) { d.Joined = j.resolve }

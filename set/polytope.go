@@ -120,7 +120,8 @@ func (s *polytope) polyhedron() (*problem.Polyhedron, error) {
 func (s *polytope) dense() (kernel.Matrix, error) {
 	const copies = 4 // as they are, scaled, and as its tableau
 	rows := s.a.Rows()
-	if err := memory.Check(8*copies*float64(rows)*float64(s.n), "the polytope's oracle", "take the method auto"); err != nil {
+	if err := memory.Check(8*copies*float64(rows)*float64(s.n), "the polytope's oracle",
+		"take the method auto"); err != nil {
 		return kernel.Matrix{}, err
 	}
 	a := kernel.NewMatrix(rows, s.n)

@@ -1,7 +1,7 @@
-// Command quadratic solves a program in MPS or QPS with Auto, and prints the result as JSON. Its time is that of building
-// the objective and the set, and of the solve, but not of reading.
+// Command quadratic solves a program in MPS or QPS with Auto, and prints the result as JSON. Its time is that of
+// building the objective and the set, and of the solve, but not of reading.
 //
-//	go run ./bench/quadratic [-limit 10s] [-threads 1] [-gradient] [-polytope] HS35.qps.gz
+//	go run ./bench/quadratic [-limit 10s] [-threads 1] [-gradient] [-polytope] [-warm] HS35.qps.gz
 package main
 
 import (
@@ -30,7 +30,9 @@ type statement struct {
 	gradient, polytope bool
 }
 
-func (how statement) solve(ctx context.Context, p *dataset.Program, settings *frankwolfe.Settings) (*frankwolfe.Result, error) {
+func (how statement) solve(
+	ctx context.Context, p *dataset.Program, settings *frankwolfe.Settings,
+) (*frankwolfe.Result, error) {
 	f, s, err := p.Problem()
 	if err != nil {
 		return nil, err
@@ -73,10 +75,15 @@ func constraints(p *dataset.Program) set.Constraints {
 	return c
 }
 
-func run(path string, how statement, settings frankwolfe.Settings) error {
+func run(path string, how statement, warm bool, settings frankwolfe.Settings) error {
 	p, err := dataset.ReadProgram(path, nil)
 	if err != nil {
 		return err
+	}
+	if warm {
+		brief := settings
+		brief.TimeLimit = min(settings.TimeLimit, time.Second/4)
+		_, _ = how.solve(context.Background(), p, &brief)
 	}
 	runtime.GC() // the reader's garbage is not the solver's
 	began := time.Now()
@@ -95,11 +102,12 @@ func main() {
 	flag.IntVar(&settings.Threads, "threads", 0, "the most threads to use")
 	flag.BoolVar(&how.gradient, "gradient", false, "give the objective by its value and its gradient alone")
 	flag.BoolVar(&how.polytope, "polytope", false, "take set.Polytope, and not rows on a box")
+	warm := flag.Bool("warm", false, "solve once before the timed run, as a peer has done when it is timed")
 	flag.Parse()
 	if flag.NArg() != 1 {
-		log.Fatal("usage: quadratic [-limit 10s] [-threads 1] [-gradient] [-polytope] PROGRAM")
+		log.Fatal("usage: quadratic [-limit 10s] [-threads 1] [-gradient] [-polytope] [-warm] PROGRAM")
 	}
-	if err := run(flag.Arg(0), how, settings); err != nil {
+	if err := run(flag.Arg(0), how, *warm, settings); err != nil {
 		log.Fatal(err)
 	}
 }

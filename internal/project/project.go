@@ -16,7 +16,8 @@ type Projector interface {
 // Smooth is a Projector that knows the face on which its last answer lies.
 type Smooth interface {
 	Projector
-	// Tangent stores in dst the derivative of the last projection along v: on a flat face, the part of v that lies in it.
+	// Tangent stores in dst the derivative of the last projection along v: on a flat face, the part of v that lies in
+	// it.
 	Tangent(dst, v []float64)
 	// Free counts the coordinates that can move within the face.
 	Free() int
@@ -78,7 +79,8 @@ func (p *ball) Free() int { return len(p.normal) }
 
 type orthant struct{ signs, ball Smooth }
 
-// Orthant returns the Projector onto the part of a ball of n variables that has no negative entry. Its norm must not depend on the signs.
+// Orthant returns the Projector onto the part of a ball of n variables that has no negative entry. Its norm must not
+// depend on the signs.
 func Orthant(n int, ball Smooth) Smooth {
 	upper := make([]float64, n)
 	for i := range upper {

@@ -19,9 +19,13 @@ type Products struct {
 
 // NewProducts returns the Point for a function whose value and gradient exact computes, and whose Hessian has so many
 // entries.
-func NewProducts(multiply func(dst, x []float64), exact func(grad, x []float64) float64, entries int, x []float64) *Products {
+func NewProducts(
+	multiply func(dst, x []float64), exact func(grad, x []float64) float64, entries int, x []float64,
+) *Products {
 	n := len(x)
-	return &Products{multiply: multiply, exact: exact, entries: entries, x: x, room: kernel.Vector(n), bend: kernel.Vector(n)}
+	return &Products{
+		multiply: multiply, exact: exact, entries: entries, x: x, room: kernel.Vector(n), bend: kernel.Vector(n),
+	}
 }
 
 // Eval implements Point.
@@ -62,7 +66,9 @@ func (p *Products) Bend(dst []float64) {
 
 // Hessian implements Point.
 func (p *Products) Hessian() Hessian {
-	return Hessian{Size: len(p.x), Constant: true, Noise: kernel.Epsilon, GradientCost: 4 * p.entries, BendCost: 4 * p.entries}
+	return Hessian{
+		Size: len(p.x), Constant: true, Noise: kernel.Epsilon, GradientCost: 4 * p.entries, BendCost: 4 * p.entries,
+	}
 }
 
 // Forget implements Point.

@@ -60,7 +60,7 @@ def test_no_point_meets_them():
 
 def test_a_limit_names_the_violation():
     with pytest.warns(ConvergenceWarning, match="constraints are missed"):
-        assert not minimize(distance, sets.Simplex(4), jac=True, constraints=(SECTOR, 700, 700), iterations=1).success
+        assert not minimize(distance, sets.Simplex(4), jac=True, constraints=(SECTOR, 700, 700), iterations=1, method="blended").success
 
 
 @pytest.mark.parametrize("given, message", [

@@ -141,8 +141,3 @@ def test_options_and_callbacks_as_in_scipy(capsys):
     assert points[-1].fun == dict(points[-1])["fun"] == r.fun
     minimize(**problem, callback=lambda intermediate_result: records.append(intermediate_result))
     assert isinstance(records[0], OptimizeResult)
-
-
-def test_keep_feasible_is_not_passed_over():
-    with pytest.raises(ValueError, match="keep_feasible"):
-        minimize(entropy, sets.Simplex(2), jac=True, constraints=LinearConstraint([1, 0], ub=0.3, keep_feasible=True))

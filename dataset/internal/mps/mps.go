@@ -120,11 +120,14 @@ func (p *parser) parse(text string) error {
 
 var (
 	sections = []string{
-		"NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "QSECTION", "ENDATA",
+		"NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "QSECTION",
+		"ENDATA",
 	}
 	refused = map[string]string{
-		"QCMATRIX": "quadratic constraints", "CSECTION": "cones", "SOS": "special ordered sets", "SETS": "special ordered sets",
-		"INDICATORS": "indicator constraints", "GENCONS": "general constraints", "PWLOBJ": "a piecewise-linear objective",
+		"QCMATRIX": "quadratic constraints", "CSECTION": "cones", "SOS": "special ordered sets",
+		"SETS":       "special ordered sets",
+		"INDICATORS": "indicator constraints", "GENCONS": "general constraints",
+		"PWLOBJ": "a piecewise-linear objective",
 	}
 )
 
@@ -149,7 +152,8 @@ func (p *parser) heading(words []string) error {
 	name := strings.ToUpper(words[0])
 	switch {
 	case refused[name] != "":
-		return p.wrong("%s has %s, and only linear constraints on continuous variables can be solved", name, refused[name])
+		return p.wrong("%s has %s, and only linear constraints on continuous variables can be solved", name,
+			refused[name])
 	case !slices.Contains(sections, name):
 		return p.wrong("%s is no section of an MPS file", fault.Quote(words[0]))
 	case p.sectionsFound[name]:
@@ -216,7 +220,8 @@ func (p *parser) data(line string) error {
 	case "QUADOBJ", "QMATRIX", "QSECTION":
 		return p.quadratic(fields)
 	}
-	return p.wrong("%s belongs to no section; a program in MPS begins with NAME or ROWS", fault.Quote(strings.TrimSpace(line)))
+	return p.wrong("%s belongs to no section; a program in MPS begins with NAME or ROWS",
+		fault.Quote(strings.TrimSpace(line)))
 }
 
 // finish gives the rows their bounds, and checks what only the whole file shows.

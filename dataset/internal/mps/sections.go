@@ -169,7 +169,8 @@ func (p *parser) bound(fields []string) error {
 		rest = rest[:len(rest)-1]
 	case "FR", "MI", "PL":
 		// Some writers add a value, which means nothing.
-		if _, isColumn := p.columnOf[fields[len(fields)-1]]; len(rest) == 3 || len(rest) == 2 && !isColumn && isNumber(rest[1]) {
+		if _, isColumn := p.columnOf[fields[len(fields)-1]]; len(rest) == 3 ||
+			len(rest) == 2 && !isColumn && isNumber(rest[1]) {
 			rest = rest[:len(rest)-1]
 		}
 	default:
@@ -217,7 +218,8 @@ func (p *parser) freeNegatives() {
 		}
 	}
 	if freed != nil {
-		p.Warnings = append(p.Warnings, "a negative upper bound is taken to mean no lower bound, for "+fault.Some(freed))
+		p.Warnings = append(p.Warnings, "a negative upper bound is taken to mean no lower bound, "+
+			"for "+fault.Some(freed))
 	}
 }
 
@@ -239,7 +241,8 @@ func (p *parser) quadratic(fields []string) error {
 		case !hasMirror:
 			p.Q = append(p.Q, Entry{max(i, j), min(i, j), value})
 		case p.section == "QUADOBJ":
-			return p.wrong("it mirrors the entry of line %d; give one triangle, or name the section QMATRIX", mirror.line)
+			return p.wrong("it mirrors the entry of line %d; give one triangle, or name the section QMATRIX",
+				mirror.line)
 		case mirror.value != value:
 			return p.wrong("it differs from its mirror in line %d; the matrix must be symmetric", mirror.line)
 		}

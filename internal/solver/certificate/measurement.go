@@ -65,6 +65,6 @@ func (s Scale) Terms(reach float64) float64 {
 	return terms
 }
 
-// Noise returns the error that rounding may leave in a value of f, or in a gap. A sum that cancels has a few ε of its terms, and
-// one direction may show only a hundredth of those.
+// Noise returns the error that rounding may leave in a value of f, or in a gap. A sum that cancels has a few ε of its
+// terms, and one direction may show only a hundredth of those.
 func (s Scale) Noise() float64 { return 500 * kernel.Epsilon * (s.Terms(0) + s.SlopeAcross) }

@@ -41,7 +41,8 @@ type origin struct {
 // New returns the network, or what is wrong with it. Trips between the same nodes are added up.
 func New(ends [][2]int, trips []Trip, terminals []int) (*Network, error) {
 	if len(ends) == 0 || len(ends) > math.MaxInt32/2 {
-		return nil, fmt.Errorf("%w: the network has %d links; it needs at least one, and fewer than 2³⁰", failure.ErrInvalid, len(ends))
+		return nil, fmt.Errorf("%w: the network has %d links; it needs at least one, and fewer than 2³⁰",
+			failure.ErrInvalid, len(ends))
 	}
 	n, place := &Network{Ends: ends}, map[int]int32{}
 	for _, link := range ends {
@@ -80,11 +81,14 @@ func (n *Network) sortLinks(place map[int]int32) {
 func (n *Network) addTrips(trips []Trip, place map[int]int32) error {
 	for k, t := range trips {
 		if t.Amount < 0 || !kernel.Finite(t.Amount) {
-			return fmt.Errorf("%w: trip %d, from node %d to node %d, has the amount %v; it must be 0 or more, and finite", failure.ErrInvalid, k, t.From, t.To, t.Amount)
+			return fmt.Errorf("%w: trip %d, from node %d to node %d, has the amount %v; it must be 0 or more, "+
+				"and finite", failure.ErrInvalid, k, t.From, t.To, t.Amount)
 		}
 	}
 	trips = slices.DeleteFunc(slices.Clone(trips), func(t Trip) bool { return t.Amount == 0 || t.From == t.To })
-	slices.SortStableFunc(trips, func(a, b Trip) int { return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To)) })
+	slices.SortStableFunc(trips, func(a, b Trip) int {
+		return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
+	})
 	for k, t := range trips {
 		from, hasFrom := place[t.From]
 		to, hasTo := place[t.To]
@@ -104,7 +108,8 @@ func (n *Network) addTrips(trips []Trip, place map[int]int32) error {
 }
 
 func noRoute(from, to int) error {
-	return fmt.Errorf("%w: there is no route from node %d to node %d; add a link, or drop the trip", failure.ErrEmpty, from, to)
+	return fmt.Errorf("%w: there is no route from node %d to node %d; add a link, or drop the trip", failure.ErrEmpty,
+		from, to)
 }
 
 // Check reports flows that are negative, or that do not balance at a node, by more than a share of the trips. Flows
@@ -126,8 +131,10 @@ func (n *Network) Check(x []float64, share float64) error {
 		arriving[n.head[arc]] += x[link]
 	}
 	for u, name := range n.names {
-		if math.Abs(leaving[u]-arriving[u]) > share*total || leaving[u] < -share*total || !n.through[u] && leaving[u] > share*total {
-			return fmt.Errorf("at node %d, apart from its own trips, %v arrives and %v leaves", name, arriving[u], leaving[u])
+		if math.Abs(leaving[u]-arriving[u]) > share*total || leaving[u] < -share*total ||
+			!n.through[u] && leaving[u] > share*total {
+			return fmt.Errorf("at node %d, apart from its own trips, %v arrives and %v leaves", name, arriving[u],
+				leaving[u])
 		}
 	}
 	return nil

@@ -33,7 +33,10 @@ type chunk struct {
 // NewRouter returns one that runs on the pool, and ends a long search if that is stopped.
 func NewRouter(n *Network, pool *kernel.Pool) *Router {
 	const grain = 1 << 14
-	r := &Router{Network: n, pool: pool, cost: make([]float64, len(n.link)), height: make([]float64, len(n.names)), orders: make([][]int32, len(n.origins))}
+	r := &Router{
+		Network: n, pool: pool, cost: make([]float64, len(n.link)), height: make([]float64, len(n.names)),
+		orders: make([][]int32, len(n.origins)),
+	}
 	r.chunks = make([]chunk, max(1, min(len(n.origins), kernel.Chunks(r.work(), grain))))
 	for k := range r.chunks {
 		r.chunks[k] = chunk{tree: newTree(n, r.cost), flows: make([]float64, len(n.link))}
@@ -132,7 +135,8 @@ func (r *Router) reduce(costs []float64) error {
 		if round > len(r.names) {
 			return r.cycle(fallen, via)
 		} else if halted() {
-			return fmt.Errorf("some links have negative costs, and the search for a negative cycle had to end: %w", context.Canceled)
+			return fmt.Errorf("some links have negative costs, and the search for a negative cycle had to end: %w",
+				context.Canceled)
 		}
 		fallen = -1
 		for arc, cost := range r.cost {
@@ -163,6 +167,7 @@ func (r *Router) cycle(node int32, via []int32) error {
 		names = append(names, r.names[u])
 	}
 	slices.Reverse(names)
-	return fmt.Errorf("%w: the gradient makes a negative cycle of %d links, through the nodes %v, so there are no shortest paths; no cycle's costs may sum to less than 0",
+	return fmt.Errorf("%w: the gradient makes a negative cycle of %d links, through the nodes %v, "+
+		"so there are no shortest paths; no cycle's costs may sum to less than 0",
 		failure.ErrInvalid, len(names), names[:min(len(names), shown)])
 }

@@ -48,11 +48,15 @@ func (r *Routing) Adopt(paths []Path, ends [][2]int, costs []float64) error {
 		arcs[link] = int32(arc)
 	}
 	for mark, p := range paths {
-		k, hasOrigin := slices.BinarySearchFunc(r.origins, p.From, func(o origin, name int) int { return cmp.Compare(r.names[o.node], name) })
+		k, hasOrigin := slices.BinarySearchFunc(r.origins, p.From, func(o origin, name int) int {
+			return cmp.Compare(r.names[o.node], name)
+		})
 		if !hasOrigin || !(p.Flow > 0) || math.IsInf(p.Flow, 1) {
 			continue
 		}
-		j, hasTrip := slices.BinarySearchFunc(r.origins[k].to, p.To, func(to int32, name int) int { return cmp.Compare(r.names[to], name) })
+		j, hasTrip := slices.BinarySearchFunc(r.origins[k].to, p.To, func(to int32, name int) int {
+			return cmp.Compare(r.names[to], name)
+		})
 		if links := r.follow(p, renumber, arcs, seen, mark+1); hasTrip && links != nil {
 			r.routes[k][j] = append(r.routes[k][j], route{p.Flow, links})
 		}

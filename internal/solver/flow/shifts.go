@@ -89,7 +89,8 @@ func (s *Shifts) Find() int {
 
 // join adds the range of h to the shift that has the same links, and returns its place and whether it is new.
 func (l *list) join(h shift) (int32, bool) {
-	if k, ok := l.places[h.hash]; ok && slices.Equal(l.shifts[k].gains, h.gains) && slices.Equal(l.shifts[k].loses, h.loses) {
+	if k, ok := l.places[h.hash]; ok && slices.Equal(l.shifts[k].gains, h.gains) &&
+		slices.Equal(l.shifts[k].loses, h.loses) {
 		l.shifts[k].low += h.low
 		l.shifts[k].high += h.high
 		return k, false

@@ -19,14 +19,16 @@ type assessment struct {
 	// The rows' values A·x, the sizes of their terms, and by how much a kept one may be missed.
 	values, sizes, allowed []float64
 	keptShare              float64 // the most that one is missed by, over that
-	// slope is ∇f + Aᵀy. Reduced is the same for the y that certifies, in which no row presses on a bound that it lacks.
+	// slope is ∇f + Aᵀy. Reduced is the same for the y that certifies, in which no row presses on a bound that it
+	// lacks.
 	slope, y, reduced []float64
 	room              []float64
 }
 
 func newAssessment(p *presolved) assessment {
 	return assessment{
-		values: make([]float64, p.m), sizes: make([]float64, p.m), allowed: make([]float64, p.kept), y: make([]float64, p.m),
+		values: make([]float64, p.m), sizes: make([]float64, p.m), allowed: make([]float64, p.kept),
+		y:     make([]float64, p.m),
 		slope: make([]float64, p.n), reduced: make([]float64, p.n), room: make([]float64, p.n+p.m),
 	}
 }

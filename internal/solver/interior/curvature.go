@@ -43,8 +43,8 @@ const (
 type pair struct{ d, h []float64 }
 
 const (
-	// Up to fewVariables, a learnt model begins with a difference for each. Beyond maxDense, it is only a diagonal, and a
-	// dense Hessian that f has is put off until conjugate gradients have failed.
+	// Up to fewVariables, a learnt model begins with a difference for each. Beyond maxDense, it is only a diagonal, and
+	// a dense Hessian that f has is put off until conjugate gradients have failed.
 	fewVariables, maxDense = 128, 1000
 	// A model is trusted if it misses a change of the gradient by less than the share foretold.
 	foretold = 1e-3

@@ -76,7 +76,8 @@ func (s *Solver) farkas(suspect []float64) *Empty {
 			bound = s.Upper[j]
 		}
 		if math.Abs(c) <= cancelled*terms[j] && math.Abs(bound) > nearBound*s.unit[j] {
-			// Along a direction with no end in sight, the rows cancel but for rounding, which counts against the margin.
+			// Along a direction with no end in sight, the rows cancel but for rounding, which counts against the
+			// margin.
 			cost[j] = 0
 			size += terms[j] * s.wall(j) * (cancelled / problem.Drift)
 		} else if c != 0 {
@@ -136,7 +137,8 @@ func (s *Solver) proveUnbounded() error {
 	kernel.Axpby(far, 1, s.x(), 1, ray)
 	// A slope that has not risen by half in all that way is taken never to.
 	slope := kernel.Dot(s.grad, ray)
-	if !(slope < -sure*kernel.AbsDot(s.grad, ray) && slope < -long*long*max(s.fUnit, math.Abs(s.value), kernel.AbsDot(s.grad, s.x()))) {
+	if !(slope < -sure*kernel.AbsDot(s.grad, ray) &&
+		slope < -long*long*max(s.fUnit, math.Abs(s.value), kernel.AbsDot(s.grad, s.x()))) {
 		return nil
 	}
 	if value, defined := s.f.eval(grad, far); defined && max(kernel.Dot(grad, ray), value-s.value) < slope/2 {

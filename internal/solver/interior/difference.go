@@ -145,9 +145,9 @@ func (s *Solver) product(h, d []float64) error {
 
 // correctForCurvature turns a solution of the system with the model B into one with f's own Hessian H.
 //
-// It is the conjugate gradient method with that system as its preconditioner (Gould, Hribar and Nocedal, 2001). The rows
-// are the same in both, so every direction keeps to them, and only (B − H)·dx is left to be solved for. It ends when the
-// error's energy is the share forcing of the step's, and returns (H − B)·dx.
+// It is the conjugate gradient method with that system as its preconditioner (Gould, Hribar and Nocedal, 2001). The
+// rows are the same in both, so every direction keeps to them, and only (B − H)·dx is left to be solved for. It ends
+// when the error's energy is the share forcing of the step's, and returns (H − B)·dx.
 func (s *Solver) correctForCurvature(solution []float64, forcing float64) (unmodelled []float64, err error) {
 	c, n := &s.model, s.n
 	size := len(solution)

@@ -1,7 +1,7 @@
 // Package interior is Auto's stage for linear constraints: a primal-dual interior-point method for any smooth convex f.
 //
-// It minimizes f(x) with x within bounds, and w = A·x within bounds. Each finite bound has a slack s and a multiplier z,
-// which stay positive, and each row a multiplier y. A step is Newton's on
+// It minimizes f(x) with x within bounds, and w = A·x within bounds. Each finite bound has a slack s and a multiplier
+// z, which stay positive, and each row a multiplier y. A step is Newton's on
 //
 //	∇f(x) + Aᵀy = z_lower − z_upper,   A·x = w,   s·z = μ,
 //
@@ -101,7 +101,8 @@ type side struct {
 
 func (p *point) clone() point {
 	return point{
-		t: slices.Clone(p.t), y: slices.Clone(p.y), sides: slices.Clone(p.sides), value: p.value, grad: slices.Clone(p.grad),
+		t: slices.Clone(p.t), y: slices.Clone(p.y), sides: slices.Clone(p.sides), value: p.value,
+		grad: slices.Clone(p.grad),
 	}
 }
 

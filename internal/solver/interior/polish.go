@@ -10,7 +10,8 @@ import (
 
 // An interior point is on no bound, and meets its rows only nearly. Once it is plain which sides bind, one Newton step
 // on that face lands on the optimum itself. If the guess was wrong, the step shows how, and another follows: the
-// primal-dual active-set method (Hintermüller, Ito and Kunisch, 2002). From an earlier answer, that alone is often enough.
+// primal-dual active-set method (Hintermüller, Ito and Kunisch, 2002). From an earlier answer, that alone is often
+// enough.
 
 // face has, for each entry of t, the sign of the side that it is on, or 0.
 type face []float64

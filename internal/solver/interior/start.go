@@ -146,8 +146,8 @@ func (s *Solver) findMargin() (narrowed bool, err error) {
 	return narrowed, nil
 }
 
-// hasFallenFrom evaluates f if it falls from an earlier point towards x, and reports whether it does nearly all the way:
-// by much of what its slope there promised or, as an exponential does, until little of that slope is left.
+// hasFallenFrom evaluates f if it falls from an earlier point towards x, and reports whether it does nearly all the
+// way: by much of what its slope there promised or, as an exponential does, until little of that slope is left.
 func (s *Solver) hasFallenFrom(before *point) bool {
 	promised, _ := kernel.Gap(before.grad, before.t[:s.n], s.x())
 	if !(promised > 0) || !s.evaluate() {
@@ -237,8 +237,8 @@ func (s *Solver) approachRows() (margin float64) {
 	return margin
 }
 
-// estimateMultipliers takes the y that leaves the least of the gradient, after setDistances. Each side gets what is left
-// for it, and a margin, so that the products s·z are of one size.
+// estimateMultipliers takes the y that leaves the least of the gradient, after setDistances. Each side gets what is
+// left for it, and a margin, so that the products s·z are of one size.
 func (s *Solver) estimateMultipliers() {
 	n, fit, left := s.n, s.last.solution, s.spare.solution
 	clear(fit)
@@ -266,7 +266,8 @@ func (s *Solver) estimateMultipliers() {
 }
 
 // enterKeptRows finds a point inside the rows within which f must be called. Its steps are the method's own, with a
-// pull towards the present x in place of f. The barrier holds that off the bounds by a tenth of the given share of a unit.
+// pull towards the present x in place of f. The barrier holds that off the bounds by a tenth of the given share of a
+// unit.
 func (s *Solver) enterKeptRows(share float64) error {
 	const maxSteps = 200
 	clear(s.grad)
@@ -302,7 +303,8 @@ func (s *Solver) enterKeptRows(share float64) error {
 	return ErrUnsuited
 }
 
-// isInside reports whether x meets the kept rows, with about the slacks that t has. If so, t takes the rows' own values.
+// isInside reports whether x meets the kept rows, with about the slacks that t has. If so, t takes the rows' own
+// values.
 func (s *Solver) isInside() bool {
 	if s.keptShare(s.x()) > 1 {
 		return false

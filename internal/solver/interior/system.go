@@ -155,7 +155,8 @@ func (k *system) regularize() error {
 // balance moves the regularization towards where it costs a rough solution x as much accuracy as rounding does, or
 // where both leave less than the target. It reports whether rounding has so ruined x that it is worth factoring again.
 func (k *system) balance(x, b []float64, target float64) (ruined bool) {
-	// Rounding ruins x if it leaves the share ruinous of b, and is worth a tenfold regularization at the ratio lopsided.
+	// Rounding ruins x if it leaves the share ruinous of b, and is worth a tenfold regularization at the ratio
+	// lopsided.
 	const ruinous, lopsided = 1e-2, 100
 	k.matrix.Multiply(k.residual, x)
 	var rounding, size float64

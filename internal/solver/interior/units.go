@@ -23,8 +23,9 @@ func (s *Solver) findUnits(grad, diagonal []float64) {
 	}
 	n := s.n
 	l := unitFit{
-		a: s.a, n: n, entries: logarithms(s.a.Value), slopes: logarithms(s.tellingSlopes(grad, diagonal)), bends: logarithms(diagonal),
-		unit: make([]float64, n+s.m), sums: make([]float64, n), counts: make([]float64, n),
+		a: s.a, n: n, entries: logarithms(s.a.Value), slopes: logarithms(s.tellingSlopes(grad, diagonal)),
+		bends: logarithms(diagonal),
+		unit:  make([]float64, n+s.m), sums: make([]float64, n), counts: make([]float64, n),
 	}
 	bounds := make([]float64, n+s.m)
 	for j := range bounds {

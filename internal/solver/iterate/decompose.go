@@ -35,7 +35,9 @@ func (s *State) Decompose() []vertex.Atom {
 		}
 		ends[k] = end
 		if end != 0 {
-			atoms = append(atoms, vertex.Atom{Vertex: vertex.Listed(index[k:k+1:k+1], ends[k:k+1:k+1]), Weight: s.X[i] / end})
+			atoms = append(atoms, vertex.Atom{
+				Vertex: vertex.Listed(index[k:k+1:k+1], ends[k:k+1:k+1]), Weight: s.X[i] / end,
+			})
 			rest -= s.X[i] / end
 		}
 	}

@@ -121,7 +121,9 @@ func (s *State) Describe(m *certificate.Measurement, size float64, confirm bool)
 		}
 		gap = 0
 	}
-	*m = certificate.Measurement{Objective: s.Value, Gap: gap, Rounding: certificate.GapRounding * size, X: s.X, Scale: s.scale.measure}
+	*m = certificate.Measurement{
+		Objective: s.Value, Gap: gap, Rounding: certificate.GapRounding * size, X: s.X, Scale: s.scale.measure,
+	}
 	if !s.Trusted {
 		s.watchConvexity(confirm)
 		m.NotConvex = s.NotConvex()
@@ -173,7 +175,8 @@ func (s *State) explain(gap, size float64) error {
 	}
 	// The rounding in x is that of the largest numbers that it has been made of.
 	if gap < -wrongVertex*max(s.largest, kernel.LpNorm(s.Grad, 1)*kernel.AbsMax(s.X)) {
-		return fmt.Errorf("%w: its vertex is worse than the iterate by %.3g; it must minimize ⟨grad, v⟩, and the start and any projection must be in the set", failure.ErrOracle, -gap)
+		return fmt.Errorf("%w: its vertex is worse than the iterate by %.3g; it must minimize ⟨grad, v⟩, "+
+			"and the start and any projection must be in the set", failure.ErrOracle, -gap)
 	}
 	return nil
 }

@@ -15,7 +15,9 @@ import (
 
 // New returns the iterate at its start. If the run has to stop before it has one, the error wraps context.Canceled.
 func New(f problem.Objective, set problem.Set, options *Options, pool *kernel.Pool) (*State, error) {
-	s := &State{F: f, Set: set, given: set, Options: options, Pool: pool, HasValue: f.HasValue(), Trusted: f.Track != nil}
+	s := &State{
+		F: f, Set: set, given: set, Options: options, Pool: pool, HasValue: f.HasValue(), Trusted: f.Track != nil,
+	}
 	walls, inside, err := s.open()
 	if err != nil {
 		return nil, err

@@ -51,7 +51,8 @@ func (s *State) placeStart(walls problem.Bounds, inside []float64) error {
 	s.limits.learn(0, s.X)
 	s.limits.Clamp(s.X)
 	if !s.InDomain() {
-		return fmt.Errorf("%w: the start is outside the objective's domain; give a Start inside it", failure.ErrInfeasible)
+		return fmt.Errorf("%w: the start is outside the objective's domain; give a Start inside it",
+			failure.ErrInfeasible)
 	}
 	return nil
 }

@@ -15,7 +15,9 @@ import (
 // Watch returns f with a note taken whenever it is undefined at a point beyond such bounds.
 func (r *Relaxation) Watch(f problem.Objective) problem.Objective {
 	if f.Difference != nil {
-		f.Difference = &problem.Difference{Convex: r.Watch(f.Difference.Convex), Subtracted: r.Watch(f.Difference.Subtracted)}
+		f.Difference = &problem.Difference{
+			Convex: r.Watch(f.Difference.Convex), Subtracted: r.Watch(f.Difference.Subtracted),
+		}
 	}
 	eval, inDomain := f.FuncGrad, f.InDomain
 	f.FuncGrad = func(grad, x []float64) float64 {

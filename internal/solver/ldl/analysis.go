@@ -61,7 +61,8 @@ func Analyze(lower *sparse.Matrix, order []int32) (*Analysis, error) {
 	}
 	// Supernodes add some zeros, and each has its list of rows.
 	const bytesPerEntry = 12
-	err := memory.Check(bytesPerEntry*entries, "the factor of the constraints and the Hessian", "give fewer or sparser ones")
+	err := memory.Check(bytesPerEntry*entries, "the factor of the constraints and the Hessian",
+		"give fewer or sparser ones")
 	if err != nil {
 		return nil, err
 	}
@@ -206,7 +207,8 @@ func (a *Analysis) group(parent, counts []int32) {
 				added := width * (count + 1 - int(counts[j-1]))
 				zeros += added
 				joins = added == 0 || count >= tall && float64(zeros) <= zeroShare*float64(width*count)
-			} else if p := parent[j]; p != none && p == parent[j-1] && width < min(maxSiblings, count/2) && count >= tall {
+			} else if p := parent[j]; p != none && p == parent[j-1] && width < min(maxSiblings, count/2) &&
+				count >= tall {
 				joins = float64(min(counts[j], counts[j-1])) >= siblingShare*float64(counts[p])
 			}
 		}

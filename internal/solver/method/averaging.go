@@ -22,7 +22,9 @@ type averaging struct {
 
 func newAveraging(s *iterate.State, momentum bool) (Stepper, error) {
 	n := len(s.X)
-	m := &averaging{State: s, g: s.Rule.(step.OpenLoop).G, momentum: momentum, y: kernel.Vector(n), atY: kernel.Vector(n)}
+	m := &averaging{
+		State: s, g: s.Rule.(step.OpenLoop).G, momentum: momentum, y: kernel.Vector(n), atY: kernel.Vector(n),
+	}
 	m.ahead = s.Follow(m.y)
 	return m, blindSteps(s)
 }

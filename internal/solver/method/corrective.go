@@ -100,7 +100,8 @@ func (m *corrective) reweigh(here float64) (gap float64) {
 		m.Scores[k] -= here
 	}
 	m.delta = slices.Grow(m.delta[:0], len(m.Weights))[:len(m.Weights)]
-	isNewton := m.budget.Allows(m.newton.Cost(&m.Vertex), m.progress.Stalled(correctiveIdle/3, 0)) && m.newton.Descend(m.delta, m.Descent)
+	isNewton := m.budget.Allows(m.newton.Cost(&m.Vertex), m.progress.Stalled(correctiveIdle/3, 0)) &&
+		m.newton.Descend(m.delta, m.Descent)
 	m.budget.Charge(isNewton)
 	m.spectral = !isNewton
 	if m.spectral {

@@ -22,7 +22,8 @@ const onBound = 16 * kernel.Epsilon
 
 func startInvariant(s *iterate.State) (Stepper, error) {
 	if s.Set.Faces == nil {
-		return nil, incompatible("it needs a simplex, a capped simplex, a box, an ℓ∞ ball, transport plans or the Birkhoff polytope")
+		return nil, incompatible("it needs a simplex, a capped simplex, a box, an ℓ∞ ball, " +
+			"transport plans or the Birkhoff polytope")
 	}
 	m := &invariant{State: s, costs: kernel.Vector(len(s.X))}
 	m.lower, m.upper = s.Set.Faces()

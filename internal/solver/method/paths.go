@@ -30,7 +30,10 @@ type paths struct {
 
 func startPaths(s *iterate.State) (Stepper, error) {
 	n := len(s.X)
-	m := &paths{spectral: newSpectral(s), routing: s.Options.Routing, curvature: kernel.Vector(n), costs: kernel.Vector(n), d: kernel.Vector(n)}
+	m := &paths{
+		spectral: newSpectral(s), routing: s.Options.Routing, curvature: kernel.Vector(n), costs: kernel.Vector(n),
+		d: kernel.Vector(n),
+	}
 	m.shifts, m.routed = flow.NewShifts(m.routing), s.Options.Routed && !s.Options.RuleGiven
 	return m, nil
 }

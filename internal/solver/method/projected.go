@@ -29,7 +29,9 @@ type projected struct {
 }
 
 func startProjected(s *iterate.State) (Stepper, error) {
-	m := &projected{spectral: newSpectral(s), set: s.Projector(), d: kernel.Vector(len(s.X)), ratio: 0.5, lastGap: math.Inf(1)}
+	m := &projected{
+		spectral: newSpectral(s), set: s.Projector(), d: kernel.Vector(len(s.X)), ratio: 0.5, lastGap: math.Inf(1),
+	}
 	m.face, _ = m.set.(project.Smooth)
 	return m, nil
 }

@@ -42,13 +42,16 @@ const (
 
 func newSpectral(s *iterate.State) spectral {
 	return spectral{
-		State: s, from: kernel.Vector(len(s.X)), fromGrad: kernel.Vector(len(s.X)), sweeper: kernel.NewSweeper(len(s.X), s.Pool),
+		State: s, from: kernel.Vector(len(s.X)), fromGrad: kernel.Vector(len(s.X)),
+		sweeper:  kernel.NewSweeper(len(s.X), s.Pool),
 		progress: certificate.NewProgress(0),
 	}
 }
 
 // measure implements [Stepper] by the given assessment. The first time, it calls ready before f.
-func (m *spectral) measure(out *certificate.Measurement, confirm bool, assess func(*certificate.Measurement, bool) error, ready func()) (err error) {
+func (m *spectral) measure(
+	out *certificate.Measurement, confirm bool, assess func(*certificate.Measurement, bool) error, ready func(),
+) (err error) {
 	if !m.evaluated {
 		ready()
 		err = m.Jump()
@@ -121,7 +124,10 @@ func (m *spectral) try(implied func(squared float64) float64) (share float64) {
 	}
 	sums := m.sweeper.Run(func(lo, hi int, d []float64) kernel.Sums {
 		kernel.Axpby(d, 1, m.X[lo:], -1, m.from[lo:])
-		return kernel.Sums{kernel.Dot(d, d), kernel.Dot(d, m.fromGrad[lo:]), kernel.Dot(d, m.Grad[lo:]), kernel.AbsDot(m.from[lo:hi], m.fromGrad[lo:])}
+		return kernel.Sums{
+			kernel.Dot(d, d), kernel.Dot(d, m.fromGrad[lo:]), kernel.Dot(d, m.Grad[lo:]),
+			kernel.AbsDot(m.from[lo:hi], m.fromGrad[lo:]),
+		}
 	})
 	m.squared, m.rise = sums[0], sums[2]-sums[1]
 	size, change := 2*sums[3], m.Value-m.value

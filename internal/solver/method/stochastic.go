@@ -31,10 +31,13 @@ func blindSteps(s *iterate.State) error {
 
 func newStochastic(s *iterate.State, anchor []float64) (Stepper, error) {
 	if s.F.Terms < 1 {
-		return nil, incompatible("it needs an objective that is a sum of separate terms, such as a linear model with no free intercept")
+		return nil, incompatible("it needs an objective that is a sum of separate terms, " +
+			"such as a linear model with no free intercept")
 	}
 	n, terms := len(s.X), s.F.Terms
-	m := &stochastic{State: s, rng: s.Random(), batch: min(s.Options.Batch, terms), sample: kernel.Vector(n), anchor: anchor}
+	m := &stochastic{
+		State: s, rng: s.Random(), batch: min(s.Options.Batch, terms), sample: kernel.Vector(n), anchor: anchor,
+	}
 	m.order = m.rng.Perm(terms)
 	if m.batch == 0 {
 		m.batch = int(math.Ceil(math.Sqrt(float64(terms))))

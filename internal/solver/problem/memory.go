@@ -1,7 +1,7 @@
 package problem
 
-// Memory is what a run leaves for one that resumes it, beside its point and its multipliers. Any part may be missing, or
-// may not fit the later problem, and none enters a bound.
+// Memory is what a run leaves for one that resumes it, beside its point and its multipliers. Any part may be missing,
+// or may not fit the later problem, and none enters a bound.
 type Memory struct {
 	// The interior-point method's variables, its multipliers, and the sides that it found to bind.
 	X, Y, Face []float64

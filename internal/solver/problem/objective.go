@@ -27,8 +27,8 @@ type Objective struct {
 	InDomain func(x []float64) bool
 	// Curvature stores the second derivatives of an f that is a sum over the coordinates.
 	Curvature func(diagonal, x []float64)
-	// Hessian returns that at x, which the caller may keep until the next call. ConstantHessian says that it is the same
-	// everywhere, and DenseHessian that it is known to have no pattern.
+	// Hessian returns that at x, which the caller may keep until the next call. ConstantHessian says that it is the
+	// same everywhere, and DenseHessian that it is known to have no pattern.
 	Hessian                       func(x []float64, pool *kernel.Pool) (*sparse.Symmetric, error)
 	ConstantHessian, DenseHessian bool
 	// f is a sum of so many Terms, and TermGrad gives the gradient of the sum of some.
@@ -47,7 +47,8 @@ type Objective struct {
 	Memory *Memory
 	// KeepFeasible says that f may be called only where all the rows hold.
 	KeepFeasible bool
-	// Cancelling has the gradient of a part of f at the last call, where the rest may cancel it. It adds to the rounding.
+	// Cancelling has the gradient of a part of f at the last call, where the rest may cancel it. It adds to the
+	// rounding.
 	Cancelling []float64
 
 	// Difference is not nil if f is one of two convex functions. The other fields describe f as a whole.

@@ -15,8 +15,8 @@ type Program struct {
 	Polyhedron
 	// N counts the caller's variables.
 	N int
-	// Its rows are the Kept ones of the first set, within which the answer lies and a user's function is called; then the
-	// Given ones; and then those of each further set, with its bounds, as far as that set's entry in ends.
+	// Its rows are the Kept ones of the first set, within which the answer lies and a user's function is called; then
+	// the Given ones; and then those of each further set, with its bounds, as far as that set's entry in ends.
 	Kept, Given int
 	ends        []int
 }

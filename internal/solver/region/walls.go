@@ -123,7 +123,8 @@ func (w *Walls) setRoom(j int, room float64) {
 
 // Near reports whether coordinate j is more than half way to a wall that is not the set's own bound.
 func (w *Walls) Near(j int, x float64) bool {
-	return w.Lower[j] > w.own.Lower[j] && x < w.center[j]-w.room[j]/2 || w.Upper[j] < w.own.Upper[j] && x > w.center[j]+w.room[j]/2
+	return w.Lower[j] > w.own.Lower[j] && x < w.center[j]-w.room[j]/2 ||
+		w.Upper[j] < w.own.Upper[j] && x > w.center[j]+w.room[j]/2
 }
 
 // MakeRoom moves out the walls that x is near, and reports whether there were any.

@@ -89,7 +89,8 @@ func mix(hash, word uint64) uint64 {
 func (a *Matrix) IsNegative(i, k int) bool {
 	index, value := a.Row(i)
 	otherIndex, otherValue := a.Row(k)
-	return slices.Equal(index, otherIndex) && slices.EqualFunc(value, otherValue, func(x, y float64) bool { return x == -y })
+	return slices.Equal(index, otherIndex) && slices.EqualFunc(value, otherValue,
+		func(x, y float64) bool { return x == -y })
 }
 
 // Rows counts them.

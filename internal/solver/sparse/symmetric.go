@@ -16,7 +16,9 @@ func NewDiagonal(diagonal []float64) *Symmetric {
 
 // NewDense returns the matrix of zeros that has a place for every entry.
 func NewDense(n int) *Symmetric {
-	below := &Matrix{Cols: n, Start: make([]int, 1, n+1), Index: make([]int32, 0, n*(n-1)/2), Value: make([]float64, n*(n-1)/2)}
+	below := &Matrix{
+		Cols: n, Start: make([]int, 1, n+1), Index: make([]int32, 0, n*(n-1)/2), Value: make([]float64, n*(n-1)/2),
+	}
 	for i := range int32(n) {
 		for j := range i {
 			below.Index = append(below.Index, j)

@@ -342,7 +342,7 @@ class Fantope(Set):
 
 
 class Polytope(Set):
-    """A·x ≤ b, A_eq·x = b_eq and lower ≤ x ≤ upper, for up to about a thousand variables. Unlike in `linprog`, no bound is implied.
+    """A·x ≤ b, A_eq·x = b_eq and lower ≤ x ≤ upper. Unlike in `linprog`, no bound is implied.
 
     Parameters
     ----------

@@ -65,7 +65,9 @@ func (j *programJob) check(cmd *cobra.Command, _ frankwolfe.Settings) error {
 
 func (j *programJob) load(ctx context.Context, c *console, path string) (title string, err error) {
 	j.path = path
-	j.program, err = interruptible(ctx, func() (*dataset.Program, error) { return dataset.ReadProgram(path, &j.options) })
+	j.program, err = interruptible(ctx, func() (*dataset.Program, error) {
+		return dataset.ReadProgram(path, &j.options)
+	})
 	if err != nil {
 		return "", err
 	}
@@ -91,7 +93,9 @@ func (j *programJob) solve(ctx context.Context, c *console, settings frankwolfe.
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", j.path, j.named(err))
 	}
-	o := &outcome{report: &r.Report, radius: math.NaN(), maximize: p.Maximize, save: func() error { return j.save(r.X) }}
+	o := &outcome{
+		report: &r.Report, radius: math.NaN(), maximize: p.Maximize, save: func() error { return j.save(r.X) },
+	}
 	o.fields = object{{"violation", r.Violation}, {"sense", "minimize"}}
 	if p.Maximize {
 		o.fields = object{{"violation", r.Violation}, {"sense", "maximize"}, {"upper_bound", -r.LowerBound}}
@@ -142,9 +146,11 @@ func (j *programJob) show(c *console, r *frankwolfe.Result) {
 	} else if j.solution == "" {
 		c.notice("give --solution FILE for the values of the variables")
 	}
-	c.say("%s and %s; no row is missed by more than %.2g.", count(len(p.Columns), "variable"), count(len(p.Rows), "row"), r.Violation)
+	c.say("%s and %s; no row is missed by more than %.2g.", count(len(p.Columns), "variable"),
+		count(len(p.Rows), "row"), r.Violation)
 	if r.Region != nil && r.Status == frankwolfe.Converged {
-		c.say("Some variables have no bound. The proof holds near this point, and the curvature shows no better one beyond.")
+		c.say("Some variables have no bound. The proof holds near this point, " +
+			"and the curvature shows no better one beyond.")
 	}
 }
 
