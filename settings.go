@@ -27,7 +27,8 @@ type Settings struct {
 	// Active gives the start as vertices and weights, in place of Start.
 	Active []Atom
 	// Resume continues an earlier run from its point and iteration count, in
-	// place of Start. The bound is built anew, so the problem may have changed.
+	// place of Start, and from its multipliers and what it has learnt of the problem.
+	// The bound is built anew, so the problem may have changed.
 	Resume *Result
 	// Repair lets the start lie outside the set, as the last answer does when a
 	// constraint has changed a little. The run then starts from a point of the set near it.

@@ -34,11 +34,13 @@ def one_solve(name: str, scale: str, solver: str, tolerance: str = "") -> Result
     names = ("tol_feas", "tol_gap_abs", "tol_gap_rel")
     if solver == "PIQP":
         names = ("eps_abs", "eps_duality_gap_abs", "eps_duality_gap_rel")
+    began = time.perf_counter()
     try:
         theirs.solve(solver, **dict.fromkeys(names, float(tolerance)))
     except cvxpy.SolverError:
         return {"seconds": 0, "objective": 0, "solved": False}
-    return {"seconds": theirs.solver_stats.solve_time, "objective": theirs.value, "solved": math.isfinite(theirs.value)}
+    return {"seconds": theirs.solver_stats.solve_time, "whole": time.perf_counter() - began,
+            "objective": theirs.value, "solved": math.isfinite(theirs.value)}
 
 
 def runner(b: Bench, *args: object) -> Runner:
@@ -56,21 +58,22 @@ def tuned(b: Bench, name: str, solver: str, optimum: float) -> Runner | None:
 
 
 def table(b: Bench, names: tuple[str, ...], solvers: tuple[str, ...]) -> None:
-    """A peer's time is its solve alone, without CVXPY's."""
-    header("problem", "calls", "fw", "quickest peer", "its time", "ratio")
+    header("problem", "calls", "fw", "quickest peer", "its solve alone", "ratio", "with CVXPY's time")
     logs = []
     for name in names:
         ours = runner(b, name, 1, "fw")
         first = ours()
         peers = {solver: run for solver in solvers if (run := tuned(b, name, solver, first["objective"]))}
         if not first["solved"] or not peers:
-            row(name, int(first["calls"]), duration(first["seconds"]), "none agrees" if first["solved"] else "we did not converge", "", "")
+            row(name, int(first["calls"]), duration(first["seconds"]), "none agrees" if first["solved"] else "we failed", "", "", "")
             continue
-        seconds = {key: result["seconds"] for key, result in medians(b, peers | {"fw": ours}).items()}
+        results = medians(b, peers | {"fw": ours})
+        seconds = {key: result["seconds"] for key, result in results.items()}
         best = min(peers, key=lambda solver: seconds[solver])
         logs.append(math.log(seconds[best] / seconds["fw"]))
-        row(name, int(first["calls"]), duration(seconds["fw"]), best, duration(seconds[best]), f"**{math.exp(logs[-1]):.2g}×**")
-    row("geometric mean", "", "", "", "", f"**{math.exp(sum(logs) / len(logs)):.2g}×**")
+        row(name, int(first["calls"]), duration(seconds["fw"]), best, duration(seconds[best]), f"**{math.exp(logs[-1]):.3g}×**",
+            duration(results[best]["whole"]))
+    row("geometric mean", "", "", "", "", f"**{math.exp(sum(logs) / len(logs)):.3g}×**", "")
 
 
 def smooth(b: Bench) -> None:

@@ -60,8 +60,9 @@ def balancing(scale: int) -> Problem:
         return x @ logs, logs + 1
     ours = {"fun": entropy, "jac": True, "set": sets.Simplex(n), "x0": np.full(n, 1 / n),
             "constraints": LinearConstraint(table.T, means, means)}
-    # Clarabel does far better on weights whose mean is 1.
-    return Problem(ours, stated(n, lambda cp, x: (-cp.sum(cp.entr(x)) / n, [cp.sum(x) == n, (table / means).T @ x == n])))
+    # Clarabel fails unless the columns are standardized, and the weights have a mean of 1.
+    scores = (table - means) / table.std(axis=0)
+    return Problem(ours, stated(n, lambda cp, x: (-cp.sum(cp.entr(x)) / n, [cp.sum(x) == n, scores.T @ x == 0])))
 
 
 @problem

@@ -8,9 +8,10 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 )
 
-// Constrained returns the points of s that meet the rows. frankwolfe.Minimize takes it by an augmented Lagrangian: its
-// answer is in s exactly, and meets the rows to Settings.RowTol. See frankwolfe.Result.Violation for what its bound
-// then says.
+// Constrained returns the points of s that meet the rows. The answer of frankwolfe.Minimize is in s exactly, and meets
+// the rows to Settings.RowTol. See frankwolfe.Result.Violation for what its bound then says. If s is a polyhedron,
+// frankwolfe.Auto takes interior-point steps; otherwise the rows go into an augmented Lagrangian.
+//
 // Rows that no point meets are a *frankwolfe.EmptyError. It has no oracle, and cannot be a part of a [Product].
 func Constrained(s frankwolfe.Set, rows ...Rows) frankwolfe.Set {
 	j := join(s)
@@ -21,10 +22,8 @@ func Constrained(s frankwolfe.Set, rows ...Rows) frankwolfe.Set {
 	return j
 }
 
-// Intersection returns the points that both sets have. It is [Constrained], with a point of each and the rows that the
-// two are equal.
-// The answer is in a exactly, and f is called only there; no coordinate is further than Result.Violation from that of a
-// point of b.
+// Intersection returns the points that both sets have, and is otherwise like [Constrained]. The answer is in a exactly,
+// and f is called only there. Result.Violation says how far it is from b.
 func Intersection(a, b frankwolfe.Set) frankwolfe.Set {
 	first, second := join(a), join(b)
 	return joined{append(first.sets, second.sets...), append(first.rows, second.rows...)}
