@@ -111,7 +111,8 @@ func solvePlain(limit *limit, f problem.Objective, set problem.Set, settings Set
 	end.state = s
 	end.describePoint(stepper, settings.Method)
 	end.diagnose()
-	if end.Factors == nil {
+	// A point that was made of factors, or of a hull's own points, is in its set, and the test would be dear.
+	if end.Factors == nil && set.Points == nil {
 		if err := s.CheckMember(s.X); err != nil && !errors.Is(err, halt.ErrStopped) {
 			return nil, fmt.Errorf("%w: the point reached is outside the set (%w); "+
 				"if the oracle is right, rounding did this, so rescale the variables", ErrInfeasible, err)

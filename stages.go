@@ -88,7 +88,7 @@ func forNewton(f problem.Objective, set problem.Set, s Settings) (*problem.Joine
 }
 
 // prefersPenalty reports whether there are few rows on large sets with projections, and Newton's system would be dear:
-// f's Hessian is dense, or a second set adds a row or more for each variable.
+// f's Hessian is not diagonal, or a second set adds a row or more for each variable.
 func prefersPenalty(limit *limit, f problem.Objective, joined *problem.Joined, s Settings, calls *Calls) bool {
 	set := joined.Sets[0]
 	switch {
@@ -101,8 +101,6 @@ func prefersPenalty(limit *limit, f problem.Objective, joined *problem.Joined, s
 		return s.Resume.memory.Rho > 0
 	case len(joined.Sets) > 1 || f.DenseHessian:
 		return true
-	case f.Hessian != nil && f.Track != nil:
-		return false
 	}
 	options, err := s.options(limit, set)
 	if err != nil {
@@ -117,7 +115,7 @@ func prefersPenalty(limit *limit, f problem.Objective, joined *problem.Joined, s
 		return !state.Separable()
 	}
 	hessian, err := f.Hessian(state.X, nil)
-	return err == nil && len(hessian.Below.Value)*variablesPerRow > set.Dim*set.Dim/2
+	return err == nil && len(hessian.Below.Value) > 0
 }
 
 // solveInStages runs one stage after another, each from where the last ended, until one has settled the matter.

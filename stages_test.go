@@ -63,7 +63,7 @@ func TestTheStagesOfEachKindOfProblem(t *testing.T) {
 		},
 		{
 			"a polytope with only an oracle", hide(fit(60, 20)), oracleOf(set.Simplex(20, 1)), Settings{},
-			"vanilla+fully-corrective",
+			"vanilla+sliding",
 		},
 		{"a product with no projection", fit(60, 20), set.Product(oracleOf(set.Simplex(10, 1)), set.Simplex(10, 1)),
 			Settings{},

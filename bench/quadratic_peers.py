@@ -6,6 +6,7 @@ PROGRAM is in MPS or QPS, and HiGHS reads it. The times count set-up and solve, 
 """
 import gzip
 import json
+import re
 import statistics
 import subprocess
 import sys
@@ -31,7 +32,12 @@ def read(path: str) -> Any:
     text = Path(path).read_bytes()
     with tempfile.TemporaryDirectory() as folder:
         plain = Path(folder) / "program.mps"
-        plain.write_bytes(gzip.decompress(text) if path.endswith(".gz") else text)
+        head, heading, rest = (gzip.decompress(text) if path.endswith(".gz") else text).partition(b"\nRHS\n")
+        # HiGHS takes a right-hand side whose name is a number for the row of that name.
+        sides = re.match(rb"( .*\n)*", rest)
+        assert sides
+        named = re.sub(rb"(?m)^ +\d+((?: +\S+ +\S+){1,2}) *$", rb" RHS\1", sides[0])
+        plain.write_bytes(head + heading + named + rest[sides.end():])
         highs.readModel(str(plain))
     return highs
 

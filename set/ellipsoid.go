@@ -2,6 +2,7 @@ package set
 
 import (
 	"errors"
+	"slices"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
@@ -9,16 +10,20 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/project"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 )
 
 // Ellipsoid returns {x : (x − center)ᵀ·Q·(x − center) ≤ radius²}, for a positive
 // definite Q. A nil center is the origin.
 func Ellipsoid(q mat.Symmetric, center []float64, radius float64) frankwolfe.Set {
-	if _, err := copyMatrix("the ellipsoid's matrix", q); err != nil {
+	entries, err := copyMatrix("the ellipsoid's matrix", q)
+	if err != nil {
 		return ellipsoid{err: err}
 	}
 	n := q.SymmetricDim()
-	s := ellipsoid{center: kernel.Vector(n), radius: radius, err: errors.Join(checkBall(radius), checkFinite("the center", center))}
+	s := ellipsoid{q: entries, center: kernel.Vector(n), radius: radius}
+	s.err = errors.Join(checkBall(radius), checkFinite("the center", center))
 	copy(s.center, center)
 	var cholesky mat.Cholesky
 	switch {
@@ -36,6 +41,7 @@ func Ellipsoid(q mat.Symmetric, center []float64, radius float64) frankwolfe.Set
 
 // ellipsoid is the ball ‖U·(x − center)‖ ≤ radius, where Q = UᵀU.
 type ellipsoid struct {
+	q      kernel.Matrix
 	root   blas64.Triangular
 	center []float64
 	radius float64
@@ -43,6 +49,21 @@ type ellipsoid struct {
 }
 
 func (s ellipsoid) Dim() int { return len(s.center) }
+
+func (s ellipsoid) Describe(d *problem.Set) {
+	d.Projector = func() project.Projector { return project.Ellipsoid(s.q, s.center, s.radius, s.length) }
+	// The decomposition costs about as much as one call of the oracle for each variable.
+	if n := s.Dim(); n > 64 {
+		d.ProjectorWait = n
+	}
+}
+
+// length returns ‖U·d‖.
+func (s ellipsoid) length(d []float64) float64 {
+	image := slices.Clone(d)
+	blas64.Trmv(blas.NoTrans, s.root, vector(image))
+	return kernel.Norm(image)
+}
 
 func vector(x []float64) blas64.Vector { return blas64.Vector{N: len(x), Inc: 1, Data: x} }
 
@@ -64,10 +85,9 @@ func (s ellipsoid) Oracle() (frankwolfe.Oracle, error) {
 func (s ellipsoid) Check(x []float64) error {
 	d := make([]float64, len(x))
 	kernel.Axpby(d, 1, x, -1, s.center)
-	blas64.Trmv(blas.NoTrans, s.root, vector(d))
 	root, blur := kernel.Matrix{Rows: len(x), Cols: len(x), Stride: s.root.Stride, Data: s.root.Data}, 0.0
 	for i := range x {
 		blur += drift * kernel.AbsDot(root.Row(i)[i:], x[i:])
 	}
-	return within("distance from the center", kernel.Norm(d), s.radius+blur)
+	return within("distance from the center", s.length(d), s.radius+blur)
 }

@@ -28,7 +28,7 @@ type hull struct {
 func (s hull) Dim() int { return s.points.Cols }
 
 func (s hull) Describe(d *problem.Set) {
-	d.Check = s.checkUntil
+	d.Check, d.Points = s.checkUntil, &s.points
 	d.Polyhedron = polyhedron(s, s.polyhedron)
 }
 

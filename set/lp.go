@@ -23,7 +23,13 @@ func LpBall(n int, p, radius float64) frankwolfe.Set {
 	case p == 2:
 		return l2Ball{ball}
 	}
-	return ball
+	return powerBall{ball}
+}
+
+type powerBall struct{ lpBall }
+
+func (s powerBall) Describe(d *problem.Set) {
+	d.Projector = func() project.Projector { return project.PowerBall(s.n, s.p, s.radius) }
 }
 
 type l1Ball struct{ lpBall }

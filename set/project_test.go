@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/project"
@@ -21,12 +22,17 @@ func projectable() map[string]frankwolfe.Set {
 	for i, x := range positive {
 		positive[i], labels[i] = math.Exp(x)/4, i*i%7
 	}
+	var q mat.SymDense
+	q.SymOuterK(1, rng.Matrix(n, 2*n))
 	return map[string]frankwolfe.Set{
 		"box": set.Box(make([]float64, n), positive), "ℓ1": set.LpBall(n, 1, 3), "ℓ2": set.LpBall(n, 2, 3), "ℓ∞": set.LpBall(n, math.Inf(1), 1),
 		"simplex": set.Simplex(n, 2), "unit simplex": set.UnitSimplex(n, 2), "capped": set.CappedSimplex(positive, 3), "point": set.Simplex(n, 0),
 		"weighted": set.WeightedL1(positive, nil, 2), "centered": set.WeightedL1(positive, rng.Vector(n), 2), "k-sparse": set.KSparse(n, 5, 0.5),
 		"groups": set.GroupL1(labels, 4), "product": set.Product(set.Simplex(20, 1), set.LpBall(16, 2, 1)),
 		"wide": set.NuclearBall(4, 9, 3), "tall": set.NuclearBall(12, 3, 3), "spectraplex": set.Spectraplex(6, 2), "spectrahedron": set.Spectrahedron(6, 2),
+		"ℓ5": set.LpBall(n, 5, 1), "ℓ1.2": set.LpBall(n, 1.2, 3), "ℓ1.001": set.LpBall(n, 1.001, 3), "ℓ300": set.LpBall(n, 300, 1),
+		"ordered": set.OrderedL1(floats.Span(make([]float64, n), 2, 0), 5), "k-norm": set.KNormBall(n, 5, 2),
+		"ellipsoid": set.Ellipsoid(&q, rng.Vector(n), 4), "tiny ℓ3": set.LpBall(n, 3, 1e-9), "no ℓ3": set.LpBall(n, 3, 0),
 		"Fantope": set.Fantope(6, 2), "product with a matrix": set.Product(set.NuclearBall(5, 6, 1), set.Simplex(6, 1)),
 	}
 }

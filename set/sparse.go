@@ -152,6 +152,10 @@ type orderedL1 struct {
 
 func (s orderedL1) Dim() int { return len(s.weights) }
 
+func (s orderedL1) Describe(d *problem.Set) {
+	d.Projector = func() project.Projector { return project.Ordered(s.weights, s.radius) }
+}
+
 func (r *ranking) startByMagnitude(grad []float64) {
 	for i, g := range grad {
 		r.keys[i] = -math.Abs(g)
@@ -245,7 +249,12 @@ type kNormBall kSparse
 
 func (s kNormBall) Dim() int { return s.n }
 
-func (s kNormBall) Describe(d *problem.Set) { d.Polyhedron = polyhedron(s, s.polyhedron) }
+func (s kNormBall) Describe(d *problem.Set) {
+	d.Polyhedron = polyhedron(s, s.polyhedron)
+	d.Projector = func() project.Projector {
+		return project.Ordered(append(linear.Constant(s.k, 1), make([]float64, s.n-s.k)...), s.radius)
+	}
+}
 
 // Oracle takes the better of the two kinds of vertex: those of the ℓ1 ball, and those of the ℓ∞ ball of radius/k.
 func (s kNormBall) Oracle() (frankwolfe.Oracle, error) {

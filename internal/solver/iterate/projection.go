@@ -17,7 +17,7 @@ type jumps struct {
 
 // Projector returns that of the set as it was given, with no walls, or nil if it has none.
 func (s *State) Projector() project.Projector {
-	if s.jumps.projector == nil && s.given.Projector != nil {
+	if s.jumps.projector == nil && s.given.Projector != nil && s.Options.Calls.Oracle >= s.given.ProjectorWait {
 		s.jumps.projector = s.given.Projector()
 		if p, ok := s.jumps.projector.(interface{ Use(*kernel.Pool) }); ok {
 			p.Use(s.Pool)

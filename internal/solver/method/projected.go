@@ -25,15 +25,16 @@ type projected struct {
 
 	model   *quasinewton.Model // nil until it is needed
 	lastGap float64            // the least, at the last review
+	share   float64            // of the way to its projection, that the last step went
 	blocked bool               // the last step found no point that would do
 }
 
-func startProjected(s *iterate.State) (Stepper, error) {
-	m := &projected{
-		spectral: newSpectral(s), set: s.Projector(), d: kernel.Vector(len(s.X)), ratio: 0.5, lastGap: math.Inf(1),
-	}
-	m.face, _ = m.set.(project.Smooth)
-	return m, nil
+func startProjected(s *iterate.State) (Stepper, error) { return newProjected(s, s.Projector()), nil }
+
+func newProjected(s *iterate.State, set project.Projector) *projected {
+	m := &projected{spectral: newSpectral(s), set: set, d: kernel.Vector(len(s.X)), ratio: 0.5, lastGap: math.Inf(1)}
+	m.face, _ = set.(project.Smooth)
+	return m
 }
 
 func (m *projected) Measure(out *certificate.Measurement, confirm bool) error {
@@ -41,7 +42,7 @@ func (m *projected) Measure(out *certificate.Measurement, confirm bool) error {
 }
 
 func (m *projected) Step(int) (bool, error) {
-	m.evaluated, m.blocked = true, false
+	m.evaluated, m.blocked, m.share = true, false, 0
 	if !m.begin() {
 		return false, nil
 	}
@@ -64,6 +65,7 @@ func (m *projected) Step(int) (bool, error) {
 		eta *= share
 		kernel.Axpby(m.X, 1, m.from, eta, m.d)
 	}
+	m.share = eta
 	if err := m.end(); err != nil {
 		return false, err
 	}

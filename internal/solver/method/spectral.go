@@ -77,12 +77,19 @@ func (m *spectral) exhausted() bool {
 	return m.progress.Stalled(idleSteps, idleShare)
 }
 
+// length returns that of the next step. At first, it would change the linear model of f by the gap, if the set let it.
+func (m *spectral) length() float64 {
+	if m.alpha != 0 {
+		return m.alpha
+	}
+	norm := kernel.Norm(m.Grad)
+	return (max(m.Descent, 0) + m.Vertex.Slack) / norm / norm
+}
+
 // begin notes where a step begins, and descends. It reports false if there is no step to take.
 func (m *spectral) begin() bool {
 	if m.alpha == 0 {
-		// A step of this length would change the linear model of f by the gap, if the set let it.
-		norm := kernel.Norm(m.Grad)
-		m.alpha = (max(m.Descent, 0) + m.Vertex.Slack) / norm / norm
+		m.alpha = m.length()
 		m.BeginJumps()
 	}
 	if m.exhausted() || !(m.alpha > 0) {

@@ -73,7 +73,7 @@ func StartsCentrally(s *iterate.State) bool {
 
 // byOracle are the stages that ask nothing of a set but its oracle, and byStructure those and all the others.
 var (
-	byOracle    = []exit{{to: &blockStage}, {to: &plainStage}, {to: &invariantStage}, {to: &correctiveStage}}
+	byOracle    = []exit{{to: &blockStage}, {to: &slidingStage}, {to: &plainStage}, {to: &invariantStage}, {to: &correctiveStage}}
 	byStructure = append([]exit{
 		{to: &sparseStage}, {to: &pathStage}, {to: &barrierProbeStage}, {to: &factoredStage}, {to: &projectedStage},
 	}, byOracle...)
@@ -183,6 +183,19 @@ func hasSmallFace(f findings) bool {
 		wait = f.free / 2
 	}
 	return f.blocked || f.free <= iterate.SmallModel && (f.stuck || f.steps >= wait)
+}
+
+var slidingStage = stage{
+	name: "sliding", start: startSliding, rule: step.LineSearch(), stepName: "spectral", jumps: true,
+	needs: func(s *iterate.State) bool {
+		return s.Walls == nil && !s.NotConvex() && s.Projector() == nil
+	},
+	window: 16, gain: 1000,
+	exits: []exit{
+		{to: &plainStage, when: func(f findings) bool { return f.NotConvex() }},
+		{to: &projectedStage},
+		{to: &correctiveStage, when: hasSmallFace},
+	},
 }
 
 var blockStage = stage{

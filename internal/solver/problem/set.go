@@ -23,6 +23,10 @@ type Set struct {
 	Check func(stop func() bool, x []float64) error
 	// Projector returns a new one, for a set whose parameters have been checked.
 	Projector func() project.Projector
+	// ProjectorWait is how many calls of the oracle cost as much as setting that up. It is not used before them.
+	ProjectorWait int
+	// Points belongs to a set that is the hull of these rows. Its Check is a linear program, to be spared if possible.
+	Points *kernel.Matrix
 
 	// Axis belongs to a set whose vertices lie on the axes: at those of low and high that are not 0, and perhaps at
 	// the origin.
