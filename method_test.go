@@ -183,3 +183,36 @@ func TestCorrectiveOnALargeSparseProblem(t *testing.T) {
 		t.Errorf("%+v with %d atoms", r.Report, len(r.Active))
 	}
 }
+
+// Least squares on a wide table iterates on its rows. Hidden from the solver, the same function cannot.
+func TestAWideTableKeepsThePapersTrajectory(t *testing.T) {
+	const rows, n = 150, 2000
+	rng := Seed(5)
+	f := Must(loss.LeastSquares(rng.Matrix(rows, n), rng.Vector(rows)))
+	for _, radius := range []float64{0.05, 0.26, 3} {
+		for _, settings := range []Settings{{RunAll: true, Iterations: 300}, {RelTol: 1e-13, Iterations: 300}} {
+			var points [2][][]float64
+			var results [2]*Result
+			for k, objective := range []Objective{f, loss.New(f.Func, f.Grad)} {
+				settings.Trace, settings.Hook = FullTrace, func(_ Record, x []float64) bool {
+					points[k] = append(points[k], slices.Clone(x))
+					return true
+				}
+				results[k] = Must(Minimize(t.Context(), objective, set.LpBall(n, 2, radius), &settings))
+			}
+			// Around an optimum within the ball, the iterates amplify any rounding.
+			for step, want := range results[1].Trace[:25] {
+				got := results[0].Trace[step]
+				Near(t, "the value", got.Objective, want.Objective, 1e-9*want.Objective)
+				Near(t, "the gap", got.Gap, want.Gap, 1e-9*(want.Gap+want.Objective))
+				Near(t, "the point", floats.Distance(points[0][step], points[1][step], 2), 0, 1e-9*radius)
+			}
+			settings.Hook = nil
+			unwatched := Must(Minimize(t.Context(), f, set.LpBall(n, 2, radius), &settings))
+			if math.Abs(unwatched.Objective/f.Func(unwatched.X)-1) > 1e-12 ||
+				!slices.Equal(unwatched.X, results[0].X) || unwatched.LowerBound > results[1].Objective*(1+1e-14) {
+				t.Errorf("radius %v: %+v", radius, unwatched.Report)
+			}
+		}
+	}
+}

@@ -112,7 +112,7 @@ func solvePlain(limit *limit, f problem.Objective, set problem.Set, settings Set
 	end.describePoint(stepper, settings.Method)
 	end.diagnose()
 	// A point that was made of factors, or of a hull's own points, is in its set, and the test would be dear.
-	if end.Factors == nil && set.Points == nil {
+	if end.Factors == nil && !set.DearCheck {
 		if err := s.CheckMember(s.X); err != nil && !errors.Is(err, halt.ErrStopped) {
 			return nil, fmt.Errorf("%w: the point reached is outside the set (%w); "+
 				"if the oracle is right, rounding did this, so rescale the variables", ErrInfeasible, err)
@@ -140,6 +140,8 @@ func (s *Settings) options(limit *limit, set problem.Set) (*iterate.Options, err
 		NonConvex: s.NonConvex, RunAll: s.RunAll, Batch: s.Batch, Seed: s.Seed, Stop: limit.reached,
 	}
 	o.Watched = s.Hook != nil || s.Trace != NoTrace
+	first, last := s.span()
+	o.Steps, o.SeesPoints = last-first, s.Hook != nil && !problem.IsBlind(limit.ctx)
 	if s.Method == Auto {
 		o.Central = method.StartsCentrally
 	}

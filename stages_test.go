@@ -19,7 +19,6 @@ func TestTheStagesOfEachKindOfProblem(t *testing.T) {
 	rng := Seed(1)
 	fit := func(rows, n int) loss.Function { return Must(loss.LeastSquares(rng.Matrix(rows, n), rng.Vector(rows))) }
 	hide := func(f loss.Function) Objective { return loss.New(f.Func, f.Grad) }
-	oracleOf := func(s Set) Set { return set.New(s.Dim(), Must(s.Oracle())) }
 	entropy := loss.Separable(func(i int, x float64) (value, slope, curvature float64) {
 		return x * (math.Log(x) + math.Sin(float64(i))), math.Log(x) + 1 + math.Sin(float64(i)), 1 / x
 	})
@@ -58,14 +57,14 @@ func TestTheStagesOfEachKindOfProblem(t *testing.T) {
 		{"an unbounded box", hide(fit(60, 20)), orthants(20, math.Inf(1))[0], Settings{}, "projected"},
 		{"a rule that is given", fit(60, 20), set.LpBall(20, 2, 0.01), Settings{Step: step.Fixed(4)}, "vanilla"},
 		{
-			"a curved set with only an oracle", hide(fit(60, 20)), oracleOf(set.LpBall(20, 2, 0.01)), Settings{},
+			"a curved set with only an oracle", hide(fit(60, 20)), byOracleAlone(set.LpBall(20, 2, 0.01)), Settings{},
 			"vanilla",
 		},
 		{
-			"a polytope with only an oracle", hide(fit(60, 20)), oracleOf(set.Simplex(20, 1)), Settings{},
+			"a polytope with only an oracle", hide(fit(60, 20)), byOracleAlone(set.Simplex(20, 1)), Settings{},
 			"vanilla+sliding",
 		},
-		{"a product with no projection", fit(60, 20), set.Product(oracleOf(set.Simplex(10, 1)), set.Simplex(10, 1)),
+		{"a product with no projection", fit(60, 20), set.Product(byOracleAlone(set.Simplex(10, 1)), set.Simplex(10, 1)),
 			Settings{},
 			"vanilla+block-coordinate+fully-corrective"},
 		{"a nuclear ball", hide(fit(90, 30)), set.NuclearBall(5, 6, 0.5), Settings{}, "factored"},
@@ -88,6 +87,8 @@ func TestTheStagesOfEachKindOfProblem(t *testing.T) {
 		},
 		{"rows on a ball", hide(fit(60, 20)), withRows(set.LpBall(20, 2, 0.1), 3), Settings{}, "projected"},
 		{"a trend in calendar years", hide(trend), space(3), Settings{}, "projected+fully-corrective+interior-point"},
+		{"an ℓ5 ball", hide(fit(60, 20)), set.LpBall(20, 5, 0.1), Settings{}, "projected"},
+		{"a hull", hide(fit(60, 20)), set.Hull(rng.Matrix(30, 20)), Settings{}, "vanilla+sliding"},
 		{"flows", toPoint(0.3, 0.2, 0.1), roads, Settings{}, "paths"},
 	} {
 		c.settings.Method = Auto

@@ -23,6 +23,7 @@ import constraints
 import faces
 import files
 import modelling
+import oracles
 import programs
 import ranks
 import roads
@@ -59,7 +60,7 @@ def boston(b: Bench) -> None:
 
 
 def movielens(b: Bench) -> None:
-    for radius, target in ((1000, 12), (3000, 4)):
+    for radius, target in ((1000, 20), (3000, 4)):
         plain_completion(b, f"MovieLens, plain, 1,000 iterations, radius {radius}", b.movielens, radius, 1000, target)
 
 
@@ -68,7 +69,7 @@ def wide(b: Bench) -> Path:
 
 
 def tables(b: Bench) -> None:
-    for p, radius, target in ((1, 3, 4), (2, 0.1, 1.8)):
+    for p, radius, target in ((1, 3, 4), (2, 0.1, 6)):
         plain_fit(b, f"1000 × 10000, plain, 300 iterations, ℓ{p} radius {radius}", wide(b), p, radius, 300, target)
     tall = b.input("tall.csv", "table", 20000, 500, flags=["--labels"])
     plain_fit(b, "20000 × 500, logistic, plain, 300 iterations, ℓ2 radius 1", tall, 2, 1, 300, 2, "logistic")
@@ -137,7 +138,8 @@ def reading(b: Bench) -> None:
 RACES = (boston, movielens, tables, lasso, sparse, large, reading)
 OTHERS = (validation.folds, whole.ratings, whole.scale, whole.lists, whole.clicks, programs.quadratic, programs.limits,
           files.formats, ranks.mpi, ranks.mpi_memory, binding.python, faces.faces, faces.matrices,
-          roads.roads, transport.transport, catalogue.gowalla, constraints.semidefinite, constraints.rows, modelling.smooth)
+          roads.roads, transport.transport, catalogue.gowalla, constraints.semidefinite, constraints.rows, modelling.smooth,
+          oracles.oracles)
 JOBS = {job.__name__: job for job in (*RACES, *OTHERS)}
 
 

@@ -2,6 +2,7 @@ package set
 
 import (
 	"errors"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -28,7 +29,7 @@ type hull struct {
 func (s hull) Dim() int { return s.points.Cols }
 
 func (s hull) Describe(d *problem.Set) {
-	d.Check, d.Points = s.checkUntil, &s.points
+	d.Check, d.DearCheck, d.Points = s.checkUntil, true, &s.points
 	d.Polyhedron = polyhedron(s, s.polyhedron)
 }
 
@@ -45,6 +46,11 @@ func (s hull) Oracle() (frankwolfe.Oracle, error) {
 func (s hull) Check(x []float64) error { return s.checkUntil(halt.Never, x) }
 
 func (s hull) checkUntil(stop func() bool, x []float64) error {
+	for k := range s.points.Rows {
+		if slices.Equal(s.points.Row(k), x) {
+			return nil
+		}
+	}
 	count, columns := s.points.Rows, s.points.Transpose()
 	a := kernel.Matrix{Rows: len(x) + 1, Cols: count, Stride: count, Data: append(columns.Data, linear.Constant(count, 1)...)}
 	lower, upper := make([]float64, count), linear.Constant(count, 1)

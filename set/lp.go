@@ -43,6 +43,7 @@ func (s l1Ball) Describe(d *problem.Set) {
 type l2Ball struct{ lpBall }
 
 func (s l2Ball) Describe(d *problem.Set) {
+	d.Ball = &s.radius
 	d.Projector = func() project.Projector { return project.Ball(s.n, s.radius) }
 }
 

@@ -36,7 +36,8 @@ var (
 // Give Settings.Start, and the oracle is asked about nothing but gradients of f:
 // call it yourself on costs of your choice, and start from its answer. With no
 // Start it is first asked about the cost (−1, 0, …, 0), and if it refuses that, about
-// all ones. The stochastic methods and Momentum ask about estimates of a
+// all ones. Auto then also asks about the slopes of its models of f, which saves calls of f; those have no negative
+// entry unless a gradient has had one. The stochastic methods and Momentum ask about estimates of a
 // gradient, and Settings.Repair about differences of points.
 func New(n int, oracle frankwolfe.Oracle) frankwolfe.Set { return custom{n, oracle} }
 

@@ -135,12 +135,35 @@ func Gram(pool *Pool, a, b Matrix) Matrix {
 			h.Slice(lo, hi).Columns(0, hi).AddTransMul(a.Slice(top, end).Columns(lo, hi), b.Slice(top, end).Columns(0, hi))
 		}
 	})
-	for i := range n {
-		for j, v := range h.Row(i)[:i] {
-			h.Data[j*n+i] = v
+	return h.mirrored()
+}
+
+// RowGram returns A·Aᵀ. It is incomplete if the pool has been stopped.
+func RowGram(pool *Pool, a Matrix) Matrix {
+	h := NewMatrix(a.Rows, a.Rows)
+	// A strip of the columns of the result takes blocks of Aᵀ, which are written out as they are needed.
+	const strip = blockCols / 2
+	strips := (a.Rows + strip - 1) / strip
+	pool.Run(strips, func(k int) {
+		lo, hi := k*strip, min(k*strip+strip, a.Rows)
+		room := NewMatrix(2*blockDepth, hi-lo)
+		for left := 0; left < a.Cols && !pool.Stopped(); left += room.Rows {
+			panel := a.Columns(left, min(left+room.Rows, a.Cols))
+			block := panel.Slice(lo, hi).TransposeInto(room.Slice(0, panel.Cols))
+			h.Slice(lo, a.Rows).Columns(lo, hi).AddMul(panel.Slice(lo, a.Rows), block)
+		}
+	})
+	return h.mirrored()
+}
+
+// mirrored copies the lower triangle of a square matrix to the upper.
+func (a Matrix) mirrored() Matrix {
+	for i := range a.Rows {
+		for j, v := range a.Row(i)[:i] {
+			a.Row(j)[i] = v
 		}
 	}
-	return h
+	return a
 }
 
 func dot4Go(dst, a []float64, stride int, x []float64) {

@@ -34,6 +34,9 @@ type Model struct {
 // Describe tells the solver what f offers.
 func (m *Model) Describe(d *problem.Objective) {
 	d.Track, d.Smoothness = m.Track, m.smoothness
+	if a, isDense := m.A.(Dense); isDense && m.squared() && !m.shifted() {
+		d.Squares = &problem.Squares{A: a.Matrix, Y: m.Y, W: m.W}
+	}
 	if m.hasHessian() {
 		_, d.DenseHessian = m.A.(Dense)
 		d.Hessian, d.ConstantHessian = m.hessian, m.squared()

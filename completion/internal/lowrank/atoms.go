@@ -2,6 +2,7 @@ package lowrank
 
 import (
 	"math"
+	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/spectral"
@@ -28,22 +29,57 @@ type atoms struct {
 	u, v    [][]float64
 	due     int  // count at which to compress next
 	dense   bool // the last compression found too little to drop
+
+	// A run makes many compressions of one size. With new memory for each, the collector would take a thread.
+	spare [][]float64 // each has a u and a v: those of the atoms, and then unused ones
+	room  struct{ basis, turned, left, right, factors scratch }
+}
+
+// scratch is memory for one matrix at a time.
+type scratch []float64
+
+// zeros returns a matrix in it.
+func (s *scratch) zeros(rows, cols int) kernel.Matrix {
+	if len(*s) < rows*cols {
+		*s = kernel.Vector(rows * cols)
+	}
+	clear((*s)[:rows*cols])
+	return kernel.Matrix{Rows: rows, Cols: cols, Stride: cols, Data: (*s)[:rows*cols]}
+}
+
+// next adds an atom, and returns its vectors to be filled in.
+func (a *atoms) next(weight float64) (u, v []float64) {
+	padded := kernel.RoundUp(a.rows, kernel.FactorGroup)
+	if len(a.u) == len(a.spare) {
+		a.spare = append(a.spare, kernel.Vector(padded+a.cols))
+	}
+	both := a.spare[len(a.u)]
+	u, v = both[:a.rows], both[padded:]
+	a.weights, a.u, a.v = append(a.weights, weight), append(a.u, u), append(a.v, v)
+	return u, v
 }
 
 func (a *atoms) add(eta float64, u, v []float64) {
 	kernel.Scale(a.weights, 1-eta, a.weights)
-	a.weights, a.u, a.v = append(a.weights, eta), append(a.u, kernel.Clone(u)), append(a.v, kernel.Clone(v))
+	ownU, ownV := a.next(eta)
+	copy(ownU, u)
+	copy(ownV, v)
 }
 
 // load replaces the atoms by the columns of z.
 func (a *atoms) load(z Factors) {
-	a.weights, a.u, a.v = nil, nil, nil
-	columns := z.all.Columns(0, z.Rank).Transpose()
-	for c := range z.Rank {
-		u, v := columns.Row(c)[:a.rows], columns.Row(c)[a.rows:][:a.cols]
-		a.weights, a.u, a.v = append(a.weights, spectral.Normalize(v)), append(a.u, u), append(a.v, v)
+	a.weights, a.u, a.v = a.weights[:0], a.u[:0], a.v[:0]
+	for lo := 0; lo < z.Rank; lo += kernel.FactorGroup {
+		hi := min(lo+kernel.FactorGroup, z.Rank)
+		columns := z.all.Columns(lo, hi).TransposeInto(a.room.turned.zeros(hi-lo, z.all.Rows))
+		for c := range columns.Rows {
+			u, v := a.next(0)
+			copy(v, columns.Row(c)[copy(u, columns.Row(c)):])
+			a.weights[lo+c] = spectral.Normalize(v)
+		}
 	}
 	a.due, a.dense = max(firstCompression, 2*z.Rank), false
+	a.spare = slices.Delete(a.spare, min(a.due, len(a.spare)), len(a.spare))
 }
 
 // factors returns the atoms as they stand.
@@ -93,7 +129,7 @@ func (a *atoms) compress(final bool) (Factors, bool) {
 // span returns orthonormal rows that span every v, short of what its weight makes negligible.
 func (a *atoms) span() kernel.Matrix {
 	count := len(a.weights)
-	basis := kernel.NewMatrix(min(count, a.cols), a.cols)
+	basis := a.room.basis.zeros(min(count, a.cols), a.cols)
 	if count >= 2*a.cols {
 		for j := range a.cols {
 			basis.Row(j)[j] = 1
@@ -118,15 +154,13 @@ func (a *atoms) span() kernel.Matrix {
 	return basis.Slice(0, rank)
 }
 
-// project returns X·Q and Q, where the columns of Q are the rows of basis.
+// project returns X·Q and Q, where the columns of Q are the rows of basis. They last until the next compression.
 func (a *atoms) project(basis kernel.Matrix) Factors {
 	const block = 64
-	z := NewFactors(a.rows, a.cols, basis.Rows)
-	q := basis.Transpose()
-	for j := range a.cols {
-		copy(z.Right().Row(j), q.Row(j))
-	}
-	u, v := kernel.NewMatrix(min(block, len(a.weights)), a.rows), kernel.NewMatrix(block, a.cols)
+	width := kernel.RoundUp(max(basis.Rows, 1), kernel.FactorGroup)
+	z := Factors{basis.Rows, a.rows, a.room.factors.zeros(a.rows+a.cols+1, width)}
+	q := basis.TransposeInto(z.Right().Columns(0, z.Rank))
+	u, v := a.room.left.zeros(min(block, len(a.weights)), a.rows), a.room.right.zeros(block, a.cols)
 	for lo := 0; lo < len(a.weights); lo += block {
 		count := min(block, len(a.weights)-lo)
 		for c := range count {

@@ -126,6 +126,7 @@ func (m *Vanilla) Rank() int { return len(m.atoms.weights) }
 
 // Detach returns a function that gives Factors, and keeps nothing else alive.
 func (m *Vanilla) Detach() func() Factors {
-	atoms := m.atoms
+	a := &m.atoms
+	atoms := atoms{rows: a.rows, cols: a.cols, weights: a.weights, u: a.u, v: a.v}
 	return atoms.factors
 }

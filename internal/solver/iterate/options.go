@@ -25,8 +25,10 @@ type Options struct {
 	Central func(*State) bool
 	// Inner says that the run is one round of another, which will make its own tests beyond the walls.
 	Inner bool
-	// Watched says that the caller sees every measurement.
-	Watched bool
+	// Watched says that the caller sees every measurement, and SeesPoints every iterate too.
+	Watched, SeesPoints bool
+	// Steps is the most that the run may take.
+	Steps int
 	// WallWide asks for walls around coordinates whose range is merely wide, too.
 	WallWide bool
 

@@ -117,6 +117,16 @@ func (r *Ray) Advance(t int) (float64, error) {
 	return eta, nil
 }
 
+// OpenStep returns the size of step t under a rule that does not look at f.
+func (r *Ray) OpenStep(t int) (float64, error) {
+	r.limit = 1
+	eta, err := r.size.Choose(t, r)
+	if err != nil {
+		return 0, fmt.Errorf("%w: %w", failure.ErrInvalid, err)
+	}
+	return eta, nil
+}
+
 // shorten halves eta until the step stays inside the domain. An open-loop step
 // must also not pass the minimum along the line, or it could land so near the
 // edge that the gradient explodes (Carderera, Besançon and Pokutta, 2021).

@@ -38,7 +38,7 @@ type Method struct {
 
 // The methods, which package frankwolfe describes.
 var (
-	Vanilla         = Method{Name: "vanilla", Rules: AnyRule, start: startVanilla}
+	Vanilla         = Method{Name: "vanilla", Rules: AnyRule, start: startPaper}
 	Auto            = Method{Name: autoName, Rules: AnyRule, start: startAuto}
 	Away            = Method{Name: "away", Rules: DescentRules, start: startAway}
 	Pairwise        = Method{Name: "pairwise", Rules: DescentRules, start: startPairwise}

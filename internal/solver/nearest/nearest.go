@@ -36,8 +36,6 @@ type Projector struct {
 	wolfe  wolfe
 	pairs  pairs
 	listed vertex.Vertex
-	// unlisted says that the oracle's vertices are dense, though the mixture lists their entries.
-	unlisted bool
 }
 
 const (
@@ -119,28 +117,18 @@ func (p *Projector) admit(v *vertex.Vertex, weight float64) {
 			}
 		}
 		if count <= len(entries)/sparseShare {
-			v, p.unlisted = &p.listed, true
+			v = &p.listed
 		}
 	}
 	p.Add(v, weight)
 }
 
-// Atoms returns the mixture, with the vertices in the oracle's form.
-func (p *Projector) Atoms() (atoms []vertex.Atom) {
+// Atoms returns the point at which the last step ended.
+func (p *Projector) Atoms() []vertex.Atom {
 	if len(p.Members) == 0 {
 		return p.fromAtoms
 	}
-	for _, atom := range p.Mixture.Atoms() {
-		if _, _, isListed := atom.Vertex.Sparse(); isListed && p.unlisted {
-			var dense vertex.Vertex
-			atom.Vertex.AddTo(dense.SetDense(len(p.z)), 1)
-			atom.Vertex = dense
-		}
-		if atom.Weight > 0 {
-			atoms = append(atoms, atom)
-		}
-	}
-	return atoms
+	return slices.DeleteFunc(p.Mixture.Atoms(), func(atom vertex.Atom) bool { return atom.Weight <= 0 })
 }
 
 // Project replaces y by a point that is about the nearest, and nearer than the one at which the step began.

@@ -37,6 +37,8 @@ type Objective struct {
 
 	// Track follows an iterate in the space that f sees. Only functions of this module that are convex have it.
 	Track func(x []float64, pool *kernel.Pool) space.Point
+	// Squares is not nil if f is ½·Σ w·(A·x − y)² for a dense A.
+	Squares *Squares
 	// Smoothness returns a Lipschitz constant of the gradient: a looser one once stop is true.
 	Smoothness func(stop func() bool) float64
 	// Descend belongs to an f that knows its set. It moves x, at which f has the given gradient and gap.
@@ -53,6 +55,12 @@ type Objective struct {
 
 	// Difference is not nil if f is one of two convex functions. The other fields describe f as a whole.
 	Difference *Difference
+}
+
+// Squares are the data of least squares.
+type Squares struct {
+	A    kernel.Matrix
+	Y, W []float64
 }
 
 // Difference is Convex − Subtracted.

@@ -17,6 +17,7 @@ func Product(factors []Set) Set {
 	d := Set{Factors: factors, Blocks: func() []Set { return factors }, Oracle: p.oracle, Check: p.check, Open: p.open}
 	for _, factor := range factors {
 		d.Dim += factor.Dim
+		d.DearCheck = d.DearCheck || factor.DearCheck
 		d.ProjectorWait = max(d.ProjectorWait, factor.ProjectorWait)
 	}
 	if !slices.ContainsFunc(factors, func(s Set) bool { return s.Projector == nil }) {

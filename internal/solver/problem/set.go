@@ -21,16 +21,20 @@ type Set struct {
 	Oracle func(pool *kernel.Pool) (Oracle, error)
 	// Check reports why x is not in the set. A long test gives up with halt.ErrStopped once stop is true.
 	Check func(stop func() bool, x []float64) error
+	// DearCheck says that it is a linear program, which a mixture of the oracle's own vertices is spared.
+	DearCheck bool
 	// Projector returns a new one, for a set whose parameters have been checked.
 	Projector func() project.Projector
 	// ProjectorWait is how many calls of the oracle cost as much as setting that up. It is not used before them.
 	ProjectorWait int
-	// Points belongs to a set that is the hull of these rows. Its Check is a linear program, to be spared if possible.
+	// Points belongs to a set that is the hull of these rows.
 	Points *kernel.Matrix
 
 	// Axis belongs to a set whose vertices lie on the axes: at those of low and high that are not 0, and perhaps at
 	// the origin.
 	Axis func(i int) (low, high float64)
+	// Ball belongs to the Euclidean ball around the origin, and is its radius.
+	Ball *float64
 	// Groups belongs to a ball whose vertices each lie within one group of coordinates.
 	Groups *Groups
 	// Faces belongs to a polytope whose faces are where coordinates meet these bounds, and whose edges change

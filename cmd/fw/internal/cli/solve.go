@@ -14,6 +14,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/report"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/safefile"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 )
 
 // job is a kind of problem, which one command solves and another compares rules on.
@@ -169,7 +170,7 @@ func (f *solveFlags) run(ctx context.Context, c *console, j job, path string, se
 		// To the library 0 means the default, so the run is stopped by hand.
 		settings.Hook = chain(settings.Hook, stopAtOnce)
 	}
-	o, err := j.solve(ctx, c, settings)
+	o, err := j.solve(problem.Blind(ctx), c, settings)
 	removeBar()
 	if err != nil {
 		return err
