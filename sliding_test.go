@@ -23,10 +23,12 @@ func TestSetsWithOnlyAnOracleTakeFewCalls(t *testing.T) {
 	f := loss.New(fit.Func, fit.Grad)
 	var q mat.SymDense
 	q.SymOuterK(1, rng.Matrix(n, 2*n))
+	points := rng.Matrix(400, n)
+	points.Scale(0.5, points)
 	for name, s := range map[string]Set{
 		"ℓ5": set.LpBall(n, 5, 0.1), "ℓ1.2": set.LpBall(n, 1.2, 1.5), "k-norm": set.KNormBall(n, 20, 0.7),
 		"ordered": set.OrderedL1(floats.Span(make([]float64, n), 2, 1), 4), "ellipsoid": set.Ellipsoid(&q, nil, 8),
-		"hull": set.Hull(rng.Matrix(400, n)),
+		"hull": set.Hull(points),
 	} {
 		own, hidden := Must(Minimize(t.Context(), f, s, &auto)), Must(Minimize(t.Context(), f, byOracleAlone(s), &auto))
 		Near(t, name, hidden.Objective, own.Objective, 1e-6*own.Objective)

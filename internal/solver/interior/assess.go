@@ -76,6 +76,9 @@ func (s *Solver) assess() {
 		size += math.Abs(s.grad[j] * x[j])
 	}
 	rounding := certificate.GapRounding*size + certificate.ValueRounding*math.Abs(s.value)
+	// Far from the optimum, the bound is a small difference of vast numbers, and f's own errors would show in it.
+	const ownError = 1e-10
+	rounding += ownError * math.Abs(at.Gap)
 	at.Gap, at.GlobalGap = at.Gap+rounding, global+rounding
 	if at.Local && at.GlobalGap <= at.tolerance {
 		at.Gap, at.Local = at.GlobalGap, false
@@ -142,7 +145,7 @@ func (s *Solver) keptShare(x []float64) (share float64) {
 	slack := s.at.room[:s.n]
 	for j, value := range x {
 		size := math.Abs(value)
-		slack[j] = problem.Tolerance/10*min(size, s.Upper[j]-s.Lower[j]) + problem.Drift*(size+s.unit[j]/10)
+		slack[j] = problem.Tolerance/10*min(size, s.Upper[j]-s.Lower[j]) + problem.Drift*(size+s.unit[j]/100)
 	}
 	for i := range s.kept {
 		index, entries := s.a.Row(i)

@@ -124,6 +124,11 @@ func (s *Solver) proveUnbounded() error {
 			ray[j] = change * endless * float64(s.steps)
 		}
 	}
+	for _, j := range s.f.vast {
+		if room := (s.f.given.Nearest(j, s.t[j]+2*ray[j]) - s.t[j]) / 2; math.Abs(room) < math.Abs(ray[j]) {
+			kernel.Scale(ray, room/ray[j], ray)
+		}
+	}
 	rates, terms := make([]float64, s.m), make([]float64, s.m)
 	s.a.Multiply(rates, ray)
 	s.a.AbsMultiply(terms, ray)

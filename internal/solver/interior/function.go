@@ -2,6 +2,7 @@ package interior
 
 import (
 	"math"
+	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
@@ -18,13 +19,22 @@ type function struct {
 	user    *space.Opaque
 	at      []float64 // the point that user follows
 
+	// vast lists the variables with a given bound so large that it stands for none. Still f is not called beyond it.
+	vast  []int
+	given problem.Bounds
+
 	// agreed says that a step has shown the gradient to fit the values, and looked that lookAcross has been done.
 	agreed, looked bool
 }
 
 func newFunction(f problem.Objective, p *presolved, o Options) *function {
 	own := p.program.N
-	fn := &function{Objective: f, own: own, looked: o.Memory != nil}
+	fn := &function{Objective: f, own: own, looked: o.Memory != nil, given: p.program.Bounds}
+	for j := range own {
+		if p.Lower[j] < fn.given.Lower[j] || p.Upper[j] > fn.given.Upper[j] {
+			fn.vast = append(fn.vast, j)
+		}
+	}
 	if f.Track != nil {
 		fn.builtIn = f.Evaluator(own, o.Calls)
 		return fn
@@ -44,7 +54,7 @@ func (f *function) eval(grad, x []float64) (value float64, defined bool) {
 	clear(grad[f.own:])
 	grad, x = grad[:f.own], x[:f.own]
 	switch {
-	case !f.Defined(x):
+	case !f.Defined(x), slices.ContainsFunc(f.vast, func(j int) bool { return f.given.Nearest(j, x[j]) != x[j] }):
 		return math.NaN(), false
 	case f.user == nil:
 		value = f.builtIn(grad, x)

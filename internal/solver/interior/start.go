@@ -86,10 +86,12 @@ func (s *Solver) placeCautiously() error {
 	return nil
 }
 
-// tryPlace takes another start, if place finds it better and f is defined there.
+// tryPlace takes another start, if place finds it better and f is defined there. Where f is all but flat, its curvature
+// suggests units without end, and a value that has lost all the digits of the last one gives those away.
 func (s *Solver) tryPlace(place func() bool) {
 	before := s.clone()
-	if place() && s.evaluate() {
+	terms := math.Abs(s.value) + kernel.AbsDot(s.grad, s.x())
+	if place() && s.evaluate() && (terms == 0 || s.value*kernel.Epsilon*kernel.Epsilon < terms) {
 		s.model.moved, s.model.trusted = true, false
 	} else {
 		s.point = before
@@ -282,11 +284,14 @@ func (s *Solver) enterKeptRows(share float64) error {
 	if err := s.setHessian(sparse.NewDiagonal(diagonal)); err != nil {
 		return err
 	}
-	for range maxSteps {
+	for before, steps := math.Inf(1), 0; steps < maxSteps; steps++ {
 		s.assess()
-		if s.isInside() {
+		// What is allowed is a limit. The steps go on for as long as they come much nearer.
+		const near = 1e-3
+		if share := s.at.keptShare; (share <= near || share > before/2) && s.isInside() {
 			return nil
 		}
+		before = s.at.keptShare
 		if err := s.proveEmpty(); err != nil {
 			return err
 		}

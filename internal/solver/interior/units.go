@@ -50,6 +50,12 @@ func (s *Solver) findUnits(grad, diagonal []float64) {
 		l.unit[j] = min(max(log, -maxLog), maxLog)
 	}
 	kernel.Exp(l.unit[:n])
+	for j, unit := range l.unit[:n] {
+		// Where f is all but flat it suggests units without end, and no variable can go further than its range.
+		if width := s.implied.Upper[j] - s.implied.Lower[j]; width > 0 {
+			l.unit[j] = min(unit, max(width, math.Abs(s.implied.Upper[j])))
+		}
+	}
 	s.unit, s.fUnit = l.unit, math.Exp(l.f)
 	// A row's unit is its largest term, so that no entry is above 1.
 	for i := range s.m {

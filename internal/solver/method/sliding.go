@@ -27,8 +27,8 @@ type sliding struct {
 func startSliding(s *iterate.State) (Stepper, error) {
 	n := len(s.X)
 	m := &sliding{hull: nearest.New(n, s.Decompose()), cost: kernel.Vector(n)}
-	m.projected = newProjected(s, confined{m.hull, s})
-	m.hull.Ask, m.hull.Stop = m.askOracle, s.Options.Stop
+	m.projected = newProjected(s, m.hull)
+	m.hull.Ask, m.hull.Confine, m.hull.Stop = m.askOracle, s.Confine, s.Options.Stop
 	// As set.New promises, a start from the caller spares the oracle all costs but gradients.
 	m.refused = s.Options.Started() && s.Options.Repair == nil && !s.Options.Inner
 	if s.Set.Points != nil {
@@ -36,18 +36,6 @@ func startSliding(s *iterate.State) (Stepper, error) {
 		m.hull.Ask = m.askShortlist
 	}
 	return m, nil
-}
-
-// confined takes from each projection what rounding has added beyond its vertices, where f may not be defined.
-type confined struct {
-	*nearest.Projector
-	s *iterate.State
-}
-
-func (c confined) Project(x []float64) {
-	c.s.EndJumps() // so that the limits learn from each vertex
-	c.Projector.Project(x)
-	c.s.Confine(x)
 }
 
 func (m *sliding) Step(t int) (bool, error) {
@@ -65,7 +53,8 @@ func (m *sliding) Step(t int) (bool, error) {
 	if !m.hull.KnowsFace() {
 		m.face, m.model = nil, nil
 	}
-	m.hull.Begin(m.from, &m.Vertex, inexact*m.length()*m.Descent)
+	m.alpha = m.length() // so that the step does not pause the limits, which must learn from every vertex
+	m.hull.Begin(m.from, &m.Vertex, inexact*m.alpha*m.Descent)
 	moved, err := m.projected.Step(t)
 	if m.share < 1 {
 		m.hull.Shorten(m.share)

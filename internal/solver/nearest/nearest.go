@@ -19,8 +19,10 @@ import (
 // Projector is a project.Smooth whose answers are mixtures of vertices.
 type Projector struct {
 	// Ask returns vertices for a cost, the best first: at most so many, and none if the oracle may not be asked.
-	Ask  func(cost []float64, most int) []vertex.Vertex
-	Stop func() bool
+	Ask func(cost []float64, most int) []vertex.Vertex
+	// Confine takes from a mixture what rounding has added beyond its vertices, where f may not be defined.
+	Confine func(x []float64)
+	Stop    func() bool
 
 	*vertex.Mixture
 	// z is the mixture's point, and cost is z − y.
@@ -82,6 +84,7 @@ func (p *Projector) mergeOldest(count int) {
 		p.Weights[k] = 0
 	}
 	p.Prune()
+	p.Confine(entries)
 	p.Add(&mean, total)
 	p.wolfe.factor.Reset()
 }
@@ -145,6 +148,7 @@ func (p *Projector) Project(y []float64) {
 	}
 	p.Sum(p.z)
 	copy(y, p.z)
+	p.Confine(y)
 }
 
 // improve corrects the weights, and takes in up to so many vertices.

@@ -27,7 +27,7 @@ func TestBothCorrectionsFindTheNearestPoint(t *testing.T) {
 	project.Budget{N: n, Total: k, Caps: slices.Repeat([]float64{1}, n)}.Projector().Project(want)
 	for _, byPairs := range []bool{false, true} {
 		p, x := New(n, nil), slices.Repeat([]float64{1}, n)
-		p.Ask, p.Stop, p.pairs.inUse = least, halt.Never, byPairs
+		p.Ask, p.Confine, p.Stop, p.pairs.inUse = least, func([]float64) {}, halt.Never, byPairs
 		for range 30 {
 			p.pairs.work = 0
 			p.Begin(slices.Clone(x), &least(y, 1)[0], 1e-9)
