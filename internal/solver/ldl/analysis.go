@@ -24,6 +24,7 @@ type Analysis struct {
 	owner      []int32 // the supernode of each column
 	size       int     // of all the panels
 	places     []int   // in the panels, of each entry of the matrix
+	thinPlaces []int   // in the panels, of each update by a thin column
 	tallest    int
 }
 
@@ -69,6 +70,7 @@ func Analyze(lower *sparse.Matrix, order []int32) (*Analysis, error) {
 	a.group(parent, counts)
 	a.listRows(byColumn)
 	a.locate(byColumn)
+	a.locateThin()
 	return a, nil
 }
 
@@ -274,6 +276,26 @@ func (a *Analysis) locate(byColumn *sparse.Matrix) {
 			index, entries := byColumn.Row(s.first + c)
 			for k, i := range index {
 				a.places[int(entries[k])] = s.start + c*len(s.rows) + position[i]
+			}
+		}
+	}
+}
+
+// A supernode of one column with at most thinColumn rows is thin. Its few updates would not repay a list to wait in.
+const thinColumn = 6
+
+// locateThin finds the places that those update.
+func (a *Analysis) locateThin() {
+	for _, s := range a.supernodes {
+		if s.width > 1 || len(s.rows) > thinColumn {
+			continue
+		}
+		for k, j := range s.rows[1:] {
+			target := &a.supernodes[a.owner[j]]
+			column := target.start + (int(j)-target.first)*len(target.rows)
+			for _, i := range s.rows[1+k:] {
+				at, _ := slices.BinarySearch(target.rows, i)
+				a.thinPlaces = append(a.thinPlaces, column+at)
 			}
 		}
 	}

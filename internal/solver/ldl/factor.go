@@ -13,26 +13,35 @@ type Factor struct {
 	pool   *kernel.Pool
 	panels []float64
 	d      []float64
+	// replaced counts the pivots that have been.
+	replaced int
 
 	// The supernodes that have yet to update another wait in that one's list, with the first of their rows that counts.
 	waiting, next, from []int32
 
 	position, targets []int32 // of a row in the panel at work, by row and for the rows of one update
 	scaled, product   []float64
-	x, below          []float64
+
+	// What a solve needs. The inverses of D are in the caller's order.
+	stretches          []stretch
+	links              []link
+	linkPlaces         []int // in the panels
+	inverses, gathered []float64
 }
 
 // NewFactor returns the room for a factor. Large products are shared among the pool's threads, to the same bits.
 func NewFactor(a *Analysis, pool *kernel.Pool) *Factor {
 	n, count := len(a.Order), len(a.supernodes)
 	width := min(maxWidth, a.tallest)
-	return &Factor{
+	f := &Factor{
 		Analysis: a, pool: pool, panels: kernel.Vector(a.size), d: make([]float64, n),
 		waiting: make([]int32, count), next: make([]int32, count), from: make([]int32, count),
 		position: make([]int32, n), targets: make([]int32, a.tallest),
 		scaled: kernel.Vector(width * width), product: kernel.Vector(width * a.tallest),
-		x: make([]float64, n), below: make([]float64, a.tallest),
+		inverses: make([]float64, n), gathered: make([]float64, a.tallest),
 	}
+	f.listLinks()
+	return f
 }
 
 func (f *Factor) panel(s *supernode) kernel.Matrix {
@@ -52,12 +61,13 @@ func (f *Factor) Compute(diagonal, values, least []float64) (replaced int, err e
 	for k := range f.waiting {
 		f.waiting[k] = none
 	}
-	meter := halt.Meter{Stop: f.pool.Stopped}
+	meter, thin := halt.Meter{Stop: f.pool.Stopped}, f.thinPlaces
+	f.replaced = 0
 	for k := range f.supernodes {
 		s := &f.supernodes[k]
 		height := len(s.rows)
 		for c := range s.width {
-			f.panels[s.start+c*height+c] = diagonal[f.Order[s.first+c]]
+			f.panels[s.start+c*height+c] += diagonal[f.Order[s.first+c]]
 		}
 		work := s.width * s.width * height
 		if f.waiting[k] != none {
@@ -70,13 +80,45 @@ func (f *Factor) Compute(diagonal, values, least []float64) (replaced int, err e
 			work += f.update(s, source)
 			source = following
 		}
-		replaced += f.factorPanel(s, least)
+		if s.width == 1 && height <= thinColumn {
+			thin = f.eliminate(s, least, thin)
+			continue
+		}
+		f.factorPanel(s, least)
 		f.enqueue(int32(k), s.width)
 		if meter.After(work) {
-			return replaced, halt.ErrStopped
+			return f.replaced, halt.ErrStopped
 		}
 	}
-	return replaced, nil
+	for k, place := range f.linkPlaces {
+		f.links[k].value = f.panels[place]
+	}
+	return f.replaced, nil
+}
+
+// eliminate factors a thin column, and makes its updates at once, in the given places. It returns those that are left.
+func (f *Factor) eliminate(s *supernode, least []float64, places []int) []int {
+	l := f.panels[s.start+1:][:len(s.rows)-1]
+	inverse := f.setPivot(s.first, f.panels[s.start], least)
+	for a, entry := range l {
+		for b, other := range l[a:] {
+			f.panels[places[b]] -= entry * inverse * other
+		}
+		l[a], places = entry*inverse, places[len(l)-a:]
+	}
+	return places
+}
+
+// setPivot sets that of column j, and returns its inverse.
+func (f *Factor) setPivot(j int, pivot float64, least []float64) float64 {
+	i := f.Order[j]
+	if floor := least[i]; !(pivot/floor >= 0.5) {
+		// What is there is the rounding of a sum that has cancelled, so the true pivot may be as large.
+		pivot = math.Copysign(max(math.Abs(floor), replacement*math.Abs(pivot)), floor)
+		f.replaced++
+	}
+	f.d[j], f.inverses[i] = pivot, 1/pivot
+	return f.inverses[i]
 }
 
 // enqueue makes a supernode wait for the one that owns the given one of its rows, if it has so many.
@@ -156,7 +198,7 @@ func (f *Factor) subtractProduct(c, l kernel.Matrix, d []float64) {
 }
 
 // factorPanel factors the columns of a supernode that has had all its updates, a block of them at a time.
-func (f *Factor) factorPanel(s *supernode, least []float64) (replaced int) {
+func (f *Factor) factorPanel(s *supernode, least []float64) {
 	const block, short = 8, 16
 	p, height, d := f.panel(s), len(s.rows), f.d[s.first:]
 	for j := range s.width {
@@ -169,13 +211,7 @@ func (f *Factor) factorPanel(s *supernode, least []float64) (replaced int) {
 			l := p.Row(c)[j:]
 			kernel.Axpy(column, -l[0]*d[c], l)
 		}
-		d[j] = column[0]
-		if floor := least[f.Order[s.first+j]]; !(d[j]/floor >= 0.5) {
-			// What is there is the rounding of a sum that has cancelled, so the true pivot may be as large.
-			d[j] = math.Copysign(max(math.Abs(floor), replacement*math.Abs(d[j])), floor)
-			replaced++
-		}
-		inverse := 1 / d[j]
+		inverse := f.setPivot(s.first+j, column[0], least)
 		if len(column) > short {
 			kernel.Scale(column, inverse, column)
 			continue
@@ -184,80 +220,7 @@ func (f *Factor) factorPanel(s *supernode, least []float64) (replaced int) {
 			column[k] *= inverse
 		}
 	}
-	return replaced
 }
 
 // replacement is how many times its rounding error a pivot that is lost in it counts as. More damps its direction.
 const replacement = 1e3
-
-// Solve replaces b by the solution of L·D·Lᵀ·x = b.
-func (f *Factor) Solve(b []float64) {
-	x := f.x
-	for k, i := range f.Order {
-		x[k] = b[i]
-	}
-	for k := range f.supernodes {
-		f.forward(&f.supernodes[k])
-	}
-	for k, pivot := range f.d {
-		x[k] /= pivot
-	}
-	for k := len(f.supernodes) - 1; k >= 0; k-- {
-		f.backward(&f.supernodes[k])
-	}
-	for k, i := range f.Order {
-		b[i] = x[k]
-	}
-}
-
-// A panel of fewer entries than smallPanel is solved with entry by entry.
-const smallPanel = 96
-
-func (f *Factor) forward(s *supernode) {
-	x, height := f.x, len(s.rows)
-	if s.width == 1 || s.width*height < smallPanel {
-		for c := range s.width {
-			rows, value := s.rows[c+1:], x[s.first+c]
-			l := f.panels[s.start+c*height+c+1:][:len(rows)]
-			for k, i := range rows {
-				x[i] -= l[k] * value
-			}
-		}
-		return
-	}
-	p, own, below := f.panel(s), x[s.first:][:s.width], f.below[:height-s.width]
-	for c := range s.width - 1 {
-		kernel.Axpy(own[c+1:], -own[c], p.Row(c)[c+1:])
-	}
-	if len(below) == 0 {
-		return
-	}
-	clear(below)
-	p.Columns(s.width, height).AddMulTrans(below, own)
-	for k, i := range s.rows[s.width:] {
-		x[i] -= below[k]
-	}
-}
-
-func (f *Factor) backward(s *supernode) {
-	x, height := f.x, len(s.rows)
-	if s.width == 1 || s.width*height < smallPanel {
-		for c := s.width - 1; c >= 0; c-- {
-			rows, sum := s.rows[c+1:], 0.0
-			l := f.panels[s.start+c*height+c+1:][:len(rows)]
-			for k, i := range rows {
-				sum += l[k] * x[i]
-			}
-			x[s.first+c] -= sum
-		}
-		return
-	}
-	p, all := f.panel(s), f.below[:height]
-	for k, i := range s.rows {
-		all[k] = x[i]
-	}
-	for c := s.width - 1; c >= 0; c-- {
-		all[c] -= kernel.Dot(p.Row(c)[c+1:], all[c+1:])
-	}
-	copy(x[s.first:], all[:s.width])
-}

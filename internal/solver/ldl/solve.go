@@ -1,0 +1,100 @@
+package ldl
+
+import "github.com/frankwolfe/frankwolfe/internal/kernel"
+
+// A panel of fewer entries than smallPanel, or of one column, is solved with entry by entry.
+const smallPanel = 96
+
+// link is an entry of L in such a panel. Its row and its column are numbered as the caller does.
+type link struct {
+	row, col int32
+	value    float64
+}
+
+// stretch is the links of some small panels, and the large one that follows them, or nil.
+type stretch struct {
+	links []link
+	large *supernode
+}
+
+func (s *supernode) isSmall() bool { return s.width == 1 || s.width*len(s.rows) < smallPanel }
+
+// listLinks lays them out in one list, since loops over a few entries each would spend their time on branches.
+func (f *Factor) listLinks() {
+	count := 0
+	for k := range f.supernodes {
+		if s := &f.supernodes[k]; s.isSmall() {
+			count += s.width*len(s.rows) - s.width*(s.width+1)/2
+		}
+	}
+	f.links, f.linkPlaces = make([]link, 0, count), make([]int, 0, count)
+	from := 0
+	for k := range f.supernodes {
+		s := &f.supernodes[k]
+		if !s.isSmall() {
+			f.stretches, from = append(f.stretches, stretch{f.links[from:], s}), len(f.links)
+			continue
+		}
+		for c := range s.width {
+			for at := c + 1; at < len(s.rows); at++ {
+				f.links = append(f.links, link{row: f.Order[s.rows[at]], col: f.Order[s.first+c]})
+				f.linkPlaces = append(f.linkPlaces, s.start+c*len(s.rows)+at)
+			}
+		}
+	}
+	f.stretches = append(f.stretches, stretch{f.links[from:], nil})
+}
+
+// Solve replaces b by the solution of L·D·Lᵀ·x = b.
+func (f *Factor) Solve(b []float64) {
+	for _, part := range f.stretches {
+		for _, l := range part.links {
+			b[l.row] -= l.value * b[l.col]
+		}
+		if part.large != nil {
+			f.forward(part.large, b)
+		}
+	}
+	kernel.Mul(b[:len(f.inverses)], b, f.inverses)
+	for k := len(f.stretches) - 1; k >= 0; k-- {
+		part := &f.stretches[k]
+		if part.large != nil {
+			f.backward(part.large, b)
+		}
+		for at := len(part.links) - 1; at >= 0; at-- {
+			l := &part.links[at]
+			b[l.col] -= l.value * b[l.row]
+		}
+	}
+}
+
+func (f *Factor) forward(s *supernode, b []float64) {
+	p, height, order := f.panel(s), len(s.rows), f.Order[s.first:][:s.width]
+	own, below := f.gathered[:s.width], f.gathered[s.width:height]
+	for c, i := range order {
+		own[c] = b[i]
+	}
+	for c, i := range order {
+		b[i] = own[c]
+		kernel.Axpy(own[c+1:], -own[c], p.Row(c)[c+1:])
+	}
+	if len(below) == 0 {
+		return
+	}
+	clear(below)
+	p.Columns(s.width, height).AddMulTrans(below, own)
+	for k, i := range s.rows[s.width:] {
+		b[f.Order[i]] -= below[k]
+	}
+}
+
+func (f *Factor) backward(s *supernode, b []float64) {
+	p, all := f.panel(s), f.gathered[:len(s.rows)]
+	for k, i := range s.rows {
+		all[k] = b[f.Order[i]]
+	}
+	for c := s.width - 1; c >= 0; c-- {
+		all[c] -= kernel.Dot(p.Row(c)[c+1:], all[c+1:])
+		b[f.Order[s.first+c]] = all[c]
+	}
+}
