@@ -13,7 +13,7 @@ import (
 
 // EmptyError says that no point of a set meets its rows, and proves it. It is a set.ErrEmpty.
 type EmptyError struct {
-	// Multipliers has a number y for each row. At every point of the set, ⟨y, A·x⟩ is higher by at least Margin than
+	// Multipliers has a number y for each row, and then for each limit. At every point of the set, ⟨y, A·x⟩ is higher by at least Margin than
 	// the rows' bounds allow.
 	Multipliers []float64
 	Margin      float64
@@ -43,12 +43,12 @@ const sure = 1e-9
 // proveEmpty returns an EmptyError if the way that the rows are missed, or their multipliers, prove that no point of
 // the set meets them all (Farkas's lemma).
 func (m *multipliers) proveEmpty() error {
-	if m.limit.reached() {
+	if m.limit.reached() || m.relaxed.NotConvex() {
 		return nil
 	}
 	for _, y := range m.relaxed.Suspects(m.last.X) {
 		if margin := m.margin(y); margin > 0 {
-			return &EmptyError{Multipliers: y, Margin: margin}
+			return &EmptyError{Multipliers: y[:m.penalty.Hard()], Margin: margin}
 		}
 	}
 	return nil
@@ -58,7 +58,7 @@ func (m *multipliers) proveEmpty() error {
 func (m *multipliers) margin(y []float64) float64 {
 	set, x := m.relaxed.Given, m.last.X
 	cost := m.relaxed.Combine(y)
-	allowed, size := m.penalty.Support(y)
+	allowed, size := m.relaxed.Allowed(y, x)
 	size += kernel.AbsDot(cost, x)
 	excess := kernel.Dot(cost, x) - allowed
 	if !(excess > sure*size) {

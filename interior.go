@@ -63,14 +63,21 @@ func solveInterior(limit *limit, f problem.Objective, joined *problem.Joined, se
 	end.Method, end.Step, end.X, end.memory = "interior-point", "newton", answer.X, answer.Memory
 	end.Violation, end.Multipliers = answer.Violation, answer.Multipliers
 	end.setRegion(answer.Walls)
-	if len(end.Multipliers) == 0 {
-		// With no rows but the set's own, the point is feasible, and a mixture of itself alone.
-		end.Multipliers, end.LowerBound = nil, min(end.LowerBound, end.Objective)
-		end.PrimalDual, end.Gap = max(end.PrimalDual, 0), max(end.Gap, 0)
+	if end.settleFeasible() {
 		end.Active = []Atom{{Weight: 1}}
 		copy(end.Active[0].Vertex.SetDense(len(end.X)), end.X)
 	}
 	return end, nil
+}
+
+// settleFeasible reports whether the set has no rows but its own. The point is then feasible, and no bound lies above it.
+func (r *Result) settleFeasible() bool {
+	if len(r.Multipliers) > 0 {
+		return false
+	}
+	r.Multipliers, r.LowerBound = nil, min(r.LowerBound, r.Objective)
+	r.PrimalDual, r.Gap = max(r.PrimalDual, 0), max(r.Gap, 0)
+	return true
 }
 
 // emptyError states a proof in the caller's rows or, if it rests on a polytope's own, in those.

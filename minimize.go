@@ -36,6 +36,13 @@ func Minimize(ctx context.Context, f Objective, set Set, settings *Settings) (*R
 	if err := objective.Check(feasible.Dim); err != nil {
 		return nil, err
 	}
+	if objective.Priced != nil {
+		priced, err := objective.Priced(feasible.Dim)
+		if err != nil {
+			return nil, err
+		}
+		feasible = feasible.WithPriced(priced)
+	}
 	limit := newLimit(ctx, settings.TimeLimit)
 	defer limit.close()
 	own := *settings

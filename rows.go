@@ -43,7 +43,8 @@ const (
 
 func solveWithRows(limit *limit, f problem.Objective, set problem.Set, settings Settings) (*solution, error) {
 	if !f.HasValue() {
-		return nil, fmt.Errorf("%w: rows and intersections need the objective's value as well as its gradient",
+		return nil, fmt.Errorf("%w: rows, limits, intersections and terms need the objective's value as well as its "+
+			"gradient",
 			ErrIncompatible)
 	}
 	joined, err := set.Joined()
@@ -52,7 +53,7 @@ func solveWithRows(limit *limit, f problem.Objective, set problem.Set, settings 
 	}
 	// Two rounds are in memory at once, and the penalty has a dozen numbers for each row.
 	lifted := len(joined.Sets) * set.Dim
-	if err := settings.checkMemory(3*lifted, 12*float64(joined.Rows.Count()+lifted-set.Dim)); err != nil {
+	if err := settings.checkMemory(3*lifted, 12*float64(joined.Rows.Count()+joined.Priced.Count()+lifted-set.Dim)); err != nil {
 		return nil, err
 	}
 	relaxed, err := lagrange.Relax(joined)
@@ -97,8 +98,11 @@ func (m *multipliers) solve() (*solution, error) {
 	if walls := m.last.state.Walls.Result(); walls != nil {
 		end.setRegion(new(walls.Slice(0, n)))
 	}
-	end.Gap, end.memory = max(end.Gap, m.last.Gap), &problem.Memory{Rho: m.penalty.Rho}
+	end.Gap, end.memory = max(end.Gap, m.last.Gap), &problem.Memory{
+		Rho: m.penalty.Rho, Pulls: slices.Clone(m.penalty.Pull),
+	}
 	end.Violation, end.Multipliers = m.violation, m.relaxed.Multipliers(m.last.X, m.last.state.Grad)
+	end.settleFeasible()
 	return end, nil
 }
 
@@ -116,16 +120,19 @@ func (m *multipliers) begin() error {
 		s.Resume, s.Start = &Result{Report: resumed.Report, X: s.Start}, nil
 	}
 	m.penalty.Rho = 1e-100 // next to none
-	isWarm := resumed != nil && resumed.memory != nil && resumed.memory.Rho > 0
-	if isWarm && m.relaxed.Resume(resumed.Multipliers) {
+	isWarm := resumed != nil && len(s.Resume.X) == m.set.Dim && resumed.memory != nil && resumed.memory.Rho > 0
+	if isWarm && m.relaxed.Resume(resumed.memory.Pulls) {
 		return m.beginWarm(resumed.memory.Rho)
 	}
 	if err := m.look(m.sum); err != nil {
 		return err
 	}
 	m.relaxed.Evaluate(m.last.X)
+	m.relaxed.Renorm()
+	pulls := make([]float64, len(m.penalty.Prices))
+	kernel.Mul(pulls, m.penalty.Prices, m.penalty.Norms[m.penalty.Hard():])
 	length := cmp.Or(max(kernel.Norm(m.last.X), m.penalty.Size()), 1)
-	slope := cmp.Or(kernel.Norm(m.last.state.Grad), 1/length)
+	slope := cmp.Or(kernel.Norm(m.last.state.Grad)+kernel.Norm(pulls), 1/length)
 	if slope < 1e-50 && m.penalty.Size() > 0 {
 		slope = 1 / length // it is all the penalty's
 	}
@@ -141,6 +148,8 @@ func (m *multipliers) begin() error {
 // beginWarm goes on with an earlier run's ρ. What is left to gain is about the gap, or what the misses stand for.
 func (m *multipliers) beginWarm(rho float64) error {
 	m.penalty.Rho = rho
+	m.relaxed.Evaluate(m.settings.Resume.X)
+	m.relaxed.Renorm()
 	if err := m.look(m.sum); err != nil {
 		return err
 	}
@@ -164,19 +173,24 @@ func (m *multipliers) Measure(out *certificate.Measurement, _ bool) error {
 func (m *multipliers) measure() {
 	last, n := m.last, m.relaxed.N
 	grad := make([]float64, n)
-	value := m.f.Evaluator(n, &m.calls)(grad, last.X)
+	priced := m.relaxed.Priced()
+	value := m.f.Evaluator(n, &m.calls)(grad, last.X) + priced.Cost(nil, last.X)
 	violation, share := m.relaxed.Misses(last.X)
-	m.violation, m.notConvex = violation, m.notConvex || last.NotConvex
+	m.violation, m.notConvex = violation, m.notConvex || last.NotConvex || m.relaxed.NotConvex()
 	rounding := last.rounding + m.relaxed.Rounding() + certificate.ValueRounding*math.Abs(value)
 	out := &certificate.Measurement{
 		Objective: value, Gap: value - last.LowerBound + rounding, NotConvex: m.notConvex, X: last.X[:n:n],
-		Rows:  &certificate.Misses{Share: share, Complementarity: m.penalty.Complementarity(), Patience: idleRounds},
-		Scale: sync.OnceValue(func() certificate.Scale { return last.state.ScaleOf(m.f, grad, &m.calls) }),
+		Rows: &certificate.Misses{Share: share, Complementarity: m.penalty.Complementarity(), Patience: idleRounds},
+		Scale: sync.OnceValue(func() certificate.Scale {
+			scale := last.state.ScaleOf(m.f, grad, &m.calls)
+			scale.Slope += priced.Terms(last.X)
+			return scale
+		}),
 	}
 	switch walls := last.state.Walls; {
 	case m.notConvex:
 		out.Gap = last.Gap
-	case kernel.AbsMax(grad) == 0:
+	case kernel.AbsMax(grad) == 0 && priced.Prices == nil:
 		// No point is lower than this one, with the rows or without, so their multipliers are 0.
 		out.Gap, out.Rows.Complementarity = 0, 0
 	case last.Region != nil && !walls.Touched(last.X):
@@ -205,7 +219,7 @@ func (m *multipliers) update() error {
 	tolerances := m.settings.tolerances()
 	tol, rowTol, missed := tolerances.For(m.measured), tolerances.ForRows(), m.measured.Rows.Share
 	m.relaxed.Evaluate(last.X)
-	atStake := p.Complementarity() + p.Rho*p.Size()*p.Size()
+	atStake := p.AtStake()
 	solved := last.Status == Converged || last.Status == Stationary
 	met := missed <= rowTol/2 && atStake <= max(tol/2, m.relaxed.Rounding())
 
@@ -215,6 +229,7 @@ func (m *multipliers) update() error {
 			return err
 		}
 	}
+	m.relaxed.Renorm()
 	if !solved && last.walledGap > 10*atStake {
 		p.Soften()
 	}

@@ -43,7 +43,7 @@ func plan(
 	switch {
 	case err != nil:
 		return nil, nil, err
-	case f.KeepFeasible && set.Joined != nil && !chooses:
+	case f.KeepFeasible && set.Joined != nil && (!chooses || joined.IsCurved()):
 		return nil, nil, fmt.Errorf("%w: only the interior-point steps of auto keep to the rows, and they need "+
 			"the value of a convex function, a set that is a polyhedron, and a tolerance", ErrIncompatible)
 	case f.KeepFeasible && set.Joined != nil:
@@ -81,7 +81,7 @@ func forNewton(f problem.Objective, set problem.Set, s Settings) (*problem.Joine
 	case !isPolytope && !isSmallBox:
 		return nil, nil
 	}
-	if !joined.IsPolyhedral() {
+	if !joined.IsProgram() {
 		return nil, nil
 	}
 	return joined, nil
@@ -95,7 +95,11 @@ func prefersPenalty(limit *limit, f problem.Objective, joined *problem.Joined, s
 	case set.Dim <= smallBox || set.Dim <= manyVariables && f.Hessian != nil ||
 		joined.Rows.Count()*variablesPerRow > set.Dim:
 		return false
-	case slices.ContainsFunc(joined.Sets, func(s problem.Set) bool { return s.Projector == nil }):
+	case joined.Priced.Prices != nil || joined.Limits != nil || set.Dim <= manyVariables && joined.IsCurved():
+		return false
+	case slices.ContainsFunc(joined.Sets, func(s problem.Set) bool {
+		return s.Projector == nil || s.ProjectorWait > 0
+	}):
 		return false
 	case s.Resume != nil && s.Resume.memory != nil:
 		return s.Resume.memory.Rho > 0

@@ -34,9 +34,10 @@ def one_solve(name: str, scale: str, solver: str, tolerance: str = "") -> Result
     names = ("tol_feas", "tol_gap_abs", "tol_gap_rel")
     if solver == "PIQP":
         names = ("eps_abs", "eps_duality_gap_abs", "eps_duality_gap_rel")
+    timed = {"compute_timings": True} if solver == "PIQP" else {}
     began = time.perf_counter()
     try:
-        theirs.solve(solver, **dict.fromkeys(names, float(tolerance)))
+        theirs.solve(solver, **dict.fromkeys(names, float(tolerance)), **timed)
     except cvxpy.SolverError:
         return {"seconds": 0, "objective": 0, "solved": False}
     return {"seconds": theirs.solver_stats.solve_time, "whole": time.perf_counter() - began,
@@ -83,6 +84,10 @@ def smooth(b: Bench) -> None:
         small, large = medians(b, {str(scale): runner(b, name, scale, "fw") for scale in (1, 10)}).values()
         row(name, f"{large['calls']:.0f}" if large["solved"] else "not converged", f"{large['seconds'] / small['seconds']:.1f}×",
             f"{small['grown']:.0f} to {large['grown']:.0f} MB", "15×")
+
+
+def corners(b: Bench) -> None:
+    table(b, ("trading_costs", "long_and_short", "cvar", "volatility", "quantile", "denoising"), ("CLARABEL", "PIQP"))
 
 
 if __name__ == "__main__":

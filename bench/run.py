@@ -139,7 +139,7 @@ RACES = (boston, movielens, tables, lasso, sparse, large, reading)
 OTHERS = (validation.folds, whole.ratings, whole.scale, whole.lists, whole.clicks, programs.quadratic, programs.limits,
           files.formats, ranks.mpi, ranks.mpi_memory, binding.python, faces.faces, faces.matrices,
           roads.roads, transport.transport, catalogue.gowalla, constraints.semidefinite, constraints.rows, modelling.smooth,
-          oracles.oracles)
+          modelling.corners, oracles.oracles)
 JOBS = {job.__name__: job for job in (*RACES, *OTHERS)}
 
 

@@ -16,32 +16,24 @@ import (
 // frankwolfe.Minimize lowers it in rounds, each with g replaced by a tangent, and ends as frankwolfe.Stationary. A
 // lower point may lie elsewhere.
 func Difference(f, g frankwolfe.Objective) frankwolfe.Objective {
-	parts := difference{Convex: problem.ObjectiveOf(f), Subtracted: problem.ObjectiveOf(g)}
+	parts := problem.Difference{Convex: problem.ObjectiveOf(f), Subtracted: problem.ObjectiveOf(g).Folded()}
 	// A part that is itself a difference is taken as a whole.
 	parts.Convex.Difference, parts.Subtracted.Difference = nil, nil
-	return &parts
-}
-
-type difference problem.Difference
-
-func (f *difference) Describe(d *problem.Objective) {
-	d.Difference = (*problem.Difference)(f)
-	d.Err = cmp.Or(f.Convex.Err, f.Subtracted.Err)
-	if d.Err == nil && (!f.Convex.HasValue() || !f.Subtracted.HasValue()) {
+	d := problem.Combined(func(grad, x []float64) float64 {
+		var calls space.Calls
+		other := make([]float64, len(x))
+		value := parts.Convex.Call(grad, x, &calls) - parts.Subtracted.Call(other, x, &calls)
+		kernel.Axpy(grad, -1, other)
+		return value
+	})
+	d.Func = func(x []float64) float64 { return d.FuncGrad(make([]float64, len(x)), x) }
+	d.Difference, d.Err = &parts, cmp.Or(parts.Convex.Err, parts.Subtracted.Err)
+	d.Priced, parts.Convex.Priced = parts.Convex.Priced, nil
+	if d.Err == nil && (!parts.Convex.HasValue() || !parts.Subtracted.HasValue()) {
 		d.Err = fmt.Errorf("%w: both parts of a difference need values and gradients", frankwolfe.ErrInvalid)
 	}
-	if f.Convex.InDomain != nil || f.Subtracted.InDomain != nil {
-		d.InDomain = func(x []float64) bool { return f.Convex.Defined(x) && f.Subtracted.Defined(x) }
+	if parts.Convex.InDomain != nil || parts.Subtracted.InDomain != nil {
+		d.InDomain = func(x []float64) bool { return parts.Convex.Defined(x) && parts.Subtracted.Defined(x) }
 	}
+	return described(d)
 }
-
-func (f *difference) FuncGrad(grad, x []float64) float64 {
-	var calls space.Calls
-	other := make([]float64, len(x))
-	value := f.Convex.Call(grad, x, &calls) - f.Subtracted.Call(other, x, &calls)
-	kernel.Axpy(grad, -1, other)
-	return value
-}
-
-func (f *difference) Func(x []float64) float64 { return f.FuncGrad(make([]float64, len(x)), x) }
-func (f *difference) Grad(grad, x []float64)   { f.FuncGrad(grad, x) }

@@ -8,7 +8,6 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
-	"github.com/frankwolfe/frankwolfe/internal/space"
 )
 
 // WithHessian returns f with its Hessian at x, which frankwolfe.Auto uses for Newton steps under linear constraints.
@@ -17,30 +16,12 @@ import (
 // The matrix stays sparse if it has a DoNonZero method, as a *mat.DiagDense does, and may then list one triangle or
 // both. The function may reuse it. It only steers the steps and never enters a bound, so a rough one will do.
 func WithHessian(f frankwolfe.Objective, hessian func(x []float64) mat.Matrix) frankwolfe.Objective {
-	return withHessian{problem.ObjectiveOf(f), hessian}
-}
-
-type withHessian struct {
-	f       problem.Objective
-	hessian func(x []float64) mat.Matrix
-}
-
-func (h withHessian) Grad(grad, x []float64) { h.f.Grad(grad, x) }
-
-func (h withHessian) Func(x []float64) float64 {
-	if h.f.Func != nil {
-		return h.f.Func(x)
+	d := problem.ObjectiveOf(f)
+	if hessian != nil {
+		d.ConstantHessian, d.DenseHessian = false, false
+		d.Hessian = func(x []float64, _ *kernel.Pool) (*sparse.Symmetric, error) {
+			return linear.NewHessian(hessian(x), len(x))
+		}
 	}
-	return h.f.Call(make([]float64, len(x)), x, new(space.Calls))
-}
-
-func (h withHessian) Describe(d *problem.Objective) {
-	*d = h.f
-	if h.hessian == nil {
-		return
-	}
-	d.ConstantHessian, d.DenseHessian = false, false
-	d.Hessian = func(x []float64, _ *kernel.Pool) (*sparse.Symmetric, error) {
-		return linear.NewHessian(h.hessian(x), len(x))
-	}
+	return described(d)
 }

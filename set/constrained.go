@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 )
 
@@ -23,21 +24,36 @@ func Constrained(s frankwolfe.Set, rows ...Rows) frankwolfe.Set {
 }
 
 // Intersection returns the points that both sets have, and is otherwise like [Constrained]. The answer is in a exactly,
-// and f is called only there. Result.Violation says how far it is from b.
+// and f is called only there. Result.Violation says how far it is from b. An [Ellipsoid] may be
+// singular here, and is then a limit as in [Limited], whether it comes first or not.
 func Intersection(a, b frankwolfe.Set) frankwolfe.Set {
 	first, second := join(a), join(b)
-	return joined{append(first.sets, second.sets...), append(first.rows, second.rows...)}
+	return joined{
+		append(first.sets, second.sets...), append(first.rows, second.rows...), append(first.limits, second.limits...),
+	}
+}
+
+// Limited returns the points of s at which g(x) ≤ upper, for a smooth convex g that has values: a limit on risk, say.
+// It is otherwise like [Constrained], and each limit has its multiplier after those of the rows. A g that is seen not to
+// be convex loses the bound, as an objective does. Its Hessian is used if it has one, as a loss.Quadratic does.
+//
+// There is no lower limit, since the points above one are no convex set.
+func Limited(s frankwolfe.Set, g frankwolfe.Objective, upper float64) frankwolfe.Set {
+	j := join(s)
+	j.limits = append(j.limits, problem.Limit{G: problem.ObjectiveOf(g), Upper: upper})
+	return j
 }
 
 // joined is the points of all the sets that meet all the rows.
 type joined struct {
-	sets []frankwolfe.Set
-	rows []Rows
+	sets   []frankwolfe.Set
+	rows   []Rows
+	limits []problem.Limit
 }
 
 func join(s frankwolfe.Set) joined {
 	if j, ok := s.(joined); ok {
-		return joined{slices.Clone(j.sets), slices.Clone(j.rows)}
+		return joined{slices.Clone(j.sets), slices.Clone(j.rows), slices.Clone(j.limits)}
 	}
 	return joined{sets: []frankwolfe.Set{s}}
 }
@@ -56,12 +72,25 @@ func (j joined) resolve() (*problem.Joined, error) {
 		return nil, invalid("a set is nil")
 	}
 	n := j.Dim()
-	sets := make([]problem.Set, len(j.sets))
-	for k, s := range j.sets {
+	all := &problem.Joined{}
+	for k, limit := range j.limits {
+		if err := checkLimit(limit, n); err != nil {
+			return nil, fmt.Errorf("limit %d: %w", k, err)
+		}
+		all.Limits = append(all.Limits, limit)
+	}
+	for _, s := range j.sets {
 		if s.Dim() != n {
 			return nil, mismatch("an intersection of sets of %d and of %d variables", n, s.Dim())
 		}
-		sets[k] = describe(s)
+		if d := describe(s); d.Endless {
+			all.Limits = append(all.Limits, d.Body.Limit)
+		} else {
+			all.Sets = append(all.Sets, d)
+		}
+	}
+	if all.Sets == nil {
+		all.Sets = []problem.Set{problem.Box(problem.Unbounded(n))}
 	}
 	parts := make([]problem.Rows, len(j.rows))
 	for k, r := range j.rows {
@@ -71,6 +100,20 @@ func (j joined) resolve() (*problem.Joined, error) {
 		}
 		parts[k] = part
 	}
-	rows := problem.Stack(parts...)
-	return &problem.Joined{Sets: sets, Rows: rows}, rows.Validate("row")
+	all.Rows = problem.Stack(parts...)
+	return all, all.Rows.Validate("row")
+}
+
+func checkLimit(limit problem.Limit, n int) error {
+	switch g := limit.G; {
+	case g.Check(n) != nil:
+		return g.Check(n)
+	case !g.HasValue():
+		return invalid("its function needs a value as well as a gradient")
+	case g.Priced != nil || g.Difference != nil:
+		return invalid("its function must be smooth and convex; for a limit on Σ|x|, intersect with an ℓ1 ball")
+	case !kernel.Finite(limit.Upper):
+		return invalid("it is %v, and must be finite", limit.Upper)
+	}
+	return nil
 }

@@ -2,6 +2,7 @@ package set
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/blas"
@@ -12,10 +13,11 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/project"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
 )
 
 // Ellipsoid returns {x : (x − center)ᵀ·Q·(x − center) ≤ radius²}, for a positive
-// definite Q. A nil center is the origin.
+// definite Q. A nil center is the origin. In an [Intersection], Q may be singular, as a covariance is with cash.
 func Ellipsoid(q mat.Symmetric, center []float64, radius float64) frankwolfe.Set {
 	entries, err := copyMatrix("the ellipsoid's matrix", q)
 	if err != nil {
@@ -30,7 +32,11 @@ func Ellipsoid(q mat.Symmetric, center []float64, radius float64) frankwolfe.Set
 	case center != nil && len(center) != n:
 		s.err = mismatch("a matrix of size %d, and a center of %d entries", n, len(center))
 	case !cholesky.Factorize(q):
+		s.singular = s.err == nil && isSemidefinite(entries)
 		s.err = invalid("the ellipsoid's matrix is not positive definite")
+		if s.singular {
+			s.err = fmt.Errorf("%w; a singular one needs another set beside it, in an Intersection", s.err)
+		}
 	default:
 		var root mat.TriDense
 		cholesky.UTo(&root)
@@ -41,11 +47,12 @@ func Ellipsoid(q mat.Symmetric, center []float64, radius float64) frankwolfe.Set
 
 // ellipsoid is the ball ‖U·(x − center)‖ ≤ radius, where Q = UᵀU.
 type ellipsoid struct {
-	q      kernel.Matrix
-	root   blas64.Triangular
-	center []float64
-	radius float64
-	err    error
+	q        kernel.Matrix
+	root     blas64.Triangular
+	center   []float64
+	radius   float64
+	err      error
+	singular bool
 }
 
 func (s ellipsoid) Dim() int { return len(s.center) }
@@ -56,6 +63,33 @@ func (s ellipsoid) Describe(d *problem.Set) {
 	if n := s.Dim(); n > 64 {
 		d.ProjectorWait = n
 	}
+	if s.err == nil || s.singular {
+		entries := func() *sparse.Symmetric { return sparse.FromDense(s.q) }
+		d.Body = body(func() []float64 { return s.center }, s.radius, s.q.MulVec, entries, s.inverseDiagonal)
+		d.Endless = s.singular
+	}
+}
+
+// isSemidefinite allows for the rounding of a covariance, with each variable in its own unit.
+func isSemidefinite(q kernel.Matrix) bool {
+	const slack = 1e-12
+	shifted := mat.NewSymDense(q.Rows, slices.Clone(q.Data))
+	for j := range q.Rows {
+		shifted.SetSym(j, j, q.Row(j)[j]*(1+slack*float64(q.Rows))+1e-300)
+	}
+	return new(mat.Cholesky).Factorize(shifted)
+}
+
+// inverseDiagonal returns that of Q⁻¹.
+func (s ellipsoid) inverseDiagonal() []float64 {
+	diagonal, column := make([]float64, s.Dim()), make([]float64, s.Dim())
+	for j := range diagonal {
+		clear(column)
+		column[j] = 1
+		blas64.Trsv(blas.Trans, s.root, vector(column))
+		diagonal[j] = kernel.Dot(column, column)
+	}
+	return diagonal
 }
 
 // length returns ‖U·d‖.
@@ -83,6 +117,9 @@ func (s ellipsoid) Oracle() (frankwolfe.Oracle, error) {
 }
 
 func (s ellipsoid) Check(x []float64) error {
+	if s.err != nil {
+		return s.err
+	}
 	d := make([]float64, len(x))
 	kernel.Axpby(d, 1, x, -1, s.center)
 	root, blur := kernel.Matrix{Rows: len(x), Cols: len(x), Stride: s.root.Stride, Data: s.root.Data}, 0.0

@@ -2,12 +2,14 @@ package set
 
 import (
 	"math"
+	"sync"
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/project"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
 )
 
 // LpBall returns {x : ‖x‖ₚ ≤ radius} in n variables, for p from 1 to math.Inf(1).
@@ -44,6 +46,12 @@ type l2Ball struct{ lpBall }
 
 func (s l2Ball) Describe(d *problem.Set) {
 	d.Ball = &s.radius
+	if checkBall(s.radius, s.n) == nil {
+		origin := sync.OnceValue(func() []float64 { return make([]float64, s.n) })
+		d.Body = body(origin, s.radius, func(dst, d []float64) { copy(dst, d) },
+			func() *sparse.Symmetric { return sparse.NewDiagonal(linear.Constant(s.n, 1)) },
+			func() []float64 { return linear.Constant(s.n, 1) })
+	}
 	d.Projector = func() project.Projector { return project.Ball(s.n, s.radius) }
 }
 

@@ -11,7 +11,6 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
 )
 
 // Rows are the constraints Lower ≤ A·x ≤ Upper, in any units. A bound may be infinite, and nil means none; equal bounds
@@ -54,25 +53,7 @@ func (r Rows) fromMatrix(m, n int) (out problem.Rows, err error) {
 	if rows, cols := a.Dims(); rows != m || cols != n {
 		return out, mismatch("A is %d×%d, for %d bounds and %d variables", rows, cols, m, n)
 	}
-	out.Multiply = func(dst, x []float64) { a.MulRows(dst, x, 0, m) }
-	out.AddTransposed = func(dst, y []float64) { a.AddTransRows(dst, y, 0, m) }
-	out.Entries = func(to *sparse.Matrix) { linear.AppendRows(to, a) }
-	out.Sizes = func(dst, x []float64) {
-		terms := make([]float64, n)
-		for i := range dst {
-			if dense, ok := a.(linear.Dense); ok {
-				kernel.Mul(terms, dense.Row(i), x)
-			} else {
-				cols, values := a.(*linear.Sparse).Row(i)
-				terms = terms[:0]
-				for k, j := range cols {
-					terms = append(terms, values[k]*x[j])
-				}
-			}
-			dst[i] = kernel.Norm(terms)
-		}
-	}
-	return out, nil
+	return linear.Rows(a), nil
 }
 
 // fromFunctions learns the sizes of the rows from products with random vectors: for standard normal u, the square of
@@ -113,7 +94,8 @@ func (r Rows) fromFunctions(m, n int) (out problem.Rows, err error) {
 	out.AddTransposed(back, y)
 	size := kernel.AbsDot(y, values) + kernel.AbsDot(back, x)
 	if math.Abs(kernel.Dot(y, values)-kernel.Dot(back, x)) > rounding*size {
-		return out, invalid("the rows' two products do not agree; the second must be that with the transpose of the first")
+		return out, invalid("the rows' two products do not agree; " +
+			"the second must be that with the transpose of the first")
 	}
 	return out, nil
 }

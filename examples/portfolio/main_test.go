@@ -1,13 +1,14 @@
 package main
 
-// SciPy's SLSQP gives the same shares.
+// Clarabel, through CVXPY, gives the same shares.
 func Example() {
 	main()
 	// Output:
-	// converged
-	// bonds       35.0%
-	// utilities   27.4%
-	// industry    18.4%
-	// technology  19.2%
-	// mining       0.0%
+	//               [     cash     bonds     power     steel     chips  software]
+	// long only     [      0.0      11.5      23.5      17.5      24.5      23.0] converged
+	// sectors       [      0.0      12.7      31.1      26.2      16.8      13.2] converged
+	// trading costs [      0.0      30.0      20.0      20.0      17.1      12.9] converged
+	// risk 12%      [      0.0      35.2      20.0      20.0      13.1      11.6] converged
+	// risk 10%      [      0.0      46.5      20.0      13.8      10.0       9.8] converged
+	// risk 8%       [      0.0      58.0      20.0       9.1       6.6       6.3] converged
 }

@@ -27,6 +27,8 @@ type planted struct {
 	rows               [][]float64
 	rowLower, rowUpper []float64
 	empty              bool // its last two rows contradict each other
+	corners            []corner
+	limits             []limit
 }
 
 // side returns bounds for a quantity of the given value, and a multiplier that goes with them.
@@ -97,6 +99,9 @@ func (p *planted) miss(x []float64) (most float64) {
 		value, terms := dot(row, x)
 		most = max(most, (p.rowLower[i]-value)/max(1, terms), (value-p.rowUpper[i])/max(1, terms))
 	}
+	for _, l := range p.limits {
+		most = max(most, l.g.eval(make([]float64, len(x)), x)-l.upper)
+	}
 	return most
 }
 
@@ -106,8 +111,10 @@ type units struct {
 	f               float64
 }
 
+func (d dice) unit() float64 { return math.Pow(10, 15*d.Float64()-6) }
+
 func (d dice) units(p *planted) units {
-	one := func(int) float64 { return math.Pow(10, 15*d.Float64()-6) }
+	one := func(int) float64 { return d.unit() }
 	return units{vector(len(p.point), one), vector(len(p.rows), one), one(0)}
 }
 
@@ -161,19 +168,21 @@ func (u units) fault(p *planted, r *frankwolfe.Result, err error) error {
 		return fmt.Errorf("%v, and f is said not to be convex", r.Status)
 	}
 	x := over(r.X, u.variables)
-	value := p.eval(make([]float64, len(x)), x)
+	value, optimum := p.eval(make([]float64, len(x)), x)+p.cost(x), p.level+p.cost(p.point)
 	noise := 1e-11 * (1 + floats.Norm(x, 1))
 	switch {
-	case !p.empty && r.Region == nil && r.LowerBound/u.f > p.level+noise:
-		return fmt.Errorf("%v with the bound %v, above the optimum %v", r.Status, r.LowerBound/u.f, p.level)
+	case !p.empty && r.Region == nil && r.LowerBound/u.f > optimum+noise:
+		return fmt.Errorf("%v with the bound %v, above the optimum %v", r.Status, r.LowerBound/u.f, optimum)
+	case math.Abs(r.Objective/u.f-value) > noise*(1+math.Abs(value)):
+		return fmt.Errorf("the objective is given as %v, and is %v", r.Objective/u.f, value)
 	case r.Status != frankwolfe.Converged:
 		if r.Region != nil && !math.IsInf(r.LowerBound, -1) {
 			return fmt.Errorf("%v with a bound that holds only within walls", r.Status)
 		}
 	case p.miss(x) > accuracy:
 		return fmt.Errorf("converged, with a miss of %v", p.miss(x))
-	case math.Abs(value-p.level) > accuracy && !p.empty:
-		return fmt.Errorf("converged at %v, where the optimum is %v", value, p.level)
+	case math.Abs(value-optimum) > accuracy*max(1, optimum/2) && !p.empty:
+		return fmt.Errorf("converged at %v, where the optimum is %v", value, optimum)
 	}
 	return nil
 }
@@ -192,10 +201,13 @@ func TestConvergedIsTrueInAnyUnits(t *testing.T) {
 		u := d.units(p)
 		settings := frankwolfe.Settings{Method: frankwolfe.Auto, Iterations: 1000, Threads: 1}
 		if d.oneIn(4) {
-			settings.Method = []frankwolfe.Method{frankwolfe.Vanilla, frankwolfe.Blended, frankwolfe.FullyCorrective}[d.IntN(3)]
+			settings.Method = []frankwolfe.Method{
+				frankwolfe.Vanilla, frankwolfe.Blended, frankwolfe.FullyCorrective,
+			}[d.IntN(3)]
 		}
 		if d.oneIn(3) {
-			settings.Start, settings.Repair = times(times(d.gauss(len(p.point)), constant(len(p.point), 100)), u.variables), true
+			settings.Start, settings.Repair = times(times(d.gauss(len(p.point)), constant(len(p.point), 100)),
+				u.variables), true
 		}
 		way := d.IntN(3)
 		r, err := frankwolfe.Minimize(t.Context(), u.objective(p), u.set(p, way), &settings)

@@ -15,7 +15,9 @@ import "C"
 
 import (
 	"os"
+	"runtime"
 	"runtime/debug"
+	"runtime/metrics"
 	"unsafe"
 
 	"github.com/frankwolfe/frankwolfe/python/internal/bridge"
@@ -25,7 +27,9 @@ import (
 // the reply, which the caller gives to frankwolfe_free. The callback is called on the caller's thread only, and returns 1 to go on.
 //
 //export frankwolfe_call
-func frankwolfe_call(addresses *unsafe.Pointer, sizes *C.int64_t, count C.int, callback C.frankwolfe_callback, reply *unsafe.Pointer) C.int64_t {
+func frankwolfe_call(
+	addresses *unsafe.Pointer, sizes *C.int64_t, count C.int, callback C.frankwolfe_callback, reply *unsafe.Pointer,
+) C.int64_t {
 	buffers := make([][]byte, count)
 	for k, size := range unsafe.Slice(sizes, count) {
 		buffers[k] = unsafe.Slice((*byte)(unsafe.Slice(addresses, count)[k]), size)
@@ -39,10 +43,20 @@ func frankwolfe_call(addresses *unsafe.Pointer, sizes *C.int64_t, count C.int, c
 func frankwolfe_free(reply unsafe.Pointer) { C.free(reply) }
 
 func init() {
-	// The heap is nearly all numbers, which cost nothing to scan, and memory that is used again is quicker than new.
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(20)
+		paceCollections()
 	}
+}
+
+// paceCollections lets the heap grow by a fifth until the next collection, and is called again after that. The heap is
+// nearly all numbers, which cost nothing to scan, and memory that is used again is quicker than new. A small heap would
+// then be collected all the time, so it may always grow by some room.
+func paceCollections() {
+	const percent, room, leastHeap = 20, 32 << 20, 4 << 20
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(live)
+	debug.SetGCPercent(max(percent, int(100*room/max(live[0].Value.Uint64(), leastHeap))))
+	runtime.AddCleanup(new(*int), func(struct{}) { paceCollections() }, struct{}{})
 }
 
 func main() {}

@@ -56,9 +56,16 @@ func (s *Solver) Measure(m *certificate.Measurement, _ bool) error {
 //
 //	Σⱼ rⱼ·(xⱼ − the bound that rⱼ leads to) + Σᵢ yᵢ·(the bound that yᵢ presses on − (A·x)ᵢ),   r = ∇f + Aᵀy.
 func (s *Solver) assess() {
+	s.linearize()
 	at, x := &s.at, s.x()
+	// The caller's own objective differs from the program's by a surplus, which adds to the gap too.
+	own := s.f.inside(x[:s.program.N])
+	surplus := 0.0
+	if !s.f.isModel {
+		surplus = s.program.Priced.Cost(nil, own) - s.f.added(s.grad, x, own)
+	}
 	at.Measurement = certificate.Measurement{
-		Objective: s.value, X: x[:s.program.N], Rows: &at.misses, Region: at.Region + 1, Scale: s.scale,
+		Objective: s.value + surplus, Gap: surplus, X: own, Rows: &at.misses, Region: at.Region + 1, Scale: s.scale,
 	}
 	copy(at.slope, s.grad)
 	s.a.AddTransposed(at.slope, s.y)
@@ -68,6 +75,13 @@ func (s *Solver) assess() {
 
 	global := at.Gap
 	for j, r := range at.reduced {
+		if s.program.Costs[j] > 0 {
+			// No multiplier is above its price, so this is rounding if it is below 0.
+			at.Gap += max(r, 0) * (x[j] - s.Lower[j])
+			global += max(r, 0) * (x[j] - s.Lower[j])
+			at.reduced[j], size = max(r, 0), size+s.grad[j]*x[j]
+			continue
+		}
 		noise := kernel.Epsilon * math.Abs(s.grad[j])
 		distance, toBound := s.reachOf(j, r)
 		at.Local = at.Local || distance < toBound
@@ -108,22 +122,29 @@ func (s *Solver) assessRows() (size float64) {
 	s.a.Multiply(at.values, s.x())
 	s.a.AbsMultiply(at.sizes, s.x())
 	at.misses = certificate.Misses{Patience: idleSteps}
-	earlier := at.room[:s.m]
+	earlier, hard := at.room[:s.m], 0
 	for i, y := range s.y {
 		value, bound := at.values[i], bounds.Lower[i]
 		if y > 0 {
 			bound = bounds.Upper[i]
 		}
+		price, isPriced := s.price(i)
 		if math.IsInf(bound, 0) {
+			price, bound = 0, value
+		}
+		if math.Abs(y) > price {
 			index, entries := s.a.Row(i)
 			for k, j := range index {
-				at.reduced[j] -= y * entries[k]
+				at.reduced[j] -= (y - math.Copysign(price, y)) * entries[k]
 			}
-			y, bound = 0, value
+			y = math.Copysign(price, y)
 		}
 		at.y[i] = y
 		at.Gap += y * (bound - value)
-		at.misses.Complementarity += math.Abs(y * (value - bounds.Nearest(i, value)))
+		if !isPriced {
+			at.misses.Complementarity += math.Abs(y * (value - bounds.Nearest(i, value)))
+			hard = i + 1
+		}
 		size += math.Abs(y) * (at.sizes[i] + math.Abs(bound))
 		// The iterates begin far inside the bounds, so their early sizes count for little. However large they were,
 		// they never excuse a miss that would be too much for terms of size 1.
@@ -131,10 +152,18 @@ func (s *Solver) assessRows() (size float64) {
 		s.largest[i] = max(s.largest[i], at.sizes[i])
 		earlier[i] = min(early*min(s.largest[i], s.unit[s.n+i]), 1/problem.Vanished)
 	}
-	_, share := bounds.Misses(at.values, at.sizes, earlier)
+	_, share := bounds.Misses(at.values[:hard], at.sizes, earlier)
 	at.keptShare = s.keptShare(s.x())
 	at.misses.Share = max(share, at.keptShare*s.Tolerances.ForRows())
 	return size
+}
+
+// price returns that of a miss of row i, which no multiplier of a true bound may exceed.
+func (s *Solver) price(i int) (price float64, isPriced bool) {
+	if k := s.source[i] - s.program.FirstPriced; k >= 0 {
+		return s.program.Priced.Prices[k], true
+	}
+	return math.Inf(1), false
 }
 
 // keptShare returns the most that x misses a kept row by, over what is allowed: a tenth of what a set's Check does.
@@ -225,7 +254,9 @@ func (s *Solver) lookAhead(m *certificate.Measurement) error {
 	if m.Rows.Complementarity > 0 {
 		clear(b)
 		for i, value := range at.values {
-			b[n+i] = bounds.Nearest(i, value) - value
+			if _, isPriced := s.price(i); !isPriced {
+				b[n+i] = bounds.Nearest(i, value) - value
+			}
 		}
 		s.kkt.solve(step, b, 0)
 		misses := at.misses
@@ -260,11 +291,12 @@ func ignoreStop(err error, m *certificate.Measurement) error {
 func (s *Solver) scale() certificate.Scale {
 	x := s.x()
 	scale := certificate.Scale{Slope: kernel.AbsDot(s.grad, x), SlopeAcross: kernel.AbsDot(s.grad, s.unit[:s.n])}
-	if s.model.hessian == nil {
+	scale.Slope += s.program.Priced.Terms(x)
+	if s.model.whole == nil {
 		return scale
 	}
 	here, across := 0.0, 0.0
-	for j, bend := range s.model.hessian.Diagonal {
+	for j, bend := range s.model.whole.Diagonal {
 		root := math.Sqrt(max(bend, 0))
 		here += root * math.Abs(x[j])
 		across += root * s.unit[j]

@@ -16,11 +16,17 @@ import (
 //	f offers                       the model
 //	a Hessian                      that
 //	a gradient, and is separable   the diagonal, from one difference of gradients
+//	a gradient, and a few factors  the diagonal and those factors, from a sample of differences
 //	a gradient                     a BFGS matrix, or a diagonal if that would be too large;
 //	                               conjugate gradients on differences correct each step, and teach the model
+//
+// With limits, all of that is said of the Lagrangian. The Hessians that some of its parts have are taken as they are, and
+// differences find only the rest.
 type curvature struct {
-	kind    modelKind
-	hessian *sparse.Symmetric
+	kind modelKind
+	// hessian is the model of the parts whose Hessians are not given or, if all are, of those. Whole is of them all.
+	hessian, whole *sparse.Symmetric
+	asksF          bool // for its Hessian
 	// trusted says that the model foretold the last change of the gradient. Suspect says that a step had to be cut.
 	trusted, suspect bool
 	// moved says that x has changed since the model was last brought to it.
@@ -56,8 +62,8 @@ func (c *curvature) inexact() bool { return c.kind == learnt && !c.trusted }
 func (c *curvature) doubt() { c.suspect = true }
 
 // along returns dᵀH·d.
-func (c *curvature) along(d []float64) float64 {
-	c.hessian.Multiply(c.room, d)
+func (c *curvature) along(h *sparse.Symmetric, d []float64) float64 {
+	h.Multiply(c.room, d)
 	return max(0, kernel.Dot(c.room, d))
 }
 
@@ -65,27 +71,66 @@ func (c *curvature) along(d []float64) float64 {
 func (s *Solver) firstCurvature() error {
 	c, own := &s.model, s.program.N
 	c.room, c.rng = make([]float64, own), rand.New(rand.NewPCG(1, 4))
-	if s.f.Hessian != nil && (!s.f.DenseHessian || own <= maxDense) {
-		c.kind = given
-		if err := s.askHessian(); err != nil {
-			return err
-		}
-	} else if s.resumed == nil || !s.recallModel() {
+	c.asksF = s.f.Hessian != nil && (!s.f.DenseHessian || own <= maxDense)
+	c.kind = given
+	if !c.asksF || s.limits != nil {
 		s.findUnits(s.grad, nil)
+	}
+	if s.resumed == nil {
+		s.seatLimits()
+	}
+	if s.needsDifferences() && (s.resumed == nil || !s.recallModel()) {
 		if err := s.probeStructure(); err != nil {
 			return err
 		}
 	}
-	s.findUnits(s.grad, c.hessian.Diagonal)
-	return s.setHessian(c.hessian)
+	c.trusted = c.trusted && !s.modelsLimits()
+	if err := s.assemble(); err != nil {
+		return err
+	}
+	s.findUnits(s.grad, c.whole.Diagonal)
+	c.moved = s.limits != nil // their weights are yet to be found
+	return nil
 }
 
-func (s *Solver) askHessian() (err error) {
-	s.model.hessian, err = s.f.Hessian(s.t[:s.program.N], s.Pool)
-	if s.Pool.Stopped() {
-		return halt.ErrStopped
+// needsDifferences reports whether a part of the Lagrangian has no Hessian.
+func (s *Solver) needsDifferences() bool {
+	return s.f.Hessian == nil || s.f.DenseHessian && s.program.N > maxDense || s.modelsLimits()
+}
+
+func (s *Solver) modelsLimits() bool {
+	return slices.ContainsFunc(s.limits, func(l limit) bool { return l.G.Hessian == nil })
+}
+
+// assemble asks for the Hessians that are given, and hands the system their sum with the model.
+func (s *Solver) assemble() (err error) {
+	c := &s.model
+	var sum *sparse.Symmetric
+	if c.asksF {
+		sum, err = s.f.hessianAt(s.t, s.Pool)
 	}
-	return err
+	for k, l := range s.limits {
+		if l.G.Hessian != nil && err == nil {
+			var h *sparse.Symmetric
+			h, err = l.G.Hessian(s.t[:s.program.N], s.Pool)
+			if err == nil && !s.Pool.Stopped() {
+				sum = sum.Plus(s.weight(k), h)
+			}
+		}
+	}
+	switch {
+	case s.Pool.Stopped():
+		return halt.ErrStopped
+	case err != nil:
+		return err
+	case c.kind == given:
+		c.hessian, c.whole = sum, sum
+	case sum == nil:
+		c.whole = c.hessian
+	default:
+		c.whole = sum.Plus(1, c.hessian)
+	}
+	return s.setHessian(c.whole)
 }
 
 // updateCurvature brings the model to the present point.
@@ -94,10 +139,9 @@ func (s *Solver) updateCurvature() error {
 	c := &s.model
 	var err error
 	switch {
-	case !c.moved, c.kind == given && s.f.ConstantHessian:
+	case !c.moved:
 		return nil
 	case c.kind == given:
-		err = s.askHessian()
 	case c.kind == learnt:
 		c.learn()
 	case c.trusted:
@@ -110,7 +154,24 @@ func (s *Solver) updateCurvature() error {
 	if err != nil {
 		return err
 	}
-	return s.setHessian(c.hessian)
+	return s.assemble()
+}
+
+// pairTo returns the way to a point, and the change along it in the gradient of the parts that the model is of.
+func (s *Solver) pairTo(x []float64, end sample) pair {
+	c, own := &s.model, s.program.N
+	p := pair{make([]float64, own), make([]float64, own)}
+	kernel.Axpby(p.d, 1, x, -1, s.t)
+	if c.kind == given || !c.asksF {
+		kernel.Axpby(p.h, 1, end.grad, -1, s.grad)
+	}
+	for k, l := range s.limits {
+		if c.kind == given || l.G.Hessian == nil {
+			kernel.Axpby(c.room, 1, end.tangents[k].Grad, -1, s.tangents[k].Grad)
+			kernel.Axpy(p.h, s.weight(k), c.room)
+		}
+	}
+	return p
 }
 
 // probeStructure takes two differences in random directions. If the first foretells the second, f is separable.
@@ -130,13 +191,21 @@ func (s *Solver) probeStructure() error {
 	if own <= fewVariables {
 		return s.probeColumns()
 	}
+	// A larger sample shows more factors. Beyond some share of the variables, it would cost more than it can save.
+	const firstSample, largestSample, variablesPerProbe = 16, 64, 15
 	c.pending = []pair{first, second}
-	for len(c.pending) < sampleSize {
-		next, err := s.difference(s.randomDirection())
-		if err != nil {
-			return err
+	for size := firstSample; size == firstSample || size <= min(largestSample, own/variablesPerProbe); size *= 2 {
+		for len(c.pending) < size && !s.Pool.Stopped() {
+			next, err := s.difference(s.randomDirection())
+			if err != nil {
+				return err
+			}
+			c.pending = append(c.pending, next)
 		}
-		c.pending = append(c.pending, next)
+		if factors := fitFactors(c.pending, s.unit); factors != nil {
+			c.hessian, c.pending, c.trusted = factors, nil, true
+			return nil
+		}
 	}
 	diagonal := estimateDiagonal(c.pending, s.unit)
 	if own <= maxDense && s.resumed == nil {
@@ -215,7 +284,7 @@ func (c *curvature) learn() {
 		for _, p := range c.pending {
 			// The update of Broyden, Fletcher, Goldfarb and Shanno: H − H·d·dᵀH/⟨d, H·d⟩ + h·hᵀ/⟨d, h⟩.
 			const significant = 1e-8
-			before, now := c.along(p.d), kernel.Dot(p.d, p.h)
+			before, now := c.along(c.hessian, p.d), kernel.Dot(p.d, p.h)
 			if now > significant*kernel.AbsDot(p.d, p.h) && before > significant*kernel.AbsDot(p.d, c.room) {
 				c.hessian.AddOuter(-1/before, c.room)
 			}
@@ -227,30 +296,30 @@ func (c *curvature) learn() {
 	c.pending = c.pending[:0]
 }
 
-// rescale multiplies a diagonal model by the geometric mean of the factors that the pending differences ask for.
+// rescale multiplies the model by the geometric mean of the factors that the pending differences ask for.
 func (c *curvature) rescale() {
 	var log mean
 	for _, p := range c.pending {
-		if ratio := kernel.Dot(p.d, p.h) / c.along(p.d); ratio > 0 && kernel.Finite(ratio) {
+		if ratio := kernel.Dot(p.d, p.h) / c.along(c.hessian, p.d); ratio > 0 && kernel.Finite(ratio) {
 			log.add(math.Log(ratio))
 		}
 	}
-	kernel.Scale(c.hessian.Diagonal, math.Exp(log.or(0)), c.hessian.Diagonal)
+	c.hessian = c.hessian.Times(math.Exp(log.or(0)))
 }
 
-// learnFromStep holds the model against a step to x, which has the given gradient and value.
-func (s *Solver) learnFromStep(x, grad []float64, value float64) {
-	c, own := &s.model, s.program.N
-	c.moved = true
-	if c.kind == given && s.f.user == nil {
+// learnFromStep holds the model against a step to x.
+func (s *Solver) learnFromStep(x []float64, end sample) {
+	c := &s.model
+	c.moved = !s.isQuadratic() || c.kind != given || c.hessian != s.f.constant
+	if c.kind == given && s.f.user == nil && s.limits == nil {
 		return
 	}
-	p := pair{make([]float64, own), make([]float64, own)}
-	kernel.Axpby(p.d, 1, x, -1, s.t)
-	kernel.Axpby(p.h, 1, grad, -1, s.grad)
-	slope := kernel.Dot(p.d, s.grad) + kernel.Dot(p.d, p.h)/2
-	s.f.agreed = s.f.agreed || iterate.Agrees(value-s.value, slope, value)
-	c.trusted = s.mismatch(p) <= foretold
+	p := s.pairTo(x, end)
+	before, _ := kernel.Gap(s.grad, x, s.t)
+	after, _ := kernel.Gap(end.grad, x, s.t)
+	s.f.agreed = s.f.agreed || iterate.Agrees(end.value-s.value, (before+after)/2, end.value)
+	// The weight of a limit changes with every step.
+	c.trusted = s.mismatch(p) <= foretold && !s.modelsLimits()
 	if c.kind == learnt && !c.trusted {
 		c.pending = slices.Insert(c.pending, 0, p)
 	}

@@ -23,7 +23,7 @@ func (*Empty) Error() string { return failure.ErrEmpty.Error() }
 
 // diagnose returns an error if the last step shows that there is no optimum to find, or none that the method can.
 func (s *Solver) diagnose() error {
-	if s.f.Concavity() > s.scale().Noise() {
+	if excess := s.f.Concavity(); excess > 0 && excess > s.scale().Noise() || !s.limitsAreConvex() {
 		return ErrUnsuited
 	}
 	if s.at.Rows.Share > s.Tolerances.ForRows() && s.last.primal < 1 || s.steps%5 == 0 {
@@ -56,7 +56,7 @@ func (s *Solver) farkas(suspect []float64) *Empty {
 	for i, weight := range suspect {
 		y[i] = weight
 		endless := weight > 0 && math.IsInf(bounds.Upper[i], 1) || weight < 0 && math.IsInf(bounds.Lower[i], -1)
-		if endless || math.Abs(weight)*s.unit[s.n+i] < negligible*top {
+		if _, isPriced := s.price(i); endless || isPriced || math.Abs(weight)*s.unit[s.n+i] < negligible*top {
 			y[i] = 0
 		}
 	}
@@ -111,7 +111,10 @@ func (s *Solver) proveUnbounded() error {
 	top, furthest := 0.0, 0
 	for j, change := range s.last.dt[:s.n] {
 		if length := math.Abs(change) / s.unit[j]; length > top {
-			top, furthest = length, j
+			top = length
+			if j < s.program.N {
+				furthest = j
+			}
 		}
 	}
 	if top < long {
@@ -144,6 +147,9 @@ func (s *Solver) proveUnbounded() error {
 	slope := kernel.Dot(s.grad, ray)
 	if !(slope < -sure*kernel.AbsDot(s.grad, ray) &&
 		slope < -long*long*max(s.fUnit, math.Abs(s.value), kernel.AbsDot(s.grad, s.x()))) {
+		return nil
+	}
+	if !s.holdsLimits(far) {
 		return nil
 	}
 	if value, defined := s.f.eval(grad, far); defined && max(kernel.Dot(grad, ray), value-s.value) < slope/2 {

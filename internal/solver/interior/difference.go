@@ -58,7 +58,7 @@ func (s *Solver) alongKeptRows(d []float64) []float64 {
 	pull := s.spare.rhs
 	clear(pull)
 	kernel.Mul(pull[:s.n], d, k.shifted)
-	k.solve(d, pull, 0)
+	k.solve(d, pull, leastResidual)
 	return d
 }
 
@@ -76,12 +76,11 @@ func (s *Solver) difference(d []float64) (pair, error) {
 		if s.strays(x) {
 			continue
 		}
-		if _, defined := s.f.eval(grad, x); !defined {
+		end, defined := s.sampleAt(grad, x)
+		if !defined {
 			continue
 		}
-		kernel.Axpy(x, -1, s.x())
-		kernel.Axpy(grad, -1, s.grad)
-		p := pair{x[:own], grad[:own]}
+		p := s.pairTo(x, end)
 		return p, s.checkConvex(p)
 	}
 	return pair{make([]float64, own), make([]float64, own)}, nil
@@ -206,8 +205,7 @@ func (s *Solver) correctForCurvature(solution []float64, forcing float64) (unmod
 
 // takeHessian turns to f's own from the next step on, if it has one.
 func (s *Solver) takeHessian() {
-	if s.f.Hessian != nil {
-		s.model.kind, s.model.pending = given, nil
-		s.f.ConstantHessian = false // so that the next step asks for it
+	if c := &s.model; s.f.Hessian != nil && s.limits == nil {
+		c.kind, c.pending, c.asksF, c.whole = given, nil, true, c.hessian
 	}
 }

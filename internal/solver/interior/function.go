@@ -7,6 +7,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
 	"github.com/frankwolfe/frankwolfe/internal/space"
 )
 
@@ -23,6 +24,12 @@ type function struct {
 	vast  []int
 	given problem.Bounds
 
+	constant *sparse.Symmetric // its Hessian, if that is
+	costs    []float64         // of the auxiliary variables
+	pullIn   func(x []float64) // or nil
+	// isModel says that it is a quadratic model, for which the limits' rows stay as they are.
+	isModel bool
+
 	// agreed says that a step has shown the gradient to fit the values, and looked that lookAcross has been done.
 	agreed, looked bool
 }
@@ -30,6 +37,7 @@ type function struct {
 func newFunction(f problem.Objective, p *presolved, o Options) *function {
 	own := p.program.N
 	fn := &function{Objective: f, own: own, looked: o.Memory != nil, given: p.program.Bounds}
+	fn.costs, fn.pullIn = p.program.Costs[own:], p.program.PullIn
 	for j := range own {
 		if p.Lower[j] < fn.given.Lower[j] || p.Upper[j] > fn.given.Upper[j] {
 			fn.vast = append(fn.vast, j)
@@ -49,10 +57,20 @@ func newFunction(f problem.Objective, p *presolved, o Options) *function {
 	return fn
 }
 
-// eval stores the gradient at x and returns the value. It reports whether f is defined there.
-func (f *function) eval(grad, x []float64) (value float64, defined bool) {
-	clear(grad[f.own:])
-	grad, x = grad[:f.own], x[:f.own]
+// inside returns the point at which f is called in place of x: x itself, unless the first set is a limit that x misses.
+func (f *function) inside(x []float64) []float64 {
+	if f.pullIn != nil {
+		x = slices.Clone(x)
+		f.pullIn(x)
+	}
+	return x
+}
+
+// eval stores the gradient at x and returns the value. It reports whether f is defined there. Beyond a first set that is
+// a limit, f goes on along its tangent, which is nowhere above it.
+func (f *function) eval(grad, all []float64) (value float64, defined bool) {
+	copy(grad[f.own:], f.costs)
+	grad, x := grad[:f.own], f.inside(all[:f.own])
 	switch {
 	case !f.Defined(x), slices.ContainsFunc(f.vast, func(j int) bool { return f.given.Nearest(j, x[j]) != x[j] }):
 		return math.NaN(), false
@@ -62,7 +80,30 @@ func (f *function) eval(grad, x []float64) (value float64, defined bool) {
 		copy(f.at, x)
 		value = f.user.Eval(grad)
 	}
+	value += f.added(grad, all, x)
 	return value, kernel.Finite(value) && kernel.FirstNonFinite(grad) < 0
+}
+
+// added returns what eval adds to f's own value at the point inside.
+func (f *function) added(grad, all, inside []float64) float64 {
+	sum := kernel.Dot(f.costs, all[f.own:])
+	if f.pullIn != nil {
+		beyond, _ := kernel.Gap(grad[:f.own], all, inside)
+		sum += beyond
+	}
+	return sum
+}
+
+// hessianAt returns f's own. One that is constant is kept.
+func (f *function) hessianAt(x []float64, pool *kernel.Pool) (h *sparse.Symmetric, err error) {
+	if f.constant != nil {
+		return f.constant, nil
+	}
+	h, err = f.Hessian(f.inside(x[:f.own]), pool)
+	if f.ConstantHessian && err == nil && !pool.Stopped() {
+		f.constant = h
+	}
+	return h, err
 }
 
 // Concavity returns the most by which f has been seen to break convexity.

@@ -49,7 +49,8 @@ type Options struct {
 type Solver struct {
 	Options
 	*presolved
-	f *function
+	f      *function
+	limits []limit
 	point
 
 	unit  []float64 // of each variable and each row
@@ -85,11 +86,9 @@ type Solver struct {
 // point is an iterate.
 type point struct {
 	// t has the variables x, and then the values w that the rows are meant to have.
-	t, y  []float64
-	sides []side
-	// f at x.
-	value float64
-	grad  []float64
+	t, y   []float64
+	sides  []side
+	sample // at x
 }
 
 // side is a finite bound of an entry of t that is not fixed.
@@ -101,8 +100,8 @@ type side struct {
 
 func (p *point) clone() point {
 	return point{
-		t: slices.Clone(p.t), y: slices.Clone(p.y), sides: slices.Clone(p.sides), value: p.value,
-		grad: slices.Clone(p.grad),
+		t: slices.Clone(p.t), y: slices.Clone(p.y), sides: slices.Clone(p.sides),
+		sample: sample{p.value, slices.Clone(p.grad), p.tangents},
 	}
 }
 
@@ -132,11 +131,14 @@ func newSolver(f *function, p *presolved, options Options) (*Solver, error) {
 		}
 	}
 	s.last, s.spare = s.newDirection(), s.newDirection()
-	if !f.ConstantHessian {
+	if !f.isModel {
+		s.watchLimits()
+	}
+	if !s.isQuadratic() {
 		s.damping = mostDamping
 	}
 	s.largest = make([]float64, p.m)
-	s.implied = p.polyhedron().Implied()
+	s.implied = p.linearPart().Implied()
 	s.at = newAssessment(p)
 	if err := s.begin(); err != nil {
 		return nil, err
@@ -144,6 +146,9 @@ func newSolver(f *function, p *presolved, options Options) (*Solver, error) {
 	s.origin = slices.Clone(s.x())
 	return s, nil
 }
+
+// isQuadratic reports whether the Lagrangian has the same Hessian everywhere.
+func (s *Solver) isQuadratic() bool { return s.f.ConstantHessian && s.limits == nil }
 
 func (s *Solver) x() []float64 { return s.t[:s.n] }
 
@@ -213,6 +218,12 @@ func (s *Solver) Revise(j *certificate.Judge, e method.Ending) (method.Revision,
 			return revision, err
 		}
 	}
+	for _, l := range s.limits {
+		l.At(s.origin)
+	}
+	if !s.limitsAreConvex() {
+		return method.Unproven, ErrUnsuited
+	}
 	return method.Stands, s.f.lookAcross(s.x(), s.origin)
 }
 
@@ -241,7 +252,7 @@ func (s *Solver) followValley(tolerance float64) (method.Revision, error) {
 		return method.Unproven, err
 	}
 	s.resetSlacks()
-	s.value, _ = s.f.eval(s.grad, s.x())
+	s.evaluate()
 	s.assess()
 	return method.Remeasure, nil
 }
@@ -263,6 +274,7 @@ func (s *Solver) Answer() Answer {
 	own := s.program.N
 	x := slices.Clone(s.x())
 	s.Clamp(x)
+	copy(x, s.f.inside(x[:own]))
 	return Answer{
 		X: x[:own:own], Inside: s.at.keptShare <= 1, Violation: s.program.Violation(x),
 		Multipliers: s.program.Multipliers(s.restore(s.at.y, s.at.reduced)),

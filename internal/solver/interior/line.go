@@ -17,8 +17,8 @@ func (s *Solver) searchLine(d *direction, length float64) (float64, error) {
 	const allowed, trials = 0.9, 40
 	dx := d.dt[:s.n]
 	x, grad := s.spare.dt[:s.n], s.spare.rhs[:s.n]
-	slope, energy := kernel.Dot(s.grad, dx), math.Inf(1)
-	if !s.f.ConstantHessian {
+	energy := math.Inf(1)
+	if !s.isQuadratic() {
 		energy = s.energy(d.dt, d.unmodelled)
 	}
 	for range trials {
@@ -27,14 +27,13 @@ func (s *Solver) searchLine(d *direction, length float64) (float64, error) {
 		if s.strays(x) {
 			return 0, nil
 		}
-		value, defined := s.f.eval(grad, x)
-		// By convexity, the slopes bound the excess too, and they keep their digits where the values do not.
-		excess := min(value-s.value-length*slope, length*(kernel.Dot(grad, dx)-slope))
+		end, defined := s.sampleAt(grad, x)
+		excess := s.excess(end, d, length)
 		over := excess - length*(allowed*energy+certificate.GapRounding*kernel.AbsDot(grad, dx))
 		if defined && (over <= 0 || over <= certificate.ValueRounding*s.scale().Terms(0)) {
-			s.learnFromStep(x, grad, value)
-			s.adaptDamping(excess, length*length*max(0, s.model.along(dx)+d.unmodelled)/2, length*energy)
-			s.value = value
+			s.learnFromStep(x, end)
+			s.adaptDamping(excess, length*length*max(0, s.model.along(s.model.whole, dx)+d.unmodelled)/2, length*energy)
+			s.value, s.tangents = end.value, end.tangents
 			copy(s.grad, grad)
 			return length, nil
 		}
@@ -63,14 +62,14 @@ func (s *Solver) adaptDamping(excess, modelled, energy float64) {
 		s.damping /= 100
 	case math.Abs(excess-modelled) <= modelled/2+energy/100 && !s.model.suspect:
 		s.damping /= 4
-	case !s.f.ConstantHessian:
+	case !s.isQuadratic():
 		s.damping = min(mostDamping, max(leastAfterMiss, 10*s.damping))
 	}
 }
 
 // energy returns dᵀ(H + Θ + ρ)d for a change d of t, by the best knowledge of H.
 func (s *Solver) energy(dt []float64, unmodelled float64) float64 {
-	sum := max(0, s.model.along(dt)+unmodelled)
+	sum := max(0, s.model.along(s.model.whole, dt)+unmodelled)
 	for j, theta := range s.kkt.theta {
 		if j < s.n {
 			theta += s.kkt.added[j]

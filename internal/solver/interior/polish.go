@@ -120,12 +120,12 @@ func (s *Solver) moveTo(on face, e *estimate) error {
 	if s.strays(e.t[:s.n]) {
 		return errNoFace
 	}
-	value, defined := s.f.eval(e.grad, e.t[:s.n])
+	end, defined := s.sampleAt(e.grad, e.t[:s.n])
 	if !defined {
 		return errNoFace
 	}
-	s.learnFromStep(e.t, e.grad, value)
-	s.t, s.y, s.grad, s.value = e.t, e.y, e.grad, value
+	s.learnFromStep(e.t, end)
+	s.t, s.y, s.sample = e.t, e.y, end
 	s.resetSlacks()
 	for k := range s.sides {
 		side := &s.sides[k]
@@ -190,7 +190,7 @@ func (s *Solver) solveOnFace(on face, e *estimate, forcing float64) error {
 // follow brings an estimate's gradients up to date with a change of x.
 func (s *Solver) follow(e *estimate, change []float64) {
 	c := &s.model
-	c.hessian.Multiply(c.room, change)
+	c.whole.Multiply(c.room, change)
 	kernel.Axpy(e.grad[:len(c.room)], 1, c.room)
 	copy(e.reduced, e.grad)
 	s.a.AddTransposed(e.reduced, e.y)

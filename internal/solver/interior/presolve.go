@@ -16,7 +16,9 @@ type presolved struct {
 	program *problem.Program
 	// It has n variables, auxiliary ones included, and m rows, of which the first so many are kept.
 	n, m, kept int
-	a          *sparse.Matrix
+	// The rows from firstPriced on may be missed.
+	firstPriced int
+	a           *sparse.Matrix
 	// Bounds are those of the variables, and then those of the rows.
 	problem.Bounds
 
@@ -36,6 +38,11 @@ func presolve(program *problem.Program, kept int) *presolved {
 		lowerFrom: slices.Repeat([]int32{-1}, n), upperFrom: slices.Repeat([]int32{-1}, n),
 	}
 	rows := program.RowBounds.Infinite()
+	for i, limit := range program.Limits {
+		rows.Upper[i] = limit.Upper
+		_, entries := program.A.Row(i)
+		clear(entries) // until there is a tangent
+	}
 	p.source = make([]int, len(rows.Lower))
 	for i := range p.source {
 		p.source[i] = i
@@ -44,7 +51,9 @@ func presolve(program *problem.Program, kept int) *presolved {
 	const maxPasses = 8
 	for pass, before := 0, -1; pass < maxPasses && len(p.removed) > before; pass++ {
 		before = len(p.removed)
-		p.source = slices.DeleteFunc(p.source, func(i int) bool { return p.absorb(i, rows.Lower[i], rows.Upper[i]) })
+		p.source = slices.DeleteFunc(p.source, func(i int) bool {
+			return !p.isLimit(i) && p.absorb(i, rows.Lower[i], rows.Upper[i])
+		})
 	}
 	p.mergeOpposites(rows, kept)
 	for _, i := range p.source {
@@ -54,6 +63,7 @@ func presolve(program *problem.Program, kept int) *presolved {
 		}
 	}
 	p.m = len(p.source)
+	p.firstPriced, _ = slices.BinarySearch(p.source, program.FirstPriced)
 	if p.m < program.A.Rows() {
 		p.a = program.A.Select(p.source)
 	}
@@ -147,7 +157,7 @@ func (p *presolved) mergeOpposites(rows problem.Bounds, kept int) {
 	p.opposite = map[int]int{}
 	waiting := map[uint64]int{} // rows with only an upper bound, by their hash
 	p.source = slices.DeleteFunc(p.source, func(i int) bool {
-		if !math.IsInf(rows.Lower[i], -1) {
+		if !math.IsInf(rows.Lower[i], -1) || p.isLimit(i) || i >= p.program.FirstPriced {
 			return false
 		}
 		first, found := waiting[a.RowHash(i, -1)]
@@ -187,6 +197,24 @@ func (p *presolved) restore(y, reduced []float64) []float64 {
 		}
 	}
 	return all
+}
+
+// isLimit reports whether a row of the program stands for one.
+func (p *presolved) isLimit(row int) bool {
+	_, ok := p.program.Limits[row]
+	return ok
+}
+
+// linearPart returns the polyhedron without the limits.
+func (p *presolved) linearPart() *problem.Polyhedron {
+	part := p.polyhedron()
+	part.RowBounds = part.RowBounds.Clone()
+	for i, source := range p.source {
+		if p.isLimit(source) {
+			part.RowBounds.Upper[i] = math.Inf(1)
+		}
+	}
+	return part
 }
 
 func (p *presolved) fixed(j int) bool { return p.Lower[j] == p.Upper[j] }

@@ -21,6 +21,7 @@ func (s *Solver) remember() *problem.Memory {
 	}
 	if c := &s.model; c.kind != given {
 		m.Separable, m.Hessian = c.kind == separable, slices.Concat(c.hessian.Diagonal, c.hessian.Below.Value)
+		m.Factors = c.hessian.Factors.Data
 	}
 	return m
 }
@@ -49,6 +50,9 @@ func (s *Solver) recallModel() bool {
 		return false
 	}
 	copy(c.hessian.Below.Value, m.Hessian[copy(c.hessian.Diagonal, m.Hessian):])
+	if rank := len(m.Factors) / own; len(m.Hessian) == own {
+		c.hessian.Factors = kernel.Matrix{Rows: rank, Cols: own, Stride: own, Data: slices.Clone(m.Factors[:rank*own])}
+	}
 	c.kind, c.trusted = learnt, m.Trusted
 	if m.Separable {
 		c.kind, c.trusted = separable, false
@@ -69,6 +73,9 @@ func (s *Solver) beginWarm() (bool, error) {
 	s.a.Multiply(s.t[s.n:], x)
 	s.resetSlacks()
 	s.recallFace()
+	for _, l := range s.limits {
+		s.sides[l.side].s = 0 // the face decides
+	}
 	s.findUnits(nil, nil)
 	if s.Feasible && s.keptShare(x) > 1 {
 		if err := s.stepInside(); err != nil {
@@ -78,7 +85,7 @@ func (s *Solver) beginWarm() (bool, error) {
 	if !s.evaluate() {
 		return false, nil
 	}
-	if s.f.Hessian == nil && len(m.Hessian) == 0 {
+	if s.needsDifferences() && len(m.Hessian) == 0 {
 		if err := s.findReference(); err != nil {
 			return false, nil //nolint:nilerr // a cold start may fare better
 		}
@@ -200,12 +207,12 @@ func (s *Solver) activeSetStep() error {
 // circles where the binding constraints depend on each other, as those on a state and on its control do.
 func (s *Solver) stepOnModel() error {
 	const maxSteps = 100
-	own, hessian := s.program.N, s.model.hessian
+	own, hessian := s.program.N, s.model.whole
 	change := make([]float64, own)
-	model := &function{own: own, builtIn: func(grad, x []float64) float64 {
+	model := &function{own: own, isModel: true, costs: s.f.costs, builtIn: func(grad, x []float64) float64 {
 		kernel.Axpby(change, 1, x, -1, s.t)
 		hessian.Multiply(grad, change)
-		value := s.value + kernel.Dot(change, s.grad) + kernel.Dot(change, grad)/2
+		value := s.value - kernel.Dot(s.f.costs, s.t[own:]) + kernel.Dot(change, s.grad) + kernel.Dot(change, grad)/2
 		kernel.Axpy(grad, 1, s.grad)
 		return value
 	}}

@@ -1,13 +1,9 @@
 package interior
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
-	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
 )
 
 // begin finds the first iterate.
@@ -24,12 +20,13 @@ func (s *Solver) beginCold() error {
 	clear(s.y)
 	s.resumed, s.reference = nil, nil
 	place := s.placeCautiously
-	if s.f.ConstantHessian && s.f.user == nil && !s.Feasible {
+	if s.isQuadratic() && s.f.user == nil && !s.Feasible {
 		place = s.placeQuadratic
 	}
 	if err := place(); err != nil {
 		return err
 	}
+	s.seatLimits()
 	s.estimateMultipliers()
 	s.assess()
 	return nil
@@ -37,7 +34,10 @@ func (s *Solver) beginCold() error {
 
 // evaluate sets the value and the gradient at x, and reports whether f is defined there.
 func (s *Solver) evaluate() (defined bool) {
-	s.value, defined = s.f.eval(s.grad, s.x())
+	s.sample, defined = s.sampleAt(s.grad, s.x())
+	if defined {
+		s.linearize()
+	}
 	return defined
 }
 
@@ -95,6 +95,7 @@ func (s *Solver) tryPlace(place func() bool) {
 		s.model.moved, s.model.trusted = true, false
 	} else {
 		s.point = before
+		s.linearize()
 	}
 }
 
@@ -135,6 +136,7 @@ func (s *Solver) findMargin() (narrowed bool, err error) {
 			defined = placed && s.evaluate()
 		} else if !placed || !s.hasFallenFrom(&before) {
 			s.point = before
+			s.linearize()
 			break
 		}
 		narrowed = true
@@ -152,6 +154,9 @@ func (s *Solver) findMargin() (narrowed bool, err error) {
 // way: by much of what its slope there promised or, as an exponential does, until little of that slope is left.
 func (s *Solver) hasFallenFrom(before *point) bool {
 	promised, _ := kernel.Gap(before.grad, before.t[:s.n], s.x())
+	if s.Feasible && promised < kernel.AbsDot(before.grad, s.x())/100 {
+		return false // the rows have led to the same point again
+	}
 	if !(promised > 0) || !s.evaluate() {
 		return false
 	}
@@ -265,69 +270,4 @@ func (s *Solver) estimateMultipliers() {
 		own := (max(0, e.sign*left[e.j]) + margin/s.unit[e.j]) * min(1, near*typical*s.unit[e.j]/e.s)
 		e.z = max(own, margin*typical/e.s/near)
 	}
-}
-
-// enterKeptRows finds a point inside the rows within which f must be called. Its steps are the method's own, with a
-// pull towards the present x in place of f. The barrier holds that off the bounds by a tenth of the given share of a
-// unit.
-func (s *Solver) enterKeptRows(share float64) error {
-	const maxSteps = 200
-	clear(s.grad)
-	clear(s.y)
-	diagonal := make([]float64, s.program.N)
-	for j := range diagonal {
-		diagonal[j] = s.fUnit / s.unit[j] / s.unit[j]
-	}
-	for k := range s.sides {
-		s.sides[k].z = keptMargin * share * share * s.fUnit / s.sides[k].s
-	}
-	if err := s.setHessian(sparse.NewDiagonal(diagonal)); err != nil {
-		return err
-	}
-	for before, steps := math.Inf(1), 0; steps < maxSteps; steps++ {
-		s.assess()
-		// What is allowed is a limit. The steps go on for as long as they come much nearer.
-		const near = 1e-3
-		if share := s.at.keptShare; (share <= near || share > before/2) && s.isInside() {
-			return nil
-		}
-		before = s.at.keptShare
-		if err := s.proveEmpty(); err != nil {
-			return err
-		}
-		d, err := s.findDirection(true)
-		if s.Pool.Stopped() {
-			return halt.ErrStopped
-		}
-		if d == nil || err != nil {
-			return cmp.Or(err, ErrUnsuited)
-		}
-		primal, dual := d.lengths()
-		s.advance(d, primal, dual)
-	}
-	return ErrUnsuited
-}
-
-// isInside reports whether x meets the kept rows, with about the slacks that t has. If so, t takes the rows' own
-// values.
-func (s *Solver) isInside() bool {
-	if s.keptShare(s.x()) > 1 {
-		return false
-	}
-	t := slices.Clone(s.t)
-	s.a.Multiply(s.at.values, s.x())
-	for i, value := range s.at.values[:s.kept] {
-		t[s.n+i] = s.Nearest(s.n+i, value)
-	}
-	for _, e := range s.sides {
-		if e.sign*(t[e.j]-s.t[e.j]) < -e.s/2 {
-			return false
-		}
-	}
-	for k := range s.sides {
-		e := &s.sides[k]
-		e.s += e.sign * (t[e.j] - s.t[e.j])
-	}
-	s.t = t
-	return true
 }

@@ -145,11 +145,11 @@ func (s *Solver) predict(central bool) (goal float64) {
 
 // accuracy returns the residual, in the problem's units, that a step may leave: it becomes the next infeasibility.
 func (s *Solver) accuracy(mu float64) float64 {
-	const rounding, most, shareOfMu = 1e-14, 1e-6, 1e-3
+	const most, shareOfMu = 1e-6, 1e-3
 	if s.Feasible || len(s.sides) == 0 {
-		return rounding
+		return leastResidual
 	}
-	return max(rounding, min(most, shareOfMu*mu/s.fUnit))
+	return max(leastResidual, min(most, shareOfMu*mu/s.fUnit))
 }
 
 // recenter adds Gondzio's correctors (1996). Each looks a little further along the step than the sides allow, and

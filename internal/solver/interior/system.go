@@ -24,6 +24,7 @@ type system struct {
 	matrix   sparse.Symmetric
 	pattern  uint64 // its hash
 	factor   *ldl.Factor
+	factors  factorTerm
 	computed bool // the factor is whole
 	// rho and delta are the shares of their natural sizes that are added to the entries of the diagonal.
 	rho, delta     float64
@@ -40,6 +41,8 @@ const (
 	// On a face no barrier keeps the system from being singular, so it needs more.
 	faceRegularization = 1e-8
 	maxRefinements     = 6
+	// leastResidual is what rounding leaves of a solve, in the problem's units.
+	leastResidual = 1e-14
 )
 
 // setHessian makes the system one for this Hessian. It keeps the analysis if the pattern is the same.
@@ -149,6 +152,9 @@ func (k *system) regularize() error {
 	kernel.Axpby(k.shifted, 1, k.matrix.Diagonal, 1, k.added)
 	_, err := k.factor.Compute(k.shifted, k.matrix.Below.Value, k.added)
 	k.computed = err == nil
+	if k.computed {
+		k.prepareFactors()
+	}
 	return err
 }
 
@@ -158,7 +164,7 @@ func (k *system) balance(x, b []float64, target float64) (ruined bool) {
 	// Rounding ruins x if it leaves the share ruinous of b, and is worth a tenfold regularization at the ratio
 	// lopsided.
 	const ruinous, lopsided = 1e-2, 100
-	k.matrix.Multiply(k.residual, x)
+	k.multiply(k.residual, x)
 	var rounding, size float64
 	var regularization [2]float64 // of ρ, and of δ
 	for j, weight := range k.weights {
@@ -192,14 +198,14 @@ func (k *system) roughly(b []float64) {
 			b[j] = 0
 		}
 	}
-	k.factor.Solve(b)
+	k.applyInverse(b)
 }
 
 // solve stores the solution for b in x, and returns the size of its residual in the problem's units.
 func (k *system) solve(x, b []float64, target float64) float64 {
 	copy(x, b)
 	k.roughly(x)
-	k.matrix.Multiply(k.residual, x)
+	k.multiply(k.residual, x)
 	kernel.Axpby(k.residual, 1, b, -1, k.residual)
 	kernel.Mul(k.residual, k.residual, k.weights)
 	return k.refine(x, target)
@@ -223,8 +229,8 @@ func (k *system) refine(x []float64, target float64) float64 {
 				correction[j] = k.residual[j] / weight
 			}
 		}
-		k.factor.Solve(correction)
-		k.matrix.Multiply(effect, correction)
+		k.applyInverse(correction)
+		k.multiply(effect, correction)
 		kernel.Mul(effect, effect, k.weights)
 		for earlier := range round {
 			share := kernel.Dot(effect, k.effects[earlier])

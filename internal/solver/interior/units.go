@@ -23,15 +23,28 @@ func (s *Solver) findUnits(grad, diagonal []float64) {
 	}
 	n := s.n
 	l := unitFit{
-		a: s.a, n: n, entries: logarithms(s.a.Value), slopes: logarithms(s.tellingSlopes(grad, diagonal)),
-		bends: logarithms(diagonal),
-		unit:  make([]float64, n+s.m), sums: make([]float64, n), counts: make([]float64, n),
+		n: n, slopes: logarithms(s.tellingSlopes(grad, diagonal)), bends: logarithms(diagonal),
+		unit: make([]float64, n+s.m), sums: make([]float64, n+s.m),
 	}
+	l.takeEntries(s.a, s.limits)
 	bounds := make([]float64, n+s.m)
 	for j := range bounds {
 		bounds[j] = s.leastBound(j)
 	}
+	// The corner of one priced row may be near 0 by chance. Their prices make them comparable.
+	var cost mean
+	for i := s.firstPriced; i < s.m; i++ {
+		price, _ := s.price(i)
+		cost.add(price * bounds[n+i])
+	}
+	for i := s.firstPriced; i < s.m; i++ {
+		price, _ := s.price(i)
+		bounds[n+i] = cost.or(0) / price
+	}
 	l.bounds = logarithms(bounds)
+	for _, limit := range s.limits {
+		l.bounds[n+limit.row] = math.NaN()
+	}
 	l.weights = make([]float64, n+s.m)
 	for pass := range unitPasses {
 		for j, bound := range l.bounds {
@@ -65,6 +78,11 @@ func (s *Solver) findUnits(grad, diagonal []float64) {
 			largest = max(largest, math.Abs(value[k])*s.unit[j])
 		}
 		s.unit[n+i] = cmp.Or(largest, bounds[n+i], 1)
+	}
+	// The tangent of a limit may be level.
+	for k, t := range s.tangents {
+		j := n + s.limits[k].row
+		s.unit[j] = max(s.unit[j], s.limits[k].Upper-t.Value)
 	}
 }
 
@@ -131,14 +149,37 @@ func logarithms(x []float64) []float64 {
 
 // unitFit solves those least squares by turns. All its numbers are logarithms.
 type unitFit struct {
-	a                              *sparse.Matrix
-	n                              int
-	entries, bounds, slopes, bends []float64
-	weights                        []float64 // of the bounds
+	n int
+	// pattern has a 1 for each entry that says something. Entries has their sum in each column, and then in each row.
+	pattern               sparse.Matrix
+	entries               []mean
+	bounds, slopes, bends []float64
+	weights               []float64 // of the bounds
 
-	unit         []float64
-	f            float64
-	sums, counts []float64
+	unit []float64
+	f    float64
+	sums []float64
+}
+
+func (l *unitFit) takeEntries(a *sparse.Matrix, limits []limit) {
+	logs := logarithms(a.Value)
+	for _, limit := range limits {
+		// A tangent's entries are an accident of the start.
+		for k := a.Start[limit.row]; k < a.Start[limit.row+1]; k++ {
+			logs[k] = math.NaN()
+		}
+	}
+	l.pattern, l.entries = *a, make([]mean, len(l.unit))
+	l.pattern.Value = make([]float64, len(logs))
+	for i := range a.Rows() {
+		for k := a.Start[i]; k < a.Start[i+1]; k++ {
+			if !math.IsNaN(logs[k]) {
+				l.pattern.Value[k] = 1
+				l.entries[a.Index[k]].add(logs[k])
+				l.entries[l.n+i].add(logs[k])
+			}
+		}
+	}
 }
 
 // mean gathers what is said of one unknown.
@@ -171,15 +212,12 @@ func (m *mean) or(otherwise float64) float64 {
 }
 
 func (l *unitFit) fitRows() {
-	for i := range l.a.Rows() {
-		lo, hi := l.a.Start[i], l.a.Start[i+1]
-		m := mean{count: float64(hi - lo)}
-		for k := lo; k < hi; k++ {
-			m.sum += l.entries[k] + l.unit[l.a.Index[k]]
-		}
+	l.pattern.Multiply(l.sums[l.n:], l.unit)
+	for j := l.n; j < len(l.unit); j++ {
+		m := mean{l.sums[j] + l.entries[j].sum, l.entries[j].count}
 		m.limit(maxEntries)
-		m.weigh(l.bounds[l.n+i], l.weights[l.n+i])
-		l.unit[l.n+i] = m.or(0)
+		m.weigh(l.bounds[j], l.weights[j])
+		l.unit[j] = m.or(0)
 	}
 }
 
@@ -212,16 +250,9 @@ func (l *unitFit) fitObjective() {
 
 func (l *unitFit) fitVariables() {
 	clear(l.sums)
-	clear(l.counts)
-	for i, row := range l.unit[l.n:] {
-		for k := l.a.Start[i]; k < l.a.Start[i+1]; k++ {
-			j := l.a.Index[k]
-			l.sums[j] += row - l.entries[k]
-			l.counts[j]++
-		}
-	}
+	l.pattern.AddTransposed(l.sums, l.unit[l.n:])
 	for j := range l.n {
-		m := mean{l.sums[j], l.counts[j]}
+		m := mean{l.sums[j] - l.entries[j].sum, l.entries[j].count}
 		m.limit(maxEntries)
 		m.weigh(l.bounds[j], l.weights[j])
 		if j < len(l.slopes) {

@@ -74,7 +74,7 @@ func (r *Relaxation) eachBound(visit func(row, j int, coefficient, lower, upper 
 	}
 	for k, set := range r.joined.Sets[1:] {
 		for j := 0; set.Box != nil && j < r.N; j++ {
-			visit(given.Count()+k*r.N+j, j, 1, set.Box.Lower[j], set.Box.Upper[j])
+			visit(r.given()+k*r.N+j, j, 1, set.Box.Lower[j], set.Box.Upper[j])
 		}
 	}
 }
@@ -84,8 +84,9 @@ func (r *Relaxation) NeedsBounds() bool { return r.needsBounds }
 
 // WithinBounds returns the relaxation that has the bounds as its first set.
 func (r *Relaxation) WithinBounds() *Relaxation {
-	sets := append([]problem.Set{problem.Box(r.box)}, r.joined.Sets...)
-	within, _ := Relax(&problem.Joined{Sets: sets, Rows: r.joined.Rows}) // its rows have passed once
+	joined := *r.joined
+	joined.Sets = append([]problem.Set{problem.Box(r.box)}, joined.Sets...)
+	within, _ := Relax(&joined) // its rows have passed once
 	within.original = r
 	return within
 }
@@ -93,8 +94,8 @@ func (r *Relaxation) WithinBounds() *Relaxation {
 // originalMultipliers leaves out the rows that tie the caller's first set. What is left of the gradient where a
 // variable is on its bound belongs to the row that gave the bound.
 func (r *Relaxation) originalMultipliers(x, grad []float64) []float64 {
-	count := r.joined.Rows.Count()
-	y := slices.Concat(r.Penalty.Pull[:count], r.Penalty.Pull[count+r.N:])
+	count := r.given()
+	y := slices.Concat(r.Penalty.Pull[:count], r.Penalty.Pull[count+r.N:r.Penalty.Hard()])
 	left := slices.Clone(grad[:r.N])
 	r.original.eachBound(func(row, j int, coefficient, lower, upper float64) {
 		if x[j] <= lower && left[j] > 0 || x[j] >= upper && left[j] < 0 {

@@ -7,6 +7,8 @@
 // where d is how far the row's value is from the nearest that its bounds allow, once it is shifted by y·norm²/ρ
 // (Rockafellar, 1973). That is smooth, convex, and nowhere positive where the row is met. So a lower bound on f plus
 // the penalty is one on the optimum, whatever the multipliers.
+//
+// A row with a price has its slope cut off there. Its penalty is then nowhere above its cost, which it smooths.
 package lagrange
 
 import (
@@ -25,6 +27,8 @@ type Penalty struct {
 	// Norms are the rows' lengths, so that their units do not matter. Y has the multipliers.
 	Norms, Y []float64
 	Rho      float64
+	// Prices are those of the last rows.
+	Prices []float64
 
 	// After Eval, Pull has the derivatives by the rows' values: the next multipliers. Miss has d.
 	Pull, Miss []float64
@@ -61,10 +65,26 @@ func (p *Penalty) Eval(values []float64) (sum float64) {
 			miss = value - p.Lower[i]
 			pull = min(0, p.Y[i]+rho*miss)
 		}
+		if k := i - p.Hard(); k >= 0 && math.Abs(pull) > p.Prices[k] {
+			whole := miss
+			pull = math.Copysign(p.Prices[k], pull)
+			miss = (pull - p.Y[i]) / rho
+			sum += pull * (whole - miss)
+		} else if math.IsNaN(value) {
+			return value // a limit's function is not defined here
+		}
 		p.Miss[i], p.Pull[i] = miss, pull
 		sum += miss * (p.Y[i] + rho*miss/2)
 	}
 	return sum
+}
+
+// Hard counts the rows that have no price.
+func (p *Penalty) Hard() int { return len(p.Y) - len(p.Prices) }
+
+// AtStake returns about how much the multipliers' errors cost.
+func (p *Penalty) AtStake() float64 {
+	return kernel.AbsDot(p.Pull, p.Miss) + kernel.AbsDot(p.Prices, p.Miss[p.Hard():]) + p.Rho*p.Size()*p.Size()
 }
 
 // Beyond returns by how much a value is above row i's upper bound or, if negative, below its lower one.
@@ -82,7 +102,7 @@ func (p *Penalty) Size() float64 {
 }
 
 // Complementarity returns Σ |multiplier·miss|: to first order, how much of the objective the misses stand for.
-func (p *Penalty) Complementarity() float64 { return kernel.AbsDot(p.Pull, p.Miss) }
+func (p *Penalty) Complementarity() float64 { return kernel.AbsDot(p.Pull[:p.Hard()], p.Miss) }
 
 // A round should cut the misses by the factor progress. If it does not, ρ grows by stiffening. While the misses keep
 // the share unmoved, ρ is too small to be felt at all, and the factor itself grows, up to maxStiffening.

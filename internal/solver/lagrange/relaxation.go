@@ -19,8 +19,10 @@ type Relaxation struct {
 	Given, Set problem.Set
 	Penalty    *Penalty
 
-	joined *problem.Joined
-	rows   problem.Rows
+	joined   *problem.Joined
+	rows     problem.Rows
+	limits   []*problem.Watched
+	tangents []problem.Tangent // of those, at the last point
 	// The values of the rows, and the sizes of their terms at the end of the last round.
 	values, sizes []float64
 	// largest has the greatest size of each variable at the end of a round.
@@ -42,6 +44,11 @@ func Relax(joined *problem.Joined) (*Relaxation, error) {
 		r.Set = problem.Box(enclose(r.Set.Box.Infinite(), &joined.Rows))
 	}
 	parts := []problem.Rows{joined.Rows}
+	r.tangents = make([]problem.Tangent, len(joined.Limits))
+	for k, limit := range joined.Limits {
+		r.limits = append(r.limits, limit.Watch(n))
+		parts = append(parts, r.limits[k].Row(&r.tangents[k]))
+	}
 	for k := range joined.Sets[1:] {
 		parts = append(parts, problem.Copies(n, (k+1)*n))
 	}
@@ -49,13 +56,51 @@ func Relax(joined *problem.Joined) (*Relaxation, error) {
 		r.Given = problem.Product(joined.Sets)
 		r.Set = problem.Product(append([]problem.Set{r.Set}, joined.Sets[1:]...))
 	}
+	if joined.Priced.Prices != nil {
+		parts = append(parts, joined.Priced.Rows)
+	}
 	r.rows = problem.Stack(parts...)
 	r.values, r.largest = make([]float64, r.rows.Count()), make([]float64, max(0, r.Set.Dim))
 	norms := make([]float64, r.rows.Count())
 	r.rows.Sizes(norms, slices.Repeat([]float64{1}, len(r.largest)))
 	penalty, err := New(r.rows.Bounds, norms)
-	r.Penalty = penalty
-	return r, err
+	if err != nil {
+		return nil, err
+	}
+	r.Penalty, penalty.Prices = penalty, joined.Priced.Prices
+	return r, nil
+}
+
+// given counts the caller's rows and limits, which come first.
+func (r *Relaxation) given() int { return r.joined.Rows.Count() + len(r.limits) }
+
+// Priced returns the rows that the objective pays for.
+func (r *Relaxation) Priced() *problem.Priced { return &r.joined.Priced }
+
+// NotConvex reports whether the function of a limit has been seen not to be.
+func (r *Relaxation) NotConvex() bool {
+	return slices.ContainsFunc(r.limits, (*problem.Watched).NotConvex)
+}
+
+// Renorm gives each limit the length of its gradient at the last point, unless that is well within it.
+func (r *Relaxation) Renorm() {
+	for k, t := range r.tangents {
+		i := r.joined.Rows.Count() + k
+		if norm := kernel.Norm(t.Grad); norm > 0 &&
+			(r.Penalty.Pull[i] > 0 || t.Value > r.limits[k].Upper || r.ended <= 1) {
+			r.Penalty.Norms[i] = norm
+		}
+	}
+}
+
+// Allowed returns the most that ⟨y, A·x⟩ can be where the rows are met, and the size of its terms. A limit counts by its
+// tangent at x, which was evaluated last.
+func (r *Relaxation) Allowed(y, x []float64) (allowed, size float64) {
+	allowed, size = r.Penalty.Support(y)
+	for k, t := range r.tangents {
+		allowed += y[r.joined.Rows.Count()+k] * (kernel.Dot(t.Grad, x) - t.Value)
+	}
+	return allowed, size
 }
 
 // enclose gives an unbounded box those bounds that the rows imply, so that it needs no walls. They are twice as far
@@ -110,7 +155,7 @@ func (r *Relaxation) Misses(x []float64) (most, share float64) {
 	r.rows.Sizes(sizes, x)
 	r.sizes = sizes
 	r.rows.Sizes(earlier, r.largest)
-	return r.rows.Misses(r.values, sizes, earlier)
+	return r.rows.Misses(r.values[:r.Penalty.Hard()], sizes, earlier)
 }
 
 // Rounding returns the error that the rows' values may leave in the penalty, after Misses.
@@ -133,7 +178,7 @@ func (r *Relaxation) Multipliers(x, grad []float64) []float64 {
 	if r.original != nil {
 		return r.originalMultipliers(x, grad)
 	}
-	return slices.Clone(r.Penalty.Pull)
+	return slices.Clone(r.Penalty.Pull[:r.Penalty.Hard()])
 }
 
 // Suspects returns the mixtures of the rows that are likeliest to prove the set empty: the misses at x, and the
@@ -146,6 +191,7 @@ func (r *Relaxation) Suspects(x []float64) (mixtures [][]float64) {
 		misses[i] = p.Beyond(i, value) / p.Norms[i] / p.Norms[i]
 	}
 	for _, y := range [][]float64{misses, slices.Clone(p.Pull)} {
+		clear(y[p.Hard():])
 		if top := kernel.AbsMax(y); top > 0 {
 			kernel.Scale(y, 1/top, y)
 			mixtures = append(mixtures, y)

@@ -7,14 +7,17 @@ type Memory struct {
 	X, Y, Face []float64
 	// Units are those of the variables, of the rows and of f. An optimum would be a poor place to find them anew.
 	Units []float64
-	// Hessian is its model, if f has none: the diagonal, and then any entries below that, row by row. Trusted says that
+	// Hessian is its model, if f has none: the diagonal, and then any entries below that, row by row. Factors adds to it.
+	// Trusted says that
 	// this foretold the last change of the gradient.
-	Hessian            []float64
+	Hessian, Factors   []float64
 	Separable, Trusted bool
 	// Order is that of elimination for the pattern with this hash.
 	Order   []int32
 	Pattern uint64
 
 	// Rho is the weight that the method of multipliers has come to, if that is the quicker way from a cold start.
-	Rho float64
+	// Pulls are its multipliers, of all its rows.
+	Rho   float64
+	Pulls []float64
 }

@@ -8,6 +8,7 @@ package problem
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/failure"
@@ -52,6 +53,9 @@ type Objective struct {
 	// Cancelling has the gradient of a part of f at the last call, where the rest may cancel it. It adds to the
 	// rounding.
 	Cancelling []float64
+
+	// Priced, if not nil, returns for n variables the piecewise-linear terms that add to what the other fields describe.
+	Priced func(n int) (Priced, error)
 
 	// Difference is not nil if f is one of two convex functions. The other fields describe f as a whole.
 	Difference *Difference
@@ -121,6 +125,34 @@ type summed interface {
 func Combined(valueAndGrad func(grad, x []float64) float64) Objective {
 	grad := func(grad, x []float64) { valueAndGrad(grad, x) }
 	return Objective{Function: space.Function{Grad: grad, FuncGrad: valueAndGrad}}
+}
+
+// Zero returns the function that is 0 everywhere.
+func Zero() Objective {
+	f := Combined(func(grad, _ []float64) float64 {
+		clear(grad)
+		return 0
+	})
+	f.SetCurvature(func(_, _ []float64) {})
+	f.ConstantHessian = true
+	return f
+}
+
+// Folded returns f with its priced rows counted in its value, and a subgradient of them in its gradient.
+func (f Objective) Folded() Objective {
+	if f.Priced == nil {
+		return f
+	}
+	whole := Combined(func(grad, x []float64) float64 {
+		priced, err := f.Priced(len(x))
+		if err != nil {
+			return math.NaN()
+		}
+		value := f.Call(grad, x, new(space.Calls))
+		return value + priced.Cost(grad, x)
+	})
+	whole.Dim, whole.Err, whole.InDomain = f.Dim, f.Err, f.InDomain
+	return whole
 }
 
 // Check reports why f cannot be minimized over a set of n variables.

@@ -8,36 +8,61 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/failure"
+	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
 )
 
-// Program is a joined set of polyhedra, as one. Its bounds on the caller's variables are those of the first set.
+// Program is a joined set of polyhedra and limits, as one. Its bounds on the caller's variables are those of the first set.
 type Program struct {
 	Polyhedron
 	// N counts the caller's variables.
 	N int
-	// Its rows are the Kept ones of the first set, within which the answer lies and a user's function is called; then
-	// the Given ones; and then those of each further set, with its bounds, as far as that set's entry in ends.
-	Kept, Given int
-	ends        []int
+	// Its rows are the Kept ones of the first set, within which the answer lies and a user's function is called; then the
+	// Given ones, with the limits; and then those of each further set, with its bounds, as far as that set's entry in ends.
+	// From FirstPriced on they are the priced ones.
+	Kept, Given, FirstPriced int
+	ends                     []int
+
+	// Limits has the limit that a row stands for. Such a row has a place for every entry, and the method keeps it tangent.
+	Limits map[int]Limit
+	// PullIn is not nil if the first set is a limit too. It moves a point into that.
+	PullIn func(x []float64)
+	// Each priced row has auxiliary variables that take up its miss. Costs has their prices, and 0 for the other variables.
+	Priced Priced
+	Costs  []float64
 }
 
 // maxProbed is the most entries that rows which are known only by their products may have, to be written out.
 const maxProbed = 1 << 26
 
-// IsPolyhedral reports whether the set can be stated as a Program.
-func (j *Joined) IsPolyhedral() bool {
-	known := j.Rows.Entries != nil || j.Rows.Count()*j.Sets[0].Dim <= maxProbed
-	return known && !slices.ContainsFunc(j.Sets, func(s Set) bool { return s.Polyhedron == nil })
+// IsProgram reports whether the set can be stated as a Program.
+func (j *Joined) IsProgram() bool {
+	if j.Rows.Entries == nil && j.Rows.Count()*j.Sets[0].Dim > maxProbed {
+		return false
+	}
+	// A ball by itself does better with its projection.
+	if len(j.Sets) == 1 {
+		return j.Sets[0].Polyhedron != nil
+	}
+	return !slices.ContainsFunc(j.Sets, func(s Set) bool { return s.Polyhedron == nil && s.Body == nil })
 }
 
-// Program states a polyhedral set as one. If stop ends that, the error is halt.ErrStopped.
+// IsCurved reports whether that has limits.
+func (j *Joined) IsCurved() bool {
+	return j.Limits != nil || slices.ContainsFunc(j.Sets, func(s Set) bool { return s.Body != nil })
+}
+
+// Program states the set as one. If stop ends that, the error is halt.ErrStopped.
 func (j *Joined) Program(stop func() bool) (*Program, error) {
 	n := j.Sets[0].Dim
-	first, err := j.Sets[0].Polyhedron()
+	first, err := j.Sets[0].polyhedronOrBox()
 	if err != nil {
 		return nil, err
 	}
-	p := &Program{Polyhedron: *NewPolyhedron(first.Slice(0, n)), N: n, Kept: first.A.Rows(), Given: j.Rows.Count()}
+	p := &Program{
+		Polyhedron: *NewPolyhedron(first.Slice(0, n)), N: n, Kept: first.A.Rows(),
+		Given:  j.Rows.Count() + len(j.Limits),
+		Limits: map[int]Limit{}, Priced: j.Priced,
+	}
 	p.include(first, 0, n)
 	if j.Rows.Entries != nil {
 		j.Rows.Entries(p.A)
@@ -45,19 +70,81 @@ func (j *Joined) Program(stop func() bool) (*Program, error) {
 		return nil, err
 	}
 	p.RowBounds.Append(j.Rows.Bounds)
+	for _, limit := range j.Limits {
+		p.addLimit(limit)
+	}
 	for _, set := range j.Sets[1:] {
-		part, err := set.Polyhedron()
-		if err != nil {
+		if err := p.addSet(set); err != nil {
 			return nil, err
-		}
-		p.include(part, 0, n)
-		for k := range n {
-			p.A.Add(k, 1)
-			p.EndRow(part.Lower[k], part.Upper[k])
 		}
 		p.ends = append(p.ends, p.A.Rows())
 	}
+	if body := j.Sets[0].Body; body != nil {
+		p.addLimit(body.Limit)
+		p.PullIn = body.PullIn
+	}
+	p.addPriced()
 	return p, nil
+}
+
+func (s *Set) polyhedronOrBox() (*Polyhedron, error) {
+	if s.Body == nil {
+		return s.Polyhedron()
+	}
+	return NewPolyhedron(s.Body.Bounds()), nil
+}
+
+func (p *Program) addSet(set Set) error {
+	if set.Body != nil {
+		p.addLimit(set.Body.Limit)
+		return nil
+	}
+	part, err := set.Polyhedron()
+	if err != nil {
+		return err
+	}
+	p.include(part, 0, p.N)
+	for k := range p.N {
+		p.A.Add(k, 1)
+		p.EndRow(part.Lower[k], part.Upper[k])
+	}
+	return nil
+}
+
+func (p *Program) addLimit(limit Limit) {
+	p.Limits[p.A.Rows()] = limit
+	for k := range p.N {
+		p.A.Add(k, 1)
+	}
+	p.EndRow(math.Inf(-1), math.Inf(1))
+}
+
+// addPriced writes lower ≤ a·x − over + under ≤ upper, with one variable from 0 up for each bound that there is.
+func (p *Program) addPriced() {
+	p.FirstPriced, p.Costs = p.A.Rows(), make([]float64, len(p.Lower))
+	if p.Priced.Prices == nil {
+		return
+	}
+	own := sparse.New(p.N)
+	p.Priced.Entries(own)
+	for i, price := range p.Priced.Prices {
+		index, entries := own.Row(i)
+		for k, j := range index {
+			p.A.Add(int(j), entries[k])
+		}
+		lower, upper := p.Priced.Lower[i], p.Priced.Upper[i]
+		if price == 0 {
+			lower, upper = math.Inf(-1), math.Inf(1)
+		}
+		for side, bound := range [2]float64{upper, lower} {
+			if kernel.Finite(bound) {
+				p.A.Add(len(p.Lower), float64(2*side-1))
+				p.Lower, p.Upper, p.Costs = append(p.Lower, 0), append(p.Upper, math.Inf(1)), append(p.Costs, price)
+			}
+		}
+		p.EndRow(lower, upper)
+	}
+	p.A.Cols = len(p.Lower)
 }
 
 // probe writes out rows from their products with the unit vectors.
@@ -83,11 +170,11 @@ func (p *Program) probe(rows *Rows, stop func() bool) error {
 	return nil
 }
 
-// Violation returns the most that a point, with its auxiliary variables, misses a row by that is not kept.
+// Violation returns the most that a point, with its auxiliary variables, misses a row by that is neither kept nor priced.
 func (p *Program) Violation(x []float64) (most float64) {
 	values := make([]float64, p.A.Rows())
 	p.A.Multiply(values, x)
-	for i := p.Kept; i < len(values); i++ {
+	for i := p.Kept; i < p.FirstPriced; i++ {
 		most = max(most, math.Abs(values[i]-p.RowBounds.Nearest(i, values[i])))
 	}
 	return most

@@ -47,6 +47,9 @@ type Set struct {
 	Box *Bounds
 	// Polyhedron states the set as bounds and rows.
 	Polyhedron func() (*Polyhedron, error)
+	// Body states the set as a smooth limit. Endless says that it is unbounded, and so is of use only as that.
+	Body    *Body
+	Endless bool
 	// Network belongs to a set of flows.
 	Network func() (*flow.Network, error)
 
@@ -67,10 +70,13 @@ type Groups struct {
 	Signed bool
 }
 
-// Joined is the points of all the Sets that meet the Rows. The objective is called only within the first set.
+// Joined is the points of all the Sets that meet the Rows and the Limits. The objective is called only within the first
+// set, and the cost of the Priced rows adds to it.
 type Joined struct {
-	Sets []Set
-	Rows Rows
+	Sets   []Set
+	Rows   Rows
+	Limits []Limit
+	Priced Priced
 }
 
 // SetOf resolves a frankwolfe.Set, given its Oracle method in the types of this package.

@@ -1,11 +1,18 @@
 package sparse
 
-import "github.com/frankwolfe/frankwolfe/internal/kernel"
+import (
+	"math"
+	"slices"
+
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+)
 
 // Symmetric is a symmetric matrix, as its Diagonal and the entries Below that, which are in the order of their columns.
 type Symmetric struct {
 	Diagonal []float64
 	Below    *Matrix
+	// Each row f of Factors adds f·fᵀ to that. Most matrices have none.
+	Factors kernel.Matrix
 }
 
 // NewDiagonal returns the matrix that has only a diagonal, which it keeps.
@@ -31,6 +38,9 @@ func NewDense(n int) *Symmetric {
 // Multiply sets dst = S·x.
 func (s *Symmetric) Multiply(dst, x []float64) {
 	kernel.Mul(dst[:len(s.Diagonal)], s.Diagonal, x)
+	for k := range s.Factors.Rows {
+		kernel.Axpy(dst[:len(s.Diagonal)], kernel.Dot(s.Factors.Row(k), x), s.Factors.Row(k))
+	}
 	if len(s.Below.Value) == 0 {
 		return
 	}
@@ -105,4 +115,59 @@ func FromEntries(n int, each func(visit func(i, j int, value float64))) *Symmetr
 		s.Below.EndRow()
 	}
 	return s
+}
+
+// Times returns a multiple of the matrix.
+func (s *Symmetric) Times(factor float64) *Symmetric {
+	below := *s.Below
+	below.Value = slices.Clone(below.Value)
+	product := &Symmetric{Diagonal: slices.Clone(s.Diagonal), Below: &below}
+	kernel.Scale(product.Diagonal, factor, product.Diagonal)
+	kernel.Scale(below.Value, factor, below.Value)
+	product.Factors = kernel.NewMatrix(s.Factors.Rows, s.Factors.Cols)
+	kernel.Scale(product.Factors.Data, math.Sqrt(factor), s.Factors.Data)
+	return product
+}
+
+// Plus returns s + weight·t, with the entries of both patterns. A nil s is 0, and only t may have factors.
+func (s *Symmetric) Plus(weight float64, t *Symmetric) *Symmetric {
+	sum := t.Times(weight)
+	if s == nil {
+		return sum
+	}
+	kernel.Axpy(sum.Diagonal, 1, s.Diagonal)
+	switch {
+	case len(s.Below.Value) == 0:
+	case len(t.Below.Value) == 0:
+		sum.Below = s.Times(1).Below
+	case s.Below.SamePattern(t.Below):
+		kernel.Axpy(sum.Below.Value, 1, s.Below.Value)
+	default:
+		sum.Below = merged(s.Below, sum.Below)
+	}
+	return sum
+}
+
+// merged returns the sum of two matrices whose rows are in the order of their columns.
+func merged(a, b *Matrix) *Matrix {
+	sum := New(a.Cols)
+	for i := range a.Rows() {
+		for p, q := a.Start[i], b.Start[i]; p < a.Start[i+1] || q < b.Start[i+1]; {
+			j, value := int32(a.Cols), 0.0
+			if p < a.Start[i+1] {
+				j = a.Index[p]
+			}
+			if q < b.Start[i+1] && b.Index[q] <= j {
+				j, value = b.Index[q], b.Value[q]
+				q++
+			}
+			if p < a.Start[i+1] && a.Index[p] == j {
+				value += a.Value[p]
+				p++
+			}
+			sum.Index, sum.Value = append(sum.Index, j), append(sum.Value, value)
+		}
+		sum.EndRow()
+	}
+	return sum
 }

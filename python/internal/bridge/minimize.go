@@ -9,6 +9,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+	"github.com/frankwolfe/frankwolfe/set"
 	"github.com/frankwolfe/frankwolfe/step"
 )
 
@@ -45,6 +46,8 @@ type request struct {
 	Paths                         *paths
 	Resume                        *earlier
 	Hessian                       *hessian
+	Terms                         []term
+	Limits                        []limit
 	KeepFeasible                  bool
 	Constraints                   []rows
 	RowTol                        number `json:"constr_tol"`
@@ -66,6 +69,8 @@ func (f function) Grad(grad, x []float64) { copy(grad, f.at(f.Jac, x)) }
 // Describe tells the solver which further functions the caller has given.
 func (f function) Describe(d *problem.Objective) {
 	switch {
+	case f.Jac == 0:
+		*d = problem.Zero()
 	case f.Paired:
 		d.FuncGrad = func(grad, x []float64) float64 {
 			f.Grad(grad, x)
@@ -99,7 +104,8 @@ func (f function) termGrad(grad, x []float64, terms []int) {
 
 func (f function) allSettings() (frankwolfe.Settings, error) {
 	s, err := f.settings()
-	s.Start, s.Batch, s.Repair, s.NonConvex, s.Trace = slices.Clone(f.floats(f.Start)), f.Batch, f.Repair, f.NonConvex, f.Trace
+	s.Start, s.Batch, s.Repair, s.NonConvex, s.Trace = slices.Clone(f.floats(f.Start)), f.Batch, f.Repair,
+		f.NonConvex, f.Trace
 	s.RowTol = float64(f.RowTol)
 	if f.G != 0 {
 		s.Step = step.OpenLoop{G: func(t int) float64 { return f.scalar(f.G, nil, float64(t)) }, Unchecked: f.Unchecked}
@@ -116,7 +122,11 @@ func (f function) allSettings() (frankwolfe.Settings, error) {
 
 // minimize stays on the caller's thread, where its functions run, and with them its signal handlers.
 func (c *call) minimize(r *request) (fields, error) {
-	f := function{&exchange{c, c.floats(r.In), c.floats(r.Out), c.floats(r.Scalars), view[int](c, r.Rows)}, r, new(problem.Memory)}
+	f := function{
+		&exchange{
+			c, c.floats(r.In), c.floats(r.Out), c.floats(r.Scalars), view[int](c, r.Rows),
+		}, r, new(problem.Memory),
+	}
 	settings, errSettings := f.allSettings()
 	constraint, err := c.set(&r.Set, f.exchange)
 	if err := cmp.Or(errSettings, err); err != nil {
@@ -133,13 +143,23 @@ func (c *call) minimize(r *request) (fields, error) {
 			return nil, err
 		}
 	}
-	result, err := frankwolfe.Minimize(context.Background(), f, constraint, &settings)
+	for _, l := range r.Limits {
+		constraint = set.Limited(constraint, function{
+			f.exchange, &request{Paired: true, Jac: l.Jac, Hessian: l.Hessian}, nil,
+		}, float64(l.Upper))
+	}
+	objective, err := c.plus(f, r.Terms)
+	if err != nil {
+		return nil, err
+	}
+	result, err := frankwolfe.Minimize(context.Background(), objective, constraint, &settings)
 	if err != nil {
 		return nil, err
 	}
 	out := report(&result.Report, &settings)
 	copy(f.in, result.X) // which spares a large point the copies of a reply
-	out["region"], out["constr_violation"], out["multipliers"] = c.region(result.Region), number(result.Violation), c.put(result.Multipliers)
+	out["region"], out["constr_violation"], out["multipliers"] = c.region(result.Region), number(result.Violation),
+		c.put(result.Multipliers)
 	out["not_smooth"], out["memory"] = result.NotSmooth, c.putMemory(f.memory)
 	out["nfev"], out["njev"], out["noracle"] = result.Calls.Value, result.Calls.Gradient, result.Calls.Oracle
 	if f := result.Factors; f != nil {

@@ -15,10 +15,10 @@ type earlier struct {
 
 // memo is a problem.Memory, which the caller keeps unread between runs.
 type memo struct {
-	X, Y, Face, Units, Hessian, Order array
-	Separable, Trusted                bool
-	Pattern                           uint64
-	Rho                               number
+	X, Y, Face, Units, Pulls, Hessian, Factors, Order array
+	Separable, Trusted                                bool
+	Pattern                                           uint64
+	Rho                                               number
 }
 
 // recall returns an earlier result, and stores its memory.
@@ -27,7 +27,8 @@ func (c *call) recall(e *earlier, to *problem.Memory) *frankwolfe.Result {
 		*to = problem.Memory{
 			X: c.floats(m.X), Y: c.floats(m.Y), Trusted: m.Trusted, Face: c.floats(m.Face),
 			Hessian: c.floats(m.Hessian), Separable: m.Separable, Pattern: m.Pattern, Rho: float64(m.Rho),
-			Units: c.floats(m.Units), Order: whole[int32](c.floats(m.Order)),
+			Units: c.floats(m.Units), Pulls: c.floats(m.Pulls),
+			Factors: c.floats(m.Factors), Order: whole[int32](c.floats(m.Order)),
 		}
 	}
 	return &frankwolfe.Result{X: slices.Clone(c.floats(e.X)), Multipliers: c.floats(e.Multipliers)}
@@ -36,7 +37,7 @@ func (c *call) recall(e *earlier, to *problem.Memory) *frankwolfe.Result {
 func (c *call) putMemory(m *problem.Memory) fields {
 	return fields{
 		"X": c.put(m.X), "Y": c.put(m.Y), "Trusted": m.Trusted, "Face": c.put(m.Face), "Hessian": c.put(m.Hessian),
-		"Units": c.put(m.Units),
+		"Units": c.put(m.Units), "Pulls": c.put(m.Pulls), "Factors": c.put(m.Factors),
 		"Order": putWhole(c, m.Order), "Separable": m.Separable, "Pattern": m.Pattern, "Rho": number(m.Rho),
 	}
 }

@@ -2,6 +2,7 @@ package bridge
 
 import (
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/loss"
 	"github.com/frankwolfe/frankwolfe/set"
 )
 
@@ -34,4 +35,34 @@ func (c *call) constrained(s frankwolfe.Set, given []rows) (frankwolfe.Set, erro
 		})
 	}
 	return s, nil
+}
+
+// limit is a smooth one. The function Jac gives the value too.
+type limit struct {
+	Upper   number
+	Jac     int
+	Hessian *hessian
+}
+
+// term is a loss.Term.
+type term struct {
+	Hinge      bool
+	A          *matrix
+	B, Weights array
+}
+
+func (c *call) plus(f frankwolfe.Objective, given []term) (frankwolfe.Objective, error) {
+	terms := make([]loss.Term, len(given))
+	for k, t := range given {
+		a, err := c.matrix(t.A)
+		if err != nil {
+			return nil, err
+		}
+		of := loss.Abs
+		if t.Hinge {
+			of = loss.Hinge
+		}
+		terms[k] = of(a, c.floats(t.B), c.floats(t.Weights))
+	}
+	return loss.Plus(f, terms...), nil
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/set"
 )
 
@@ -69,7 +70,8 @@ func (c *call) set(s *shape, x *exchange) (frankwolfe.Set, error) {
 	case "KNormBall":
 		return set.KNormBall(s.N, s.K, radius), nil
 	case "Ellipsoid":
-		if !mat.EqualApprox(a, a.T(), 1e-12) && kernel.FirstNonFinite(c.floats(s.A.Values)) < 0 || s.A.Rows != s.A.Cols {
+		if !mat.EqualApprox(a, a.T(), 1e-12) && kernel.FirstNonFinite(c.floats(s.A.Values)) < 0 ||
+			s.A.Rows != s.A.Cols {
 			return nil, fitting.Invalid("the matrix of an ellipsoid must be square and symmetric")
 		}
 		return set.Ellipsoid(mat.NewSymDense(s.A.Rows, c.floats(s.A.Values)), center, radius), nil
@@ -90,7 +92,9 @@ func (c *call) set(s *shape, x *exchange) (frankwolfe.Set, error) {
 	case "Fantope":
 		return set.Fantope(s.N, s.K), nil
 	case "Polytope":
-		return set.Polytope(s.N, set.Constraints{A: a, B: c.floats(s.B), AEq: aEq, BEq: c.floats(s.BEq), Lower: c.floats(s.Lower), Upper: c.floats(s.Upper)}), nil
+		return set.Polytope(s.N, set.Constraints{
+			A: a, B: c.floats(s.B), AEq: aEq, BEq: c.floats(s.BEq), Lower: c.floats(s.Lower), Upper: c.floats(s.Upper),
+		}), nil
 	case "Product", "Intersection":
 		return c.combine(s, x)
 	}
@@ -138,7 +142,9 @@ func (c *call) dim(r *struct{ Set shape }) (fields, error) {
 		return nil, err
 	}
 	// The oracle checks the parameters. A set that may be unbounded has none until a run opens it.
-	if !slices.Contains([]string{"Box", "Polytope", "Product", "Intersection"}, r.Set.Kind) {
+	if !slices.Contains([]string{
+		"Box", "Polytope", "Product", "Intersection",
+	}, r.Set.Kind) && !problem.SetOf(s, nil).Endless {
 		_, err = s.Oracle()
 	}
 	return fields{"dim": max(0, s.Dim())}, err

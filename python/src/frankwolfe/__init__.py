@@ -6,5 +6,6 @@ from ._imputer import Imputer
 from ._linear import Classifier, Regressor
 from ._minimize import minimize
 from ._recommender import Recommender
+from ._terms import Abs, Hinge
 
-__all__ = ["Classifier", "ConvergenceWarning", "Imputer", "Recommender", "Regressor", "minimize", "sets"]
+__all__ = ["Abs", "Classifier", "ConvergenceWarning", "Hinge", "Imputer", "Recommender", "Regressor", "minimize", "sets"]

@@ -3,9 +3,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse
-from scipy.optimize import Bounds, LinearConstraint
+from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 from scipy.sparse.linalg import LinearOperator
 
+from ._limits import Limits
 from ._native import Floats, ends, floats
 
 
@@ -29,24 +30,45 @@ def _ends(lower: Any, upper: Any, count: int, name: str) -> tuple[Floats, Floats
 
 
 def _is_triple(given: Any) -> bool:
-    return isinstance(given, tuple) and len(given) == 3 and not isinstance(given[0], LinearConstraint | tuple | dict)
+    return isinstance(given, tuple) and len(given) == 3 and not isinstance(given[0], LinearConstraint | NonlinearConstraint | tuple | dict)
 
 
-def rows(constraints: Any) -> list[Rows]:
-    """Reads a LinearConstraint or a tuple (A, lb, ub), or a list of those."""
+def read(constraints: Any) -> list[Rows | Limits]:
+    """Reads a LinearConstraint, a NonlinearConstraint or a tuple (A, lb, ub), or a list of those."""
     if constraints is None:
         return []
     several = isinstance(constraints, list | tuple) and not _is_triple(constraints)
-    out = []
+    out: list[Rows | Limits] = []
     for given in constraints if several else [constraints]:
+        if isinstance(given, NonlinearConstraint):
+            out.append(Limits(given))
+            continue
         if not isinstance(given, LinearConstraint) and not _is_triple(given):
-            raise ValueError(f"a constraint must be a LinearConstraint or a tuple (A, lb, ub), not a {type(given).__name__}")
+            raise ValueError(f"a constraint must be a LinearConstraint, a NonlinearConstraint or a tuple (A, lb, ub), "
+                             f"not a {type(given).__name__}")
         a, lower, upper = (given.A, given.lb, given.ub) if isinstance(given, LinearConstraint) else given
         if not scipy.sparse.issparse(a) and not isinstance(a, LinearOperator):
             a = floats(np.atleast_2d(a), "a constraint's A", 2)
         if a.shape[0]:
             out.append(Rows(a, *_ends(lower, upper, a.shape[0], "a constraint"), bool(np.any(getattr(given, "keep_feasible", False)))))
     return out
+
+
+def rows(constraints: Any) -> list[Rows]:
+    """Is `read`, where only linear constraints will do."""
+    given = read(constraints)
+    if any(isinstance(part, Limits) for part in given):
+        raise ValueError("these constraints must be linear")
+    return [part for part in given if isinstance(part, Rows)]
+
+
+def in_given_order(multipliers: Floats, given: list[Rows | Limits]) -> Floats:
+    """The library has those of the rows, then those of the finite limits, and then those of any further sets."""
+    own = np.zeros(sum(len(part.upper) for part in given))
+    is_row = np.concatenate([np.full(len(part.upper), isinstance(part, Rows)) for part in given])
+    is_limit = ~is_row & (np.concatenate([part.upper for part in given]) != np.inf)
+    own[is_row], own[is_limit], rest = np.split(multipliers, np.cumsum([is_row.sum(), is_limit.sum()]))
+    return np.r_[own, rest]
 
 
 def box(bounds: Any, n: int | None) -> tuple[Floats, Floats]:

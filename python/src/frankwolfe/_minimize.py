@@ -1,7 +1,7 @@
 """Minimizing the user's own function."""
 import operator
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -11,11 +11,13 @@ from scipy.sparse import csr_array, identity
 from scipy.sparse.linalg import LinearOperator
 from sklearn.exceptions import ConvergenceWarning
 
-from ._constraints import Rows, box, rows
+from ._constraints import Rows, box, in_given_order, read
 from ._hessian import Stream, described
+from ._limits import Limits
 from ._native import Floats, Reply, call, floats, matrix
 from ._report import settings, warn_of_limit
 from ._scipy import reporter, with_options
+from ._terms import Term, listed
 from .sets import Box, Flows, Set
 
 Function = Callable[..., Any]
@@ -31,7 +33,7 @@ _MESSAGES = {
     "interrupted": "The callback stopped the run.",
 }
 _CORNERS = ("The function seems to have corners, as abs, max and norms do, and the method needs it smooth. "
-            "Make such a term a constraint, or give it variables and rows of its own.")
+            "Give such a part as terms=[Abs(...)] or [Hinge(...)], or make it a constraint.")
 
 
 def _message(reply: Reply) -> str:
@@ -88,6 +90,14 @@ class _Exchange:
         self.functions += [stream.compute, stream.read]
         return {"Compute": len(self.functions) - 1, "Read": len(self.functions), "Buffer": stream.buffer}
 
+    def limits(self, given: Limits) -> list[dict[str, Any]]:
+        limits = []
+        for k in np.flatnonzero(given.upper != np.inf).tolist():
+            hessian = given.hessian(k)
+            limits.append({"Upper": given.upper[k], "Jac": self.add("jac", given.component(k), len(self.x), paired=True),
+                              "Hessian": hessian and self.hessian(hessian, (), "a NonlinearConstraint's hess")})
+        return limits
+
     def hook(self, callback: Function) -> int:
         show = reporter(callback)
 
@@ -130,11 +140,15 @@ def _resumed(set: Set, paths: OptimizeResult, x0: ArrayLike | None) -> dict[str,
     return {"Flows": floats(paths.flows, "the paths' flows"), **{name: np.ravel(x).astype(np.intp) for name, x in whole.items()}}
 
 
-def _domain(set: Set | None, bounds: Any, constraints: Any, x0: ArrayLike | None) -> tuple[Set, list[Rows]]:
-    """Returns the set, and the rows on it. Bounds are the set if there is none, and else the last rows."""
-    given = rows(constraints)
-    if set is None and (bounds is not None or given):
-        return Box(*box(bounds, given[0].A.shape[1] if given else None if x0 is None else np.size(x0))), given
+def _domain(set: Set | None, bounds: Any, constraints: Any, n: int | None) -> tuple[Set, list[Rows | Limits]]:
+    """Returns the set, and the constraints on it. Bounds are the set if there is none, and else the last rows.
+    The number of variables may be known already."""
+    given = read(constraints)
+    if set is None and (bounds is not None or given or n):
+        n = next((part.A.shape[1] for part in given if isinstance(part, Rows)), n)
+        if bounds is None and n is None:
+            raise ValueError("give x0 or bounds, which tell the number of variables")
+        return Box(*box(bounds, n)), given
     if not isinstance(set, Set):
         raise ValueError("give a set of frankwolfe.sets as the second argument, or bounds or constraints; a start is x0")
     if bounds is None:
@@ -155,7 +169,8 @@ def minimize(
     args: tuple[Any, ...] = (), bounds: Any = None, constraints: Any = None, constr_tol: float | None = None,
     method: str | None = None, step: str | float | Callable[[int], float] | None = None, tol: float | None = None,
     rtol: float | None = None, iterations: int | None = None, time_limit: float | None = None, callback: Function | None = None,
-    trace: bool | Literal["thin"] = False, domain: Function | None = None, terms: int = 0, term_jac: Function | None = None,
+    trace: bool | Literal["thin"] = False, domain: Function | None = None, terms: int | Sequence[Term] | Term = 0,
+    term_jac: Function | None = None,
     batch: int | None = None, lipschitz: float | None = None, unchecked: bool = False, repair: bool = False, nonconvex: bool = False,
     threads: int | None = None, seed: int = 0, curvature: Function | None = None, paths: OptimizeResult | None = None,
     options: dict[str, Any] | None = None, hess: Any = None, resume: OptimizeResult | None = None,
@@ -176,9 +191,10 @@ def minimize(
         Further arguments for `fun` and the other functions.
     bounds : scipy.optimize.Bounds or sequence of (min, max), optional
         As in SciPy, with None for no bound.
-    constraints : scipy.optimize.LinearConstraint, tuple (A, lb, ub) or list of those, optional
-        Linear constraints. In a tuple, A may be a `LinearOperator`. If no point meets them, the ValueError has the
-        `multipliers` that prove it. With `keep_feasible`, `fun` is called only where they all hold.
+    constraints : LinearConstraint, NonlinearConstraint, tuple (A, lb, ub) or list of those, optional
+        As in SciPy. A nonlinear one must be convex, with a `jac` and no lower limit.
+        In a tuple, A may be a `LinearOperator`. If no point meets them, the ValueError has the
+        `multipliers` that prove it. With `keep_feasible`, `fun` is called only where the linear ones all hold.
     constr_tol : float, optional
         The share of its terms by which a constraint may be missed: by default `rtol`, and at most 1e-6.
     method : str, default="auto"
@@ -201,8 +217,9 @@ def minimize(
         Keep `t`, `objective`, `gap`, `primaldual` and `seconds` of every iterate, or if "thin" of ever fewer.
     domain : callable, optional
         Says whether `fun` may be called at x. Without it, a value or a gradient that is NaN or infinite means a shorter step.
-    terms : int, optional
-        For the stochastic methods, the number of terms that `fun` sums.
+    terms : list of Abs and Hinge, or int, optional
+        Piecewise-linear terms that add to `fun`, which may then be None. The result's `fun` and its bound are of the sum.
+        For the stochastic methods, it is instead the number of terms that `fun` sums.
     term_jac : callable, optional
         ``term_jac(x, rows, *args)`` is the gradient of the sum of those terms.
     batch : int, optional
@@ -255,7 +272,17 @@ def minimize(
     if resume is not None and (x0 is not None or paths is not None):
         raise ValueError("give only one of x0, paths and resume")
     repair = repair or resume is not None or set is None and x0 is not None  # as SciPy moves a start into its bounds
-    set, all_rows = _domain(set, bounds, constraints, getattr(resume, "x", x0))
+    corners: list[Term] = []
+    if not isinstance(terms, int | np.integer):
+        corners, terms = listed(terms), 0
+    start = getattr(resume, "x", x0)
+    sizes = [term._variables() for term in corners]
+    if start is not None and (corners or bounds is not None or constraints is not None):
+        sizes.append(np.size(start))
+    set, given = _domain(set, bounds, constraints, next(filter(None, sizes), None))
+    all_rows, limits = [part for part in given if isinstance(part, Rows)], [part for part in given if isinstance(part, Limits)]
+    for part in limits:
+        part.size(floats(np.ravel(start), "x0") if np.size(start) == set.dim and start is not None else np.ones(set.dim) / set.dim)
     if trace not in _TRACES:
         raise ValueError(f"trace is {trace!r}; it must be True, False or 'thin'")
     if not 0 <= operator.index(terms) < _MAX_TERMS or (terms > 0) != callable(term_jac):
@@ -266,8 +293,10 @@ def minimize(
         **with_options(options, {"rtol": rtol, "iterations": iterations}),
         "time_limit": time_limit, "batch": batch, "lipschitz": lipschitz, "unchecked": unchecked, "repair": repair, "nonconvex": nonconvex,
         "threads": threads, "seed": seed, "Trace": _TRACES[trace], "Start": None if x0 is None else floats(np.ravel(x0), "x0"),
-        "In": e.x, "Out": e.out, "Scalars": e.scalars, "Rows": e.rows, "Set": set._describe(e.add), **_objective(e, fun, jac, args),
+        "In": e.x, "Out": e.out, "Scalars": e.scalars, "Rows": e.rows, "Set": set._describe(e.add),
+        **({} if corners and fun is None and jac is None else _objective(e, fun, jac, args)),
         "Constraints": [e.describe(part) for part in all_rows], "constr_tol": constr_tol,
+        "Terms": [term._describe(set.dim) for term in corners], "Limits": [limit for part in limits for limit in e.limits(part)],
         "KeepFeasible": any(part.keep for part in all_rows),
     })
     if callable(step):
@@ -280,7 +309,7 @@ def minimize(
         request["Bend"] = e.add("curvature", lambda x: curvature(x, *args), set.dim)
     if hess is not None:
         request["Hessian"] = e.hessian(hess, args, "hess")
-    if isinstance(set, Flows) and not all_rows and isinstance(resume, OptimizeResult) and resume.get("paths"):
+    if isinstance(set, Flows) and not given and not corners and isinstance(resume, OptimizeResult) and resume.get("paths"):
         paths, resume = resume.paths, None
     if paths is not None:
         request["Paths"] = _resumed(set, paths, x0)
@@ -297,9 +326,12 @@ def minimize(
         warnings.warn(_MESSAGES["wrong_gradient"] + " Check its signs and its factors.", ConvergenceWarning, 2)
     elif reply["not_convex"] and not nonconvex:
         doubt = "fun is not convex" if fun else "the function is not convex, or jac is not its gradient"
+        doubt = "fun or a NonlinearConstraint is not convex, or a jac is wrong" if limits else doubt
         warnings.warn(f"{doubt}, so there is no lower bound; give nonconvex=True if a stationary point will do", ConvergenceWarning, 2)
     result = OptimizeResult({name: reply[name] for name in ("status", "lower_bound", "primaldual", "gap", "region", "method", "step")})
     result.update({name: reply[name] for name in ("constr_violation", "multipliers", "nfev", "njev", "noracle")})
+    if limits:
+        result.multipliers = in_given_order(result.multipliers, given)
     result.update(x=e.x, fun=reply["objective"], nit=reply["iterations"], success=reply["status"] in ("converged", "stationary"),
                   message=_message(reply), not_smooth=reply["not_smooth"],
                   not_convex=reply["not_convex"], seconds=reply["seconds"])

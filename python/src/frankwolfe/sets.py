@@ -198,12 +198,12 @@ class KNormBall(Set):
 
 
 class Ellipsoid(Set):
-    """(x − center)ᵀ·q·(x − center) ≤ radius², for a positive definite q.
+    """(x − center)ᵀ·q·(x − center) ≤ radius², for a positive definite q. In an `Intersection`, q may be singular.
 
     Parameters
     ----------
     q : array-like of shape (n, n)
-        A symmetric, positive definite matrix.
+        A symmetric matrix, such as a covariance.
     center : array-like, optional
         The centre, by default 0.
     radius : float, default=1
