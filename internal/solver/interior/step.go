@@ -146,7 +146,7 @@ func (s *Solver) predict(central bool) (goal float64) {
 // accuracy returns the residual, in the problem's units, that a step may leave: it becomes the next infeasibility.
 func (s *Solver) accuracy(mu float64) float64 {
 	const most, shareOfMu = 1e-6, 1e-3
-	if s.Feasible || len(s.sides) == 0 {
+	if len(s.sides) == 0 || s.Feasible && (s.kept == s.m || s.model.inexact()) {
 		return leastResidual
 	}
 	return max(leastResidual, min(most, shareOfMu*mu/s.fUnit))

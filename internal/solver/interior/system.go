@@ -164,6 +164,9 @@ func (k *system) balance(x, b []float64, target float64) (ruined bool) {
 	// Rounding ruins x if it leaves the share ruinous of b, and is worth a tenfold regularization at the ratio
 	// lopsided.
 	const ruinous, lopsided = 1e-2, 100
+	if k.Feasible {
+		target = leastResidual
+	}
 	k.multiply(k.residual, x)
 	var rounding, size float64
 	var regularization [2]float64 // of ρ, and of δ
@@ -217,7 +220,7 @@ func (k *system) solve(x, b []float64, target float64) float64 {
 func (k *system) refine(x []float64, target float64) float64 {
 	const useless = 0.1 // the share of the residual that a correction must reach
 	size := kernel.Norm(k.residual)
-	for round := 0; round < maxRefinements && size > target; round++ {
+	for round := 0; round < maxRefinements && (size > target || k.missesKeptRows()); round++ {
 		if round == len(k.effects) {
 			k.corrections = append(k.corrections, make([]float64, len(x)))
 			k.effects = append(k.effects, make([]float64, len(x)))
@@ -256,4 +259,15 @@ func (k *system) refine(x []float64, target float64) float64 {
 		}
 	}
 	return size
+}
+
+// missesKeptRows reports whether the residual uses up a noticeable share of what those allow, if the iterates keep them.
+func (k *system) missesKeptRows() bool {
+	const noticeable = 1e-3
+	for i := 0; k.Feasible && i < k.kept; i++ {
+		if miss := math.Abs(k.residual[k.n+i]); miss > leastResidual && miss*k.unit[k.n+i] > noticeable*k.at.allowed[i] {
+			return true
+		}
+	}
+	return false
 }
