@@ -14,14 +14,14 @@ const module = "github.com/frankwolfe/frankwolfe"
 // layers lists the packages from the ground up. A package may import only from
 // layers below its own, and from its own folder. docs/architecture.md draws them.
 var layers = [][]string{
-	{"internal/kernel", "internal/halt", "internal/memory", "internal/bracket", "internal/npy", "internal/safefile", "internal/suggest", "internal/testkit", "cluster"},
+	{"internal/kernel", "internal/halt", "internal/memory", "internal/bracket", "internal/npy", "internal/safefile", "internal/suggest", "internal/notice", "internal/testkit", "cluster"},
 	{"step", "internal/space", "internal/spectral", "internal/weights", "internal/ranks"},
 	{"internal/stepsize", "internal/project"},
 	{""}, // the solver
 	{"internal/linear", "internal/fitting"},
 	{"set", "loss", "growth", "semidefinite"},
 	{"regression", "completion", "internal/zoo"},
-	{"internal/impute"},
+	{"internal/impute", "internal/doubt"},
 	{"dataset"},
 	{"cmd/fw", "python", "bench", "examples", "internal/truth"},
 }

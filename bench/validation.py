@@ -9,12 +9,13 @@ from pathlib import Path
 import numpy as np
 import scipy.sparse
 from scipy.special import logsumexp, xlogy
+from sklearn.metrics import mean_tweedie_deviance
 
 import whole
 from harness import HERE, Bench, Result, duration, rounds
 from validation_data import Problem, problems
 
-PEERS = ("glmnet", "sklearn", "celer", "skglm")
+PEERS = ("glmnet", "sklearn", "celer", "skglm", "glum")
 TARGET = 2
 # After its first run, a peer goes on only if it was within CLOSE times the fastest. None gets more than PATIENCE seconds,
 # nor more than WARM_UP beyond HOPELESS times the fastest so far.
@@ -39,6 +40,8 @@ def error(p: Problem, coefficients: np.ndarray, intercepts: np.ndarray) -> float
     if p.loss == "multinomial":
         return float(np.mean(logsumexp(z, axis=1) - z[np.arange(len(y)), y.astype(int)]))
     z = z[:, 0]
+    if p.loss in ("gamma", "tweedie"):
+        return float(mean_tweedie_deviance(y, np.exp(z), power=2 if p.loss == "gamma" else 1.5))
     if p.loss == "poisson":
         return float(2 * np.mean(xlogy(y, y) - y * z - y + np.exp(z)))
     return float(np.mean(np.logaddexp(0, (1 - 2 * y) * z)) if p.loss == "logistic" else np.sqrt(np.mean((z - y) ** 2)))
@@ -76,7 +79,7 @@ def race(b: Bench, name: str, p: Problem) -> None:
         least = min(least, theirs[kind][0]["seconds"])
     flags = ["--set", "group-l1"] * (p.kind == "grouped")
     if p.kind == "net":
-        flags = ["--ridge", str(theirs["glmnet"][0]["penalty"] / 2)]
+        flags = ["--l1-ratio", "0.5"]
     for repeat in rounds(b.repeats):
         ours.append(b.fw("fit", path, "--loss", p.loss, *flags))
         for kind, runs in theirs.items():
@@ -89,10 +92,10 @@ def race(b: Bench, name: str, p: Problem) -> None:
     ratio = median[fastest] / seconds
     whole.row(name, *(theirs[kind][0].get("note") or duration(median[kind]) for kind in PEERS), duration(seconds),
               f"**{ratio:.3g}×**" + ", missed" * (ratio < TARGET), f"{own / other - 1:+.2%}" + ", missed" * (own > 1.01 * other),
-              f"{max(r['megabytes'] for r in ours):.0f} MB")
+              duration(statistics.median(r["path_seconds"] for r in ours)), f"{max(r['megabytes'] for r in ours):.0f} MB")
 
 
 def folds(b: Bench) -> None:
-    whole.header("table", *PEERS, "fw", "ratio", "test error against the fastest's", "memory")
+    whole.header("table", *PEERS, "fw", "ratio", "test error against the fastest's", "solving the path", "memory")
     for name, make in problems(b.data).items():
         race(b, name, make())

@@ -1,6 +1,6 @@
 """The problems on which bench/validation.py times cross-validation. Each has rows to fit, and new rows to score."""
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -92,6 +92,15 @@ def levels() -> Problem:
     return Problem(scipy.sparse.hstack(parts).tocsr(), y.round(4), TEST_ROWS, "squared", frame=frame)
 
 
+def claims(loss: str) -> Problem:
+    """The amounts claimed on policies with 60 correlated traits. Under the Tweedie loss most have no claim."""
+    g, rows = np.random.default_rng(1), 50_000 + TEST_ROWS
+    x = g.normal(size=(rows, 60)) + 0.5 * g.normal(size=(rows, 1))
+    mean = np.exp(x[:, :12] @ g.normal(0, 0.15, 12))
+    events = np.ones(rows) if loss == "gamma" else g.poisson(0.2 * np.sqrt(mean))
+    return Problem(x, g.gamma(2 * events, 500 * (mean if loss == "gamma" else np.sqrt(mean))), TEST_ROWS, loss)
+
+
 def problems(data: Path) -> dict[str, Callable[[], Problem]]:
     return {
         "1,000 × 10,000, squared": lambda: table(1000, 10_000, False),
@@ -101,6 +110,9 @@ def problems(data: Path) -> dict[str, Callable[[], Problem]]:
         "pcmac, logistic": lambda: pcmac(data, "logistic"),
         "pcmac, Poisson": lambda: pcmac(data, "poisson"),
         "pcmac, logistic elastic net": lambda: pcmac(data, "logistic", "net"),
+        "1,000 × 10,000, elastic net": lambda: replace(table(1000, 10_000, False), kind="net"),
+        "50,000 × 60 claims, Gamma": lambda: claims("gamma"),
+        "50,000 × 60 claims, Tweedie": lambda: claims("tweedie"),
         "digits, multinomial": lambda: shuffled(load_digits().data, load_digits().target, "multinomial"),
         "171 × 5,748 genes, grouped multinomial": genes,
         "100,000 × 50,000 words, logistic": words,

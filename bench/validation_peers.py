@@ -1,6 +1,6 @@
 """One timed five-fold cross-validation by a peer, on two cores, printed as JSON.
 
-  validation_peers.py glmnet|sklearn|celer|skglm DATA.npz squared|logistic|poisson|multinomial lasso|net|grouped
+  validation_peers.py glmnet|sklearn|celer|skglm|glum DATA.npz squared|logistic|poisson|multinomial|gamma|tweedie lasso|net|grouped
 
 DATA has scaled columns, as x or in compressed columns, and the target y. `seconds` leaves out reading, and compiling. The elastic net
 is half lasso. Each peer tries 30 penalties, down to a hundredth of the largest on a wide table and a thousandth on a tall one.
@@ -93,12 +93,19 @@ def estimated(model: Any, job: Job) -> Answer:
 
 
 def sklearn(job: Job) -> Answer:
-    from sklearn.linear_model import LassoCV, LogisticRegressionCV
+    from sklearn.linear_model import ElasticNetCV, LogisticRegressionCV
     if job.loss == "squared":
-        return estimated(LassoCV(alphas=PENALTIES, eps=job.depth, cv=FOLDS, n_jobs=CORES), job)
+        return estimated(ElasticNetCV(l1_ratio=job.ratio, alphas=PENALTIES, eps=job.depth, cv=FOLDS, n_jobs=CORES), job)
     solver = "liblinear" if job.loss == "logistic" and job.kind == "lasso" else "saga"
     return estimated(LogisticRegressionCV(Cs=1 / (len(job.y) * job.penalties()), l1_ratios=(job.ratio,), solver=solver, tol=1e-2,
                                           scoring="neg_log_loss", cv=FOLDS, n_jobs=CORES), job)
+
+
+def glum(job: Job) -> Answer:
+    from glum import GeneralizedLinearRegressorCV, TweedieDistribution
+    family = TweedieDistribution(2 if job.loss == "gamma" else 1.5)
+    return estimated(GeneralizedLinearRegressorCV(family=family, link="log", l1_ratio=job.ratio, n_alphas=PENALTIES,
+                                                  min_alpha_ratio=job.depth, cv=FOLDS, n_jobs=CORES), job)
 
 
 def celer(job: Job, alphas: Array) -> Iterator[Answer]:
@@ -146,9 +153,11 @@ def by_hand(walk: Walk, job: Job) -> Answer:
 
 
 def lacks(peer: str, job: Job) -> bool:
-    """Celer is left to dense data, whose columns are centered, since its logistic loss has no intercept."""
-    return {"sklearn": job.loss == "poisson" or job.kind == "grouped", "skglm": job.loss == "multinomial",
-            "celer": job.loss == "multinomial" or scipy.sparse.issparse(job.a)}[peer]
+    """Celer is left to dense data, whose columns are centered, since its logistic loss has no intercept. Glum alone has the amounts."""
+    if peer == "glum" or job.loss in ("gamma", "tweedie"):
+        return peer != "glum" or job.loss not in ("gamma", "tweedie")
+    return {"glmnet": False, "sklearn": job.loss == "poisson" or job.kind == "grouped", "skglm": job.loss == "multinomial",
+            "celer": job.loss == "multinomial" or scipy.sparse.issparse(job.a) or job.kind == "net"}[peer]
 
 
 def main(peer: str, path: str, loss: str, kind: str) -> dict[str, Any]:
@@ -159,17 +168,18 @@ def main(peer: str, path: str, loss: str, kind: str) -> dict[str, Any]:
     else:
         shape = len(data["y"]), len(data["starts"]) - 1
         job = Job(scipy.sparse.csc_matrix((data["values"], data["rows"], data["starts"]), shape), data["y"], loss, kind)
-    if peer == "glmnet":
-        return glmnet(job)
     if lacks(peer, job):
         return {"seconds": float("inf"), "note": "n/a"}
+    if peer == "glmnet":
+        return glmnet(job)
+    whole = glum if peer == "glum" else sklearn
     walk, small = {"celer": celer, "skglm": skglm}.get(peer), replace(job, a=job.a[:, :20]).rows(slice(200))
     if walk:
         list(walk(small, small.penalties()))
     else:
-        sklearn(small)
+        whole(small)
     began = time.perf_counter()
-    x, intercepts = by_hand(walk, job) if walk else sklearn(job)
+    x, intercepts = by_hand(walk, job) if walk else whole(job)
     seconds = time.perf_counter() - began
     return {"seconds": seconds, "coefficients": np.atleast_2d(x).tolist(), "intercepts": np.ravel(intercepts).tolist()}
 

@@ -18,6 +18,9 @@ type ratingsFit struct {
 	table *ratings.Table
 }
 
+// ErrTooFew marks ratings that are too few for validation. Such an error is a frankwolfe.ErrInvalid too.
+var ErrTooFew = ratings.ErrTooFew
+
 type method interface {
 	frankwolfe.Stepper
 	Factors() lowrank.Factors
@@ -28,7 +31,7 @@ type method interface {
 
 func (f ratingsFit) solveAll(ctx context.Context) (_ *Model, err error) {
 	var isTable bool
-	isTable, f.mixedUnits = f.table.Inspect()
+	isTable, f.mixedUnits = f.table.Inspect(f.Listed)
 	openCenter := f.Center == ""
 	if f.settleUnits(isTable); f.Scale == ScaleColumns {
 		f.table.ScaleColumns()

@@ -135,6 +135,8 @@ type Options struct {
 	// be empty, and the same options. Each gets a model of all the items and a share of the users, whose Save, TestRatings
 	// and TestLists they must call together; rank 0 writes the file, which has the whole model. Resume must be a whole model.
 	Group cluster.Group
+	// Listed says that the ratings came as a list, and not as a table. ScaleAuto then scales only items that differ in their units.
+	Listed bool
 }
 
 // Validate reports options that cannot be right for any data.

@@ -137,12 +137,16 @@ func (p *plan) recode(withTarget bool) error {
 		if f.Blank || p.policy() == Refuse {
 			l.addBlank()
 		}
+		if f.Frequent {
+			l.keepOnly(f.Levels)
+			continue
+		}
 		found := len(l.names)
 		switch others := l.recode(f.Levels); {
 		case others != nil && len(others) == found:
 			p.Warn("Column %s has none of the model's values, such as %s, but the %s; spell them as the model does.", fault.Quote(f.Name), fault.Quote(f.Levels[0]), counted("value", others))
 		case others != nil:
-			p.Note("Column %s has the new %s, treated as none of the known ones.", fault.Quote(f.Name), counted("value", others))
+			p.Change("Column %s has the new %s, treated as none of the known ones.", fault.Quote(f.Name), counted("value", others))
 		}
 	}
 	if withTarget && s.Labels != nil {

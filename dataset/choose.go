@@ -63,14 +63,14 @@ func (p *plan) choose(s Selection) error {
 		return err
 	}
 	var err error
-	worded := slices.DeleteFunc(slices.Clone(candidates), func(j int) bool { return p.data.Tally(j).Texts == 0 && !slices.Contains(categorical, j) })
 	known := map[int][]string{}
-	for _, j := range worded {
+	for _, j := range candidates {
 		if former := p.former[p.Names[j]]; former != nil {
 			known[j] = former.Levels
 		}
 	}
-	if p.levels, err = p.categorize(worded, known); err != nil {
+	isText := func(j int) bool { return known[j] != nil || slices.Contains(categorical, j) }
+	if p.levels, err = p.categorizeWords(candidates, isText, known); err != nil {
 		return err
 	}
 	for _, j := range candidates {
@@ -133,15 +133,15 @@ func (p *plan) absent() []bool {
 	if rare*(m.Cols-count) > m.Cols {
 		return nil
 	}
-	p.Note("Left out the %d columns that never occur.", count)
+	p.Change("Left out the %d columns that never occur.", count)
 	return absent
 }
 
 func (p *plan) putAside(j int, reason string) {
 	if isUnnamedIndex(p.head, j) {
-		p.Note("Set aside column %d: it is an unnamed index.", j+1)
+		p.Change("Set aside column %d: it is an unnamed index.", j+1)
 	} else if p.Names[j] != "" {
-		p.Note("Set aside column %s: %s. Name it in --features to use it.", fault.Quote(p.Names[j]), reason)
+		p.Change("Set aside column %s: %s. Name it in %v to use it.", fault.Quote(p.Names[j]), reason, featuresFlag)
 		p.setAside = append(p.setAside, fault.Quote(p.Names[j])+" since "+reason)
 	}
 }
@@ -150,10 +150,17 @@ func (p *plan) putAside(j int, reason string) {
 func (p *plan) consider(d *directory, j int, wanted, categorical, alone bool) error {
 	l, f := p.levels[j], Feature{Name: p.Names[j]}
 	if l != nil && !categorical && l.endsInTotal() {
-		return fault.New(ErrAmbiguous, "%s: the last row looks like a total; remove it, or keep it by naming the column in --categorical", p.data.Place(p.Rows()-1, j))
+		return fault.New(ErrAmbiguous, "%s: the last row looks like a total; remove it, or keep it by naming the column in %v", p.data.Place(p.Rows()-1, j), categoricalFlag)
 	}
 	former, m := p.former[f.Name], asCategories
-	if !categorical && (l == nil || former == nil || former.Levels == nil) {
+	switch isPadded := l != nil && p.data.Tally(j).Texts == 0; {
+	case categorical:
+	case former != nil && former.Frequent:
+		m = asFrequent
+	case former != nil && former.Levels != nil:
+	case isPadded && (former != nil || wanted && l.areIDs()):
+		m = asAmounts
+	default:
 		m = p.judge(j, l)
 	}
 	if reason := reasons[m]; reason != "" && !wanted && (m != asCounter || !alone) {
@@ -161,7 +168,7 @@ func (p *plan) consider(d *directory, j int, wanted, categorical, alone bool) er
 		return nil
 	}
 	if f.Name == "" {
-		return fault.New(ErrMalformed, "column %d has values and no name; name it in the header, or list the others in --features", j+1)
+		return fault.New(ErrMalformed, "column %d has values and no name; name it in the header, or list the others in %v", j+1, featuresFlag)
 	}
 	var err error
 	if sparse(p.data) == nil {
@@ -171,12 +178,21 @@ func (p *plan) consider(d *directory, j int, wanted, categorical, alone bool) er
 	case err != nil:
 	case m == asMeasures:
 		f.Unit, _ = unitOf(l.names)
-		p.Note("Read column %s as numbers, such as %s; --categorical makes it categories.", fault.Quote(f.Name), fault.Quote(l.names[0]))
+		p.Note("Read column %s as numbers, such as %s; %v makes it categories.", fault.Quote(f.Name), fault.Quote(l.names[0]), categoricalFlag)
 		p.Table, err = p.measure(j, l, f.Unit)
 		delete(p.levels, j)
 	case m == asAmounts || l == nil:
 		delete(p.levels, j)
+	case m == asFrequent:
+		f.Levels, f.Frequent = l.frequent(), true
+		p.Change("Column %s has many rare values, so only the %d that recur often became categories; %v takes them all.",
+			fault.Quote(f.Name), len(f.Levels), categoricalFlag)
+		if l.addBlank() {
+			f.Levels, f.Blank = append(f.Levels, blankLevel), true
+		}
+		l.keepOnly(f.Levels)
 	default:
+		p.noteCells(&p.Log, j, l)
 		p.doubtCategories(f, l, categorical)
 		f.Blank = (former == nil || former.Blank) && l.addBlank()
 		f.Levels = l.names
@@ -193,10 +209,11 @@ func (p *plan) doubtCategories(f Feature, l *levels, asked bool) {
 	if measures := cell.Count(l.names, func(text string) bool { _, unit, ok := splitMeasure(text); return ok && unit != "" }); !asked && len(l.names) > fewLevels && 10*measures >= 9*len(l.names) {
 		p.Warn("Column %s has numbers in more than one unit, such as %s, so its values became categories; write them in one unit.", fault.Quote(f.Name), fault.Quote(l.names[0]))
 	}
-	words := slices.DeleteFunc(slices.Clone(l.names), cell.IsNumber)
-	if !asked && len(words) > 0 && len(words) <= fewWords && len(l.names) > len(words)+1 {
-		p.Warn("Column %s has numbers and also %s, so its values became categories. If that means missing give --na, and otherwise name the column in --categorical.",
-			fault.Quote(f.Name), fault.Some(words))
+	numbers := cell.Count(l.names, cell.IsNumber)
+	words := slices.DeleteFunc(slices.Clone(l.names), func(name string) bool { return cell.IsNumber(name) || bandPattern.MatchString(name) })
+	if !asked && len(words) > 0 && len(words) <= fewWords && numbers > 1 {
+		p.Warn("Column %s has numbers and also %s, so its values became categories. If that means missing give %v, and otherwise name the column in %v.",
+			fault.Quote(f.Name), fault.Some(words), naFlag, categoricalFlag)
 	}
 }
 
@@ -204,8 +221,8 @@ func (p *plan) checkFeatures() error {
 	switch {
 	case p.features != nil:
 	case p.setAside != nil:
-		return fault.New(ErrMalformed, "no column is left to predict %s from, having set aside %s; name any that should count in --features",
-			fault.Quote(p.schema.Target), strings.Join(p.setAside[:min(len(p.setAside), 3)], ", and "))
+		return fault.New(ErrMalformed, "no column is left to predict %s from, having set aside %s; name any that should count in %v",
+			fault.Quote(p.schema.Target), strings.Join(p.setAside[:min(len(p.setAside), 3)], ", and "), featuresFlag)
 	case len(p.Names) == 1 && p.head.Delimiter != "":
 		return fault.New(ErrMalformed, "it has only the one column %s, and a fit needs another to predict that from; if its lines hold more, give --delimiter", fault.Quote(p.Names[0]))
 	default:

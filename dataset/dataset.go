@@ -22,6 +22,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/text"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
+	"github.com/frankwolfe/frankwolfe/internal/notice"
 )
 
 // Errors about a file's content wrap one of these.
@@ -38,6 +39,12 @@ var (
 	ErrLimit = fault.ErrLimit
 	// ErrEmpty marks a file with no rows of data. It is an ErrMalformed too.
 	ErrEmpty = fault.ErrEmpty
+)
+
+// The settings that messages about columns offer.
+var (
+	dropFlag, featuresFlag  = notice.Set("drop"), notice.Set("features")
+	categoricalFlag, naFlag = notice.Set("categorical"), notice.Set("na")
 )
 
 // Missing says what to do about missing cells: see Options.NA.

@@ -12,6 +12,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/memory"
+	"github.com/frankwolfe/frankwolfe/internal/notice"
 )
 
 // Design is a table as numbers.
@@ -29,7 +30,12 @@ type Design struct {
 	FoldBy []float64
 	// Offset is the column Schema.Offset plus the logarithm of Schema.Exposure, or nil if there is neither.
 	Offset []float64
+
+	messages []notice.Message
 }
+
+// Describe gives this module's front ends the notes and the warnings, to put in their own words.
+func (d *Design) Describe(messages *[]notice.Message) { *messages = d.messages }
 
 // cells returns column j, with a category as its code, and NaN where it is missing.
 func (p *plan) cells(j int) []float64 {
@@ -86,7 +92,7 @@ func (p *plan) build(learn bool) (*Design, error) {
 			return nil, fault.New(ErrMalformed, "%s: an exposure must be above 0, and this is %v; mend the cell, or remove its row", p.data.Place(d.Rows[k], p.exposure), exposure)
 		}
 	}
-	if err := p.checkCounts(d.Y, d.Rows); err != nil {
+	if err := p.checkAmounts(d.Y, d.Rows); err != nil {
 		return nil, err
 	}
 	if d.FoldBy, err = p.foldLabels(d.Rows); err != nil {
@@ -94,8 +100,9 @@ func (p *plan) build(learn bool) (*Design, error) {
 	}
 	if d.X, err = p.matrix(d.Rows, learn); learn {
 		p.doubtLeaks(d)
+		p.doubtSentinels(&p.Log, slices.DeleteFunc(used, func(j int) bool { return p.levels[j] != nil }))
 	}
-	d.Notes, d.Warnings = p.Log.Notes, p.Log.Warnings
+	d.Notes, d.Warnings, d.messages = p.Log.Notes, p.Log.Warnings, p.Log.Messages
 	return d, err
 }
 
@@ -130,7 +137,7 @@ func (p *plan) matrix(rows []int, learn bool) (mat.Matrix, error) {
 	if entries == nil && !dense {
 		cells = 1.5 * float64(len(rows)) * float64(len(p.features))
 	}
-	if err := memory.Check(8*cells, "the table as numbers", "leave out some columns with --drop"); err != nil && entries == nil {
+	if err := memory.Check(8*cells, "the table as numbers", "leave out some columns"); err != nil && entries == nil {
 		return nil, fault.New(ErrLimit, "%v", err)
 	}
 	if dense {
@@ -168,8 +175,8 @@ func (p *plan) mostlyZeros(rows, width int) bool {
 }
 
 // dense returns all the table's numbers, if it has them in one array.
-func (p *plan) dense() kernel.Matrix {
-	if d, ok := p.data.(frame.Dense); ok {
+func (t *Table) dense() kernel.Matrix {
+	if d, ok := t.data.(frame.Dense); ok {
 		return d.Matrix()
 	}
 	return kernel.Matrix{}

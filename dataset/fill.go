@@ -91,12 +91,12 @@ func (e *estimates) refine(ctx context.Context, m *completion.Model, seed uint64
 	if left := slices.DeleteFunc(slices.Clone(e.carried), func(name string) bool { return t.Suits() && slices.Contains(used, name) }); len(left) > 0 {
 		log.Note("Left as they are, blanks too: %s.", fault.Some(left))
 	}
-	if !t.Suits() || m.Path == nil && used == nil {
-		return
-	}
 	pool := kernel.NewPool(e.reader.options.Threads)
 	defer pool.Close()
-	second := impute.Fit(ctx, pool, t, seed)
+	second := impute.After(ctx, pool, m, t, seed)
+	if second == nil {
+		return
+	}
 	second.Fill(pool, t)
 	e.records, e.hasNumbers = t, second.Beats(m)
 	if e.hasNumbers {

@@ -7,6 +7,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
+	"github.com/frankwolfe/frankwolfe/internal/notice"
 )
 
 // yearFirst matches the dates and times that sort as text.
@@ -23,7 +24,7 @@ func (p *plan) foldLabels(rows []int) ([]float64, error) {
 	}
 	l := found[p.foldBy]
 	if k := slices.IndexFunc(rows, func(i int) bool { return l.codes[i] < 0 }); k >= 0 {
-		return nil, fault.New(ErrMissing, "%s: the cell is missing, and --fold-by needs one in every row; fill it in", p.data.Place(rows[k], p.foldBy))
+		return nil, fault.New(ErrMissing, "%s: the cell is missing, and %v needs one in every row; fill it in", p.data.Place(rows[k], p.foldBy), notice.Set("fold-by"))
 	}
 	labels := make([]float64, len(rows))
 	for k, i := range rows {

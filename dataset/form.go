@@ -14,6 +14,9 @@ func (l Layout) form(h *frame.Head, found []int) (Form, error) {
 			named++
 		}
 	}
+	if l.Columns != nil {
+		return Matrix, nil
+	}
 	if l.Form != "" {
 		return l.Form, nil
 	}

@@ -37,6 +37,9 @@ type Layout struct {
 	// Implicit says that the rows are interactions. Under a header, a column then holds ratings only if its name or Rating says so,
 	// or if Valued says that the caller goes by the values.
 	Implicit, Valued bool
+	// Columns, if not nil, says that the file is a table of records to fill, whatever it looks like. Its Features, Drop and
+	// Categorical choose the columns, and the others are carried along.
+	Columns *Selection
 }
 
 const (

@@ -39,11 +39,11 @@ func (p *plan) doubtLeaks(d *Design) {
 			found = append(found, p.Names[j])
 		}
 	}
-	const advice = " is computed from that, or known only afterwards, leave it out with --drop."
+	const advice = " is computed from that, or known only afterwards, leave it out with %v."
 	if target := fault.Quote(d.Schema.Target); len(found) == 1 {
-		p.Warn("The column %s alone predicts %s almost perfectly. If it"+advice, fault.Some(found), target)
+		p.Warn("The column %s alone predicts %s almost perfectly. If it"+advice, fault.Some(found), target, dropFlag)
 	} else if found != nil {
-		p.Warn("The columns %s each predict %s almost perfectly. If one"+advice, fault.Some(found), target)
+		p.Warn("The columns %s each predict %s almost perfectly. If one"+advice, fault.Some(found), target, dropFlag)
 	}
 }
 

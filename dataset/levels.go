@@ -25,8 +25,12 @@ func (t *Table) categorize(columns []int, known map[int][]string) (map[int]*leve
 	found := map[int]*levels{}
 	for k, j := range columns {
 		l, names := &levels{codes: all[k].Codes}, make([]string, len(all[k].Texts))
+		values := known[j]
+		if values == nil && t.reader.options.NA == "" && t.areCodesWithNA(all[k].Texts) {
+			values = []string{"NA"}
+		}
 		for code, text := range all[k].Texts {
-			if text = norm.NFC.String(strings.TrimSpace(text)); text != "" && (!t.data.Missing(text) || slices.Contains(known[j], text)) {
+			if text = asLevel(text); text != "" && (!t.data.Missing(text) || slices.Contains(values, text)) {
 				names[code], l.names = text, append(l.names, text)
 			}
 		}
@@ -47,6 +51,8 @@ func (t *Table) categorize(columns []int, known map[int][]string) (map[int]*leve
 	return found, nil
 }
 
+func asLevel(text string) string { return norm.NFC.String(strings.TrimSpace(text)) }
+
 func (l *levels) renumber(places []int32) {
 	for i, code := range l.codes {
 		if code >= 0 {
@@ -59,15 +65,22 @@ func (l *levels) renumber(places []int32) {
 const blank, unknown, marked = -1, -2, -3
 
 // recode changes to the given levels, and returns the names that are not among them.
-func (l *levels) recode(names []string) (others []string) {
+func (l *levels) recode(names []string) (others []string) { return l.change(names, true) }
+
+// keepOnly is recode for exact matches.
+func (l *levels) keepOnly(names []string) { l.change(names, false) }
+
+func (l *levels) change(names []string, loosely bool) (others []string) {
 	d, places := newDirectory(names), make([]int32, len(l.names))
 	for k, name := range l.names {
 		place, ok := d.exact[name]
-		if !ok {
+		if !ok && loosely {
 			place, ok = d.exact[formerSpelling(name)]
 		}
-		if !ok {
+		if !ok && loosely {
 			place = placeAlike(names[:min(len(names), manyLevels)], name)
+		} else if !ok {
+			place = -1
 		}
 		if places[k] = int32(place); place < 0 {
 			places[k], others = unknown, append(others, name)
@@ -142,4 +155,15 @@ func (l *levels) endsInTotal() bool {
 	last := len(l.codes) - 1
 	code := l.codes[last]
 	return code >= 0 && slices.Index(l.codes, code) == last && totalPattern.MatchString(l.names[code])
+}
+
+// counts returns the number of cells that have each level.
+func (l *levels) counts() []int {
+	counts := make([]int, len(l.names))
+	for _, code := range l.codes {
+		if code >= 0 {
+			counts[code]++
+		}
+	}
+	return counts
 }

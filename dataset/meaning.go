@@ -16,6 +16,8 @@ const (
 	// asMeasures are numbers that each have the same unit, or a sign, after them.
 	asMeasures
 	asCategories
+	// asFrequent are texts of which most are rare, and some recur often. Only those are categories.
+	asFrequent
 	// The rest are no features unless they are asked for.
 	asNothing
 	asCounter
@@ -65,10 +67,27 @@ func (t *Table) judge(j int, l *levels) meaning {
 		return asCategories
 	case 10*cell.Count(some, cell.IsDate) >= 9*len(some):
 		return asDates
+	case l.areIDs() && l.frequent() != nil:
+		return asFrequent
 	case l.areIDs():
 		return asID
 	}
 	return asCategories
+}
+
+// frequent returns the values that recur often, if those make up a share of the cells that is worth a fit.
+func (l *levels) frequent() (names []string) {
+	const often, worthwhile = 10, 0.05
+	cells := 0
+	for code, count := range l.counts() {
+		if count >= often {
+			names, cells = append(names, l.names[code]), cells+count
+		}
+	}
+	if float64(cells) < worthwhile*float64(l.filled()) {
+		return nil
+	}
+	return names
 }
 
 // areIDs reports whether the values all differ, or most of many do.
@@ -82,7 +101,7 @@ func (t *Table) hasStrays(j int, l *levels) bool {
 	const fewWords = 3
 	c, numeric := t.data.Tally(j), cell.Count(l.names, cell.IsNumber)
 	numbers, words := t.Rows()-c.Texts-c.Missing, len(l.names)-numeric
-	if words > fewLevels && l.areIDs() {
+	if words == 0 && c.Texts == 0 || words > fewLevels && l.areIDs() || l.areAnswers() {
 		return false
 	}
 	return numbers >= c.Texts || numbers > 0 && numeric > fewLevels && words <= fewWords
@@ -121,7 +140,9 @@ func (t *Table) judgeNumbers(j int) meaning {
 	case rows < tellingRows || amountPattern.MatchString(name) || low >= firstYear && high <= lastYear && low != firstYear && low != firstYear+1:
 		return asAmounts
 	// The rows may have been shuffled, or some taken out; or the count may have begun in an earlier file.
-	case fromOne && byOnes, j == 0 && rises && (byOnes && high > highestAmount || low >= 0 && low <= tellingRows && !t.risesEvenly(j) && high < 2*float64(rows)):
+	case fromOne && byOnes, rises && byOnes && high > highestAmount:
+		return asCounter
+	case j == 0 && rises && low >= 0 && low <= tellingRows && !t.risesEvenly(j) && high < 2*float64(rows):
 		return asCounter
 	}
 	return asAmounts

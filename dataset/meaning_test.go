@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"html"
 	"maps"
 	"reflect"
 	"slices"
@@ -54,6 +55,14 @@ var kinds = map[string]kind{
 	"a unit":                     {"", 1, printed("%d m2", 20)},
 	"a handful with a unit":      {"", 2, cycle("36 months", "60 months")},
 	"trailing signs":             {"", 1, func(i int) any { return fmt.Sprintf("%d.25%s", i, strings.Repeat("-", i%2)) }},
+	"postcodes":                  {"", 3, cycle("02134", "30301", "07030")},
+	"padded ids":                 {"", 0, printed("%05d", 61)},
+	"padded fractions":           {"", 1, printed("%03d.5", 20)},
+	"bands":                      {"", 5, cycle("<1", "1", "2", "3", "4+")},
+	"countries":                  {"", 3, cycle("ZA", "NA", "BW")},
+	"a long tail":                {"", 1, func(i int) any { return fmt.Sprint("job ", i*min(1, i%4)) }},
+	"ids with a few repeats":     {"", 0, printed("K-%d", 47)},
+	"a later counter":            {"", 0, rising(5001, 1)},
 	"grades":                     {"", 4, cycle("1", "1-", "2", "2-")},
 }
 
@@ -80,7 +89,7 @@ func asWorkbook(rows [][]any) string {
 		sheet += "<row>"
 		for _, cell := range row {
 			if text, ok := cell.(string); ok {
-				sheet += `<c t="inlineStr"><is><t>` + text + "</t></is></c>"
+				sheet += `<c t="inlineStr"><is><t>` + html.EscapeString(text) + "</t></is></c>"
 			} else {
 				sheet += "<c><v>" + cellText(cell) + "</v></c>"
 			}

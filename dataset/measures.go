@@ -9,6 +9,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
+	"github.com/frankwolfe/frankwolfe/internal/notice"
 )
 
 // measurePattern splits a cell into a number and what follows: a sign, or a unit. One capital letter with no space before it makes a code, as in 12A.
@@ -57,7 +58,7 @@ func (m *measured) Tally(j int) frame.Tally {
 	return tally
 }
 
-func (m *measured) Settle(columns []int, mend string, log *fault.Log) error {
+func (m *measured) Settle(columns []int, mend notice.Message, log *fault.Log) error {
 	return m.Table.Settle(slices.DeleteFunc(slices.Clone(columns), func(j int) bool { return m.values[j] != nil }), mend, log)
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
+	"github.com/frankwolfe/frankwolfe/internal/notice"
 )
 
 // trouble is all that keeps a table from becoming a design, so that its user hears of it at once.
@@ -24,17 +25,21 @@ func (t *trouble) add(err error, flags ...string) {
 	}
 }
 
+var strayAdvice = notice.New(notice.Doubted, "mend the cell, give %v if it means missing, or name the column in %v or %v",
+	naFlag, dropFlag, categoricalFlag)
+
 // settle makes sure that the columns of numbers hold nothing else.
 func (p *plan) settle(columns []int) {
 	const mostTold = 5
-	advice := "mend the cell, give --na if it means missing, or name the column in --drop or --categorical"
+	advice := strayAdvice
 	var plain []int
 	for _, j := range columns {
 		switch {
 		case p.data.Tally(j).Texts == 0 || len(p.errs) >= mostTold:
 			plain = append(plain, j)
 		case j == p.target:
-			p.settleText(j, "mend the cell, give --na if it means missing, choose another --target, or use --loss logistic for two labels and --loss multinomial for more")
+			p.settleText(j, notice.New(notice.Doubted, "mend the cell, give %v if it means missing, choose another --target, "+
+				"or use --loss logistic for two labels and --loss multinomial for more", naFlag))
 		default:
 			p.settleText(j, advice)
 		}
@@ -43,7 +48,7 @@ func (p *plan) settle(columns []int) {
 }
 
 // settleText is settle for a column that has text.
-func (p *plan) settleText(j int, advice string) {
+func (p *plan) settleText(j int, advice notice.Message) {
 	const fewWords = 3
 	refusal := p.data.Settle([]int{j}, advice, &p.Log)
 	if refusal == nil {
@@ -61,6 +66,8 @@ func (p *plan) settleText(j int, advice string) {
 	case isTarget && isMeasured:
 		p.Table, err = p.measure(j, l, unit)
 		p.add(err)
+	case p.hasStrays(j, l) && slices.ContainsFunc(words, hasDigit):
+		p.add(refusal) // <0.01 is an answer, and 3x a slip: no flag should turn either into a blank
 	case p.hasStrays(j, l) && len(words) <= fewWords && !strings.Contains(strings.Join(words, ""), ","):
 		p.errs, p.words = append(p.errs, refusal), append(p.words, words...)
 	case isTarget && len(distinctLabels(l.names[:min(len(l.names), maxLabels)])) == 2:
@@ -91,10 +98,24 @@ func (p *plan) verdict(used []int) error {
 		for _, column := range all {
 			p.words = append(p.words, slices.DeleteFunc(column.Texts, func(text string) bool { return !p.data.Missing(text) })...)
 		}
+		for _, j := range used {
+			isLevel := func(word string) bool { return slices.Contains(p.levels[j].names, word) }
+			if p.isCategorical(j) && slices.ContainsFunc(p.words, isLevel) {
+				return err // the flag holds for every column, and would blank that one's answers
+			}
+		}
 		slices.Sort(p.words)
 		if p.flags = append(p.flags, "--na", strings.Join(slices.Compact(p.words), ",")); p.policy() == Refuse && !slices.Contains(p.flags, "--missing") {
 			p.flags = append(p.flags, "--missing", string(Mean))
 		}
 	}
 	return &fitting.Mendable{Err: err, Flags: p.flags}
+}
+
+func hasDigit(text string) bool { return strings.ContainsAny(text, "0123456789") }
+
+// isCategorical reports whether column j is fitted by its levels.
+func (p *plan) isCategorical(j int) bool {
+	k := slices.Index(p.features, j)
+	return k >= 0 && p.schema.Features[k].Levels != nil || j == p.target && p.schema.Labels != nil
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
+	"github.com/frankwolfe/frankwolfe/internal/notice"
 	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
 
@@ -39,7 +40,7 @@ func (p *plan) keep(used []int) ([]int, error) {
 		}
 	}
 	if total > 0 && policy == Refuse {
-		return nil, missingCells(total, p.data.Place(firstRow, firstColumn))
+		return nil, p.reader.missingCells(total, p.data.Place(firstRow, firstColumn))
 	}
 	rows := make([]int, 0, n)
 	for i, drop := range dropped {
@@ -49,9 +50,9 @@ func (p *plan) keep(used []int) ([]int, error) {
 	}
 	switch {
 	case len(rows) == 0:
-		return nil, fault.New(ErrMissing, "every row has a missing cell (%s); leave out the emptiest columns with --drop, or give --missing mean", p.worst(costs))
+		return nil, fault.New(ErrMissing, "every row has a missing cell (%s); leave out the emptiest columns with %v, or give %v", p.worst(costs), dropFlag, notice.Set("missing", "mean"))
 	case len(rows) < n:
-		p.Note("Left out %d of the %d rows for missing cells: %s.", n-len(rows), n, p.worst(costs))
+		p.Change("Left out %d of the %d rows for missing cells: %s.", n-len(rows), n, p.worst(costs))
 	}
 	if total > n-len(rows) && policy == Mean {
 		p.Note("Filled missing cells with the means of their columns.")
@@ -73,8 +74,11 @@ func (p *plan) worst(counts map[int]int) string {
 	return strings.Join(parts, ", ")
 }
 
-func missingCells(total int, first string) error {
-	const otherwise = "give --missing drop or --missing mean. If a text such as NA is a value, --na sets what is missing"
+func (r *reader) missingCells(total int, first string) error {
+	otherwise := notice.New(notice.Doubted, "give %v", notice.Set("missing", "drop", "mean"))
+	if r.options.NA == "" {
+		otherwise.Format += ". If a text such as NA is a value, --na sets what is missing"
+	}
 	if total == 1 {
 		return fault.New(ErrMissing, "1 cell is missing, at %s; fill it in, or %s", first, otherwise)
 	}
@@ -86,7 +90,7 @@ func (r *reader) handleMissing(sharers ranks.Ranks, l *frame.List) (*frame.List,
 	policy, missing := cmp.Or(r.options.Missing, Refuse), sharers.Count(l.Missing)
 	speaks := sharers.Before(l.Missing) == 0 && l.Missing > 0
 	if policy == Refuse && speaks {
-		return nil, missingCells(missing, l.FirstMissing)
+		return nil, r.missingCells(missing, l.FirstMissing)
 	} else if missing == 0 || policy == Refuse {
 		return l, nil
 	}

@@ -81,6 +81,9 @@ func readRatings(path string, options *Options, layout Layout, roles int, keep [
 	var err error
 	for _, unbroken := range []bool{false, true} {
 		r = &ratingsReader{reader: newReader(path, options, frame.Expect{AreNames: layout.areNames, IDs: ratingRole}), layout: layout, roles: roles, keep: keep}
+		if layout.Columns != nil {
+			r.settings.AreNames, r.settings.IDs = nil, 0
+		}
 		r.ratings, r.unbroken, r.result.Form = true, unbroken, Long
 		if roles > ratingRole {
 			r.ranks = ranks.Of(r.options.Group)

@@ -33,6 +33,10 @@ type Selection struct {
 	Occurring bool
 	// Like, if not nil, is the schema of a model to continue. Its features are the default, and each is read as it was then.
 	Like *Schema
+	// Positive names the label of a Binary target that is to be the positive one. The default is the larger, or the later.
+	Positive string
+	// Amounts is Counts for the Tweedie loss, and AboveZero for the Gamma loss, which takes no zeros.
+	Amounts, AboveZero bool
 }
 
 // Schema records how a table became a [Design], so that new data can be treated alike.
@@ -58,6 +62,8 @@ type Feature struct {
 	// Unit is what may follow each number, such as kg. Blank says that an empty cell is the level "(blank)".
 	Unit  string `json:"unit,omitempty"`
 	Blank bool   `json:"blank,omitempty"`
+	// Frequent says that Levels has only the values that recur, of a column in which most do not.
+	Frequent bool `json:"frequent,omitempty"`
 }
 
 // Names returns those of the design's columns. A category's is "feature=level".

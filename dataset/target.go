@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
+	"github.com/frankwolfe/frankwolfe/internal/fitting"
 )
 
 // maxLabels is the most values that a target of labels may have.
@@ -33,22 +35,40 @@ func (p *plan) chooseLabels() error {
 		p.add(err, "--loss", "multinomial")
 	}
 	sortLabels(labels)
+	if err := p.putPositiveLast(labels); err != nil {
+		return err
+	}
 	l.recode(labels)
 	p.doubtLabels(l)
 	p.schema.Labels, p.levels[p.target] = labels, l
 	return nil
 }
 
+// putPositiveLast orders two labels as the selection asks, or as the model to continue has them.
+func (p *plan) putPositiveLast(labels []string) error {
+	positive := p.selection.Positive
+	if like := p.selection.Like; positive == "" && like != nil && len(like.Labels) == 2 && slices.Contains(labels, like.Labels[1]) {
+		positive = like.Labels[1]
+	}
+	if positive == "" || len(labels) != 2 {
+		return nil
+	}
+	switch placeAlike(labels, strings.TrimSpace(positive)) {
+	case 0:
+		slices.Reverse(labels)
+	case -1:
+		return fault.New(ErrMalformed, "%s has no label %s; give --positive one of %s",
+			fault.Quote(p.schema.Target), fault.Quote(positive), fault.Some(labels))
+	}
+	return nil
+}
+
 // doubtLabels warns of those among several that may be slips of the pen.
 func (p *plan) doubtLabels(l *levels) {
-	counts := map[int32]int{}
-	for _, code := range l.codes {
-		counts[code]++
-	}
 	var single []string
-	for code, name := range l.names {
-		if counts[int32(code)] == 1 {
-			single = append(single, name)
+	for code, count := range l.counts() {
+		if count == 1 {
+			single = append(single, l.names[code])
 		}
 	}
 	if single != nil && len(l.names) > 2 {
@@ -100,10 +120,17 @@ func asNumbers(texts []string) map[string]float64 {
 	return values
 }
 
-// checkCounts reports a negative target among those of the given rows, if it must hold counts.
-func (p *plan) checkCounts(y []float64, rows []int) error {
-	if k := slices.IndexFunc(y, func(y float64) bool { return y < 0 }); k >= 0 && p.selection.Counts {
-		return fault.New(ErrMalformed, "%s: the poisson loss needs counts, and this is %v; mend the cell, or choose another --loss", p.data.Place(rows[k], p.target), y[k])
+// checkAmounts reports a target, among those of the given rows, that a loss with a logarithmic link cannot take.
+func (p *plan) checkAmounts(y []float64, rows []int) error {
+	s, loss := p.selection, "tweedie"
+	if s.Counts {
+		loss = "poisson"
+	} else if !s.Amounts && !s.AboveZero {
+		return nil
+	}
+	if k := slices.IndexFunc(y, func(y float64) bool { return y < 0 || y == 0 && s.AboveZero }); k >= 0 {
+		return fault.New(ErrMalformed, "%s: %s, and this is %v; mend the cell, or choose another --loss",
+			p.data.Place(rows[k], p.target), fitting.Needs(loss, s.AboveZero), y[k])
 	}
 	return nil
 }

@@ -1,12 +1,15 @@
 package dataset
 
 import (
+	"cmp"
+	"errors"
 	"math"
 	"slices"
 	"strconv"
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
+	"github.com/frankwolfe/frankwolfe/internal/notice"
 )
 
 // wideTable is a table of users by items, kept so that it can be given back filled in.
@@ -19,20 +22,24 @@ type wideTable struct {
 	categories map[int]*levels
 }
 
+func newWideTable(t *Table) *wideTable {
+	return &wideTable{Table: t, idColumn: -1, items: make([]string, len(t.Names)), categories: map[int]*levels{}}
+}
+
 // wideRatings reads a table of users by items. The column of users is -1 if nothing has named it.
 func (r *ratingsReader) wideRatings(source frame.Source, users int) (*frame.List, error) {
 	t, err := r.table(source)
 	if err != nil {
 		return nil, err
 	}
-	l, w := &frame.List{}, &wideTable{Table: t, idColumn: -1, items: make([]string, len(t.Names)), categories: map[int]*levels{}}
+	l, w := &frame.List{}, newWideTable(t)
 	if r.result.Form == Wide {
 		if w.idColumn = users; users < 0 {
 			w.idColumn = idColumn(t.head)
 		}
 		r.result.Corner = t.Names[w.idColumn]
 	}
-	columns, err := w.chooseItems()
+	columns, err := w.chooseItems(r.layout.Columns, r.layout.Fill)
 	if err != nil {
 		return nil, err
 	}
@@ -42,12 +49,17 @@ func (r *ratingsReader) wideRatings(source frame.Source, users int) (*frame.List
 			w.items[j] = strconv.Itoa(k + 1)
 		}
 		if name := w.items[j]; name == "" || int(l.Items.Text([]byte(name))) != k {
-			return nil, fault.New(ErrMalformed, "column %d has no name, or repeats the name %s; each item needs its own", j+1, fault.Quote(name))
+			return nil, fault.New(ErrMalformed, "column %d has no name, or repeats the name %s; each needs its own", j+1, fault.Quote(name))
 		}
 	}
-	if err := t.data.Settle(columns, "mend the cell, give --na if it means missing, or give another --layout", r.settings.Log); err != nil {
+	advice := strayAdvice
+	if r.layout.Columns == nil {
+		advice = notice.New(notice.Doubted, "mend the cell, give --na if it means missing, or give another --layout")
+	}
+	if err := t.data.Settle(columns, advice, r.settings.Log); err != nil {
 		return nil, err
 	}
+	t.doubtSentinels(r.settings.Log, columns)
 	for row := range w.eachRow {
 		if row.user == "" {
 			return nil, fault.New(ErrMissing, "%s: the user's id is missing; fill it in, or give --layout matrix", t.data.Place(row.index, w.idColumn))
@@ -59,48 +71,71 @@ func (r *ratingsReader) wideRatings(source frame.Source, users int) (*frame.List
 			}
 		}
 	}
-	r.settings.Note("Read it as a table of %d users by %d items, with blank cells unrated.", len(l.Users.IDs), len(columns))
-	if w.carried != nil && !r.layout.Fill {
-		r.settings.Note("Text and ids are not fitted: %s.", fault.Some(w.carried))
-	}
 	if r.layout.Fill {
 		r.result.wide = w
+		return l, nil
+	}
+	r.settings.Note("Read it as a table of %d users by %d items, with blank cells unrated.", len(l.Users.IDs), len(columns))
+	if w.carried != nil {
+		r.settings.Note("Text and ids are not fitted: %s.", fault.Some(w.carried))
 	}
 	return l, nil
 }
 
-// chooseItems returns the columns of numbers.
-func (w *wideTable) chooseItems() (columns []int, err error) {
+// chooseItems returns the columns of numbers, and finds those of categories. The selection may be nil. Only a table
+// to fill has codes: a rating may be written 05.
+func (w *wideTable) chooseItems(s *Selection, toFill bool) (columns []int, err error) {
+	isRecords := s != nil
+	s = cmp.Or(s, &Selection{})
+	d := &directory{names: w.Names}
+	asked, err1 := d.findAll(s.Features)
+	dropped, err2 := d.findAll(s.Drop)
+	categorical, err3 := d.findAll(s.Categorical)
 	all := make([]int, len(w.Names))
 	for j := range all {
 		all[j] = j
 	}
-	if err := w.data.Load(all); err != nil {
+	if err := errors.Join(err1, err2, err3, w.data.Load(all)); err != nil {
 		return nil, err
 	}
-	worded := slices.DeleteFunc(all, func(j int) bool { return w.data.Tally(j).Texts == 0 || j == w.idColumn })
-	levels, err := w.categorize(worded, nil)
+	candidates := slices.DeleteFunc(all, func(j int) bool {
+		return j == w.idColumn || isIndex(w.head, j) || w.Names[j] == "" && w.isEmpty(j) ||
+			slices.Contains(dropped, j) || asked != nil && !slices.Contains(asked, j)
+	})
+	isCategorical := func(j int) bool { return slices.Contains(categorical, j) }
+	worded := slices.DeleteFunc(slices.Clone(candidates), func(j int) bool { return !toFill && w.data.Tally(j).Texts == 0 })
+	levels, err := w.categorizeWords(worded, isCategorical, nil)
 	if err != nil {
 		return nil, err
 	}
-	for j, name := range w.Names {
-		switch {
-		case j == w.idColumn, isIndex(w.head, j), name == "" && w.isEmpty(j):
-		case levels[j] != nil && !w.hasStrays(j, levels[j]), levels[j] == nil && w.judgeNumbers(j) == asID:
-			w.carried = append(w.carried, name)
-			if l := levels[j]; l != nil && w.judge(j, l) == asCategories {
-				if w.categories[j] = l; len(l.names) == 1 {
-					l.addBlank()
-				}
-			}
-		default:
-			columns = append(columns, j)
+	for _, j := range candidates {
+		l, m := levels[j], asCategories
+		if !isCategorical(j) {
+			m = w.judge(j, l)
 		}
+		switch isNumbers := l == nil || !isCategorical(j) && w.hasStrays(j, l); {
+		case isNumbers && (asked != nil || l != nil || m != asID && (m != asCounter || !isRecords)):
+			columns = append(columns, j)
+			continue
+		case m == asCategories && len(l.names) > 0:
+			w.takeCategories(j, l, isCategorical(j))
+		}
+		w.carried = append(w.carried, w.Names[j])
 	}
 	if columns == nil {
 		return nil, fault.New(ErrMalformed, "it has no column of numbers to complete")
 	}
 	return columns, nil
+}
+
+// takeCategories makes column j one to use and to fill. Beside ticks, and among remarks, a blank is an answer.
+func (w *wideTable) takeCategories(j int, l *levels, asked bool) {
+	const remarksAmong = 4 // rows, of which one at most has a remark
+	w.noteCells(w.reader.settings.Log, j, l)
+	if len(l.names) == 1 || !asked && remarksAmong*l.filled() < w.Rows() {
+		l.addBlank()
+	}
+	w.categories[j] = l
 }
 
 type wideRow struct {

@@ -51,7 +51,7 @@ func (t *party) compress(a kernel.Matrix) {
 		table := root(rest)
 		f := &linear.Model{A: linear.Dense{Matrix: table.Columns(0, a.Cols)}, Y: kernel.Vector(table.Rows), W: linear.Constant(table.Rows, 1), Rho: math.Inf(1)}
 		linear.Dense{Matrix: table}.AddColumn(f.Y, 1, a.Cols)
-		fit := lasso.Fit{Loss: glm.Loss{Y: f.Y, W: f.W, Rho: f.Rho, Outputs: 1}, Ridge: t.ridgeUnder(weight)}
+		fit := t.fitOf(glm.Loss{Y: f.Y, W: f.W, Rho: f.Rho, Outputs: 1}, weight)
 		if t.walkers[k].f = glm.WithRidge(f, fit.Ridge); t.selects() {
 			problem := lasso.Problem{A: f.A, Groups: t.groups, Nonnegative: t.Nonnegative, Stop: t.pool.Stopped}
 			t.walkers[k].own = lasso.New(nil, problem, []lasso.Fit{fit})

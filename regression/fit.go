@@ -31,7 +31,7 @@ type Data struct {
 	FoldBy []float64
 	// Splits, if not nil, are the folds of cross-validation.
 	Splits []Split
-	// Offset, if not nil, is added to each row's score. Under the Poisson loss, that is the logarithm of an exposure.
+	// Offset, if not nil, is added to each row's score. Under a logarithmic link, that is the logarithm of an exposure.
 	Offset []float64
 }
 
@@ -46,14 +46,7 @@ func Fit(ctx context.Context, data Data, options *Options) (*Model, error) {
 	if !pl.validates() && (data.FoldBy != nil || data.Splits != nil) {
 		return nil, fitting.Invalid("folds apply only where cross-validation chooses the radius of a ball")
 	}
-	s, err := newSample(data, pl.Loss)
-	if err == nil {
-		err = pl.checkMemory(s)
-	}
-	if err != nil {
-		return nil, err
-	}
-	p, err := newProblem(pl, s)
+	p, err := newProblem(pl, data)
 	if err != nil {
 		return nil, err
 	}
@@ -67,7 +60,9 @@ func Fit(ctx context.Context, data Data, options *Options) (*Model, error) {
 		m.Radius, err = p.relativeRadius(searching)
 		m.CutShort = searching.Err() != nil
 	case pl.penalized():
-		settings.Start, err = p.fitPenalty(searching, m)
+		settings.Start, err = p.fitPenalty(searching, m, pl.Lambda)
+	case pl.validates() && pl.L1Ratio != nil && pl.p == 1:
+		settings.Start, err = p.validateNet(searching, m)
 	case pl.validates():
 		settings.Start, err = p.crossValidate(searching, m)
 	}
@@ -103,6 +98,9 @@ func (p *problem) describe() *Model {
 	if p.Loss == Huber {
 		m.Rho = p.Rho
 	}
+	if p.Loss == Tweedie {
+		m.Power = p.Power
+	}
 	m.PenaltyFactors, m.WeighGroups, m.Balanced, m.HasOffset = p.PenaltyFactors, p.WeighGroups, p.Balanced, p.Offset != nil
 	m.Constant, m.Repeats = p.redundant()
 	return m
@@ -113,10 +111,10 @@ func (p *problem) conclude(m *Model, result *frankwolfe.Result) error {
 	x := p.withinBounds(result.X)
 	p.evenOut(x)
 	rest := p.complete(x)
-	if p.Loss == Poisson && result.Status == frankwolfe.Converged {
+	if p.Loss.LogLink() && result.Status == frankwolfe.Converged {
 		for i, score := range rest.Scores {
 			if score > glm.MaxLogCount && p.weights[i] > 0 {
-				return fmt.Errorf("%w: the expected count of row %d is above 1e43; rescale the columns, or widen the bounds", frankwolfe.ErrNotFinite, i)
+				return fmt.Errorf("%w: the expected value of row %d is above 1e43; rescale the columns, or widen the bounds", frankwolfe.ErrNotFinite, i)
 			}
 		}
 	}

@@ -48,7 +48,7 @@ func (p *problem) deal() (d dealing, err error) {
 		return d, err
 	}
 	d.folds = slices.DeleteFunc(d.folds, func(f fold) bool {
-		unfit := slices.Max(f.seen) == 0 || p.lacking(f.seen) >= 0 || p.Loss == Poisson && !p.anyCount(f.seen)
+		unfit := slices.Max(f.seen) == 0 || p.lacking(f.seen) >= 0 || p.Loss.LogLink() && !p.anyCount(f.seen)
 		return unfit || p.testWeight(f) == 0
 	})
 	if len(d.folds) < 2 && (p.Splits == nil || len(d.folds) == 0) {
@@ -91,9 +91,27 @@ func (p *problem) foldsOf(cells [][]int) (folds []fold) {
 				}
 			}
 		}
+		if p.classes != nil && !p.OrderedFolds {
+			p.keepClasses(&f)
+		}
 		folds = append(folds, f)
 	}
 	return folds
+}
+
+// keepClasses lets a fold see the rows of any class that it would otherwise lack, and does not score it on those.
+func (p *problem) keepClasses(f *fold) {
+	for class := p.lacking(f.seen); class >= 0; class = p.lacking(f.seen) {
+		var rest []int
+		for _, i := range f.test {
+			if p.class(i) == class {
+				f.seen[i] = p.loss.W[i]
+			} else {
+				rest = append(rest, i)
+			}
+		}
+		f.test = rest
+	}
 }
 
 // dealCells parts the rows that have weight.

@@ -50,7 +50,7 @@ func TestAScoutFindsAboutTheBestRadius(t *testing.T) {
 	whole := Must(Fit(t.Context(), data, &Options{Loss: Multinomial}))
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	p := Must(newProblem(Must((&Options{Loss: Multinomial}).resolve()), Must(newSample(data, Multinomial))))
+	p := Must(newProblem(Must((&Options{Loss: Multinomial}).resolve()), data))
 	s := &search{party: p.newParty(nil, Must(p.deal())), ctx: ctx}
 	first, _ := s.try(whole.Path[1].Radius)
 	s.sendScout(first.Radius)

@@ -56,4 +56,6 @@ type Model struct {
 	WeighGroups, Balanced, HasOffset bool
 	// Units turn each column's coefficients on the Path into the units of the data, as factors.
 	Units []float64
+	// Power is 0 unless Loss is Tweedie.
+	Power float64
 }

@@ -26,7 +26,21 @@ const (
 	Poisson Loss = "poisson"
 	// Multinomial is the mean log loss of a softmax, for targets of two or more labels. Each class has its own coefficients.
 	Multinomial Loss = "multinomial"
+	// Gamma is half the mean Gamma deviance, for amounts above 0 whose errors are in proportion to them.
+	Gamma Loss = "gamma"
+	// Tweedie is half the mean Tweedie deviance, for amounts that may be 0, as the claims on a policy are.
+	Tweedie Loss = "tweedie"
 )
+
+// LogLink reports whether the scores are the logarithms of the expected values: under Poisson, Gamma and Tweedie.
+func (l Loss) LogLink() bool { return l == Poisson || l == Gamma || l == Tweedie }
+
+// power returns that of the mean to which the variance is proportional, under a loss with a logarithmic link.
+func (l Loss) power(given float64) float64 {
+	return map[Loss]float64{Poisson: 1, Gamma: 2, Tweedie: cmp.Or(given, defaultPower)}[l]
+}
+
+const defaultPower = 1.5
 
 // Options describe a fit. The zero value is least squares on an ℓ1 ball whose
 // radius is chosen by cross-validation.
@@ -88,6 +102,7 @@ type Options struct {
 
 	// Lambda fits at a penalty in place of a radius, on the sets l1, group-l1 and l2. It and L1Ratio are glmnet's lambda and alpha.
 	// SklearnAlpha is the same in scikit-learn's scaling: see [Penalty]. A nil L1Ratio is 1, or 0 on l2. The model gets the radius and the Ridge that match.
+	// With L1Ratio alone, cross-validation chooses Lambda, as cv.glmnet does.
 	Lambda, SklearnAlpha float64
 	L1Ratio              *float64
 	// PenaltyFactors has one for each column, which weighs it in a ball's norm and in the ridge, as glmnet's penalty.factor does. 0 makes it free.
@@ -96,6 +111,8 @@ type Options struct {
 	WeighGroups bool
 	// Balanced gives each class the same weight in all.
 	Balanced bool
+	// Power is that of the Tweedie loss: from 1, which is Poisson's, to 2, which is the Gamma loss. 0 means 1.5.
+	Power float64
 }
 
 // ballNorm returns the p of a set's name such as "l1.5", or 0 if it is no ball.
@@ -142,9 +159,15 @@ func (o *Options) resolve() (*plan, error) {
 	}
 	pl.p = ballNorm(pl.Set)
 	pl.standardize, pl.intercept = orElse(pl.Standardize, pl.p > 0), orElse(pl.Intercept, pl.p > 0)
-	if !slices.Contains([]Loss{Squared, Huber, Logistic, Poisson, Multinomial}, pl.Loss) {
-		return nil, fitting.Invalid("the loss %q is not one of squared, huber, logistic, poisson and multinomial", pl.Loss)
+	switch {
+	case !pl.Loss.LogLink() && !slices.Contains([]Loss{Squared, Huber, Logistic, Multinomial}, pl.Loss):
+		return nil, fitting.Invalid("the loss %q is not one of squared, huber, logistic, multinomial, poisson, gamma and tweedie", pl.Loss)
+	case pl.Power != 0 && pl.Loss != Tweedie:
+		return nil, fitting.Invalid("a power applies to the tweedie loss only")
+	case pl.Power != 0 && !(pl.Power >= 1 && pl.Power <= 2):
+		return nil, fitting.Invalid("the power is %v; it must be from 1 to 2, where the loss is convex", pl.Power)
 	}
+	pl.Power = pl.Loss.power(pl.Power)
 	pl.Free = slices.Clone(pl.Free)
 	for j, factor := range pl.PenaltyFactors {
 		if factor == 0 {
@@ -173,7 +196,11 @@ func (pl *plan) validates() bool {
 func (pl *plan) inherit(m *Model) {
 	pl.Loss, pl.Set, pl.Rho = cmp.Or(pl.Loss, m.Loss), cmp.Or(pl.Set, m.Set), cmp.Or(pl.Rho, m.Rho)
 	pl.Standardize, pl.Intercept = cmp.Or(pl.Standardize, &m.Standardized), cmp.Or(pl.Intercept, &m.HasIntercept)
-	if pl.Balanced = pl.Balanced || m.Balanced; !pl.penalized() {
+	if pl.Loss == Tweedie {
+		pl.Power = cmp.Or(pl.Power, m.Power)
+	}
+	byPenalty := pl.penalized() || pl.L1Ratio != nil
+	if pl.Balanced = pl.Balanced || m.Balanced; !byPenalty {
 		pl.Ridge = cmp.Or(pl.Ridge, m.Ridge)
 	}
 	if pl.Free == nil {
@@ -187,7 +214,7 @@ func (pl *plan) inherit(m *Model) {
 			pl.PenaltyFactors = m.PenaltyFactors
 		}
 	}
-	if pl.Set == m.Set && pl.Radius == 0 && pl.RadiusFactor == 0 && pl.Lower == nil && pl.Upper == nil && !pl.penalized() {
+	if pl.Set == m.Set && pl.Radius == 0 && pl.RadiusFactor == 0 && pl.Lower == nil && pl.Upper == nil && !byPenalty {
 		if pl.Lower, pl.Upper = m.Lower, m.Upper; pl.Set != "box" && !m.CutShort {
 			pl.Radius = m.Radius
 		}

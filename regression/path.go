@@ -18,14 +18,18 @@ import (
 type PathPoint struct {
 	Radius float64
 	// Error is that on the held-out rows: the root mean square under the squared loss, the mean
-	// absolute error under Huber's, the mean deviance under Poisson's, and else the log loss.
+	// absolute error under Huber's, the mean deviance under a logarithmic link, and else the log loss.
 	// StdErr is its standard error over the folds. If time ran short, the last points are from one fold, and it is 0.
 	Error, StdErr float64
-	// Coefficients are those of the fit to all the rows, on the scale of the fit and only
+	// Coefficients are those of the fit to all the rows, on the scale of the fit. Until [Model.RefinePath], they are only
 	// as exact as ranking the radii needs. Those of a multinomial fit come one class after another.
 	Coefficients []float64
 	// Intercepts go with them, in the units of the data: one, or one for each class.
 	Intercepts []float64
+	// Converged says that RefinePath has solved the fit to the model's tolerance. Lambda is then glmnet's for it, on the
+	// sets that have a [Penalty]. Ridge is the fit's, which changes along the path under Options.L1Ratio.
+	Converged     bool
+	Lambda, Ridge float64
 }
 
 const (
@@ -75,9 +79,7 @@ func (p *problem) crossValidate(ctx context.Context, m *Model) (start []float64,
 	if s.try(0); !p.nothingToFit() {
 		s.climb()
 	}
-	for _, unit := range p.columns.unit {
-		m.Units = append(m.Units, p.target.unit[0]/unit)
-	}
+	m.Units = p.units()
 	for round := 0; round < maxPathPoints && s.err == nil && !s.certain() && s.narrow(); round++ {
 	}
 	if s.err != nil {
@@ -107,7 +109,7 @@ func (s *search) try(radius float64) (PathPoint, bool) {
 	point := s.summary(radius)
 	at, _ := slices.BinarySearchFunc(s.points, radius, func(p PathPoint, r float64) int { return cmp.Compare(p.Radius, r) })
 	if s.points = slices.Insert(s.points, at, point); s.OnPath != nil {
-		s.OnPath(point)
+		s.OnPath(s.inRadii(point))
 	}
 	return point, true
 }
@@ -123,14 +125,19 @@ func (s *search) summary(radius float64) PathPoint {
 	for k, e := range errs {
 		spread = math.Hypot(spread, math.Sqrt(shares[k])*(e-mean))
 	}
+	point := PathPoint{Radius: radius, Ridge: s.Ridge, Error: mean, StdErr: spread / math.Sqrt(float64(max(1, len(errs)-1)))}
 	x := slices.Clone(s.walkers[len(s.folds)].x)
 	s.evenOut(x)
-	coefficients, constants := s.spreadOut(x, s.freePart())
-	point := PathPoint{radius, mean, spread / math.Sqrt(float64(max(1, len(errs)-1))), coefficients.Data, s.intercepts(coefficients, constants)}
+	s.setFit(&point, x, s.freePart())
 	if s.Loss == Squared && mean > 0 {
 		point.Error, point.StdErr = math.Sqrt(mean), point.StdErr/(2*math.Sqrt(mean))
 	}
 	return point
+}
+
+func (p *problem) setFit(point *PathPoint, x []float64, free kernel.Matrix) {
+	coefficients, constants := p.spreadOut(x, free)
+	point.Coefficients, point.Intercepts = coefficients.Data, p.intercepts(coefficients, constants)
 }
 
 // best returns the place of the least error. Of errors that differ only by rounding, it takes the first.
@@ -146,8 +153,8 @@ func (s *search) best() (best int) {
 
 // climb walks outwards until the error has passed its minimum.
 func (s *search) climb() {
-	var reach float64
-	if s.err == nil {
+	reach := float64(netReach)
+	if s.err == nil && s.net == nil {
 		reach, s.err = s.reach()
 	}
 	record, since := PathPoint{Error: math.Inf(1)}, 0

@@ -18,7 +18,7 @@ import (
 var losses = []Loss{Squared, Huber, Logistic, Poisson, Multinomial}
 
 func dealt(o *Options, data Data) (*problem, dealing) {
-	p := Must(newProblem(Must(o.resolve()), Must(newSample(data, o.Loss))))
+	p := Must(newProblem(Must(o.resolve()), data))
 	return p, Must(p.deal())
 }
 

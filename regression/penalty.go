@@ -44,13 +44,11 @@ func (pl *plan) checkPenalty() error {
 		return err
 	case ratio != nil && !(*ratio >= 0 && *ratio <= 1):
 		return fitting.Invalid("the l1 ratio is %v; it must be from 0 to 1", *ratio)
-	case ratio != nil && !pl.penalized():
-		return fitting.Invalid("an l1 ratio needs the strength of the penalty too; for an elastic net with a cross-validated radius, give a ridge")
-	case !pl.penalized():
+	case ratio == nil && !pl.penalized():
 	case pl.Radius != 0 || pl.RadiusFactor != 0 || pl.Ridge != 0 || pl.Lambda != 0 && pl.SklearnAlpha != 0:
-		return fitting.Invalid("a given penalty sets the radius and the ridge; leave those out, and give the l1 ratio for an elastic net")
+		return fitting.Invalid("a penalty or an l1 ratio sets the radius and the ridge; leave those out, and give the l1 ratio for an elastic net")
 	case pl.p != 1 && pl.p != 2:
-		return fitting.Invalid("a given penalty applies to the sets l1, group-l1 and l2, not to %s", pl.Set)
+		return fitting.Invalid("a penalty or an l1 ratio applies to the sets l1, group-l1 and l2, not to %s", pl.Set)
 	case pl.p == 2 && ratio != nil && *ratio != 0:
 		return fitting.Invalid("on the set l2 the l1 ratio is 0; for an elastic net, take the set l1")
 	}
@@ -86,10 +84,10 @@ func (p *problem) factor(column int) float64 {
 	return p.PenaltyFactors[column]
 }
 
-// fitPenalty solves the penalized problem, and gives the model the radius and the ridge that have the same answer. It returns that answer.
-func (p *problem) fitPenalty(ctx context.Context, m *Model) ([]float64, error) {
+// partsOf returns the two parts of a penalty on the scale of the fit, given glmnet's lambda or scikit-learn's alpha.
+func (p *problem) partsOf(lambda, alpha float64) (l1, l2 float64, err error) {
 	if p.center != nil && !p.constant() {
-		return nil, fitting.Invalid("a given penalty on sparse data needs an intercept, or no standardizing")
+		return 0, 0, fitting.Invalid("a penalty or an l1 ratio on sparse data needs an intercept, or no standardizing")
 	}
 	ratio := 2 - p.p
 	if p.L1Ratio != nil {
@@ -97,10 +95,19 @@ func (p *problem) fitPenalty(ctx context.Context, m *Model) ([]float64, error) {
 	}
 	// What the other libraries make of a unit of each part gives the parts that make their penalty.
 	lasso1, ridge1 := p.penaltyOf(1, 0), p.penaltyOf(0, 1)
-	l1 := ratio * (p.Lambda/lasso1.Lambda + p.SklearnAlpha/lasso1.SklearnAlpha)
-	l2 := (1 - ratio) * (p.Lambda/cmp.Or(ridge1.Lambda, 1) + p.SklearnAlpha/ridge1.SklearnAlpha)
+	l1 = ratio * (lambda/lasso1.Lambda + alpha/lasso1.SklearnAlpha)
+	l2 = (1 - ratio) * (lambda/cmp.Or(ridge1.Lambda, 1) + alpha/ridge1.SklearnAlpha)
 	if !kernel.Finite(l1 + l2) {
-		return nil, fitting.Invalid("the penalty is so large that it overflows")
+		return 0, 0, fitting.Invalid("the penalty is so large that it overflows")
+	}
+	return l1, l2, nil
+}
+
+// fitPenalty solves the penalized problem, and gives the model the radius and the ridge that have the same answer. It returns that answer.
+func (p *problem) fitPenalty(ctx context.Context, m *Model, lambda float64) ([]float64, error) {
+	l1, l2, err := p.partsOf(lambda, p.SklearnAlpha)
+	if err != nil {
+		return nil, err
 	}
 	pool := kernel.NewPool(p.settings.Threads)
 	defer pool.Close()

@@ -13,7 +13,7 @@ import (
 )
 
 // Predict returns the prediction for each row of x: under the logistic loss the probability of the positive
-// class, under Poisson's the expected count, and under the multinomial loss the likeliest class.
+// class, under a logarithmic link the expected value, and under the multinomial loss the likeliest class.
 // It is safe for concurrent use. Any offset is taken as 0, which under Poisson's loss gives the count for a unit of exposure.
 func (m *Model) Predict(x mat.Matrix) ([]float64, error) { return m.PredictWithOffset(x, nil) }
 
@@ -29,7 +29,7 @@ func (m *Model) PredictWithOffset(x mat.Matrix, offset []float64) ([]float64, er
 		for i, score := range out {
 			out[i] = 1 / (1 + math.Exp(-score))
 		}
-	case Poisson:
+	case Poisson, Gamma, Tweedie:
 		err = exponentiate(out)
 	case Multinomial:
 		for i := range out {

@@ -39,12 +39,19 @@ type problem struct {
 	// mirrors are sets of held columns that are the same but for their signs, which differ.
 	mirrors       [][]signed
 	missedPenalty bool // the fit at a given penalty is not exact
+	net           *net // nil unless the elastic net is being cross-validated
 }
 
-func newProblem(pl *plan, s *sample) (*problem, error) {
+func newProblem(pl *plan, data Data) (*problem, error) {
+	s, err := newSample(data, pl)
+	if err == nil {
+		err = pl.checkMemory(s)
+	}
+	if err != nil {
+		return nil, err
+	}
 	rows, cols := s.a.Dims()
 	p := &problem{plan: pl, sample: s, centered: pl.standardize || pl.intercept}
-	var err error
 	if p.held, err = pl.constrained(cols); err != nil {
 		return nil, err
 	}
@@ -103,11 +110,19 @@ func (p *problem) scaleTarget(shares []float64) {
 		p.loss.W, p.loss.Rho = p.weights, math.Inf(1)
 	case Logistic:
 		p.loss.Kind = glm.Logistic
-	case Poisson:
-		p.loss.Kind = glm.Poisson
+	case Poisson, Gamma, Tweedie:
+		p.loss.Kind, p.loss.Power = kindOf(p.Power), p.Power
 	case Multinomial:
 		p.loss.Kind, p.loss.Outputs = glm.Multinomial, len(p.classes)
 	}
+}
+
+// kindOf returns the loss that has a logarithmic link and the given power.
+func kindOf(power float64) glm.Kind {
+	if power == 1 {
+		return glm.Poisson
+	}
+	return glm.Tweedie
 }
 
 func (p *problem) scaleColumns(pool *kernel.Pool) {
@@ -196,9 +211,14 @@ func (p *problem) selection(stop func() bool) lasso.Problem {
 }
 
 func (p *problem) fitUnder(weights []float64) lasso.Fit {
-	fit := lasso.Fit{Loss: p.loss, Ridge: p.ridgeUnder(kernel.LpNorm(weights, 1))}
-	fit.Loss.W = weights
-	return fit
+	loss := p.loss
+	loss.W = weights
+	return p.fitOf(loss, kernel.LpNorm(weights, 1))
+}
+
+// fitOf returns the fit of a loss that stands for rows of the given weight in all.
+func (p *problem) fitOf(loss glm.Loss, weight float64) lasso.Fit {
+	return lasso.Fit{Loss: loss, Ridge: p.ridgeUnder(weight), Share: weight / kernel.LpNorm(p.loss.W, 1)}
 }
 
 // solve minimizes f on the set of the given radius.

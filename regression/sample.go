@@ -22,7 +22,8 @@ type sample struct {
 // maxClasses is far above what a linear model is used for. A target with more values holds measurements or ids.
 const maxClasses = 1000
 
-func newSample(data Data, loss Loss) (*sample, error) {
+func newSample(data Data, pl *plan) (*sample, error) {
+	loss := pl.Loss
 	a, err := linear.NewDesign(data.X)
 	if err != nil {
 		return nil, err
@@ -37,8 +38,11 @@ func newSample(data Data, loss Loss) (*sample, error) {
 	switch loss {
 	case Logistic, Multinomial:
 		err = s.label(loss)
-	case Poisson:
-		err = s.checkCounts()
+	case Poisson, Gamma, Tweedie:
+		err = checkAmounts(s.y, loss, pl.Power)
+		if err == nil && !s.anyCount(s.weights) {
+			err = fitting.Invalid("the %s loss needs a count above 0, and the target has none", loss)
+		}
 	default:
 		if data.Offset != nil {
 			kernel.Axpy(s.y, -1, data.Offset)
@@ -146,20 +150,10 @@ func (s *sample) lacking(weights []float64) int {
 	return slices.Index(seen, false)
 }
 
-// checkNoneNegative reports a target that the poisson loss cannot take.
-func checkNoneNegative(y []float64) error {
-	if i := slices.IndexFunc(y, func(y float64) bool { return y < 0 }); i >= 0 {
-		return fitting.Invalid("the poisson loss needs counts, and target %d is %v", i, y[i])
-	}
-	return nil
-}
-
-func (s *sample) checkCounts() error {
-	if err := checkNoneNegative(s.y); err != nil {
-		return err
-	}
-	if !s.anyCount(s.weights) {
-		return fitting.Invalid("the poisson loss needs a count above 0, and the target has none")
+// checkAmounts reports a target that a loss with a logarithmic link cannot take.
+func checkAmounts(y []float64, loss Loss, power float64) error {
+	if i := slices.IndexFunc(y, func(y float64) bool { return y < 0 || y == 0 && power == 2 }); i >= 0 {
+		return fitting.Invalid("%s, and target %d is %v", fitting.Needs(string(loss), power == 2), i, y[i])
 	}
 	return nil
 }

@@ -15,7 +15,7 @@ import (
 
 // Quality is how well a model predicts some rows, each counted by its weight. A measure that does not apply is NaN.
 type Quality struct {
-	// RMSE and R2 are of a target of numbers, and Deviance is the mean Poisson deviance of counts.
+	// RMSE and R2 are of a target of numbers, and Deviance is the mean one under a logarithmic link.
 	RMSE, R2, Deviance float64
 	// Accuracy, LogLoss and AUC are of labels. With more than two, AUC is the mean of each class's against
 	// the rest, over the classes that the rows have. Tied scores count half.
@@ -47,11 +47,12 @@ func (m *Model) Score(data Data) (Quality, error) {
 }
 
 func (m *Model) scoreNumbers(q *Quality, z, y, shares []float64) error {
-	if m.Loss == Poisson {
-		if err := checkNoneNegative(y); err != nil {
+	if m.Loss.LogLink() {
+		power := m.Loss.power(m.Power)
+		if err := checkAmounts(y, m.Loss, power); err != nil {
 			return err
 		}
-		loss := glm.Loss{Kind: glm.Poisson, Y: y, W: shares, Outputs: 1}
+		loss := glm.Loss{Kind: kindOf(power), Power: power, Y: y, W: shares, Outputs: 1}
 		q.Deviance = 2 * loss.Eval(make([]float64, len(z)), z)
 		if err := exponentiate(z); err != nil {
 			return err

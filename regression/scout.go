@@ -50,10 +50,14 @@ func (s *search) scouted(radius float64) ([]PathPoint, float64) {
 }
 
 // variablesAt returns those of the path's fit at a radius, within the ball.
-func (p *problem) variablesAt(path []PathPoint, radius float64) (x []float64) {
-	all := path[slices.IndexFunc(path, func(p PathPoint) bool { return p.Radius == radius })].Coefficients
-	for row := range slices.Chunk(all, len(all)/p.loss.Outputs) {
+func (p *problem) variablesAt(path []PathPoint, radius float64) []float64 {
+	k := slices.IndexFunc(path, func(p PathPoint) bool { return p.Radius == radius })
+	return p.shrunk(p.variablesOf(path[k]), radius)
+}
+
+func (p *problem) variablesOf(point PathPoint) (x []float64) {
+	for row := range slices.Chunk(point.Coefficients, len(point.Coefficients)/p.loss.Outputs) {
 		x = append(x, pick(row, p.held)...)
 	}
-	return p.shrunk(x, radius)
+	return x
 }

@@ -73,7 +73,7 @@ func (t *party) walkApart() {
 func (t *party) moveTo(ctx context.Context, radius float64) error {
 	if t.together != nil {
 		if radius > 0 {
-			t.together.MoveTo(radius)
+			t.move(t.together, radius)
 		}
 		t.pool.Run(len(t.walkers), func(k int) {
 			w := &t.walkers[k]
@@ -93,7 +93,7 @@ func (t *party) advance(ctx context.Context, w *walker, radius float64) (err err
 	case radius == 0:
 		w.x = make([]float64, t.whole.Dim())
 	case w.own != nil:
-		w.own.MoveTo(radius)
+		t.move(w.own, radius)
 		w.x = w.own.Point(0)
 	default:
 		w.x, err = t.minimize(ctx, w, radius)
@@ -149,12 +149,15 @@ func (t *party) value() float64 {
 
 // inside reports whether a larger radius would change none of the fits.
 func (t *party) inside() bool {
+	if t.net != nil {
+		return t.walkers[0].radius > deepestNet
+	}
 	return !slices.ContainsFunc(t.walkers, func(w walker) bool { return t.norm(w.x) >= insideShare*w.radius })
 }
 
 // heldError returns the mean error of the scores on a fold's held-out rows, in the units of the data and before any root.
 func (p *problem) heldError(f fold, scores []float64) float64 {
-	held := glm.Loss{Kind: p.loss.Kind, Y: pick(p.loss.Y, f.test), W: pick(p.weights, f.test), Rho: math.Inf(1), Outputs: p.loss.Outputs}
+	held := glm.Loss{Kind: p.loss.Kind, Y: pick(p.loss.Y, f.test), W: pick(p.weights, f.test), Rho: math.Inf(1), Power: p.loss.Power, Outputs: p.loss.Outputs}
 	z := make([]float64, 0, held.Outputs*len(f.test))
 	for k := range held.Outputs {
 		z = append(z, pick(p.loss.Output(scores, k), f.test)...)
@@ -164,7 +167,7 @@ func (p *problem) heldError(f fold, scores []float64) float64 {
 	case Huber:
 		kernel.Axpy(z, -1, held.Y)
 		total = unit * kernel.AbsDot(z, held.W)
-	case Squared, Poisson:
+	case Squared, Poisson, Gamma, Tweedie:
 		total *= 2 * unit * unit
 	}
 	return total / p.testWeight(f)

@@ -60,3 +60,14 @@ func CutShort(r *frankwolfe.Report, interrupted bool) {
 		r.Status = frankwolfe.TimeLimit
 	}
 }
+
+// Needs says what a loss with a logarithmic link needs of its target.
+func Needs(loss string, aboveZero bool) string {
+	switch {
+	case aboveZero:
+		return "the gamma loss needs amounts above 0 (the tweedie loss takes zeros too)"
+	case loss == "poisson":
+		return "the poisson loss needs counts"
+	}
+	return "the " + loss + " loss needs amounts of 0 or more"
+}

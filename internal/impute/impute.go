@@ -78,6 +78,30 @@ func Fit(ctx context.Context, pool *kernel.Pool, t Table, seed uint64) *Model {
 	return m
 }
 
+// After returns the model that is to follow the low-rank one, or nil. A table with no categories gets one only if
+// validation has chosen the first one's settings, and it beats that.
+func After(ctx context.Context, pool *kernel.Pool, first *completion.Model, t Table, seed uint64) *Model {
+	if !t.Suits() || first.Path == nil && len(t.Levels) == 0 {
+		return nil
+	}
+	if m := Fit(ctx, pool, t, seed); len(t.Levels) > 0 || m.Beats(first) {
+		return m
+	}
+	return nil
+}
+
+// Columns says which of a table's are which.
+type Columns struct {
+	Amounts    []int
+	Categories []Category
+}
+
+// Category is a column with its levels. The level "" is that of the blanks, where those are an answer.
+type Category struct {
+	Column int
+	Levels []string
+}
+
 // Beats reports whether the model is to be taken in place of the low-rank one. The two were tried on other cells, so that one must win clearly.
 func (m *Model) Beats(first *completion.Model) bool {
 	const clearly = 0.8

@@ -78,7 +78,7 @@ def test_what_is_set_aside_or_refused_is_said(homes):
     for message, attempt in {
         'row 7, column "area".*missing=\'mean\'': lambda: Regressor().fit(X.assign(area=X.area.mask(X.index == 7)), y),
         "missing='mean'": lambda: Regressor().fit(X[["area"]].mask(X[["area"]] > 150), y),
-        "fit with missing='mean'": lambda: model.predict(X.assign(area=np.nan)),
+        "missing='mean' to the fit": lambda: model.predict(X.assign(area=np.nan)),
         'needs the missing column "town"': lambda: model.predict(X.drop(columns="town")),
         '"big" is not a number': lambda: Regressor().fit(X.assign(area=X.area.astype(object).mask(X.index == 7, "big")), y),
         "lists or records": lambda: Regressor().fit(X.assign(tags=[["a"]] * 300), y),

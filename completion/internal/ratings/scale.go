@@ -71,21 +71,28 @@ const (
 	// Columns differ in their units if their deviations surely differ by the factor
 	// spreadRatio, or if their means lie further apart than levelRatio deviations.
 	spreadRatio, levelRatio = 2, 4
+	// On one scale of ratings too, people disagree several times as much on one item as on another.
+	listedSpreadRatio = 10
 )
 
 // Inspect reports whether the cells are a table of measurements, whose columns are best
 // fitted each on its own scale, and whether they must be, for differing in their units.
-func (x *Table) Inspect() (table, mixedUnits bool) {
+// Cells that came as a list are ratings unless they must.
+func (x *Table) Inspect(listed bool) (table, mixedUnits bool) {
 	if x.onOneScale() {
 		return false, false
 	}
+	if listed {
+		mixedUnits = x.differInUnits(listedSpreadRatio)
+		return mixedUnits, mixedUnits
+	}
 	users, items := float64(len(x.Users)), float64(len(x.Items))
 	records := users >= tallRatio*items && float64(x.Count) >= mostlyFilled*users*items
-	mixedUnits = x.differInUnits()
+	mixedUnits = x.differInUnits(spreadRatio)
 	return records || mixedUnits, mixedUnits
 }
 
-func (x *Table) differInUnits() bool {
+func (x *Table) differInUnits(ratio float64) bool {
 	counts := x.ByItem(x.Tally(x.Team))
 	filled, cells := max(2, filledShare*float64(len(x.Users))), 0.0
 	for _, count := range counts {
@@ -108,7 +115,7 @@ func (x *Table) differInUnits() bool {
 			widest, narrowest = max(widest, deviation/doubt), min(narrowest, deviation*doubt)
 		}
 	}
-	return widest > spreadRatio*narrowest || top > bottom
+	return widest > ratio*narrowest || top > bottom
 }
 
 // onOneScale reports whether the values are few, and recur, as stars do.

@@ -3,12 +3,13 @@ package ratings
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"math"
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/completion/internal/grid"
 	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
-	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/ranks"
 	"github.com/frankwolfe/frankwolfe/step"
@@ -58,10 +59,13 @@ func noiseLevel(o *lowrank.Observed) float64 {
 
 func (c *Choice) chosen() trial { return c.path[c.best()] }
 
+// ErrTooFew says that there is nothing to hold out.
+var ErrTooFew = errors.New("too few for validation")
+
 // Run returns what validation chooses. It may change the Center.
 func (v *Search) Run() (*Choice, error) {
 	if v.Count < minRatings {
-		return nil, fitting.Invalid("%d ratings are too few for validation; give a radius, and a number for any refit", v.Count)
+		return nil, fmt.Errorf("%w: %d ratings are %w; give a radius, and a number for any refit", frankwolfe.ErrInvalid, v.Count, ErrTooFew)
 	}
 	v.scorer = scorer{v.Table, v.clipper()}
 	c, err := v.choose()

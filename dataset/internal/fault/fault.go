@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/frankwolfe/frankwolfe/internal/notice"
 )
 
 // The kinds of error, which package dataset exports and describes.
@@ -22,25 +24,13 @@ var (
 	ErrChanged = New(ErrMalformed, "it changed while it was being read; try again")
 )
 
-// problem is an error of one kind, whose text does not repeat the kind.
-type problem struct {
-	kind error
-	text string
-}
-
-func (p *problem) Error() string { return p.text }
-func (p *problem) Unwrap() error { return p.kind }
-
-// New returns an error of the given kind.
-func New(kind error, format string, args ...any) error {
-	return &problem{kind, fmt.Sprintf(format, args...)}
+// New returns an error of the given kind, whose text does not repeat the kind.
+func New(kind error, format string, subjects ...any) error {
+	return &notice.Error{Cause: kind, Message: notice.New(notice.Doubted, format, subjects...)}
 }
 
 // Ours reports whether err has its words from New.
-func Ours(err error) bool {
-	_, ok := errors.AsType[*problem](err)
-	return ok
-}
+func Ours(err error) bool { return notice.Within(err) != nil }
 
 // WithoutPath returns the cause of a file system's error, for a message that names the file itself.
 func WithoutPath(err error) error {
@@ -62,24 +52,30 @@ func Damaged(format string, err error) error {
 type Log struct {
 	// Notes are decisions with good evidence, and Warnings those that could change the result and have little.
 	Notes, Warnings []string
+	// Messages are both, for a front end that has its own words for the settings.
+	Messages []notice.Message
 }
 
-// Note adds a note, once.
-func (l *Log) Note(format string, args ...any) {
-	l.Notes = addOnce(l.Notes, fmt.Sprintf(format, args...))
+// Note adds a note.
+func (l *Log) Note(format string, subjects ...any) { l.add(&l.Notes, notice.Decided, format, subjects) }
+
+// Change adds a note of something that the model leaves out, or takes otherwise than it may seem.
+func (l *Log) Change(format string, subjects ...any) {
+	l.add(&l.Notes, notice.Changed, format, subjects)
 }
 
-// Warn adds a warning, once.
-func (l *Log) Warn(format string, args ...any) {
-	l.Warnings = addOnce(l.Warnings, fmt.Sprintf(format, args...))
+// Warn adds a warning.
+func (l *Log) Warn(format string, subjects ...any) {
+	l.add(&l.Warnings, notice.Doubted, format, subjects)
 }
 
-func addOnce(list []string, text string) []string {
+// add does so once.
+func (l *Log) add(list *[]string, kind notice.Kind, format string, subjects []any) {
 	const recent = 8
-	if slices.Contains(list[max(0, len(list)-recent):], text) {
-		return list
+	message := notice.New(kind, format, subjects...)
+	if text := message.String(); !slices.Contains((*list)[max(0, len(*list)-recent):], text) {
+		*list, l.Messages = append(*list, text), append(l.Messages, message)
 	}
-	return append(list, text)
 }
 
 // Quote shows a cell in a message.

@@ -6,6 +6,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/notice"
 )
 
 // Settings are what a decoder is told.
@@ -90,7 +91,7 @@ type Table interface {
 	Load(columns []int) error
 	Tally(j int) Tally
 	// Settle makes sure that the columns hold numbers. An error for one that does not ends with mend.
-	Settle(columns []int, mend string, log *fault.Log) error
+	Settle(columns []int, mend notice.Message, log *fault.Log) error
 	// At returns a cell, or NaN if it is no number.
 	At(i, j int) float64
 	// Texts returns the columns as they are written.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/notice"
 )
 
 // Numeric is the Source and the Table of a matrix, dense or sparse, with NaN for a missing cell.
@@ -104,7 +105,7 @@ func (m *Numeric) Load([]int) error { return nil }
 func (m *Numeric) Tally(j int) Tally { return Tally{Missing: m.missing[j]} }
 
 // Settle implements Table.
-func (m *Numeric) Settle([]int, string, *fault.Log) error { return nil }
+func (m *Numeric) Settle([]int, notice.Message, *fault.Log) error { return nil }
 
 // Missing implements Table.
 func (m *Numeric) Missing(string) bool { return false }

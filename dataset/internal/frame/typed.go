@@ -10,6 +10,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/notice"
 )
 
 // Chunk is a run of cells of one column of a format with types.
@@ -225,7 +226,7 @@ func (t *Typed) Missing(text string) bool {
 func (t *Typed) Tally(j int) Tally { return t.columns[j].tally }
 
 // Settle implements Table. Where only a number will do, text that spells one is taken.
-func (t *Typed) Settle(columns []int, mend string, _ *fault.Log) error {
+func (t *Typed) Settle(columns []int, mend notice.Message, _ *fault.Log) error {
 	for _, j := range columns {
 		c := t.columns[j]
 		if c.tally.Texts == 0 {

@@ -33,7 +33,7 @@ func weigh(records []Record, width, ids int) evidence {
 	top, allWords := records[0].Cells[:width], !records[0].HasNumber()
 	body := records[1:min(len(records), 1+MaxTitles+cells/max(width, 10))]
 	// Files that were joined repeat their header, which is then no sign of data.
-	if rest := slices.DeleteFunc(slices.Clone(body), func(r Record) bool { return slices.Equal(r.Cells, records[0].Cells) }); allWords && slices.ContainsFunc(rest, Record.HasNumber) {
+	if rest := slices.DeleteFunc(slices.Clone(body), func(r Record) bool { return slices.Equal(r.Cells, records[0].Cells) }); allWords && (slices.ContainsFunc(rest, Record.HasNumber) || standsApart(top, rest)) {
 		body = rest
 	}
 	e := evidence{largest: math.Inf(-1)}
@@ -69,6 +69,16 @@ func weigh(records []Record, width, ids int) evidence {
 		}
 	}
 	return e
+}
+
+// standsApart reports whether a row has several words, none of which comes again in its column.
+func standsApart(top []string, rest []Record) bool {
+	for j, word := range top {
+		if slices.Contains(Column(rest, j), word) {
+			return false
+		}
+	}
+	return len(top) > 1 && len(rest) > 2*len(top)
 }
 
 func (e *evidence) weighWord(word string, below []string, numbers int, isValue bool) {

@@ -151,6 +151,7 @@ func (p *listBlock) wholeNumbers(h *shape, b block, found []int, interners [rati
 
 // List implements frame.Source. It streams the text, so that memory goes to the ratings alone.
 func (t *Delimited) List(found []int) (*frame.List, error) {
+	defer t.noteRepeats(t.settings.Log)
 	pool := kernel.NewPool(t.settings.Threads)
 	defer pool.Close()
 	h, r, parsed := t.shape, &frame.List{}, make([]listBlock, batch)

@@ -261,7 +261,11 @@ func (t *Stream) sniff() (*shape, error) {
 		t.take(r.ends[body-1])
 	}
 	head.Delimiter = r.delimiter
-	return &shape{head, t.quoting, s.Quote != ""}, nil
+	h := &shape{Head: head, quoting: t.quoting, trusted: s.Quote != ""}
+	if head.Named && len(head.Names) > 1 && slices.ContainsFunc(head.Names, cell.IsText) {
+		h.header = slices.Clone(head.Names)
+	}
+	return h, nil
 }
 
 // check reports a reading that has no table in it.

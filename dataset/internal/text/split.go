@@ -2,6 +2,7 @@ package text
 
 import (
 	"bytes"
+	"sync/atomic"
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
@@ -139,6 +140,29 @@ type shape struct {
 	quoting quoting
 	// trusted says that the user has named the quoting.
 	trusted bool
+	// header has the cells of the line of names, if those are several words. Files that were joined have it again.
+	header   []string
+	repeated atomic.Bool
+}
+
+// isHeader reports whether a row is that line.
+func (h *shape) isHeader(fields [][]byte) bool {
+	if h.header == nil || len(fields) != len(h.header) {
+		return false
+	}
+	for j, field := range fields {
+		if string(bytes.TrimSpace(bytes.TrimPrefix(field, []byte("\ufeff")))) != h.header[j] {
+			return false
+		}
+	}
+	return true
+}
+
+// noteRepeats follows a pass over the rows.
+func (h *shape) noteRepeats(log *fault.Log) {
+	if h.repeated.Load() {
+		log.Note("Passed over the lines that repeat the header.")
+	}
 }
 
 // trim drops the empty fields that a delimiter at the end of a line leaves.
@@ -164,6 +188,9 @@ func (h *shape) rows(b block, visit func(line int, fields [][]byte) error) error
 		case s.unclosed:
 			return Unclosed{fault.New(fault.ErrMalformed, "line %d opens a quote that is never closed; close it, double it, or give --quote none", s.first)}
 		case isEmpty(fields), len(fields) != width && !s.quoted && bytes.HasPrefix(fields[0], []byte("#")):
+			continue
+		case h.isHeader(fields):
+			h.repeated.Store(true)
 			continue
 		case len(fields) != width:
 			return h.ragged(s.first, len(fields), bytes.IndexByte(rest[:len(rest)-len(s.data)], '"') >= 0)

@@ -10,6 +10,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/notice"
 )
 
 // Delimited is the frame.Source and frame.Table of delimited text.
@@ -51,6 +52,7 @@ func (t *Delimited) Head() *frame.Head { return &t.shape.Head }
 func (t *Delimited) Table() (frame.Table, error) {
 	err := t.parse(t.Reopen != nil && t.stream.Size > keptText)
 	t.stream = nil
+	t.noteRepeats(t.settings.Log)
 	return t, err
 }
 
@@ -114,7 +116,7 @@ func (t *Delimited) Each(visit func(row int, text func(j int) string) bool) {
 	text, row := func(j int) string { return string(fields[j]) }, 0
 	for _, b := range t.blocks {
 		for s := (splitter{delimiter: t.Delimiter, quoting: t.quoting, block: b}); s.next(); {
-			if fields = t.trim(s.fields); len(fields) != len(t.Names) {
+			if fields = t.trim(s.fields); len(fields) != len(t.Names) || t.isHeader(fields) {
 				continue
 			}
 			at := -1
@@ -129,7 +131,7 @@ func (t *Delimited) Each(visit func(row int, text func(j int) string) bool) {
 }
 
 // Settle implements frame.Table. It also gives each column the right decimal mark.
-func (t *Delimited) Settle(columns []int, mend string, log *fault.Log) error {
+func (t *Delimited) Settle(columns []int, mend notice.Message, log *fault.Log) error {
 	var file cell.Evidence
 	for _, c := range t.columns {
 		if c.texts == 0 {
@@ -188,7 +190,7 @@ func (h *shape) doubtCommas(log *fault.Log) {
 	}
 }
 
-func (t *Delimited) firstWord(j int, mend string) error {
+func (t *Delimited) firstWord(j int, mend notice.Message) error {
 	return cmp.Or(t.scan(func(_, line int, fields [][]byte) error {
 		if _, _, ok := t.settings.Number(fields[j]); ok || t.settings.Absent(fields[j]) {
 			return nil

@@ -173,8 +173,11 @@ func (s *Solver) keptShare(x []float64) (share float64) {
 	}
 	slack := s.at.room[:s.n]
 	for j, value := range x {
-		size := math.Abs(value)
-		slack[j] = problem.Tolerance/10*min(size, s.Upper[j]-s.Lower[j]) + problem.Drift*(size+s.unit[j]/100)
+		size, width := math.Abs(value), s.implied.Upper[j]-s.implied.Lower[j]
+		if !(width >= 0 && width <= math.MaxFloat64) {
+			width = size / 100 // what matters of a variable with no range may lie in its last digits
+		}
+		slack[j] = problem.Tolerance/10*min(size, width) + problem.Drift*(size+s.unit[j]/100)
 	}
 	for i := range s.kept {
 		index, entries := s.a.Row(i)
@@ -201,7 +204,7 @@ func (s *Solver) strays(x []float64) bool {
 	values := make([]float64, s.m)
 	s.a.Multiply(values, x)
 	for i, value := range values[:s.kept] {
-		if math.Abs(value-s.Nearest(s.n+i, value)) > times*s.at.allowed[i]+problem.Tolerance/10*s.largest[i] {
+		if math.Abs(value-s.Nearest(s.n+i, value)) > times*s.at.allowed[i]+problem.Tolerance/1000*s.largest[i] {
 			return true
 		}
 	}

@@ -72,6 +72,7 @@ type matrixFit struct {
 	Refit         string  `json:"refit"`
 	Scale         string  `json:"scale"`
 	MaxRank       int     `json:"max_rank"`
+	Listed        bool
 }
 
 func (c *call) fitMatrix(r *matrixFit) (fields, error) {
@@ -83,6 +84,7 @@ func (c *call) fitMatrix(r *matrixFit) (fields, error) {
 		Implicit: r.Implicit, MinRating: (*float64)(r.MinRating), Counts: completion.Counts(r.Counts), Loss: completion.Loss(r.Loss), Rho: float64(r.Rho),
 		Center: completion.Center(r.Center), Radius: float64(r.Radius), Weighting: (*float64)(r.Weighting), Refit: completion.Refit(r.Refit),
 		Scale: completion.Scale(r.Scale), MaxRank: r.MaxRank, Solver: &settings, ItemWeighting: (*float64)(r.ItemWeighting),
+		Listed: r.Listed,
 	}
 	tell := c.follow(r.watcher, &settings)
 	o.OnPath = func(p completion.PathPoint) {

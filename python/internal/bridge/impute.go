@@ -10,8 +10,8 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
-// records is a table with NaN in its blanks.
-type records struct {
+// gappy is a table with NaN in its blanks.
+type gappy struct {
 	held
 	Table matrix
 	// Codes has a row for each of the table's, with the level of each category or −1. Levels counts those.
@@ -31,7 +31,7 @@ type savedSecond struct {
 const secondVersion = 1
 
 // table returns a copy, with as many categories as a model takes.
-func (c *call) table(r *records) impute.Table {
+func (c *call) table(r *gappy) impute.Table {
 	a, codes, width := r.Table, slices.Clone(view[int32](c, r.Codes)), min(len(r.Levels), impute.MaxCategories)
 	t := impute.Table{Numbers: kernel.Matrix{Rows: a.Rows, Cols: a.Cols, Stride: a.Cols, Data: kernel.Clone(c.floats(a.Values))}, Levels: r.Levels[:width]}
 	for i := range a.Rows {
@@ -41,16 +41,13 @@ func (c *call) table(r *records) impute.Table {
 }
 
 // fitSecond answers with the second model if fw complete --fill would take that, and says whether for the numbers too.
-func (c *call) fitSecond(r *records) (fields, error) {
+func (c *call) fitSecond(r *gappy) (fields, error) {
 	t, first := c.table(r), r.model()
-	if first.Path == nil && len(t.Levels) == 0 || !t.Suits() {
-		return fields{}, nil
-	}
 	return interruptible(c, func(ctx context.Context) (fields, error) {
 		pool := kernel.NewPool(r.Threads)
 		defer pool.Close()
-		second := impute.Fit(ctx, pool, t, r.Seed)
-		if !second.Beats(first) && len(t.Levels) == 0 {
+		second := impute.After(ctx, pool, first, t, r.Seed)
+		if second == nil {
 			return fields{}, nil
 		}
 		text, err := json.Marshal(savedSecond{secondVersion, second})
@@ -58,7 +55,7 @@ func (c *call) fitSecond(r *records) (fields, error) {
 	})
 }
 
-func (c *call) fillSecond(r *records) (fields, error) {
+func (c *call) fillSecond(r *gappy) (fields, error) {
 	var second savedSecond
 	if err := json.Unmarshal([]byte(r.Second), &second); err != nil || second.Version != secondVersion {
 		return nil, fitting.Invalid("the imputer is damaged, or from a later release")

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/doubt"
 	"github.com/frankwolfe/frankwolfe/internal/memory"
 	"github.com/frankwolfe/frankwolfe/regression"
 )
@@ -35,35 +36,50 @@ type linearFit struct {
 	Alpha              number   `json:"alpha"`
 	L1Ratio            *float64 `json:"l1_ratio"`
 	WeighGroups        bool     `json:"weigh_groups"`
+	Power              number   `json:"power"`
 	Balanced           bool
+	// Names are those of the columns. Radii and Lambdas are those of a path to refine.
+	Names          []string
+	Radii, Lambdas array
 }
 
-func (c *call) fitLinear(r *linearFit) (fields, error) {
+func (c *call) linearProblem(r *linearFit) (regression.Data, *regression.Options, error) {
 	settings, errSettings := r.settings()
 	x, err := c.matrix(r.X)
-	if err = cmp.Or(errSettings, err); err != nil {
-		return nil, err
-	}
 	data := regression.Data{X: x, Y: c.floats(r.Y), Weights: c.floats(r.Weights), FoldBy: c.floats(r.FoldBy), Offset: c.floats(r.Offset)}
 	for _, split := range r.Splits {
 		data.Splits = append(data.Splits, regression.Split{Train: view[int](c, split[0]), Test: view[int](c, split[1])})
 	}
-	tell := c.follow(r.watcher, &settings)
-	m, err := interruptible(c, func(ctx context.Context) (*regression.Model, error) {
-		return regression.Fit(ctx, data, &regression.Options{
-			Loss: regression.Loss(r.Loss), Rho: float64(r.Rho), Set: r.Set, Radius: float64(r.Radius), RadiusFactor: float64(r.RadiusFactor),
-			Lower: c.floats(r.Lower), Upper: c.floats(r.Upper), Standardize: r.Standardize, Intercept: r.Intercept, Folds: r.Folds, Solver: &settings,
-			Ridge: float64(r.Ridge), Nonnegative: r.Nonnegative, Free: view[int](c, r.Free), Groups: view[int](c, r.Groups), OrderedFolds: r.OrderedFolds, OneSE: r.OneSE,
-			SklearnAlpha: float64(r.Alpha), L1Ratio: r.L1Ratio, PenaltyFactors: c.floats(r.Factors), WeighGroups: r.WeighGroups, Balanced: r.Balanced,
-			OnPath: func(p regression.PathPoint) { tell("cross-validating: radius %.4g, error %.5g", p.Radius, p.Error) },
-		})
-	})
+	return data, &regression.Options{
+		Loss: regression.Loss(r.Loss), Rho: float64(r.Rho), Power: float64(r.Power), Solver: &settings,
+		Set: r.Set, Radius: float64(r.Radius), RadiusFactor: float64(r.RadiusFactor),
+		Lower: c.floats(r.Lower), Upper: c.floats(r.Upper), Standardize: r.Standardize, Intercept: r.Intercept,
+		Folds: r.Folds, OrderedFolds: r.OrderedFolds, OneSE: r.OneSE, Balanced: r.Balanced,
+		Ridge: float64(r.Ridge), Nonnegative: r.Nonnegative, Free: view[int](c, r.Free), Groups: view[int](c, r.Groups),
+		SklearnAlpha: float64(r.Alpha), L1Ratio: r.L1Ratio, PenaltyFactors: c.floats(r.Factors), WeighGroups: r.WeighGroups,
+	}, cmp.Or(errSettings, err)
+}
+
+func (c *call) fitLinear(r *linearFit) (fields, error) {
+	data, options, err := c.linearProblem(r)
 	if err != nil {
 		return nil, err
 	}
-	out := report(&m.Report, &settings)
-	out["loss"], out["radius"], out["region"], out["counters"], out["separated"] = m.Loss, number(m.Radius), c.region(m.Region), m.Counters, m.Separated
-	out["cut_short"] = m.CutShort
+	tell := c.follow(r.watcher, options.Solver)
+	options.OnPath = func(p regression.PathPoint) { tell("cross-validating: radius %.4g, error %.5g", p.Radius, p.Error) }
+	m, err := interruptible(c, func(ctx context.Context) (*regression.Model, error) { return regression.Fit(ctx, data, options) })
+	if err != nil {
+		return nil, err
+	}
+	out := report(&m.Report, options.Solver)
+	out["loss"], out["radius"], out["region"], out["cut_short"] = m.Loss, number(m.Radius), c.region(m.Region), m.CutShort
+	name := func(j int) string {
+		if j < len(r.Names) {
+			return r.Names[j]
+		}
+		return fmt.Sprint("x", j)
+	}
+	out["warnings"] = warnings(doubt.Regression(m, name, data.Y))
 	out["coefficients"], out["intercepts"] = c.put(m.Coefficients), c.put([]float64{m.Intercept})
 	if m.Loss == regression.Multinomial {
 		out["coefficients"], out["intercepts"] = c.put(slices.Concat(m.ClassCoefficients...)), c.put(m.ClassIntercepts)
@@ -75,21 +91,42 @@ func (c *call) fitLinear(r *linearFit) (fields, error) {
 		}
 	}
 	if m.Path != nil {
-		var coefficients, intercepts []float64
-		for _, p := range m.Path {
-			for at, x := range p.Coefficients {
-				coefficients = append(coefficients, x*m.Units[at%len(m.Units)])
-			}
-			intercepts = append(intercepts, p.Intercepts...)
-		}
 		out["path"] = fields{
-			"coef": c.put(coefficients), "intercept": c.put(intercepts),
 			"radius":         column(c, m.Path, func(p regression.PathPoint) float64 { return p.Radius }),
+			"lambda":         column(c, m.Path, func(p regression.PathPoint) float64 { return p.Lambda }),
 			"error":          column(c, m.Path, func(p regression.PathPoint) float64 { return p.Error }),
 			"standard_error": column(c, m.Path, func(p regression.PathPoint) float64 { return p.StdErr }),
 		}
 	}
 	return out, nil
+}
+
+// refinePath answers with the fits along the path of an earlier request. That one's time limit does not hold.
+func (c *call) refinePath(r *linearFit) (fields, error) {
+	data, options, err := c.linearProblem(r)
+	if err != nil {
+		return nil, err
+	}
+	m := &regression.Model{}
+	for k, radius := range c.floats(r.Radii) {
+		m.Path = append(m.Path, regression.PathPoint{Radius: radius, Lambda: c.floats(r.Lambdas)[k]})
+	}
+	options.Solver.TimeLimit = 0
+	if _, err := interruptible(c, func(ctx context.Context) (any, error) { return nil, m.RefinePath(ctx, data, options) }); err != nil {
+		return nil, err
+	}
+	var coefficients, intercepts []float64
+	for _, p := range m.Path {
+		for at, x := range p.Coefficients {
+			coefficients = append(coefficients, x*m.Units[at%len(m.Units)])
+		}
+		intercepts = append(intercepts, p.Intercepts...)
+	}
+	return fields{
+		"coef": c.put(coefficients), "intercept": c.put(intercepts),
+		"radius": column(c, m.Path, func(p regression.PathPoint) float64 { return p.Radius }),
+		"lambda": column(c, m.Path, func(p regression.PathPoint) float64 { return p.Lambda }),
+	}, nil
 }
 
 type linearPrediction struct {

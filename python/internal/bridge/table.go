@@ -8,14 +8,16 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/dataset"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
+	"github.com/frankwolfe/frankwolfe/internal/impute"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/internal/notice"
 )
 
 // frame is a table of named columns, and what to make of them.
 type frame struct {
 	Columns []struct {
 		Name           string
-		Texts          []string
+		Texts          texts
 		Numbers, Codes array
 	}
 	Selection dataset.Selection
@@ -33,14 +35,19 @@ type savedSchema struct {
 
 const schemaVersion = 1
 
-// design answers with a frame's numbers, as fw fit would make them of a file.
-func (c *call) design(r *frame) (fields, error) {
+func (c *call) read(r *frame) (*dataset.Table, error) {
 	columns := make([]dataset.Column, len(r.Columns))
 	for j, given := range r.Columns {
 		columns[j] = dataset.Column{Name: given.Name, Numbers: c.floats(given.Numbers), Texts: given.Texts, Codes: view[int32](c, given.Codes)}
 	}
 	// A frame marks its own missing cells, so no text stands for one.
 	t, err := dataset.NewTable(columns, &dataset.Options{NA: ",", Missing: r.Missing, Sparse: true, Threads: r.Threads})
+	return t, worded(err, inPython)
+}
+
+// design answers with a frame's numbers, as fw fit would make them of a file.
+func (c *call) design(r *frame) (fields, error) {
+	t, err := c.read(r)
 	if err != nil {
 		return nil, err
 	}
@@ -53,15 +60,45 @@ func (c *call) design(r *frame) (fields, error) {
 		err = fitting.Invalid("the model is damaged, or from a later release")
 	default:
 		d, err = t.Apply(saved.Schema, false)
+		err = worded(err, afterTheFit)
 	}
 	if err != nil {
-		return nil, err
+		return nil, worded(err, inPython)
 	}
+	var messages []notice.Message
+	d.Describe(&messages)
 	schema, err := json.Marshal(savedSchema{schemaVersion, d.Schema})
 	return fields{
 		"X": c.putMatrix(d.X), "rows": putWhole(c, d.Rows), "fold_by": c.put(d.FoldBy), "schema": string(schema),
-		"features": d.Schema.Features, "names": d.Schema.Names(), "notes": d.Notes, "warnings": slices.Concat(t.Warnings, d.Warnings),
+		"features": d.Schema.Features, "names": d.Schema.Names(), "warnings": warnings(messages),
 	}, err
+}
+
+// recordsFrame is a frame for the imputer. Amounts and Categories are those of the fit, after that.
+type recordsFrame struct {
+	frame
+	Amounts    []int
+	Categories []struct {
+		Column int
+		Levels texts
+	}
+}
+
+// records answers with its numbers and its codes, as fw fill would find them in a file.
+func (c *call) records(r *recordsFrame) (fields, error) {
+	t, err := c.read(&r.frame)
+	if err != nil {
+		return nil, err
+	}
+	columns := impute.Columns{Amounts: r.Amounts}
+	for _, known := range r.Categories {
+		columns.Categories = append(columns.Categories, impute.Category{Column: known.Column, Levels: known.Levels})
+	}
+	table, messages, err := t.Records(r.Selection, &columns)
+	return fields{
+		"amounts": columns.Amounts, "categories": columns.Categories, "warnings": warnings(messages),
+		"values": c.put(table.Numbers.Data), "codes": putWhole(c, slices.Concat(table.Codes...)),
+	}, worded(err, inPython)
 }
 
 // putMatrix adds a matrix to the reply: by rows, or in compressed rows if it is sparse.

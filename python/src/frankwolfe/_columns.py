@@ -23,8 +23,8 @@ class Columns:
         return {label: j for j, label in enumerate(self.labels)}
 
     def place(self, column: Any) -> int:
-        """Returns the place in X of a column that is given by its name or by its number."""
-        if isinstance(column, str) and column in self._index:
+        """Returns the place in X of a column that is given by its label or, failing that, by its number."""
+        if isinstance(column, Hashable) and not isinstance(column, bool) and column in self._index:
             return self._index[column]
         if isinstance(column, int | np.integer) and not isinstance(column, bool) and 0 <= column < len(self.labels):
             return int(column)
@@ -51,8 +51,7 @@ class Columns:
         if not given.index.is_unique:
             raise ValueError(f"the index of {name} repeats a label")
         if all(label in self._index for label in given.index):
-            placed = {self._index[label]: value for label, value in given.items()}
-            return {j: value for j, value in placed.items() if self.design is None or j in self.sources}
+            return {label: value for label, value in given.items() if self.design is None or self._index[label] in self.sources}
         if len(given) == len(self.labels) and (isinstance(self.labels, range) or given.index.dtype.kind in "iu"):
             return given.tolist()
         return given.to_dict()

@@ -68,7 +68,7 @@ def in_given_order(multipliers: Floats, given: list[Rows | Limits]) -> Floats:
     is_row = np.concatenate([np.full(len(part.upper), isinstance(part, Rows)) for part in given])
     is_limit = ~is_row & (np.concatenate([part.upper for part in given]) != np.inf)
     own[is_row], own[is_limit], rest = np.split(multipliers, np.cumsum([is_row.sum(), is_limit.sum()]))
-    return np.r_[own, rest]
+    return np.concatenate([own, rest])
 
 
 def box(bounds: Any, n: int | None) -> tuple[Floats, Floats]:

@@ -1,5 +1,4 @@
 """Frames with text, categories and blanks, turned into numbers by the code that reads fw's files."""
-import re
 import warnings
 from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass
@@ -10,51 +9,15 @@ import scipy.sparse
 from numpy.typing import NDArray
 
 from . import _frames
-from ._native import Floats, Reply, Texts, call, codes
-
-# The reader's messages name flags of fw. These are the same mends in Python.
-_WORDING = {
-    r"^the table: ": "",
-    r"\. If a text such as NA is a value.*": "",
-    r"give --na": "make it NaN",
-    r"--missing (\w+)": r"missing='\1'",
-    r"--drop": "X.drop",
-    r"--fold-by": "fold_by",
-    r"--(features|categorical)": r"`\1`",
-}
+from ._frames import described
+from ._native import Floats, Reply, call, codes
 
 
-def _reworded(message: str) -> str:
-    for pattern, wording in _WORDING.items():
-        message = re.sub(pattern, wording, message)
-    return message
-
-
-def spelled(value: Any) -> str:
-    """7 and 7.0 are one category, since a blank turns a column of whole numbers into fractions."""
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
-
-
-def _column(name: str, column: Any, as_text: bool) -> Reply:
-    if isinstance(column, np.ndarray) and column.dtype == np.float64:
-        return {"Name": name, "Numbers": column}
-    if not as_text and not isinstance(column, np.ndarray) and (numbers := _frames.numbers(column)) is not None:
-        return {"Name": name, "Numbers": numbers}
-    values, places = _frames.distinct(column)
-    return {"Name": name, "Texts": Texts(map(spelled, values)), "Codes": places}
-
-
-def _design(request: Reply, depth: int | None) -> Reply:
-    """Gives the reader's doubts as warnings, from so many frames up the stack, unless depth is None."""
-    try:
-        reply = call("table.design", request)
-    except MemoryError:
-        raise
-    except ValueError as error:
-        raise ValueError(_reworded(str(error))) from None
-    lost = [note for note in reply["notes"] or () if note.startswith(("Set aside", "Left out", "Column"))]
-    for message in [*lost, *(reply["warnings"] or ())] if depth else ():
-        warnings.warn(_reworded(message), stacklevel=(depth or 0) + 1)
+def ask(operation: str, request: Reply, depth: int) -> Reply:
+    """Gives the reader's doubts as warnings, from so many frames up the stack."""
+    reply = call(operation, request)
+    for message in reply["warnings"]:
+        warnings.warn(message, stacklevel=depth + 1)
     return reply
 
 
@@ -64,7 +27,7 @@ def _matrix(parts: Reply) -> Any:
     return scipy.sparse.csr_array((parts["values"], parts["columns"].astype(np.int32), parts["starts"].astype(np.intp)), parts["shape"])
 
 
-def _split(X: Any, names: Sequence[str]) -> dict[str, Any]:
+def split(X: Any, names: Sequence[str]) -> dict[str, Any]:
     """Returns the columns of a frame by their own names, or those of an array by the given ones."""
     if not _frames.is_frame(X):
         table = np.asarray(X.toarray() if scipy.sparse.issparse(X) else X)
@@ -91,19 +54,18 @@ class Design:
 
     @staticmethod
     def learn(X: Any, columns: list[str], y: Floats, *, missing: str | None, features: Sequence[str] | None = None,
-              categorical: Collection[str] = (), labelled: bool = False,
-              depth: int | None = None) -> tuple["Design", Any, NDArray[np.intp]]:
+              categorical: Collection[str] = (), labelled: bool = False, depth: int) -> tuple["Design", Any, NDArray[np.intp]]:
         """Also returns the numbers to fit, and the rows of X that those have."""
-        table, target = _split(X, columns), "y"
+        table, target = split(X, columns), "y"
         while target in table:
             target += "'"
         categorical = [name for name, column in table.items() if name in categorical or _frames.kind(column.dtype) == "category"]
-        reply = _design({
-            "Columns": [*(_column(name, column, name in categorical) for name, column in table.items()), _column(target, y, False)],
+        reply = ask("table.design", {
+            "Columns": [*(described(name, column, name in categorical) for name, column in table.items()), described(target, y)],
             "Selection": {"Target": target, "Labelled": labelled, "Features": features,
                           "Categorical": [name for name in categorical if features is None or name in features]},
             "missing": missing,
-        }, depth and depth + 1)
+        }, depth + 1)
         places, used = {name: j for j, name in enumerate(columns)}, reply["features"]
         sources = np.repeat([places[f["name"]] for f in used], [len(f["means"]) for f in used]).astype(np.intp)
         design = Design(columns, reply["schema"], missing, reply["names"], sources, [f["name"] for f in used if "levels" in f])
@@ -112,15 +74,11 @@ class Design:
     def apply(self, X: Any, depth: int) -> Any:
         """Returns the numbers for new rows, whose columns are found by name. None of the rows may be left out."""
         used = {self.columns[j] for j in self.sources}
-        table = _split(X, self.columns)
+        table = split(X, self.columns)
         # With no column that it needs, the reader still has to be shown some, to say which are lacking.
         wanted = {name: column for name, column in table.items() if name in used} or table
-        request = {"Columns": [_column(name, column, name in self.worded) for name, column in wanted.items()], "Schema": self.schema}
-        try:
-            return _matrix(_design(request | {"missing": "error" if self.missing == "drop" else None}, depth + 1)["X"])
-        except ValueError as error:
-            error.args = (str(error).replace("give missing='drop' or missing='mean'", "fit with missing='mean'"),)
-            raise
+        request = {"Columns": [described(name, column, name in self.worded) for name, column in wanted.items()], "Schema": self.schema}
+        return _matrix(ask("table.design", request | {"missing": "error" if self.missing == "drop" else None}, depth + 1)["X"])
 
 
 def fold_numbers(fold_by: Any, ordered: bool, depth: int) -> Floats:
@@ -128,6 +86,9 @@ def fold_numbers(fold_by: Any, ordered: bool, depth: int) -> Floats:
     if isinstance(fold_by, str):
         raise ValueError(f"fold_by takes each row's label, such as X[{fold_by!r}], and not the name of a column")
     labels: Any = fold_by if hasattr(fold_by, "dtype") else np.array(fold_by, object)
+    if getattr(next(iter(labels), None), "tzinfo", None):
+        # Times of one zone would compare as its clocks show them.
+        labels = np.array([time and time.timestamp() for time in _frames.listed(labels)], object)
     values: list[Hashable]
     values, places = _frames.distinct(labels.ravel() if isinstance(labels, np.ndarray) else labels)
     if (places < 0).any():
@@ -139,9 +100,8 @@ def fold_numbers(fold_by: Any, ordered: bool, depth: int) -> Floats:
     # Text is put in order as a file's is. The reader does that only for a table with something to fit.
     zeros = np.zeros(len(places))
     try:
-        numbers: Floats = _design({
-            "Columns": [_column("x", zeros, False), {"Name": "fold_by", "Texts": Texts(map(spelled, values)), "Codes": places},
-                        _column("y", zeros, False)],
+        numbers: Floats = ask("table.design", {
+            "Columns": [described("x", zeros), described("fold_by", labels, as_text=True), described("y", zeros)],
             "Selection": {"Features": ["x"], "FoldBy": "fold_by", "FoldsInOrder": True},
         }, depth + 1)["fold_by"]
     except ValueError as error:

@@ -56,7 +56,8 @@ _PARTS = {
         alpha : float, optional
             Fit at this penalty in place of a radius. It is that of scikit-learn's `ElasticNet` on z-scored columns.
         l1_ratio : float, optional
-            With `alpha`, the lasso's share of the elastic net. The default is 1, or 0 on "l2".
+            The lasso's share of the elastic net. The default is 1, or 0 on "l2". With `alpha` it is scikit-learn's.
+            Alone it is glmnet's `alpha`, which the units of y do not change, and cross-validation chooses the penalty.
         ridge : float, default=0
             Adds this times half the squared coefficients to the loss. On "l1", that is the elastic net.
         nonnegative : bool, default=False
@@ -102,7 +103,9 @@ _PARTS = {
         penalty_ : dict or None
             The penalty that gives the same fit, as arguments for "glmnet" and for "sklearn".
         path_ : dict or None
-            For each "radius" that cross-validation tried, its "error", "standard_error", "coef" and "intercept".
+            For each "radius" that cross-validation tried, its "error" and "standard_error"; the "coef" and "intercept" of the
+            fit to all the rows; and glmnet's "lambda" for that, on a set that has one. Those are solved when `path_` is
+            first used or pickled. Until then the model refers to X, which must not be changed.
         region_ : list or None
             Under infinite bounds, the lower and upper walls within which `lower_bound_` holds.
     """,
@@ -117,13 +120,19 @@ _PARTS = {
             Rows with the same label stay in one fold; `cv` gets them as its groups. Under `ordered_folds` they are times:
             numbers, dates, an ordered Categorical, or text that has the year first or is already in order.
     """,
+    "scored": """
+        y : array-like of shape (n_samples,)
+            The true values.
+        sample_weight : array-like of shape (n_samples,), optional
+            How many times each row counts.
+    """,
     "offset": """
         offset : array-like of shape (n_samples,), optional
             Is added to each row's score, with no coefficient.
     """,
     "exposure": """
         exposure : array-like of shape (n_samples,), optional
-            Under the Poisson loss, what the expected count is proportional to, such as years insured.
+            Under a logarithmic link, what the expected value is proportional to, such as years insured.
     """,
     "low_rank": """
         loss : {"squared", "huber"}, default="squared"

@@ -1,6 +1,8 @@
 """What the linear models share: reading X, sending the settings, and taking the fit."""
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,7 @@ from sklearn.utils.validation import check_consistent_length, check_is_fitted, v
 from . import _frames
 from ._columns import Columns
 from ._design import Design, fold_numbers
-from ._native import Floats, Reply, call, floats, matrix
+from ._native import Floats, Reply, Texts, call, floats, matrix, unmasked
 from ._report import Certified, settings, solve, warn_of_limit
 
 Bounds = float | Sequence[float | None] | Floats | Mapping[Any, float | None] | None
@@ -22,14 +24,14 @@ _ACCEPT: Reply = {"accept_sparse": "csr", "ensure_all_finite": False, "dtype": n
 _NOT_SENT = ("free", "groups", "lower", "upper", "cv", "penalty_factor", "class_weight", "missing", "features", "categorical")
 # Warnings point past `fit` and `_fit`, at the user's line.
 _USER = 3
-# Columns that are centred already leave an intercept below this share of the target.
-_ROUNDING = 1e-9
+LOG_LINK = ("poisson", "gamma", "tweedie")
 
 
 class Linear(Certified, BaseEstimator):
     coef_: Floats
     loss_: str
     _design: Design | None = None
+    _unsolved: tuple[Reply, Reply, float] | None = None
 
     def __init__(
         self, *, loss: str | None = None, set: str = "l1", radius: float | None = None, radius_factor: float | None = None,
@@ -40,7 +42,9 @@ class Linear(Certified, BaseEstimator):
         iterations: int | None = None, time_limit: float | None = None, threads: int | None = None, seed: int = 0,
         alpha: float | None = None, l1_ratio: float | None = None, penalty_factor: Bounds = None, weigh_groups: bool = False,
         missing: str | None = None, features: Names = None, categorical: Names = None, verbose: bool = False,
+        power: float | None = None,
     ) -> None:
+        self.power = power
         self.alpha, self.l1_ratio, self.penalty_factor, self.weigh_groups = alpha, l1_ratio, penalty_factor, weigh_groups
         self.loss, self.set, self.radius, self.radius_factor = loss, set, radius, radius_factor
         self.ridge, self.nonnegative, self.free, self.groups = ridge, nonnegative, free, groups
@@ -52,7 +56,7 @@ class Linear(Certified, BaseEstimator):
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
-        tags.input_tags.sparse, tags.target_tags.positive_only = True, self.loss == "poisson"
+        tags.input_tags.sparse, tags.target_tags.positive_only = True, self.loss in LOG_LINK
         tags.input_tags.allow_nan = self.missing == "mean"
         return tags
 
@@ -67,11 +71,33 @@ class Linear(Certified, BaseEstimator):
         check_is_fitted(self, "coef_")
         return self._design.names if self._design else self._names()
 
+    @cached_property
+    def path_(self) -> Reply | None:
+        """The fits along the path are solved on first use, from the data of the fit, which are held until then."""
+        check_is_fitted(self, "coef_")
+        if self._unsolved is None:
+            raise ValueError("X was changed after the fit, before path_ was first used; fit again")
+        request, path, total = self._unsolved
+        if request["X"]["Values"].sum() != total:
+            self._unsolved = None
+            return self.path_
+        path |= call("regression.path", request | {"Radii": path["radius"], "Lambdas": path["lambda"]})
+        shape = len(path["radius"]), *np.shape(self.intercept_)
+        self._unsolved = None
+        return path | {"coef": path["coef"].reshape(*shape, -1), "intercept": path["intercept"].reshape(shape)}
+
+    def __getstate__(self) -> Reply:
+        """A pickle has the path, and not the data."""
+        with suppress(AttributeError, ValueError, RuntimeError):
+            self.path_  # noqa: B018
+        return {name: value for name, value in super().__getstate__().items() if name != "_unsolved"}
+
     def _names(self) -> list[str]:
         return list(getattr(self, "feature_names_in_", ())) or [f"x{j}" for j in range(self.n_features_in_)]
 
     def _check(self, X: Any, y: ArrayLike, **target: bool) -> tuple[Any, Any, Sequence[Any] | None, bool]:
         """Returns X and y; a frame's labels; and whether X is a plain matrix, or is yet to be encoded."""
+        X, y = unmasked(X), unmasked(y)
         labels = list(X.columns) if _frames.is_frame(X) else None
         is_as_given = self.missing in (None, "error") and self.features is None and self.categorical is None
         if is_as_given and (not labels or _frames.are_numbers(X)):
@@ -130,39 +156,39 @@ class Linear(Certified, BaseEstimator):
         design, numbers, kept = (None, X, np.arange(len(y))) if plain else self._encode(X, target, Columns(labels, None))
         rows = {name: _of_rows(value, kept, len(y)) for name, value in (rows | {"Y": target}).items()}
         request = self._folds(X, y, fold_by, kept) | self._by_column(Columns(labels, design)) | rows
+        names = design.names if design else list(getattr(self, "feature_names_in_", ()))
+        request = settings(own) | request | {"loss": loss, "X": matrix(numbers, "X"), "Names": Texts(names)}
         try:
-            reply = solve("regression.fit", settings(own) | request | {"loss": loss, "X": matrix(numbers, "X")})
+            reply = solve("regression.fit", request)
         except ValueError as error:
             if isinstance(numbers, np.ndarray) and np.isnan(numbers).any() and "NaN and inf" in str(error):
                 error.args = (f"{error}; for blanks, give missing='mean' or missing='drop'",)
             raise
-        self._take(reply, "penalty", "path", "region")
+        self._take(reply, "penalty", "region")
         self._design, self.coef_, self.has_offset_ = design, reply["coefficients"], rows.get("Offset") is not None
+        self.path_ = self._unsolved = None
         if path := reply.get("path"):
-            outputs = (len(reply["intercepts"]),) if is_classifier(self) else ()
-            path["coef"], path["intercept"] = path["coef"].reshape(-1, *outputs, numbers.shape[1]), path["intercept"].reshape(-1, *outputs)
+            del self.path_
+            own_rows = {name: value.copy() for name, value in rows.items() if isinstance(value, np.ndarray)}
+            self._unsolved = request | own_rows, path, request["X"]["Values"].sum()
         warn_of_limit(reply, _USER)
-        for doubt in self._doubts(reply, np.abs(target).max()):
+        if self.set == "box" and self.upper is None and self.radius is None and np.isscalar(self.lower) and (self.coef_ == 1).any():
+            reply["warnings"].append("some coefficients are at 1, the upper bound of a box by default; give upper=np.inf to lift it")
+        for doubt in reply["warnings"]:
             warnings.warn(doubt, stacklevel=_USER)
         intercepts: Floats = reply["intercepts"]
         return intercepts
 
-    def _doubts(self, reply: Reply, size: float) -> Iterator[str]:
-        """Yields what the user may not expect of a fit to a target of this size."""
-        if reply["counters"]:
-            yield f"the columns {reply['counters']} count time or rows, and are weighed like the others"
-        if reply["separated"]:
-            yield "the free columns predict some rows without fail, so the sizes of their coefficients mean nothing"
-        if self.intercept is not None and not self.intercept and np.abs(reply["intercepts"]).max() > _ROUNDING * size:
-            yield ("intercept_ is not 0, since standardizing centres the columns, which shows as a constant in their own units; "
-                   "add standardize=False for a fit through the origin")
-        if self.set == "box" and self.upper is None and self.radius is None and np.isscalar(self.lower) and (self.coef_ == 1).any():
-            yield "some coefficients are at 1, the upper bound of a box by default; give upper=np.inf to lift it"
+    def _check_offset(self, *given: Any) -> None:
+        """A score without the model's offset would be that of another model."""
+        if getattr(self, "has_offset_", False) and all(part is None for part in given):
+            raise ValueError("the model was fitted with an offset or an exposure; give that to score too")
 
     def _apply(self, X: Any, loss: str | None = None, probabilities: bool = False, offset: Floats | None = None) -> Floats:
         check_is_fitted(self, "coef_")
         if offset is None and getattr(self, "has_offset_", False):
             warnings.warn("the model was fitted with an offset or an exposure, and these predictions have none; give it", stacklevel=_USER)
+        X = unmasked(X)
         X = self._design.apply(X, _USER) if self._design else validate_data(self, X, reset=False, **_ACCEPT)
         values: Floats = call("regression.predict", {
             "X": matrix(X, "X"), "Loss": loss or self.loss_, "Probabilities": probabilities, "Offset": offset,

@@ -1,10 +1,13 @@
 """Frames of pandas and of polars, read alike. Neither package is imported."""
+import math
+from decimal import Decimal
+from numbers import Real
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._native import Floats
+from ._native import Floats, Reply, Texts
 
 
 def is_frame(data: Any) -> bool:
@@ -38,19 +41,42 @@ def listed(column: Any) -> list[Any]:
 
 
 def numbers(column: Any) -> Floats | None:
-    """Returns a column with NaN for its blanks, or None unless all its values are numbers, or spell them."""
-    if kind(column.dtype) in ("category", "time") or getattr(column.dtype, "kind", "") == "c":
+    """Returns a column with NaN for its blanks, or None unless its cells are of types of number. What text means is for the library."""
+    if kind(column.dtype) == "other" and "str" not in str(column.dtype).lower():
+        values, places = distinct(column)
+        return np.array([*values, np.nan], np.float64)[places] if all(isinstance(x, Real | Decimal) for x in values) else None
+    if str(column.dtype).lower().startswith(("timedelta", "duration")):
+        return np.asarray(np.asarray(column.to_numpy(), "m8[ns]") / np.timedelta64(1, "ns"))
+    if kind(column.dtype) != "number":
         return None
-    try:
-        values = np.array(column.to_numpy(), np.float64) if _is_polars(column) else column.to_numpy(np.float64, na_value=np.nan)
-    except (TypeError, ValueError):
-        return None
-    return np.ascontiguousarray(values) if values.ndim == 1 else None
+    plain = isinstance(column, np.ndarray) or _is_polars(column)
+    return np.ascontiguousarray(np.asarray(column, np.float64) if plain else column.to_numpy(np.float64, na_value=np.nan))
 
 
 def are_numbers(frame: Any) -> bool:
     """Says whether the frame is a plain matrix."""
-    return all(kind(dtype) == "number" for dtype in set(frame.dtypes)) or all(numbers(column) is not None for column in columns(frame))
+    kinds = {kind(dtype) for dtype in set(frame.dtypes)}
+    return kinds == {"number"} or "time" not in kinds and all(numbers(column) is not None for column in columns(frame))
+
+
+def is_gappy_flag(column: Any) -> bool:
+    """Says whether it has booleans, and blanks."""
+    if kind(column.dtype) == "number" and "bool" not in str(column.dtype).lower():
+        return False
+    values, places = distinct(column)
+    return bool(values) and all(isinstance(x, bool | np.bool_) for x in values) and bool((places < 0).any())
+
+
+def cells(values: list[Any]) -> Texts:
+    return Texts(x if isinstance(x, float) and math.isfinite(x) else "" if x is None else str(x) for x in values)
+
+
+def described(name: str, column: Any, as_text: bool = False) -> Reply:
+    """Returns a column as the library takes it."""
+    if not as_text and (values := numbers(column)) is not None:
+        return {"Name": name, "Numbers": values}
+    distinct_values, places = distinct(column)
+    return {"Name": name, "Texts": cells(distinct_values), "Codes": places}
 
 
 def distinct(column: Any) -> tuple[list[Any], NDArray[np.int32]]:
@@ -86,7 +112,7 @@ def replaced(frame: Any, changes: dict[int, Floats | list[Any]]) -> Any:
         if _is_polars(frame):
             out.replace_column(j, series(own[j].name, values, dtype))
             continue
-        if kind(dtype) == "category":
+        if kind(dtype) == "category" and hasattr(own[j], "cat"):
             # New rows may lack a category that a blank gets.
             present = series(values).dropna().drop_duplicates()
             dtype = own[j].cat.add_categories(present[~present.isin(own[j].cat.categories)]).dtype

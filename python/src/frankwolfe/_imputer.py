@@ -1,5 +1,6 @@
 """Filling in the blanks of a table."""
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,12 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from . import _frames
+from ._columns import Columns
+from ._design import split
 from ._docs import documented
 from ._matrix import Completing
-from ._native import Floats, Reply, Texts, matrix
-from ._records import Records
+from ._native import Floats, Reply, Texts, matrix, unmasked
+from ._records import Records, Table
 
 
 @documented
@@ -23,6 +26,8 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, Completing, BaseEstimator)
 
     Parameters
     ----------
+    categorical : list of str or int, optional
+        Columns whose numbers are categories, so that a blank gets one of them. Text and booleans are so in any case.
     {low_rank}
     {solver}
 
@@ -38,14 +43,16 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, Completing, BaseEstimator)
     _second: str | None = None
     _second_for_numbers = True
     _records: Records | None = None
+    _gives_array = False  # although it has records
 
     def __init__(
         self, *, loss: str = "squared", rho: float | None = None, radius: float | None = None, weighting: float | None = None,
         refit: str | float | None = None, scale: str | None = None, center: str | None = None, max_rank: int | None = None,
         method: str | None = None, step: str | float | None = None, tol: float | None = None, rtol: float | None = None,
         iterations: int | None = None, time_limit: float | None = None, threads: int | None = None, seed: int = 0,
-        verbose: bool = False,
+        verbose: bool = False, categorical: Sequence[str | int] | None = None,
     ) -> None:
+        self.categorical = categorical
         self.loss, self.rho, self.radius, self.weighting = loss, rho, radius, weighting
         self.refit, self.scale, self.center, self.max_rank = refit, scale, center, max_rank
         self.method, self.step, self.tol, self.rtol = method, step, tol, rtol
@@ -56,14 +63,29 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, Completing, BaseEstimator)
         tags.input_tags.allow_nan = tags.input_tags.sparse = True
         return tags
 
+    def _columns(self, X: Any) -> Table:
+        return split(unmasked(X), [str(j) for j in range(self.n_features_in_)])
+
+    def _choose(self, X: Any) -> Records | None:
+        """Returns None for a plain matrix."""
+        is_frame = _frames.is_frame(X)
+        if not is_frame and self.categorical is None:
+            return None
+        table = self._columns(validate_data(self, X, skip_check_array=True))
+        places = [] if self.categorical is None else Columns(X.columns if is_frame else range(len(table)), None).places(self.categorical)
+        categorical = [name for j, (name, column) in enumerate(table.items()) if j in places or _frames.is_gappy_flag(column)]
+        self._gives_array = not is_frame or _frames.are_numbers(X)
+        return Records.learn(table, categorical) if categorical or not self._gives_array else None
+
     def _table(self, X: Any, reset: bool) -> Floats:
         """Returns a copy of the numbers."""
         if reset:
-            self._records = Records.learn(X) if _frames.is_frame(X) and not _frames.are_numbers(X) else None
+            self._records = self._choose(X)
         if self._records:
-            if not _frames.is_frame(X):
+            if not self._gives_array and not _frames.is_frame(X):
                 raise ValueError("the imputer was fitted to a frame with text, so X must be one too")
-            return self._records.numbers(validate_data(self, X, reset=reset, skip_check_array=True))
+            return self._records.read(self._columns(validate_data(self, X, reset=False, skip_check_array=True)))[0]
+        X = unmasked(X)
         X = validate_data(self, X, reset=reset, accept_sparse="csr", ensure_all_finite="allow-nan", dtype=np.float64, copy=True)
         return np.asarray(X.toarray() if scipy.sparse.issparse(X) else X)
 
@@ -74,18 +96,18 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, Completing, BaseEstimator)
                 "Items": Texts(map(str, names[self._records.amounts] if self._records else names)), "Item": columns.astype(np.int32)}
 
     def _request(self, X: Any, table: Floats) -> Reply:
-        return {"Table": matrix(table, "X"), "threads": self.threads} | (self._records.request(X) if self._records else {})
+        return {"Table": matrix(table, "X"), "threads": self.threads} | (self._records.request(self._columns(X)) if self._records else {})
 
     def _learn(self, X: Any) -> Floats:
         table = self._table(X, reset=True)
         known = ~np.isnan(table)
-        self._complete(self.get_params(deep=False), self._cells(table, known, ""))
+        self._complete(self.get_params(deep=False) | {"categorical": None}, self._cells(table, known, ""))
         reply = self.model_.ask("fit_second", self._request(X, table) | {"seed": self.seed})
         self._second, self._second_for_numbers = reply.get("second"), reply.get("numbers", True)
         self.empty_ = np.flatnonzero(~known.any(axis=0))
         if self._records:
             self.empty_ = np.array(self._records.amounts, np.intp)[self.empty_]
-            if left := self._records.keep(X, reply.get("categories", 0)):
+            if left := self._records.keep(self._columns(X), reply.get("categories", 0)):
                 warnings.warn(f"the columns {left} are left as they are, blanks too", stacklevel=3)
         if len(self.empty_):
             warnings.warn(f"the columns {self.empty_.tolist()} have no values, so their blanks become 0", stacklevel=3)
@@ -101,7 +123,14 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, Completing, BaseEstimator)
             blank, prefix = np.isnan(table), "new " * new
             history = self._cells(table, ~blank & blank.any(axis=1, keepdims=True), prefix) if new else None
             table[blank] = self.model_.ask("predict", {"Pairs": self._cells(table, blank, prefix), "History": history})["values"]
-        return self._records.filled(X, table, second["codes"] if second else np.zeros(0)) if self._records else table
+        if not self._records:
+            return table
+        columns = self._columns(X)
+        changes = self._records.changes(columns, table, second["codes"] if second else np.zeros(0))
+        if not self._gives_array:
+            return _frames.replaced(X, changes)
+        filled = [changes[j] if j in changes else _frames.numbers(column) for j, column in enumerate(columns.values())]
+        return np.array(filled, np.float64).T
 
     @documented
     def fit(self, X: Any, y: Any = None) -> "Imputer":
@@ -118,7 +147,7 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, Completing, BaseEstimator)
 
     @documented
     def fit_transform(self, X: Any, y: Any = None) -> Any:
-        """Fits the model, and returns X filled in, as `fw complete --fill --unrounded` does.
+        """Fits the model, and returns X filled in, as `fw fill --unrounded` does.
 
         A frame with text comes back as a frame, and anything else as an array. The zeros of a sparse matrix are values.
 

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import expit
 from sklearn.base import ClassifierMixin, RegressorMixin
+from sklearn.metrics import accuracy_score, r2_score
 from sklearn.utils.multiclass import check_classification_targets
 
 from ._docs import documented
-from ._fitting import Bounds, Linear, Names
+from ._fitting import LOG_LINK, Bounds, Linear, Names
 from ._native import Floats, Reply, floats, optional
 
 
@@ -18,8 +19,8 @@ def _offset(offset: ArrayLike | None, exposure: ArrayLike | None, loss: str | No
     if exposure is None:
         return given
     amounts = floats(exposure, "exposure")
-    if loss != "poisson":
-        raise ValueError("exposure applies to loss='poisson' only; under another loss, give offset")
+    if loss not in LOG_LINK:
+        raise ValueError("exposure applies to loss='poisson', 'gamma' and 'tweedie' only; under another loss, give offset")
     if not (amounts > 0).all():
         raise ValueError(f"an exposure must be above 0, and that of row {np.argmin(amounts > 0)} is not")
     if given is not None and len(given) != len(amounts):
@@ -33,8 +34,11 @@ class Regressor(RegressorMixin, Linear):
 
     Parameters
     ----------
-    loss : {"squared", "huber", "poisson"}, default="squared"
-        "huber" is for a target with outliers, and "poisson" for counts.
+    loss : {"squared", "huber", "poisson", "gamma", "tweedie"}, default="squared"
+        "huber" is for a target with outliers, "poisson" for counts, "gamma" for amounts above 0, and "tweedie" for
+        amounts that may be 0. The last three have a logarithmic link.
+    power : float, optional
+        That of the Tweedie loss, from 1 (Poisson) to 2 (Gamma). The default is 1.5.
     {linear}
     {solver}
 
@@ -68,8 +72,8 @@ class Regressor(RegressorMixin, Linear):
         {offset}
         {exposure}
         """
-        if self.loss not in (None, "squared", "huber", "poisson"):
-            raise ValueError(f"the loss {self.loss!r} is not one of squared, huber and poisson; a Classifier takes labels")
+        if self.loss not in (None, "squared", "huber", *LOG_LINK):
+            raise ValueError(f"the loss {self.loss!r} is not one of squared, huber, poisson, gamma and tweedie; a Classifier takes labels")
         X, y, labels, plain = self._check(X, y, y_numeric=True)
         rows = {"Weights": optional(sample_weight, "sample_weight"), "Offset": _offset(offset, exposure, self.loss)}
         self.intercept_ = float(self._fit(X, y, labels, plain, self.loss or "squared", fold_by, rows)[0])
@@ -77,7 +81,7 @@ class Regressor(RegressorMixin, Linear):
 
     @documented
     def predict(self, X: Any, offset: ArrayLike | None = None, exposure: ArrayLike | None = None) -> Floats:
-        """Returns the predictions: under the Poisson loss, the expected counts.
+        """Returns the predictions: under a logarithmic link, the expected values.
 
         Parameters
         ----------
@@ -86,6 +90,21 @@ class Regressor(RegressorMixin, Linear):
         {exposure}
         """
         return self._apply(X, offset=_offset(offset, exposure, self.loss))
+
+    @documented
+    def score(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None,
+              offset: ArrayLike | None = None, exposure: ArrayLike | None = None) -> float:
+        """Returns R². A model that was fitted with an offset or an exposure needs it here too.
+
+        Parameters
+        ----------
+        {X}
+        {scored}
+        {offset}
+        {exposure}
+        """
+        self._check_offset(offset, exposure)
+        return float(r2_score(y, self.predict(X, offset, exposure), sample_weight=sample_weight))
 
 
 @documented
@@ -136,7 +155,9 @@ class Classifier(ClassifierMixin, Linear):
     def _weights(self, sample_weight: ArrayLike | None, classes: NDArray[Any], places: NDArray[np.intp]) -> Reply:
         weights = optional(sample_weight, "sample_weight")
         if isinstance(self.class_weight, Mapping):
-            if unknown := [label for label in self.class_weight if label not in classes.tolist()]:
+            # A fold may lack a label. As in scikit-learn, one counts as a slip only if a class is left with no weight.
+            unknown = [label for label in self.class_weight if label not in classes.tolist()]
+            if unknown and any(label not in self.class_weight for label in classes.tolist()):
                 raise ValueError(f"class_weight has the labels {unknown}, which y lacks")
             by_row = floats([self.class_weight.get(label, 1.0) for label in classes.tolist()], "class_weight")[places]
             weights = by_row if weights is None else by_row * weights
@@ -207,3 +228,16 @@ class Classifier(ClassifierMixin, Linear):
         """
         likeliest = self.predict_proba(X, offset).argmax(axis=1)
         return np.asarray(self.classes_[likeliest])
+
+    @documented
+    def score(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None, offset: ArrayLike | None = None) -> float:
+        """Returns the accuracy. A model that was fitted with an offset needs it here too.
+
+        Parameters
+        ----------
+        {X}
+        {scored}
+        {offset}
+        """
+        self._check_offset(offset)
+        return float(accuracy_score(y, self.predict(X, offset), sample_weight=sample_weight))

@@ -282,7 +282,7 @@ def minimize(
     set, given = _domain(set, bounds, constraints, next(filter(None, sizes), None))
     all_rows, limits = [part for part in given if isinstance(part, Rows)], [part for part in given if isinstance(part, Limits)]
     for part in limits:
-        part.size(floats(np.ravel(start), "x0") if np.size(start) == set.dim and start is not None else np.ones(set.dim) / set.dim)
+        part.size(floats(np.ravel(start), "x0") if start is not None and np.size(start) == set.dim else np.ones(set.dim) / set.dim)
     if trace not in _TRACES:
         raise ValueError(f"trace is {trace!r}; it must be True, False or 'thin'")
     if not 0 <= operator.index(terms) < _MAX_TERMS or (terms > 0) != callable(term_jac):

@@ -44,10 +44,15 @@ def _library() -> ctypes.CDLL:
     return _loaded[1]
 
 
+def unmasked(x: Any) -> Any:
+    """Returns a masked array with NaN for what it hides, and anything else as it is."""
+    return x.astype(object if x.dtype.kind in "OSU" else float).filled(np.nan) if np.ma.is_masked(x) else x
+
+
 def floats(x: Any, name: str, dimensions: int = 1) -> Floats:
     """Returns x as the library takes it, in its own memory if possible."""
     try:
-        given = np.asarray(x)
+        given = np.asarray(unmasked(x))
         if given.dtype.kind == "c":
             raise TypeError("they are complex")
         out: Floats = np.require(given, np.float64, ["C", "A", "E"])
@@ -93,8 +98,8 @@ def matrix(x: Any, name: str) -> Reply:
             "Starts": np.require(x.indptr, np.intp, ["C", "A"]), "Columns": np.require(x.indices, np.int32, ["C", "A"])}
 
 
-class Texts(list[str]):
-    """Text that needs no encoding, however long the list."""
+class Texts(list[str | float]):
+    """Text, or finite numbers, that need no encoding, however long the list."""
 
 
 def _encode(value: Any, name: str, buffers: list[NDArray[Any]]) -> Any:

@@ -128,8 +128,8 @@ class Recommender(Completing, BaseEstimator):
                           "rating_column='none' takes every row", stacklevel=2)
         parameters = {name: value for name, value in self.get_params(deep=False).items() if not name.endswith("_column")}
         request = data.request()
-        reply = self._complete(parameters | {"implicit": implicit, "neighbours": None if self.neighbours is None else str(self.neighbours)},
-                               request)
+        parameters |= {"implicit": implicit, "neighbours": None if self.neighbours is None else str(self.neighbours), "Listed": True}
+        reply = self._complete(parameters, request)
         self._name(reply, dict(zip(request["Users"], data.users.ids, strict=True)),
                    dict(zip(request["Items"], data.items.ids, strict=True)))
         self._axes = Axes(X.shape[0], users, items) if scipy.sparse.issparse(X) else None

@@ -23,11 +23,18 @@ func specimens() map[string]*Model {
 		free.Row(0)[i], free.Row(1)[i], free.Row(2)[i] = 1, v, 2*v-1
 		w[i], counts[i], classes[i] = float64(i%3)/rows, float64(rng.IntN(6)), float64(rng.IntN(3))
 	}
-	models := map[string]*Model{}
+	amounts, models := Seed(5).Vector(rows), map[string]*Model{}
+	kernel.Exp(amounts)
 	for name, loss := range map[string]Loss{
-		"squared": {Huber, counts, w, math.Inf(1), 1, nil}, "huber": {Huber, counts, w, 0.5, 1, nil}, "logistic": {Logistic, rng.Signs(rows), w, 0, 1, rng.Vector(rows)},
-		"poisson": {Poisson, counts, w, 0, 1, rng.Vector(rows)}, "multinomial": {Multinomial, classes, w, 0, 3, nil},
+		"squared":     {Kind: Huber, Y: counts, Rho: math.Inf(1)},
+		"huber":       {Kind: Huber, Y: counts, Rho: 0.5},
+		"logistic":    {Kind: Logistic, Y: rng.Signs(rows), Offset: rng.Vector(rows)},
+		"poisson":     {Kind: Poisson, Y: counts, Offset: rng.Vector(rows)},
+		"multinomial": {Kind: Multinomial, Y: classes, Outputs: 3},
+		"tweedie":     {Kind: Tweedie, Y: counts, Power: 1.3, Offset: rng.Vector(rows)},
+		"gamma":       {Kind: Tweedie, Y: amounts, Power: 2},
 	} {
+		loss.W, loss.Outputs = w, max(1, loss.Outputs)
 		models[name] = New(a, rng.Vector(cols), free, loss)
 		models[name+", nothing free"] = New(a, nil, free.Slice(0, 0), loss)
 	}

@@ -20,14 +20,17 @@ const (
 	Poisson
 	// Multinomial takes the numbers of the classes, from 0, as targets.
 	Multinomial
+	// Tweedie is half the deviance at a Power above 1 and up to 2, which is the Gamma loss.
+	Tweedie
 )
 
 // Loss is Σ W[i]·loss(scores of row i, Y[i]). Scores come one output after
 // another: all the rows' for the first class, then for the second.
 type Loss struct {
-	Kind Kind
-	Y, W []float64
-	Rho  float64
+	Kind  Kind
+	Y, W  []float64
+	Rho   float64
+	Power float64
 	// Outputs is the number of classes under Multinomial, and else 1.
 	Outputs int
 	// Offset, if not nil, is a part of the scores that is given. Eval takes scores that include it.
@@ -54,6 +57,8 @@ func (l *Loss) Eval(slope, z []float64) float64 {
 		return kernel.Logistic(slope, z, l.Y, l.W)
 	case Poisson:
 		return l.poisson(slope, z)
+	case Tweedie:
+		return l.tweedie(slope, z)
 	case Multinomial:
 		return l.multinomial(slope, z)
 	}
@@ -138,6 +143,9 @@ func (l *Loss) multinomial(slope, z []float64) (sum float64) {
 // Curvature stores W·loss″ in dst, given the slope at z. Under Multinomial it is W times the probabilities.
 func (l *Loss) Curvature(dst, slope, z []float64) {
 	switch l.Kind {
+	case Tweedie:
+		l.tweedieCurvature(dst, z)
+		return
 	case Multinomial:
 		copy(dst, slope)
 	case Poisson:

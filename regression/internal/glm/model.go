@@ -1,6 +1,8 @@
 package glm
 
 import (
+	"math"
+
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
@@ -27,6 +29,8 @@ func New(a linear.Design, center []float64, free kernel.Matrix, loss Loss) *Mode
 	switch loss.Kind {
 	case Poisson:
 		m.mass = kernel.Dot(loss.W, loss.Y)
+	case Tweedie:
+		m.mass = math.Pow(kernel.Dot(loss.W, loss.Y), 2-loss.Power) * math.Pow(kernel.LpNorm(loss.W, 1), loss.Power-1)
 	case Logistic, Multinomial:
 		m.mass = kernel.LpNorm(loss.W, 1)
 	}

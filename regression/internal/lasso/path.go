@@ -34,6 +34,8 @@ type Problem struct {
 type Fit struct {
 	Loss  glm.Loss
 	Ridge glm.Ridge
+	// Share is the weight of its rows beside that of all. A penalty is scaled by it.
+	Share float64
 }
 
 // Path holds the fits at the last radius.
@@ -63,6 +65,8 @@ var (
 	// A miss of a tenth of the price moves the fit by as much of what the radius holds it back by.
 	ranking = accuracy{share: 0.1, gapShare: 1e-3, mostShare: 1e-4}
 	rough   = accuracy{share: 1}
+	// Under a penalty, no radius takes up the error of the price.
+	rankingPenalties = accuracy{share: 0.03}
 	// Under a given penalty there is no gap to go by.
 	priced = accuracy{share: 1e-7, mostShare: 1e-10}
 )
@@ -179,9 +183,23 @@ func (p *Path) settle(pool *kernel.Pool, open []*walker) {
 
 // MoveTo solves all the fits at a radius above 0.
 func (p *Path) MoveTo(radius float64) {
+	p.move(func(w *walker) {
+		w.accuracy = ranking
+		w.resize(radius)
+	})
+}
+
+// MoveToPenalty solves them with price times the norm added in place of a radius, and with another ridge.
+func (p *Path) MoveToPenalty(price, ridge float64) {
+	p.move(func(w *walker) {
+		w.accuracy = rankingPenalties
+		w.reprice(w.Share*price, w.Share*ridge)
+	})
+}
+
+func (p *Path) move(prepare func(*walker)) {
 	p.pool.Run(len(p.walkers), func(k int) {
-		p.walkers[k].accuracy = ranking
-		p.with(p.walkers[k], func(w *walker) { w.resize(radius) })
+		p.with(p.walkers[k], prepare)
 		if p.matrix.sparse != nil {
 			p.settle(nil, []*walker{p.walkers[k]})
 		}

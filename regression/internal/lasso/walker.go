@@ -131,6 +131,16 @@ func (w *walker) resize(radius float64) {
 	}
 }
 
+// reprice sets the penalty, and takes in the blocks that it lets in.
+func (w *walker) reprice(price, ridge float64) {
+	w.ball.Radius, w.ball.Price, w.Ridge.Weight = math.Inf(1), price, ridge
+	w.excess, w.steps, w.idle, w.leastMiss = 0, 0, 0, math.Inf(1)
+	current := w.current
+	w.jump(w.x) // for the value under this ridge
+	w.current = current
+	w.admit(price, farShare*price, minBatch)
+}
+
 // retreat shrinks the fit into the ball.
 func (w *walker) retreat() {
 	to := slices.Clone(w.x)

@@ -304,7 +304,7 @@ func TestPaperWritesEveryPanel(t *testing.T) {
 }
 
 func TestHelpVersionAndCompletion(t *testing.T) {
-	for _, command := range []string{"", "fit", "complete", "predict", "recommend", "similar", "compare", "compare fit", "compare complete", "paper"} {
+	for _, command := range []string{"", "fit", "complete", "fill", "predict", "recommend", "similar", "compare", "compare fit", "compare complete", "paper"} {
 		says(t, fw(t, append(strings.Fields(command), "--help")...).stdout, "Examples:\n  fw "+command)
 	}
 	says(t, fw(t, "--version").stdout, "fw version")

@@ -49,7 +49,6 @@ plays, purchases or ratings. A file with no ratings gets that model anyway.`,
 		Example: `  fw complete ratings.csv --model model.npz
   fw complete clicks.csv --implicit --model model.npz
   fw complete train.csv --test test.csv
-  fw complete table.xlsx --fill filled.csv
   fw complete u.data --loss huber --center none --radius 1000 --step log`,
 		Args: files("ratings"),
 	}
@@ -96,7 +95,7 @@ func (j *completeJob) addSaving(cmd *cobra.Command) {
 	j.addModel(cmd, ".npz")
 	j.options.CheckpointEvery = time.Minute
 	cmd.Flags().Var((*duration)(&j.options.CheckpointEvery), "checkpoint-every", "how often a long run saves its --model")
-	cmd.Flags().StringVar(&j.fill, "fill", "", "write the table, with its blanks filled in, to this CSV `file`")
+	cmd.Flags().StringVar(&j.fill, "fill", "", "write the table, with its blanks filled in, to this CSV `file`; for records, see 'fw fill'")
 	cmd.Flags().BoolVar(&j.unrounded, "unrounded", false, "with --fill, write the raw estimates, and not as many digits as each column has")
 	rawFlag(cmd, &j.raw)
 	cmd.Flags().BoolVar(&j.mpi, "mpi", false, "share the work among the ranks that mpirun has started; fw must be built with -tags mpi")
@@ -182,6 +181,7 @@ func (j *completeJob) load(ctx context.Context, c *console, path string) (title 
 	if err := j.settleKind(c, path); err != nil {
 		return "", err
 	}
+	j.options.Listed = j.data.Form == dataset.Long
 	if users, items := len(j.data.Users), len(j.data.Items); j.fill != "" && float64(users)*float64(items) > maxFilled {
 		return "", fmt.Errorf("--fill would write %d users by %d items; save a --model, and use 'fw predict' or 'fw recommend'", users, items)
 	}
@@ -265,6 +265,9 @@ func (j *completeJob) fit(ctx context.Context, c *console) (*completion.Model, e
 				c.warn("no checkpoint: %v", err)
 			}
 		}
+	}
+	if j.fill != "" && j.resume == "" {
+		return j.fitToFill(ctx, c)
 	}
 	m, err := completion.Fit(ctx, j.ratings(), &j.options)
 	if errors.Is(err, completion.ErrOtherData) {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/study"
+	"github.com/frankwolfe/frankwolfe/internal/notice"
 )
 
 // console is where a command talks: results to stdout, all else to stderr.
@@ -166,4 +167,15 @@ func chain(hooks ...hook) hook {
 		}
 	}
 	return all
+}
+
+// tell gives messages as warnings or as notices, by their kinds.
+func (c *console) tell(messages []notice.Message) {
+	for _, m := range messages {
+		if m.Kind == notice.Doubted {
+			c.warn("%v", m)
+		} else {
+			c.notice("%v", m)
+		}
+	}
 }

@@ -9,9 +9,11 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/dataset"
+	"github.com/frankwolfe/frankwolfe/internal/doubt"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/regression"
 )
@@ -29,6 +31,7 @@ type fitJob struct {
 
 	schema     *dataset.Schema // of the model to resume
 	data, test *dataset.Design
+	showsPath  bool
 	reported   bool // the notes on the columns have been given
 }
 
@@ -53,25 +56,25 @@ sets take the columns as they are. Coefficients are shown in the file's units.`,
 	}
 	f, o, s := cmd.Flags(), &j.options, &j.selection
 	f.StringVar(&s.Target, "target", "", "the `column` to predict (default: the last)")
-	choiceFlag(cmd, &o.Loss, "loss", "squared or huber for numbers, poisson for counts, logistic for two labels, multinomial for more",
-		"squared", "huber", "logistic", "poisson", "multinomial")
+	choiceFlag(cmd, &o.Loss, "loss", "squared or huber for numbers, poisson for counts, gamma or tweedie for amounts, logistic for two labels, multinomial for more",
+		"squared", "huber", "logistic", "poisson", "multinomial", "gamma", "tweedie")
+	f.Var(positive(&o.Power), "power", "under --loss tweedie, from 1 (poisson) to 2 (gamma): the variance goes with the mean to this (default 1.5)")
+	f.StringVar(&s.Positive, "positive", "", "the `label` whose probability is fitted; it implies --loss logistic (default: the larger, or the later)")
 	f.StringVar(&o.Set, "set", "l1", "the constraint's `name`: l1, l2, linf, l1.5 or any lP, group-l1, simplex, unit-simplex, capped-simplex or box")
 	choices(cmd, "set", "l1", "l2", "linf", "group-l1", "simplex", "unit-simplex", "capped-simplex", "box")
 	f.Var(positive(&o.Radius), "radius", "the size of the set (default: cross-validated for a ball, 1 for a simplex)")
 	f.Var(positive(&o.RadiusFactor), "radius-factor", "the radius as a multiple of the norm of the least-squares solution")
 	f.Var(positive(&o.Lambda), "lambda", "fit at this penalty, glmnet's lambda, in place of a radius")
-	f.Var(notNegative(&j.l1Ratio), "l1-ratio", "with --lambda, the lasso's share of the elastic net: glmnet's alpha (default 1)")
+	f.Var(notNegative(&j.l1Ratio), "l1-ratio", "the lasso's share of the elastic net, glmnet's alpha; with no --lambda, that is cross-validated")
 	f.BoolVar(&o.WeighGroups, "weigh-groups", false, "on group-l1, weigh each group by the root of its number of columns")
 	f.BoolVar(&o.Balanced, "balanced", false, "give each label the same weight in all")
 	f.Var(notNegative(&o.Ridge), "ridge", "add this times half the squared coefficients to the objective: on l1, the elastic net")
 	f.BoolVar(&o.Nonnegative, "nonnegative", false, "on a ball, allow no negative coefficient")
 	j.columns.add(f)
-	f.StringSliceVar(&s.Features, "features", nil, "the `columns` to use (default: all but indexes, ids and dates)")
-	f.StringSliceVar(&s.Drop, "drop", nil, "the `columns` to leave out")
-	f.StringSliceVar(&s.Categorical, "categorical", nil, "the `columns` whose numbers are categories")
+	addSelection(f, s)
 	f.StringVar(&s.Weights, "weights", "", "the `column` of row weights")
 	f.StringVar(&s.Offset, "offset", "", "the `column` that is added to each row's score")
-	f.StringVar(&s.Exposure, "exposure", "", "under --loss poisson, the `column` that the expected count is proportional to")
+	f.StringVar(&s.Exposure, "exposure", "", "under --loss poisson, gamma or tweedie, the `column` that the expected value is proportional to")
 	f.BoolVar(&j.standardize, "standardize", false, "z-score the columns, as in --standardize=false (default: on a ball)")
 	f.BoolVar(&j.intercept, "intercept", false, "fit a free constant, as in --intercept=false (default: on a ball)")
 	f.Var(positive(&o.Rho), "rho", "where the Huber loss turns linear, on the scale of the fit (default 1)")
@@ -81,6 +84,13 @@ sets take the columns as they are. Coefficients are shown in the file's units.`,
 	f.BoolVar(&o.OneSE, "one-se", false, "choose the least radius whose error is within one standard error of the best")
 	j.addTest(cmd)
 	return cmd, jobDefaults{100_000, 10_000, "1e-6"}
+}
+
+// addSelection adds the flags that say which columns count, and as what.
+func addSelection(f *pflag.FlagSet, s *dataset.Selection) {
+	f.StringSliceVar(&s.Features, "features", nil, "the `columns` to use (default: all but indexes, ids and dates)")
+	f.StringSliceVar(&s.Drop, "drop", nil, "the `columns` to leave out")
+	f.StringSliceVar(&s.Categorical, "categorical", nil, "the `columns` whose numbers are categories")
 }
 
 func (j *fitJob) takes(frankwolfe.Method) bool { return true }
@@ -101,6 +111,10 @@ func (j *fitJob) check(cmd *cobra.Command, settings frankwolfe.Settings) error {
 	if given("set") && o.Set == "" {
 		return usagef("--set needs a name, such as l1")
 	}
+	if given("positive") && !given("loss") {
+		o.Loss = regression.Logistic
+	}
+	j.showsPath = flagPath(cmd, "plot") != "" || flagPath(cmd, "json") == "true"
 	if j.resume != "" {
 		var err error
 		if o.Resume, j.schema, err = loadLinear(j.resume); err != nil {
@@ -122,10 +136,14 @@ func (j *fitJob) check(cmd *cobra.Command, settings frankwolfe.Settings) error {
 		return usagef("--rho applies to --loss huber only")
 	}
 	s := &j.selection
-	if s.Exposure != "" && o.Loss != regression.Poisson {
-		return usagef("--exposure applies to --loss poisson only; under another loss, give --offset")
+	if s.Exposure != "" && !o.Loss.LogLink() {
+		return usagef("--exposure applies to --loss poisson, gamma and tweedie only; under another loss, give --offset")
+	}
+	if given("positive") && (o.Loss != regression.Logistic || s.Positive == "") {
+		return usagef("--positive needs a label, and applies to --loss logistic only")
 	}
 	s.Binary, s.Labelled, s.Counts = o.Loss == regression.Logistic, o.Loss == regression.Multinomial, o.Loss == regression.Poisson
+	s.Amounts, s.AboveZero = o.Loss == regression.Tweedie, o.Loss == regression.Gamma || o.Power == 2
 	// On a ball, a column of zeros has the coefficient 0, and changes nothing else.
 	s.Occurring = o.Set != "box" && !strings.HasSuffix(o.Set, "simplex") && len(j.columns.factors.plain) < 2
 	o.Solver, s.FoldsInOrder = &settings, o.OrderedFolds
@@ -167,14 +185,23 @@ func (j *fitJob) solve(ctx context.Context, c *console, settings frankwolfe.Sett
 	began := time.Now()
 	j.options.Solver = &settings
 	j.options.OnPath = func(p regression.PathPoint) { c.status("cross-validating: radius %.4g, error %.5g", p.Radius, p.Error) }
-	m, err := regression.Fit(ctx, regression.Data{X: j.data.X, Y: j.data.Y, Weights: j.data.Weights, FoldBy: j.data.FoldBy, Offset: j.data.Offset}, &j.options)
+	data := regression.Data{X: j.data.X, Y: j.data.Y, Weights: j.data.Weights, FoldBy: j.data.FoldBy, Offset: j.data.Offset}
+	m, err := regression.Fit(ctx, data, &j.options)
 	if c.status(""); err != nil {
 		return nil, err
 	}
 	o := &outcome{report: &m.Report, radius: m.Radius, cutShort: m.CutShort, prepareSeconds: (time.Since(began) - m.Elapsed).Seconds()}
 	view := &fitView{Model: m, schema: j.data.Schema, names: j.data.Schema.Names(), oneSE: j.options.OneSE}
 	if !j.reported {
+		c.tell(doubt.Regression(m, func(j int) string { return view.names[j] }, data.Y))
 		view.notes(c)
+	}
+	if j.showsPath && m.Path != nil {
+		began = time.Now()
+		if err := m.RefinePath(ctx, data, &j.options); err != nil {
+			return nil, err
+		}
+		view.pathSeconds = time.Since(began).Seconds()
 	}
 	if j.reported = true; m.Radius > 0 && (m.Path != nil || j.options.RadiusFactor > 0 || j.options.Lambda > 0) {
 		j.options.Radius, j.options.Ridge, j.options.RadiusFactor, j.options.Lambda, j.options.L1Ratio = m.Radius, m.Ridge, 0, 0, nil

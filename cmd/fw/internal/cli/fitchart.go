@@ -16,7 +16,7 @@ import (
 const namedPaths, drawnPaths = 7, 150
 
 func (v *fitView) charts() []report.Chart {
-	if len(v.Path) < 2 {
+	if len(v.Path) < 3 { // the first radius is 0, which a logarithmic axis has no place for
 		return nil
 	}
 	chosen := v.Path[slices.IndexFunc(v.Path, func(p regression.PathPoint) bool { return p.Radius == v.Radius })].Coefficients
@@ -42,6 +42,9 @@ func (v *fitView) charts() []report.Chart {
 		}
 		paths.Series = append(paths.Series, s)
 	}
+	zero := along("", func(regression.PathPoint) float64 { return 0 })
+	zero.Guide = true
+	paths.Series = append(paths.Series, zero)
 	validation := report.Chart{Title: "Cross-validation", XLabel: "radius", YLabel: "held-out " + v.errorName(), LinearY: true, Series: []report.Series{
 		along("mean, with one standard error in grey", func(p regression.PathPoint) float64 { return p.Error }),
 		along("", func(p regression.PathPoint) float64 { return p.Error - p.StdErr }),

@@ -8,6 +8,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/dataset"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/notice"
 	"github.com/frankwolfe/frankwolfe/regression"
 )
 
@@ -18,6 +19,7 @@ type fitView struct {
 	names       []string
 	train, test quality
 	oneSE       bool
+	pathSeconds float64
 }
 
 // quality is how well a model predicts some rows.
@@ -62,44 +64,25 @@ func (q quality) String() string {
 }
 
 func (v *fitView) errorName() string {
-	names := map[regression.Loss]string{regression.Squared: "RMSE", regression.Huber: "mean absolute error", regression.Poisson: "mean deviance"}
+	if v.Loss.LogLink() {
+		return "mean deviance"
+	}
+	names := map[regression.Loss]string{regression.Squared: "RMSE", regression.Huber: "mean absolute error"}
 	return cmp.Or(names[v.Loss], "log loss")
 }
 
-// list joins the first few of n items.
-func list(n int, item func(k int) string) string {
-	const most = 6
-	var items []string
-	for k := range min(n, most) {
-		items = append(items, item(k))
-	}
-	if n > most {
-		items = append(items, fmt.Sprintf("and %d more", n-most))
-	}
-	return strings.Join(items, ", ")
-}
-
 func (v *fitView) quoted(columns []int) string {
-	return list(len(columns), func(k int) string { return fmt.Sprintf("%q", v.names[columns[k]]) })
+	return notice.List(len(columns), func(k int) string { return fmt.Sprintf("%q", v.names[columns[k]]) })
 }
 
 func (v *fitView) notes(c *console) {
-	if v.Counters != nil {
-		c.warn("a column counts time or rows, and is weighed like the others: %s; leave it out with --drop, unless it is meant as a trend", v.quoted(v.Counters))
-	}
-	if v.Separated {
-		c.warn("the free columns predict some rows without fail, so their coefficients could grow for ever and their sizes mean nothing; take them out of --free")
-	}
 	if v.Constant != nil {
 		c.notice("Constant, so of no use in telling rows apart: %s.", v.quoted(v.Constant))
 	}
 	if n := len(v.Repeats); n > 0 {
-		c.notice("Duplicate columns, whose coefficients only count together: %s.", list(n, func(k int) string {
+		c.notice("Duplicate columns, whose coefficients only count together: %s.", notice.List(n, func(k int) string {
 			return fmt.Sprintf("%q repeats %q", v.names[v.Repeats[k][0]], v.names[v.Repeats[k][1]])
 		}))
-	}
-	if v.Standardized && !v.HasIntercept {
-		c.notice("Standardizing centers the columns, which shows as an intercept; add --standardize=false for a fit through the origin.")
 	}
 	if k := slices.IndexFunc(v.Path, func(p regression.PathPoint) bool { return p.Radius == v.Radius }); k >= 0 {
 		rule := ""
@@ -131,6 +114,9 @@ func (v *fitView) fields() (o object) {
 	} else {
 		o = object{{"coefficients", named(v.names, v.Coefficients)}, {"intercept", v.Intercept}}
 	}
+	if v.Loss == regression.Tweedie {
+		o = append(o, field{"power", v.Power})
+	}
 	if v.Loss == regression.Logistic {
 		o = append(o, field{"positive_label", v.schema.Labels[1]})
 	}
@@ -146,7 +132,7 @@ func (v *fitView) fields() (o object) {
 		}})
 	}
 	if v.Path != nil {
-		o = append(o, field{"path", v.path()})
+		o = append(o, field{"path", v.path()}, field{"path_seconds", v.pathSeconds})
 	}
 	if v.Region != nil {
 		o = append(o, field{"region", object{{"lower", lowerBounds(v.Region.Lower)}, {"upper", upperBounds(v.Region.Upper)}}})
@@ -182,7 +168,11 @@ func (v *fitView) path() (points []object) {
 		if v.Loss == regression.Multinomial {
 			coefficients, intercept = outputs, named(v.schema.Labels, p.Intercepts)
 		}
-		points = append(points, object{{"radius", p.Radius}, {"error", p.Error}, {"standard_error", p.StdErr}, {"coefficients", coefficients}, {"intercept", intercept}})
+		point := object{{"radius", p.Radius}, {"error", p.Error}, {"standard_error", p.StdErr}, {"converged", p.Converged}}
+		if v.Penalty != nil && p.Converged {
+			point = append(point, field{"lambda", p.Lambda})
+		}
+		points = append(points, append(point, field{"coefficients", coefficients}, field{"intercept", intercept}))
 	}
 	return points
 }
@@ -197,7 +187,7 @@ func (v *fitView) sklearn() object {
 }
 
 func (v *fitView) constraint() (text string) {
-	bounds := func(b []float64) string { return list(len(b), func(k int) string { return number(b[k]) }) }
+	bounds := func(b []float64) string { return notice.List(len(b), func(k int) string { return number(b[k]) }) }
 	switch {
 	case v.Lower != nil:
 		text = fmt.Sprintf("the box from %s to %s", bounds(v.Lower), bounds(v.Upper))
@@ -224,7 +214,7 @@ func (v *fitView) subject() string {
 	switch target := v.schema.Target; v.Loss {
 	case regression.Logistic:
 		return fmt.Sprintf("The log-odds that %s is %s", target, v.schema.Labels[1])
-	case regression.Poisson:
+	case regression.Poisson, regression.Gamma, regression.Tweedie:
 		return "The logarithm of the expected " + target
 	case regression.Multinomial:
 		return "The score of each label of " + target
@@ -279,18 +269,54 @@ func (v *fitView) show(c *console) {
 	if v.test.rows > 0 {
 		c.say("On the %s of the test file: %s.", count(v.test.rows, "row"), v.test)
 	}
-	switch p := v.Penalty; {
-	case p == nil || v.Loss == regression.Huber:
-	case v.Radius == 0 && p.Lambda == 0:
-	case p.Lambda == 0:
-		c.say("The radius does not hold the fit back: the penalty that matches it is 0.")
-	case v.Set == "group-l1":
-		c.say("The same fit has the penalty %.5g on each group's norm, in glmnet's scaling.", p.Lambda*p.Alpha)
-	default:
-		strength := v.sklearn()[0]
-		c.say("The same fit has lambda %.5g and alpha %.4g in glmnet, or %s %.5g and l1_ratio %.4g in scikit-learn.", p.Lambda, p.Alpha, strength.name, strength.value, p.L1Ratio)
-	}
+	v.showPenalty(c)
 	if v.Region != nil {
 		c.say("Some bounds are infinite or far off, so the bound below holds within a wide box around the coefficients, which --json shows.")
 	}
+}
+
+// showPenalty names the arguments that give the same fit elsewhere, where some do.
+func (v *fitView) showPenalty(c *console) {
+	p := v.Penalty
+	switch {
+	case p == nil || v.Loss == regression.Huber || v.Radius == 0 && p.Lambda == 0:
+	case p.Lambda == 0:
+		c.say("The radius does not hold the fit back: the penalty that matches it is 0.")
+	case v.Standardized && !v.HasIntercept && v.Loss != regression.Squared:
+		// With no intercept the others do not center the columns.
+	case v.Set == "group-l1":
+		c.say("The same fit has the penalty %.5g on each group's norm, in glmnet's scaling.", p.Lambda*p.Alpha)
+	default:
+		c.say("The same fit has %s.", strings.Join(slices.DeleteFunc([]string{v.inGlmnet(), v.inPython()}, isEmpty), ", or "))
+	}
+}
+
+func isEmpty(text string) bool { return text == "" }
+
+func (v *fitView) inGlmnet() string {
+	text := fmt.Sprintf("lambda %.5g and alpha %.4g in glmnet", v.Penalty.Lambda, v.Penalty.Alpha)
+	switch {
+	case v.Standardized && v.HasIntercept:
+		return text
+	case v.Standardized:
+		return text + " with its intercept"
+	case v.HasIntercept:
+		return text + " with standardize=FALSE"
+	}
+	return text + " with standardize=FALSE and intercept=FALSE"
+}
+
+// inPython is empty for a model with parts that scikit-learn lacks. For a logarithmic link that has no lasso, and glum has.
+func (v *fitView) inPython() string {
+	if v.Free != nil || v.PenaltyFactors != nil || v.HasOffset && !v.Loss.LogLink() || v.Nonnegative && v.Loss != regression.Squared {
+		return ""
+	}
+	library, strength := "scikit-learn", v.sklearn()[0]
+	if v.Loss.LogLink() {
+		library = "glum"
+	}
+	if !v.HasIntercept && !v.Standardized {
+		library += " with fit_intercept=False"
+	}
+	return fmt.Sprintf("%s %.5g and l1_ratio %.4g in %s", strength.name, strength.value, v.Penalty.L1Ratio, library)
 }

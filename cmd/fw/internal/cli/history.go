@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/frankwolfe/frankwolfe/completion"
+	"github.com/frankwolfe/frankwolfe/internal/notice"
 )
 
 func historyFlag(cmd *cobra.Command, path *string) {
@@ -79,5 +80,5 @@ func warnOfUnknownItems(c *console, m *completion.Model, path string, items []st
 }
 
 func quoted(ids []string) string {
-	return list(len(ids), func(k int) string { return fmt.Sprintf("%q", ids[k]) })
+	return notice.List(len(ids), func(k int) string { return fmt.Sprintf("%q", ids[k]) })
 }

@@ -20,6 +20,8 @@ func (f *linearFile) required() []string {
 		names = append(names, "class_coefficients", "class_intercepts")
 	case regression.Huber:
 		names = append(names, "coefficients", "rho")
+	case regression.Tweedie:
+		names = append(names, "coefficients", "power")
 	default:
 		names = append(names, "coefficients")
 	}
@@ -80,14 +82,16 @@ func (f *linearFile) agrees() bool {
 	labels, rows := len(f.Schema.Labels), [][]float64{f.Coefficients}
 	var labelled bool
 	switch f.Loss {
-	case regression.Squared, regression.Huber, regression.Poisson:
+	case regression.Squared, regression.Huber, regression.Poisson, regression.Gamma:
 		labelled = labels == 0
+	case regression.Tweedie:
+		labelled = labels == 0 && f.Power >= 1 && f.Power <= 2
 	case regression.Logistic:
 		labelled = labels == 2
 	case regression.Multinomial:
 		labelled, rows = labels >= 2 && len(f.ClassCoefficients) == labels && len(f.ClassIntercepts) == labels, f.ClassCoefficients
 	}
-	if f.Version >= 4 && (f.OffsetColumns != 2 || f.Schema.Offset == "" || f.Schema.Exposure == "") {
+	if hasBoth := f.Schema.Offset != "" && f.Schema.Exposure != ""; f.Version >= 4 && hasBoth != (f.OffsetColumns == 2) {
 		return false
 	}
 	return labelled && f.HasOffset == (f.Schema.Offset+f.Schema.Exposure != "") && len(f.Names) > 0 && slices.Equal(f.Names, f.Schema.Names()) &&

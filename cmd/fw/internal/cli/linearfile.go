@@ -46,9 +46,14 @@ type linearFile struct {
 	Schema       dataset.Schema  `json:"schema"`
 	linearVersion2
 	linearVersion3
-	// OffsetColumns is the field of version 4: 2 for a model with both an offset and an exposure, so that the loss of
-	// either from the schema is seen.
-	OffsetColumns int `json:"offset_columns,omitempty"`
+	linearVersion4
+}
+
+// linearVersion4 are the fields of version 4.
+type linearVersion4 struct {
+	// OffsetColumns is 2 for a model with both an offset and an exposure, so that the loss of either from the schema is seen.
+	OffsetColumns int     `json:"offset_columns,omitempty"`
+	Power         float64 `json:"power,omitempty"`
 }
 
 // linearVersion3 are the fields of version 3.
@@ -113,7 +118,7 @@ func saveLinear(path string, m *regression.Model, schema *dataset.Schema) error 
 		linearFormat, 1, fitting.Save(&m.Report), m.Loss, m.Rho, m.Set, m.Radius, m.Lower, m.Upper,
 		m.Standardized, m.HasIntercept, m.Intercept, schema.Names(), m.Coefficients, *schema,
 		linearVersion2{m.Ridge, m.Nonnegative, m.Free, m.Groups, m.ClassCoefficients, m.ClassIntercepts},
-		linearVersion3{m.CutShort, m.PenaltyFactors, m.WeighGroups, m.Balanced, m.HasOffset}, 0,
+		linearVersion3{m.CutShort, m.PenaltyFactors, m.WeighGroups, m.Balanced, m.HasOffset}, linearVersion4{Power: m.Power},
 	}
 	if !reflect.ValueOf(f.linearVersion2).IsZero() || m.Loss == regression.Poisson || kernel.FirstNonFinite(slices.Concat(m.Lower, m.Upper)) >= 0 {
 		f.Version = 2
@@ -123,6 +128,9 @@ func saveLinear(path string, m *regression.Model, schema *dataset.Schema) error 
 	}
 	if schema.Offset != "" && schema.Exposure != "" {
 		f.Version, f.OffsetColumns = 4, 2
+	}
+	if m.Loss == regression.Gamma || m.Loss == regression.Tweedie {
+		f.Version = 4
 	}
 	return safefile.Write(path, func(w io.Writer) error {
 		encoder := json.NewEncoder(w)
@@ -180,7 +188,7 @@ func loadLinear(path string) (*regression.Model, *dataset.Schema, error) {
 		Report: f.Report(), Loss: f.Loss, Rho: f.Rho, Set: f.Set, Radius: f.Radius, Lower: f.Lower, Upper: f.Upper,
 		Standardized: f.Standardized, HasIntercept: f.HasIntercept, Intercept: f.Intercept, Coefficients: f.Coefficients,
 		Ridge: f.Ridge, Nonnegative: f.Nonnegative, Free: f.Free, Groups: f.Groups, ClassCoefficients: f.ClassCoefficients, ClassIntercepts: f.ClassIntercepts,
-		CutShort: f.CutShort, PenaltyFactors: f.PenaltyFactors, WeighGroups: f.WeighGroups, Balanced: f.Balanced, HasOffset: f.HasOffset,
+		CutShort: f.CutShort, PenaltyFactors: f.PenaltyFactors, WeighGroups: f.WeighGroups, Balanced: f.Balanced, HasOffset: f.HasOffset, Power: f.Power,
 	}, &f.Schema, nil
 }
 

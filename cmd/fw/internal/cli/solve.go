@@ -200,7 +200,11 @@ func (f *solveFlags) save(o *outcome, trace *safefile.File, title string) (err e
 		err = errors.Join(err, trace.Commit())
 	}
 	if f.plot != "" {
-		err = errors.Join(err, report.Save(f.plot, append(o.charts, report.Convergence(title, o.report.Trace))...))
+		charts := o.charts
+		if len(o.report.Trace) > 1 || charts == nil {
+			charts = append(charts, report.Convergence(title, o.report.Trace))
+		}
+		err = errors.Join(err, report.Save(f.plot, charts...))
 	}
 	return err
 }

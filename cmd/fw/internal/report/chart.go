@@ -136,6 +136,8 @@ func (c Chart) draw(area draw.Canvas) {
 	for _, s := range c.Series {
 		line := &curve{Series: s, chart: &c, line: draw.LineStyle{Color: color.Gray{0xa0}, Width: 0.6}}
 		switch {
+		case s.Guide && s.Label == "":
+			line.line = draw.LineStyle{Color: color.Black, Width: 0.6}
 		case s.Guide:
 			line.line = draw.LineStyle{Color: color.Black, Width: 0.8, Dashes: [][]vg.Length{{8, 2, 1, 2}, {2, 2}}[guides%2]}
 			guides++

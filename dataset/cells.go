@@ -1,0 +1,159 @@
+package dataset
+
+import (
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
+	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
+	"github.com/frankwolfe/frankwolfe/internal/notice"
+)
+
+// This file has the rules for cells that mean one thing in one column, and another in the next.
+
+var (
+	// bandPattern matches a range of numbers: <1, 5+, 18-24, 3 or more.
+	bandPattern = regexp.MustCompile(`(?i)^([<>≤≥]=? ?|(under|over|up to|(less|more) than) )\S*\d|\d\S*( ?\+| (or|and) \pL+)$|\d ?([-–]|to) ?\S*\d`)
+	// gapPattern matches what people write for a missing number, beyond the usual marks.
+	gapPattern = regexp.MustCompile(`(?i)^([^\pL\d]+|missing|unknown|unk|nil|tb[adc]|n\.? ?[ad]\.?|not (available|applicable|known|recorded))$`)
+	// A code is a few capitals. The codes among which NA is one have two, as countries do, or are regions of sales.
+	codePattern, likeNAPattern = regexp.MustCompile(`^[A-Z]{2,5}$`), regexp.MustCompile(`^([A-Z]{2}|APAC|EMEA|LATAM)$`)
+)
+
+// areAnswers reports whether a handful of values recur, and those that are no numbers are bands or recur too. A slip of
+// the pen does not, and a word for a gap is no answer.
+func (l *levels) areAnswers() bool {
+	if len(l.names) > fewLevels || l.filled() < 2*len(l.names) {
+		return false
+	}
+	for code, count := range l.counts() {
+		name := l.names[code]
+		if !cell.IsNumber(name) && !bandPattern.MatchString(name) && (count == 1 || gapPattern.MatchString(name)) {
+			return false
+		}
+	}
+	return true
+}
+
+// areCodesWithNA reports whether NA is a value among the texts, as Namibia is among countries.
+func (t *Table) areCodesWithNA(texts []string) bool {
+	codes, alike := 0, 0
+	for _, text := range texts {
+		switch text = strings.TrimSpace(text); {
+		case t.data.Missing(text):
+		case !codePattern.MatchString(text):
+			return false
+		default:
+			codes++
+			if likeNAPattern.MatchString(text) && !slices.Contains([]string{"NO", "ON", "OK"}, text) {
+				alike++
+			}
+		}
+	}
+	return codes > 1 && alike > 0 && slices.Contains(texts, "NA")
+}
+
+func isPadded(text string) bool {
+	text = strings.TrimSpace(text)
+	return len(text) > 1 && text[0] == '0' && strings.Trim(text, "0123456789") == ""
+}
+
+// mayBePadded reports whether a column of whole numbers may have some with a leading zero: its first cells do, or they
+// all have one length, which a later number falls short of. A month or an age is an amount even so.
+func (t *Table) mayBePadded(j int) bool {
+	unlike := func(x float64) bool { return x < 0 || math.Abs(x-math.Trunc(x)) > 0 }
+	if sparse(t.data) != nil || unlike(t.data.At(0, j)) {
+		return false
+	}
+	sample := slices.DeleteFunc(slices.Clone(t.head.Sample(j)), cell.IsBlank)
+	if len(sample) == 0 {
+		return false
+	}
+	padded, length := slices.ContainsFunc(sample, isPadded), len(sample[0])
+	if !padded && (length == 1 || slices.ContainsFunc(sample, func(text string) bool { return len(text) != length })) {
+		return false
+	}
+	values, least := t.numbers(j), math.Pow10(length-1)
+	isShort := func(x float64) bool { return x < least }
+	return (padded || slices.ContainsFunc(values, isShort)) && !slices.ContainsFunc(values, unlike) &&
+		!amountPattern.MatchString(t.Names[j])
+}
+
+// categorizeWords is categorize for those of the columns that have text, or codes with a leading zero, or that are
+// asked for.
+func (t *Table) categorizeWords(columns []int, asked func(j int) bool, known map[int][]string) (map[int]*levels, error) {
+	isWorded := func(j int) bool { return t.data.Tally(j).Texts > 0 || asked(j) }
+	columns = slices.DeleteFunc(slices.Clone(columns), func(j int) bool { return !isWorded(j) && !t.mayBePadded(j) })
+	found, err := t.categorize(columns, known)
+	for j, l := range found {
+		if !isWorded(j) && !slices.ContainsFunc(l.names, isPadded) {
+			delete(found, j)
+		}
+	}
+	return found, err
+}
+
+// noteCells says where a column's cells were not taken as they would be elsewhere.
+func (t *Table) noteCells(log *fault.Log, j int, l *levels) {
+	name := fault.Quote(t.Names[j])
+	if k := slices.IndexFunc(l.names, isPadded); k >= 0 && t.data.Tally(j).Texts == 0 {
+		log.Note("Read column %s as categories, since %s has a leading zero.", name, fault.Quote(l.names[k]))
+	}
+	if slices.Contains(l.names, "NA") && t.data.Missing("NA") {
+		log.Note("Took NA in column %s as one of its codes; --na NA makes it missing.", name)
+	}
+}
+
+// isSentinel reports whether x is all nines, as numbers that stand for a missing one are.
+func isSentinel(x float64) bool {
+	return math.Abs(x) >= 99 && (x == -99 || slices.Contains([]float64{999, 9999, 99999, 999999, 9999999, 999.9, 9999.9}, math.Abs(x)))
+}
+
+// doubtSentinels warns of such a number that lies further from the rest of its column than those do from each other.
+func (t *Table) doubtSentinels(log *fault.Log, columns []int) {
+	if sparse(t.data) != nil {
+		return
+	}
+	// One pass by rows spares most columns a pass of their own.
+	all, suspect := t.dense(), make([]bool, len(t.Names))
+	for i := range all.Rows {
+		for j, x := range all.Row(i) {
+			if isSentinel(x) {
+				suspect[j] = true
+			}
+		}
+	}
+	for _, j := range columns {
+		if all.Data != nil && !suspect[j] {
+			continue
+		}
+		if value, count := farSentinel(t.numbers(j)); count > 0 {
+			log.Warn("Column %s has %v in %d of its cells, far from the others. If that means missing, give %v.",
+				fault.Quote(t.Names[j]), cell.Format(value, 64), count, notice.Set("na", cell.Format(value, 64)))
+		}
+	}
+}
+
+func farSentinel(values []float64) (value float64, count int) {
+	if !slices.ContainsFunc(values, isSentinel) {
+		return 0, 0
+	}
+	low, high, counts := math.Inf(1), math.Inf(-1), map[float64]int{}
+	for _, x := range values {
+		if isSentinel(x) {
+			counts[x]++
+		} else if !math.IsNaN(x) {
+			low, high = min(low, x), max(high, x)
+		}
+	}
+	for x, n := range counts {
+		// Among numbers that are not negative, a negative one needs no distance.
+		isFar := low < high && (max(low-x, x-high) > high-low || x < 0 && low >= 0)
+		if isFar && (count == 0 || x < value) {
+			value, count = x, n
+		}
+	}
+	return value, count
+}
