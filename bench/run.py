@@ -27,6 +27,7 @@ import oracles
 import programs
 import ranks
 import roads
+import shop
 import transport
 import validation
 import whole
@@ -139,7 +140,7 @@ RACES = (boston, movielens, tables, lasso, sparse, large, reading)
 OTHERS = (validation.folds, whole.ratings, whole.scale, whole.lists, whole.clicks, programs.quadratic, programs.limits,
           files.formats, ranks.mpi, ranks.mpi_memory, binding.python, faces.faces, faces.matrices,
           roads.roads, transport.transport, catalogue.gowalla, constraints.semidefinite, constraints.rows, modelling.smooth,
-          modelling.corners, oracles.oracles)
+          modelling.corners, oracles.oracles, shop.shop)
 JOBS = {job.__name__: job for job in (*RACES, *OTHERS)}
 
 

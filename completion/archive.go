@@ -2,6 +2,7 @@ package completion
 
 import (
 	"archive/zip"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"hash"
@@ -98,7 +99,9 @@ func get[T npy.Entry](a *archiveReader, name string, dimensions int) (data []T, 
 			_, err = io.Copy(a.sum, r)
 			return err
 		}
-		if data, err = npy.Read[T](io.TeeReader(r, a.sum), h); err != nil {
+		// Room is made for no more than the file could hold unpacked.
+		room := kernel.Make[T](min(h.Count(), int(a.size)/binary.Size(*new(T))))
+		if data, err = npy.Append(room[:0], io.TeeReader(r, a.sum), h); err != nil {
 			return err
 		}
 		_, err = io.Copy(io.Discard, r) // the zip's own check comes at the end

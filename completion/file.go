@@ -13,6 +13,7 @@ import (
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/completion/internal/grid"
+	"github.com/frankwolfe/frankwolfe/completion/internal/ledger"
 	"github.com/frankwolfe/frankwolfe/completion/internal/ratings"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
@@ -28,7 +29,7 @@ var ErrFormat = errors.New("not a usable model file")
 const (
 	formatName = "frankwolfe-completion"
 	// A model is saved in the oldest version that holds it, so that earlier releases open it where they can.
-	plainVersion, formatVersion = 2, 3
+	plainVersion, neighboursVersion, formatVersion = 2, 3, 4
 )
 
 // header is the JSON in the member "meta". docs/formats.md describes the file.
@@ -61,6 +62,15 @@ type header struct {
 	Source        string       `json:"source"`
 	Repeats       int          `json:"repeats"`
 	Fingerprint   uint64       `json:"fingerprint,string"`
+	Times         *savedTimes  `json:"times,omitempty"`
+}
+
+// savedTimes describes the times of a ledger.
+type savedTimes struct {
+	Column    string  `json:"column"`
+	Latest    float64 `json:"latest"`
+	HalfLife  float64 `json:"half_life"`
+	HabitLife float64 `json:"habit_half_life"`
 }
 
 type savedPoint struct {
@@ -86,7 +96,13 @@ func (m *Model) Save(path string) error {
 		Mean: m.mean, Low: m.low, High: m.high, Choosing: m.choosing, Asked: m.asked, Source: m.Source, Repeats: m.Repeats, Fingerprint: m.fingerprint,
 	}
 	if m.Neighbours > 0 || m.Implicit && m.ItemWeighting != m.Weighting {
-		h.Version, h.ItemWeighting, h.Neighbours = formatVersion, &m.ItemWeighting, m.Neighbours
+		h.Version, h.ItemWeighting, h.Neighbours = neighboursVersion, &m.ItemWeighting, m.Neighbours
+	}
+	if m.ledger != nil {
+		h.Version = formatVersion
+	}
+	if m.Timed() {
+		h.Times = &savedTimes{m.TimeColumn, m.ledger.Latest, m.HalfLife, m.ledger.HabitLife}
 	}
 	for _, p := range m.Path {
 		h.Path = append(h.Path, savedPoint(p))
@@ -131,6 +147,13 @@ func (m *Model) putAll(a *archiveWriter, meta []byte) {
 		for _, member := range unitMembers(m.units) {
 			put(a, alone, member.name, *member.data)
 		}
+	}
+	if l := m.ledger; l != nil {
+		put(a, alone, "seen_totals", l.Total)
+		put(a, alone, "seen_counts", l.Count)
+	}
+	if m.Timed() {
+		put(a, alone, "seen_times", m.ledger.Last)
 	}
 	put(a, alone, "sha256", a.sum.Sum(nil))
 }
@@ -257,6 +280,9 @@ func read(file io.ReaderAt, size int64, unlisted bool) (*Model, error) {
 			*member.data = a.getVector(member.name, len(m.items))
 		}
 	}
+	if h.Version >= formatVersion {
+		m.readLedger(a, seen, h.Times)
+	}
 	want := a.sum.Sum(nil)
 	got, _ := get[uint8](a, "sha256", 1)
 	a.require(bytes.Equal(got, want), "its checksum does not match")
@@ -278,6 +304,15 @@ func read(file io.ReaderAt, size int64, unlisted bool) (*Model, error) {
 		return nil, fmt.Errorf("it is damaged (%w); restore it, or fit again", a.err)
 	}
 	return m, nil
+}
+
+func (m *Model) readLedger(a *archiveReader, seen grid.Rated, times *savedTimes) {
+	l := &ledger.Ledger{Users: m.users, Items: m.items, Rated: seen, Rule: ledger.Rule{Interactions: m.Implicit}}
+	l.Total, l.Count = a.getVector("seen_totals", m.Ratings), a.getVector("seen_counts", m.Ratings)
+	if m.ledger = l; times != nil {
+		l.Last, l.Latest, l.HabitLife = a.getVector("seen_times", m.Ratings), times.Latest, times.HabitLife
+		m.TimeColumn, m.HalfLife = times.Column, times.HalfLife
+	}
 }
 
 // model returns a Model with all that the header tells. Version 1 had the plain ball, and nothing else.

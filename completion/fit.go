@@ -25,6 +25,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/completion/internal/grid"
+	"github.com/frankwolfe/frankwolfe/completion/internal/ledger"
 	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
 	"github.com/frankwolfe/frankwolfe/completion/internal/ratings"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
@@ -41,6 +42,10 @@ type fit struct {
 	*plan
 	*grid.Grid
 	began time.Time
+	// ledger is the model's. Split is nil unless interactions have times to validate by, and cut is that of ratings.
+	ledger *ledger.Ledger
+	split  *ledger.Split
+	cut    float64
 
 	mixedUnits bool
 	choosing   bool // the radius has yet to be chosen
@@ -66,33 +71,54 @@ func Fit(ctx context.Context, cells *Ratings, options *Options) (*Model, error) 
 		return nil, err
 	}
 	f := &fit{plan: pl, choosing: pl.Radius == 0}
-	if f.Grid, err = pl.sort(cells, team); err != nil {
+	if err := f.sort(cells, team); err != nil {
 		return nil, err
 	}
-	f.began = time.Now()
-	f.saveAt = f.began.Add(pl.CheckpointEvery)
 	if err := f.Ranks.Agree(f.checkResume()); err != nil {
 		return nil, err
 	}
+	return f.solveAll(ctx)
+}
+
+func (f *fit) solveAll(ctx context.Context) (*Model, error) {
+	f.began = time.Now()
+	f.saveAt = f.began.Add(f.CheckpointEvery)
 	if f.Implicit {
 		return listsFit{f}.solveAll(ctx)
 	}
 	return ratingsFit{f, &ratings.Table{Grid: f.Grid}}.solveAll(ctx)
 }
 
-// sort returns the cells to fit.
-func (pl *plan) sort(r *Ratings, team *lowrank.Team) (_ *grid.Grid, err error) {
+// sort sets the cells to fit.
+func (f *fit) sort(r *Ratings, team *lowrank.Team) (err error) {
 	r = cmp.Or(r, &Ratings{})
 	// A fit takes this much at the least. How much more depends on the rank, which is not known yet.
 	const ratingBytes, idBytes = 24, 256
 	short := memory.Check(float64(ratingBytes*len(r.Value)+idBytes*(len(r.Users)+len(r.Items))), "the fit", "use fewer ratings, or several machines")
-	if err = cmp.Or(r.check(team.Ranks), team.Ranks.Agree(short)); err == nil && pl.Implicit {
-		r, err = asInteractions(team.Ranks, r, pl.MinRating, pl.keepsZeros())
+	if err = cmp.Or(r.check(team.Ranks), team.Ranks.Agree(short)); err == nil && f.Implicit {
+		r, err = asInteractions(team.Ranks, r, f.MinRating, f.keepsZeros())
+	}
+	if err == nil {
+		err = f.checkTimes(r, team.Ranks)
 	}
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return grid.New((*grid.Listed)(r), pl.Implicit, team)
+	timed := r.Time != nil
+	if !timed {
+		cells := &grid.Listed{Users: r.Users, Items: r.Items, User: r.User, Item: r.Item, Value: r.Value}
+		if !f.Implicit || !team.Ranks.Alone() {
+			r = nil // so that their memory is free as soon as can be
+		}
+		f.Grid, err = grid.New(cells, f.Implicit, team)
+	}
+	if err == nil && (timed || r != nil && f.Repeats > 0) {
+		err = f.enter((*ledger.Events)(r))
+	}
+	if err == nil && timed {
+		f.takeLedger(team, len(r.Value))
+	}
+	return err
 }
 
 func (f *fit) onPath(p grid.Point) {
@@ -136,7 +162,7 @@ func (f *fit) checkResume() error {
 		}
 		return source
 	}
-	return fmt.Errorf("%w: %s with %d ratings, which differ from the %d in %s; resume with those, or start afresh",
+	return fmt.Errorf("%w: %s with %d ratings, which differ from the %d in %s; resume with those, add new ones by an update, or start afresh",
 		ErrOtherData, name(m.Source), m.Ratings, f.Count, name(f.Source))
 }
 
@@ -198,7 +224,10 @@ func (f *fit) newModel(report frankwolfe.Report, p *lowrank.Problem, rank int, p
 		Report: report, Loss: f.Loss, Center: f.Center, Scale: f.Scale, Radius: p.Radius, Weighting: p.Weights.Alpha, Ridge: ridge,
 		Rank: min(rank, f.Cols), Path: slices.Clone(f.tried), Ratings: p.Count, Repeats: f.Repeats, Source: f.Source,
 		ranks: f.Ranks, users: f.Users[lo:hi], items: f.Items, mean: f.Mean, price: price, fingerprint: f.Fingerprint, choosing: f.choosing,
-		CutShort: f.cutShort,
+		CutShort: f.cutShort, ledger: f.ledger,
+	}
+	if m.Timed() {
+		m.TimeColumn = f.TimeColumn
 	}
 	if f.choosing {
 		m.asked = f.asked

@@ -24,6 +24,11 @@ const defaultImplicitWeighting = 0.5
 func (f listsFit) solveAll(ctx context.Context) (*Model, error) {
 	f.Scale = ScaleNone
 	chosen := f.validate(ctx)
+	if chosen.Timed && (chosen.Log != f.given().Log || chosen.HalfLife != f.given().HalfLife) {
+		faded := lists.GridOf(f.ledger, chosen.Settings, f.Team)
+		faded.Fingerprint, faded.Repeats = f.Fingerprint, f.Repeats
+		f.Grid = faded
+	}
 	x := lists.NewMatrix(f.Grid, f.baseProblem(ctx), chosen.Settings)
 	if m := f.Resume; m != nil && f.Radius > 0 {
 		users, items := m.factors()
@@ -49,18 +54,27 @@ func (f listsFit) solveAll(ctx context.Context) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return f.model(fit, *report), nil
+	m := f.model(fit, *report)
+	m.NDCG = chosen.NDCG
+	return m, nil
+}
+
+// given returns the settings to keep, or to start from.
+func (f listsFit) given() lists.Settings {
+	weighting := *cmp.Or(f.Weighting, new(defaultImplicitWeighting))
+	return lists.Settings{
+		UserWeighting: weighting, ItemWeighting: *cmp.Or(f.ItemWeighting, &weighting), Log: f.Counts == CountsLog,
+		Neighbours: max(0, *f.Neighbours), Timed: f.ledger != nil && f.ledger.Last != nil, HalfLife: *cmp.Or(f.HalfLife, new(0.0)),
+	}
 }
 
 // validate settles what the options leave open, but for the radius.
 func (f listsFit) validate(ctx context.Context) lists.Choice {
-	weighting := *cmp.Or(f.Weighting, new(defaultImplicitWeighting))
-	given := lists.Settings{
-		UserWeighting: weighting, ItemWeighting: *cmp.Or(f.ItemWeighting, &weighting), Log: f.Counts == CountsLog, Neighbours: max(0, *f.Neighbours),
-	}
+	given := f.given()
 	search := lists.Search{
 		Grid: f.Grid, Given: given, Ridge: f.Ridge, OnPath: f.onPath, OpenWeighting: f.Weighting == nil && f.ItemWeighting == nil,
 		OpenCounts: f.Counts == CountsAuto, OpenRefit: f.Refit == RefitAuto, OpenNeighbours: *f.Neighbours == NeighboursAuto,
+		Split: f.split, OpenFade: f.split != nil && f.HalfLife == nil && f.choosing,
 		OnBest: func(best func() lists.Fit) { f.checkpoint(func() *Model { return f.snapshot(best()) }) },
 	}
 	if !f.choosing && !search.OpenCounts && !search.OpenRefit && !search.OpenNeighbours {
@@ -93,7 +107,7 @@ func (f listsFit) model(fit lists.Fit, report frankwolfe.Report) *Model {
 	m := f.newModel(report, fit.Problem, fit.Whole.Rank(), price, ridge)
 	m.Ratings += f.Ranks.Count(len(fit.Hidden))
 	m.Implicit, m.Counts, m.MinRating, m.ItemWeighting, m.zerosSeen = true, CountsOff, f.MinRating, fit.ItemWeighting, f.keepsZeros()
-	if fit.Log {
+	if m.HalfLife = fit.HalfLife; fit.Log {
 		m.Counts = CountsLog
 	}
 	if price > lowPrice*fit.Whole.Values[0] {
@@ -110,7 +124,7 @@ func (f listsFit) model(fit lists.Fit, report frankwolfe.Report) *Model {
 	if m.factors = func() (kernel.Matrix, kernel.Matrix) { return own.Rows(users), items }; m.refitted() {
 		m.unrefitted = own.Rows(first)
 	}
-	p, settings := m.projector(), m.listSettings()
+	p, settings := m.projector(), fit.Settings
 	cells.Each(f.Team, func(user int, items []int32, totals []float64) {
 		p.Project(users.Row(user), settings.PicksOf(items, totals))
 	})
@@ -165,6 +179,9 @@ func asInteractions(others ranks.Ranks, r *Ratings, minRating *float64, keepZero
 	for k, value := range r.Value {
 		if amount := interest(value, minRating); keepZeros || amount != 0 || value != 0 {
 			kept.User, kept.Item, kept.Value = append(kept.User, r.User[k]), append(kept.Item, r.Item[k]), append(kept.Value, amount)
+			if r.Time != nil {
+				kept.Time = append(kept.Time, r.Time[k])
+			}
 		}
 	}
 	return kept, nil

@@ -60,6 +60,7 @@ func (f ratingsFit) validate(ctx context.Context, openCenter bool) (*ratings.Cho
 		OpenRefit: f.Refit == RefitAuto, OpenCenter: openCenter, OnPath: f.onPath,
 		OnBest: func(best ratings.Best) { f.checkpoint(func() *Model { return f.snapshot(best) }) },
 	}
+	search.Late = f.late()
 	chosen, err := search.Run()
 	if f.noteLimit(f.ended(ctx)); err != nil {
 		return nil, err
@@ -113,7 +114,7 @@ func (f ratingsFit) resumed(p *lowrank.Problem) *lowrank.Factors {
 	z := p.Weights.Weighted(f.OwnRows(m.firstStage(), items))
 	f.settings.Resume = &frankwolfe.Result{Report: frankwolfe.Report{Iterations: m.Iterations}}
 	norm := m.Radius
-	if *f.Weighting != m.Weighting || m.choosing {
+	if *f.Weighting != m.Weighting || m.choosing || m.outgrown {
 		var values []float64
 		z, values = z.Balanced(f.Team, 0, z.Rank)
 		norm = kernel.LpNorm(values, 1)

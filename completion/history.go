@@ -68,6 +68,7 @@ func (m *Model) newUser(cells []grid.Held) *User {
 	u.known, u.items = true, n.items
 	if m.Implicit {
 		u.factors, u.history = make([]float64, n.items.Cols), m.listSettings().PicksOf(items, y)
+		u.totals = y
 		n.projector.Project(u.factors, u.history)
 		return u
 	}

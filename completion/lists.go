@@ -7,6 +7,9 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/frankwolfe/frankwolfe/completion/internal/ledger"
+	"github.com/frankwolfe/frankwolfe/completion/internal/lists"
+
 	"github.com/frankwolfe/frankwolfe/completion/internal/topn"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
@@ -26,6 +29,9 @@ type Filter struct {
 	Exclude []string
 	// IncludeSeen lets in the items that the user has rated, or interacted with.
 	IncludeSeen bool
+	// Repeats ranks what the user will pick next, seen or not: it adds to an implicit model's score how often the user
+	// has picked each item, with the older times faded if the model is Timed.
+	Repeats bool
 }
 
 // Recommend returns the n items, of those that the user has not seen, with the highest
@@ -84,6 +90,7 @@ type request struct {
 	n           int
 	bias        []float64 // −Inf for the items that are kept out
 	includeSeen bool
+	habits      *ledger.Ledger // nil unless they count
 }
 
 func (m *Model) request(users []*User, n int, filter *Filter) (*request, error) {
@@ -96,7 +103,17 @@ func (m *Model) request(users []*User, n int, filter *Filter) (*request, error) 
 		return nil, fitting.Invalid("a user comes from another model; use Model.User or Model.NewUser")
 	}
 	filter = cmp.Or(filter, &Filter{})
-	return &request{model: m, n: min(n, len(m.items)), bias: m.admit(m.itemBias, filter), includeSeen: filter.IncludeSeen}, nil
+	r := &request{model: m, n: min(n, len(m.items)), bias: m.admit(m.itemBias, filter), includeSeen: filter.IncludeSeen}
+	switch {
+	case !filter.Repeats:
+	case !m.Implicit:
+		return nil, fitting.Invalid("repeats need a model of interactions, and this is one of ratings; fit an implicit one")
+	case m.ledger == nil && m.Repeats > 0 && (m.Counts != CountsLog || m.Neighbours == 0), !m.Updatable():
+		return nil, fitting.Invalid("the model does not hold how often its users picked each item; fit it again, on one machine")
+	default:
+		r.includeSeen, r.habits = true, m.pastLedger()
+	}
+	return r, nil
 }
 
 // admit returns the items' biases, with −Inf for those that the filter keeps out.
@@ -129,10 +146,14 @@ func (m *Model) places(items []string) (places []int32) {
 }
 
 // rank returns the lists of a few users.
-func (r *request) rank(users []*User) (picks [][]topn.Pick) {
+func (r *request) rank(users []*User) (all [][]topn.Pick) {
 	ranker := topn.Borrow()
 	defer ranker.Return()
 	ranker.Bias, ranker.N, ranker.Share = r.bias, r.n, r.model.tail()
+	hasNeighbours := ranker.Share > 0
+	if !hasNeighbours && r.habits != nil {
+		ranker.Share = 1
+	}
 	for len(users) > 0 {
 		// New users can have item factors of their own.
 		items, count := users[0].items, 1
@@ -140,24 +161,36 @@ func (r *request) rank(users []*User) (picks [][]topn.Pick) {
 			count++
 		}
 		block, skip, offsets := kernel.NewMatrix(count, items.Cols), make([][]int32, count), ranker.Offsets(count, ranker.Share > 0)
+		picks := make([]lists.Picks, count)
 		for k, u := range users[:count] {
 			copy(block.Row(k), u.factors)
 			if skip[k] = u.barred; !r.includeSeen {
 				skip[k] = union(u.seen(), u.barred)
 			}
-			if ranker.Share > 0 {
-				r.model.neighbours().Scores(offsets.Row(k), u.picks(), 1)
+			if hasNeighbours {
+				picks[k] = u.picks()
+			}
+		}
+		if hasNeighbours {
+			r.model.neighbours().Block(offsets, picks).Fill(offsets.Cols)
+		} else {
+			clear(offsets.Data[:offsets.Rows*offsets.Cols])
+		}
+		for k := 0; k < count && r.habits != nil; k++ {
+			items, counts := users[k].habits(r.habits)
+			for at, count := range counts {
+				offsets.Row(k)[items[at]] += count / ranker.Share
 			}
 		}
 		ranker.Items = items.columns()
-		picks, users = append(picks, ranker.Rank(block, skip)...), users[count:]
+		all, users = append(all, ranker.Rank(block, skip)...), users[count:]
 	}
-	return picks
+	return all
 }
 
 // each yields the users' lists in order.
 func (r *request) each(users []*User) iter.Seq2[int, []topn.Pick] {
-	return inBlocks(users, topn.Block(len(r.bias), r.model.tail() > 0), r.rank)
+	return inBlocks(users, topn.Block(len(r.bias), r.model.tail() > 0 || r.habits != nil), r.rank)
 }
 
 // inBlocks yields the list of each entry in order, and ranks a round of blocks at a time on all the CPUs.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/completion/internal/grid"
+	"github.com/frankwolfe/frankwolfe/completion/internal/ledger"
 	"github.com/frankwolfe/frankwolfe/completion/internal/lists"
 	"github.com/frankwolfe/frankwolfe/completion/internal/ratings"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
@@ -50,6 +51,14 @@ type Model struct {
 	Interactions int
 	// Source is Options.Source.
 	Source string
+	// HalfLife is the age at which an interaction counts half, or 0 if none fades. TimeColumn is Options.TimeColumn.
+	HalfLife   float64
+	TimeColumn string
+	// NDCG is what validation measured for an implicit model's settings, all of them chosen. It is not saved.
+	NDCG float64
+
+	// ledger is nil unless the events had times, or were interactions with repeats, or the model has been updated.
+	ledger *ledger.Ledger
 
 	users, items       []string       // in the order of grid.CompareIDs
 	mean, low, high    float64        // of the ratings, in their own units
@@ -67,6 +76,7 @@ type Model struct {
 	asked              asked // and would start again from this
 
 	ranks    ranks.Ranks // that have the other users
+	outgrown bool        // it is the start of an update, under whose weights it has another norm
 	unlisted bool        // it was loaded without what each user has rated
 
 	// The two large parts are made when they are first needed.
@@ -94,6 +104,9 @@ type PathPoint struct {
 	// NDCG stands in place of RMSE for an implicit model: that of lists of 10, on the interactions held out.
 	NDCG float64
 }
+
+// Timed reports whether the model was fitted to events with times.
+func (m *Model) Timed() bool { return m.ledger != nil && m.ledger.Last != nil }
 
 // refitted reports whether the model keeps the users' factors of the first stage beside their own. One with neighbours does not.
 func (m *Model) refitted() bool { return (m.Ridge > 0 || m.Implicit) && m.Neighbours == 0 }

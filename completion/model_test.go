@@ -151,7 +151,7 @@ func TestDamagedAndNewerFiles(t *testing.T) {
 	}
 	var newer bytes.Buffer
 	a := &archiveWriter{zip: zip.NewWriter(&newer), sum: sha256.New()}
-	put(a, ranks.Ranks{}, "meta", []byte(`{"format": "frankwolfe-completion", "version": 4}`))
+	put(a, ranks.Ranks{}, "meta", []byte(`{"format": "frankwolfe-completion", "version": 5}`))
 	Check(t, a.zip.Close())
 	if _, err := Load(TempFile(t, "newer", newer.Bytes())); !errors.Is(err, ErrFormat) || !strings.Contains(err.Error(), "upgrade") {
 		t.Errorf("got %v", err)
@@ -162,6 +162,7 @@ func FuzzLoad(f *testing.F) {
 	f.Add(Must(os.ReadFile("testdata/version1.npz")))
 	f.Add(Must(os.ReadFile("testdata/version2.npz")))
 	f.Add(Must(os.ReadFile("testdata/version3.npz")))
+	f.Add(Must(os.ReadFile("testdata/version4.npz")))
 	f.Fuzz(func(t *testing.T, file []byte) {
 		if m, err := read(bytes.NewReader(file), int64(len(file)), false); err == nil {
 			for _, pick := range Must(m.Recommend(m.Users()[0], 2)) {

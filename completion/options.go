@@ -137,6 +137,11 @@ type Options struct {
 	Group cluster.Group
 	// Listed says that the ratings came as a list, and not as a table. ScaleAuto then scales only items that differ in their units.
 	Listed bool
+	// HalfLife is the age, in the unit of Ratings.Time, at which an implicit model's interaction counts half; 0 is for
+	// never. Nil means 0 with a Radius, and else that validation chooses.
+	HalfLife *float64
+	// TimeColumn names where the times come from. The model keeps it, for reading further events.
+	TimeColumn string
 }
 
 // Validate reports options that cannot be right for any data.
@@ -161,6 +166,7 @@ type asked struct {
 	Counts        Counts   `json:"counts,omitempty"`
 	Neighbours    *float64 `json:"neighbours,omitempty"`
 	ItemWeighting *float64 `json:"item_weighting,omitempty"`
+	HalfLife      *float64 `json:"half_life,omitempty"`
 }
 
 func (o *Options) resolve() (*plan, error) {
@@ -171,7 +177,7 @@ func (o *Options) resolve() (*plan, error) {
 	if err := pl.inherit(); err != nil {
 		return nil, err
 	}
-	pl.asked = asked{pl.Center, pl.Weighting, pl.Refit, pl.Ridge, pl.Counts, pl.Neighbours, pl.ItemWeighting}
+	pl.asked = asked{pl.Center, pl.Weighting, pl.Refit, pl.Ridge, pl.Counts, pl.Neighbours, pl.ItemWeighting, pl.HalfLife}
 	pl.fillDefaults()
 	var err error
 	pl.settings, err = fitting.Settings(pl.Solver, 1e-3)
@@ -203,6 +209,9 @@ func (pl *plan) inherit() error {
 		if m.Implicit {
 			earlier.Neighbours, earlier.ItemWeighting = new(m.Neighbours), new(m.ItemWeighting)
 		}
+		if m.Implicit && m.Timed() {
+			earlier.HalfLife = new(m.HalfLife)
+		}
 	}
 	if pl.Implicit && !m.Implicit {
 		return fitting.Invalid("a model of ratings cannot be resumed as an implicit one; start afresh")
@@ -211,6 +220,7 @@ func (pl *plan) inherit() error {
 	if pl.Neighbours = cmp.Or(pl.Neighbours, earlier.Neighbours); pl.Weighting == nil || *pl.Weighting == m.Weighting && !m.choosing {
 		pl.ItemWeighting = cmp.Or(pl.ItemWeighting, earlier.ItemWeighting)
 	}
+	pl.HalfLife, pl.TimeColumn = cmp.Or(pl.HalfLife, earlier.HalfLife), cmp.Or(pl.TimeColumn, m.TimeColumn)
 	pl.Center, pl.Weighting = cmp.Or(pl.Center, earlier.Center), cmp.Or(pl.Weighting, earlier.Weighting)
 	if pl.Refit == "" && pl.Ridge == 0 {
 		pl.Refit, pl.Ridge = earlier.Refit, earlier.Ridge
@@ -276,8 +286,12 @@ func (pl *plan) checkImplicit() error {
 		return fitting.Invalid("a least rating and counts apply to an implicit model only")
 	case !pl.Implicit && (pl.Neighbours != nil || pl.ItemWeighting != nil):
 		return fitting.Invalid("neighbours and the items' own weighting apply to an implicit model only")
+	case !pl.Implicit && pl.HalfLife != nil:
+		return fitting.Invalid("a half-life applies to an implicit model only")
 	case !pl.Implicit:
 		return nil
+	case pl.HalfLife != nil && !(*pl.HalfLife >= 0 && kernel.Finite(*pl.HalfLife)):
+		return fitting.NotNegative("the half-life", *pl.HalfLife)
 	case !(*pl.Neighbours >= 0 && *pl.Neighbours <= 1) && *pl.Neighbours != NeighboursAuto:
 		return fitting.Invalid("the neighbours' share is %v; it must be from 0 to 1", *pl.Neighbours)
 	case pl.ItemWeighting != nil && !(*pl.ItemWeighting >= 0 && *pl.ItemWeighting <= 1):

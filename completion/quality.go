@@ -54,7 +54,16 @@ type ListQuality struct {
 // TestLists measures the model's lists of n items against the picks in test, and then
 // lists of the most popular items that each user has not seen. MinRating applies to test too.
 func (m *Model) TestLists(test *Ratings, n int) (own, popular ListQuality, err error) {
-	r, err := m.request(nil, n, nil)
+	return m.testLists(test, n, false)
+}
+
+// TestRepeats is TestLists for the lists of Filter.Repeats, which may have what the user has seen. So may the popular ones.
+func (m *Model) TestRepeats(test *Ratings, n int) (own, popular ListQuality, err error) {
+	return m.testLists(test, n, true)
+}
+
+func (m *Model) testLists(test *Ratings, n int, withRepeats bool) (own, popular ListQuality, err error) {
+	r, err := m.request(nil, n, &Filter{Repeats: withRepeats})
 	if err == nil {
 		test, err = m.ownShare(test)
 	}
@@ -79,7 +88,7 @@ func (m *Model) TestLists(test *Ratings, n int) (own, popular ListQuality, err e
 		slices.Sort(items)
 		known := m.places(items)
 		seen := len(known)
-		known = slices.DeleteFunc(known, func(i int32) bool { _, ok := slices.BinarySearch(u.seen(), i); return ok })
+		known = slices.DeleteFunc(known, func(i int32) bool { _, ok := slices.BinarySearch(u.seen(), i); return ok && !withRepeats })
 		seen -= len(known)
 		repeats += seen
 		if count := len(slices.Compact(items)) - seen; count > 0 {
@@ -135,5 +144,5 @@ func (m *Model) ownShare(r *Ratings) (*Ratings, error) {
 	}
 	user := grid.Placed(r.User, users.Place)
 	route := m.ranks.NewRoute(grid.Placed(user, holders))
-	return &Ratings{users.All, items.All, ranks.Send(route, user), ranks.Send(route, grid.Placed(r.Item, items.Place)), ranks.Send(route, r.Value)}, nil
+	return &Ratings{users.All, items.All, ranks.Send(route, user), ranks.Send(route, grid.Placed(r.Item, items.Place)), ranks.Send(route, r.Value), nil}, nil
 }

@@ -18,6 +18,8 @@ type Ratings struct {
 	Users, Items []string
 	User, Item   []int32
 	Value        []float64
+	// Time, if not nil, has when each was given, in any one unit. Validation then holds out the latest.
+	Time []float64
 }
 
 // Rating is one observed cell.
@@ -71,6 +73,12 @@ func (r *Ratings) checkCells() error {
 		if item := r.Item[k]; uint(user) >= uint(len(r.Users)) || uint(item) >= uint(len(r.Items)) {
 			return fmt.Errorf("%w: rating %d has user %d of %d and item %d of %d", frankwolfe.ErrDimension, k, user, len(r.Users), item, len(r.Items))
 		}
+	}
+	if r.Time != nil && len(r.Time) != len(r.Value) {
+		return fmt.Errorf("%w: %d times for %d ratings", frankwolfe.ErrDimension, len(r.Time), len(r.Value))
+	}
+	if k := slices.IndexFunc(r.Time, func(time float64) bool { return !(math.Abs(time) <= maxRating) }); k >= 0 {
+		return fmt.Errorf("%w: time %d is %v", frankwolfe.ErrNotFinite, k, r.Time[k])
 	}
 	if k := kernel.FirstNonFinite(r.Value); k >= 0 {
 		return fmt.Errorf("%w: rating %d is %v", frankwolfe.ErrNotFinite, k, r.Value[k])

@@ -3,6 +3,7 @@ package completion
 import (
 	"slices"
 
+	"github.com/frankwolfe/frankwolfe/completion/internal/ledger"
 	"github.com/frankwolfe/frankwolfe/completion/internal/lists"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
@@ -18,6 +19,7 @@ type User struct {
 	factors []float64
 	items   *itemFactors
 	history lists.Picks // of a user with no place
+	totals  []float64   // of the items in that
 	barred  []int32     // further items to keep off the lists
 }
 
@@ -60,6 +62,14 @@ func (u *User) picks() lists.Picks {
 		return u.history
 	}
 	return u.model.log.Row(u.model.firstUser + u.place)
+}
+
+// habits returns how often the user has picked each of some items.
+func (u *User) habits(l *ledger.Ledger) (items []int32, counts []float64) {
+	if u.place < 0 {
+		return u.history.Items, u.totals
+	}
+	return l.Of(u.place), l.Count[l.Start[u.place]:l.Start[u.place+1]]
 }
 
 // Without returns the same user, whose lists never have the given items. Those that the model does not know are passed over.

@@ -15,9 +15,11 @@ import (
 
 var (
 	// bandPattern matches a range of numbers: <1, 5+, 18-24, 3 or more.
-	bandPattern = regexp.MustCompile(`(?i)^([<>≤≥]=? ?|(under|over|up to|(less|more) than) )\S*\d|\d\S*( ?\+| (or|and) \pL+)$|\d ?([-–]|to) ?\S*\d`)
+	bandPattern = regexp.MustCompile(`(?i)^([<>≤≥]=? ?|(under|over|up to|(less|more) than) )\S*\d` +
+		`|\d\S*( ?\+| (or|and) \pL+)$|\d ?([-–]|to) ?\S*\d`)
 	// gapPattern matches what people write for a missing number, beyond the usual marks.
-	gapPattern = regexp.MustCompile(`(?i)^([^\pL\d]+|missing|unknown|unk|nil|tb[adc]|n\.? ?[ad]\.?|not (available|applicable|known|recorded))$`)
+	gapPattern = regexp.MustCompile(`(?i)^([^\pL\d]+|missing|unknown|unk|nil|tb[adc]|n\.? ?[ad]\.?` +
+		`|not (available|applicable|known|recorded))$`)
 	// A code is a few capitals. The codes among which NA is one have two, as countries do, or are regions of sales.
 	codePattern, likeNAPattern = regexp.MustCompile(`^[A-Z]{2,5}$`), regexp.MustCompile(`^([A-Z]{2}|APAC|EMEA|LATAM)$`)
 )
@@ -83,7 +85,9 @@ func (t *Table) mayBePadded(j int) bool {
 
 // categorizeWords is categorize for those of the columns that have text, or codes with a leading zero, or that are
 // asked for.
-func (t *Table) categorizeWords(columns []int, asked func(j int) bool, known map[int][]string) (map[int]*levels, error) {
+func (t *Table) categorizeWords(
+	columns []int, asked func(j int) bool, known map[int][]string,
+) (map[int]*levels, error) {
 	isWorded := func(j int) bool { return t.data.Tally(j).Texts > 0 || asked(j) }
 	columns = slices.DeleteFunc(slices.Clone(columns), func(j int) bool { return !isWorded(j) && !t.mayBePadded(j) })
 	found, err := t.categorize(columns, known)
@@ -108,7 +112,9 @@ func (t *Table) noteCells(log *fault.Log, j int, l *levels) {
 
 // isSentinel reports whether x is all nines, as numbers that stand for a missing one are.
 func isSentinel(x float64) bool {
-	return math.Abs(x) >= 99 && (x == -99 || slices.Contains([]float64{999, 9999, 99999, 999999, 9999999, 999.9, 9999.9}, math.Abs(x)))
+	return math.Abs(x) >= 99 && (x == -99 || slices.Contains([]float64{
+		999, 9999, 99999, 999999, 9999999, 999.9, 9999.9,
+	}, math.Abs(x)))
 }
 
 // doubtSentinels warns of such a number that lies further from the rest of its column than those do from each other.

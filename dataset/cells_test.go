@@ -35,12 +35,15 @@ func amounts(more ...string) []string {
 }
 
 func TestNAIsMissingAmongWhatAreNoCodes(t *testing.T) {
-	for _, cells := range [][]string{{"M", "F", "NA"}, {"YES", "NO", "NA"}, {"north", "NA", "south"}, {"ZA", "N/A", "BW"}} {
+	for _, cells := range [][]string{
+		{"M", "F", "NA"}, {"YES", "NO", "NA"}, {"north", "NA", "south"}, {"ZA", "N/A", "BW"},
+	} {
 		if _, err := design(withColumns(30, cells), Options{}, Selection{}); !errors.Is(err, ErrMissing) {
 			t.Errorf("%q: %v", cells, err)
 		}
 	}
-	if _, err := design(withColumns(30, []string{"ZA", "NA", "BW"}), Options{NA: "NA"}, Selection{}); !errors.Is(err, ErrMissing) {
+	if _, err := design(withColumns(30, []string{"ZA", "NA", "BW"}), Options{NA: "NA"}, Selection{}); !errors.Is(err,
+		ErrMissing) {
 		t.Errorf("NA was asked to be missing: %v", err)
 	}
 }
@@ -77,7 +80,8 @@ func TestAPaddedAgeIsAnAmount(t *testing.T) {
 
 func TestSentinelsLieFarOut(t *testing.T) {
 	for cells, doubted := range map[string]bool{
-		"-999 3 5 8": true, "9999 30 50 80": true, "-99 30 500 800": true, "999 500 700 1200": false, "-99 -80 -20 5": false, "999 0 0": false,
+		"-999 3 5 8": true, "9999 30 50 80": true, "-99 30 500 800": true, "999 500 700 1200": false,
+		"-99 -80 -20 5": false, "999 0 0": false,
 	} {
 		warnings := Must(design(withColumns(40, strings.Fields(cells)), Options{}, Selection{})).Warnings
 		if got := strings.Contains(fmt.Sprint(warnings), "--na "+strings.Fields(cells)[0]); got != doubted {

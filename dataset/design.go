@@ -102,7 +102,7 @@ func (p *plan) build(learn bool) (*Design, error) {
 		p.doubtLeaks(d)
 		p.doubtSentinels(&p.Log, slices.DeleteFunc(used, func(j int) bool { return p.levels[j] != nil }))
 	}
-	d.Notes, d.Warnings, d.messages = p.Log.Notes, p.Log.Warnings, p.Log.Messages
+	d.Notes, d.Warnings, d.messages = p.Log.Notes, p.Log.Warnings, p.Messages
 	return d, err
 }
 

@@ -20,7 +20,7 @@ func (l Layout) form(h *frame.Head, found []int) (Form, error) {
 	if l.Form != "" {
 		return l.Form, nil
 	}
-	if l.Item+l.Rating != "" || found[userRole] >= 0 && found[itemRole] >= 0 {
+	if l.Item+l.Rating+l.Time != "" || found[userRole] >= 0 && found[itemRole] >= 0 {
 		return Long, nil
 	}
 	t := lookAt(h)

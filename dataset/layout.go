@@ -40,6 +40,8 @@ type Layout struct {
 	// Columns, if not nil, says that the file is a table of records to fill, whatever it looks like. Its Features, Drop and
 	// Categorical choose the columns, and the others are carried along.
 	Columns *Selection
+	// Time names the column of a Long file that says when each row happened. See [Table.Times].
+	Time string
 }
 
 const (
@@ -55,6 +57,8 @@ func (l Layout) check() error {
 	switch {
 	case !slices.Contains([]Form{"", Long, Wide, Matrix, Baskets}, l.Form):
 		return fitting.Invalid("the layout %q is not one of long, wide, matrix and baskets", l.Form)
+	case l.Time != "" && (l.Form != "" && l.Form != Long || l.Columns != nil):
+		return fitting.Invalid("only a list with a row for each event has a column of times")
 	case l.Form == Baskets && (l.User+l.Item+l.Rating != "" || l.Fill):
 		return fitting.Invalid("baskets have no columns to name, or to fill")
 	case l.Form != "" && l.Form != Long && l.Item+l.Rating != "":
@@ -66,7 +70,7 @@ func (l Layout) check() error {
 // areNames reports whether a row of text, over more text, is a header.
 func (l Layout) areNames(cells []string) bool {
 	return slices.ContainsFunc(cells, func(text string) bool {
-		return fitting.Role(text) != noRole || text != "" && slices.Contains(l.wanted(), text)
+		return fitting.Role(text) != noRole || text != "" && (slices.Contains(l.wanted(), text) || text == l.Time)
 	})
 }
 
@@ -113,6 +117,7 @@ func (r *ratingsReader) complete(h *frame.Head, found []int) ([]int, error) {
 	for j, name := range h.Names {
 		role := slices.Index(found, -1)
 		switch {
+		case j == r.timeColumn:
 		case slices.Contains(found, j), role < 0 && !guessed, isUnnamedIndex(h, j) && len(h.Names) > ratingRole, h.Kind(j) == frame.Nested:
 		case role < 0:
 			if !isTime(h, j) && slices.ContainsFunc(h.Sample(j), cell.IsNumber) {
@@ -189,7 +194,6 @@ func isCorner(name string) bool {
 
 // isTime reports whether a column holds times: by its name, as dates, or as seconds from 1970, or their thousandths, millionths or billionths.
 func isTime(h *frame.Head, j int) bool {
-	const earliest, latest = 3e8, 4e9 // 1979 and 2096
 	if h.Kind(j) == frame.Dates || h.Named && fitting.NamesTime(h.Names[j]) {
 		return true
 	}
@@ -198,8 +202,8 @@ func isTime(h *frame.Head, j int) bool {
 	inEpoch := func(unit float64) bool {
 		return all(func(text string) bool {
 			x, _, ok := cell.Plain([]byte(text))
-			return ok && x >= earliest*unit && x <= latest*unit
+			return ok && x >= earliestSecond*unit && x <= latestSecond*unit
 		})
 	}
-	return all(cell.IsDate) || slices.ContainsFunc([]float64{1, 1e3, 1e6, 1e9}, inEpoch)
+	return all(cell.IsDate) || slices.ContainsFunc(epochUnits, inEpoch)
 }

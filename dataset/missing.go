@@ -112,6 +112,9 @@ func (r *reader) handleMissing(sharers ranks.Ranks, l *frame.List) (*frame.List,
 		}
 		if !math.IsNaN(x) && user != "" && item != "" {
 			kept.Add(kept.Users.Text([]byte(user)), kept.Items.Text([]byte(item)), x)
+			if l.Time != nil {
+				kept.Time = append(kept.Time, l.Time[k])
+			}
 		}
 	}
 	if dropped := rows - sharers.Count(len(kept.Value)); dropped > 0 && speaks {

@@ -33,6 +33,9 @@ type Ratings struct {
 	// decisions that could change the result, and rest on weak evidence.
 	Notes, Warnings []string
 
+	// LikeTimes names a column that looks like times, if the layout has named none.
+	LikeTimes string
+
 	wide *wideTable
 }
 
@@ -59,10 +62,11 @@ func ReadPairsKeeping(path string, options *Options, layout Layout, columns []st
 // ratingsReader takes a file of ratings through the last two stages.
 type ratingsReader struct {
 	*reader
-	layout Layout
-	roles  int // how many of user, item and rating it needs
-	keep   []string
-	result Ratings
+	layout     Layout
+	roles      int // how many of user, item and rating it needs
+	keep       []string
+	timeColumn int // or −1
+	result     Ratings
 	// shared says that the list is only this rank's share, and unbroken that text must not be cut to get one.
 	shared, unbroken bool
 }
@@ -80,7 +84,7 @@ func readRatings(path string, options *Options, layout Layout, roles int, keep [
 	var l *frame.List
 	var err error
 	for _, unbroken := range []bool{false, true} {
-		r = &ratingsReader{reader: newReader(path, options, frame.Expect{AreNames: layout.areNames, IDs: ratingRole}), layout: layout, roles: roles, keep: keep}
+		r = &ratingsReader{reader: newReader(path, options, frame.Expect{AreNames: layout.areNames, IDs: ratingRole}), layout: layout, roles: roles, keep: keep, timeColumn: -1}
 		if layout.Columns != nil {
 			r.settings.AreNames, r.settings.IDs = nil, 0
 		}
@@ -145,7 +149,7 @@ func (r *ratingsReader) finish(l *frame.List) (err error) {
 	}
 	r.noteTwins("users", l.Users.IDs)
 	r.noteTwins("items", l.Items.IDs)
-	r.result.Ratings = completion.Ratings{Users: l.Users.IDs, Items: l.Items.IDs, User: l.User, Item: l.Item, Value: l.Value}
+	r.result.Ratings = completion.Ratings{Users: l.Users.IDs, Items: l.Items.IDs, User: l.User, Item: l.Item, Value: l.Value, Time: l.Time}
 	r.result.Notes, r.result.Warnings = pooled(r.ranks, r.settings.Notes), pooled(r.ranks, r.settings.Warnings)
 	return nil
 }
@@ -184,8 +188,8 @@ func (r *ratingsReader) noteTwins(side string, ids []string) {
 }
 
 func (r *ratingsReader) list(source frame.Source) (*frame.List, error) {
-	if m := sparse(source); m != nil && r.keep != nil {
-		return nil, fault.New(ErrColumn, "a sparse matrix has no columns to keep")
+	if m := sparse(source); m != nil && (r.keep != nil || r.layout.Time != "") {
+		return nil, fault.New(ErrColumn, "a sparse matrix has no columns to keep, and no times")
 	} else if m != nil {
 		return sparseRatings(m), nil
 	}
@@ -200,6 +204,9 @@ func (r *ratingsReader) list(source frame.Source) (*frame.List, error) {
 	if r.result.Header = h.Named; r.result.Form != Long {
 		return r.wideRatings(source, found[userRole])
 	}
+	if err := r.findTimes(h, found); err != nil {
+		return nil, err
+	}
 	if found, err = r.complete(h, found); err != nil {
 		return nil, err
 	}
@@ -208,6 +215,9 @@ func (r *ratingsReader) list(source frame.Source) (*frame.List, error) {
 	}
 	if r.keep != nil {
 		return r.pairsKeeping(source, found)
+	}
+	if r.timeColumn >= 0 {
+		return r.timedList(source, found)
 	}
 	if err := r.share(source); err != nil {
 		return nil, err
@@ -228,17 +238,32 @@ func (r *ratingsReader) pairsKeeping(source frame.Source, found []int) (*frame.L
 		}
 		r.result.Kept = append(r.result.Kept, cells)
 	}
-	ids, err := t.texts(found)
+	return t.pairs(found)
+}
+
+// pairs returns the list of the table's users and items, with no values.
+func (t *Table) pairs(columns []int) (*frame.List, error) {
+	ids, err := t.texts(columns)
 	if err != nil {
 		return nil, err
 	}
-	l := &frame.List{User: ids[userRole].Codes, Item: ids[itemRole].Codes}
-	l.Users.IDs, l.Items.IDs = ids[userRole].Texts, ids[itemRole].Texts
-	for role, j := range found {
-		if i := slices.Index(ids[role].Codes, -1); i >= 0 {
-			l.Missing, l.FirstMissing = 1, t.data.Place(i, j)
+	l := &frame.List{}
+	for role, j := range columns {
+		c := &ids[role]
+		for i, code := range c.Codes {
+			if code >= 0 {
+				continue
+			}
+			if l.Missing++; l.FirstMissing == "" {
+				l.FirstMissing = t.data.Place(i, j)
+			}
+			if len(c.Texts) == 0 || c.Texts[len(c.Texts)-1] != "" {
+				c.Texts = append(c.Texts, "")
+			}
+			c.Codes[i] = int32(len(c.Texts) - 1)
 		}
 	}
+	l.User, l.Item, l.Users.IDs, l.Items.IDs = ids[userRole].Codes, ids[itemRole].Codes, ids[userRole].Texts, ids[itemRole].Texts
 	return l, nil
 }
 

@@ -8,8 +8,8 @@ import (
 )
 
 // net is the elastic net at a given share of the lasso. Its ridge goes with its penalty, so all the folds are fitted at
-// one penalty, as in cv.glmnet, and not at one radius. The search takes λ₀/λ − 1 in place of the radius, where λ₀ is the
-// least penalty that keeps the model empty: that too begins at 0, and the fit grows with it.
+// one penalty, as in cv.glmnet, and not at one radius. The search takes λ₀/λ − 1 in place of the radius, where λ₀ is
+// the least penalty that keeps the model empty: that too begins at 0, and the fit grows with it.
 type net struct {
 	// The parts, on the scale of the fit, are those of λ₀.
 	lambda, l1, l2 float64

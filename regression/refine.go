@@ -8,7 +8,8 @@ import (
 )
 
 // RefinePath solves the fit to all the rows at each radius of the Path, to the tolerance of the model itself. Data and
-// options must be those that it was fitted with. Cross-validation does without that, since it takes about as long again.
+// options must be those that it was fitted with. Cross-validation does without that, since it takes about as long
+// again.
 //
 // A time limit or a cancelled context is no error: it leaves points that are not Converged.
 func (m *Model) RefinePath(ctx context.Context, data Data, options *Options) error {
@@ -38,7 +39,9 @@ func (m *Model) RefinePath(ctx context.Context, data Data, options *Options) err
 // refine solves one point, given the fit at a smaller radius, and returns its own.
 func (p *problem) refine(ctx context.Context, point *PathPoint, last []float64) (x []float64, err error) {
 	own := p.settings
-	settings := frankwolfe.Settings{Method: frankwolfe.Auto, Tol: own.Tol, RelTol: own.RelTol, Threads: own.Threads, Seed: own.Seed}
+	settings := frankwolfe.Settings{
+		Method: frankwolfe.Auto, Tol: own.Tol, RelTol: own.RelTol, Threads: own.Threads, Seed: own.Seed,
+	}
 	radius := point.Radius
 	switch {
 	case p.L1Ratio != nil && p.p == 1 && radius > 0:

@@ -17,16 +17,18 @@ func Regression(m *regression.Model, name func(column int) string, y []float64) 
 		return notice.List(len(columns), func(k int) string { return strconv.Quote(name(columns[k])) })
 	}
 	if m.Counters != nil {
-		all = append(all, notice.New(notice.Doubted, "a column counts time or rows, and is weighed like the others: %s; "+
-			"leave it out with %v, unless it is meant as a trend", quoted(m.Counters), notice.Set("drop")))
+		all = append(all, notice.New(notice.Doubted,
+			"a column counts time or rows, and is weighed like the others: %s; "+
+				"leave it out with %v, unless it is meant as a trend", quoted(m.Counters), notice.Set("drop")))
 	}
 	if m.Separated {
 		all = append(all, notice.New(notice.Doubted, "the free columns predict some rows without fail, so their "+
 			"coefficients could grow for ever and their sizes mean nothing; take them out of %v", notice.Set("free")))
 	}
 	if parts := partsOfTarget(m); parts != nil {
-		all = append(all, notice.New(notice.Doubted, "the target is the sum or the difference of %s; if it is computed "+
-			"from those, or they are known only afterwards, leave them out with %v", quoted(parts), notice.Set("drop")))
+		all = append(all, notice.New(notice.Doubted,
+			"the target is the sum or the difference of %s; if it is computed "+
+				"from those, or they are known only afterwards, leave them out with %v", quoted(parts), notice.Set("drop")))
 	}
 	// Columns that are centered already leave an intercept below this share of the target.
 	const rounding = 1e-9

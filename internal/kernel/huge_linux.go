@@ -11,7 +11,7 @@ const hugePage = 2 << 20
 // Make is make([]T, n) for a T with no pointers, on huge pages where it is large
 // enough. Under a hypervisor, first touching small pages can cost more than
 // parsing the numbers that go into them.
-func Make[T byte | uint16 | int32 | Float](n int) []T {
+func Make[T any](n int) []T {
 	x := make([]T, n)
 	if size := n * int(unsafe.Sizeof(x[0])); size >= 2*hugePage {
 		memory := unsafe.Slice((*byte)(unsafe.Pointer(&x[0])), size)

@@ -1,5 +1,5 @@
-// Package notice is what the user is told, before a front end words it. The command and the Python package have the same
-// settings under other names, so a message keeps those apart from its text.
+// Package notice is what the user is told, before a front end words it. The command and the Python package have the
+// same settings under other names, so a message keeps those apart from its text.
 package notice
 
 import (

@@ -97,9 +97,11 @@ type Entry interface {
 }
 
 // Read reads the entries, converting them to T.
-func Read[T Entry](r io.Reader, h Header) ([]T, error) {
+func Read[T Entry](r io.Reader, h Header) ([]T, error) { return Append[T](nil, r, h) }
+
+// Append is Read for a caller who has made room.
+func Append[T Entry](out []T, r io.Reader, h Header) ([]T, error) {
 	kind, size := h.Type[len(h.Type)-2], int(h.Type[len(h.Type)-1]-'0')
-	var out []T
 	buffer := make([]byte, size*min(chunk, h.Count()))
 	for left := h.Count(); left > 0; left -= chunk {
 		data := buffer[:size*min(chunk, left)]

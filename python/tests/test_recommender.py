@@ -176,3 +176,41 @@ def test_a_failed_save_is_an_os_error(ratings, tmp_path):
     for name, kind in {"none/m.npz": FileNotFoundError, ".": IsADirectoryError, "kept.npz": PermissionError, "kept.npz/m": OSError}.items():
         with pytest.raises(kind, match="cannot write"):
             model.save(tmp_path / name)
+
+
+def shop_log():
+    """Each of 120 users has a taste of three, and buys on 60 days."""
+    g = np.random.default_rng(0)
+    user = g.integers(120, size=6000)
+    return pd.DataFrame({"user": [f"u{u}" for u in user], "item": 40 * (user % 3) + g.geometric(0.08, 6000) % 40,
+                         "when": pd.Timestamp("2024-01-01") + pd.to_timedelta(np.sort(g.integers(60 * 24, size=6000)), "h")})
+
+
+@pytest.mark.parametrize("form", ["times", "zone", "text", "polars"])
+def test_times_and_updates_are_those_of_fw(fw, tmp_path, form):
+    log, path = shop_log(), tmp_path / "model.npz"
+    log[:5500].to_csv(tmp_path / "past.csv", index=False)
+    log[5500:].to_csv(tmp_path / "day.csv", index=False)
+    fw("complete", tmp_path / "past.csv", "--time-column", "when", "--model", path, "--json")
+    theirs = fw("update", path, tmp_path / "day.csv", "--model", path, "--json")
+    if form == "zone":
+        log["when"] = log.when.dt.tz_localize("UTC").dt.tz_convert("Asia/Tokyo")
+    log = log.astype({"when": str}) if form == "text" else pl.from_pandas(log) if form == "polars" else log
+    model = pickle.loads(pickle.dumps(Recommender(time_column="when").fit(log[:5500]))).partial_fit(log[5500:])
+    assert model.status_ == "converged" and model.objective_ == pytest.approx(theirs["objective"], 1e-6)
+    want = fw("recommend", path, "--user", "u1", "--repeats")
+    assert [item for item, _ in model.recommend("u1", repeats=True)] == want.item.tolist()
+    assert model.score(log[5500:], repeats=True) > 0.3
+
+
+def test_ratings_are_updated_too(ratings):
+    rows = ratings.sample(frac=1, random_state=0)
+    new = pd.concat([rows[2800:], pd.DataFrame({"user": ["zoe", "zoe"], "item": [100, 999], "rating": [5.0, 1.0]})])
+    model = Recommender(radius=60).fit(rows[:2800])
+    loaded, whole = pickle.loads(pickle.dumps(model)), pd.concat([rows[:2800], new])
+    with pytest.raises(ValueError, match="give the whole log"):
+        loaded.partial_fit(new)
+    fresh = Recommender(radius=60).fit(whole)
+    for updated in model.partial_fit(new), loaded.partial_fit(whole):
+        assert updated.users_ == fresh.users_ and updated.items_ == fresh.items_
+        assert updated.lower_bound_ <= fresh.objective_ and updated.objective_ == pytest.approx(fresh.objective_, 2e-3)

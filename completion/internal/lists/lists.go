@@ -27,11 +27,16 @@ type Settings struct {
 	Log bool
 	// Neighbours is the share of their filter, from 0 to 1.
 	Neighbours float64
+	// Timed says that the cells are strengths already, each faded at HalfLife since its last event, unless that is 0.
+	Timed    bool
+	HalfLife float64
 }
 
 // Strength returns the entry of A for a user's total interest in an item.
 func (s Settings) Strength(total float64) float64 {
 	switch {
+	case s.Timed:
+		return total
 	case s.Log && total != 1:
 		return math.Log1p(total) / math.Ln2
 	case total > 0:

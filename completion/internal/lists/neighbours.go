@@ -81,6 +81,7 @@ type Neighbours struct {
 	byUser, byItem Log
 	users, items   []float64 // their weights, squared
 	rooms          sync.Pool
+	dense          bool
 }
 
 // room holds how much each user shares with the one at hand, and a bit for each who shares anything.
@@ -117,6 +118,7 @@ func NewNeighbours(log Log, itemCounts []float64, s Settings) *Neighbours {
 			turned.Strengths[at] = strength
 		}
 	})
+	n.dense = isDense(users, itemCounts)
 	n.users = weights(users, 2*s.UserWeighting)
 	n.rooms.New = func() any { return &room{make([]float64, len(users)), make([]uint64, len(users)/64+1)} }
 	return n
@@ -191,7 +193,12 @@ func (n *Neighbours) Diagonal(item int) (sum float64) {
 func (x *Matrix) neighbourWork() float64 {
 	cells := kernel.LpNorm(x.colCounts, 1)
 	users, items := grid.Orient(x.grid.Flipped, x.Ranks.Total(kernel.Dot(x.rowCounts, x.rowCounts)), kernel.Dot(x.colCounts, x.colCounts))
-	met := items / float64(len(x.grid.Users))
+	return workOf(cells, users, items, len(x.grid.Users))
+}
+
+// workOf does that from the sums of the squares of the users' counts, and of the items'.
+func workOf(cells, byUser, byItem float64, users int) float64 {
+	met := byItem / float64(users)
 	// A user who shares several items is passed once.
-	return met - cells*math.Expm1(-met*users/cells/cells)
+	return met - cells*math.Expm1(-met*byUser/cells/cells)
 }

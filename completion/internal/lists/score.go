@@ -35,13 +35,17 @@ func (v *Search) gather(tested func(user int) bool) {
 	v.tested = v.Ranks.Count(len(v.tests))
 }
 
-// lister scores the lists of the tested users under one subspace.
+// lister scores the lists of the tested users under one subspace. It numbers the items from the most popular, so that
+// the ranker can leave out those that are too rare for any list.
 type lister struct {
 	*Search
-	x            *Matrix
-	values       []float64
-	users, items kernel.Matrix // a row for each tested user, and a column for each item
-	neighbours   *Neighbours   // nil until they are needed
+	x              *Matrix
+	values         []float64
+	users, items   kernel.Matrix // a row for each tested user, and a column for each item
+	neighbours     *Neighbours   // nil until they are needed
+	order, place   []int32       // the item at each place, and the reverse
+	picks          []Picks
+	skip, relevant [][]int32
 }
 
 func (v *Search) lister(x *Matrix, s *lowrank.Subspace, rank int) *lister {
@@ -57,16 +61,41 @@ func (v *Search) lister(x *Matrix, s *lowrank.Subspace, rank int) *lister {
 		}
 	}
 	own := weights(x.ItemCounts, x.ItemWeighting)
-	l := &lister{Search: v, x: x, values: s.Values, users: kernel.NewMatrix(len(v.tests), rank), items: vectors.Transpose()}
-	for c, inverse := 0, inverses(own); c < rank; c++ {
-		kernel.Mul(l.items.Row(c), l.items.Row(c), inverse)
+	l := &lister{Search: v, x: x, values: s.Values, users: kernel.NewMatrix(len(v.tests), rank)}
+	l.order, l.place = lowrank.InOrder(len(own)), make([]int32, len(own))
+	slices.SortStableFunc(l.order, func(a, b int32) int { return cmp.Compare(x.ItemCounts[b], x.ItemCounts[a]) })
+	items := kernel.NewMatrix(len(own), rank)
+	for place, i := range l.order {
+		l.place[i] = int32(place)
+		kernel.Scale(items.Row(place), 1/own[i], vectors.Row(int(i)))
 	}
-	for k, t := range v.tests {
+	l.items = items.Transpose()
+	l.picks, l.skip, l.relevant = make([]Picks, len(v.tests)), make([][]int32, len(v.tests)), make([][]int32, len(v.tests))
+	v.Team.Run(len(v.tests), func(k int) {
+		t := v.tests[k]
 		for at, i := range t.seen {
 			kernel.Axpy(l.users.Row(k), x.Strength(t.totals[at])*own[i], vectors.Row(int(i)))
 		}
-	}
+		l.picks[k] = x.PicksOf(l.placed(t.seen), t.totals)
+		l.skip[k], l.relevant[k] = slices.Sorted(slices.Values(l.picks[k].Items)), slices.Sorted(slices.Values(l.placed(t.relevant)))
+	})
 	return l
+}
+
+func (l *lister) placed(items []int32) []int32 {
+	places := make([]int32, len(items))
+	for k, i := range items {
+		places[k] = l.place[i]
+	}
+	return places
+}
+
+func (l *lister) ordered(byItem []float64) []float64 {
+	byPlace := make([]float64, len(byItem))
+	for place, i := range l.order {
+		byPlace[place] = byItem[i]
+	}
+	return byPlace
 }
 
 // score sets the NDCG of choices that differ only in their rank and their filter.
@@ -81,30 +110,29 @@ func (l *lister) score(choices ...*Choice) {
 	}
 	near := slices.Max(tails) > 0
 	if near && l.neighbours == nil {
-		l.neighbours = NewNeighbours(l.log(l.x.Settings), l.x.ItemCounts, l.x.Settings)
+		log := l.log(l.x.Settings)
+		log.Items = l.placed(log.Items)
+		l.neighbours = NewNeighbours(log, l.ordered(l.x.ItemCounts), l.x.Settings)
 	}
-	totals, bias := make([]float64, len(choices)), l.x.Bias()
-	parts, size := kernel.Chunks(len(l.tests), topn.Users), topn.Block(len(bias), near)
+	totals, bias := make([]float64, len(choices)), l.ordered(l.x.Bias())
+	parts, size := kernel.Chunks(len(l.tests), topn.Users), topn.Block(len(bias), near && !l.neighbours.dense)
 	lowrank.SumRows(l.Team, totals, parts, func(part int, sum []float64) {
 		ranker := topn.Borrow()
 		defer ranker.Return()
-		ranker.Bias, ranker.N = bias, ListLength
+		ranker.Bias, ranker.N, ranker.Falling = bias, ListLength, true
 		for lo, end := kernel.Share(len(l.tests), part, parts); lo < end; lo += size {
-			tests := l.tests[lo:min(lo+size, end)]
-			seen, offsets := make([][]int32, len(tests)), ranker.Offsets(len(tests), near)
-			for u, t := range tests {
-				if seen[u] = t.seen; near {
-					l.neighbours.Scores(offsets.Row(u), l.x.PicksOf(t.seen, t.totals), 1)
-				}
+			hi := min(lo+size, end)
+			if offsets := ranker.Offsets(hi-lo, near); near {
+				ranker.Fill = l.neighbours.Block(offsets, l.picks[lo:hi]).Fill
 			}
 			for k, filter := range filters {
-				block := kernel.NewMatrix(len(tests), len(filter))
-				for u := range tests {
+				block := kernel.NewMatrix(hi-lo, len(filter))
+				for u := range block.Rows {
 					kernel.Mul(block.Row(u), l.users.Row(lo+u), filter)
 				}
 				ranker.Items, ranker.Share = l.items.Slice(0, len(filter)), tails[k]
-				for u, list := range ranker.Rank(block, seen) {
-					ndcg, _ := topn.Quality(list, ListLength, tests[u].relevant, len(tests[u].relevant))
+				for u, list := range ranker.Rank(block, l.skip[lo:hi]) {
+					ndcg, _ := topn.Quality(list, ListLength, l.relevant[lo+u], len(l.relevant[lo+u]))
 					sum[k] += ndcg
 				}
 			}

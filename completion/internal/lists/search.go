@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/completion/internal/grid"
+	"github.com/frankwolfe/frankwolfe/completion/internal/ledger"
 	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
@@ -19,10 +20,14 @@ type Search struct {
 	Given                                                Settings
 	Ridge                                                float64
 	OpenWeighting, OpenCounts, OpenRefit, OpenNeighbours bool
+	// Split, if not nil, has the latest events, which are then the ones to hold out. OnBest is not told of those fits.
+	Split    *ledger.Split
+	OpenFade bool
 	// OnPath is told of each rank that is tried, and OnBest of the best fit so far, which it may leave unmade.
 	OnPath func(grid.Point)
 	OnBest func(func() Fit)
 
+	used   *Settings // by the grid, under a Split
 	hidden []lowrank.Cell
 	tests  []test
 	tested int // the users in the tests of all the ranks
@@ -73,14 +78,10 @@ const (
 
 // Run returns what validation chooses.
 func (v *Search) Run() Choice {
-	users, period := maxTested, grid.HeldPeriod
-	if min(users, len(v.Users))*len(v.Items) > manyScores {
-		users, period = users/2, period/2
+	if v.use(v.Given); v.Split == nil {
+		v.hideAtRandom()
+		defer v.Restore(v.hidden)
 	}
-	tested := grid.Sample(v.Problem.Seed+2, float64(users)/float64(len(v.Users)))
-	v.hidden = v.HoldOut(v.Observed, v.Problem.Seed, period, 0, func(user int, y float64) bool { return y > 0 && tested(user) })
-	defer v.Restore(v.hidden)
-	v.gather(tested)
 	// Where validation cannot tell, a rank well below the shorter side keeps the main groups.
 	c := Choice{Settings: v.Given, Rank: min(int(math.Ceil(math.Sqrt(float64(v.Cols)))), cmp.Or(v.Problem.MaxRank, LastRank))}
 	if v.tested < minTested {
@@ -99,6 +100,16 @@ func (v *Search) Run() Choice {
 		c = v.chooseRank(x, s, c)
 	}
 	return v.chooseWeights(c)
+}
+
+func (v *Search) hideAtRandom() {
+	users, period := maxTested, grid.HeldPeriod
+	if min(users, len(v.Users))*len(v.Items) > manyScores {
+		users, period = users/2, period/2
+	}
+	tested := grid.Sample(v.Problem.Seed+2, float64(users)/float64(len(v.Users)))
+	v.hidden = v.HoldOut(v.Observed, v.Problem.Seed, period, 0, func(user int, y float64) bool { return y > 0 && tested(user) })
+	v.gather(tested)
 }
 
 // neighbourBar returns how many times the NDCG of the factors alone a model with neighbours must have.
@@ -205,15 +216,16 @@ func (v *Search) chooseRank(x *Matrix, s *lowrank.Subspace, c Choice) Choice {
 	return c
 }
 
-// chooseWeights tries the counts, and then the neighbouring weightings, at the rank of c.
+// chooseWeights tries the counts, the fading, and then the neighbouring weightings, at the rank of c.
 func (v *Search) chooseWeights(c Choice) Choice {
 	var last float64 // the NDCG of the last trial
-	try := func(users, items float64, log bool, gain float64) bool {
+	trySettings := func(settings Settings, gain float64) bool {
 		trial := c
-		trial.UserWeighting, trial.ItemWeighting, trial.Log = c.UserWeighting+users, c.ItemWeighting+items, log
+		trial.Settings = settings
 		if min(trial.UserWeighting, trial.ItemWeighting) < 0 || max(trial.UserWeighting, trial.ItemWeighting) > 1 || v.Problem.Stop() {
 			return false
 		}
+		v.use(settings)
 		x := NewMatrix(v.Grid, v.Problem, trial.Settings)
 		s := x.Subspace(c.Basis)
 		if refine(x, s, c.Rank, warmDegree); len(s.Values) < c.Rank {
@@ -228,28 +240,51 @@ func (v *Search) chooseWeights(c Choice) Choice {
 		}
 		return better
 	}
-	if v.OpenCounts && v.Ranks.Any(slices.ContainsFunc(v.Y, func(total float64) bool { return total != 0 && total != v.High })) {
-		try(0, 0, true, 0)
+	try := func(users, items, gain float64) bool {
+		s := c.Settings
+		s.UserWeighting, s.ItemWeighting = s.UserWeighting+users, s.ItemWeighting+items
+		return trySettings(s, gain)
+	}
+	if s := c.Settings; v.OpenCounts && v.totalsDiffer() {
+		s.Log = true
+		trySettings(s, 0)
+	}
+	for k := 0; v.OpenFade && k < len(v.Split.HalfLives()); k++ {
+		s := c.Settings
+		if s.HalfLife = v.Split.HalfLives()[k]; !trySettings(s, weightingGain/2) {
+			break
+		}
 	}
 	const step = weightingStep
 	switch {
 	case !v.OpenWeighting:
 	case c.Neighbours == 0:
 		// The factors alone gain next to nothing from weightings that differ.
-		_ = try(step, step, c.Log, weightingGain) || try(-step, -step, c.Log, weightingGain)
+		_ = try(step, step, weightingGain) || try(-step, -step, weightingGain)
 	default:
 		// A step that is clearly worse one way may be better the other. One that changes little says that this weighting is settled.
 		for _, way := range [][2]float64{{0, step}, {step, 0}} {
-			if !try(way[0], way[1], c.Log, weightingGain/2) && last < c.NDCG*(1-weightingGain) {
-				try(-way[0], -way[1], c.Log, weightingGain/2)
+			if !try(way[0], way[1], weightingGain/2) && last < c.NDCG*(1-weightingGain) {
+				try(-way[0], -way[1], weightingGain/2)
 			}
 		}
 	}
 	return c
 }
 
+func (v *Search) totalsDiffer() bool {
+	totals, high := v.Y, v.High
+	if v.Split != nil {
+		totals, high = v.Split.Past.Total, slices.Max(v.Split.Past.Total)
+	}
+	return v.Ranks.Any(slices.ContainsFunc(totals, func(total float64) bool { return total != 0 && total != high }))
+}
+
 // report offers the fit of a choice.
 func (v *Search) report(x *Matrix, s *lowrank.Subspace, c Choice) {
+	if v.Split != nil {
+		return
+	}
 	v.OnBest(func() Fit {
 		p, own := *x.Problem, *x
 		own.Problem, own.Settings = &p, c.Settings

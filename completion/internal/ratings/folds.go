@@ -40,11 +40,14 @@ func (f *Search) split(o *lowrank.Observed) *folds {
 		period = fewPeriod
 	}
 	count := 1
-	for count < maxFolds && count*o.Count/period < minHeld {
+	for f.Late == nil && count < maxFolds && count*o.Count/period < minHeld {
 		count *= 2
 	}
 	s, seed := &folds{make([]*fold, count), f.Team}, f.Problem.Seed
 	tested := grid.Sample(seed+2, maxHeld*float64(period)/float64(o.Count))
+	if f.Late != nil {
+		tested = grid.Everyone
+	}
 	s.each(func(k int, _ *fold) {
 		train, team := o, f.Team
 		if count > 1 {
@@ -53,7 +56,15 @@ func (f *Search) split(o *lowrank.Observed) *folds {
 		if s.sideBySide() {
 			team = lowrank.NewTeam(nil)
 		}
-		hidden := f.HoldOut(train, seed, period, k, func(user int, _ float64) bool { return tested(user) })
+		var hidden []lowrank.Cell
+		if f.Late == nil {
+			hidden = f.HoldOut(train, seed, period, k, func(user int, _ float64) bool { return tested(user) })
+		} else {
+			hidden = train.Hide(func(c lowrank.Cell) bool {
+				user, item := grid.Orient(f.Flipped, c.Row, c.Col)
+				return f.Late(int(user), item)
+			})
+		}
 		fd := &fold{Centered: Subtract(train, f.Center, team), hidden: hidden, tests: grid.GroupByUser(grid.UserCells(train, f.Flipped, hidden))}
 		fd.users = fd.byUser(f.Flipped, tested)
 		s.all[k] = fd

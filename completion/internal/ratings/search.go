@@ -30,6 +30,9 @@ type Search struct {
 	OnPath func(grid.Point)
 	OnBest func(Best)
 
+	// Late, if not nil, is true of the cells to hold out.
+	Late func(user int, item int32) bool
+
 	scorer scorer
 }
 
@@ -131,6 +134,9 @@ var SampleCells, sampleDepth = 12e6, 120.0
 
 // cells returns those to validate on.
 func (v *Search) cells() *lowrank.Observed {
+	if v.Late != nil {
+		return v.Observed
+	}
 	share := max(SampleCells, sampleDepth*float64(v.Cols)) / float64(v.Count)
 	if share > 0.5 || v.Flipped || v.Radius > 0 {
 		return v.Observed

@@ -22,6 +22,9 @@ const Users = 64
 // tileItems are scored at a time, so that the scores stay in cache.
 const tileItems = 480
 
+// Falling items are ranked as far as firstItems in any case.
+const firstItems = 8 * tileItems
+
 // Ranker lists items by the score Bias[i] + ⟨user, column i of Items⟩. A bias of
 // −Inf keeps an item off the lists. It keeps scratch memory, so each thread needs its own.
 type Ranker struct {
@@ -30,6 +33,11 @@ type Ranker struct {
 	N     int
 	// Share times a user's row of the Offsets is added to the scores.
 	Share float64
+	// Fill, if not nil, sets the Offsets of the items before end, when those are first needed.
+	Fill func(end int)
+	// Falling says that the items come in the order of their popularity, and that lists which are all but exact will do.
+	// The ranking then ends when the later half of the items so far has changed none of them.
+	Falling bool
 
 	offsets              kernel.Matrix
 	scores, room, packed []float64
@@ -77,8 +85,12 @@ func (r *Ranker) Rank(users kernel.Matrix, skip [][]int32) [][]Pick {
 	if need := users.Rows * min(tileItems, len(r.Bias)); len(r.scores) < need {
 		r.scores = kernel.Vector(need)
 	}
-	for lo := 0; lo < len(r.Bias) && r.N > 0; lo += tileItems {
+	changed := firstItems / 2 // the end of the last tile that has changed a list
+	for lo := 0; lo < len(r.Bias) && r.N > 0 && (!r.Falling || lo < 2*changed); lo += tileItems {
 		hi := min(lo+tileItems, len(r.Bias))
+		if r.Share != 0 && r.Fill != nil {
+			r.Fill(hi)
+		}
 		scores := kernel.Matrix{Rows: users.Rows, Cols: hi - lo, Stride: hi - lo, Data: r.scores}
 		for u := range lists {
 			if r.Share == 0 {
@@ -93,7 +105,10 @@ func (r *Ranker) Rank(users kernel.Matrix, skip [][]int32) [][]Pick {
 			for ; len(skip[u]) > 0 && int(skip[u][0]) < hi; skip[u] = skip[u][1:] {
 				row[int(skip[u][0])-lo] = math.Inf(-1)
 			}
-			lists[u].offer(lo, row)
+			bar := lists[u].bar
+			if lists[u].offer(lo, row); lists[u].bar != bar || len(lists[u].picks) < r.N {
+				changed = max(changed, hi)
+			}
 		}
 	}
 	picks := make([][]Pick, len(lists))

@@ -14,6 +14,7 @@ type List struct {
 	Users, Items Interner
 	User, Item   []int32
 	Value        []float64
+	Time         []float64 // nil unless it was asked for
 	// Missing counts the missing cells, and FirstMissing is the place of the first.
 	Missing      int
 	FirstMissing string

@@ -46,7 +46,7 @@ func (p *parser) find(places map[string]int, name, section string) (int, error) 
 }
 
 func (p *parser) row(fields []string) error {
-	if len(fields) != 2 || len(fields[0]) != 1 || !strings.Contains("NLGE", strings.ToUpper(fields[0])) {
+	if len(fields) != 2 || len(fields[0]) != 1 || !slices.Contains([]string{"N", "L", "G", "E"}, strings.ToUpper(fields[0])) {
 		return p.wrong("a row needs its type, which is N, L, G or E, and its name")
 	}
 	kind, name := strings.ToUpper(fields[0])[0], fields[1]

@@ -3,6 +3,7 @@ package bridge
 import (
 	"context"
 	"maps"
+	"slices"
 	"strconv"
 	"sync"
 	"sync/atomic"
@@ -41,18 +42,19 @@ func (c *call) hold(m *completion.Model, settings *frankwolfe.Settings) fields {
 		"model": id, "users": m.Users(), "items": m.Items(), "implicit": m.Implicit, "rank": m.Rank, "radius": number(m.Radius), "weighting": number(m.Weighting),
 		"refit": number(m.Ridge), "scale": m.Scale, "center": m.Center, "counts": m.Counts, "loss": m.Loss, "repeats": m.Repeats, "mixed_units": m.MixedUnits,
 		"cut_short": m.CutShort, "neighbours": number(m.Neighbours), "item_weighting": number(m.ItemWeighting),
+		"half_life": number(m.HalfLife), "timed": m.Timed(), "time_column": m.TimeColumn, "updatable": m.Updatable(),
 	})
 	return out
 }
 
 // cells is ratings or, with no values, pairs to predict for.
 type cells struct {
-	Users, Items      []string
-	User, Item, Value array
+	Users, Items            []string
+	User, Item, Value, Time array
 }
 
 func (c *call) ratings(r *cells) *completion.Ratings {
-	return &completion.Ratings{Users: r.Users, Items: r.Items, User: view[int32](c, r.User), Item: view[int32](c, r.Item), Value: c.floats(r.Value)}
+	return &completion.Ratings{Users: r.Users, Items: r.Items, User: view[int32](c, r.User), Item: view[int32](c, r.Item), Value: c.floats(r.Value), Time: c.floats(r.Time)}
 }
 
 type matrixFit struct {
@@ -72,6 +74,8 @@ type matrixFit struct {
 	Refit         string  `json:"refit"`
 	Scale         string  `json:"scale"`
 	MaxRank       int     `json:"max_rank"`
+	HalfLife      *number `json:"half_life"`
+	TimeColumn    string
 	Listed        bool
 }
 
@@ -84,7 +88,7 @@ func (c *call) fitMatrix(r *matrixFit) (fields, error) {
 		Implicit: r.Implicit, MinRating: (*float64)(r.MinRating), Counts: completion.Counts(r.Counts), Loss: completion.Loss(r.Loss), Rho: float64(r.Rho),
 		Center: completion.Center(r.Center), Radius: float64(r.Radius), Weighting: (*float64)(r.Weighting), Refit: completion.Refit(r.Refit),
 		Scale: completion.Scale(r.Scale), MaxRank: r.MaxRank, Solver: &settings, ItemWeighting: (*float64)(r.ItemWeighting),
-		Listed: r.Listed,
+		Listed: r.Listed, HalfLife: (*float64)(r.HalfLife), TimeColumn: r.TimeColumn,
 	}
 	tell := c.follow(r.watcher, &settings)
 	o.OnPath = func(p completion.PathPoint) {
@@ -111,6 +115,36 @@ func (c *call) fitMatrix(r *matrixFit) (fields, error) {
 		return nil, err
 	}
 	return c.hold(m, &settings), nil
+}
+
+// update answers with a new model. Earlier, if not nil, is the events of one that does not hold them.
+func (c *call) update(r *struct {
+	held
+	solver
+	Ratings cells
+	Earlier *cells
+}) (fields, error) {
+	settings, err := r.settings()
+	if err != nil {
+		return nil, err
+	}
+	old, events := r.model(), c.ratings(&r.Ratings)
+	if r.Earlier != nil {
+		events = completion.Collect(slices.Concat(listed(c.ratings(r.Earlier)), listed(events)))
+	}
+	m, err := interruptible(c, func(ctx context.Context) (*completion.Model, error) { return old.Update(ctx, events, &settings) })
+	if err != nil {
+		return nil, err
+	}
+	return c.hold(m, &settings), nil
+}
+
+func listed(r *completion.Ratings) []completion.Rating {
+	all := make([]completion.Rating, len(r.Value))
+	for k, value := range r.Value {
+		all[k] = completion.Rating{User: r.Users[r.User[k]], Item: r.Items[r.Item[k]], Value: value}
+	}
+	return all
 }
 
 // roles says what columns of these names usually hold.

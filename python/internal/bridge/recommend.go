@@ -55,6 +55,7 @@ func (c *call) recommend(r *struct {
 	ItemCount             int
 	N                     int  `json:"n"`
 	IncludeSeen           bool `json:"include_seen"`
+	Repeats               bool `json:"repeats"`
 }) (fields, error) {
 	return interruptible(c, func(ctx context.Context) (fields, error) {
 		users, err := c.users(&r.audience, r.Users)
@@ -67,7 +68,7 @@ func (c *call) recommend(r *struct {
 		if err := memory.Check(entryBytes*float64(len(users))*float64(length), "making the lists", "ask for fewer users at a time, or a lower n"); err != nil {
 			return nil, err
 		}
-		lists, err := r.model().RecommendEach(users, r.N, &completion.Filter{Items: r.Items, Exclude: r.Exclude, IncludeSeen: r.IncludeSeen})
+		lists, err := r.model().RecommendEach(users, r.N, &completion.Filter{Items: r.Items, Exclude: r.Exclude, IncludeSeen: r.IncludeSeen, Repeats: r.Repeats})
 		if err != nil {
 			return nil, err
 		}
@@ -108,12 +109,17 @@ func (c *call) similar(r *struct {
 // score measures a model as fw complete --test does, but so that more is better.
 func (c *call) score(r *struct {
 	held
-	Test cells
+	Test    cells
+	Repeats bool `json:"repeats"`
 }) (fields, error) {
 	const listLength = 10
 	m, test := r.model(), c.ratings(&r.Test)
-	if m.Implicit {
-		own, _, err := m.TestLists(test, listLength)
+	if m.Implicit || r.Repeats {
+		measure := m.TestLists
+		if r.Repeats {
+			measure = m.TestRepeats
+		}
+		own, _, err := measure(test, listLength)
 		return fields{"score": number(own.NDCG), "count": own.Users}, err
 	}
 	quality, err := m.TestRatings(test)

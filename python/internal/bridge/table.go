@@ -101,6 +101,16 @@ func (c *call) records(r *recordsFrame) (fields, error) {
 	}, worded(err, inPython)
 }
 
+// times answers with a frame's first column as such.
+func (c *call) times(r *frame) (fields, error) {
+	t, err := c.read(r)
+	if err != nil {
+		return nil, err
+	}
+	times, err := t.Times(t.Names[0])
+	return fields{"values": c.put(times)}, worded(err, inPython)
+}
+
 // putMatrix adds a matrix to the reply: by rows, or in compressed rows if it is sparse.
 func (c *call) putMatrix(x mat.Matrix) fields {
 	rows, cols := x.Dims()

@@ -58,7 +58,8 @@ func worded(err error, word func(notice.Setting) string) error {
 	return errors.Join(parts...)
 }
 
-// texts are those of cells, among which may be numbers. 7 and 7.0 are one, since a blank turns whole numbers into fractions.
+// texts are those of cells, among which may be numbers. 7 and 7.0 are one, since a blank turns whole numbers into
+// fractions.
 type texts []string
 
 func (c *texts) UnmarshalJSON(text []byte) error {

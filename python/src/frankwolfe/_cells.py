@@ -78,13 +78,14 @@ class Cells:
     users: Side
     items: Side
     values: Floats | None
+    times: Floats | None = None
 
     def request(self) -> Reply:
         if len(self.users.places) != len(self.items.places):
             raise ValueError(f"{len(self.users.places)} users for {len(self.items.places)} items")
         values = np.ones(len(self.users.places)) if self.values is None else self.values
         return {"Users": Texts(map(text, self.users.ids)), "Items": Texts(map(text, self.items.ids)),
-                "User": self.users.places, "Item": self.items.places, "Value": values}
+                "User": self.users.places, "Item": self.items.places, "Value": values, "Time": self.times}
 
 
 def _columns(frame: Any, named: Sequence[Hashable | None], valued: bool) -> list[Hashable | None]:
@@ -129,3 +130,15 @@ def cells(data: Any, named: Sequence[Hashable | None], users: Iterable[Hashable]
             raise ValueError("give a frame, a sparse matrix, or rows of user, item and rating; an Imputer takes a table with blanks")
         columns = list(table.T[:len(named) - (list(named[2:]) == ["none"])])
     return Cells(Side.of(columns[0]), Side.of(columns[1]), floats(columns[2], "the ratings") if len(columns) > 2 else None)
+
+
+def read_times(frame: Any, name: Hashable) -> Floats:
+    """Returns a column of times as the library reads it."""
+    if not _frames.is_frame(frame) or list(frame.columns).count(name) != 1:
+        raise ValueError(f"time_column needs a frame with one column {name!r}")
+    column = frame[name]
+    if str(column.dtype).lower().startswith(("date", "timestamp")):
+        # With a zone, NumPy gets them in UTC.
+        moments = np.asarray(column.to_numpy("M8[us]") if hasattr(column, "iloc") else column.to_numpy(), "M8[us]")
+        column = (moments - np.datetime64(0, "us")) / np.timedelta64(1, "D")
+    return floats(call("table.times", {"Columns": [_frames.described(str(name), column)]})["values"], "the times")

@@ -172,6 +172,8 @@ _PARTS = {
             Also rank what the user has rated.
         exclude : list, optional
             Items to leave out.
+        repeats : bool, default=False
+            Rank what the user will pick next, seen or not, by how often and how lately they have too.
     """,
 }
 

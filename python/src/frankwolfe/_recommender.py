@@ -2,6 +2,7 @@
 import os
 import warnings
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,16 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from . import _frames
-from ._cells import Cells, Side, cells, from_texts, text
+from ._cells import Cells, Side, cells, from_texts, read_times, text
 from ._docs import documented
 from ._history import Axes, sparse_history
 from ._matrix import Completing, Matrix
 from ._native import Floats, Reply, Texts, floats
+from ._report import settings, warn_of_limit
 
 Ranking = list[tuple[Any, float]]
 _NEW = "\0new"
+_SOLVER = ("method", "step", "tol", "rtol", "iterations", "time_limit", "threads", "seed")
 
 
 def _is_mapping(history: Any) -> bool:
@@ -48,6 +51,10 @@ class Recommender(Completing, BaseEstimator):
     user_column, item_column, rating_column : label, optional
         Those columns of a frame. By default they are found by their usual names, or else by place. The `rating_column`
         "none" makes every row an interaction.
+    time_column : label, optional
+        The column of a frame that has dates, or times as numbers. Validation then holds out the latest events.
+    half_life : float, optional
+        If `implicit`, the days after which an event counts half, or 0 for never. By default validation chooses it.
     {solver}
 
     Attributes
@@ -59,7 +66,7 @@ class Recommender(Completing, BaseEstimator):
         to which the biases or the neighbours add.
     implicit_ : bool
         Whether the data were taken as interactions.
-    neighbours_, item_weighting_ : float
+    neighbours_, item_weighting_, half_life_ : float
         Those settings, given or chosen; 0 unless `implicit_`.
     {low_rank_attributes}
     {certificate}
@@ -72,6 +79,8 @@ class Recommender(Completing, BaseEstimator):
     """
 
     _axes: Axes | None = None
+    # The events of the fit, if the model does not hold what an update needs of them. They are not pickled.
+    _earlier: Reply | None = None
 
     def __init__(
         self, *, implicit: bool | None = None, min_rating: float | None = None, counts: str | None = None, loss: str = "squared",
@@ -80,8 +89,10 @@ class Recommender(Completing, BaseEstimator):
         item_column: Hashable | None = None, rating_column: Hashable | None = None, method: str | None = None,
         step: str | float | None = None, tol: float | None = None, rtol: float | None = None, iterations: int | None = None,
         time_limit: float | None = None, threads: int | None = None, seed: int = 0, neighbours: str | float | None = None,
-        item_weighting: float | None = None, verbose: bool = False,
+        item_weighting: float | None = None, verbose: bool = False, time_column: Hashable | None = None,
+        half_life: float | None = None,
     ) -> None:
+        self.time_column, self.half_life = time_column, half_life
         self.implicit, self.min_rating, self.counts = implicit, min_rating, counts
         self.loss, self.rho, self.radius, self.weighting = loss, rho, radius, weighting
         self.refit, self.scale, self.center, self.max_rank = refit, scale, center, max_rank
@@ -90,10 +101,15 @@ class Recommender(Completing, BaseEstimator):
         self.iterations, self.time_limit, self.threads, self.seed = iterations, time_limit, threads, seed
         self.neighbours, self.item_weighting, self.verbose = neighbours, item_weighting, verbose
 
+    def __getstate__(self) -> Reply:
+        return {name: value for name, value in super().__getstate__().items() if name != "_earlier"}
+
     def _columns(self) -> tuple[Hashable | None, ...]:
         return self.user_column, self.item_column, self.rating_column
 
     def _cells(self, X: Any, y: Any, implicit: bool | None, users: Any = None, items: Any = None) -> Cells:
+        if self.time_column is not None and _frames.is_frame(X):
+            X = X[[name for name in X.columns if name != self.time_column]]
         if y is None:
             return cells(X, self._columns(), users, items, valued=not implicit or self.min_rating is not None or self.counts == "log")
         if scipy.sparse.issparse(X):
@@ -103,6 +119,10 @@ class Recommender(Completing, BaseEstimator):
         if len(data.values) != len(data.users.places):
             raise ValueError(f"X has {len(data.users.places)} rows, and y {len(data.values)}")
         return data
+
+    def _events(self, X: Any, y: Any, implicit: bool | None, users: Any = None, items: Any = None) -> Cells:
+        times = None if self.time_column is None else read_times(X, self.time_column)
+        return replace(self._cells(X, y, implicit, users, items), times=times)
 
     def fit(self, X: Any, y: Any = None, *, users: Iterable[Hashable] | None = None,
             items: Iterable[Hashable] | None = None) -> "Recommender":
@@ -118,7 +138,7 @@ class Recommender(Completing, BaseEstimator):
             The ids of a sparse matrix's rows and columns, which otherwise count from 0.
         """
         users, items = (None if ids is None else _frames.listed(ids) for ids in (users, items))
-        data, implicit = self._cells(X, y, self.implicit, users, items), self.implicit
+        data, implicit = self._events(X, y, self.implicit, users, items), self.implicit
         if data.values is None and implicit is False:
             raise ValueError("the data have no ratings; name their rating_column, or give implicit=True")
         if implicit is None:
@@ -129,15 +149,44 @@ class Recommender(Completing, BaseEstimator):
         parameters = {name: value for name, value in self.get_params(deep=False).items() if not name.endswith("_column")}
         request = data.request()
         parameters |= {"implicit": implicit, "neighbours": None if self.neighbours is None else str(self.neighbours), "Listed": True}
-        reply = self._complete(parameters, request)
+        reply = self._complete(parameters | {"TimeColumn": None if data.times is None else str(self.time_column)}, request)
+        self._earlier = None if reply["updatable"] else request | {"Value": request["Value"].copy()}
         self._name(reply, dict(zip(request["Users"], data.users.ids, strict=True)),
                    dict(zip(request["Items"], data.items.ids, strict=True)))
         self._axes = Axes(X.shape[0], users, items) if scipy.sparse.issparse(X) else None
         return self
 
+    def partial_fit(self, X: Any, y: Any = None) -> "Recommender":
+        """Adds events to the model, as `fw update` does, and returns it. With no model yet, it is `fit`.
+
+        The settings stay as they are. A model with no `time_column` that was loaded or unpickled may not hold its own
+        ratings or counts. It then says so, and the first update needs the whole log, old and new.
+
+        Parameters
+        ----------
+        X : frame, list of tuples or sparse matrix
+            The new events, as for `fit`. They may have new users and items.
+        y : array-like, optional
+            The ratings, if they are not to be taken from X.
+        """
+        if not hasattr(self, "model_"):
+            return self.fit(X, y)
+        axes = self._axes if scipy.sparse.issparse(X) else None
+        data = self._events(X, y, self.implicit_, axes and axes.users, axes and axes.items)
+        if data.values is None and not self.implicit_:
+            raise ValueError("X has no ratings, and the model is one of ratings")
+        request, solver = data.request(), settings({name: getattr(self, name) for name in _SOLVER})
+        reply = self.model_.ask("update", solver | {"Ratings": request, "Earlier": self._earlier})
+        self._adopt(Matrix(reply["model"]), reply)
+        self._name(reply, dict(zip(request["Users"], data.users.ids, strict=True)) | self._users,
+                   dict(zip(request["Items"], data.items.ids, strict=True)) | self._items)
+        self._earlier = None
+        warn_of_limit(reply, 2)
+        return self
+
     def _name(self, reply: Reply, users: dict[str, Any], items: dict[str, Any]) -> None:
         self.implicit_, self._users, self._items = reply["implicit"], users, items
-        self.neighbours_, self.item_weighting_ = reply["neighbours"], reply["item_weighting"]
+        self.neighbours_, self.item_weighting_, self.half_life_ = reply["neighbours"], reply["item_weighting"], reply["half_life"]
         self.users_, self.items_ = [users[id] for id in reply["users"]], [items[id] for id in reply["items"]]
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -160,7 +209,7 @@ class Recommender(Completing, BaseEstimator):
             The file.
         """
         model, reply = Matrix.load(path)
-        self = cls(implicit=reply["implicit"], loss=reply["loss"])
+        self = cls(implicit=reply["implicit"], loss=reply["loss"], time_column=reply["time_column"] or None)
         self._adopt(model, reply)
         self._name(reply, *(dict(zip(reply[side], from_texts(reply[side]), strict=True)) for side in ("users", "items")))
         return self
@@ -206,7 +255,7 @@ class Recommender(Completing, BaseEstimator):
             warnings.warn(f"the history is not used, since it is of other users, such as {data.users.ids[0]!r}", stacklevel=depth + 1)
         return request
 
-    def score(self, X: Any, y: Any = None) -> float:
+    def score(self, X: Any, y: Any = None, *, repeats: bool = False) -> float:
         """Returns the quality on held-out data, as `fw complete --test` measures it. Higher is better.
 
         For ratings it is minus the root mean squared error. If `implicit_`, it is the NDCG of lists of 10, over the known users.
@@ -217,6 +266,8 @@ class Recommender(Completing, BaseEstimator):
             Further events of the users that were fitted. In cross-validation, shuffle the rows.
         y : array-like, optional
             The ratings, if they are not to be taken from X.
+        repeats : bool, default=False
+            Score the lists of ``recommend(repeats=True)``.
         """
         model, axes = self._ask(), self._axes if scipy.sparse.issparse(X) else None
         if axes and X.shape[0] != axes.rows:
@@ -226,7 +277,8 @@ class Recommender(Completing, BaseEstimator):
         if data.values is None and not self.implicit_:
             raise ValueError("X has no ratings, and the model is one of ratings")
         request = data.request()
-        reply, unknown = model.ask("score", {"Test": request}), np.array([id not in self._users for id in request["Users"]], bool)
+        reply = model.ask("score", {"Test": request, "repeats": repeats})
+        unknown = np.array([id not in self._users for id in request["Users"]], bool)
         advice = "to cross-validate, shuffle the rows, as with cv=KFold(shuffle=True)"
         if not reply["count"]:
             raise ValueError(f"X has no new interaction of a user whom the model knows; {advice}")
@@ -262,7 +314,7 @@ class Recommender(Completing, BaseEstimator):
 
     @documented
     def recommend(self, user: Any = None, n: int = 10, *, history: Any = None, items: Iterable[Hashable] | None = None,
-                  include_seen: bool = False, exclude: Iterable[Hashable] = ()) -> list[Any]:
+                  include_seen: bool = False, exclude: Iterable[Hashable] = (), repeats: bool = False) -> list[Any]:
         """Returns the n best items that the user has not seen, as pairs of an item and its prediction.
 
         Parameters
@@ -279,13 +331,13 @@ class Recommender(Completing, BaseEstimator):
             raise ValueError("give a user's id, or as history= a mapping from items to ratings")
         is_id = isinstance(user, str | bytes) or isinstance(user, tuple) and any(isinstance(id, tuple) for id in self.users_[:1])
         if isinstance(user, Iterable) and not is_id and getattr(user, "ndim", 1) > 0:
-            return self._lists(user, n, history, items, include_seen, exclude)
-        return self._lists([_NEW if user is None else user], n, history, items, include_seen, exclude)[0]
+            return self._lists(user, n, history, items, include_seen, exclude, repeats)
+        return self._lists([_NEW if user is None else user], n, history, items, include_seen, exclude, repeats)[0]
 
     @documented
     def recommend_each(self, users: Iterable[Hashable] | None = None, n: int = 10, *, history: Any = None,
                        items: Iterable[Hashable] | None = None, include_seen: bool = False,
-                       exclude: Iterable[Hashable] = ()) -> list[Ranking]:
+                       exclude: Iterable[Hashable] = (), repeats: bool = False) -> list[Ranking]:
         """Is `recommend` for many users, and many times quicker than one at a time.
 
         Parameters
@@ -296,16 +348,17 @@ class Recommender(Completing, BaseEstimator):
         {list}
         """
         self._ask()
-        return self._lists(self.users_ if users is None else users, n, history, items, include_seen, exclude)
+        return self._lists(self.users_ if users is None else users, n, history, items, include_seen, exclude, repeats)
 
     def _lists(self, users: Iterable[Hashable], n: int, history: Any, items: Iterable[Hashable] | None, include_seen: bool,
-               exclude: Iterable[Hashable]) -> list[Ranking]:
+               exclude: Iterable[Hashable], repeats: bool) -> list[Ranking]:
         if any(isinstance(ids, str) for ids in (users, items, exclude)):
             raise ValueError("users, items and exclude are lists of ids, and not one id")
         listed, among = _frames.listed(users), None if items is None else Texts(map(text, items))
         reply = self.model_.ask("recommend", {
             "Users": Texts(map(text, listed)), "Items": among, "ItemCount": len(among or self.items_), "n": n,
-            "include_seen": include_seen, "Exclude": Texts(map(text, exclude)), "History": self._history(history, listed, 3),
+            "include_seen": include_seen, "repeats": repeats, "Exclude": Texts(map(text, exclude)),
+            "History": self._history(history, listed, 3),
         })
         if unknown := [listed[k] for k in reply["unknown"]]:
             who = "the history" if unknown == [_NEW] else f"the user {unknown[0]!r}" + f" and {len(unknown) - 1} more" * (len(unknown) > 1)

@@ -10,7 +10,8 @@ import (
 //
 //	yᵃ·((e^(a·t) − 1)/a − (e^(b·t) − 1)/b),
 //
-// whose slope is e^(a·score) − y·e^(b·score). It is convex, since a ≥ 0 > b. Beyond ±MaxLogCount it goes on as a parabola.
+// whose slope is e^(a·score) − y·e^(b·score). It is convex, since a ≥ 0 > b. Beyond ±MaxLogCount it goes on as a
+// parabola.
 
 // exponentials stores e^(a·z) and y·e^(b·z) for some rows.
 func (l *Loss) exponentials(up, down, z, y []float64) {

@@ -113,7 +113,8 @@ func newRoot(c *console) *cobra.Command {
 	root.PersistentFlags().BoolVarP(&c.quiet, "quiet", "q", false, "show no progress and no notices, only results, warnings and errors")
 	root.SetUsageTemplate(usageTemplate(root))
 	root.SetFlagErrorFunc(suggestFlag)
-	root.AddCommand(solveCommand(c, &fitJob{}), solveCommand(c, &completeJob{}), solveCommand(c, &fillJob{}), solveCommand(c, &programJob{}),
+	root.AddCommand(solveCommand(c, &fitJob{}), solveCommand(c, &completeJob{}), solveCommand(c, &updateJob{}), solveCommand(c, &fillJob{}),
+		solveCommand(c, &programJob{}),
 		predictCommand(c), recommendCommand(c), similarCommand(c), compareCommand(c), paperCommand(c))
 	return root
 }

@@ -31,10 +31,14 @@ func TestCodesAndBandsAreCategories(t *testing.T) {
 	for name, c := range map[string]struct {
 		column string
 		r2     float64
-	}{"zip": {"zip_code=02134", 0.99}, "survey_full": {"tv=5+", 0.6}, "countries": {"country=NA", 0.95}, "titles": {"title=manager", 0.65}} {
+	}{
+		"zip": {"zip_code=02134", 0.99}, "survey_full": {"tv=5+", 0.6}, "countries": {"country=NA", 0.95},
+		"titles": {"title=manager", 0.65},
+	} {
 		model := temp(t, "model.json")
 		fit := fw(t, "fit", tableCase(name), "--json", "--model", model, "--test", tableCase(name)).json()
-		if fit["coefficients"].(map[string]any)[c.column] == nil || fit["train_r2"].(float64) < c.r2 || fit["test_r2"] != fit["train_r2"] {
+		if fit["coefficients"].(map[string]any)[c.column] == nil || fit["train_r2"].(float64) < c.r2 ||
+			fit["test_r2"] != fit["train_r2"] {
 			t.Errorf("%s: %v has R² %v, and read again %v", name, fit["coefficients"], fit["train_r2"], fit["test_r2"])
 		}
 		if said := fw(t, "predict", model, tableCase(name)).stderr; said != "" {
@@ -53,13 +57,16 @@ func TestWhatATableGetsWordOf(t *testing.T) {
 		"lone_labels --loss multinomial":  {"warning", "Only one row", "Converged"},
 		"counts --loss poisson":           {"in glum"},
 		"counts --intercept=false":        {"in glmnet with its intercept"},
-		"counts --intercept=false --standardize=false": {"standardize=FALSE and intercept=FALSE", "fit_intercept=False"},
+		"counts --intercept=false --standardize=false": {
+			"standardize=FALSE and intercept=FALSE", "fit_intercept=False",
+		},
 	} {
 		words := strings.Fields(call)
 		c := fw(t, append([]string{"fit", tableCase(words[0])}, words[1:]...)...)
 		says(t, c.stderr+c.stdout, parts...)
 	}
-	if text := fw(t, "fit", tableCase("counts"), "--loss", "poisson", "--intercept=false").stdout; strings.Contains(text, "glmnet") {
+	if text := fw(t, "fit", tableCase("counts"), "--loss", "poisson",
+		"--intercept=false").stdout; strings.Contains(text, "glmnet") {
 		t.Errorf("glmnet has no such fit:\n%s", text)
 	}
 }
@@ -67,14 +74,18 @@ func TestWhatATableGetsWordOf(t *testing.T) {
 func TestFillKeepsAnswersAndInventsNoCode(t *testing.T) {
 	for _, name := range []string{"regions", "sites", "survey", "tiny"} {
 		out, given := temp(t, "filled.csv"), CSV(t, tableCase(name))
-		for _, args := range [][]string{{"fill", tableCase(name), "--out", out}, {"complete", tableCase(name), "--fill", out}} {
+		for _, args := range [][]string{
+			{"fill", tableCase(name), "--out", out}, {"complete", tableCase(name), "--fill", out},
+		} {
 			c := fw(t, args...)
-			if args[0] == "fill" && (strings.Contains(c.stdout+c.stderr, "user") || strings.Contains(c.stdout+c.stderr, "rating")) {
+			if args[0] == "fill" && (strings.Contains(c.stdout+c.stderr, "user") ||
+				strings.Contains(c.stdout+c.stderr, "rating")) {
 				t.Errorf("%s: %s%s", name, c.stderr, c.stdout)
 			}
 			for i, row := range CSV(t, out) {
 				for j, cell := range row {
-					isCode := name != "sites" || j > 0 || slices.ContainsFunc(given, func(row []string) bool { return row[0] == cell })
+					isCode := name != "sites" || j > 0 ||
+						slices.ContainsFunc(given, func(row []string) bool { return row[0] == cell })
 					if cell == "" || given[i][j] != "" && cell != given[i][j] || !isCode {
 						t.Fatalf("%v: %q became %q", args, given[i], row)
 					}
@@ -117,7 +128,8 @@ func TestAListOfRatingsStaysRatings(t *testing.T) {
 func TestThePositiveLabel(t *testing.T) {
 	model := temp(t, "model.json")
 	usual := fw(t, "fit", houses, "--target", "garden", "--loss", "logistic", "--radius", "1", "--json").json()
-	other := fw(t, "fit", houses, "--target", "garden", "--positive", "no", "--radius", "1", "--json", "--model", model).json()
+	other := fw(t, "fit", houses, "--target", "garden", "--positive", "no", "--radius", "1", "--json", "--model",
+		model).json()
 	Near(t, "the intercept", other["intercept"].(float64), -usual["intercept"].(float64), 1e-4)
 	if resumed := fw(t, "fit", houses, "--resume", model, "--json").json(); resumed["positive_label"] != "no" {
 		t.Errorf("it resumes with %v", resumed["positive_label"])

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/frankwolfe/frankwolfe/cmd/fw/internal/report"
+
 	"github.com/spf13/cobra"
 
 	"github.com/frankwolfe/frankwolfe"
@@ -20,12 +22,13 @@ import (
 
 type completeJob struct {
 	jobFiles
-	options                             completion.Options
-	weighting, itemWeighting, minRating float64
-	given                               func(flag string) bool
-	fill                                string
-	raw, unrounded, mpi                 bool
-	single                              bool // it is no comparison
+	options                                       completion.Options
+	weighting, itemWeighting, minRating, halfLife float64
+	repeats                                       bool
+	given                                         func(flag string) bool
+	fill, timeColumn                              string
+	raw, unrounded, mpi                           bool
+	single                                        bool // it is no comparison
 
 	data, test *dataset.Ratings
 	reported   bool // the notes on the data have been given
@@ -48,6 +51,7 @@ For lists to show, give --implicit: the model is then of who picks what, from cl
 plays, purchases or ratings. A file with no ratings gets that model anyway.`,
 		Example: `  fw complete ratings.csv --model model.npz
   fw complete clicks.csv --implicit --model model.npz
+  fw complete orders.csv --implicit --time-column date --model model.npz
   fw complete train.csv --test test.csv
   fw complete u.data --loss huber --center none --radius 1000 --step log`,
 		Args: files("ratings"),
@@ -70,9 +74,18 @@ plays, purchases or ratings. A file with no ratings gets that model anyway.`,
 	f.Var(positive(&o.MaxRank), "max-rank", "cap the rank; the bound still refers to the optimum with no cap")
 	f.Var(positive(&o.Rho), "rho", "where the Huber loss turns linear (default 1)")
 	f.Var(positive(&o.OracleTol), "oracle-tol", "fix the relative residual of each singular pair (default: as the gap needs)")
+	f.Var(notNegative(&j.halfLife), "half-life", "with --implicit and --time-column, the days after which an event counts half; 0 for never (default: chosen by validation; 0 with a --radius)")
+	j.addEvents(cmd)
+	return cmd, jobDefaults{10_000, 1000, "1e-3"}
+}
+
+// addEvents adds the flags that say how to read events, and to test on further ones.
+func (j *completeJob) addEvents(cmd *cobra.Command) {
+	f := cmd.Flags()
+	f.StringVar(&j.timeColumn, "time-column", "", "the `column` of dates or times, by name or number; validation then holds out the latest events")
+	f.BoolVar(&j.repeats, "repeats", false, "with --test, score the lists of 'fw recommend --repeats', which have items already seen")
 	j.addTest(cmd)
 	j.input.addColumns(cmd)
-	return cmd, jobDefaults{10_000, 1000, "1e-3"}
 }
 
 // neighboursFlag sets Options.Neighbours.
@@ -123,6 +136,7 @@ func (j *completeJob) check(cmd *cobra.Command, settings frankwolfe.Settings) er
 			o.Loss = o.Resume.Loss
 		}
 		o.Implicit, j.input.options.Model = o.Implicit || o.Resume.Implicit, o.Resume
+		j.timeColumn = cmp.Or(j.timeColumn, o.Resume.TimeColumn)
 	}
 	// The library's defaults for these depend on the radius, the data and the model to resume.
 	if !given("center") {
@@ -145,6 +159,17 @@ func (j *completeJob) check(cmd *cobra.Command, settings frankwolfe.Settings) er
 	}
 	if !o.Implicit && (given("neighbours") || given("item-weighting")) {
 		return usagef("--neighbours and --item-weighting need --implicit")
+	}
+	if o.TimeColumn = j.timeColumn; given("half-life") {
+		o.HalfLife = &j.halfLife
+	}
+	switch {
+	case given("half-life") && (j.timeColumn == "" || !o.Implicit):
+		return usagef("--half-life needs --implicit and --time-column")
+	case j.mpi && (j.timeColumn != "" || j.repeats):
+		return usagef("--mpi takes no --time-column and no --repeats")
+	case j.repeats && j.testPath == "":
+		return usagef("--repeats needs --test; for lists, give it to 'fw recommend'")
 	}
 	if j.unrounded && j.fill == "" {
 		return usagef("--unrounded needs --fill")
@@ -173,7 +198,7 @@ func (j *completeJob) load(ctx context.Context, c *console, path string) (title 
 	}
 	j.input.options.Group, j.options.Group = c.others(), c.others()
 	in := j.input
-	in.layout.Fill, in.layout.Implicit = j.fill != "", j.options.Implicit
+	in.layout.Fill, in.layout.Implicit, in.layout.Time = j.fill != "", j.options.Implicit, j.timeColumn
 	in.layout.Valued = j.minimum() != nil || j.options.Counts == completion.CountsLog || j.options.Resume != nil && j.options.Resume.Counts == completion.CountsLog
 	if j.data, err = in.ratings(ctx, c, path, dataset.ReadRatings); err != nil {
 		return "", err
@@ -182,6 +207,9 @@ func (j *completeJob) load(ctx context.Context, c *console, path string) (title 
 		return "", err
 	}
 	j.options.Listed = j.data.Form == dataset.Long
+	if j.repeats && !j.options.Implicit {
+		return "", usagef("--repeats needs a model of interactions; give --implicit")
+	}
 	if users, items := len(j.data.Users), len(j.data.Items); j.fill != "" && float64(users)*float64(items) > maxFilled {
 		return "", fmt.Errorf("--fill would write %d users by %d items; save a --model, and use 'fw predict' or 'fw recommend'", users, items)
 	}
@@ -248,7 +276,7 @@ func (j *completeJob) settleKind(c *console, path string) error {
 func (j *completeJob) ratings() *completion.Ratings {
 	r := j.data.Ratings
 	if j.single && j.fill == "" {
-		j.data.User, j.data.Item, j.data.Value = nil, nil, nil
+		j.data.User, j.data.Item, j.data.Value, j.data.Time = nil, nil, nil, nil
 	}
 	return &r
 }
@@ -285,22 +313,28 @@ func (j *completeJob) solve(ctx context.Context, c *console, settings frankwolfe
 	if err != nil {
 		return nil, err
 	}
-	o := &outcome{report: &m.Report, radius: m.Radius, cutShort: m.CutShort, prepareSeconds: (time.Since(began) - m.Elapsed).Seconds()}
-	o.fields = settingFields(m)
+	var charts []report.Chart
 	if !j.reported {
 		j.noteData(c, m)
 		if earlier := j.options.Resume; j.options.Radius == 0 && (earlier == nil || earlier.Path == nil && m.Path != nil) {
-			o.charts = noteValidation(c, m)
+			charts = noteValidation(c, m, j.data.LikeTimes)
 		}
 	}
 	j.keepSettings(m)
+	return j.conclude(ctx, c, m, began, charts)
+}
+
+// conclude tests a model, and says how to show and to save it.
+func (j *completeJob) conclude(ctx context.Context, c *console, m *completion.Model, began time.Time, charts []report.Chart) (_ *outcome, err error) {
+	o := &outcome{report: &m.Report, radius: m.Radius, cutShort: m.CutShort, prepareSeconds: (time.Since(began) - m.Elapsed).Seconds()}
+	o.fields, o.charts = settingFields(m), charts
 	if m.Status != frankwolfe.Converged && m.Rank == j.options.MaxRank {
 		c.warn("the rank is at its cap; the bound is against the optimum with no cap, and may not close unless --max-rank is raised")
 	}
 	var tested string
 	if j.test != nil {
 		var fields object
-		if fields, tested, err = testCompletion(c, m, j.test); err != nil {
+		if fields, tested, err = testCompletion(c, m, j.test, j.repeats); err != nil {
 			return nil, fmt.Errorf("%s: %w", j.testPath, err)
 		}
 		o.fields = append(o.fields, fields...)
@@ -343,5 +377,6 @@ func (j *completeJob) keepSettings(m *completion.Model) {
 	o.Radius, o.Weighting, o.Scale, o.Refit, o.Ridge = m.Radius, new(m.Weighting), m.Scale, "", m.Ridge
 	if o.Center, o.Counts = m.Center, m.Counts; m.Implicit {
 		o.Neighbours, o.ItemWeighting = new(m.Neighbours), new(m.ItemWeighting)
+		o.HalfLife = new(m.HalfLife)
 	}
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -18,6 +19,12 @@ func settingFlags(m *completion.Model) string {
 		refit = number(m.Ridge)
 	}
 	flags := fmt.Sprintf("--radius %.7g --weighting %g --refit %s", m.Radius, m.Weighting, refit)
+	if m.Timed() {
+		flags += " --time-column " + forShell(m.TimeColumn)
+	}
+	if m.HalfLife > 0 {
+		flags += " --half-life " + number(m.HalfLife)
+	}
 	if !m.Implicit {
 		return fmt.Sprintf("%s --scale %s --center %s", flags, m.Scale, m.Center)
 	}
@@ -38,6 +45,12 @@ func settingFields(m *completion.Model) object {
 	if m.Implicit {
 		o = append(o, field{"counts", m.Counts}, field{"item_weighting", m.ItemWeighting}, field{"neighbours", m.Neighbours})
 	}
+	if m.Implicit && m.Timed() {
+		o = append(o, field{"half_life", m.HalfLife})
+	}
+	if m.NDCG > 0 {
+		o = append(o, field{"validation_ndcg", m.NDCG})
+	}
 	return o
 }
 
@@ -49,8 +62,8 @@ func pathMeasure(implicit bool, p completion.PathPoint) (string, float64) {
 	return "RMSE", p.RMSE
 }
 
-// noteValidation says what validation chose, and returns its chart.
-func noteValidation(c *console, m *completion.Model) []report.Chart {
+// noteValidation says what validation chose, and returns its chart. LikeTimes names a column that it might have gone by.
+func noteValidation(c *console, m *completion.Model, likeTimes string) []report.Chart {
 	if m.Path == nil {
 		c.notice("There were too few interactions, or too little time, to choose the radius by validation; --radius sets another.")
 		return nil
@@ -64,7 +77,15 @@ func noteValidation(c *console, m *completion.Model) []report.Chart {
 		c.notice("Validation found nothing beyond the biases, or had no time to; the radius is %.3g.", m.Radius)
 	} else {
 		_, best := pathMeasure(m.Implicit, m.Path[chosen])
-		c.notice("Validation chose the settings. On what it held out, the %s is %.5g at this radius, against %.5g at rank %d.", measure, best, first, m.Path[0].Rank)
+		held := "what it held out"
+		if m.Timed() {
+			held, best = "the latest events, which it held out", cmp.Or(m.NDCG, best)
+		}
+		c.notice("Validation chose the settings. On %s, the %s is %.5g at this radius, against %.5g at rank %d.", held, measure, best, first, m.Path[0].Rank)
+		if likeTimes != "" {
+			c.notice("Those were drawn at random, so the figure is optimistic for the future. The column %q looks like times; "+
+				"--time-column %s holds out the latest.", likeTimes, forShell(likeTimes))
+		}
 	}
 	curve := report.Series{Label: "held out"}
 	for _, p := range m.Path {
@@ -95,18 +116,22 @@ func showCompletion(c *console, m *completion.Model, users int) {
 }
 
 // testCompletion measures a model on the test file, and returns the JSON fields and the sentence that say how it did.
-func testCompletion(c *console, m *completion.Model, test *dataset.Ratings) (object, string, error) {
+func testCompletion(c *console, m *completion.Model, test *dataset.Ratings, repeats bool) (object, string, error) {
 	if !m.Implicit {
 		q, err := m.TestRatings(&test.Ratings)
 		noteUnknown(c, q.Unknown, q.Ratings)
 		return object{{"test_rmse", q.RMSE}}, fmt.Sprintf("On the %s of the test file: RMSE %.5g.", count(q.Ratings, "rating"), q.RMSE), err
 	}
-	own, popular, err := m.TestLists(&test.Ratings, 10)
+	measure := m.TestLists
+	if repeats {
+		measure = m.TestRepeats
+	}
+	own, popular, err := measure(&test.Ratings, 10)
 	if err == nil && own.Users == 0 {
 		c.warn("no user of the test file is known to the model and has an interaction there, so no list could be tested")
 	}
 	if own.Repeats > 0 {
-		c.notice("Left out %s of the test file that repeat an item which the user has seen, since no list has those.", count(own.Repeats, "pick"))
+		c.notice("Left out %s of the test file that repeat an item which the user has seen, since no list has those; --repeats scores lists that do.", count(own.Repeats, "pick"))
 	}
 	fields := object{{"test_ndcg", own.NDCG}, {"test_recall", own.Recall}, {"popular_ndcg", popular.NDCG}, {"popular_recall", popular.Recall}, {"test_users", own.Users}, {"test_repeats", own.Repeats}}
 	return fields, fmt.Sprintf("For %s of the test file: NDCG@10 %.4f and recall@10 %.4f. The most popular items have %.4f and %.4f.",

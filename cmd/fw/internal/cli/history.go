@@ -64,7 +64,7 @@ func loadAudience(ctx context.Context, c *console, in *inputFlags, modelPath, hi
 		}
 	}
 	if replaced > 0 {
-		c.notice("%s: the model knows %s already, and takes these rows in place of the earlier ones.", shortName(historyPath), count(replaced, "user"))
+		c.notice("%s: the model knows %s already, and takes these rows in place of the earlier ones; 'fw update' adds to them.", shortName(historyPath), count(replaced, "user"))
 	}
 	warnOfUnknownItems(c, m, historyPath, r.Items)
 	return a, nil

@@ -19,10 +19,15 @@ func (c *console) offer(cmd *cobra.Command, args, flags []string) {
 	}
 	words := slices.Concat([]string{"fw"}, args, flags)
 	for k, word := range words {
-		if !shellSafe.MatchString(word) {
-			words[k] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-		}
+		words[k] = forShell(word)
 	}
 	c.aside("fw: if that is how it should be read, run:")
 	c.aside("  " + strings.Join(words, " "))
+}
+
+func forShell(word string) string {
+	if shellSafe.MatchString(word) {
+		return word
+	}
+	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }

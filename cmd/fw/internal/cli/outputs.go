@@ -60,7 +60,11 @@ const resumeRole = "the --resume file"
 
 // inputsOf returns the files that a call reads.
 func inputsOf(cmd *cobra.Command, data string) (files []usedFile) {
-	for _, in := range [][2]string{{"the data", data}, {"the --test file", flagPath(cmd, "test")}, {resumeRole, flagPath(cmd, "resume")}} {
+	earlier := flagPath(cmd, "resume")
+	if cmd.Name() == "update" {
+		earlier = cmd.Flags().Arg(0)
+	}
+	for _, in := range [][2]string{{"the data", data}, {"the --test file", flagPath(cmd, "test")}, {resumeRole, earlier}} {
 		if in[1] == "-" {
 			files = append(files, usedFile{in[0], in[1], statOf(cmd.InOrStdin())})
 		} else if in[1] != "" {

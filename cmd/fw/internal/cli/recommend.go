@@ -56,6 +56,7 @@ does not know gets the popular items, marked in the column "unknown".`,
 	set.StringVar(&f.items, "items", "", "rank only the items in this `file`, which has an id on each line")
 	set.StringVar(&f.exclude, "exclude", "", "never list the items in this `file`: an id on each line, or a table of users and items")
 	set.BoolVar(&f.filter.IncludeSeen, "include-seen", false, "also rank the items that the user has seen")
+	set.BoolVar(&f.filter.Repeats, "repeats", false, "list what the user will pick next, seen or not, by how often and how lately too")
 	historyFlag(cmd, &f.history)
 	f.in.add(cmd)
 	f.in.addColumns(cmd)

@@ -88,11 +88,12 @@ func solveCommand(c *console, j job) *cobra.Command {
 		if err != nil {
 			return err
 		}
+		data := args[len(args)-1]
 		settings.Threads = cmp.Or(settings.Threads, c.threads)
-		if err := c.agree(f.prepare(cmd, c, j, args[0], settings)); err != nil {
+		if err := c.agree(f.prepare(cmd, c, j, data, settings)); err != nil {
 			return err
 		}
-		return f.run(cmd.Context(), c, j, args[0], settings)
+		return f.run(cmd.Context(), c, j, data, settings)
 	}
 	return cmd
 }
