@@ -36,6 +36,9 @@ func (m *Model) RefinePath(ctx context.Context, data Data, options *Options) err
 	return err
 }
 
+// On a smallTable of entries, a start would save no time worth having.
+const smallTable = 1 << 16
+
 // refine solves one point, given the fit at a smaller radius, and returns its own.
 func (p *problem) refine(ctx context.Context, point *PathPoint, last []float64) (x []float64, err error) {
 	own := p.settings
@@ -50,14 +53,15 @@ func (p *problem) refine(ctx context.Context, point *PathPoint, last []float64) 
 			return nil, err
 		}
 		radius = fit.Radius
+	case p.scaled.Entries() < smallTable:
+		// Where several fits are equally good, starting afresh finds the one that giving this radius does.
 	case point.Coefficients != nil && radius > 0:
 		settings.Start = p.shrunk(p.withinBounds(p.variablesOf(*point)), radius)
 	case p.norm(last) > 0:
 		settings.Start = p.shrunk(last, radius)
 	}
 	result, err := p.solveWhole(ctx, radius, settings)
-	if err == nil && settings.Start != nil && p.L1Ratio == nil && p.isLoose(result) {
-		// Many fits may then be equally good. Starting afresh finds the one that giving this radius does.
+	if err == nil && settings.Start != nil && p.L1Ratio == nil && p.isLoose(result, radius) {
 		settings.Start = nil
 		result, err = p.solveWhole(ctx, radius, settings)
 	}
@@ -74,10 +78,11 @@ func (p *problem) refine(ctx context.Context, point *PathPoint, last []float64) 
 	return x, nil
 }
 
-// isLoose reports whether a fit leaves next to nothing of the loss, as one with more columns than rows comes to.
-func (p *problem) isLoose(result *frankwolfe.Result) bool {
+// isLoose reports whether the ball does not hold a fit back, or that leaves next to nothing of the loss. Many fits may
+// then be equally good.
+func (p *problem) isLoose(result *frankwolfe.Result, radius float64) bool {
 	const nothing = 1e-6
-	return result.Objective <= nothing*p.empty
+	return result.Objective <= nothing*p.empty || p.norm(result.X) < radius*(1-touching)
 }
 
 // units returns the factor that takes each column's coefficient to the units of the data.
