@@ -85,7 +85,7 @@ def with_piqp(program: Program, tolerance: float, threads: int) -> tuple[Any, fl
 
 def with_clarabel(program: Program, tolerance: float, threads: int) -> tuple[Any, float]:
     import clarabel
-    equal = np.equal(program.lower, program.upper)
+    equal: Any = program.lower == program.upper
     below, above = np.isfinite(program.upper) & ~equal, np.isfinite(program.lower) & ~equal
     a = sparse.vstack([program.rows[equal], program.rows[below], -program.rows[above]], "csc")
     b = np.concatenate([program.upper[equal], program.upper[below], -program.lower[above]])

@@ -32,7 +32,9 @@ func TestARMGivesTheSameAnswers(t *testing.T) {
 		line string
 		tol  float64 // The factors of completion descend in single precision.
 	}{
-		{"fit houses.csv --model m.json --json", double},
+		// At the end of the path nothing decides how a category's indicators share a constant, so rounding does.
+		{"fit houses.csv --drop district --json", double},
+		{"fit houses.csv --radius 1.8 --model m.json --json", double},
 		{"predict m.json houses.csv", double},
 		{"fit houses.csv --set l5 --radius 0.2 --loss huber --step log --tol 0 --iterations 300 --json", double},
 		{"fit houses.csv --target garden --loss logistic --radius 1 --json", double},
