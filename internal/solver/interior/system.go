@@ -83,7 +83,7 @@ func (s *Solver) setHessian(h *sparse.Symmetric) error {
 	if err != nil {
 		return err
 	}
-	k.factor, k.computed = ldl.NewFactor(analysis, s.Pool), false
+	k.factor, k.factors, k.computed = ldl.NewFactor(analysis, s.Pool), factorTerm{}, false
 	return nil
 }
 

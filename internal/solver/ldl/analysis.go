@@ -34,6 +34,8 @@ type supernode struct {
 	first, width int
 	rows         []int32
 	start        int // of the panel
+	// siblings says that its columns have no entries in each other's rows.
+	siblings bool
 }
 
 // maxWidth keeps a panel's product within the second-level cache.
@@ -42,18 +44,17 @@ const maxWidth = 128
 // Analyze lays out the factor of the matrix whose entries below the diagonal are those of lower. It refuses one that
 // cannot fit in memory from its count, before any of it is made.
 func Analyze(lower *sparse.Matrix, order []int32) (*Analysis, error) {
-	byRow := permute(lower, order)
-	parent := eliminationTree(byRow)
-	// In a postorder of the tree, the columns of each supernode are neighbours.
+	a := &Analysis{Order: order}
+	// The counts need a postorder of the tree, in which the columns of each supernode are neighbours too.
+	parent := eliminationTree(permute(lower, order, false))
 	post := postorder(parent)
-	a := &Analysis{Order: make([]int32, len(order))}
-	for k, j := range post {
-		a.Order[k] = order[j]
-	}
-	byRow = permute(lower, a.Order)
-	parent = eliminationTree(byRow)
-	byColumn := byRow.Transpose()
+	a.Order, parent = gather(a.Order, post), relabel(parent, post)
+	byColumn := permute(lower, a.Order, true)
 	counts := columnCounts(byColumn, parent)
+	if first := leavesFirst(parent, counts); !slices.IsSorted(first) {
+		a.Order, parent, counts = gather(a.Order, first), relabel(parent, first), gather(counts, first)
+		byColumn = permute(lower, a.Order, true)
+	}
 
 	entries := 0.0
 	for _, count := range counts {
@@ -74,148 +75,61 @@ func Analyze(lower *sparse.Matrix, order []int32) (*Analysis, error) {
 	return a, nil
 }
 
-// permute returns the entries below the diagonal in the new order. The value of each is its place in lower.
-func permute(lower *sparse.Matrix, order []int32) *sparse.Matrix {
-	n := len(order)
-	position := make([]int32, n)
-	for k, i := range order {
-		position[i] = int32(k)
-	}
-	return sparse.Collect(n, n, func(visit func(i, j int32, value float64)) {
+// permute returns the entries below the diagonal in the new order, by rows or by columns. The value of each is its
+// place in lower.
+func permute(lower *sparse.Matrix, order []int32, byColumn bool) *sparse.Matrix {
+	position := inverse(order)
+	return sparse.Collect(len(order), len(order), func(visit func(i, j int32, value float64)) {
 		for i, p := range position {
 			for k := lower.Start[i]; k < lower.Start[i+1]; k++ {
 				q := position[lower.Index[k]]
-				visit(max(p, q), min(p, q), float64(k))
+				if (p < q) == byColumn {
+					visit(p, q, float64(k))
+				} else {
+					visit(q, p, float64(k))
+				}
 			}
 		}
 	})
 }
 
-// eliminationTree returns the parent of each column: the first row below the diagonal in which L has an entry
-// (Liu, 1986).
-func eliminationTree(byRow *sparse.Matrix) []int32 {
-	n := byRow.Rows()
-	parent := slices.Repeat([]int32{none}, n)
-	ancestor := slices.Repeat([]int32{none}, n) // a short cut towards the root
-	for i := range int32(n) {
-		index, _ := byRow.Row(int(i))
-		for _, j := range index {
-			for j != none && j != i {
-				above := ancestor[j]
-				ancestor[j] = i
-				if above == none {
-					parent[j] = i
-				}
-				j = above
-			}
-		}
+func inverse(order []int32) []int32 {
+	position := make([]int32, len(order))
+	for k, i := range order {
+		position[i] = int32(k)
 	}
-	return parent
+	return position
 }
 
-// postorder lists the nodes so that each subtree is a run that ends with its root.
-func postorder(parent []int32) []int32 {
-	n := len(parent)
-	size := subtreeSizes(parent)
-	// A parent comes after its children, so going down from the last node, each subtree is placed before its parts.
-	post, free, roots := make([]int32, n), make([]int32, n), int32(n)
-	for j := n - 1; j >= 0; j-- {
-		end := &roots
-		if parent[j] != none {
-			end = &free[parent[j]]
-		}
-		free[j] = *end - 1
-		post[free[j]] = int32(j)
-		*end -= size[j]
+func gather(values, order []int32) []int32 {
+	gathered := make([]int32, len(order))
+	for k, j := range order {
+		gathered[k] = values[j]
 	}
-	return post
-}
-
-func subtreeSizes(parent []int32) []int32 {
-	size := make([]int32, len(parent))
-	for j, p := range parent {
-		size[j]++
-		if p != none {
-			size[p] += size[j]
-		}
-	}
-	return size
-}
-
-// columnCounts returns the number of entries in each column of L, its diagonal included, for a tree in postorder.
-//
-// Row i of L is a subtree under i. Put +1 at each of its leaves, and −1 at the common ancestor of each two in turn and
-// above i: then the sum under a column is 1 if the row has it, and else 0 (Gilbert, Ng and Peyton, 1994).
-func columnCounts(byColumn *sparse.Matrix, parent []int32) []int32 {
-	n := len(parent)
-	size := subtreeSizes(parent)
-	counts := make([]int32, n)
-	lastLeaf := slices.Repeat([]int32{none}, n) // by row
-	lastSeen := slices.Repeat([]int32{none}, n)
-	ancestor := slices.Repeat([]int32{none}, n) // among the columns done
-	for j := range int32(n) {
-		if size[j] == 1 {
-			counts[j]++
-		}
-		index, _ := byColumn.Row(int(j))
-		for _, i := range index {
-			isLeaf := lastSeen[i] <= j-size[j]
-			lastSeen[i] = j
-			if !isLeaf {
-				continue
-			}
-			counts[j]++
-			if lastLeaf[i] != none {
-				counts[root(ancestor, lastLeaf[i])]--
-			}
-			lastLeaf[i] = j
-		}
-		ancestor[j] = parent[j]
-		if parent[j] != none {
-			counts[parent[j]]--
-		}
-	}
-	for j, p := range parent {
-		if p != none {
-			counts[p] += counts[j]
-		}
-	}
-	return counts
-}
-
-// root follows the links from j to their end, and shortens them.
-func root(link []int32, j int32) int32 {
-	top := j
-	for link[top] != none {
-		top = link[top]
-	}
-	for j != top {
-		j, link[j] = link[j], top
-	}
-	return top
+	return gathered
 }
 
 // group divides the columns into supernodes. A column joins the one before it if it is that one's parent and adds few
 // zeros, or if the two are tall siblings with nearly all the rows of their parent.
 func (a *Analysis) group(parent, counts []int32) {
-	const tall, zeroShare, siblingShare, maxSiblings = 12, 0.2, 0.7, 32
-	a.owner = make([]int32, len(parent))
+	const tall, zeroShare, siblingShare, maxSiblings = 8, 0.2, 0.7, 16
+	a.owner, a.supernodes = make([]int32, len(parent)), make([]supernode, 0, len(parent))
 	zeros := 0
 	for j := range parent {
 		joins := false
 		if j > 0 {
-			width, count := a.supernodes[len(a.supernodes)-1].width, int(counts[j])
-			if parent[j-1] == int32(j) && width < maxWidth {
-				added := width * (count + 1 - int(counts[j-1]))
+			last, count := &a.supernodes[len(a.supernodes)-1], int(counts[j])
+			if p := parent[j]; parent[j-1] == int32(j) && last.width < maxWidth {
+				added := last.width * (count + 1 - int(counts[j-1]))
 				zeros += added
-				joins = added == 0 || count >= tall && float64(zeros) <= zeroShare*float64(width*count)
-			} else if p := parent[j]; p != none && p == parent[j-1] && width < min(maxSiblings, count/2) &&
-				count >= tall {
+				joins = added == 0 || count >= tall && float64(zeros) <= zeroShare*float64(last.width*count)
+				last.siblings = last.siblings && !joins
+			} else if p != none && p == parent[j-1] && last.width < maxSiblings && count >= tall {
 				joins = float64(min(counts[j], counts[j-1])) >= siblingShare*float64(counts[p])
 			}
 		}
 		if !joins {
-			a.supernodes = append(a.supernodes, supernode{first: j})
+			a.supernodes = append(a.supernodes, supernode{first: j, siblings: true})
 			zeros = 0
 		}
 		a.supernodes[len(a.supernodes)-1].width++

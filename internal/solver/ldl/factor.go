@@ -203,7 +203,9 @@ func (f *Factor) factorPanel(s *supernode, least []float64) {
 	p, height, d := f.panel(s), len(s.rows), f.d[s.first:]
 	for j := range s.width {
 		lo := j - j%block
-		if j == lo && j > 0 {
+		if s.siblings {
+			lo = j
+		} else if j == lo && j > 0 {
 			f.subtractProduct(p.Slice(j, min(j+block, s.width)).Columns(j, height), p.Slice(0, j).Columns(j, height), d)
 		}
 		column := p.Row(j)[j:]

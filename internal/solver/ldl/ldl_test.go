@@ -60,7 +60,8 @@ func TestSolutionsSolve(t *testing.T) {
 			}
 			pool.Close()
 			solutions[k] = slices.Clone(b)
-			f.Solve(solutions[k])
+			f.Forward(solutions[k])
+			f.Backward(solutions[k])
 		}
 		dense := mat.NewSymDense(n, nil)
 		s.Below.Each(func(i, j int32, value float64) { dense.SetSym(int(i), int(j), value) })

@@ -45,8 +45,11 @@ func (f *Factor) listLinks() {
 	f.stretches = append(f.stretches, stretch{f.links[from:], nil})
 }
 
-// Solve replaces b by the solution of L·D·Lᵀ·x = b.
-func (f *Factor) Solve(b []float64) {
+// Inverses returns the diagonal of D⁻¹, in the caller's order.
+func (f *Factor) Inverses() []float64 { return f.inverses }
+
+// Forward replaces b by L⁻¹·b. With [Factor.Backward] after it, that solves L·D·Lᵀ·x = b.
+func (f *Factor) Forward(b []float64) {
 	for _, part := range f.stretches {
 		for _, l := range part.links {
 			b[l.row] -= l.value * b[l.col]
@@ -55,6 +58,10 @@ func (f *Factor) Solve(b []float64) {
 			f.forward(part.large, b)
 		}
 	}
+}
+
+// Backward replaces b by (D·Lᵀ)⁻¹·b.
+func (f *Factor) Backward(b []float64) {
 	kernel.Mul(b[:len(f.inverses)], b, f.inverses)
 	for k := len(f.stretches) - 1; k >= 0; k-- {
 		part := &f.stretches[k]
@@ -74,8 +81,8 @@ func (f *Factor) forward(s *supernode, b []float64) {
 	for c, i := range order {
 		own[c] = b[i]
 	}
-	for c, i := range order {
-		b[i] = own[c]
+	for c := 0; c < s.width && !s.siblings; c++ {
+		b[order[c]] = own[c]
 		kernel.Axpy(own[c+1:], -own[c], p.Row(c)[c+1:])
 	}
 	if len(below) == 0 {
@@ -92,6 +99,13 @@ func (f *Factor) backward(s *supernode, b []float64) {
 	p, all := f.panel(s), f.gathered[:len(s.rows)]
 	for k, i := range s.rows {
 		all[k] = b[f.Order[i]]
+	}
+	if s.siblings {
+		p.Columns(s.width, len(all)).MulVec(all[:s.width], all[s.width:])
+		for c, i := range f.Order[s.first:][:s.width] {
+			b[i] -= all[c]
+		}
+		return
 	}
 	for c := s.width - 1; c >= 0; c-- {
 		all[c] -= kernel.Dot(p.Row(c)[c+1:], all[c+1:])
