@@ -74,6 +74,7 @@ func newMultipliers(limit *limit, f problem.Objective, r *lagrange.Relaxation, s
 		relaxed: r, penalty: r.Penalty, f: f, roundSteps: firstRoundSteps,
 	}
 	m.sum = r.Watch(f.Plus(r.N, &m.calls, r.AddPenalty))
+	m.sum.Hidden = r.Terms
 	return m
 }
 

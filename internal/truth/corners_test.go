@@ -91,7 +91,8 @@ func (d dice) withCorners(p *planted, u units, s frankwolfe.Set) (frankwolfe.Obj
 
 func TestTermsAndLimitsAreTrueInAnyUnits(t *testing.T) {
 	count, byAuto, converged := share(8), 0, 0
-	for seed := *first; seed < *first+count; seed++ {
+	const valuesAreAllRounding = 13027
+	for _, seed := range seeds(count, valuesAreAllRounding) {
 		d := dice{rand.New(rand.NewPCG(uint64(seed), 34))}
 		p := d.plant(1 + d.IntN(8))
 		p.level = 1 + d.Float64()

@@ -28,6 +28,14 @@ func share(oneIn int) int {
 	return *problems
 }
 
+// seeds returns so many from the first, and some that draw rare kinds of problem.
+func seeds(count int, rare ...int) []int {
+	for k := range count {
+		rare = append(rare, *first+k)
+	}
+	return rare
+}
+
 const defaultProblems = 700
 
 const (

@@ -13,19 +13,20 @@ import (
 type scaleProbe struct {
 	measure func() certificate.Scale
 	last    certificate.Scale
-	gap     float64 // when it was taken; NaN before that
+	// These are the gap and the size of X when it was taken. The gap is NaN before that.
+	gap, size float64
 
 	way, near, nearGrad []float64
 }
 
-// staleFall is the factor by which the gap may change before f's terms are measured again.
+// staleFall is the factor by which the gap may change before f's terms are measured again. X may only double.
 const staleFall = 16
 
 func newScaleProbe(s *State) scaleProbe {
 	return scaleProbe{gap: math.NaN(), measure: func() certificate.Scale {
-		p, gap := &s.scale, math.Abs(s.Descent)
-		if !(gap <= staleFall*p.gap && p.gap <= staleFall*gap) {
-			p.last, p.gap = s.ScaleOf(s.F, s.Grad, &s.Options.Calls), gap
+		p, gap, size := &s.scale, math.Abs(s.Descent), kernel.AbsMax(s.X)
+		if !(gap <= staleFall*p.gap && p.gap <= staleFall*gap) || size > 2*p.size {
+			p.last, p.gap, p.size = s.ScaleOf(s.F, s.Grad, &s.Options.Calls), gap, size
 		}
 		return p.last
 	}}
@@ -49,6 +50,9 @@ func (s *State) ScaleOf(f problem.Objective, grad []float64, calls *space.Calls)
 		f.Call(nearGrad, near, calls)
 	}
 	var scale certificate.Scale
+	if f.Hidden != nil {
+		scale.Slope = f.Hidden()
+	}
 	for j, g := range grad {
 		rate := math.Abs(nearGrad[j]-g) / space.DifferenceStep
 		if !kernel.Finite(rate) {

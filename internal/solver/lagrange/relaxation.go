@@ -61,6 +61,7 @@ func Relax(joined *problem.Joined) (*Relaxation, error) {
 	}
 	r.rows = problem.Stack(parts...)
 	r.values, r.largest = make([]float64, r.rows.Count()), make([]float64, max(0, r.Set.Dim))
+	r.sizes = make([]float64, r.rows.Count())
 	norms := make([]float64, r.rows.Count())
 	r.rows.Sizes(norms, slices.Repeat([]float64{1}, len(r.largest)))
 	penalty, err := New(r.rows.Bounds, norms)
@@ -151,17 +152,19 @@ func (r *Relaxation) Misses(x []float64) (most, share float64) {
 		}
 	}
 	r.ended++
-	sizes, earlier := make([]float64, len(r.values)), make([]float64, len(r.values))
-	r.rows.Sizes(sizes, x)
-	r.sizes = sizes
+	earlier := make([]float64, len(r.values))
+	r.rows.Sizes(r.sizes, x)
 	r.rows.Sizes(earlier, r.largest)
-	return r.rows.Misses(r.values[:r.Penalty.Hard()], sizes, earlier)
+	return r.rows.Misses(r.values[:r.Penalty.Hard()], r.sizes, earlier)
 }
 
-// Rounding returns the error that the rows' values may leave in the penalty, after Misses.
-func (r *Relaxation) Rounding() float64 {
-	return 4 * kernel.Epsilon * (kernel.AbsDot(r.Penalty.Pull, r.sizes) + kernel.AbsDot(r.Penalty.Y, r.sizes))
+// Terms returns the size of those of the penalty, with the rows' sizes at the last call of Misses.
+func (r *Relaxation) Terms() float64 {
+	return kernel.AbsDot(r.Penalty.Pull, r.sizes) + kernel.AbsDot(r.Penalty.Y, r.sizes)
 }
+
+// Rounding returns the error that those may leave in it.
+func (r *Relaxation) Rounding() float64 { return 4 * kernel.Epsilon * r.Terms() }
 
 // Resume takes the multipliers of an earlier result, if they fit.
 func (r *Relaxation) Resume(y []float64) (fit bool) {

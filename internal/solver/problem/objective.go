@@ -53,6 +53,8 @@ type Objective struct {
 	// Cancelling has the gradient of a part of f at the last call, where the rest may cancel it. It adds to the
 	// rounding.
 	Cancelling []float64
+	// Hidden, if not nil, returns the size of those terms of the value which cancel each other in the gradient.
+	Hidden func() float64
 
 	// Priced, if not nil, returns for n variables the piecewise-linear terms that add to what the other fields describe.
 	Priced func(n int) (Priced, error)
