@@ -86,6 +86,9 @@ func cellFactors32AVX2(gu []float32, gv []float32, u []float32, v []float32, col
 func cellPanelAVX2(acc []float64, w []float64, x []float64, col []int32, r []float64, weight float64, rho float64)
 
 //go:noescape
+func mixRowsAVX2(dst []float64, a []float64, rows []int32, weights []float64)
+
+//go:noescape
 func dotAVX512(x []float64, y []float64) float64
 
 //go:noescape
@@ -165,6 +168,9 @@ func cellFactors32AVX512(gu []float32, gv []float32, u []float32, v []float32, c
 
 //go:noescape
 func cellPanelAVX512(acc []float64, w []float64, x []float64, col []int32, r []float64, weight float64, rho float64)
+
+//go:noescape
+func mixRowsAVX512(dst []float64, a []float64, rows []int32, weights []float64)
 
 //go:noescape
 func cellGramAVX2(acc []float64, w []float64, start []int, col []int32, r []float64, x []float64, weight []float64, rho float64)

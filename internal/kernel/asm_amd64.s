@@ -3379,6 +3379,55 @@ done151:
 	VZEROUPPER
 	RET
 
+// func mixRowsAVX2(dst []float64, a []float64, rows []int32, weights []float64)
+// Requires: AVX, FMA3
+TEXT ·mixRowsAVX2(SB), NOSPLIT, $0-96
+	MOVQ   a_base+24(FP), AX
+	MOVQ   rows_base+48(FP), CX
+	MOVQ   weights_base+72(FP), DX
+	XORQ   BX, BX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   rows_len+56(FP), SI
+	CMPQ   BX, SI
+	JGE    done156
+
+loop155:
+	MOVL         (CX)(BX*4), DI
+	SHLQ         $0x08, DI
+	ADDQ         AX, DI
+	VBROADCASTSD (DX)(BX*8), Y8
+	VFMADD231PD  (DI), Y8, Y0
+	VFMADD231PD  32(DI), Y8, Y1
+	VFMADD231PD  64(DI), Y8, Y2
+	VFMADD231PD  96(DI), Y8, Y3
+	VFMADD231PD  128(DI), Y8, Y4
+	VFMADD231PD  160(DI), Y8, Y5
+	VFMADD231PD  192(DI), Y8, Y6
+	VFMADD231PD  224(DI), Y8, Y7
+	ADDQ         $0x00000001, BX
+	CMPQ         BX, SI
+	JLT          loop155
+
+done156:
+	MOVQ    dst_base+0(FP), AX
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	VMOVUPD Y4, 128(AX)
+	VMOVUPD Y5, 160(AX)
+	VMOVUPD Y6, 192(AX)
+	VMOVUPD Y7, 224(AX)
+	VZEROUPPER
+	RET
+
 // func dotAVX512(x []float64, y []float64) float64
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, BMI2
 TEXT ·dotAVX512(SB), NOSPLIT, $0-56
@@ -3392,9 +3441,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	XORQ   BX, BX
 	LEAQ   -31(DX), SI
 	CMPQ   BX, SI
-	JGE    done156
+	JGE    done158
 
-loop155:
+loop157:
 	VMOVUPD     (AX)(BX*8), Z4
 	VMOVUPD     (CX)(BX*8), Z5
 	VFMADD231PD Z4, Z5, Z0
@@ -3409,24 +3458,24 @@ loop155:
 	VFMADD231PD Z4, Z5, Z3
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, SI
-	JLT         loop155
+	JLT         loop157
 
-done156:
+done158:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done158
+	JGE  done160
 
-loop157:
+loop159:
 	VMOVUPD     (AX)(BX*8), Z4
 	VMOVUPD     (CX)(BX*8), Z5
 	VFMADD231PD Z4, Z5, Z0
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, SI
-	JLT         loop157
+	JLT         loop159
 
-done158:
+done160:
 	SUBQ        BX, DX
-	JLE         done159
+	JLE         done161
 	MOVQ        $0x000000ff, SI
 	BZHIQ       DX, SI, SI
 	KMOVW       SI, K1
@@ -3434,7 +3483,7 @@ done158:
 	VMOVUPD.Z   (CX)(BX*8), K1, Z5
 	VFMADD231PD Z4, Z5, Z0
 
-done159:
+done161:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -3462,9 +3511,9 @@ TEXT ·gapAVX512(SB), NOSPLIT, $0-88
 	XORQ   SI, SI
 	LEAQ   -15(BX), DI
 	CMPQ   SI, DI
-	JGE    done161
+	JGE    done163
 
-loop160:
+loop162:
 	VMOVUPD     (AX)(SI*8), Z4
 	VMOVUPD     (CX)(SI*8), Z5
 	VMOVUPD     (DX)(SI*8), Z6
@@ -3487,14 +3536,14 @@ loop160:
 	VFMADD231PD Z5, Z4, Z3
 	ADDQ        $0x00000010, SI
 	CMPQ        SI, DI
-	JLT         loop160
+	JLT         loop162
 
-done161:
+done163:
 	LEAQ -7(BX), DI
 	CMPQ SI, DI
-	JGE  done163
+	JGE  done165
 
-loop162:
+loop164:
 	VMOVUPD     (AX)(SI*8), Z4
 	VMOVUPD     (CX)(SI*8), Z5
 	VMOVUPD     (DX)(SI*8), Z6
@@ -3507,11 +3556,11 @@ loop162:
 	VFMADD231PD Z5, Z4, Z2
 	ADDQ        $0x00000008, SI
 	CMPQ        SI, DI
-	JLT         loop162
+	JLT         loop164
 
-done163:
+done165:
 	SUBQ        SI, BX
-	JLE         done164
+	JLE         done166
 	MOVQ        $0x000000ff, DI
 	BZHIQ       BX, DI, DI
 	KMOVW       DI, K1
@@ -3526,7 +3575,7 @@ done163:
 	VANDPD      c7fffffffffffffff<>+0(SB), Z4, Z4
 	VFMADD231PD Z5, Z4, Z2
 
-done164:
+done166:
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
@@ -3558,9 +3607,9 @@ TEXT ·absMaxAVX512(SB), NOSPLIT, $0-32
 	XORQ   DX, DX
 	LEAQ   -31(CX), BX
 	CMPQ   DX, BX
-	JGE    done166
+	JGE    done168
 
-loop165:
+loop167:
 	VMOVUPD (AX)(DX*8), Z4
 	VANDPD  c7fffffffffffffff<>+0(SB), Z4, Z4
 	VMAXPD  Z0, Z4, Z0
@@ -3575,24 +3624,24 @@ loop165:
 	VMAXPD  Z3, Z4, Z3
 	ADDQ    $0x00000020, DX
 	CMPQ    DX, BX
-	JLT     loop165
+	JLT     loop167
 
-done166:
+done168:
 	LEAQ -7(CX), BX
 	CMPQ DX, BX
-	JGE  done168
+	JGE  done170
 
-loop167:
+loop169:
 	VMOVUPD (AX)(DX*8), Z4
 	VANDPD  c7fffffffffffffff<>+0(SB), Z4, Z4
 	VMAXPD  Z0, Z4, Z0
 	ADDQ    $0x00000008, DX
 	CMPQ    DX, BX
-	JLT     loop167
+	JLT     loop169
 
-done168:
+done170:
 	SUBQ      DX, CX
-	JLE       done169
+	JLE       done171
 	MOVQ      $0x000000ff, BX
 	BZHIQ     CX, BX, BX
 	KMOVW     BX, K1
@@ -3600,7 +3649,7 @@ done168:
 	VANDPD    c7fffffffffffffff<>+0(SB), Z4, Z4
 	VMAXPD    Z0, Z4, Z0
 
-done169:
+done171:
 	VMAXPD        Z2, Z0, Z0
 	VMAXPD        Z3, Z1, Z1
 	VMAXPD        Z1, Z0, Z0
@@ -3624,9 +3673,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-56
 	XORQ         BX, BX
 	LEAQ         -31(DX), SI
 	CMPQ         BX, SI
-	JGE          done171
+	JGE          done173
 
-loop170:
+loop172:
 	VMOVUPD (CX)(BX*8), Z1
 	VMULPD  Z0, Z1, Z1
 	VMOVUPD Z1, (AX)(BX*8)
@@ -3641,24 +3690,24 @@ loop170:
 	VMOVUPD Z1, 192(AX)(BX*8)
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, SI
-	JLT     loop170
+	JLT     loop172
 
-done171:
+done173:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done173
+	JGE  done175
 
-loop172:
+loop174:
 	VMOVUPD (CX)(BX*8), Z1
 	VMULPD  Z0, Z1, Z1
 	VMOVUPD Z1, (AX)(BX*8)
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, SI
-	JLT     loop172
+	JLT     loop174
 
-done173:
+done175:
 	SUBQ      BX, DX
-	JLE       done174
+	JLE       done176
 	MOVQ      $0x000000ff, SI
 	BZHIQ     DX, SI, SI
 	KMOVW     SI, K1
@@ -3666,7 +3715,7 @@ done173:
 	VMULPD    Z0, Z1, Z0
 	VMOVUPD   Z0, K1, (AX)(BX*8)
 
-done174:
+done176:
 	VZEROUPPER
 	RET
 
@@ -3682,9 +3731,9 @@ TEXT ·axpbyAVX512(SB), NOSPLIT, $0-88
 	XORQ         SI, SI
 	LEAQ         -31(BX), DI
 	CMPQ         SI, DI
-	JGE          done176
+	JGE          done178
 
-loop175:
+loop177:
 	VMOVUPD     (DX)(SI*8), Z2
 	VMULPD      Z1, Z2, Z2
 	VMOVUPD     (CX)(SI*8), Z3
@@ -3707,14 +3756,14 @@ loop175:
 	VMOVUPD     Z2, 192(AX)(SI*8)
 	ADDQ        $0x00000020, SI
 	CMPQ        SI, DI
-	JLT         loop175
+	JLT         loop177
 
-done176:
+done178:
 	LEAQ -7(BX), DI
 	CMPQ SI, DI
-	JGE  done178
+	JGE  done180
 
-loop177:
+loop179:
 	VMOVUPD     (DX)(SI*8), Z2
 	VMULPD      Z1, Z2, Z2
 	VMOVUPD     (CX)(SI*8), Z3
@@ -3722,11 +3771,11 @@ loop177:
 	VMOVUPD     Z2, (AX)(SI*8)
 	ADDQ        $0x00000008, SI
 	CMPQ        SI, DI
-	JLT         loop177
+	JLT         loop179
 
-done178:
+done180:
 	SUBQ        SI, BX
-	JLE         done179
+	JLE         done181
 	MOVQ        $0x000000ff, DI
 	BZHIQ       BX, DI, DI
 	KMOVW       DI, K1
@@ -3736,7 +3785,7 @@ done178:
 	VFMADD231PD Z0, Z2, Z1
 	VMOVUPD     Z1, K1, (AX)(SI*8)
 
-done179:
+done181:
 	VZEROUPPER
 	RET
 
@@ -3750,9 +3799,9 @@ TEXT ·lerpAVX512(SB), NOSPLIT, $0-56
 	XORQ         BX, BX
 	LEAQ         -31(DX), SI
 	CMPQ         BX, SI
-	JGE          done181
+	JGE          done183
 
-loop180:
+loop182:
 	VMOVUPD     (AX)(BX*8), Z1
 	VMOVUPD     (CX)(BX*8), Z2
 	VSUBPD      Z1, Z2, Z2
@@ -3775,14 +3824,14 @@ loop180:
 	VMOVUPD     Z1, 192(AX)(BX*8)
 	ADDQ        $0x00000020, BX
 	CMPQ        BX, SI
-	JLT         loop180
+	JLT         loop182
 
-done181:
+done183:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done183
+	JGE  done185
 
-loop182:
+loop184:
 	VMOVUPD     (AX)(BX*8), Z1
 	VMOVUPD     (CX)(BX*8), Z2
 	VSUBPD      Z1, Z2, Z2
@@ -3790,11 +3839,11 @@ loop182:
 	VMOVUPD     Z1, (AX)(BX*8)
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, SI
-	JLT         loop182
+	JLT         loop184
 
-done183:
+done185:
 	SUBQ        BX, DX
-	JLE         done184
+	JLE         done186
 	MOVQ        $0x000000ff, SI
 	BZHIQ       DX, SI, SI
 	KMOVW       SI, K1
@@ -3804,7 +3853,7 @@ done183:
 	VFMADD231PD Z2, Z0, Z1
 	VMOVUPD     Z1, K1, (AX)(BX*8)
 
-done184:
+done186:
 	VZEROUPPER
 	RET
 
@@ -3818,9 +3867,9 @@ TEXT ·mulAVX512(SB), NOSPLIT, $0-72
 	XORQ SI, SI
 	LEAQ -31(BX), DI
 	CMPQ SI, DI
-	JGE  done186
+	JGE  done188
 
-loop185:
+loop187:
 	VMOVUPD (CX)(SI*8), Z0
 	VMOVUPD (DX)(SI*8), Z1
 	VMULPD  Z0, Z1, Z0
@@ -3839,25 +3888,25 @@ loop185:
 	VMOVUPD Z0, 192(AX)(SI*8)
 	ADDQ    $0x00000020, SI
 	CMPQ    SI, DI
-	JLT     loop185
+	JLT     loop187
 
-done186:
+done188:
 	LEAQ -7(BX), DI
 	CMPQ SI, DI
-	JGE  done188
+	JGE  done190
 
-loop187:
+loop189:
 	VMOVUPD (CX)(SI*8), Z0
 	VMOVUPD (DX)(SI*8), Z1
 	VMULPD  Z0, Z1, Z0
 	VMOVUPD Z0, (AX)(SI*8)
 	ADDQ    $0x00000008, SI
 	CMPQ    SI, DI
-	JLT     loop187
+	JLT     loop189
 
-done188:
+done190:
 	SUBQ      SI, BX
-	JLE       done189
+	JLE       done191
 	MOVQ      $0x000000ff, DI
 	BZHIQ     BX, DI, DI
 	KMOVW     DI, K1
@@ -3866,7 +3915,7 @@ done188:
 	VMULPD    Z0, Z1, Z0
 	VMOVUPD   Z0, K1, (AX)(SI*8)
 
-done189:
+done191:
 	VZEROUPPER
 	RET
 
@@ -3881,9 +3930,9 @@ TEXT ·rotateAVX512(SB), NOSPLIT, $0-64
 	XORQ         BX, BX
 	LEAQ         -15(DX), SI
 	CMPQ         BX, SI
-	JGE          done191
+	JGE          done193
 
-loop190:
+loop192:
 	VMOVUPD      (AX)(BX*8), Z2
 	VMOVUPD      (CX)(BX*8), Z3
 	VMULPD       Z0, Z2, Z4
@@ -3902,14 +3951,14 @@ loop190:
 	VMOVUPD      Z5, 64(CX)(BX*8)
 	ADDQ         $0x00000010, BX
 	CMPQ         BX, SI
-	JLT          loop190
+	JLT          loop192
 
-done191:
+done193:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done193
+	JGE  done195
 
-loop192:
+loop194:
 	VMOVUPD      (AX)(BX*8), Z2
 	VMOVUPD      (CX)(BX*8), Z3
 	VMULPD       Z0, Z2, Z4
@@ -3920,11 +3969,11 @@ loop192:
 	VMOVUPD      Z5, (CX)(BX*8)
 	ADDQ         $0x00000008, BX
 	CMPQ         BX, SI
-	JLT          loop192
+	JLT          loop194
 
-done193:
+done195:
 	SUBQ         BX, DX
-	JLE          done194
+	JLE          done196
 	MOVQ         $0x000000ff, SI
 	BZHIQ        DX, SI, SI
 	KMOVW        SI, K1
@@ -3937,7 +3986,7 @@ done193:
 	VMOVUPD      Z4, K1, (AX)(BX*8)
 	VMOVUPD      Z0, K1, (CX)(BX*8)
 
-done194:
+done196:
 	VZEROUPPER
 	RET
 
@@ -3954,9 +4003,9 @@ TEXT ·absDotAVX512(SB), NOSPLIT, $0-56
 	XORQ   BX, BX
 	LEAQ   -31(DX), SI
 	CMPQ   BX, SI
-	JGE    done196
+	JGE    done198
 
-loop195:
+loop197:
 	VMOVUPD (AX)(BX*8), Z4
 	VMOVUPD (CX)(BX*8), Z5
 	VMULPD  Z4, Z5, Z4
@@ -3979,14 +4028,14 @@ loop195:
 	VADDPD  Z4, Z3, Z3
 	ADDQ    $0x00000020, BX
 	CMPQ    BX, SI
-	JLT     loop195
+	JLT     loop197
 
-done196:
+done198:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done198
+	JGE  done200
 
-loop197:
+loop199:
 	VMOVUPD (AX)(BX*8), Z4
 	VMOVUPD (CX)(BX*8), Z5
 	VMULPD  Z4, Z5, Z4
@@ -3994,11 +4043,11 @@ loop197:
 	VADDPD  Z4, Z0, Z0
 	ADDQ    $0x00000008, BX
 	CMPQ    BX, SI
-	JLT     loop197
+	JLT     loop199
 
-done198:
+done200:
 	SUBQ      BX, DX
-	JLE       done199
+	JLE       done201
 	MOVQ      $0x000000ff, SI
 	BZHIQ     DX, SI, SI
 	KMOVW     SI, K1
@@ -4008,7 +4057,7 @@ done198:
 	VANDPD    c7fffffffffffffff<>+0(SB), Z4, Z4
 	VADDPD    Z4, Z0, Z0
 
-done199:
+done201:
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z1, Z1
 	VADDPD        Z1, Z0, Z0
@@ -4033,9 +4082,9 @@ TEXT ·axpyFlushAVX512(SB), NOSPLIT, $0-64
 	XORQ         BX, BX
 	LEAQ         -15(DX), SI
 	CMPQ         BX, SI
-	JGE          done201
+	JGE          done203
 
-loop200:
+loop202:
 	VMOVUPD     (AX)(BX*8), Z2
 	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z3
 	VMULPD      Z1, Z3, Z3
@@ -4058,14 +4107,14 @@ loop200:
 	VMOVUPD     Z5, 64(AX)(BX*8)
 	ADDQ        $0x00000010, BX
 	CMPQ        BX, SI
-	JLT         loop200
+	JLT         loop202
 
-done201:
+done203:
 	LEAQ -7(DX), SI
 	CMPQ BX, SI
-	JGE  done203
+	JGE  done205
 
-loop202:
+loop204:
 	VMOVUPD     (AX)(BX*8), Z2
 	VANDPD      c7fffffffffffffff<>+0(SB), Z2, Z3
 	VMULPD      Z1, Z3, Z3
@@ -4078,11 +4127,11 @@ loop202:
 	VMOVUPD     Z6, (AX)(BX*8)
 	ADDQ        $0x00000008, BX
 	CMPQ        BX, SI
-	JLT         loop202
+	JLT         loop204
 
-done203:
+done205:
 	SUBQ        BX, DX
-	JLE         done204
+	JLE         done206
 	MOVQ        $0x000000ff, SI
 	BZHIQ       DX, SI, SI
 	KMOVW       SI, K1
@@ -4097,7 +4146,7 @@ done203:
 	VBLENDMPD   Z3, Z2, K2, Z7
 	VMOVUPD     Z7, K1, (AX)(BX*8)
 
-done204:
+done206:
 	VZEROUPPER
 	RET
 
@@ -4114,9 +4163,9 @@ TEXT ·clampAVX512(SB), NOSPLIT, $0-96
 	XORQ         DI, DI
 	LEAQ         -15(SI), R8
 	CMPQ         DI, R8
-	JGE          done206
+	JGE          done208
 
-loop205:
+loop207:
 	VMOVUPD   (AX)(DI*8), Z2
 	VMOVUPD   (DX)(DI*8), Z3
 	VMOVUPD   (BX)(DI*8), Z4
@@ -4145,14 +4194,14 @@ loop205:
 	VMOVUPD   Z12, 64(AX)(DI*8)
 	ADDQ      $0x00000010, DI
 	CMPQ      DI, R8
-	JLT       loop205
+	JLT       loop207
 
-done206:
+done208:
 	LEAQ -7(SI), R8
 	CMPQ DI, R8
-	JGE  done208
+	JGE  done210
 
-loop207:
+loop209:
 	VMOVUPD   (AX)(DI*8), Z2
 	VMOVUPD   (DX)(DI*8), Z3
 	VMOVUPD   (BX)(DI*8), Z4
@@ -4168,11 +4217,11 @@ loop207:
 	VMOVUPD   Z16, (AX)(DI*8)
 	ADDQ      $0x00000008, DI
 	CMPQ      DI, R8
-	JLT       loop207
+	JLT       loop209
 
-done208:
+done210:
 	SUBQ      DI, SI
-	JLE       done209
+	JLE       done211
 	MOVQ      $0x000000ff, R8
 	BZHIQ     SI, R8, R8
 	KMOVW     R8, K1
@@ -4190,7 +4239,7 @@ done208:
 	VBLENDMPD Z19, Z3, K2, Z20
 	VMOVUPD   Z20, K1, (AX)(DI*8)
 
-done209:
+done211:
 	VZEROUPPER
 	RET
 
@@ -4206,9 +4255,9 @@ TEXT ·cornerAVX512(SB), NOSPLIT, $0-96
 	XORQ   DI, DI
 	LEAQ   -15(SI), R8
 	CMPQ   DI, R8
-	JGE    done211
+	JGE    done213
 
-loop210:
+loop212:
 	VMOVUPD   (CX)(DI*8), Z1
 	VMOVUPD   (BX)(DI*8), Z2
 	VMOVUPD   (DX)(DI*8), Z3
@@ -4223,14 +4272,14 @@ loop210:
 	VMOVUPD   Z5, 64(AX)(DI*8)
 	ADDQ      $0x00000010, DI
 	CMPQ      DI, R8
-	JLT       loop210
+	JLT       loop212
 
-done211:
+done213:
 	LEAQ -7(SI), R8
 	CMPQ DI, R8
-	JGE  done213
+	JGE  done215
 
-loop212:
+loop214:
 	VMOVUPD   (CX)(DI*8), Z1
 	VMOVUPD   (BX)(DI*8), Z2
 	VMOVUPD   (DX)(DI*8), Z3
@@ -4239,11 +4288,11 @@ loop212:
 	VMOVUPD   Z6, (AX)(DI*8)
 	ADDQ      $0x00000008, DI
 	CMPQ      DI, R8
-	JLT       loop212
+	JLT       loop214
 
-done213:
+done215:
 	SUBQ      DI, SI
-	JLE       done214
+	JLE       done216
 	MOVQ      $0x000000ff, R8
 	BZHIQ     SI, R8, R8
 	KMOVW     R8, K1
@@ -4254,7 +4303,7 @@ done213:
 	VBLENDMPD Z2, Z3, K2, Z7
 	VMOVUPD   Z7, K1, (AX)(DI*8)
 
-done214:
+done216:
 	VZEROUPPER
 	RET
 
@@ -4280,9 +4329,9 @@ TEXT ·dot4AVX512(SB), NOSPLIT, $0-80
 	XORQ   R8, R8
 	LEAQ   -15(DI), R9
 	CMPQ   R8, R9
-	JGE    done216
+	JGE    done218
 
-loop215:
+loop217:
 	VMOVUPD     (SI)(R8*8), Z8
 	VMOVUPD     (AX)(R8*8), Z9
 	VFMADD231PD Z9, Z8, Z0
@@ -4303,14 +4352,14 @@ loop215:
 	VFMADD231PD Z9, Z8, Z7
 	ADDQ        $0x00000010, R8
 	CMPQ        R8, R9
-	JLT         loop215
+	JLT         loop217
 
-done216:
+done218:
 	LEAQ -7(DI), R9
 	CMPQ R8, R9
-	JGE  done218
+	JGE  done220
 
-loop217:
+loop219:
 	VMOVUPD     (SI)(R8*8), Z8
 	VMOVUPD     (AX)(R8*8), Z9
 	VFMADD231PD Z9, Z8, Z0
@@ -4322,11 +4371,11 @@ loop217:
 	VFMADD231PD Z9, Z8, Z6
 	ADDQ        $0x00000008, R8
 	CMPQ        R8, R9
-	JLT         loop217
+	JLT         loop219
 
-done218:
+done220:
 	SUBQ        R8, DI
-	JLE         done219
+	JLE         done221
 	MOVQ        $0x000000ff, R9
 	BZHIQ       DI, R9, R9
 	KMOVW       R9, K1
@@ -4340,7 +4389,7 @@ done218:
 	VMOVUPD.Z   (CX)(R8*8), K1, Z9
 	VFMADD231PD Z9, Z8, Z6
 
-done219:
+done221:
 	MOVQ          dst_base+0(FP), AX
 	VADDPD        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
@@ -4396,9 +4445,9 @@ TEXT ·axpy4AVX512(SB), NOSPLIT, $0-80
 	XORQ         R8, R8
 	LEAQ         -15(DI), R9
 	CMPQ         R8, R9
-	JGE          done221
+	JGE          done223
 
-loop220:
+loop222:
 	VMOVUPD     (SI)(R8*8), Z4
 	VMOVUPD     (AX)(R8*8), Z5
 	VFMADD231PD Z5, Z0, Z4
@@ -4421,14 +4470,14 @@ loop220:
 	VMOVUPD     Z4, 64(SI)(R8*8)
 	ADDQ        $0x00000010, R8
 	CMPQ        R8, R9
-	JLT         loop220
+	JLT         loop222
 
-done221:
+done223:
 	LEAQ -7(DI), R9
 	CMPQ R8, R9
-	JGE  done223
+	JGE  done225
 
-loop222:
+loop224:
 	VMOVUPD     (SI)(R8*8), Z4
 	VMOVUPD     (AX)(R8*8), Z5
 	VFMADD231PD Z5, Z0, Z4
@@ -4441,11 +4490,11 @@ loop222:
 	VMOVUPD     Z4, (SI)(R8*8)
 	ADDQ        $0x00000008, R8
 	CMPQ        R8, R9
-	JLT         loop222
+	JLT         loop224
 
-done223:
+done225:
 	SUBQ        R8, DI
-	JLE         done224
+	JLE         done226
 	MOVQ        $0x000000ff, R9
 	BZHIQ       DI, R9, R9
 	KMOVW       R9, K1
@@ -4460,7 +4509,7 @@ done223:
 	VFMADD231PD Z0, Z3, Z4
 	VMOVUPD     Z4, K1, (SI)(R8*8)
 
-done224:
+done226:
 	VZEROUPPER
 	RET
 
@@ -4471,9 +4520,9 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-120
 	XORQ CX, CX
 	LEAQ -23(AX), DX
 	CMPQ CX, DX
-	JGE  done226
+	JGE  done228
 
-loop225:
+loop227:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -4498,9 +4547,9 @@ loop225:
 	XORQ   R11, R11
 	MOVQ   depth+104(FP), R12
 	CMPQ   R11, R12
-	JGE    done228
+	JGE    done230
 
-loop227:
+loop229:
 	VMOVUPD      (SI)(CX*8), Z12
 	VMOVUPD      64(SI)(CX*8), Z13
 	VMOVUPD      128(SI)(CX*8), Z14
@@ -4524,9 +4573,9 @@ loop227:
 	ADDQ         R9, SI
 	ADDQ         $0x00000001, R11
 	CMPQ         R11, R12
-	JLT          loop227
+	JLT          loop229
 
-done228:
+done230:
 	MOVQ    c_base+0(FP), BX
 	MOVQ    ldc+24(FP), SI
 	SHLQ    $0x03, SI
@@ -4572,14 +4621,14 @@ done228:
 	ADDQ    SI, BX
 	ADDQ    $0x00000018, CX
 	CMPQ    CX, DX
-	JLT     loop225
+	JLT     loop227
 
-done226:
+done228:
 	LEAQ -7(AX), DX
 	CMPQ CX, DX
-	JGE  done230
+	JGE  done232
 
-loop229:
+loop231:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -4596,9 +4645,9 @@ loop229:
 	XORQ   R11, R11
 	MOVQ   depth+104(FP), R12
 	CMPQ   R11, R12
-	JGE    done232
+	JGE    done234
 
-loop231:
+loop233:
 	VMOVUPD      (SI)(CX*8), Z4
 	VBROADCASTSD (BX), Z5
 	VFMADD231PD  Z4, Z5, Z0
@@ -4612,9 +4661,9 @@ loop231:
 	ADDQ         R9, SI
 	ADDQ         $0x00000001, R11
 	CMPQ         R11, R12
-	JLT          loop231
+	JLT          loop233
 
-done232:
+done234:
 	MOVQ    c_base+0(FP), BX
 	MOVQ    ldc+24(FP), SI
 	SHLQ    $0x03, SI
@@ -4636,11 +4685,11 @@ done232:
 	ADDQ    SI, BX
 	ADDQ    $0x00000008, CX
 	CMPQ    CX, DX
-	JLT     loop229
+	JLT     loop231
 
-done230:
+done232:
 	SUBQ   CX, AX
-	JLE    done233
+	JLE    done235
 	MOVQ   $0x000000ff, DX
 	BZHIQ  AX, DX, DX
 	KMOVW  DX, K1
@@ -4660,9 +4709,9 @@ done230:
 	XORQ   R9, R9
 	MOVQ   depth+104(FP), R10
 	CMPQ   R9, R10
-	JGE    done235
+	JGE    done237
 
-loop234:
+loop236:
 	VMOVUPD.Z    (DX)(CX*8), K1, Z4
 	VBROADCASTSD (AX), Z5
 	VFMADD231PD  Z4, Z5, Z0
@@ -4676,9 +4725,9 @@ loop234:
 	ADDQ         DI, DX
 	ADDQ         $0x00000001, R9
 	CMPQ         R9, R10
-	JLT          loop234
+	JLT          loop236
 
-done235:
+done237:
 	MOVQ      c_base+0(FP), AX
 	MOVQ      ldc+24(FP), DX
 	SHLQ      $0x03, DX
@@ -4699,7 +4748,7 @@ done235:
 	VMOVUPD   Z0, K1, (AX)(CX*8)
 	ADDQ      DX, AX
 
-done233:
+done235:
 	VZEROUPPER
 	RET
 
@@ -4717,20 +4766,20 @@ TEXT ·quadraticAVX512(SB), NOSPLIT, $0-104
 	XORQ R10, R10
 	LEAQ -7(BX), R11
 	CMPQ R10, R11
-	JGE  done237
+	JGE  done239
 
-loop236:
+loop238:
 	VMOVUPD (CX)(R10*8), Z0
 	VSUBPD  (SI)(R10*8), Z0, Z0
 	VMOVUPD Z0, (DX)(R10*8)
 	ADDQ    $0x00000008, R10
 	CMPQ    R10, R11
-	JLT     loop236
+	JLT     loop238
 
-done237:
+done239:
 	MOVQ      BX, R11
 	SUBQ      R10, R11
-	JLE       done238
+	JLE       done240
 	MOVQ      $0x000000ff, R12
 	BZHIQ     R11, R12, R12
 	KMOVW     R12, K1
@@ -4738,22 +4787,22 @@ done237:
 	VSUBPD    (SI)(R10*8), Z0, Z0
 	VMOVUPD   Z0, (DX)(R10*8)
 
-done238:
+done240:
 	VXORPD Z0, Z0, Z0
 	XORQ   CX, CX
 	CMPQ   CX, DI
-	JGE    done240
+	JGE    done242
 
-loop239:
+loop241:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	XORQ   SI, SI
 	CMPQ   SI, BX
-	JGE    done242
+	JGE    done244
 
-loop241:
+loop243:
 	VBROADCASTSD (DX)(SI*8), Z5
 	VFMADD231PD  (R9), Z5, Z1
 	VFMADD231PD  64(R9), Z5, Z2
@@ -4763,9 +4812,9 @@ loop241:
 	ADDQ         $0x00000100, R9
 	ADDQ         $0x00000002, SI
 	CMPQ         SI, BX
-	JLT          loop241
+	JLT          loop243
 
-done242:
+done244:
 	VMOVUPD     (R8)(CX*8), Z5
 	VADDPD      Z1, Z3, Z1
 	VADDPD      Z1, Z5, Z1
@@ -4780,9 +4829,9 @@ done242:
 	VFMADD231PD 64(DX)(CX*8), Z1, Z0
 	ADDQ        $0x00000010, CX
 	CMPQ        CX, DI
-	JLT         loop239
+	JLT         loop241
 
-done240:
+done242:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -4805,9 +4854,9 @@ TEXT ·powerAVX512(SB), NOSPLIT, $0-72
 	XORQ         BX, BX
 	LEAQ         -7(DX), SI
 	CMPQ         BX, SI
-	JGE          done244
+	JGE          done246
 
-loop243:
+loop245:
 	VMOVUPD      (CX)(BX*8), Z3
 	VANDPD       c7fffffffffffffff<>+0(SB), Z3, Z4
 	VDIVPD       Z0, Z4, Z4
@@ -4875,11 +4924,11 @@ loop243:
 	VMOVUPD      Z3, (AX)(BX*8)
 	ADDQ         $0x00000008, BX
 	CMPQ         BX, SI
-	JLT          loop243
+	JLT          loop245
 
-done244:
+done246:
 	SUBQ         BX, DX
-	JLE          done245
+	JLE          done247
 	MOVQ         $0x000000ff, SI
 	BZHIQ        DX, SI, SI
 	KMOVW        SI, K1
@@ -4949,7 +4998,7 @@ done244:
 	VORPD        Z8, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(BX*8)
 
-done245:
+done247:
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPD        Y0, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X0
@@ -4968,9 +5017,9 @@ TEXT ·logAVX512(SB), NOSPLIT, $0-24
 	XORQ DX, DX
 	LEAQ -7(CX), BX
 	CMPQ DX, BX
-	JGE  done247
+	JGE  done249
 
-loop246:
+loop248:
 	VMOVUPD     (AX)(DX*8), Z0
 	VPADDQ      c00095f619980c433<>+0(SB), Z0, Z0
 	VPSRLQ      $0x34, Z0, Z1
@@ -5000,11 +5049,11 @@ loop246:
 	VMOVUPD     Z0, (AX)(DX*8)
 	ADDQ        $0x00000008, DX
 	CMPQ        DX, BX
-	JLT         loop246
+	JLT         loop248
 
-done247:
+done249:
 	SUBQ        DX, CX
-	JLE         done248
+	JLE         done250
 	MOVQ        $0x000000ff, BX
 	BZHIQ       CX, BX, BX
 	KMOVW       BX, K1
@@ -5036,7 +5085,7 @@ done247:
 	VFMADD231PD c3fe62e42fefa39ef<>+0(SB), Z1, Z0
 	VMOVUPD     Z0, K1, (AX)(DX*8)
 
-done248:
+done250:
 	VZEROUPPER
 	RET
 
@@ -5048,9 +5097,9 @@ TEXT ·expAVX512(SB), NOSPLIT, $0-24
 	XORQ DX, DX
 	LEAQ -7(CX), BX
 	CMPQ DX, BX
-	JGE  done250
+	JGE  done252
 
-loop249:
+loop251:
 	VMOVUPD      (AX)(DX*8), Z0
 	VMOVUPD      cc085e00000000000<>+0(SB), Z1
 	VMAXPD       Z0, Z1, Z0
@@ -5081,11 +5130,11 @@ loop249:
 	VMOVUPD      Z0, (AX)(DX*8)
 	ADDQ         $0x00000008, DX
 	CMPQ         DX, BX
-	JLT          loop249
+	JLT          loop251
 
-done250:
+done252:
 	SUBQ         DX, CX
-	JLE          done251
+	JLE          done253
 	MOVQ         $0x000000ff, BX
 	BZHIQ        CX, BX, BX
 	KMOVW        BX, K1
@@ -5118,7 +5167,7 @@ done250:
 	VMULPD       Z1, Z4, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done251:
+done253:
 	VZEROUPPER
 	RET
 
@@ -5134,9 +5183,9 @@ TEXT ·logisticAVX512(SB), NOSPLIT, $0-104
 	XORQ   DI, DI
 	LEAQ   -7(SI), R8
 	CMPQ   DI, R8
-	JGE    done253
+	JGE    done255
 
-loop252:
+loop254:
 	VMOVUPD      (DX)(DI*8), Z1
 	VXORPD       c8000000000000000<>+0(SB), Z1, Z1
 	VMOVUPD      (BX)(DI*8), Z4
@@ -5212,11 +5261,11 @@ loop252:
 	VMOVUPD      Z1, (AX)(DI*8)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, R8
-	JLT          loop252
+	JLT          loop254
 
-done253:
+done255:
 	SUBQ         DI, SI
-	JLE          done254
+	JLE          done256
 	MOVQ         $0x000000ff, R8
 	BZHIQ        SI, R8, R8
 	KMOVW        R8, K1
@@ -5294,7 +5343,7 @@ done253:
 	VMULPD       Z3, Z1, Z1
 	VMOVUPD      Z1, K1, (AX)(DI*8)
 
-done254:
+done256:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y0
 	VEXTRACTF64X2 $0x01, Y0, X1
@@ -5320,9 +5369,9 @@ TEXT ·huberAVX512(SB), NOSPLIT, $0-112
 	XORQ         DI, DI
 	LEAQ         -15(SI), R8
 	CMPQ         DI, R8
-	JGE          done256
+	JGE          done258
 
-loop255:
+loop257:
 	VMOVUPD      (DX)(DI*8), Z4
 	VMOVUPD      (CX)(DI*8), Z5
 	VSUBPD       Z4, Z5, Z4
@@ -5347,14 +5396,14 @@ loop255:
 	VMOVUPD      Z6, 64(AX)(DI*8)
 	ADDQ         $0x00000010, DI
 	CMPQ         DI, R8
-	JLT          loop255
+	JLT          loop257
 
-done256:
+done258:
 	LEAQ -7(SI), R8
 	CMPQ DI, R8
-	JGE  done258
+	JGE  done260
 
-loop257:
+loop259:
 	VMOVUPD      (DX)(DI*8), Z4
 	VMOVUPD      (CX)(DI*8), Z5
 	VSUBPD       Z4, Z5, Z4
@@ -5368,11 +5417,11 @@ loop257:
 	VMOVUPD      Z6, (AX)(DI*8)
 	ADDQ         $0x00000008, DI
 	CMPQ         DI, R8
-	JLT          loop257
+	JLT          loop259
 
-done258:
+done260:
 	SUBQ         DI, SI
-	JLE          done259
+	JLE          done261
 	MOVQ         $0x000000ff, R8
 	BZHIQ        SI, R8, R8
 	KMOVW        R8, K1
@@ -5388,7 +5437,7 @@ done258:
 	VFMADD231PD  Z4, Z1, Z2
 	VMOVUPD      Z1, K1, (AX)(DI*8)
 
-done259:
+done261:
 	VADDPD        Z3, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPD        Y0, Y2, Y2
@@ -5413,9 +5462,9 @@ TEXT ·dot32AVX512(SB), NOSPLIT, $0-56
 	MOVQ   x_len+8(FP), BX
 	SUBQ   $0x3f, BX
 	CMPQ   DX, BX
-	JGE    done261
+	JGE    done263
 
-loop260:
+loop262:
 	VMOVUPD     (CX)(DX*4), Z4
 	VFMADD231PS (AX)(DX*4), Z4, Z0
 	VMOVUPD     64(CX)(DX*4), Z4
@@ -5426,22 +5475,22 @@ loop260:
 	VFMADD231PS 192(AX)(DX*4), Z4, Z3
 	ADDQ        $0x00000040, DX
 	CMPQ        DX, BX
-	JLT         loop260
+	JLT         loop262
 
-done261:
+done263:
 	MOVQ x_len+8(FP), BX
 	SUBQ $0x0f, BX
 	CMPQ DX, BX
-	JGE  done263
+	JGE  done265
 
-loop262:
+loop264:
 	VMOVUPD     (CX)(DX*4), Z4
 	VFMADD231PS (AX)(DX*4), Z4, Z0
 	ADDQ        $0x00000010, DX
 	CMPQ        DX, BX
-	JLT         loop262
+	JLT         loop264
 
-done263:
+done265:
 	VADDPS        Z1, Z0, Z0
 	VADDPS        Z2, Z0, Z0
 	VADDPS        Z3, Z0, Z0
@@ -5470,9 +5519,9 @@ TEXT ·axpby32AVX512(SB), NOSPLIT, $0-88
 	MOVQ         dst_len+8(FP), SI
 	SUBQ         $0x3f, SI
 	CMPQ         BX, SI
-	JGE          done265
+	JGE          done267
 
-loop264:
+loop266:
 	VMULPS      (DX)(BX*4), Z1, Z2
 	VFMADD231PS (CX)(BX*4), Z0, Z2
 	VMOVUPS     Z2, (AX)(BX*4)
@@ -5487,23 +5536,23 @@ loop264:
 	VMOVUPS     Z2, 192(AX)(BX*4)
 	ADDQ        $0x00000040, BX
 	CMPQ        BX, SI
-	JLT         loop264
+	JLT         loop266
 
-done265:
+done267:
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x0f, SI
 	CMPQ BX, SI
-	JGE  done267
+	JGE  done269
 
-loop266:
+loop268:
 	VMULPS      (DX)(BX*4), Z1, Z2
 	VFMADD231PS (CX)(BX*4), Z0, Z2
 	VMOVUPS     Z2, (AX)(BX*4)
 	ADDQ        $0x00000010, BX
 	CMPQ        BX, SI
-	JLT         loop266
+	JLT         loop268
 
-done267:
+done269:
 	VZEROUPPER
 	RET
 
@@ -5517,9 +5566,9 @@ TEXT ·mul32AVX512(SB), NOSPLIT, $0-72
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x3f, SI
 	CMPQ BX, SI
-	JGE  done269
+	JGE  done271
 
-loop268:
+loop270:
 	VMOVUPD (DX)(BX*4), Z0
 	VMULPS  (CX)(BX*4), Z0, Z0
 	VMOVUPS Z0, (AX)(BX*4)
@@ -5534,23 +5583,23 @@ loop268:
 	VMOVUPS Z0, 192(AX)(BX*4)
 	ADDQ    $0x00000040, BX
 	CMPQ    BX, SI
-	JLT     loop268
+	JLT     loop270
 
-done269:
+done271:
 	MOVQ dst_len+8(FP), SI
 	SUBQ $0x0f, SI
 	CMPQ BX, SI
-	JGE  done271
+	JGE  done273
 
-loop270:
+loop272:
 	VMOVUPD (DX)(BX*4), Z0
 	VMULPS  (CX)(BX*4), Z0, Z0
 	VMOVUPS Z0, (AX)(BX*4)
 	ADDQ    $0x00000010, BX
 	CMPQ    BX, SI
-	JLT     loop270
+	JLT     loop272
 
-done271:
+done273:
 	VZEROUPPER
 	RET
 
@@ -5560,7 +5609,7 @@ TEXT ·cellFactorsAVX512(SB), NOSPLIT, $32-192
 	MOVQ         u_len+56(FP), AX
 	IMUL3Q       $0x00000008, AX, AX
 	CMPQ         AX, $0x00000040
-	JNE          wider272
+	JNE          wider274
 	VXORPD       Z0, Z0, Z0
 	MOVQ         u_base+48(FP), CX
 	VMOVUPD      (CX), Z1
@@ -5574,13 +5623,13 @@ TEXT ·cellFactorsAVX512(SB), NOSPLIT, $32-192
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done274
+	JGE          done276
 
-loop273:
+loop275:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip275
+	JGT        skip277
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -5603,7 +5652,7 @@ loop273:
 	PREFETCHT0 (DI)
 	PREFETCHT0 (DI)(BX*1)
 
-skip275:
+skip277:
 	MOVQ          col_base+96(FP), DI
 	MOVL          (DI)(CX*4), R8
 	MOVL          4(DI)(CX*4), R9
@@ -5649,7 +5698,7 @@ skip275:
 	VFMADD231PD   Y6, Y7, Y5
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip276
+	JEQ           skip278
 	VMULPD        Y7, Y4, Y6
 	VMOVUPD       Y6, (SP)
 	VBROADCASTSD  (SP), Z6
@@ -5677,19 +5726,19 @@ skip275:
 	VFMADD231PD   Z1, Z9, Z6
 	VMOVUPD       Z6, (DI)
 
-skip276:
+skip278:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop273
+	JLT  loop275
 
-done274:
+done276:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip277
+	JEQ     skip279
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z0, (AX)
 
-skip277:
+skip279:
 	VEXTRACTF128 $0x01, Y5, X0
 	VADDPD       X0, X5, X5
 	VUNPCKHPD    X5, X5, X0
@@ -5698,9 +5747,9 @@ skip277:
 	VZEROUPPER
 	RET
 
-wider272:
+wider274:
 	CMPQ         AX, $0x00000080
-	JNE          wider278
+	JNE          wider280
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	MOVQ         u_base+48(FP), CX
@@ -5717,13 +5766,13 @@ wider272:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done280
+	JGE          done282
 
-loop279:
+loop281:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip281
+	JGT        skip283
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -5754,7 +5803,7 @@ loop279:
 	PREFETCHT0 64(DI)
 	PREFETCHT0 64(DI)(BX*1)
 
-skip281:
+skip283:
 	MOVQ          col_base+96(FP), DI
 	MOVL          (DI)(CX*4), R8
 	MOVL          4(DI)(CX*4), R9
@@ -5804,7 +5853,7 @@ skip281:
 	VFMADD231PD   Y8, Y9, Y7
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip282
+	JEQ           skip284
 	VMULPD        Y9, Y6, Y8
 	VMOVUPD       Y8, (SP)
 	VBROADCASTSD  (SP), Z8
@@ -5852,21 +5901,21 @@ skip281:
 	VFMADD231PD   Z3, Z11, Z8
 	VMOVUPD       Z8, 64(DI)
 
-skip282:
+skip284:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop279
+	JLT  loop281
 
-done280:
+done282:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip283
+	JEQ     skip285
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z0, (AX)
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z1, 64(AX)
 
-skip283:
+skip285:
 	VEXTRACTF128 $0x01, Y7, X0
 	VADDPD       X0, X7, X7
 	VUNPCKHPD    X7, X7, X0
@@ -5875,7 +5924,7 @@ skip283:
 	VZEROUPPER
 	RET
 
-wider278:
+wider280:
 	VBROADCASTSD rho+176(FP), Y0
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	VBROADCASTSD weight+168(FP), Y2
@@ -5886,13 +5935,13 @@ wider278:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done285
+	JGE          done287
 
-loop284:
+loop286:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip286
+	JGT        skip288
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -5931,7 +5980,7 @@ loop284:
 	PREFETCHT0 128(DI)
 	PREFETCHT0 128(DI)(BX*1)
 
-skip286:
+skip288:
 	MOVQ   col_base+96(FP), DI
 	MOVL   (DI)(CX*4), R8
 	MOVL   4(DI)(CX*4), R9
@@ -5953,9 +6002,9 @@ skip286:
 	MOVQ   u_base+48(FP), R12
 	MOVQ   gu_base+0(FP), R13
 	CMPQ   R11, AX
-	JGE    done288
+	JGE    done290
 
-loop287:
+loop289:
 	VMOVUPD     (R12)(R11*1), Z8
 	VFMADD231PD (R8)(R11*1), Z8, Z4
 	VFMADD231PD (R9)(R11*1), Z8, Z5
@@ -5963,9 +6012,9 @@ loop287:
 	VFMADD231PD (DI)(R11*1), Z8, Z7
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, AX
-	JLT         loop287
+	JLT         loop289
 
-done288:
+done290:
 	VEXTRACTF64X4 $0x01, Z4, Y8
 	VADDPD        Y4, Y8, Y8
 	VEXTRACTF64X4 $0x01, Z5, Y4
@@ -5990,7 +6039,7 @@ done288:
 	VFMADD231PD   Y4, Y5, Y3
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip289
+	JEQ           skip291
 	VMULPD        Y5, Y2, Y4
 	VMOVUPD       Y4, (SP)
 	VBROADCASTSD  (SP), Z4
@@ -6001,9 +6050,9 @@ done288:
 	MOVQ          u_base+48(FP), R12
 	MOVQ          gu_base+0(FP), R13
 	CMPQ          R11, AX
-	JGE           done291
+	JGE           done293
 
-loop290:
+loop292:
 	VMOVUPD     (R13)(R11*1), Z8
 	VMOVUPD     (R12)(R11*1), Z9
 	VFMADD231PD (R8)(R11*1), Z4, Z8
@@ -6029,20 +6078,20 @@ loop290:
 	VMOVUPD     Z8, (R13)(R11*1)
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, AX
-	JLT         loop290
+	JLT         loop292
 
-done291:
-skip289:
+done293:
+skip291:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop284
+	JLT  loop286
 
-done285:
+done287:
 	MOVQ gu_len+8(FP), AX
 	CMPQ AX, $0x00
-	JEQ  skip292
+	JEQ  skip294
 
-skip292:
+skip294:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -6057,7 +6106,7 @@ TEXT ·cellFactors32AVX512(SB), NOSPLIT, $32-192
 	MOVQ         u_len+56(FP), AX
 	IMUL3Q       $0x00000004, AX, AX
 	CMPQ         AX, $0x00000040
-	JNE          wider293
+	JNE          wider295
 	VXORPD       Z0, Z0, Z0
 	MOVQ         u_base+48(FP), CX
 	VMOVUPD      (CX), Z1
@@ -6071,13 +6120,13 @@ TEXT ·cellFactors32AVX512(SB), NOSPLIT, $32-192
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done295
+	JGE          done297
 
-loop294:
+loop296:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip296
+	JGT        skip298
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -6100,7 +6149,7 @@ loop294:
 	PREFETCHT0 (DI)
 	PREFETCHT0 (DI)(BX*1)
 
-skip296:
+skip298:
 	MOVQ          col_base+96(FP), DI
 	MOVL          (DI)(CX*4), R8
 	MOVL          4(DI)(CX*4), R9
@@ -6147,7 +6196,7 @@ skip296:
 	VFMADD231PD   Y6, Y7, Y5
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip297
+	JEQ           skip299
 	VMULPD        Y7, Y4, Y6
 	VCVTPD2PSY    Y6, X6
 	VMOVUPS       X6, (SP)
@@ -6176,19 +6225,19 @@ skip296:
 	VFMADD231PS   Z1, Z9, Z6
 	VMOVUPD       Z6, (DI)
 
-skip297:
+skip299:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop294
+	JLT  loop296
 
-done295:
+done297:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip298
+	JEQ     skip300
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z0, (AX)
 
-skip298:
+skip300:
 	VEXTRACTF128 $0x01, Y5, X0
 	VADDPD       X0, X5, X5
 	VUNPCKHPD    X5, X5, X0
@@ -6197,9 +6246,9 @@ skip298:
 	VZEROUPPER
 	RET
 
-wider293:
+wider295:
 	CMPQ         AX, $0x00000080
-	JNE          wider299
+	JNE          wider301
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	MOVQ         u_base+48(FP), CX
@@ -6216,13 +6265,13 @@ wider293:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done301
+	JGE          done303
 
-loop300:
+loop302:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip302
+	JGT        skip304
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -6253,7 +6302,7 @@ loop300:
 	PREFETCHT0 64(DI)
 	PREFETCHT0 64(DI)(BX*1)
 
-skip302:
+skip304:
 	MOVQ          col_base+96(FP), DI
 	MOVL          (DI)(CX*4), R8
 	MOVL          4(DI)(CX*4), R9
@@ -6304,7 +6353,7 @@ skip302:
 	VFMADD231PD   Y8, Y9, Y7
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip303
+	JEQ           skip305
 	VMULPD        Y9, Y6, Y8
 	VCVTPD2PSY    Y8, X8
 	VMOVUPS       X8, (SP)
@@ -6353,21 +6402,21 @@ skip302:
 	VFMADD231PS   Z3, Z11, Z8
 	VMOVUPD       Z8, 64(DI)
 
-skip303:
+skip305:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop300
+	JLT  loop302
 
-done301:
+done303:
 	MOVQ    gu_len+8(FP), AX
 	CMPQ    AX, $0x00
-	JEQ     skip304
+	JEQ     skip306
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z0, (AX)
 	MOVQ    gu_base+0(FP), AX
 	VMOVUPD Z1, 64(AX)
 
-skip304:
+skip306:
 	VEXTRACTF128 $0x01, Y7, X0
 	VADDPD       X0, X7, X7
 	VUNPCKHPD    X7, X7, X0
@@ -6376,7 +6425,7 @@ skip304:
 	VZEROUPPER
 	RET
 
-wider299:
+wider301:
 	VBROADCASTSD rho+176(FP), Y0
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	VBROADCASTSD weight+168(FP), Y2
@@ -6387,13 +6436,13 @@ wider299:
 	SUBQ         DX, BX
 	MOVQ         col_len+104(FP), SI
 	CMPQ         CX, SI
-	JGE          done306
+	JGE          done308
 
-loop305:
+loop307:
 	LEAQ       20(CX), DI
 	MOVQ       col_cap+112(FP), R8
 	CMPQ       DI, R8
-	JGT        skip307
+	JGT        skip309
 	MOVQ       col_base+96(FP), DI
 	MOVL       64(DI)(CX*4), R8
 	IMULQ      AX, R8
@@ -6432,7 +6481,7 @@ loop305:
 	PREFETCHT0 128(DI)
 	PREFETCHT0 128(DI)(BX*1)
 
-skip307:
+skip309:
 	MOVQ   col_base+96(FP), DI
 	MOVL   (DI)(CX*4), R8
 	MOVL   4(DI)(CX*4), R9
@@ -6454,9 +6503,9 @@ skip307:
 	MOVQ   u_base+48(FP), R12
 	MOVQ   gu_base+0(FP), R13
 	CMPQ   R11, AX
-	JGE    done309
+	JGE    done311
 
-loop308:
+loop310:
 	VMOVUPD     (R12)(R11*1), Z8
 	VFMADD231PS (R8)(R11*1), Z8, Z4
 	VFMADD231PS (R9)(R11*1), Z8, Z5
@@ -6464,9 +6513,9 @@ loop308:
 	VFMADD231PS (DI)(R11*1), Z8, Z7
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, AX
-	JLT         loop308
+	JLT         loop310
 
-done309:
+done311:
 	VUNPCKLPS     Z5, Z4, Z8
 	VUNPCKHPS     Z5, Z4, Z4
 	VADDPS        Z8, Z4, Z4
@@ -6492,7 +6541,7 @@ done309:
 	VFMADD231PD   Y4, Y5, Y3
 	MOVQ          gu_len+8(FP), R11
 	CMPQ          R11, $0x00
-	JEQ           skip310
+	JEQ           skip312
 	VMULPD        Y5, Y2, Y4
 	VCVTPD2PSY    Y4, X4
 	VMOVUPS       X4, (SP)
@@ -6504,9 +6553,9 @@ done309:
 	MOVQ          u_base+48(FP), R12
 	MOVQ          gu_base+0(FP), R13
 	CMPQ          R11, AX
-	JGE           done312
+	JGE           done314
 
-loop311:
+loop313:
 	VMOVUPD     (R13)(R11*1), Z8
 	VMOVUPD     (R12)(R11*1), Z9
 	VFMADD231PS (R8)(R11*1), Z4, Z8
@@ -6532,20 +6581,20 @@ loop311:
 	VMOVUPD     Z8, (R13)(R11*1)
 	ADDQ        $0x00000040, R11
 	CMPQ        R11, AX
-	JLT         loop311
+	JLT         loop313
 
-done312:
-skip310:
+done314:
+skip312:
 	ADDQ $0x00000004, CX
 	CMPQ CX, SI
-	JLT  loop305
+	JLT  loop307
 
-done306:
+done308:
 	MOVQ gu_len+8(FP), AX
 	CMPQ AX, $0x00
-	JEQ  skip313
+	JEQ  skip315
 
-skip313:
+skip315:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -6569,13 +6618,13 @@ TEXT ·cellPanelAVX512(SB), NOSPLIT, $32-136
 	MOVQ         x_base+48(FP), BX
 	MOVQ         col_len+80(FP), SI
 	CMPQ         DX, SI
-	JGE          done315
+	JGE          done317
 
-loop314:
+loop316:
 	LEAQ       20(DX), DI
 	MOVQ       col_cap+88(FP), R8
 	CMPQ       DI, R8
-	JGT        skip316
+	JGT        skip318
 	MOVQ       col_base+72(FP), DI
 	MOVL       64(DI)(DX*4), R8
 	SHLQ       $0x06, R8
@@ -6590,7 +6639,7 @@ loop314:
 	SHLQ       $0x06, DI
 	PREFETCHT0 (BX)(DI*1)
 
-skip316:
+skip318:
 	VMOVUPD      (CX)(DX*8), Y6
 	VMAXPD       Y6, Y1, Y6
 	VMINPD       Y6, Y0, Y6
@@ -6613,9 +6662,9 @@ skip316:
 	VFMADD231PD  (BX)(R10*1), Z6, Z5
 	ADDQ         $0x00000004, DX
 	CMPQ         DX, SI
-	JLT          loop314
+	JLT          loop316
 
-done315:
+done317:
 	VBROADCASTSD weight+120(FP), Z6
 	VADDPD       Z3, Z2, Z2
 	VADDPD       Z4, Z2, Z2
@@ -6626,18 +6675,18 @@ done315:
 	VMULPD       Z6, Z2, Z2
 	MOVQ         acc_len+8(FP), DX
 	CMPQ         DX, $0x00
-	JEQ          done317
+	JEQ          done319
 	XORQ         DX, DX
 	MOVQ         acc_base+0(FP), BX
 	MOVQ         col_len+80(FP), SI
 	CMPQ         DX, SI
-	JGE          done319
+	JGE          done321
 
-loop318:
+loop320:
 	LEAQ       20(DX), DI
 	MOVQ       col_cap+88(FP), R8
 	CMPQ       DI, R8
-	JGT        skip320
+	JGT        skip322
 	MOVQ       col_base+72(FP), DI
 	MOVL       64(DI)(DX*4), R8
 	SHLQ       $0x06, R8
@@ -6652,7 +6701,7 @@ loop318:
 	SHLQ       $0x06, DI
 	PREFETCHT0 (BX)(DI*1)
 
-skip320:
+skip322:
 	VMOVUPD      (CX)(DX*8), Y3
 	VMAXPD       Y3, Y1, Y3
 	VMINPD       Y3, Y0, Y3
@@ -6683,10 +6732,47 @@ skip320:
 	VMOVUPD      Z4, (BX)(R10*1)
 	ADDQ         $0x00000004, DX
 	CMPQ         DX, SI
-	JLT          loop318
+	JLT          loop320
 
+done321:
 done319:
-done317:
+	VZEROUPPER
+	RET
+
+// func mixRowsAVX512(dst []float64, a []float64, rows []int32, weights []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·mixRowsAVX512(SB), NOSPLIT, $0-96
+	MOVQ   a_base+24(FP), AX
+	MOVQ   rows_base+48(FP), CX
+	MOVQ   weights_base+72(FP), DX
+	XORQ   BX, BX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   rows_len+56(FP), SI
+	CMPQ   BX, SI
+	JGE    done324
+
+loop323:
+	MOVL         (CX)(BX*4), DI
+	SHLQ         $0x08, DI
+	ADDQ         AX, DI
+	VBROADCASTSD (DX)(BX*8), Z4
+	VFMADD231PD  (DI), Z4, Z0
+	VFMADD231PD  64(DI), Z4, Z1
+	VFMADD231PD  128(DI), Z4, Z2
+	VFMADD231PD  192(DI), Z4, Z3
+	ADDQ         $0x00000001, BX
+	CMPQ         BX, SI
+	JLT          loop323
+
+done324:
+	MOVQ    dst_base+0(FP), AX
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
 	VZEROUPPER
 	RET
 
@@ -6701,18 +6787,18 @@ TEXT ·cellGramAVX2(SB), NOSPLIT, $0-176
 	VXORPD       c8000000000000000<>+0(SB), Y0, Y1
 	XORQ         SI, SI
 
-row321:
+row325:
 	MOVQ   w_len+32(FP), DI
 	CMPQ   SI, DI
-	JGE    done322
+	JGE    done326
 	VXORPD Y2, Y2, Y2
 	MOVQ   start_base+48(FP), DI
 	MOVQ   (DI)(SI*8), R8
 	MOVQ   8(DI)(SI*8), DI
 	CMPQ   R8, DI
-	JGE    done324
+	JGE    done328
 
-loop323:
+loop327:
 	MOVL        (CX)(R8*4), R9
 	MOVL        4(CX)(R8*4), R10
 	MOVL        8(CX)(R8*4), R11
@@ -6729,9 +6815,9 @@ loop323:
 	VADDPD      Y4, Y2, Y2
 	ADDQ        $0x00000004, R8
 	CMPQ        R8, DI
-	JLT         loop323
+	JLT         loop327
 
-done324:
+done328:
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X3, X2, X2
 	VUNPCKHPD    X2, X2, X3
@@ -6747,9 +6833,9 @@ done324:
 	MOVQ         (DI)(SI*8), R8
 	MOVQ         8(DI)(SI*8), DI
 	CMPQ         R8, DI
-	JGE          done326
+	JGE          done330
 
-loop325:
+loop329:
 	MOVL         (CX)(R8*4), R9
 	MOVL         4(CX)(R8*4), R10
 	MOVL         8(CX)(R8*4), R11
@@ -6770,13 +6856,13 @@ loop325:
 	VMOVHPD      X3, (AX)(R12*8)
 	ADDQ         $0x00000004, R8
 	CMPQ         R8, DI
-	JLT          loop325
+	JLT          loop329
+
+done330:
+	INCQ SI
+	JMP  row325
 
 done326:
-	INCQ SI
-	JMP  row321
-
-done322:
 	VZEROUPPER
 	RET
 
@@ -6796,10 +6882,10 @@ TEXT ·cellStepAVX2(SB), NOSPLIT, $0-208
 	VXORPD       Y5, Y5, Y5
 	XORQ         DI, DI
 
-row327:
+row331:
 	MOVQ         u_len+32(FP), R8
 	CMPQ         DI, R8
-	JGE          done328
+	JGE          done332
 	MOVQ         u_base+24(FP), R8
 	VBROADCASTSD (R8)(DI*8), Y6
 	VXORPD       Y7, Y7, Y7
@@ -6808,9 +6894,9 @@ row327:
 	MOVQ         (R8)(DI*8), R9
 	MOVQ         8(R8)(DI*8), R8
 	CMPQ         R9, R8
-	JGE          done330
+	JGE          done334
 
-loop329:
+loop333:
 	VMOVUPD      (DX)(R9*8), Y9
 	VMOVUPD      (BX)(R9*8), Y10
 	MOVL         (CX)(R9*4), R10
@@ -6836,15 +6922,15 @@ loop329:
 	VFMADD231PD  Y11, Y11, Y5
 	ADDQ         $0x00000004, R9
 	CMPQ         R9, R8
-	JLT          loop329
+	JLT          loop333
 
-done330:
+done334:
 	VADDPD Y7, Y3, Y3
 	VADDPD Y8, Y4, Y4
 	INCQ   DI
-	JMP    row327
+	JMP    row331
 
-done328:
+done332:
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -6871,10 +6957,10 @@ TEXT ·sparseDotAVX2(SB), NOSPLIT, $0-120
 	MOVQ x_base+96(FP), DX
 	XORQ BX, BX
 
-row331:
+row335:
 	MOVQ   dst_len+8(FP), SI
 	CMPQ   BX, SI
-	JGE    done332
+	JGE    done336
 	MOVQ   start_base+24(FP), SI
 	MOVQ   (SI)(BX*8), DI
 	MOVQ   8(SI)(BX*8), SI
@@ -6882,9 +6968,9 @@ row331:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	CMPQ   DI, R8
-	JGE    done334
+	JGE    done338
 
-loop333:
+loop337:
 	MOVL        (AX)(DI*4), R9
 	MOVL        4(AX)(DI*4), R10
 	MOVL        8(AX)(DI*4), R11
@@ -6898,21 +6984,21 @@ loop333:
 	VADDPD      Y3, Y0, Y0
 	ADDQ        $0x00000004, DI
 	CMPQ        DI, R8
-	JLT         loop333
+	JLT         loop337
 
-done334:
+done338:
 	CMPQ DI, SI
-	JGE  done336
+	JGE  done340
 
-loop335:
+loop339:
 	MOVL        (AX)(DI*4), R8
 	VMOVSD      (CX)(DI*8), X2
 	VFMADD231SD (DX)(R8*8), X2, X1
 	ADDQ        $0x00000001, DI
 	CMPQ        DI, SI
-	JLT         loop335
+	JLT         loop339
 
-done336:
+done340:
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -6921,9 +7007,9 @@ done336:
 	MOVQ         dst_base+0(FP), SI
 	VMOVSD       X0, (SI)(BX*8)
 	INCQ         BX
-	JMP          row331
+	JMP          row335
 
-done332:
+done336:
 	VZEROUPPER
 	RET
 
@@ -6936,9 +7022,9 @@ TEXT ·skipBelowAVX2(SB), NOSPLIT, $0-40
 	MOVQ         x_len+8(FP), DX
 	SUBQ         $0x0f, DX
 	CMPQ         CX, DX
-	JGE          done339
+	JGE          done343
 
-loop338:
+loop342:
 	VXORPD    Y1, Y1, Y1
 	VCMPPD    $0x01, (AX)(CX*8), Y0, Y2
 	VORPD     Y2, Y1, Y1
@@ -6950,13 +7036,13 @@ loop338:
 	VORPD     Y2, Y1, Y1
 	VMOVMSKPD Y1, BX
 	TESTL     BX, BX
-	JNE       found337
+	JNE       found341
 	ADDQ      $0x00000010, CX
 	CMPQ      CX, DX
-	JLT       loop338
+	JLT       loop342
 
-done339:
-found337:
+done343:
+found341:
 	MOVQ CX, ret+32(FP)
 	VZEROUPPER
 	RET

@@ -86,6 +86,9 @@ func cellFactors32NEON(gu []float32, gv []float32, u []float32, v []float32, col
 func cellPanelNEON(acc []float64, w []float64, x []float64, col []int32, r []float64, weight float64, rho float64)
 
 //go:noescape
+func mixRowsNEON(dst []float64, a []float64, rows []int32, weights []float64)
+
+//go:noescape
 func cellGramNEON(acc []float64, w []float64, start []int, col []int32, r []float64, x []float64, weight []float64, rho float64)
 
 //go:noescape

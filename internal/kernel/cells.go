@@ -47,6 +47,21 @@ func cellPanelGo(acc, w, x []float64, col []int32, r []float64, weight, rho floa
 	}
 }
 
+// MixCols is the length of the rows that MixRows takes.
+const MixCols = 32
+
+// MixRows sets dst to the sum of the listed rows of a, each times its weight. It does not check that a has them.
+func MixRows(dst, a []float64, rows []int32, weights []float64) {
+	use.mixRows(dst[:MixCols], a, rows, weights[:len(rows)])
+}
+
+func mixRowsGo(dst, a []float64, rows []int32, weights []float64) {
+	clear(dst)
+	for k, row := range rows {
+		axpbyGo(dst, weights[k], a[int(row)*MixCols:][:MixCols], 1, dst)
+	}
+}
+
 // Step moves the residuals r = X − y to those of X + eta·D, D = u·vᵀ − X, and
 // stores them in dst, which may be r. It returns, at the new point, the sum of
 // the Huber losses and ⟨G, X⟩ with G as in Gram, and then ‖D‖².

@@ -50,6 +50,7 @@ type table struct {
 	sparseDot   func(dst []float64, start []int, col []int32, value, x []float64)
 	cellFactors func(gu, gv, u, v []float64, col []int32, r, y []float64, weight, rho float64) float64
 	cellPanel   func(acc, w, x []float64, col []int32, r []float64, weight, rho float64)
+	mixRows     func(dst, a []float64, rows []int32, weights []float64)
 
 	dot32         func(x, y []float32) float64
 	axpby32       func(dst []float32, a float32, x []float32, b float32, y []float32)
@@ -65,7 +66,8 @@ var plain = table{
 	dot4:      dot4Go, axpy4: axpy4Go, tile: tileGo, quadratic: quadraticGo,
 	power: powerGo, log: logGo, exp: expGo, logistic: logisticGo, huber: huberGo,
 	cellGram: cellGramGo, cellStep: cellStepGo, cellFactors: cellFactorsGo[float64], sparseDot: sparseDotGo, cellPanel: cellPanelGo,
-	dot32: dotGo[float32], axpby32: axpbyGo[float32], mul32: mulGo[float32], cellFactors32: cellFactorsGo[float32],
+	mixRows: mixRowsGo,
+	dot32:   dotGo[float32], axpby32: axpbyGo[float32], mul32: mulGo[float32], cellFactors32: cellFactorsGo[float32],
 }
 
 // tables lists what this CPU can run, the fastest last.

@@ -135,6 +135,11 @@ var calls = map[string]func(s *source, n int) func() []float64{
 			return nil
 		}
 	},
+	"MixRows": func(s *source, n int) func() []float64 {
+		rows := s.cells(n).Col[:n]
+		dst, a, weights := s.vector(MixCols), s.vector(MixCols*n), s.vector(n)
+		return func() []float64 { MixRows(dst, a, rows, weights); return nil }
+	},
 	"Factors64": factorCalls[float64],
 	"Factors32": factorCalls[float32],
 	"SparseMulVec": func(s *source, n int) func() []float64 {

@@ -112,10 +112,12 @@ func (a Matrix) Transpose() Matrix { return a.TransposeInto(NewMatrix(a.Cols, a.
 func (a Matrix) TransposeInto(t Matrix) Matrix {
 	const block = 32
 	for lo := 0; lo < a.Rows; lo += block {
+		hi := min(lo+block, a.Rows)
 		for j := range a.Cols {
-			row := t.Row(j)
-			for i := lo; i < min(lo+block, a.Rows); i++ {
-				row[i] = a.Data[i*a.Stride+j]
+			row, at := t.Data[j*t.Stride:][lo:hi], lo*a.Stride+j
+			for i := range row {
+				row[i] = a.Data[at]
+				at += a.Stride
 			}
 		}
 	}

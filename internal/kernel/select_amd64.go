@@ -11,7 +11,8 @@ var avx2 = table{
 	dot4: dot4AVX2, axpy4: axpy4AVX2, tile: tileAVX2, quadratic: quadraticAVX2,
 	power: powerAVX2, log: logAVX2, exp: expAVX2, logistic: logisticAVX2, huber: huberAVX2,
 	cellGram: cellGramAVX2, cellStep: cellStepAVX2, cellFactors: cellFactorsAVX2, sparseDot: sparseDotAVX2, cellPanel: cellPanelAVX2,
-	dot32: dot32AVX2, axpby32: axpby32AVX2, mul32: mul32AVX2, cellFactors32: cellFactors32AVX2,
+	mixRows: mixRowsAVX2,
+	dot32:   dot32AVX2, axpby32: axpby32AVX2, mul32: mul32AVX2, cellFactors32: cellFactors32AVX2,
 }
 
 var avx512 = table{
@@ -21,7 +22,8 @@ var avx512 = table{
 	dot4: dot4AVX512, axpy4: axpy4AVX512, tile: tileAVX512, quadratic: quadraticAVX512,
 	power: powerAVX512, log: logAVX512, exp: expAVX512, logistic: logisticAVX512, huber: huberAVX512,
 	cellGram: cellGramAVX2, cellStep: cellStepAVX2, cellFactors: cellFactorsAVX512, sparseDot: sparseDotAVX2, cellPanel: cellPanelAVX512,
-	dot32: dot32AVX512, axpby32: axpby32AVX512, mul32: mul32AVX512, cellFactors32: cellFactors32AVX512,
+	mixRows: mixRowsAVX512,
+	dot32:   dot32AVX512, axpby32: axpby32AVX512, mul32: mul32AVX512, cellFactors32: cellFactors32AVX512,
 }
 
 func accelerated() []table {

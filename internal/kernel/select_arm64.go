@@ -9,7 +9,8 @@ var neon = table{
 	dot4: dot4NEON, axpy4: axpy4NEON, tile: tileNEON, quadratic: quadraticNEON,
 	power: powerNEON, log: logNEON, exp: expNEON, logistic: logisticNEON, huber: huberNEON,
 	cellGram: cellGramNEON, cellStep: cellStepNEON, cellFactors: cellFactorsNEON, sparseDot: sparseDotNEON, cellPanel: cellPanelNEON,
-	dot32: dot32NEON, axpby32: axpby32NEON, mul32: mul32NEON, cellFactors32: cellFactors32NEON,
+	mixRows: mixRowsNEON,
+	dot32:   dot32NEON, axpby32: axpby32NEON, mul32: mul32NEON, cellFactors32: cellFactors32NEON,
 }
 
 // Every arm64 processor has NEON.

@@ -1,6 +1,8 @@
 package lists
 
 import (
+	"slices"
+
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
@@ -19,8 +21,10 @@ type Block struct {
 	*Neighbours
 	scores kernel.Matrix
 	filled int // its columns
-	// shared has what each user of the log shares with each of the block.
-	shared kernel.Matrix
+	// Each panel has what every user of the log shares with kernel.MixCols users of the block.
+	panels []kernel.Matrix
+	sums   kernel.Matrix // of some items for those
+	ones   []float64
 }
 
 // Block begins to fill scores.
@@ -34,7 +38,7 @@ func (n *Neighbours) Block(scores kernel.Matrix, picks []Picks) *Block {
 		b.filled = scores.Cols
 		return b
 	}
-	shared := kernel.NewMatrix(len(picks), len(n.users))
+	shared := kernel.NewMatrix(kernel.RoundUp(len(picks), kernel.MixCols), len(n.users))
 	for k, p := range picks {
 		own := shared.Row(k)
 		for at, i := range p.Items {
@@ -42,27 +46,29 @@ func (n *Neighbours) Block(scores kernel.Matrix, picks []Picks) *Block {
 		}
 		kernel.Mul(own, own, n.users)
 	}
-	b.shared = shared.Transpose()
+	for lo := 0; lo < len(picks); lo += kernel.MixCols {
+		b.panels = append(b.panels, shared.Slice(lo, lo+kernel.MixCols).Transpose())
+	}
+	const tile = 64
+	b.sums, b.ones = kernel.NewMatrix(tile, kernel.MixCols), slices.Repeat([]float64{1}, len(n.users))
 	return b
 }
 
 // Fill sets the scores of the items before end.
 func (b *Block) Fill(end int) {
-	const tile = 64
-	if end <= b.filled {
-		return
-	}
-	sums := kernel.NewMatrix(tile, b.scores.Rows)
-	for lo := b.filled; lo < end; lo += tile {
-		hi := min(lo+tile, end)
-		clear(sums.Data)
-		for i := lo; i < hi; i++ {
-			users, sum := b.byItem.Row(i), sums.Row(i-lo)
-			for k, u := range users.Items {
-				kernel.Axpy(sum, users.strength(k), b.shared.Row(int(u)))
+	for k, panel := range b.panels {
+		scores := b.scores.Slice(k*kernel.MixCols, min((k+1)*kernel.MixCols, b.scores.Rows))
+		for lo := b.filled; lo < end; lo += b.sums.Rows {
+			hi := min(lo+b.sums.Rows, end)
+			for i := lo; i < hi; i++ {
+				users := b.byItem.Row(i)
+				if users.Strengths == nil {
+					users.Strengths = b.ones
+				}
+				kernel.MixRows(b.sums.Row(i-lo), panel.Data, users.Items, users.Strengths)
 			}
+			b.sums.Slice(0, hi-lo).Columns(0, scores.Rows).TransposeInto(scores.Columns(lo, hi))
 		}
-		sums.Slice(0, hi-lo).TransposeInto(b.scores.Columns(lo, hi))
 	}
-	b.filled = end
+	b.filled = max(b.filled, end)
 }

@@ -151,8 +151,8 @@ func (n *Neighbours) leave(r *room, visit func(user int, shared float64)) {
 }
 
 func (p Picks) addTo(sums []float64, weight float64) {
-	for k, strength := range p.Strengths {
-		sums[p.Items[k]] += weight * strength
+	for k, i := range p.Items[:len(p.Strengths)] {
+		sums[i] += weight * p.Strengths[k]
 	}
 	for _, i := range p.Items[len(p.Strengths):] {
 		sums[i] += weight

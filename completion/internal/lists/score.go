@@ -50,32 +50,36 @@ type lister struct {
 
 func (v *Search) lister(x *Matrix, s *lowrank.Subspace, rank int) *lister {
 	vectors := s.V.Columns(0, rank)
+	lengths := slices.Repeat([]float64{1}, rank) // what takes the columns of vectors to length 1
 	if v.Flipped {
 		vectors = v.Ranks.Rows(lowrank.ScaleRows(s.Image(rank), slices.Repeat([]float64{1}, v.Rows)))
-		lengths := make([]float64, rank)
 		for c := range lengths {
 			lengths[c] = 1 / max(s.Values[c], 1e-150)
-		}
-		for i := range vectors.Rows {
-			kernel.Mul(vectors.Row(i), vectors.Row(i), lengths)
 		}
 	}
 	own := weights(x.ItemCounts, x.ItemWeighting)
 	l := &lister{Search: v, x: x, values: s.Values, users: kernel.NewMatrix(len(v.tests), rank)}
 	l.order, l.place = lowrank.InOrder(len(own)), make([]int32, len(own))
 	slices.SortStableFunc(l.order, func(a, b int32) int { return cmp.Compare(x.ItemCounts[b], x.ItemCounts[a]) })
-	items := kernel.NewMatrix(len(own), rank)
-	for place, i := range l.order {
-		l.place[i] = int32(place)
-		kernel.Scale(items.Row(place), 1/own[i], vectors.Row(int(i)))
-	}
-	l.items = items.Transpose()
+	const band = 256
+	l.items = kernel.NewMatrix(rank, len(own))
+	v.Team.Run((len(own)+band-1)/band, func(k int) {
+		order := l.order[k*band : min((k+1)*band, len(own))]
+		items := kernel.NewMatrix(len(order), rank)
+		for at, i := range order {
+			l.place[i] = int32(k*band + at)
+			kernel.Mul(items.Row(at), vectors.Row(int(i)), lengths)
+			kernel.Scale(items.Row(at), 1/own[i], items.Row(at))
+		}
+		items.TransposeInto(l.items.Columns(k*band, k*band+len(order)))
+	})
 	l.picks, l.skip, l.relevant = make([]Picks, len(v.tests)), make([][]int32, len(v.tests)), make([][]int32, len(v.tests))
 	v.Team.Run(len(v.tests), func(k int) {
 		t := v.tests[k]
 		for at, i := range t.seen {
 			kernel.Axpy(l.users.Row(k), x.Strength(t.totals[at])*own[i], vectors.Row(int(i)))
 		}
+		kernel.Mul(l.users.Row(k), l.users.Row(k), lengths)
 		l.picks[k] = x.PicksOf(l.placed(t.seen), t.totals)
 		l.skip[k], l.relevant[k] = slices.Sorted(slices.Values(l.picks[k].Items)), slices.Sorted(slices.Values(l.placed(t.relevant)))
 	})

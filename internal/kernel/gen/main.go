@@ -18,6 +18,7 @@ func main() {
 		s.cellFactors(double)
 		s.cellFactors(single)
 		s.cellPanel()
+		s.mixRows()
 	}
 	cellKernels()
 	skipBelow()

@@ -50,3 +50,25 @@ func (s isa) cellPanel() {
 	Label(done)
 	ret()
 }
+
+// mixRows keeps its sums in registers. A row of a is 32 float64s, which are 2⁸ bytes.
+func (s isa) mixRows() {
+	s.text("mixRows", "func(dst, a []float64, rows []int32, weights []float64)")
+	a, rows, weights := base("a"), base("rows"), base("weights")
+	k, sums := counter(), s.zeros(32/s.lanes)
+	until(k, length("rows"), 1, func() {
+		row := GP64()
+		MOVL(Mem{Base: rows, Index: k, Scale: 4}, row.As32())
+		SHLQ(U8(8), row)
+		ADDQ(a, row)
+		weight := s.broadcast(element(weights, k))
+		for part, sum := range sums {
+			VFMADD231PD(Mem{Base: row, Disp: 8 * s.lanes * part}, weight, sum)
+		}
+	})
+	dst := base("dst")
+	for part, sum := range sums {
+		VMOVUPD(sum, Mem{Base: dst, Disp: 8 * s.lanes * part})
+	}
+	ret()
+}
