@@ -92,7 +92,7 @@ func (s *State) Restart(m *certificate.Measurement, err error) (bool, error) {
 	return true, s.findStart()
 }
 
-// Leap evaluates f at X, which the caller has set to a point of the set. An error says that f is not finite there.
+// Jump evaluates f at X, which the caller has set to a point of the set. An error says that f is not finite there.
 func (s *State) Jump() error {
 	s.jumps.count++
 	s.Atoms = nil
