@@ -6,6 +6,7 @@ PROGRAM is in MPS or QPS, and HiGHS reads it. The times count set-up and solve, 
 """
 import gzip
 import json
+import multiprocessing
 import re
 import statistics
 import subprocess
@@ -13,6 +14,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -113,15 +115,25 @@ PEERS = {"piqp": with_piqp, "clarabel": with_clarabel, "highs": with_highs}
 Run = Callable[[], tuple[Any, float]]
 
 
-def tuned(peer: Callable[..., tuple[Any, float]], program: Program, optimum: float, threads: int) -> Run | None:
-    """The peer at the loosest tolerance that gives ACCURACY within the time limit, if any does."""
+def loosest(name: str, path: str, optimum: float, threads: int) -> float | None:
+    """The tolerance at which a peer gives ACCURACY within the time limit, if any does."""
+    program = Program(path)
     for digits in (3, 5, 6, 7, 8, 10):
-        x, seconds = peer(program, 10.0 ** -digits, threads)
+        x, seconds = PEERS[name](program, 10.0 ** -digits, threads)
         if seconds >= LIMIT:
             break
         if program.error(np.array(x, dtype=float), optimum) <= ACCURACY:
-            return partial(peer, program, 10.0 ** -digits, threads)
+            return 10.0 ** -digits
     return None
+
+
+def tuned(name: str, path: str, optimum: float, threads: int) -> float | None:
+    """Finds that in a process of its own, since a peer may crash."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as apart:
+        try:
+            return apart.submit(loosest, name, path, optimum, threads).result()
+        except BrokenProcessPool:
+            return None
 
 
 def race(path: str, optimum: float, binary: str, threads: int, repeats: int) -> dict[str, Any]:
@@ -131,7 +143,10 @@ def race(path: str, optimum: float, binary: str, threads: int, repeats: int) -> 
     program = Program(path)
     if np.isnan(optimum):
         optimum = program.objective(np.array(with_clarabel(program, 1e-10, threads)[0]))
-    runs = {name: run for name, peer in PEERS.items() if (run := tuned(peer, program, optimum, threads))}
+    runs: dict[str, Run] = {}
+    for name, peer in PEERS.items():
+        if tolerance := tuned(name, path, optimum, threads):
+            runs[name] = partial(peer, program, tolerance, threads)
     x = ours()[0]
     if x is not None and program.error(np.array(x), optimum) <= ACCURACY:
         runs["fw"] = ours
