@@ -188,10 +188,16 @@ func (f *factored) multiply(dst []float64) {
 	f.byRows(func(i int) {
 		row := dst[i*f.rank:][:f.rank]
 		clear(row)
-		for k := f.cells.Start[i]; k < f.cells.Start[i+1]; k++ {
-			kernel.Axpy(row, 2*f.slack[k], f.factor.Data[int(f.cells.Col[k])*f.rank:])
+		lo, hi := f.cells.Start[i], f.cells.Start[i+1]
+		if isFull := hi-lo == f.n; isFull {
+			f.factor.AddMulTrans(row, f.slack[lo:hi])
+		} else {
+			for k := lo; k < hi; k++ {
+				kernel.Axpy(row, f.slack[k], f.factor.Data[int(f.cells.Col[k])*f.rank:])
+			}
 		}
-		f.along[i] = kernel.Dot(row, f.factor.Row(i)) / 2
+		f.along[i] = kernel.Dot(row, f.factor.Row(i))
+		kernel.Scale(row, 2, row)
 	})
 }
 

@@ -97,7 +97,7 @@ func (r *rounds) Step(t int) (bool, error) {
 func (r *rounds) update() error {
 	tol, rowTol, missed, lost := r.tolerance(), r.tolerances.ForRows(), r.at.missed, r.dual.lost
 	atStake := r.Complementarity() + r.Rho*r.Size()*r.Size()
-	if len(r.Y) > 0 && (r.settled || lost < atStake) {
+	if len(r.Y) > 0 && (r.settled || lost < max(atStake, tol)) {
 		slow := r.Update(missed > rowTol/2 || atStake > tol/2)
 		if slow && missed > rowTol {
 			if proof := r.bound(0, 0); proof.bound > 0 {
