@@ -7,6 +7,7 @@ PROGRAM is in MPS or QPS, and HiGHS reads it. The times count set-up and solve, 
 import gzip
 import json
 import multiprocessing
+import os
 import re
 import statistics
 import subprocess
@@ -159,4 +160,7 @@ def race(path: str, optimum: float, binary: str, threads: int, repeats: int) -> 
 
 
 if __name__ == "__main__":
-    print(json.dumps(race(sys.argv[1], float(sys.argv[2]), sys.argv[3], int(sys.argv[4]), int(sys.argv[5]))))
+    # HiGHS prints some failures whatever its options, so the answer gets the standard output to itself.
+    with os.fdopen(os.dup(sys.stdout.fileno()), "w") as answer:
+        os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+        json.dump(race(sys.argv[1], float(sys.argv[2]), sys.argv[3], int(sys.argv[4]), int(sys.argv[5])), answer)
