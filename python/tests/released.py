@@ -3,6 +3,7 @@ import inspect
 import pickle
 import sys
 import warnings
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -38,7 +39,7 @@ def interface():
             found[name] = parameters(thing) if own and callable(thing) else None
             for member, value in inspect.getmembers(thing) if own and inspect.isclass(thing) else ():
                 if not member.startswith("_"):
-                    found[f"{name}.{member}"] = parameters(value) if inspect.isroutine(value) else None
+                    found[f"{name}.{member}"] = parameters(value) if inspect.isroutine(value) and callable(value) else None
     return found
 
 
@@ -76,7 +77,8 @@ def answers(model):
 def outline(value):
     """Returns the kind of a value, and for a mapping or an object those of its public parts."""
     if hasattr(value, "get_params"):
-        value = {name: part for name, part in vars(value).items() if not name.startswith("_")}
+        on_first_use = [name for name, member in inspect.getmembers(type(value)) if isinstance(member, cached_property)]
+        value = {name: getattr(value, name) for name in (*vars(value), *on_first_use) if not name.startswith("_")}
     if isinstance(value, dict):
         return {name: outline(part) for name, part in value.items()}
     return f"array of {value.ndim}" if isinstance(value, np.ndarray) else type(value).__name__

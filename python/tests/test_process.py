@@ -133,7 +133,7 @@ def test_what_cannot_have_its_memory_is_a_memory_error():
         resource.setrlimit(resource.RLIMIT_AS, (used + 1_200_000_000,) * 2)
         for attempt in (
             lambda: minimize(lambda x: (x @ x, 2 * x), sets.Simplex(30_000_000), jac=True),
-            lambda: minimize(lambda x: (x @ x, 2 * x), sets.Polytope(16_000, wide, np.ones(20_000)), jac=True),
+            lambda: minimize(lambda x: (x @ x, 2 * x), sets.Polytope(16_000, wide, np.ones(20_000)), jac=True, method="vanilla"),
             lambda: sets.Birkhoff(100_000), lambda: lists.recommend_each(n=10_000), lambda: Recommender().fit(many),
             lambda: Imputer().fit(wide), lambda: Classifier().fit(wide, np.arange(20_000) % 900),
         ):
