@@ -189,7 +189,8 @@ func (u units) fault(p *planted, r *frankwolfe.Result, err error) error {
 
 func TestConvergedIsTrueInAnyUnits(t *testing.T) {
 	counts := map[string]int{}
-	for seed := *first; seed < *first+share(4); seed++ {
+	const optimaFormARay = 61012
+	for _, seed := range seeds(share(4), optimaFormARay) {
 		d := dice{rand.New(rand.NewPCG(uint64(seed), 31))}
 		p := d.plant(1 + d.IntN(6))
 		if d.oneIn(8) {

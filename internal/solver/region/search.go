@@ -250,12 +250,16 @@ func (s *Search) follow(step []float64) (gain float64, blocked bool) {
 	return gain, best == longest
 }
 
+// evalAt returns the most that f may be, but for rounding, at a point along d. Far along a level line, that rounding
+// would pass for a decrease.
 func (s *Search) evalAt(length float64, d []float64) (value float64, defined bool) {
+	const rounding = 16 * kernel.Epsilon
 	copy(s.trial, s.x)
 	for _, j := range s.face.free {
 		s.trial[j] = s.Set.Nearest(j, s.x[j]+length*d[j])
 	}
 	value, defined = s.Eval(s.trialGrad, s.trial)
+	value += rounding * length * kernel.AbsDot(s.trialGrad, d)
 	if defined && value < s.enough && s.lower == nil {
 		s.lower = slices.Clone(s.trial)
 	}
