@@ -263,3 +263,19 @@ func TestSparseEmptyAndUnboundedPrograms(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+// The rounding of a row's large terms is no reason to fix a small variable that the row does not bind.
+func TestASlackRowLeavesASmallVariableItsRange(t *testing.T) {
+	const small, large = 1e-8, 1e9
+	f := loss.NewCombined(func(grad, x []float64) float64 {
+		miss := x[0]/small - 0.5
+		grad[0], grad[1] = 2*miss/small, 0
+		return 1 + miss*miss
+	})
+	row := set.Rows{A: mat.NewDense(1, 2, []float64{1, 1}), Upper: []float64{2 * large}}
+	within := set.Constrained(set.Box([]float64{0, large}, []float64{small, large}), row)
+	r := Must(Minimize(t.Context(), f, within, &auto))
+	if r.Status != Converged || r.LowerBound > 1 || r.Objective > 1+1e-6 {
+		t.Errorf("at %v: %+v", r.X, r.Report)
+	}
+}

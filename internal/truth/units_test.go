@@ -189,8 +189,9 @@ func (u units) fault(p *planted, r *frankwolfe.Result, err error) error {
 
 func TestConvergedIsTrueInAnyUnits(t *testing.T) {
 	counts := map[string]int{}
-	const optimaFormARay = 61012
-	for _, seed := range seeds(share(4), optimaFormARay) {
+	const optimaFormARay, boundFromAfar = 61012, 388896
+	rowsLeaveResidues := []int{172033, 248698, 408091}
+	for _, seed := range seeds(share(4), append(rowsLeaveResidues, optimaFormARay, boundFromAfar)...) {
 		d := dice{rand.New(rand.NewPCG(uint64(seed), 31))}
 		p := d.plant(1 + d.IntN(6))
 		if d.oneIn(8) {

@@ -17,7 +17,9 @@ var noBound = Bound{value: math.Inf(-1)}
 
 // update takes in m. It returns f less the bound, and the least tolerance that this meets when rounding is allowed for.
 func (b *Bound) update(m *Measurement) (primalDual, assured float64) {
-	distance := m.Objective - b.value
+	// A bound that was found far away may have many times the rounding of this measurement. It gives up the excess.
+	const like = 4
+	distance := m.Objective - b.value + max(0, b.rounding-like*m.Rounding)
 	rounding := b.rounding + ValueRounding*math.Abs(m.Objective)
 	own := math.Abs(m.Gap) + m.Rounding
 	switch {

@@ -23,11 +23,17 @@ type presolved struct {
 	problem.Bounds
 
 	source []int // the program's row for each of these
-	// The program's row that gave each variable's bound, or −1.
-	lowerFrom, upperFrom []int32
+	// Where each variable's bounds came from.
+	lowerFrom, upperFrom []origin
 	// opposite has, for a row whose lower bound came from its negative, that row.
 	opposite map[int]int
 	removed  []int // in their order
+}
+
+// origin is the program's row that gave a bound, or −1, and the rounding that this has left in the bound.
+type origin struct {
+	row   int
+	noise float64
 }
 
 // presolve keeps the first so many of the program's rows: f is called only within those.
@@ -35,7 +41,7 @@ func presolve(program *problem.Program, kept int) *presolved {
 	n := len(program.Lower)
 	p := &presolved{
 		program: program, n: n, a: program.A, Bounds: program.Infinite(),
-		lowerFrom: slices.Repeat([]int32{-1}, n), upperFrom: slices.Repeat([]int32{-1}, n),
+		lowerFrom: slices.Repeat([]origin{{row: -1}}, n), upperFrom: slices.Repeat([]origin{{row: -1}}, n),
 	}
 	rows := program.RowBounds.Infinite()
 	for i, limit := range program.Limits {
@@ -78,13 +84,13 @@ func (p *presolved) absorb(i int, lower, upper float64) bool {
 	}
 	index, entries := p.program.A.Row(i)
 	// The row's value is constant, plus something from least to most.
-	var constant, least, most, size float64
+	var constant, least, most, noise float64
 	moving, last := 0, 0
 	for k, j := range index {
 		one, other := entries[k]*p.Lower[j], entries[k]*p.Upper[j]
 		if p.fixed(int(j)) {
 			constant += one
-			size += math.Abs(one)
+			noise += 4*kernel.Epsilon*math.Abs(one) + math.Abs(entries[k])*max(p.lowerFrom[j].noise, p.upperFrom[j].noise)
 			continue
 		}
 		if one > other {
@@ -93,13 +99,12 @@ func (p *presolved) absorb(i int, lower, upper float64) bool {
 		least, most, moving, last = least+one, most+other, moving+1, k
 	}
 	lower, upper = lower-constant, upper-constant
-	noise := 4 * kernel.Epsilon * size
 	switch {
 	case moving == 0:
 		return lower <= noise && upper >= -noise
 	case moving == 1:
 		a := entries[last]
-		return p.tighten(int(index[last]), i, lower/a, upper/a, noise/math.Abs(a))
+		return p.tighten(int(index[last]), lower/a, upper/a, origin{i, noise / math.Abs(a)})
 	case least == upper:
 		p.force(i, 1)
 	case most == lower:
@@ -110,12 +115,18 @@ func (p *presolved) absorb(i int, lower, upper float64) bool {
 	return true
 }
 
-// tighten takes in the two ends that a row allows variable j, which have the given rounding. It reports false if they
-// leave it no value.
-func (p *presolved) tighten(j, row int, one, other, noise float64) bool {
+// tighten takes in the two ends that a row allows variable j. It reports false if they leave it no value.
+func (p *presolved) tighten(j int, one, other float64, from origin) bool {
 	lower, upper := max(p.Lower[j], min(one, other)), min(p.Upper[j], max(one, other))
+	lowerNoise, upperNoise := p.lowerFrom[j].noise, p.upperFrom[j].noise
+	if lower > p.Lower[j] {
+		lowerNoise = from.noise
+	}
+	if upper < p.Upper[j] {
+		upperNoise = from.noise
+	}
 	switch width := upper - lower; {
-	case kernel.Finite(width) && math.Abs(width) <= noise+8*kernel.Epsilon*math.Abs(upper):
+	case kernel.Finite(width) && math.Abs(width) <= max(lowerNoise, upperNoise)+8*kernel.Epsilon*math.Abs(upper):
 		// The ends differ by rounding, either way. One that was there before stays.
 		if upper == p.Upper[j] {
 			lower = upper
@@ -126,12 +137,12 @@ func (p *presolved) tighten(j, row int, one, other, noise float64) bool {
 		return false
 	}
 	if lower > p.Lower[j] {
-		p.Lower[j], p.lowerFrom[j] = lower, int32(row)
+		p.Lower[j], p.lowerFrom[j] = lower, from
 	}
 	if upper < p.Upper[j] {
-		p.Upper[j], p.upperFrom[j] = upper, int32(row)
+		p.Upper[j], p.upperFrom[j] = upper, from
 	}
-	p.removed = append(p.removed, row)
+	p.removed = append(p.removed, from.row)
 	return true
 }
 
@@ -142,9 +153,9 @@ func (p *presolved) force(row int, sign float64) {
 		switch {
 		case p.fixed(int(j)):
 		case sign*entries[k] > 0:
-			p.Upper[j], p.upperFrom[j] = p.Lower[j], int32(row)
+			p.Upper[j], p.upperFrom[j] = p.Lower[j], origin{row, p.lowerFrom[j].noise}
 		default:
-			p.Lower[j], p.lowerFrom[j] = p.Upper[j], int32(row)
+			p.Lower[j], p.lowerFrom[j] = p.Upper[j], origin{row, p.upperFrom[j].noise}
 		}
 	}
 	p.removed = append(p.removed, row)
@@ -187,7 +198,7 @@ func (p *presolved) restore(y, reduced []float64) []float64 {
 	for _, row := range slices.Backward(p.removed) {
 		index, entries := p.program.A.Row(row)
 		for k, j := range index {
-			presses := reduced[j] > 0 && p.lowerFrom[j] == int32(row) || reduced[j] < 0 && p.upperFrom[j] == int32(row)
+			presses := reduced[j] > 0 && p.lowerFrom[j].row == row || reduced[j] < 0 && p.upperFrom[j].row == row
 			if needed := -reduced[j] / entries[k]; presses && math.Abs(needed) > math.Abs(all[row]) {
 				all[row] = needed
 			}
