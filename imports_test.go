@@ -22,6 +22,7 @@ var layers = [][]string{
 	{"set", "loss", "growth", "semidefinite"},
 	{"regression", "completion", "internal/zoo"},
 	{"internal/impute", "internal/doubt"},
+	{"internal/unexported"},
 	{"dataset"},
 	{"cmd/fw", "python", "bench", "examples", "internal/truth"},
 }

@@ -34,9 +34,6 @@ type Design struct {
 	messages []notice.Message
 }
 
-// Describe gives this module's front ends the notes and the warnings, to put in their own words.
-func (d *Design) Describe(messages *[]notice.Message) { *messages = d.messages }
-
 // cells returns column j, with a category as its code, and NaN where it is missing.
 func (p *plan) cells(j int) []float64 {
 	l := p.levels[j]

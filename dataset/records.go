@@ -11,9 +11,8 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/notice"
 )
 
-// Records gives this module's Python package the table as [Ratings.Fill] sees it, with the warnings on that. If columns
-// has no amounts yet, it is set first.
-func (t *Table) Records(s Selection, columns *impute.Columns) (records impute.Table, _ []notice.Message, err error) {
+// records implements unexported.Records.
+func (t *Table) records(s Selection, columns *impute.Columns) (records impute.Table, _ []notice.Message, err error) {
 	log := &fault.Log{}
 	if columns.Amounts == nil {
 		if *columns, err = t.chooseRecords(s); err != nil {

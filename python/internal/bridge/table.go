@@ -10,7 +10,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/impute"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
-	"github.com/frankwolfe/frankwolfe/internal/notice"
+	"github.com/frankwolfe/frankwolfe/internal/unexported"
 )
 
 // frame is a table of named columns, and what to make of them.
@@ -65,12 +65,10 @@ func (c *call) design(r *frame) (fields, error) {
 	if err != nil {
 		return nil, worded(err, inPython)
 	}
-	var messages []notice.Message
-	d.Describe(&messages)
 	schema, err := json.Marshal(savedSchema{schemaVersion, d.Schema})
 	return fields{
 		"X": c.putMatrix(d.X), "rows": putWhole(c, d.Rows), "fold_by": c.put(d.FoldBy), "schema": string(schema),
-		"features": d.Schema.Features, "names": d.Schema.Names(), "warnings": warnings(messages),
+		"features": d.Schema.Features, "names": d.Schema.Names(), "warnings": warnings(unexported.Messages(d)),
 	}, err
 }
 
@@ -94,7 +92,7 @@ func (c *call) records(r *recordsFrame) (fields, error) {
 	for _, known := range r.Categories {
 		columns.Categories = append(columns.Categories, impute.Category{Column: known.Column, Levels: known.Levels})
 	}
-	table, messages, err := t.Records(r.Selection, &columns)
+	table, messages, err := unexported.Records(t, r.Selection, &columns)
 	return fields{
 		"amounts": columns.Amounts, "categories": columns.Categories, "warnings": warnings(messages),
 		"values": c.put(table.Numbers.Data), "codes": putWhole(c, slices.Concat(table.Codes...)),
