@@ -2,7 +2,8 @@ package frankwolfe_test
 
 import (
 	"math"
-	"path"
+	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -88,14 +89,17 @@ func TestTheStagesOfEachKindOfProblem(t *testing.T) {
 		},
 		{"rows on a ball", hide(fit(60, 20)), withRows(set.LpBall(20, 2, 0.1), 3), Settings{}, "projected"},
 		// Rounding decides whether the corrective method has a turn before the first stage's budget ends.
-		{"a trend in calendar years", hide(trend), space(3), Settings{}, "projected+*interior-point"},
+		{
+			"a trend in calendar years", hide(trend), space(3), Settings{},
+			"projected+fully-corrective+interior-point or projected+interior-point",
+		},
 		{"an ℓ5 ball", hide(fit(60, 20)), set.LpBall(20, 5, 0.1), Settings{}, "projected"},
 		{"a hull", hide(fit(60, 20)), set.Hull(rng.Matrix(30, 20)), Settings{}, "vanilla+sliding"},
 		{"flows", toPoint(0.3, 0.2, 0.1), roads, Settings{}, "paths"},
 	} {
 		c.settings.Method = Auto
 		r := Must(Minimize(t.Context(), c.f, c.set, &c.settings))
-		if !Must(path.Match(c.want, r.Method)) || r.Status != Converged && r.Status != Stationary {
+		if !slices.Contains(strings.Split(c.want, " or "), r.Method) || r.Status != Converged && r.Status != Stationary {
 			t.Errorf("%s: %v by %s, want %s", c.kind, r.Status, r.Method, c.want)
 		}
 	}
