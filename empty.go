@@ -1,9 +1,8 @@
 package frankwolfe
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
-	"math"
 	"strings"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
@@ -11,12 +10,23 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 )
 
-// EmptyError says that no point of a set meets its rows, and proves it. It is a set.ErrEmpty.
+// EmptyError says that no point of a set meets its constraints, and proves it. It is a set.ErrEmpty, and an
+// [ErrInfeasible].
 type EmptyError struct {
-	// Multipliers has a number y for each row, and then for each limit. At every point of the set, ⟨y, A·x⟩ is higher by at least Margin than
-	// the rows' bounds allow.
+	// Multipliers are a Farkas certificate, with a number y for each constraint as in [Result]. At every point of the set,
+	// ⟨y, A·x⟩ is higher by at least Margin than the rows' bounds allow. They are all 0 if the sets of an intersection
+	// have no point in common.
 	Multipliers []float64
 	Margin      float64
+}
+
+// newEmptyError scales a proof so that its largest multiplier is 1.
+func newEmptyError(y []float64, margin float64) *EmptyError {
+	top := cmp.Or(kernel.AbsMax(y), 1)
+	for i := range y {
+		y[i] /= top
+	}
+	return &EmptyError{Multipliers: y, Margin: margin / top}
 }
 
 func (e *EmptyError) Error() string {
@@ -26,6 +36,9 @@ func (e *EmptyError) Error() string {
 		if y != 0 {
 			rows = append(rows, fmt.Sprintf("%.4g × row %d", y, i))
 		}
+	}
+	if rows == nil {
+		return fmt.Sprintf("%v: the sets of the intersection have no point in common; enlarge one", failure.ErrEmpty)
 	}
 	if len(rows) > most {
 		rows = append(rows[:most], fmt.Sprint(len(rows)-most, " more"))
@@ -48,7 +61,7 @@ func (m *multipliers) proveEmpty() error {
 	}
 	for _, y := range m.relaxed.Suspects(m.last.X) {
 		if margin := m.margin(y); margin > 0 {
-			return &EmptyError{Multipliers: y[:m.penalty.Hard()], Margin: margin}
+			return newEmptyError(m.relaxed.Given(y), margin)
 		}
 	}
 	return nil
@@ -56,7 +69,7 @@ func (m *multipliers) proveEmpty() error {
 
 // margin returns by how much ⟨y, A·x⟩ is everywhere in the set above what the rows allow, if that is sure.
 func (m *multipliers) margin(y []float64) float64 {
-	set, x := m.relaxed.Given, m.last.X
+	set, x := m.relaxed.Whole, m.last.X
 	cost := m.relaxed.Combine(y)
 	allowed, size := m.relaxed.Allowed(y, x)
 	size += kernel.AbsDot(cost, x)
@@ -70,22 +83,9 @@ func (m *multipliers) margin(y []float64) float64 {
 	})
 	settings := Settings{Method: Auto, Start: x, Iterations: 30, Tol: excess / 100, Threads: m.settings.Threads}
 	least, err := solvePlain(m.limit, linear, set, settings, true)
-	if errors.Is(err, ErrUnbounded) || err == nil && least.Region != nil {
-		// Along a direction with no end, the rows must cancel. They do if what is left is rounding of their own terms.
-		for j, terms := range m.relaxed.ColumnSizes(y) {
-			if math.Abs(cost[j]) <= sure*terms {
-				cost[j] = 0
-			}
-		}
-		least, err = solvePlain(m.limit, linear, set, settings, true)
-	}
 	if err != nil {
 		return 0
 	}
 	m.oracleCalls += least.Calls.Oracle
-	// A linear function that has settled within its walls falls no further beyond them.
-	if least.Region != nil && least.Gap > 0 {
-		return 0
-	}
 	return least.LowerBound - allowed - sure*(size+kernel.AbsDot(cost, least.X))
 }

@@ -10,7 +10,7 @@ var (
 	ErrInvalid = failure.ErrInvalid
 	// ErrDimension marks sizes that do not match.
 	ErrDimension = failure.ErrDimension
-	// ErrInfeasible marks a point outside the set, or outside the objective's domain.
+	// ErrInfeasible marks a point outside the set or outside the objective's domain, and a set with no point.
 	ErrInfeasible = failure.ErrInfeasible
 	// ErrNotFinite marks a NaN or an infinity in the data, a value, a gradient or a vertex.
 	ErrNotFinite = failure.ErrNotFinite

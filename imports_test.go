@@ -14,7 +14,7 @@ const module = "github.com/frankwolfe/frankwolfe"
 // layers lists the packages from the ground up. A package may import only from
 // layers below its own, and from its own folder. docs/architecture.md draws them.
 var layers = [][]string{
-	{"internal/kernel", "internal/halt", "internal/memory", "internal/bracket", "internal/npy", "internal/safefile", "internal/suggest", "internal/notice", "internal/testkit", "cluster"},
+	{"internal/kernel", "internal/exact", "internal/halt", "internal/memory", "internal/bracket", "internal/npy", "internal/safefile", "internal/suggest", "internal/notice", "internal/testkit", "cluster"},
 	{"step", "internal/space", "internal/spectral", "internal/weights", "internal/ranks"},
 	{"internal/stepsize", "internal/project"},
 	{""}, // the solver

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/frankwolfe/frankwolfe/internal/solver/method"
+	"github.com/frankwolfe/frankwolfe/internal/solver/plan"
 	"github.com/frankwolfe/frankwolfe/step"
 )
 
@@ -59,7 +60,7 @@ const (
 )
 
 var methods = [...]method.Method{
-	Vanilla: method.Vanilla, Auto: method.Auto, Away: method.Away, Pairwise: method.Pairwise, Blended: method.Blended,
+	Vanilla: method.Vanilla, Auto: plan.Auto, Away: method.Away, Pairwise: method.Pairwise, Blended: method.Blended,
 	Lazy: method.Lazy, LazyBlended: method.LazyBlended, FullyCorrective: method.Corrective,
 	DecompositionInvariant: method.Invariant, BlockCoordinate: method.Block,
 	Stochastic: method.Stochastic, VarianceReduced: method.VarianceReduced, Momentum: method.Momentum,

@@ -12,9 +12,12 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/memory"
+	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
 	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
 	"github.com/frankwolfe/frankwolfe/internal/solver/method"
+	"github.com/frankwolfe/frankwolfe/internal/solver/plan"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+	"github.com/frankwolfe/frankwolfe/internal/solver/unbounded"
 	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
 )
 
@@ -66,16 +69,38 @@ func Minimize(ctx context.Context, f Objective, set Set, settings *Settings) (*R
 // solution is a Result, with what a run that is made of such runs needs besides.
 type solution struct {
 	Result
-	// walledGap is PrimalDual within the walls, if there are any, whether or not the run has converged there.
-	walledGap float64
-	// rounding is the error that either may have.
-	rounding float64
-	// tolerance is what the bound was held against.
-	tolerance float64
-	// missed is the largest miss of a row, as a share of its terms.
-	missed float64
+	// judge has seen the run, which ended at this measurement and for this cause.
+	judge    *certificate.Judge
+	measured certificate.Measurement
+	cause    Status
+	runAll   bool
+	// walls, unless nil, are those within which the last gap holds, and note says why no more could be proven.
+	walls *problem.Bounds
+	note  string
+	// feasible says that the point is in the set, although it was measured against rows. No bound lies above it then.
+	feasible bool
+	// rounding is the error that the gap may have, and missed the largest miss of a row, as a share of its terms.
+	rounding, missed float64
 	// state is the iterate of the last run on a plain set.
 	state *iterate.State
+}
+
+// conclude asks the judge. It is the only place that sets a status, and may be called again once the judge knows more.
+func (r *solution) conclude(cause Status) {
+	c := r.judge.Conclude(&r.measured, certificate.Status(cause), r.runAll)
+	r.cause, r.Status, r.NotConvex = cause, Status(c.Status), c.NotConvex
+	r.LowerBound, r.PrimalDual, r.Region, r.Notes = c.LowerBound, c.PrimalDual, nil, nil
+	if r.feasible {
+		r.LowerBound, r.PrimalDual, r.Gap = min(r.LowerBound, r.Objective), max(r.PrimalDual, 0), max(r.Gap, 0)
+	}
+	if r.Status == Stationary || r.Status != Converged && math.IsInf(r.LowerBound, -1) {
+		r.Region = (*Region)(r.walls)
+	} else if !math.IsInf(r.PrimalDual, 1) {
+		r.Gap = max(r.Gap, r.PrimalDual)
+	}
+	if r.Status == Stationary && !r.NotConvex {
+		r.Notes = []string{cmp.Or(r.note, unbounded.NotLevel)}
+	}
 }
 
 // solve takes off one wrapper at a time: first the rows, and then a difference. Each runs rounds of solve on what is
@@ -107,17 +132,23 @@ func solvePlain(limit *limit, f problem.Objective, set problem.Set, settings Set
 	if err != nil {
 		return nil, err
 	}
-	stepper, err := methods[settings.Method].Start(s)
+	stepper, err := unbounded.Start(methods[settings.Method], s)
 	if err != nil {
 		return nil, fmt.Errorf("%v: %w", settings.Method, err)
 	}
-	end, err := run(limit, stepper, settings)
+	end, err := run(limit, stepper, settings, s.WrongGradient)
 	if err != nil {
 		return nil, err
 	}
 	end.state = s
 	end.describePoint(stepper, settings.Method)
-	end.diagnose()
+	if end.Status == Stalled || end.Status == IterationLimit && !settings.RunAll {
+		end.NotSmooth = s.AtCorner()
+	}
+	if !inner && s.Set.Prices != nil && !limit.reached() {
+		end.ReducedCosts = slices.Clone(s.Grad)
+		end.Multipliers = s.Set.Prices(end.ReducedCosts)
+	}
 	// A point that was made of factors, or of a hull's own points, is in its set, and the test would be dear.
 	if end.Factors == nil && !set.DearCheck {
 		if err := s.CheckMember(s.X); err != nil && !errors.Is(err, halt.ErrStopped) {
@@ -150,7 +181,7 @@ func (s *Settings) options(limit *limit, set problem.Set) (*iterate.Options, err
 	first, last := s.span()
 	o.Steps, o.SeesPoints = last-first, s.Hook != nil && !problem.IsBlind(limit.ctx)
 	if s.Method == Auto {
-		o.Central = method.StartsCentrally
+		o.Central = plan.StartsCentrally
 	}
 	active := s.Active
 	if from := s.Resume; from != nil {
@@ -190,27 +221,6 @@ func (r *solution) describePoint(stepper method.Stepper, m Method) {
 	for _, atom := range outcome.Active {
 		r.Active = append(r.Active, Atom{Vertex: Vertex(atom.Vertex), Weight: atom.Weight})
 	}
-	r.setRegion(s.Walls.Result())
-}
-
-// setRegion names the walls, if there are any, unless a run that has not converged has a bound beyond them.
-func (r *Result) setRegion(walls *problem.Bounds) {
-	if r.Status == Converged || math.IsInf(r.LowerBound, -1) {
-		r.Region = (*Region)(walls)
-	}
-}
-
-// diagnose tests a user's function for a wrong gradient and, if the run has got nowhere, for a corner.
-func (r *solution) diagnose() {
-	switch {
-	case r.Status == Interrupted:
-	case r.state.WrongGradient(r.NotConvex || r.Status == Stalled):
-		r.setWrongGradient()
-	case r.Status == Stalled || r.Status == IterationLimit && !r.state.Options.RunAll:
-		r.NotSmooth = r.state.AtCorner()
-	}
-}
-
-func (r *Result) setWrongGradient() {
-	r.Status, r.NotConvex, r.LowerBound, r.PrimalDual = WrongGradient, true, math.Inf(-1), r.Gap
+	r.walls, r.note = s.Walls.Result(), outcome.Note
+	r.conclude(r.cause)
 }

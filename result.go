@@ -13,7 +13,7 @@ type Status int
 const (
 	// IterationLimit means that the run took all the steps it was allowed.
 	IterationLimit Status = iota
-	// Converged means that the bound, with its rounding error, is within the tolerance.
+	// Converged means that the bound holds on the whole set and, with its rounding error, is within the tolerance.
 	Converged
 	// TimeLimit means that the time ran out.
 	TimeLimit
@@ -22,8 +22,8 @@ const (
 	Stalled
 	// Interrupted means that the context was cancelled, or the hook returned false.
 	Interrupted
-	// Stationary means that the gap is within the tolerance, of an f that is not convex.
-	// No feasible direction leads down, but a lower point may lie elsewhere.
+	// Stationary is a success with no proof. The gap is within the tolerance, but a lower point may lie elsewhere:
+	// either f is not convex, or the set is unbounded and the gap holds only within a [Region]. Report.Notes says why.
 	Stationary
 	// WrongGradient means that the gradient disagrees with differences of f's values, so that the
 	// point and its gap mean nothing. loss.CheckGradient names the entry.
@@ -60,12 +60,14 @@ type Report struct {
 	Gap float64
 	// PrimalDual is Objective − LowerBound.
 	PrimalDual float64
-	// LowerBound is the best of f − gap over the run.
+	// LowerBound is the best of the run. It holds on the whole set, and is −Inf if none is known.
 	LowerBound float64
 	// NotConvex says that the run saw proof that f is not convex, or that its gradient is
 	// wrong, or was told by Settings.NonConvex. Then LowerBound is −Inf, and PrimalDual is
 	// only the Gap. A run can miss such proof, so false does not show that f is convex.
 	NotConvex bool
+	// Notes are for the user: why a [Stationary] run has no proof, or why [Auto] could not take its usual steps.
+	Notes []string
 
 	Elapsed time.Duration
 	// Trace holds the records that Settings.Trace asked for.
@@ -85,14 +87,20 @@ type Result struct {
 	// Settings.Resume, and they start the next run, even if links or trips have been added, removed or changed.
 	Paths []Path
 	ends  [][2]int // of the links that they name
-	// Region is nil if the bound holds over the whole set, and else says where it does.
+	// Region is nil unless Gap holds only within a box, as it may if the run has not converged.
 	Region *Region
 
 	// On a set.Constrained or a set.Intersection, X meets the rows only to a tolerance. Violation is the most that it
 	// misses one by, in that row's units. LowerBound is true, but Objective may lie below the optimum, and PrimalDual
-	// below 0. Multipliers has one for each row: how fast the optimum falls as the row's bounds rise.
-	Violation   float64
+	// below 0.
+	Violation float64
+	// Multipliers has one for each constraint that the caller gave: how fast the optimum falls as its bound rises. First
+	// come the rows of set.Constrained, then the limits, and then for each set in turn the rows of a set.Polytope, A before
+	// AEq, or the radius of a Euclidean ball or an ellipsoid in an intersection.
 	Multipliers []float64
+	// ReducedCosts has those of the bounds of a set.Box or a set.Polytope, and is nil for other sets: how fast the optimum
+	// rises with the bound that a variable is on. It is positive at a lower bound, and negative at an upper one.
+	ReducedCosts []float64
 
 	memory *problem.Memory // for a run that resumes this one
 
@@ -126,15 +134,8 @@ type Atom struct {
 	Weight float64
 }
 
-// Region is the box within which a result's bound holds, where the set has
-// infinite bounds, or finite ones so far from the answer that rounding keeps
-// the gap over them from closing.
-//
-// The bound is then of the best point of the set in Lower ≤ x ≤ Upper. It still
-// limits what lies beyond: a point of the set that is k times as far from X as
-// the edge of the box, in its own direction, has a value of at least
-// Objective − k·PrimalDual. Each edge that is not the set's own is at least as far from
-// X as X is from the start, unless the gradient is lost in its own rounding. Before a run converges, it tests with f's
-// curvature that no lower point lies beyond. One that has not converged reports only a bound that holds on the whole
-// set, which may be −Inf.
+// Region is a box around the answer, in a set that has infinite bounds or very distant ones. A run that could prove
+// nothing of the whole set says by it where its Gap holds: no point of the set in Lower ≤ x ≤ Upper is lower than
+// Objective − Gap. By convexity, one that is k times as far from X as the edge of the box, in its own direction, has a
+// value of at least Objective − k·Gap.
 type Region struct{ Lower, Upper []float64 }

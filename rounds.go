@@ -81,18 +81,16 @@ func (r *rounds) takeExtra() int {
 
 // run takes the stepper through the one loop, and returns the last round's point with the report of them all.
 func (r *rounds) run(stepper method.Stepper, calls *space.Calls) (*solution, error) {
-	whole, err := run(r.limit, stepper, r.settings)
+	whole, err := run(r.limit, stepper, r.settings, func(bool) bool { return r.last.Status == WrongGradient })
 	if err != nil {
 		return nil, err
 	}
-	end := *r.last
-	end.Report, end.walledGap = whole.Report, whole.walledGap
-	end.missed, end.tolerance = whole.missed, whole.tolerance
+	end := *whole
+	end.Result, end.state, end.walls = r.last.Result, r.last.state, r.last.walls
+	end.Report = whole.Report
 	end.Method, end.Step = cmp.Or(r.method, r.last.Method), cmp.Or(r.rule, r.last.Step)
 	end.Calls = Calls{Value: calls.Value, Gradient: calls.Gradient, Oracle: r.oracleCalls}
 	end.NotSmooth = end.NotSmooth && end.Status != Converged && end.Status != Stationary
-	if r.last.Status == WrongGradient {
-		end.setWrongGradient()
-	}
+	end.conclude(end.cause)
 	return &end, nil
 }

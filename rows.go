@@ -12,6 +12,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/solver/lagrange"
 	"github.com/frankwolfe/frankwolfe/internal/solver/method"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+	"github.com/frankwolfe/frankwolfe/internal/solver/unbounded"
 	"github.com/frankwolfe/frankwolfe/internal/space"
 )
 
@@ -30,6 +31,8 @@ type multipliers struct {
 	violation  float64
 	begun      bool // a round has been taken
 	notConvex  bool
+	proof      *unbounded.Proof // at the end of the last round, or nil
+	restarts   int
 }
 
 const (
@@ -95,15 +98,18 @@ func (m *multipliers) solve() (*solution, error) {
 	if len(end.X) > n {
 		end.X, end.Factors, end.Active, end.Paths = end.X[:n:n], nil, nil, nil
 	}
-	end.Region = nil
-	if walls := m.last.state.Walls.Result(); walls != nil {
-		end.setRegion(new(walls.Slice(0, n)))
+	if end.walls != nil {
+		end.walls = new(end.walls.Slice(0, n))
+	}
+	if m.proof != nil {
+		end.note = m.proof.Note
 	}
 	end.Gap, end.memory = max(end.Gap, m.last.Gap), &problem.Memory{
 		Rho: m.penalty.Rho, Pulls: slices.Clone(m.penalty.Pull),
 	}
-	end.Violation, end.Multipliers = m.violation, m.relaxed.Multipliers(m.last.X, m.last.state.Grad)
-	end.settleFeasible()
+	end.Violation, end.feasible = m.violation, m.penalty.Hard() == 0
+	end.Multipliers, end.ReducedCosts = m.relaxed.Multipliers(m.last.X, m.last.state.Grad, m.last.state.Set)
+	end.conclude(end.cause)
 	return end, nil
 }
 
@@ -141,7 +147,7 @@ func (m *multipliers) begin() error {
 	m.penalty.Rho = slope / length
 	m.tolerance = inexact * inexact * slope * length
 	if resumed != nil {
-		m.relaxed.Resume(resumed.Multipliers)
+		m.relaxed.ResumeGiven(resumed.Multipliers)
 	}
 	return nil
 }
@@ -155,7 +161,7 @@ func (m *multipliers) beginWarm(rho float64) error {
 		return err
 	}
 	m.measure()
-	m.tolerance = inexact * inexact * min(m.last.walledGap, m.penalty.Complementarity())
+	m.tolerance = inexact * inexact * min(m.last.judge.WalledGap(), m.penalty.Complementarity())
 	m.tolerance = max(m.tolerance, m.settings.tolerances().For(m.measured)/3)
 	return nil
 }
@@ -176,12 +182,13 @@ func (m *multipliers) measure() {
 	grad := make([]float64, n)
 	priced := m.relaxed.Priced()
 	value := m.f.Evaluator(n, &m.calls)(grad, last.X) + priced.Cost(nil, last.X)
-	violation, share := m.relaxed.Misses(last.X)
+	violation, share := m.relaxed.Misses(last.X, last.state.Range())
 	m.violation, m.notConvex = violation, m.notConvex || last.NotConvex || m.relaxed.NotConvex()
 	rounding := last.rounding + m.relaxed.Rounding() + certificate.ValueRounding*math.Abs(value)
 	out := &certificate.Measurement{
 		Objective: value, Gap: value - last.LowerBound + rounding, NotConvex: m.notConvex, X: last.X[:n:n],
-		Rows: &certificate.Misses{Share: share, Complementarity: m.penalty.Complementarity(), Patience: idleRounds},
+		NotNegative: m.f.NotNegative,
+		Rows:        &certificate.Misses{Share: share, Complementarity: m.penalty.Complementarity(), Patience: idleRounds},
 		Scale: sync.OnceValue(func() certificate.Scale {
 			scale := last.state.ScaleOf(m.f, grad, &m.calls)
 			scale.Slope += priced.Terms(last.X)
@@ -194,8 +201,12 @@ func (m *multipliers) measure() {
 	case kernel.AbsMax(grad) == 0 && priced.Prices == nil:
 		// No point is lower than this one, with the rows or without, so their multipliers are 0.
 		out.Gap, out.Rows.Complementarity = 0, 0
-	case last.Region != nil && !walls.Touched(last.X):
-		out.Gap = value - (last.Objective - last.walledGap) + rounding
+	case last.walls != nil && !walls.Touched(last.X):
+		out.Global, out.GlobalGap = true, out.Gap
+		if m.proof != nil {
+			out.GlobalGap = min(out.Gap, value-(last.Objective-m.proof.Gap)+rounding)
+		}
+		out.Gap = value - (last.Objective - last.judge.WalledGap()) + rounding
 		out.Local, out.Region = true, m.oracleCalls // no two rounds have the same walls
 	}
 	m.measured = out
@@ -210,7 +221,7 @@ func (m *multipliers) Step(t int) (bool, error) {
 			return false, err
 		}
 	}
-	m.begun, m.measured = true, nil
+	m.begun, m.measured, m.proof = true, nil, nil
 	return true, m.lower(t, m.sum, m.tolerance, m.roundSteps)
 }
 
@@ -224,14 +235,14 @@ func (m *multipliers) update() error {
 	solved := last.Status == Converged || last.Status == Stationary
 	met := missed <= rowTol/2 && atStake <= max(tol/2, m.relaxed.Rounding())
 
-	slow := p.Update(!met && (solved || last.walledGap < atStake))
+	slow := p.Update(!met && (solved || last.judge.WalledGap() < atStake))
 	if slow && missed > rowTol {
 		if err := m.proveEmpty(); err != nil {
 			return err
 		}
 	}
 	m.relaxed.Renorm()
-	if !solved && last.walledGap > 10*atStake {
+	if !solved && last.judge.WalledGap() > 10*atStake {
 		p.Soften()
 	}
 	if last.Status == IterationLimit {
@@ -243,25 +254,24 @@ func (m *multipliers) update() error {
 	return nil
 }
 
-// Revise implements method.Reviser: a bound within walls stands only if f's curvature shows no lower point beyond.
+// Revise implements method.Reviser. A bound on f plus the penalty, over the whole set, is one on the optimum.
 func (m *multipliers) Revise(j *certificate.Judge, e method.Ending) (method.Revision, error) {
-	tolerance := j.Tolerance(e.Measurement)
-	if !e.Converged || j.NotConvex() || e.Measurement.Objective-j.GlobalBound() <= tolerance {
+	const maxRestarts = 20
+	if !e.Converged || j.NotConvex() || j.Proven() || m.proof != nil || m.last.walls == nil {
 		return method.Stands, nil
 	}
-	lower, settled, err := m.last.state.LowerBeyond(tolerance)
-	switch {
-	case settled:
-		return method.Stands, err
-	case lower == nil || e.Last:
-		return method.Unproven, err
+	proof := unbounded.Prove(m.last.state, j.Tolerance()/2, m.roundSteps)
+	if proof.Lower == nil || e.AtLimit || m.restarts == maxRestarts {
+		m.proof = &proof
+		m.measure()
+		return method.Remeasure, nil
 	}
-	m.last.X, m.last.Active = lower, nil
+	m.restarts++
+	m.last.X, m.last.Active = proof.Lower, nil
 	if err := m.look(m.sum); err != nil {
-		return method.Unproven, err
+		return method.Stands, err
 	}
 	m.measure()
-	m.measured.Gap = math.Inf(1) // until a round has been taken from here
-	m.measured.Region = -1
+	m.measured.Gap, m.measured.Region = math.Inf(1), -m.restarts // until a round has been taken from here
 	return method.Restarted, nil
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"time"
 
 	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
@@ -59,7 +58,7 @@ func Run(ctx context.Context, stepper Stepper, settings *Settings) (*Report, err
 	settings = cmp.Or(settings, &Settings{})
 	limit := newLimit(ctx, settings.TimeLimit)
 	defer limit.close()
-	end, err := run(limit, ownStepper{stepper}, *settings)
+	end, err := run(limit, ownStepper{stepper}, *settings, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -91,6 +90,8 @@ type loop struct {
 	limit   *limit
 	stepper method.Stepper
 	began   time.Time
+	// wrongGradient, if not nil, tests a user's gradient before the run ends: more closely if it is in doubt.
+	wrongGradient func(inDoubt bool) bool
 
 	t, last int
 	m       certificate.Measurement
@@ -98,24 +99,28 @@ type loop struct {
 	trace   recorder
 }
 
-// run is the one loop. The solution that it returns has only its Report, and the gap within any walls.
-func run(limit *limit, stepper method.Stepper, settings Settings) (*solution, error) {
-	l := loop{Settings: settings, limit: limit, stepper: stepper, began: time.Now()}
+// run is the one loop. The solution that it returns has only its Report, and what the judge has seen.
+func run(limit *limit, stepper method.Stepper, settings Settings, wrongGradient func(bool) bool) (*solution, error) {
+	l := loop{Settings: settings, limit: limit, stepper: stepper, began: time.Now(), wrongGradient: wrongGradient}
 	l.t, l.last = settings.span()
 	l.trace.thin = l.Trace == ThinTrace
-	status, err := l.iterate()
+	cause, err := l.iterate()
 	if _, ofRound := errors.AsType[iterationError](err); ofRound ||
-		errors.Is(err, failure.ErrEmpty) && l.m.Rows != nil {
+		(errors.Is(err, failure.ErrEmpty) || errors.Is(err, ErrUnbounded)) && l.m.Rows != nil {
 		return nil, err
 	} else if err != nil {
 		return nil, iterationError{fmt.Errorf("at iteration %d: %w", l.t, err)}
 	}
-	end := &solution{walledGap: l.judge.PrimalDual(), rounding: l.judge.Rounding(), tolerance: l.judge.Tolerance(&l.m)}
-	end.Report = l.report(status)
-	if l.m.Rows != nil {
+	last := l.record()
+	end := &solution{judge: l.judge, measured: l.m, runAll: l.RunAll, rounding: l.judge.Rounding()}
+	end.Report = Report{Iterations: last.T, Elapsed: last.Elapsed, Objective: last.Objective, Gap: last.Gap}
+	if l.Trace != NoTrace {
+		end.Trace = l.trace.finish(last)
+	}
+	if end.conclude(cause); l.m.Rows != nil {
 		end.missed = l.m.Rows.Share
 	}
-	if status == Stalled && l.m.Rows != nil && l.m.Scale != nil {
+	if end.Status == Stalled && l.m.Rows != nil && l.m.Scale != nil {
 		end.rounding = max(end.rounding, l.m.Scale().Noise())
 	}
 	return end, nil
@@ -126,6 +131,7 @@ type iterationError struct{ error }
 
 func (e iterationError) Unwrap() error { return e.error }
 
+// iterate returns what has ended the run, which is its status unless the judge finds a better one.
 func (l *loop) iterate() (Status, error) {
 	if err := l.stepper.Measure(&l.m, false); err != nil {
 		return 0, err
@@ -190,8 +196,8 @@ func (l *loop) ending() Status {
 	return goOn
 }
 
-// confirm measures the iterate for certain, and returns the status of the run. Cause is why it would end: a limit,
-// Stalled for a method that cannot move, or goOn if only the last verdict says so.
+// confirm measures the iterate for certain. Cause is why the run would end: a limit, Stalled for a method that cannot
+// move, or goOn if only the last verdict says so. It returns why the run does end, or goOn.
 func (l *loop) confirm(cause Status) (Status, error) {
 	for {
 		if err := l.stepper.Measure(&l.m, true); err != nil {
@@ -207,62 +213,42 @@ func (l *loop) confirm(cause Status) (Status, error) {
 		if verdict == certificate.GoOn && cause == goOn {
 			return goOn, nil
 		}
-		converged := verdict == certificate.Converged
-		revision, err := l.revise(converged, cause != goOn)
+		met := verdict == certificate.Met
+		revision, err := l.revise(met, cause != goOn && cause != Stalled)
 		switch {
 		case err != nil:
 			return 0, err
 		case revision == method.Restarted && cause == Stalled:
 			cause = goOn
-		case revision == method.Restarted || revision == method.Remeasure:
-		case converged && revision == method.Stands && !l.RunAll:
-			return Converged, nil
-		case cause != goOn:
-			return cause, nil
-		case l.limit.reached():
-			return l.ending(), nil
-		default:
-			return Stalled, nil
+		case revision == method.Stands:
+			return l.end(cause, met), nil
 		}
 	}
 }
 
-func (l *loop) revise(converged, last bool) (method.Revision, error) {
+func (l *loop) revise(met, atLimit bool) (method.Revision, error) {
 	reviser, ok := l.stepper.(method.Reviser)
 	if !ok {
 		return method.Stands, nil
 	}
-	return reviser.Revise(l.judge, method.Ending{T: l.t, Measurement: &l.m, Converged: converged, Last: last})
+	return reviser.Revise(l.judge, method.Ending{T: l.t, Measurement: &l.m, Converged: met, AtLimit: atLimit})
+}
+
+// end gathers the last evidence for the judge, and returns the cause.
+func (l *loop) end(cause Status, met bool) Status {
+	if cause == goOn && l.limit.reached() {
+		cause = l.limit.status()
+	} else if cause == goOn {
+		cause = Stalled
+	}
+	if l.wrongGradient != nil && (met || cause != Interrupted) {
+		l.m.WrongGradient = l.wrongGradient(l.judge.NotConvex() || cause == Stalled && !met)
+	}
+	return cause
 }
 
 func (l *loop) record() Record {
 	return Record{
 		T: l.t, Objective: l.m.Objective, Gap: l.m.Gap, PrimalDual: l.judge.PrimalDual(), Elapsed: time.Since(l.began),
 	}
-}
-
-func (l *loop) report(status Status) Report {
-	last := l.record()
-	r := Report{
-		Status: status, Iterations: last.T, Elapsed: last.Elapsed,
-		Objective: last.Objective, Gap: last.Gap, PrimalDual: last.PrimalDual,
-		LowerBound: last.Objective - last.PrimalDual,
-	}
-	switch {
-	case l.judge.NotConvex():
-		r.NotConvex, r.LowerBound = true, math.Inf(-1)
-		if status == Converged {
-			r.Status = Stationary
-		}
-	case status != Converged && l.judge.Walled():
-		// Only a run that has converged has tested what lies beyond its walls.
-		r.LowerBound, r.PrimalDual = l.judge.GlobalBound(), r.Objective-l.judge.GlobalBound()
-		if math.IsInf(r.LowerBound, -1) {
-			r.PrimalDual = math.Inf(1)
-		}
-	}
-	if l.Trace != NoTrace {
-		r.Trace = l.trace.finish(last)
-	}
-	return r
 }

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/exact"
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
@@ -51,6 +52,7 @@ func QuadraticPlus(q mat.Symmetric, c []float64, constant float64) (Function, er
 		if err := checkSemidefinite(f.listed); err != nil {
 			return nil, err
 		}
+		f.measureCurvature()
 		return f, nil
 	}
 	f.q = kernel.NewMatrix(n, n)
@@ -59,6 +61,7 @@ func QuadraticPlus(q mat.Symmetric, c []float64, constant float64) (Function, er
 	if !semidefinite(f.q) {
 		return nil, errNotConvex
 	}
+	f.measureCurvature()
 	return f, nil
 }
 
@@ -115,6 +118,8 @@ type quadratic struct {
 	full     bool // a tenth of q or more is not 0
 	c        []float64
 	constant float64
+	// roots are those of Q's diagonal, and least is a diagonal that Q is not below, or nil.
+	roots, least []float64
 }
 
 func (f *quadratic) Dim() int { return len(f.c) }
@@ -131,6 +136,15 @@ func (f *quadratic) eval(grad, x []float64) float64 {
 	f.multiply(grad, x)
 	value := kernel.Dot(x, grad)/2 + kernel.Dot(x, f.c) + f.constant
 	kernel.Axpy(grad, 1, f.c)
+	// Where the terms cancel to fewer digits than a tolerance needs, they are summed again.
+	const lost = 1e6
+	if root := kernel.AbsDot(f.roots, x); root*root+kernel.AbsDot(f.c, x) > lost*math.Abs(value) {
+		slope := make([]exact.Sum, len(x))
+		value = f.tangent(slope, x, nil)
+		for j := range slope {
+			grad[j] = slope[j].Value()
+		}
+	}
 	return value
 }
 
@@ -139,7 +153,7 @@ func (f *quadratic) Grad(grad, x []float64)   { f.eval(grad, x) }
 
 func (f *quadratic) Describe(d *problem.Objective) {
 	d.Smoothness = func(stop func() bool) float64 { return spectral.Smoothness(f.Dim(), stop, f.multiply) }
-	d.ConstantHessian = true
+	d.ConstantHessian, d.Tangent, d.LeastCurvature, d.Linear = true, f.tangent, f.least, f.linear
 	if f.listed != nil {
 		entries := f.Dim() + 2*len(f.listed.Below.Value)
 		d.Track = func(x []float64, _ *kernel.Pool) space.Point {

@@ -229,19 +229,7 @@ func (p *problem) solve(ctx context.Context, f frankwolfe.Objective, radius floa
 		settings.Start = make([]float64, constraint.Dim())
 	}
 	settings = fitting.Floored(settings, p.empty)
-	result, err := frankwolfe.Minimize(ctx, f, constraint, &settings)
-	if err != nil {
-		return nil, err
-	}
-	// No loss is negative, which is a bound where the run found none, or could not tell its own from rounding.
-	perfect := result.Status == frankwolfe.Stalled && result.Objective <= settings.Tol
-	if (perfect || math.IsInf(result.LowerBound, -1)) && !result.NotConvex {
-		result.LowerBound, result.PrimalDual, result.Region = 0, result.Objective, nil
-	}
-	if perfect {
-		result.Status = frankwolfe.Converged
-	}
-	return result, nil
+	return frankwolfe.Minimize(ctx, f, constraint, &settings)
 }
 
 // startsAtZero reports whether Auto does better from there than from a vertex with the plain method's first steps.

@@ -46,7 +46,7 @@ func (f *factored) measure() (p primal) {
 	}
 	values := make([]float64, len(f.places))
 	kernel.Scale(values, shrink, f.values)
-	p.violation, p.missed = f.Misses(values, f.rowSizes(lengths), f.rowSizes(f.largest))
+	p.violation, p.missed = f.Misses(values, f.rowSizes(lengths), f.rowSizes(f.largest), nil)
 	if p.value >= 0 && f.zeroIsFeasible() {
 		// X = 0 is at least as good, and no share of its terms could show that the factor has come near it.
 		clear(f.factor.Data)

@@ -113,6 +113,7 @@ func (s *polytope) polyhedron() (*problem.Polyhedron, error) {
 	}
 	all := problem.Bounds{Lower: s.lower, Upper: s.upper}
 	p := &problem.Polyhedron{Bounds: all.Slice(0, s.n), A: s.a, RowBounds: all.Slice(s.n, len(s.lower))}
+	p.Stated, p.Open = problem.Count(0, s.a.Rows()), problem.Count(0, s.n)
 	return p, cmp.Or(p.Validate("entry"), p.RowBounds.Validate("constraint"))
 }
 
@@ -155,7 +156,7 @@ func (s *polytope) open(stop func() bool, walls problem.Bounds, inside []float64
 	// A set that is not shown to be bounded keeps its infinite bounds, and gets walls.
 	_ = solver.Enclose(walls.Lower, walls.Upper, problem.NoLimit)
 	opened := &openPolytope{s, solver, walls}
-	return problem.Set{Dim: s.n, Oracle: opened.oracle, Check: opened.check, Polyhedron: s.polyhedron}, nil
+	return problem.Set{Dim: s.n, Oracle: opened.oracle, Check: opened.check, Polyhedron: s.polyhedron, Prices: opened.prices}, nil
 }
 
 func (s *polytope) Oracle() (frankwolfe.Oracle, error) {
@@ -232,6 +233,16 @@ func (s *openPolytope) oracle(*kernel.Pool) (problem.Oracle, error) {
 		v.Slack = slack
 		return nil
 	}, nil
+}
+
+func (s *openPolytope) prices(slope []float64) []float64 {
+	y := s.solver.Multipliers(slope, s.walls.Lower, s.walls.Upper)
+	s.given.a.AddTransposed(slope, y)
+	own := problem.Bounds{Lower: s.given.lower, Upper: s.given.upper}
+	for j := range slope {
+		slope[j] = own.Price(j, slope[j])
+	}
+	return y
 }
 
 func (s *openPolytope) check(_ func() bool, x []float64) error {

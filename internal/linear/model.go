@@ -33,7 +33,10 @@ type Model struct {
 
 // Describe tells the solver what f offers.
 func (m *Model) Describe(d *problem.Objective) {
-	d.Track, d.Smoothness = m.Track, m.smoothness
+	d.Track, d.Smoothness, d.NotNegative = m.Track, m.smoothness, true
+	if !m.shifted() {
+		d.Tangent = m.tangent
+	}
 	if a, isDense := m.A.(Dense); isDense && m.squared() && !m.shifted() {
 		d.Squares = &problem.Squares{A: a.Matrix, Y: m.Y, W: m.W}
 	}

@@ -12,8 +12,10 @@ type Verdict int
 // The verdicts.
 const (
 	GoOn Verdict = iota
-	Converged
-	Stalled
+	// Met says that the gap is within the tolerance, though it may be an estimate, or hold only within walls.
+	Met
+	// Spent says that it has stopped falling.
+	Spent
 )
 
 const (
@@ -41,9 +43,13 @@ type Judge struct {
 	region         int
 	walled         bool    // some bound has held only within a region
 	global         float64 // the best bound that holds beyond any region
+	globalGap      float64 // the last measurement's distance from that
+	reached        float64 // the least value that another run has found
 	lowest         float64 // the least value of f in the region
 
 	primalDual, assured float64 // of the last measurement, without its rounding and with it
+	tolerance           float64 // that it was held against
+	met                 bool
 	best                float64 // the distance from convergence at the last gain
 	leastShare          float64
 	bestAt, weighed     int
@@ -64,38 +70,40 @@ func NewJudge(t Tolerances, nonConvex bool, first *Measurement) *Judge {
 		t.Abs = max(t.Abs, t.Rel*first.Gap)
 	}
 	j := &Judge{tolerances: t, firstGap: first.Gap, notConvex: nonConvex, global: math.Inf(-1), best: math.Inf(1)}
-	j.leastShare = math.Inf(1)
-	j.Restart(first.Region, noBound)
+	j.leastShare, j.reached = math.Inf(1), math.Inf(1)
+	j.restart(first.Region, noBound)
 	return j
 }
 
-// Restart begins again in another region, of which the given bound is known.
-func (j *Judge) Restart(region int, bound Bound) {
+// restart begins again in another region, of which the given bound is known.
+func (j *Judge) restart(region int, bound Bound) {
 	j.region, j.certain, j.hoped, j.lowest = region, bound, noBound, math.Inf(1)
 }
-
-// Bound returns the one that rests on exact measurements.
-func (j *Judge) Bound() Bound { return j.certain }
-
-// GlobalBound returns the best that holds over the whole set.
-func (j *Judge) GlobalBound() float64 { return j.global }
 
 // Rounding returns the error that rounding may have left in that.
 func (j *Judge) Rounding() float64 {
 	return max(0, j.assured-math.Abs(j.primalDual), j.certain.rounding)
 }
 
-// Walled reports whether the bound may be one that holds only within walls.
-func (j *Judge) Walled() bool { return j.walled }
+// PrimalDual returns how far the last measurement is above the best bound on the whole set.
+func (j *Judge) PrimalDual() float64 {
+	if j.walled && !j.notConvex {
+		return j.globalGap
+	}
+	return j.primalDual
+}
 
-// PrimalDual returns that of the last measurement.
-func (j *Judge) PrimalDual() float64 { return j.primalDual }
+// WalledGap is PrimalDual within the walls, if there are any.
+func (j *Judge) WalledGap() float64 { return j.primalDual }
+
+// Proven reports whether a gap that has been met holds on the whole set.
+func (j *Judge) Proven() bool { return !j.walled || math.Abs(j.globalGap) <= j.tolerance }
 
 // NotConvex reports whether f is said not to be convex, or has been seen not to be.
 func (j *Judge) NotConvex() bool { return j.notConvex }
 
-// Tolerance returns the most that the bound may be for a run that ends at a measurement.
-func (j *Judge) Tolerance(m *Measurement) float64 { return max(j.tolerances.For(m), j.assured) }
+// Tolerance returns the one that the last measurement was held against.
+func (j *Judge) Tolerance() float64 { return j.tolerance }
 
 // Weigh takes in the measurement of iterate t.
 func (j *Judge) Weigh(t int, m *Measurement) Verdict {
@@ -103,7 +111,7 @@ func (j *Judge) Weigh(t int, m *Measurement) Verdict {
 	tol := j.tolerances.For(m)
 	switch {
 	case j.meets(m, tol):
-		return Converged
+		return Met
 	case j.gains(t, m, tol):
 		return GoOn
 	}
@@ -112,24 +120,29 @@ func (j *Judge) Weigh(t int, m *Measurement) Verdict {
 
 // AtRest returns the verdict on the last measurement, for a run that can gain no more.
 func (j *Judge) AtRest(m *Measurement) Verdict {
-	if j.meets(m, j.tolerances.atRest(m)) {
-		return Converged
+	tol := j.tolerances.AtRest(m)
+	if m.NotNegative && m.Objective <= tol && j.assured > tol && !j.notConvex {
+		j.primalDual, j.assured = m.Objective, m.Objective
 	}
-	return Stalled
+	if j.meets(m, tol) {
+		return Met
+	}
+	return Spent
 }
 
 // meets is the one test of convergence.
 func (j *Judge) meets(m *Measurement, tol float64) bool {
-	if m.Rows == nil {
-		return j.assured <= tol
+	j.tolerance, j.met = tol, j.assured <= tol
+	if m.Rows != nil {
+		j.met = j.met && m.Rows.Complementarity <= tol && m.Rows.Share <= j.tolerances.ForRows()
 	}
-	return j.assured <= tol && m.Rows.Complementarity <= tol && m.Rows.Share <= j.tolerances.ForRows()
+	return j.met
 }
 
 // record updates the bounds.
 func (j *Judge) record(m *Measurement) {
 	if m.Region != j.region {
-		j.Restart(m.Region, Bound{value: j.global})
+		j.restart(m.Region, Bound{value: j.global})
 		if m.Rows == nil {
 			j.best = math.Inf(1)
 		}
@@ -141,6 +154,9 @@ func (j *Judge) record(m *Measurement) {
 	if j.notConvex {
 		j.certain, j.hoped, j.global = noBound, noBound, math.Inf(-1)
 	}
+	if j.walled && !j.notConvex {
+		j.recordGlobal(m)
+	}
 	if m.Estimate {
 		if j.certain.value > j.hoped.value {
 			j.hoped = j.certain
@@ -150,11 +166,33 @@ func (j *Judge) record(m *Measurement) {
 	}
 	j.primalDual, j.assured = j.certain.update(m)
 	j.hoped = noBound
-	if own := m.Objective - m.Gap - m.Rounding; !m.Local && own > j.global {
+	if j.walled && math.Abs(j.globalGap) < j.assured {
+		j.primalDual, j.assured = j.globalGap, math.Abs(j.globalGap)
+	}
+	if own := m.Objective - m.Gap - m.Rounding; !j.walled && own > j.global {
 		j.global = own
 	}
-	if own := m.Objective - m.GlobalGap; m.GlobalGap != 0 && own > j.global {
+}
+
+// recordGlobal updates the bound on the whole set, in a run that has had walls.
+func (j *Judge) recordGlobal(m *Measurement) {
+	gap := math.Inf(1)
+	switch {
+	case m.Global:
+		gap = m.GlobalGap
+	case !m.Local && !m.Estimate:
+		gap = m.Gap + m.Rounding
+	}
+	if m.NotNegative {
+		j.global = max(j.global, 0)
+	}
+	if earlier := m.Objective - j.global; earlier < gap {
+		gap = earlier
+	} else if own := m.Objective - gap; own > j.global {
 		j.global = own
+	}
+	if j.globalGap = gap; m.Rows == nil {
+		j.globalGap = max(gap, 0)
 	}
 }
 

@@ -25,8 +25,11 @@ type Measurement struct {
 	// Local says that the bound holds only within artificial walls. Region changes whenever those move.
 	Local  bool
 	Region int
-	// GlobalGap, unless it is 0, is a gap that holds beyond them too.
+	// Global says that GlobalGap is certain, and holds beyond them too.
+	Global    bool
 	GlobalGap float64
+	// NotNegative says that 0 is a lower bound, and WrongGradient that the gradient disagrees with the values.
+	NotNegative, WrongGradient bool
 	// Rows is not nil if x meets some rows only nearly. Objective may then be below the optimum, and Gap below 0.
 	Rows *Misses
 	// Size takes the place of |Objective| in a relative tolerance, if it is larger.

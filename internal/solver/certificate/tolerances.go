@@ -48,8 +48,8 @@ func (t Tolerances) For(m *Measurement) float64 {
 	return defaultRel * size
 }
 
-// atRest is For, for a method that can gain no more. By default, a bound that is lost in f's terms will then do.
-func (t Tolerances) atRest(m *Measurement) float64 {
+// AtRest is For, for a method that can gain no more. By default, a bound that is lost in f's terms will then do.
+func (t Tolerances) AtRest(m *Measurement) float64 {
 	share := zeroShare
 	if math.IsNaN(m.Objective) {
 		share = defaultRel

@@ -4,6 +4,7 @@ package failure
 import (
 	"errors"
 	"fmt"
+	"math"
 )
 
 // The kinds of failure.
@@ -17,18 +18,41 @@ var (
 	ErrIncompatible = errors.New("method does not apply")
 )
 
-// ErrEmpty is set.ErrEmpty.
-var ErrEmpty = errors.New("the set is empty")
+// ErrEmpty is set.ErrEmpty. It is an ErrInfeasible too.
+var ErrEmpty error = emptySet{}
 
-// UnboundedError is an ErrUnbounded, with the entry of x that has gone furthest.
+type emptySet struct{}
+
+func (emptySet) Error() string { return "the set is empty" }
+func (emptySet) Unwrap() error { return ErrInfeasible }
+
+// UnboundedError is an ErrUnbounded, with the entry of x that moves fastest as the objective falls.
 type UnboundedError struct {
 	Entry int
-	Value float64
+	Rises bool
+}
+
+// Ray returns the error for a direction along which it does.
+func Ray(d []float64) UnboundedError {
+	var e UnboundedError
+	for j, rate := range d {
+		if math.Abs(rate) >= math.Abs(d[e.Entry]) {
+			e = UnboundedError{j, rate > 0}
+		}
+	}
+	return e
+}
+
+// Way says how that entry moves.
+func (e UnboundedError) Way() string {
+	if e.Rises {
+		return "rises"
+	}
+	return "falls"
 }
 
 func (e UnboundedError) Error() string {
-	return fmt.Sprintf("%v: the objective is still falling with entry %d at %.3g; bound that entry",
-		ErrUnbounded, e.Entry, e.Value)
+	return fmt.Sprintf("%v: the objective falls without end as entry %d %s; bound that entry", ErrUnbounded, e.Entry, e.Way())
 }
 
 func (UnboundedError) Unwrap() error { return ErrUnbounded }

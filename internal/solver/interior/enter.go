@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/halt"
+	"github.com/frankwolfe/frankwolfe/internal/solver/scaling"
 	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
 )
 
@@ -13,18 +14,19 @@ import (
 // pull towards the present x in place of f. The barrier holds that off the bounds by a tenth of the given share of a
 // unit.
 func (s *Solver) enterKeptRows(share float64) error {
-	const maxSteps = 200
+	const maxSteps, patience = 200, 10
+	doubts := 0 // steps at which the rows have seemed to have no point
 	defer s.mute()()
 	clear(s.grad)
 	clear(s.y)
-	diagonal := make([]float64, s.program.N)
+	diagonal := make([]float64, s.Program.N)
 	for j := range diagonal {
 		diagonal[j] = s.fUnit / s.unit[j] / s.unit[j]
 	}
 	for k := range s.sides {
-		s.sides[k].z = keptMargin * share * share * s.fUnit / s.sides[k].s
+		s.sides[k].Z = keptMargin * share * share * s.fUnit / s.sides[k].S
 	}
-	if err := s.setHessian(sparse.NewDiagonal(diagonal)); err != nil {
+	if err := s.kkt.SetHessian(sparse.NewDiagonal(diagonal)); err != nil {
 		return err
 	}
 	for before, steps := math.Inf(1), 0; steps < maxSteps; steps++ {
@@ -35,8 +37,10 @@ func (s *Solver) enterKeptRows(share float64) error {
 			return nil
 		}
 		before = s.at.keptShare
-		if err := s.proveEmpty(); err != nil {
-			return err
+		if suspects, _ := s.Suspects(); suspects != nil {
+			if doubts++; doubts > patience {
+				break
+			}
 		}
 		d, err := s.findDirection(true)
 		if s.Pool.Stopped() {
@@ -45,7 +49,7 @@ func (s *Solver) enterKeptRows(share float64) error {
 		if d == nil || err != nil {
 			return cmp.Or(err, ErrUnsuited)
 		}
-		primal, dual := d.lengths()
+		primal, dual := d.Lengths()
 		s.advance(d, primal, dual)
 	}
 	return ErrUnsuited
@@ -54,22 +58,23 @@ func (s *Solver) enterKeptRows(share float64) error {
 // mute empties the rows of the limits and of the prices, and holds all that belongs to them, until the returned function
 // is called. The priced rows then take up their misses.
 func (s *Solver) mute() (back func()) {
-	bounds, entries := s.Bounds, s.a.Value
-	s.Bounds, s.a.Value, s.tangents = bounds.Clone(), slices.Clone(entries), nil
-	for i, source := range s.source {
-		if i >= s.firstPriced || s.isLimit(source) {
-			_, row := s.a.Row(i)
+	bounds, entries := s.Bounds, s.A.Value
+	s.sample = sample{actual: s.Center[:s.Program.N], grad: s.grad}
+	s.Bounds, s.A.Value = bounds.Clone(), slices.Clone(entries)
+	for i := range s.M {
+		if i >= s.FirstPriced || slices.ContainsFunc(s.limits, func(l limit) bool { return l.row == i }) {
+			_, row := s.A.Row(i)
 			clear(row)
-			s.t[s.n+i], s.Lower[s.n+i], s.Upper[s.n+i] = 0, 0, 0
+			s.t[s.N+i], s.Lower[s.N+i], s.Upper[s.N+i] = 0, 0, 0
 		}
 	}
-	for j, cost := range s.program.Costs {
+	for j, cost := range s.Program.Costs {
 		if cost > 0 {
 			s.Lower[j], s.Upper[j] = s.t[j], s.t[j]
 		}
 	}
 	return func() {
-		s.Bounds, s.a.Value = bounds, entries
+		s.Bounds, s.A.Value = bounds, entries
 		s.seatPriced()
 	}
 }
@@ -81,18 +86,18 @@ func (s *Solver) isInside() bool {
 		return false
 	}
 	t := slices.Clone(s.t)
-	s.a.Multiply(s.at.values, s.x())
-	for i, value := range s.at.values[:s.kept] {
-		t[s.n+i] = s.Nearest(s.n+i, value)
+	s.A.Multiply(s.at.values, s.x())
+	for i, value := range s.at.values[:s.Kept] {
+		t[s.N+i] = s.Nearest(s.N+i, value)
 	}
 	for _, e := range s.sides {
-		if e.sign*(t[e.j]-s.t[e.j]) < -e.s/2 {
+		if e.Sign*(t[e.J]-s.t[e.J]) < -e.S/2 {
 			return false
 		}
 	}
 	for k := range s.sides {
 		e := &s.sides[k]
-		e.s += e.sign * (t[e.j] - s.t[e.j])
+		e.S += e.Sign * (t[e.J] - s.t[e.J])
 	}
 	s.t = t
 	return true
@@ -100,29 +105,29 @@ func (s *Solver) isInside() bool {
 
 // seatPriced sets the auxiliary variables of each priced row so that it is met, with a margin of the mean miss.
 func (s *Solver) seatPriced() {
-	first := s.firstPriced
-	misses, x := make([]float64, s.m), s.x()
-	s.a.Multiply(misses, append(slices.Clone(x[:s.program.N]), make([]float64, s.n-s.program.N)...))
-	var cost mean
-	for i := first; i < s.m; i++ {
-		price, _ := s.price(i)
-		misses[i] -= s.Upper[s.n+i]
-		cost.add(price * math.Abs(misses[i]))
+	first := s.FirstPriced
+	misses, x := make([]float64, s.M), s.x()
+	s.A.Multiply(misses, append(slices.Clone(x[:s.Program.N]), make([]float64, s.N-s.Program.N)...))
+	var cost scaling.Mean
+	for i := first; i < s.M; i++ {
+		price := s.Price(i)
+		misses[i] -= s.Upper[s.N+i]
+		cost.Add(price * math.Abs(misses[i]))
 	}
-	for i := first; i < s.m; i++ {
-		price, _ := s.price(i)
-		margin := max(cost.or(0)/price, keptMargin*s.unit[s.n+i])
-		index, entries := s.a.Row(i)
+	for i := first; i < s.M; i++ {
+		price := s.Price(i)
+		margin := max(cost.Or(0)/price, keptMargin*s.unit[s.N+i])
+		index, entries := s.A.Row(i)
 		for k, j := range index {
-			if int(j) >= s.program.N {
+			if int(j) >= s.Program.N {
 				x[j] = max(0, -entries[k]*misses[i]) + margin
 			}
 		}
-		s.t[s.n+i] = s.Nearest(s.n+i, s.Upper[s.n+i]+min(0, misses[i])-margin)
+		s.t[s.N+i] = s.Nearest(s.N+i, s.Upper[s.N+i]+min(0, misses[i])-margin)
 	}
 	for k := range s.sides {
-		if e := &s.sides[k]; int(e.j) >= s.n+first || int(e.j) < s.n && s.program.Costs[e.j] > 0 {
-			e.s = e.sign * (s.t[e.j] - s.bound(e))
+		if e := &s.sides[k]; int(e.J) >= s.N+first || int(e.J) < s.N && s.Program.Costs[e.J] > 0 {
+			e.S = e.Sign * (s.t[e.J] - e.Bound(s.Bounds))
 		}
 	}
 }

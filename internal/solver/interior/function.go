@@ -1,97 +1,88 @@
 package interior
 
 import (
-	"math"
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
+	"github.com/frankwolfe/frankwolfe/internal/solver/presolve"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
-	"github.com/frankwolfe/frankwolfe/internal/space"
 )
 
-// function is f on all the program's variables, with the watch that is kept on a user's own.
+// function is f on all the variables of the reduced program.
 type function struct {
-	problem.Objective
-	own int // the variables that it has
-
-	builtIn func(grad, x []float64) float64
-	user    *space.Opaque
-	at      []float64 // the point that user follows
-
-	// vast lists the variables with a given bound so large that it stands for none. Still f is not called beyond it.
-	vast  []int
-	given problem.Bounds
+	*problem.Functions
+	reduced *presolve.Reduced
+	own     int       // the variables that f has
+	costs   []float64 // of the others
+	actual  []float64 // room for a point of the program
 
 	constant *sparse.Symmetric // its Hessian, if that is
-	costs    []float64         // of the auxiliary variables
-	pullIn   func(x []float64) // or nil
-	// isModel says that it is a quadratic model, for which the limits' rows stay as they are.
-	isModel bool
+	// model, if not nil, is a quadratic that stands in for f. The limits' rows then stay as they are.
+	model func(grad, x []float64) float64
 
 	// agreed says that a step has shown the gradient to fit the values, and looked that lookAcross has been done.
 	agreed, looked bool
 }
 
-func newFunction(f problem.Objective, p *presolved, o Options) *function {
-	own := p.program.N
-	fn := &function{Objective: f, own: own, looked: o.Memory != nil, given: p.program.Bounds}
-	fn.costs, fn.pullIn = p.program.Costs[own:], p.program.PullIn
-	for j := range own {
-		if p.Lower[j] < fn.given.Lower[j] || p.Upper[j] > fn.given.Upper[j] {
-			fn.vast = append(fn.vast, j)
-		}
-	}
-	if f.Track != nil {
-		fn.builtIn = f.Evaluator(own, o.Calls)
-		return fn
-	}
-	fn.at = kernel.Vector(own)
-	fn.user = space.NewOpaque(f.Function, fn.at, o.Pool, o.Calls)
-	for j := range own {
-		if p.fixed(j) {
-			fn.user.Fixed = append(fn.user.Fixed, j)
-		}
-	}
-	return fn
+// sample is f and the limits at a point.
+type sample struct {
+	// actual is that point in the caller's variables.
+	actual   []float64
+	value    float64
+	grad     []float64
+	tangents []problem.Tangent
 }
 
-// inside returns the point at which f is called in place of x: x itself, unless the first set is a limit that x misses.
-func (f *function) inside(x []float64) []float64 {
-	if f.pullIn != nil {
-		x = slices.Clone(x)
-		f.pullIn(x)
+func newFunction(f *problem.Functions, r *presolve.Reduced, resumed bool) *function {
+	own := r.Program.N
+	if f.User != nil {
+		f.User.Fixed = slices.DeleteFunc(problem.Count(0, own), func(j int) bool { return !r.Fixed(j) })
 	}
-	return x
+	return &function{
+		Functions: f, reduced: r, own: own, costs: r.Program.Costs[own:], actual: make([]float64, r.N), looked: resumed,
+	}
 }
 
-// eval stores the gradient at x and returns the value. It reports whether f is defined there. Beyond a first set that is
-// a limit, f goes on along its tangent, which is nowhere above it.
-func (f *function) eval(grad, all []float64) (value float64, defined bool) {
+// eval stores the gradient at x in grad, and reports whether f is defined there. Beyond a first set that is a limit, f
+// goes on along its tangent, which is nowhere above it.
+func (f *function) eval(grad, x []float64) (at sample, defined bool) {
+	f.reduced.Restore(f.actual, x)
+	at = sample{actual: slices.Clone(f.actual[:f.own]), grad: grad}
 	copy(grad[f.own:], f.costs)
-	grad, x := grad[:f.own], f.inside(all[:f.own])
-	switch {
-	case !f.Defined(x), slices.ContainsFunc(f.vast, func(j int) bool { return f.given.Nearest(j, x[j]) != x[j] }):
-		return math.NaN(), false
-	case f.user == nil:
-		value = f.builtIn(grad, x)
-	default:
-		copy(f.at, x)
-		value = f.user.Eval(grad)
+	if f.model != nil {
+		at.value = f.model(grad[:f.own], x[:f.own]) + kernel.Dot(f.costs, x[f.own:])
+		return at, kernel.Finite(at.value)
 	}
-	value += f.added(grad, all, x)
-	return value, kernel.Finite(value) && kernel.FirstNonFinite(grad) < 0
+	for j, value := range at.actual {
+		if f.reduced.Program.Nearest(j, value) != value {
+			return at, false // it is beyond a bound that is so large that it stands for none
+		}
+	}
+	inside := f.Inside(at.actual)
+	at.value, defined = f.Eval(grad[:f.own], inside)
+	at.value += f.added(at, x, inside)
+	return at, defined
 }
 
 // added returns what eval adds to f's own value at the point inside.
-func (f *function) added(grad, all, inside []float64) float64 {
-	sum := kernel.Dot(f.costs, all[f.own:])
-	if f.pullIn != nil {
-		beyond, _ := kernel.Gap(grad[:f.own], all, inside)
+func (f *function) added(at sample, x, inside []float64) float64 {
+	sum := kernel.Dot(f.costs, x[f.own:]) + kernel.Dot(f.costs, f.reduced.Center[f.own:])
+	if f.reduced.Program.PullIn != nil {
+		beyond, _ := kernel.Gap(at.grad[:f.own], at.actual, inside)
 		sum += beyond
 	}
 	return sum
+}
+
+// surplus returns the caller's point, and what the caller's objective there has beyond the value at x.
+func (f *function) surplus(at sample, x []float64) (inside []float64, surplus float64) {
+	if f.model != nil || at.actual == nil {
+		return at.actual, 0
+	}
+	inside = f.Inside(at.actual)
+	return inside, f.reduced.Program.Priced.Cost(nil, inside) - f.added(at, x, inside)
 }
 
 // hessianAt returns f's own. One that is constant is kept.
@@ -99,25 +90,16 @@ func (f *function) hessianAt(x []float64, pool *kernel.Pool) (h *sparse.Symmetri
 	if f.constant != nil {
 		return f.constant, nil
 	}
-	h, err = f.Hessian(f.inside(x[:f.own]), pool)
+	h, err = f.Hessian(f.Inside(x), pool)
 	if f.ConstantHessian && err == nil && !pool.Stopped() {
 		f.constant = h
 	}
 	return h, err
 }
 
-// Concavity returns the most by which f has been seen to break convexity.
-func (f *function) Concavity() float64 {
-	if f.user == nil {
-		return 0
-	}
-	return f.user.Concavity()
-}
-
-// lookAcross holds a user's function against convexity, and its gradient against its values, on the way from the answer
-// back to the start. Any doubt is ErrUnsuited, since the other methods know how to settle it.
+// lookAcross is Solver.LookBack for f.
 func (f *function) lookAcross(x, start []float64) error {
-	if f.user == nil || f.looked && f.agreed {
+	if f.User == nil || f.looked && f.agreed {
 		return nil
 	}
 	line := segment{f, x, start, make([]float64, len(x)), make([]float64, len(x))}
@@ -146,8 +128,8 @@ func (l segment) Value(eta float64) float64 {
 	for j, x := range l.x {
 		l.x[j] = min(max(x, min(l.from[j], l.to[j])), max(l.from[j], l.to[j]))
 	}
-	value, _ := l.f.eval(l.grad, l.x)
-	return value
+	at, _ := l.f.eval(l.grad, l.x)
+	return at.value
 }
 
 func (l segment) Slope(eta float64) float64 {

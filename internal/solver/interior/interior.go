@@ -1,18 +1,14 @@
-// Package interior is Auto's stage for linear constraints: a primal-dual interior-point method for any smooth convex f.
+// Package interior is a primal-dual interior-point method for any smooth convex f.
 //
 // It minimizes f(x) with x within bounds, and w = A·x within bounds. Each finite bound has a slack s and a multiplier
 // z, which stay positive, and each row a multiplier y. A step is Newton's on
 //
 //	∇f(x) + Aᵀy = z_lower − z_upper,   A·x = w,   s·z = μ,
 //
-// where μ falls to 0 by the predictor and corrector of Mehrotra (1992). The system is regularized as in PIQP (Schwan,
-// Jiang, Kuhn and Jones, 2023), so that package ldl can factor it in a fixed order.
+// where μ falls to 0 by the predictor and corrector of Mehrotra (1992). Package cone has the barrier, kkt the linear
+// system, scaling the units, and curvature the model of a Hessian that f does not give.
 //
-// The method needs no certificate of its own. For any y, the Frank-Wolfe gap of the Lagrangian over the bounds is a
-// true bound, and the one loop judges that as it does any other.
-//
-// Nothing is rescaled, since neither Newton's step nor the factorization depends on units. What does, which is the
-// start, the regularization and the length of a difference, is stated in the units that units.go finds.
+// The method proves nothing. It works on a presolved program, estimates how near it is, and proposes its iterate.
 package interior
 
 import (
@@ -23,32 +19,35 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
-	"github.com/frankwolfe/frankwolfe/internal/solver/method"
+	"github.com/frankwolfe/frankwolfe/internal/solver/cone"
+	"github.com/frankwolfe/frankwolfe/internal/solver/kkt"
+	"github.com/frankwolfe/frankwolfe/internal/solver/presolve"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
-	"github.com/frankwolfe/frankwolfe/internal/solver/region"
-	"github.com/frankwolfe/frankwolfe/internal/space"
+	"github.com/frankwolfe/frankwolfe/internal/solver/repair"
+	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
 )
 
 // ErrUnsuited says that the method cannot go on, where another may: f is not convex, say, or not defined at its start.
 var ErrUnsuited = errors.New("the interior-point method does not suit the problem")
 
-// Options describe a run.
+// Options describe a run. Their points and bounds are those of the program, and not of its reduction.
 type Options struct {
 	// Start, if not nil, is a point near which to begin. Memory, if not nil, is what the run that ended there has left,
 	// and Multipliers are those of its result.
 	Start, Multipliers []float64
 	Memory             *problem.Memory
+	// Implied are the bounds of the variables, with those that the rows imply.
+	Implied problem.Bounds
 	// Feasible asks that every iterate meet the kept rows, as it does anyway for a user's function.
 	Feasible   bool
 	Tolerances certificate.Tolerances
 	Pool       *kernel.Pool
-	Calls      *space.Calls
 }
 
-// Solver is the method at work. It is a method.Stepper and a method.Reviser.
+// Solver is the method at work.
 type Solver struct {
 	Options
-	*presolved
+	*presolve.Reduced
 	f      *function
 	limits []limit
 	point
@@ -57,15 +56,13 @@ type Solver struct {
 	fUnit float64
 	// vanishing marks the slopes that are only as large as the start's margin, and so say nothing of a unit.
 	vanishing []bool
-	model     curvature
-	kkt       *system
+	hessian   hessian
+	kkt       *kkt.System
 
-	origin  []float64 // x at the start
-	implied problem.Bounds
-	largest []float64 // the greatest size of each row's terms so far
-	at      assessment
-	// wallShare is 1, unless rounding has called for nearer walls.
-	wallShare float64
+	start, origin []float64 // the one that was given, or nil, and x at the first step
+	implied       problem.Bounds
+	largest       []float64 // the greatest size of each row's terms so far
+	at            assessment
 
 	steps   int
 	damping float64
@@ -75,9 +72,6 @@ type Solver struct {
 	resumed face
 	// reference is the point at which differences are taken then, since the iterate has no room for them.
 	reference *point
-	stuck     bool // the last step did not move
-	polished  bool
-	restarts  int
 	// nearest is the least distance from convergence so far, and idle counts the steps since that last halved.
 	nearest float64
 	idle    int
@@ -87,104 +81,71 @@ type Solver struct {
 type point struct {
 	// t has the variables x, and then the values w that the rows are meant to have.
 	t, y   []float64
-	sides  []side
+	sides  cone.Sides
 	sample // at x
 }
 
-// side is a finite bound of an entry of t that is not fixed.
-type side struct {
-	j    int32
-	sign float64 // 1 for a lower bound, and −1 for an upper one
-	s, z float64
-}
-
 func (p *point) clone() point {
-	return point{
-		t: slices.Clone(p.t), y: slices.Clone(p.y), sides: slices.Clone(p.sides),
-		sample: sample{p.value, slices.Clone(p.grad), p.tangents},
-	}
+	c := point{t: slices.Clone(p.t), y: slices.Clone(p.y), sides: slices.Clone(p.sides), sample: p.sample}
+	c.grad = slices.Clone(p.grad)
+	return c
 }
 
 // New returns the solver at its start. If the pool is stopped before it has one, the error is halt.ErrStopped.
-func New(f problem.Objective, program *problem.Program, options Options) (*Solver, error) {
-	kept := program.Kept
-	if f.KeepFeasible {
-		kept = program.A.Rows()
-	}
-	p := presolve(program, kept)
-	return newSolver(newFunction(f, p, options), p, options)
+func New(f *problem.Functions, r *presolve.Reduced, options Options) (*Solver, error) {
+	return newSolver(newFunction(f, r, options.Memory != nil), r, options)
 }
 
-func newSolver(f *function, p *presolved, options Options) (*Solver, error) {
-	size := p.n + p.m
-	s := &Solver{Options: options, presolved: p, f: f, wallShare: 1}
-	s.Feasible = p.kept > 0 && (s.Feasible || f.user != nil)
-	s.t, s.y, s.grad = make([]float64, size), make([]float64, p.m), make([]float64, p.n)
-	for j := range size {
-		if lower, upper := p.Lower[j], p.Upper[j]; lower < upper {
-			if kernel.Finite(lower) {
-				s.sides = append(s.sides, side{j: int32(j), sign: 1})
-			}
-			if kernel.Finite(upper) {
-				s.sides = append(s.sides, side{j: int32(j), sign: -1})
-			}
-		}
-	}
+func newSolver(f *function, r *presolve.Reduced, options Options) (*Solver, error) {
+	s := &Solver{Options: options, Reduced: r, f: f, largest: make([]float64, r.M), at: newAssessment(r)}
+	s.Feasible = r.Kept > 0 && (s.Feasible || f.User != nil)
+	s.t, s.y, s.grad = make([]float64, r.N+r.M), make([]float64, r.M), make([]float64, r.N)
+	s.placeSides()
 	s.last, s.spare = s.newDirection(), s.newDirection()
-	if !f.isModel {
-		s.watchLimits()
-	}
 	if !s.isQuadratic() {
 		s.damping = mostDamping
 	}
-	s.largest = make([]float64, p.m)
-	s.implied = p.linearPart().Implied()
-	s.at = newAssessment(p)
-	if err := s.begin(); err != nil {
-		return nil, err
+	s.implied = r.Variables.Or(options.Implied)
+	r.Measure(s.implied.Lower, s.implied.Lower)
+	r.Measure(s.implied.Upper, s.implied.Upper)
+	if s.Start != nil {
+		s.start = make([]float64, r.N)
+		r.Measure(s.start, s.Start)
+	}
+	var ordering kkt.Ordering
+	if m := s.Memory; m != nil {
+		ordering = kkt.Ordering{Order: m.Order, Pattern: m.Pattern}
+	}
+	if s.kkt = kkt.New(r.A, s.Pool, ordering); s.Feasible {
+		s.kkt.Allowed = s.at.allowed
+	}
+	resumed, err := s.beginWarm()
+	if !resumed && err == nil {
+		err = s.beginCold()
 	}
 	s.origin = slices.Clone(s.x())
-	return s, nil
+	return s, err
 }
 
 // isQuadratic reports whether the Lagrangian has the same Hessian everywhere.
 func (s *Solver) isQuadratic() bool { return s.f.ConstantHessian && s.limits == nil }
 
-func (s *Solver) x() []float64 { return s.t[:s.n] }
+func (s *Solver) x() []float64 { return s.t[:s.N] }
 
-// bound returns the one that a side stands for.
-func (s *Solver) bound(e *side) float64 {
-	if e.sign > 0 {
-		return s.Lower[e.j]
-	}
-	return s.Upper[e.j]
-}
-
-// complementarity returns Σ s·z.
-func (s *Solver) complementarity() (sum float64) {
-	for _, e := range s.sides {
-		sum += e.s * e.z
-	}
-	return sum
-}
-
-// Step implements method.Stepper.
-func (s *Solver) Step(int) (moved bool, err error) {
+// Step takes one, and reports whether it has moved.
+func (s *Solver) Step() (moved bool, err error) {
 	s.steps++
-	defer func() { s.stuck = !moved }()
 	switch {
 	case s.resumed != nil:
 		moved, err = s.resumeStep()
-	case s.polished || s.atRest():
-		return false, nil
-	default:
+	case !s.atRest():
 		moved, err = s.newtonStep()
 	}
 	if errors.Is(err, halt.ErrStopped) {
 		return false, nil
 	}
-	if err == nil && moved {
-		err = s.diagnose()
+	if excess := s.f.Concavity(); excess > 0 && excess > s.scale().Noise() || !s.f.LimitsAreConvex() {
+		return false, ErrUnsuited
 	}
 	return moved, err
 }
@@ -193,91 +154,65 @@ func (s *Solver) Step(int) (moved bool, err error) {
 func (s *Solver) atRest() bool {
 	const spent, patience = 1e-6, 4
 	size := min(math.Abs(s.at.Gap), math.Abs(s.value)+kernel.Epsilon*s.fUnit)
-	if distance := s.distance(); s.steps == 1 || distance < s.nearest/2 {
+	if distance := s.Distance(); s.steps == 1 || distance < s.nearest/2 {
 		s.nearest, s.idle = distance, 0
-	} else if s.complementarity() <= spent*size && !s.model.suspect {
+	} else if s.sides.Complementarity() <= spent*size && !s.hessian.suspect {
 		s.idle++
 	}
 	return s.idle > patience
 }
 
-// Revise implements method.Reviser. A run that would end is first put on its face exactly, if that can be found. With
-// no rows and few variables, it also follows any valley that the regularization has hidden.
-func (s *Solver) Revise(j *certificate.Judge, e method.Ending) (method.Revision, error) {
-	if atLimit := e.Last && !e.Converged && !s.stuck; atLimit || s.Pool.Stopped() {
-		return method.Stands, nil
+// Proposal is an iterate, for the checker.
+type Proposal struct {
+	// X is a point of the program, and Y has the multipliers of the reduced rows.
+	X, Y []float64
+	// Binds marks the variables, and then the reduced rows, that seem to be on a bound.
+	Binds []bool
+	// Inside says that X meets the kept rows.
+	Inside bool
+}
+
+// Propose returns the iterate.
+func (s *Solver) Propose() Proposal {
+	p := Proposal{X: make([]float64, s.N), Y: slices.Clone(s.at.y), Inside: s.at.keptShare <= 1}
+	if s.Restore(p.X, s.x()); s.isLevel() {
+		clear(p.Y)
 	}
-	if !s.polished && s.resumed == nil {
-		s.polished = true
-		if s.polish(e.Converged) {
-			return method.Remeasure, nil
+	for j, sign := range s.guessFace() {
+		p.Binds = append(p.Binds, sign != 0 || s.Fixed(j))
+	}
+	return p
+}
+
+// Tools lends what a repair of the multipliers needs.
+func (s *Solver) Tools() repair.Tools {
+	tools := repair.Tools{Reduced: s.Reduced, System: s.kkt, Units: s.kkt.Units, Admits: func(x []float64) bool {
+		own := make([]float64, s.N)
+		s.Measure(own, x)
+		return !s.strays(own)
+	}}
+	if s.hessian.inexact() {
+		tools.Correct = func(solution []float64) error {
+			const forcing = 1e-8
+			_, err := s.correctForCurvature(solution, forcing)
+			return err
 		}
 	}
-	if !e.Converged || e.Measurement.Objective-j.GlobalBound() > j.Tolerance(e.Measurement) {
-		if revision, err := s.followValley(s.Tolerances.For(e.Measurement)); revision != method.Stands {
-			return revision, err
-		}
-	}
+	return tools
+}
+
+// Hessian returns that of the Lagrangian, as far as the method knows it.
+func (s *Solver) Hessian() *sparse.Symmetric { return s.hessian.whole }
+
+// LookBack holds the functions against convexity, and a user's gradient against its values, on the way from the iterate
+// back to the start. Any doubt is ErrUnsuited, since the other methods know how to settle it.
+func (s *Solver) LookBack() error {
+	s.Restore(s.f.actual, s.origin)
 	for _, l := range s.limits {
-		l.At(s.origin)
+		l.At(s.f.actual)
 	}
-	if !s.limitsAreConvex() {
-		return method.Unproven, ErrUnsuited
+	if !s.f.LimitsAreConvex() {
+		return ErrUnsuited
 	}
-	return method.Stands, s.f.lookAcross(s.x(), s.origin)
-}
-
-// followValley starts again from a lower point, if region.Search finds one.
-func (s *Solver) followValley(tolerance float64) (method.Revision, error) {
-	const maxVariables, maxRestarts = 128, 10
-	if s.m > 0 || s.n > maxVariables || !(tolerance > 0) {
-		return method.Stands, nil
-	}
-	search := region.Search{Eval: s.f.eval, Set: s.polyhedron(), Tolerance: tolerance, Stop: s.Pool.Stopped}
-	lower, settled := search.Lower(s.x())
-	switch {
-	case settled && s.wallShare == 1 && s.at.Local && s.at.Gap > tolerance && s.at.Gap <= s.scale().Noise():
-		// The gradient is all rounding, which only nearer walls can keep out of the gap.
-		s.wallShare = tolerance / s.at.Gap / 2
-		s.assess()
-		return method.Remeasure, nil
-	case settled:
-		return method.Stands, nil
-	case lower == nil || s.restarts == maxRestarts:
-		return method.Unproven, nil
-	}
-	s.restarts++
-	copy(s.t, lower)
-	if err := s.escaped(); err != nil {
-		return method.Unproven, err
-	}
-	s.resetSlacks()
-	s.evaluate()
-	s.assess()
-	return method.Remeasure, nil
-}
-
-// Answer is the end of a run.
-type Answer struct {
-	X []float64
-	// Inside says that X meets the kept rows. Violation is the most that it misses one of the others by.
-	Inside      bool
-	Violation   float64
-	Multipliers []float64
-	// Walls is nil if the last bound holds on the whole set.
-	Walls  *problem.Bounds
-	Memory *problem.Memory
-}
-
-// Answer describes the iterate that was measured last.
-func (s *Solver) Answer() Answer {
-	own := s.program.N
-	x := slices.Clone(s.x())
-	s.Clamp(x)
-	copy(x, s.f.inside(x[:own]))
-	return Answer{
-		X: x[:own:own], Inside: s.at.keptShare <= 1, Violation: s.program.Violation(x),
-		Multipliers: s.program.Multipliers(s.restore(s.at.y, s.at.reduced)),
-		Walls:       s.walls(), Memory: s.remember(),
-	}
+	return s.f.lookAcross(s.x(), s.origin)
 }

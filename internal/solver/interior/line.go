@@ -15,8 +15,8 @@ import (
 // promises if f(x + α·d) − f(x) − α·⟨g, d⟩ ≤ 0.9·α·E. That is Armijo's rule, and it needs no feasible point.
 func (s *Solver) searchLine(d *direction, length float64) (float64, error) {
 	const allowed, trials = 0.9, 40
-	dx := d.dt[:s.n]
-	x, grad := s.spare.dt[:s.n], s.spare.rhs[:s.n]
+	dx := d.dt[:s.N]
+	x, grad := s.spare.dt[:s.N], s.spare.rhs[:s.N]
 	energy := math.Inf(1)
 	if !s.isQuadratic() {
 		energy = s.energy(d.dt, d.unmodelled)
@@ -28,16 +28,19 @@ func (s *Solver) searchLine(d *direction, length float64) (float64, error) {
 			return 0, nil
 		}
 		end, defined := s.sampleAt(grad, x)
-		excess := s.excess(end, d, length)
+		excess := math.NaN()
+		if defined {
+			excess = s.excess(end, d, length)
+		}
 		over := excess - length*(allowed*energy+certificate.GapRounding*kernel.AbsDot(grad, dx))
 		if defined && (over <= 0 || over <= certificate.ValueRounding*s.scale().Terms(0)) {
 			s.learnFromStep(x, end)
-			s.adaptDamping(excess, length*length*max(0, s.model.along(s.model.whole, dx)+d.unmodelled)/2, length*energy)
-			s.value, s.tangents = end.value, end.tangents
+			s.adaptDamping(excess, length*length*max(0, s.hessian.along(dx)+d.unmodelled)/2, length*energy)
+			s.actual, s.value, s.tangents = end.actual, end.value, end.tangents
 			copy(s.grad, grad)
 			return length, nil
 		}
-		s.model.doubt()
+		s.hessian.suspect = true
 		share := 0.5
 		if defined {
 			// A parabola through the excess is least here.
@@ -58,9 +61,9 @@ const mostDamping = 0.3
 func (s *Solver) adaptDamping(excess, modelled, energy float64) {
 	const leastAfterMiss = 1e-2
 	switch {
-	case s.model.trusted:
+	case s.hessian.Trusted:
 		s.damping /= 100
-	case math.Abs(excess-modelled) <= modelled/2+energy/100 && !s.model.suspect:
+	case math.Abs(excess-modelled) <= modelled/2+energy/100 && !s.hessian.suspect:
 		s.damping /= 4
 	case !s.isQuadratic():
 		s.damping = min(mostDamping, max(leastAfterMiss, 10*s.damping))
@@ -69,14 +72,5 @@ func (s *Solver) adaptDamping(excess, modelled, energy float64) {
 
 // energy returns dᵀ(H + Θ + ρ)d for a change d of t, by the best knowledge of H.
 func (s *Solver) energy(dt []float64, unmodelled float64) float64 {
-	sum := max(0, s.model.along(s.model.whole, dt)+unmodelled)
-	for j, theta := range s.kkt.theta {
-		if j < s.n {
-			theta += s.kkt.added[j]
-		}
-		if !math.IsInf(theta, 1) {
-			sum += theta * dt[j] * dt[j]
-		}
-	}
-	return sum
+	return max(0, s.hessian.along(dt)+unmodelled) + s.kkt.Energy(dt)
 }

@@ -20,8 +20,8 @@ type face []float64
 func (s *Solver) guessFace() face {
 	on := make(face, len(s.t))
 	for _, e := range s.sides {
-		if unit := s.unit[e.j]; e.s/unit <= e.z*unit/s.fUnit {
-			on[e.j] = e.sign
+		if unit := s.unit[e.J]; e.S/unit <= e.Z*unit/s.fUnit {
+			on[e.J] = e.Sign
 		}
 	}
 	return on
@@ -30,36 +30,34 @@ func (s *Solver) guessFace() face {
 // setFace factors the system that holds the entries of t on a face, and leaves the others free.
 func (s *Solver) setFace(on face) error {
 	for j, sign := range on {
-		s.kkt.theta[j] = 0
-		if sign != 0 || s.fixed(j) {
-			s.kkt.theta[j] = math.Inf(1)
+		s.kkt.Theta[j] = 0
+		if sign != 0 || s.Fixed(j) {
+			s.kkt.Theta[j] = math.Inf(1)
 		}
 	}
-	s.kkt.rho, s.kkt.delta = faceRegularization, faceRegularization
-	return s.kkt.compute()
+	// On a face no barrier keeps the system from being singular, so it needs more regularization.
+	const onFace = 1e-8
+	defer s.kkt.Regularize(onFace)()
+	return s.kkt.Compute()
 }
 
-// polish puts the iterate on its face, and reports whether it did. It does so only if the result is certified at least
-// as well as is needed, or as it was before.
-func (s *Solver) polish(converged bool) bool {
+// Polish puts the iterate on its face, until the returned function is called. That is nil, and the iterate stays, unless
+// the result seems at least as good as is needed, or as it was before.
+func (s *Solver) Polish() (back func()) {
 	const maxFaces = 2
-	before, was := s.clone(), s.distance()
-	if converged {
-		was = 1
+	if s.resumed != nil {
+		return nil
 	}
-	if s.stepOnFaces(s.guessFace(), maxFaces, false) == nil && s.distance() <= was {
-		return true
+	before, was := s.clone(), max(1, s.Distance())
+	back = func() {
+		s.point = before
+		s.assess()
 	}
-	s.point = before
-	s.assess()
-	return false
-}
-
-// distance returns how many times its tolerances the iterate is from converging.
-func (s *Solver) distance() float64 {
-	m := &s.at.Measurement
-	tol := max(s.Tolerances.For(m), math.SmallestNonzeroFloat64)
-	return max(math.Abs(m.Gap)/tol, m.Rows.Complementarity/tol, m.Rows.Share/s.Tolerances.ForRows())
+	if s.stepOnFaces(s.guessFace(), maxFaces, false) == nil && s.Distance() <= was {
+		return back
+	}
+	back()
+	return nil
 }
 
 var errNoFace = errors.New("the face was not found")
@@ -103,8 +101,8 @@ func (s *Solver) stepOnFaces(on face, maxFaces int, corrected bool) error {
 // neededAccuracy returns the share of their size to which the slopes along a face must fall, for the gap to close.
 func (s *Solver) neededAccuracy(on face, e *estimate) float64 {
 	gap := 0.0
-	for j, r := range e.reduced[:s.n] {
-		if on[j] == 0 && !s.fixed(j) {
+	for j, r := range e.reduced[:s.N] {
+		if on[j] == 0 && !s.Fixed(j) {
 			distance, _ := s.reachOf(j, r)
 			gap += math.Abs(r) * distance
 		}
@@ -117,21 +115,21 @@ func (s *Solver) moveTo(on face, e *estimate) error {
 	for j, value := range e.t {
 		e.t[j] = s.Nearest(j, value)
 	}
-	if s.strays(e.t[:s.n]) {
+	if s.strays(e.t[:s.N]) {
 		return errNoFace
 	}
-	end, defined := s.sampleAt(e.grad, e.t[:s.n])
+	end, defined := s.sampleAt(e.grad, e.t[:s.N])
 	if !defined {
 		return errNoFace
 	}
 	s.learnFromStep(e.t, end)
 	s.t, s.y, s.sample = e.t, e.y, end
-	s.resetSlacks()
+	s.sides.SetSlacks(s.t, s.Bounds)
 	for k := range s.sides {
 		side := &s.sides[k]
-		side.z = 0
-		if on[side.j] == side.sign {
-			side.s, side.z = 0, max(0, side.sign*e.reduced[side.j])
+		side.Z = 0
+		if on[side.J] == side.Sign {
+			side.S, side.Z = 0, max(0, side.Sign*e.reduced[side.J])
 		}
 	}
 	s.assess()
@@ -143,11 +141,11 @@ func (s *Solver) solveOnFace(on face, e *estimate, forcing float64) error {
 	if err := s.setFace(on); err != nil {
 		return err
 	}
-	n, b, step := s.n, s.last.rhs, s.last.solution
+	n, b, step := s.N, s.last.rhs, s.last.solution
 	from := slices.Clone(e.t[:n])
 	for j, sign := range on {
 		switch {
-		case sign > 0 || s.fixed(j):
+		case sign > 0 || s.Fixed(j):
 			e.t[j] = s.Lower[j]
 		case sign < 0:
 			e.t[j] = s.Upper[j]
@@ -160,9 +158,9 @@ func (s *Solver) solveOnFace(on face, e *estimate, forcing float64) error {
 	kernel.Axpby(first, 1, e.t, -1, from)
 	s.follow(e, first)
 	kernel.Scale(b[:n], -1, e.reduced)
-	s.a.Multiply(b[n:], e.t)
+	s.A.Multiply(b[n:], e.t)
 	kernel.Axpby(b[n:], 1, e.t[n:], -1, b[n:])
-	if !kernel.Finite(s.kkt.solve(step, b, kernel.Epsilon)) {
+	if !kernel.Finite(s.kkt.Solve(step, b, kernel.Epsilon)) {
 		return errNoFace
 	}
 	if forcing > 0 {
@@ -175,9 +173,9 @@ func (s *Solver) solveOnFace(on face, e *estimate, forcing float64) error {
 		kernel.Axpy(e.grad, 1, unmodelled)
 	}
 	kernel.Axpy(e.t[:n], 1, step)
-	s.a.Multiply(b[n:], e.t)
+	s.A.Multiply(b[n:], e.t)
 	for i := range e.y {
-		if s.kkt.held(int32(n + i)) {
+		if s.kkt.Held(int32(n + i)) {
 			e.y[i] += step[n+i]
 		} else {
 			e.t[n+i] = b[n+i]
@@ -189,12 +187,12 @@ func (s *Solver) solveOnFace(on face, e *estimate, forcing float64) error {
 
 // follow brings an estimate's gradients up to date with a change of x.
 func (s *Solver) follow(e *estimate, change []float64) {
-	c := &s.model
+	c := &s.hessian
 	c.whole.Multiply(c.room, change)
 	kernel.Axpy(e.grad[:len(c.room)], 1, c.room)
 	copy(e.reduced, e.grad)
-	s.a.AddTransposed(e.reduced, e.y)
-	kernel.Scale(e.reduced[s.n:], -1, e.y)
+	s.A.AddTransposed(e.reduced, e.y)
+	kernel.Scale(e.reduced[s.N:], -1, e.y)
 }
 
 // reviseFace adds the sides that t has passed, and drops those that pull. It reports whether there were any.
@@ -202,12 +200,12 @@ func (s *Solver) reviseFace(on face, t, reduced []float64) (changed bool) {
 	const rounding = 1e-11
 	for k := range s.sides {
 		e := &s.sides[k]
-		j, unit := e.j, s.unit[e.j]
-		switch bound := s.bound(e); {
-		case on[j] == e.sign && e.sign*reduced[j]*unit < -rounding*s.fUnit:
+		j, unit := e.J, s.unit[e.J]
+		switch bound := e.Bound(s.Bounds); {
+		case on[j] == e.Sign && e.Sign*reduced[j]*unit < -rounding*s.fUnit:
 			on[j], changed = 0, true
-		case on[j] == 0 && e.sign*(t[j]-bound) < -rounding*(unit+math.Abs(bound)):
-			on[j], changed = e.sign, true
+		case on[j] == 0 && e.Sign*(t[j]-bound) < -rounding*(unit+math.Abs(bound)):
+			on[j], changed = e.Sign, true
 		}
 	}
 	return changed

@@ -7,74 +7,50 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/internal/solver/scaling"
 )
 
-// remember returns what a later run can use of this one.
-func (s *Solver) remember() *problem.Memory {
+// Remember returns what a later run can use of this one.
+func (s *Solver) Remember() *problem.Memory {
+	ordering := s.kkt.Ordering()
 	m := &problem.Memory{
-		X: slices.Clone(s.x()), Y: slices.Clone(s.y), Face: s.guessFace(), Trusted: s.model.trusted,
-		Order: s.kkt.factor.Order, Pattern: s.kkt.pattern, Units: append(slices.Clone(s.unit), s.fUnit),
+		X: make([]float64, s.N), Y: slices.Clone(s.y), Face: s.guessFace(),
+		Order: ordering.Order, Pattern: ordering.Pattern, Units: append(slices.Clone(s.unit), s.fUnit),
 	}
+	s.Restore(m.X, s.x())
 	if s.resumed != nil {
 		m.Face, m.Rho = s.resumed, s.Memory.Rho
 	}
-	if c := &s.model; c.kind != given {
-		m.Separable, m.Hessian = c.kind == separable, slices.Concat(c.hessian.Diagonal, c.hessian.Below.Value)
-		m.Factors = c.hessian.Factors.Data
+	if s.hessian.modelled {
+		s.hessian.Remember(m)
 	}
 	return m
 }
 
-// recallUnits takes those of an earlier run, and reports whether they fit.
-func (s *Solver) recallUnits() bool {
-	size := s.n + s.m
+// recallUnits returns those of an earlier run, and whether they fit.
+func (s *Solver) recallUnits() (scaling.Units, bool) {
+	size := s.N + s.M
 	if s.resumed == nil || len(s.Memory.Units) != size+1 || !(slices.Min(s.Memory.Units) > 0) {
-		return false
+		return scaling.Units{}, false
 	}
-	s.unit, s.fUnit = slices.Clone(s.Memory.Units[:size]), s.Memory.Units[size]
-	return true
-}
-
-// recallModel takes the model of an earlier run, and reports whether there was one that fits.
-func (s *Solver) recallModel() bool {
-	m, c, own := s.Memory, &s.model, s.program.N
-	switch {
-	case m == nil:
-		return false
-	case len(m.Hessian) == own:
-		c.hessian = sparse.NewDiagonal(make([]float64, own))
-	case len(m.Hessian) == own*(own+1)/2:
-		c.hessian = sparse.NewDense(own)
-	default:
-		return false
-	}
-	copy(c.hessian.Below.Value, m.Hessian[copy(c.hessian.Diagonal, m.Hessian):])
-	if rank := len(m.Factors) / own; len(m.Hessian) == own {
-		c.hessian.Factors = kernel.Matrix{Rows: rank, Cols: own, Stride: own, Data: slices.Clone(m.Factors[:rank*own])}
-	}
-	c.kind, c.trusted = learnt, m.Trusted
-	if m.Separable {
-		c.kind, c.trusted = separable, false
-	}
-	return true
+	return scaling.Units{Of: slices.Clone(s.Memory.Units[:size]), F: s.Memory.Units[size]}, true
 }
 
 // beginWarm starts at an earlier answer, and reports whether there was one that fits.
 func (s *Solver) beginWarm() (bool, error) {
 	m, x := s.Memory, s.x()
-	if m == nil || len(s.Start) != s.n && len(m.X) != s.n {
+	if m == nil || len(s.Start) != s.N && len(m.X) != s.N {
 		return false, nil
 	}
-	copy(x, m.X)
-	copy(x, s.Start)
-	s.Start = slices.Clone(x)
+	s.Measure(x, m.X)
+	s.Measure(x, s.Start)
+	s.start = slices.Clone(x)
 	s.Clamp(x)
-	s.a.Multiply(s.t[s.n:], x)
-	s.resetSlacks()
+	s.A.Multiply(s.t[s.N:], x)
+	s.sides.SetSlacks(s.t, s.Bounds)
 	s.recallFace()
 	for _, l := range s.limits {
-		s.sides[l.side].s = 0 // the face decides
+		s.sides[l.side].S = 0 // the face decides
 	}
 	s.findUnits(nil, nil)
 	if s.Feasible && s.keptShare(x) > 1 {
@@ -93,7 +69,7 @@ func (s *Solver) beginWarm() (bool, error) {
 	back := s.visitReference()
 	err := s.firstCurvature()
 	back()
-	copy(s.largest, s.unit[s.n:]) // as the margins of a cold start would have made them
+	copy(s.largest, s.unit[s.N:]) // as the margins of a cold start would have made them
 	s.assess()
 	return true, err
 }
@@ -101,7 +77,7 @@ func (s *Solver) beginWarm() (bool, error) {
 // recallFace sets the multipliers and the face of the earlier answer. If that is the penalty's, it is exactly on its
 // bounds, and has multipliers only for the caller's rows.
 func (s *Solver) recallFace() {
-	if m := s.Memory; len(m.Y) == s.m && len(m.Face) == len(s.t) {
+	if m := s.Memory; len(m.Y) == s.M && len(m.Face) == len(s.t) {
 		copy(s.y, m.Y)
 		s.resumed = slices.Clone(m.Face)
 		for j, sign := range s.resumed {
@@ -111,15 +87,15 @@ func (s *Solver) recallFace() {
 		}
 		return
 	}
-	for i, row := range s.source {
-		if given := row - s.program.Kept; given >= 0 && given < min(len(s.Multipliers), s.program.Given) {
+	for i, row := range s.Source {
+		if given := row - s.Program.Kept; given >= 0 && given < min(len(s.Multipliers), s.Program.Given) {
 			s.y[i] = s.Multipliers[given]
 		}
 	}
 	s.resumed = make(face, len(s.t))
 	for _, e := range s.sides {
-		if j := int(e.j); e.s <= 0 || j >= s.n && e.sign*s.y[j-s.n] < 0 {
-			s.resumed[j] = e.sign
+		if j := int(e.J); e.S <= 0 || j >= s.N && e.Sign*s.y[j-s.N] < 0 {
+			s.resumed[j] = e.Sign
 		}
 	}
 }
@@ -127,7 +103,7 @@ func (s *Solver) recallFace() {
 // stepInside moves x a little off its bounds, and keeps the multipliers.
 func (s *Solver) stepInside() error {
 	y := slices.Clone(s.y)
-	s.Start = slices.Clone(s.x())
+	s.start = slices.Clone(s.x())
 	err := s.placeWithMargin(1)
 	s.y = y
 	return err
@@ -144,7 +120,7 @@ func (s *Solver) findReference() error {
 		return errNoFace
 	}
 	s.reference = new(s.point)
-	s.model.moved = true // the way inside has used the system for a model of its own
+	s.hessian.moved = true // the way inside has used the system for a model of its own
 	return nil
 }
 
@@ -160,20 +136,19 @@ func (s *Solver) visitReference() (back func()) {
 // resumeStep is a step of the active-set method. Unless that comes nearer to converging, the run starts afresh.
 func (s *Solver) resumeStep() (bool, error) {
 	const gain, graceSteps = 0.5, 2
-	before, was := s.clone(), s.distance()
+	before, was := s.clone(), s.Distance()
 	err := s.activeSetStep()
-	if err == nil && (s.distance() < gain*was || s.steps <= graceSteps) {
+	if err == nil && (s.Distance() < gain*was || s.steps <= graceSteps) {
 		return true, nil
 	}
 	if s.Memory.Rho > 0 && (err == nil || errors.Is(err, errNoFace)) {
 		err = ErrUnsuited // from a cold start, the penalty is the quicker way
 	}
 	if err == nil || errors.Is(err, errNoFace) {
-		s.Start = nil
-		if s.f.user != nil {
-			s.Start = slices.Clone(before.t[:s.n])
+		s.start = nil
+		if s.f.User != nil {
+			s.start = slices.Clone(before.t[:s.N])
 		}
-		s.kkt.rho, s.kkt.delta = firstRegularization, firstRegularization
 		err = s.beginCold()
 	}
 	if err != nil {
@@ -185,7 +160,7 @@ func (s *Solver) resumeStep() (bool, error) {
 func (s *Solver) activeSetStep() error {
 	// Each face costs a factorization. If the model is inexact, some of them only refine the solution on the last.
 	const maxFaces, maxCorrectedFaces = 6, 16
-	if s.model.inexact() && s.reference == nil {
+	if s.hessian.inexact() && s.reference == nil {
 		if err := s.findReference(); err != nil {
 			return err
 		}
@@ -193,7 +168,7 @@ func (s *Solver) activeSetStep() error {
 	if err := s.updateCurvature(); err != nil {
 		return err
 	}
-	if s.model.inexact() {
+	if s.hessian.inexact() {
 		return s.stepOnFaces(s.resumed, maxCorrectedFaces, true)
 	}
 	err := s.stepOnFaces(s.resumed, maxFaces, false)
@@ -207,22 +182,23 @@ func (s *Solver) activeSetStep() error {
 // circles where the binding constraints depend on each other, as those on a state and on its control do.
 func (s *Solver) stepOnModel() error {
 	const maxSteps = 100
-	own, hessian := s.program.N, s.model.whole
+	own, hessian := s.Program.N, s.hessian.whole
 	change := make([]float64, own)
-	model := &function{own: own, isModel: true, costs: s.f.costs, builtIn: func(grad, x []float64) float64 {
+	model := newFunction(s.Program.Functions(problem.Zero(), nil, nil), s.Reduced, true)
+	model.Limits, model.constant, model.model = nil, hessian, func(grad, x []float64) float64 {
 		kernel.Axpby(change, 1, x, -1, s.t)
 		hessian.Multiply(grad, change)
 		value := s.value - kernel.Dot(s.f.costs, s.t[own:]) + kernel.Dot(change, s.grad) + kernel.Dot(change, grad)/2
 		kernel.Axpy(grad, 1, s.grad)
 		return value
-	}}
-	model.Hessian = func([]float64, *kernel.Pool) (*sparse.Symmetric, error) { return hessian, nil }
-	model.ConstantHessian = true
-	options := Options{Tolerances: s.Tolerances, Pool: s.Pool}
-	options.Memory = &problem.Memory{Order: s.kkt.factor.Order, Pattern: s.kkt.pattern}
-	inner, err := newSolver(model, s.presolved, options)
-	for moved := err == nil; moved && inner.distance() > 0.1 && inner.steps < maxSteps; {
-		moved, err = inner.Step(0)
+	}
+	ordering := s.kkt.Ordering()
+	inner, err := newSolver(model, s.Reduced, Options{
+		Implied: s.Implied, Tolerances: s.Tolerances, Pool: s.Pool,
+		Memory: &problem.Memory{Order: ordering.Order, Pattern: ordering.Pattern},
+	})
+	for moved := err == nil; moved && inner.Distance() > 0.1 && inner.steps < maxSteps; {
+		moved, err = inner.Step()
 	}
 	if s.Pool.Stopped() {
 		return halt.ErrStopped
@@ -230,7 +206,7 @@ func (s *Solver) stepOnModel() error {
 	if err != nil {
 		return errNoFace // a cold start will say what is wrong
 	}
-	inner.polish(false)
+	inner.Polish()
 	s.resumed = inner.guessFace()
 	e := &estimate{inner.t, inner.y, inner.grad, make([]float64, len(s.t))}
 	s.follow(e, make([]float64, own))

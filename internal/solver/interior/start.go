@@ -4,15 +4,8 @@ import (
 	"math"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/scaling"
 )
-
-// begin finds the first iterate.
-func (s *Solver) begin() error {
-	if resumed, err := s.beginWarm(); resumed || err != nil {
-		return err
-	}
-	return s.beginCold()
-}
 
 // beginCold finds a point well inside the bounds, with multipliers of the size that f's gradient calls for.
 func (s *Solver) beginCold() error {
@@ -20,7 +13,7 @@ func (s *Solver) beginCold() error {
 	clear(s.y)
 	s.resumed, s.reference = nil, nil
 	place := s.placeCautiously
-	if s.isQuadratic() && s.f.user == nil && !s.Feasible {
+	if s.isQuadratic() && s.f.User == nil && !s.Feasible {
 		place = s.placeQuadratic
 	}
 	if err := place(); err != nil {
@@ -92,7 +85,7 @@ func (s *Solver) tryPlace(place func() bool) {
 	before := s.clone()
 	terms := math.Abs(s.value) + kernel.AbsDot(s.grad, s.x())
 	if place() && s.evaluate() && (terms == 0 || s.value*kernel.Epsilon*kernel.Epsilon < terms) {
-		s.model.moved, s.model.trusted = true, false
+		s.hessian.moved, s.hessian.Trusted = true, false
 	} else {
 		s.point = before
 		s.linearize()
@@ -106,7 +99,7 @@ const keptMargin = 1e-2
 func (s *Solver) placeWithMargin(share float64) error {
 	place := func(share float64) {
 		clear(s.t)
-		copy(s.t, s.Start)
+		copy(s.t, s.start)
 		s.moveInside(func(j int) float64 { return share * s.firstMargin(j) })
 	}
 	place(share)
@@ -128,7 +121,7 @@ func (s *Solver) findMargin() (narrowed bool, err error) {
 		return false, err
 	}
 	defined := s.evaluate()
-	s.vanishing = make([]bool, s.n)
+	s.vanishing = make([]bool, s.N)
 	for share, k := narrowing, 0; k < times; share, k = share*narrowing, k+1 {
 		before := s.clone()
 		placed := s.placeWithMargin(share) == nil
@@ -153,14 +146,14 @@ func (s *Solver) findMargin() (narrowed bool, err error) {
 // hasFallenFrom evaluates f if it falls from an earlier point towards x, and reports whether it does nearly all the
 // way: by much of what its slope there promised or, as an exponential does, until little of that slope is left.
 func (s *Solver) hasFallenFrom(before *point) bool {
-	promised, _ := kernel.Gap(before.grad, before.t[:s.n], s.x())
+	promised, _ := kernel.Gap(before.grad, before.t[:s.N], s.x())
 	if s.Feasible && promised < kernel.AbsDot(before.grad, s.x())/100 {
 		return false // the rows have led to the same point again
 	}
 	if !(promised > 0) || !s.evaluate() {
 		return false
 	}
-	left, _ := kernel.Gap(s.grad, before.t[:s.n], s.x())
+	left, _ := kernel.Gap(s.grad, before.t[:s.N], s.x())
 	return before.value-s.value > promised/4 || s.value < before.value && math.Abs(left) < promised/100
 }
 
@@ -168,7 +161,7 @@ func (s *Solver) hasFallenFrom(before *point) bool {
 // where it is, since f may be defined only near there.
 func (s *Solver) firstMargin(j int) float64 {
 	const givenShare = 1e-2
-	if s.Start == nil || j >= s.n+s.kept {
+	if s.start == nil || j >= s.N+s.Kept {
 		return s.unit[j]
 	}
 	if slack := min(s.t[j]-s.Lower[j], s.Upper[j]-s.t[j]); slack > givenShare*givenShare*s.unit[j] {
@@ -191,26 +184,19 @@ func (s *Solver) moveInside(margin func(j int) float64) {
 			s.t[j] = min(max(s.t[j], lower+by), upper-by)
 		}
 	}
-	inside(0, s.n)
-	s.a.Multiply(s.t[s.n:], s.x())
-	inside(s.n, s.n+s.m)
-	s.resetSlacks()
-}
-
-func (s *Solver) resetSlacks() {
-	for k := range s.sides {
-		e := &s.sides[k]
-		e.s = e.sign * (s.t[e.j] - s.bound(e))
-	}
+	inside(0, s.N)
+	s.A.Multiply(s.t[s.N:], s.x())
+	inside(s.N, s.N+s.M)
+	s.sides.SetSlacks(s.t, s.Bounds)
 }
 
 // setDistances factors the system in which a change of each bounded entry of t counts by its square, in its unit.
 func (s *Solver) setDistances() error {
 	const free = 1e-2 // the weight of an entry with no bound
-	theta := s.kkt.theta
+	theta := s.kkt.Theta
 	for j, unit := range s.unit {
 		switch {
-		case s.fixed(j):
+		case s.Fixed(j):
 			theta[j] = math.Inf(1)
 		case kernel.Finite(s.Lower[j]) || kernel.Finite(s.Upper[j]):
 			theta[j] = s.fUnit / unit / unit
@@ -218,24 +204,24 @@ func (s *Solver) setDistances() error {
 			theta[j] = free * s.fUnit / unit / unit
 		}
 	}
-	return s.kkt.compute()
+	return s.kkt.Compute()
 }
 
 // approachRows makes the least change to x that meets the rows, and moves that inside the bounds by about as much as it
 // misses any of them, as Mehrotra's start does. It follows setDistances, and returns that margin in units.
 func (s *Solver) approachRows() (margin float64) {
-	n, x, change := s.n, s.x(), s.last.solution
-	s.a.Multiply(s.t[n:], x)
+	n, x, change := s.N, s.x(), s.last.solution
+	s.A.Multiply(s.t[n:], x)
 	clear(change)
 	for j := n; j < len(s.t); j++ {
 		change[j] = s.Nearest(j, s.t[j]) - s.t[j]
 	}
-	s.kkt.roughly(change)
+	s.kkt.Roughly(change)
 	kernel.Axpy(x, 1, change)
-	s.a.Multiply(s.t[n:], x)
+	s.A.Multiply(s.t[n:], x)
 	worst := 0.0
 	for j, value := range s.t {
-		if !s.fixed(j) {
+		if !s.Fixed(j) {
 			worst = max(worst, math.Abs(value-s.Nearest(j, value))/s.unit[j])
 		}
 	}
@@ -247,27 +233,27 @@ func (s *Solver) approachRows() (margin float64) {
 // estimateMultipliers takes the y that leaves the least of the gradient, after setDistances. Each side gets what is
 // left for it, and a margin, so that the products s·z are of one size.
 func (s *Solver) estimateMultipliers() {
-	n, fit, left := s.n, s.last.solution, s.spare.solution
+	n, fit, left := s.N, s.last.solution, s.spare.solution
 	clear(fit)
 	kernel.Scale(fit[:n], -1, s.grad)
-	s.kkt.roughly(fit)
+	s.kkt.Roughly(fit)
 	copy(s.y, fit[n:])
 	copy(left, s.grad)
-	s.a.AddTransposed(left, s.y)
+	s.A.AddTransposed(left, s.y)
 	kernel.Scale(left[n:], -1, s.y)
 
 	// The mean is of the near sides, since a bound that stands for none would swamp it.
 	const near = 10
-	var size, slack mean
+	var size, slack scaling.Mean
 	for _, e := range s.sides {
-		size.add(math.Abs(left[e.j]) * s.unit[e.j])
-		slack.add(math.Log(e.s / s.unit[e.j]))
+		size.Add(math.Abs(left[e.J]) * s.unit[e.J])
+		slack.Add(math.Log(e.S / s.unit[e.J]))
 	}
-	margin := max(size.or(0), kernel.AbsDot(s.grad, s.unit[:n])/float64(n), s.fUnit)
-	typical := math.Exp(slack.or(0))
+	margin := max(size.Or(0), kernel.AbsDot(s.grad, s.unit[:n])/float64(n), s.fUnit)
+	typical := math.Exp(slack.Or(0))
 	for k := range s.sides {
 		e := &s.sides[k]
-		own := (max(0, e.sign*left[e.j]) + margin/s.unit[e.j]) * min(1, near*typical*s.unit[e.j]/e.s)
-		e.z = max(own, margin*typical/e.s/near)
+		own := (max(0, e.Sign*left[e.J]) + margin/s.unit[e.J]) * min(1, near*typical*s.unit[e.J]/e.S)
+		e.Z = max(own, margin*typical/e.S/near)
 	}
 }

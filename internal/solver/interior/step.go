@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/cone"
+	"github.com/frankwolfe/frankwolfe/internal/solver/kkt"
 )
 
 // direction is a change of the iterate.
@@ -11,19 +13,16 @@ type direction struct {
 	dt []float64
 	// solution has dx and then dy, and rhs is what it solves for.
 	solution, rhs []float64
-	// target is what each side's s·z is aimed at, and dz the change of its multiplier.
-	target, dz []float64
+	cone.Step
 	// unmodelled is what f's own curvature adds to the model's along dx.
 	unmodelled float64
-	// The longest steps that keep the slacks, and their multipliers, from 0.
-	primal, dual float64
 }
 
 func (s *Solver) newDirection() direction {
-	size := s.n + s.m
+	size := s.N + s.M
 	return direction{
 		dt: make([]float64, size), solution: make([]float64, size), rhs: make([]float64, size),
-		target: make([]float64, len(s.sides)), dz: make([]float64, len(s.sides)),
+		Step: s.sides.NewStep(),
 	}
 }
 
@@ -36,7 +35,7 @@ func (s *Solver) newtonStep() (bool, error) {
 	if d == nil || err != nil {
 		return false, err
 	}
-	primal, dual := d.lengths()
+	primal, dual := d.Lengths()
 	taken, err := s.searchLine(d, primal)
 	if taken == 0 || err != nil {
 		return false, err
@@ -48,25 +47,23 @@ func (s *Solver) newtonStep() (bool, error) {
 
 // setBarrier sets Θ from the sides, and factors the system.
 func (s *Solver) setBarrier() error {
-	theta := s.kkt.theta
+	theta := s.kkt.Theta
 	for j := range theta {
 		theta[j] = 0
-		if s.fixed(j) {
+		if s.Fixed(j) {
 			theta[j] = math.Inf(1)
 		}
 	}
-	for _, e := range s.sides {
-		theta[e.j] += e.z / e.s
-	}
+	s.sides.AddCurvature(theta)
 	// Where f is flat, the barrier alone would double a slack in every step, and a model of f is no guide far away.
 	// This term of Levenberg and Marquardt keeps such steps to a few units, or to a share of x, and fades with μ.
 	const shareOfX = 0.1
-	damping := s.damping * s.complementarity() / float64(max(1, len(s.sides)))
-	for j, unit := range s.unit[:s.n] {
+	damping := s.damping * s.sides.Complementarity() / float64(max(1, len(s.sides)))
+	for j, unit := range s.unit[:s.N] {
 		unit = max(unit, shareOfX*math.Abs(s.t[j]))
 		theta[j] += damping / unit / unit
 	}
-	return s.kkt.compute()
+	return s.kkt.Compute()
 }
 
 // findDirection returns Mehrotra's, or nil if rounding leaves none. A central one lowers μ only a little.
@@ -80,23 +77,23 @@ func (s *Solver) findDirection(central bool) (*direction, error) {
 	for {
 		s.setRightSide(d)
 		copy(d.solution, d.rhs)
-		s.kkt.roughly(d.solution)
-		if !s.kkt.balance(d.solution, d.rhs, accuracy) {
+		s.kkt.Roughly(d.solution)
+		if !s.kkt.Balance(d.solution, d.rhs, accuracy) {
 			break
 		}
-		if err := s.kkt.regularize(); err != nil {
+		if err := s.kkt.Refactor(); err != nil {
 			return nil, err
 		}
 		goal = s.predict(central)
 	}
-	residual := s.kkt.refine(d.solution, accuracy)
+	residual := s.kkt.Refine(d.solution, accuracy)
 	if !kernel.Finite(residual) {
 		return nil, nil
 	}
 	s.complete(d)
 	s.recenter(goal, accuracy)
 	d.unmodelled = 0
-	if s.model.inexact() {
+	if s.hessian.inexact() {
 		const forcing = 1e-3 // less saves no steps, and more costs some
 		unmodelled, err := s.correctForCurvature(d.solution, forcing)
 		if err != nil {
@@ -115,13 +112,13 @@ func (s *Solver) predict(central bool) (goal float64) {
 	if len(s.sides) == 0 {
 		return 0
 	}
-	clear(d.target)
+	clear(d.Target)
 	s.setRightSide(d)
 	copy(d.solution, d.rhs)
-	s.kkt.roughly(d.solution)
+	s.kkt.Roughly(d.solution)
 	s.complete(d)
-	primal, dual, sum := min(1, d.primal), min(1, d.dual), s.complementarity()
-	share := min(1, s.complementarityAfter(d, primal, dual)/sum)
+	primal, dual, sum := min(1, d.Primal), min(1, d.Dual), s.sides.Complementarity()
+	share := min(1, s.sides.After(&d.Step, d.dt, primal, dual)/sum)
 	if central {
 		share = max(share, 0.5)
 	}
@@ -137,40 +134,34 @@ func (s *Solver) predict(central bool) (goal float64) {
 		goal = max(goal, min(10*s.at.Rows.Complementarity, 100*sum))
 	}
 	goal /= float64(len(s.sides))
-	for k, e := range s.sides {
-		d.target[k] = goal - weight*e.sign*d.dt[e.j]*d.dz[k]
-	}
+	s.sides.Aim(&d.Step, d.dt, goal, weight)
 	return goal
 }
 
 // accuracy returns the residual, in the problem's units, that a step may leave: it becomes the next infeasibility.
 func (s *Solver) accuracy(mu float64) float64 {
 	const most, shareOfMu = 1e-6, 1e-3
-	if len(s.sides) == 0 || s.Feasible && (s.kept == s.m || s.model.inexact()) {
-		return leastResidual
+	if len(s.sides) == 0 || s.Feasible && (s.Kept == s.M || s.hessian.inexact()) {
+		return kkt.LeastResidual
 	}
-	return max(leastResidual, min(most, shareOfMu*mu/s.fUnit))
+	return max(kkt.LeastResidual, min(most, shareOfMu*mu/s.fUnit))
 }
 
 // recenter adds Gondzio's correctors (1996). Each looks a little further along the step than the sides allow, and
 // moves the products s·z that are far from the goal there back towards it.
 func (s *Solver) recenter(goal, accuracy float64) {
-	const correctors, longEnough, further, spread, worthwhile = 2, 0.7, 0.3, 10, 0.1
+	const correctors, longEnough, further, worthwhile = 2, 0.7, 0.3, 0.1
 	for range correctors {
 		d, trial := &s.last, &s.spare
-		primal, dual := min(1, d.primal), min(1, d.dual)
+		primal, dual := min(1, d.Primal), min(1, d.Dual)
 		if min(primal, dual) > longEnough {
 			return
 		}
-		for k, e := range s.sides {
-			product := (e.s + min(1, primal+further)*e.sign*d.dt[e.j]) * (e.z + min(1, dual+further)*d.dz[k])
-			change := min(max(product, goal/spread), goal*spread) - product
-			trial.target[k] = d.target[k] + max(change, -goal*spread)
-		}
+		s.sides.Recenter(&trial.Step, &d.Step, d.dt, goal, min(1, primal+further), min(1, dual+further))
 		s.setRightSide(trial)
-		s.kkt.solve(trial.solution, trial.rhs, accuracy)
+		s.kkt.Solve(trial.solution, trial.rhs, accuracy)
 		s.complete(trial)
-		if !(min(1, trial.primal)+min(1, trial.dual) > primal+dual+worthwhile*further) {
+		if !(min(1, trial.Primal)+min(1, trial.Dual) > primal+dual+worthwhile*further) {
 			return
 		}
 		s.last, s.spare = s.spare, s.last
@@ -180,65 +171,31 @@ func (s *Solver) recenter(goal, accuracy float64) {
 // setRightSide sets that of the system for the direction's targets. It leaves in dt the pull of the sides on each row's
 // value, with y: Θw·dw = that + dy.
 func (s *Solver) setRightSide(d *direction) {
-	n, pull := s.n, d.dt
+	n, pull := s.N, d.dt
 	clear(pull)
-	for k, e := range s.sides {
-		pull[e.j] += e.sign * d.target[k] / e.s
-	}
+	s.sides.AddPull(pull, &d.Step)
 	kernel.Axpby(d.rhs[:n], 1, pull, -1, s.at.slope)
 	for i, y := range s.y {
 		pull[n+i] += y
-		d.rhs[n+i] = s.t[n+i] - s.at.values[i] + pull[n+i]/s.kkt.theta[n+i]
+		d.rhs[n+i] = s.t[n+i] - s.at.values[i] + pull[n+i]/s.kkt.Theta[n+i]
 	}
 }
 
 // complete derives the rest of a direction from its solution.
 func (s *Solver) complete(d *direction) {
-	n := s.n
+	n := s.N
 	copy(d.dt, d.solution[:n])
 	for i, value := range s.at.values {
 		// This is the row's own equation, A·dx − dw = w − A·x, by way of the system's.
-		d.dt[n+i] = d.rhs[n+i] - (s.t[n+i] - value) + d.solution[n+i]/s.kkt.theta[n+i]
+		d.dt[n+i] = d.rhs[n+i] - (s.t[n+i] - value) + d.solution[n+i]/s.kkt.Theta[n+i]
 	}
-	slackRate, multiplierRate := 0.0, 0.0
-	for k, e := range s.sides {
-		ds := e.sign * d.dt[e.j]
-		dz := (d.target[k]-e.z*ds)/e.s - e.z
-		d.dz[k] = dz
-		if -ds > slackRate*e.s {
-			slackRate = -ds / e.s
-		}
-		if -dz > multiplierRate*e.z {
-			multiplierRate = -dz / e.z
-		}
-	}
-	d.primal, d.dual = 1/slackRate, 1/multiplierRate
+	s.sides.Complete(&d.Step, d.dt)
 }
 
-func (s *Solver) complementarityAfter(d *direction, primal, dual float64) (sum float64) {
-	for k, e := range s.sides {
-		sum += (e.s + primal*e.sign*d.dt[e.j]) * (e.z + dual*d.dz[k])
-	}
-	return sum
-}
-
-// lengths returns those of the step, which stop short of the nearest side: by less where that is hardly in the way.
-func (d *direction) lengths() (primal, dual float64) {
-	fraction := 0.99
-	if min(d.primal, d.dual) > 0.9 {
-		fraction = 0.999
-	}
-	return min(1, fraction*d.primal), min(1, fraction*d.dual)
-}
-
-// advance moves the iterate. The slacks move by themselves, since near a large bound x has too few digits for them.
+// advance moves the iterate.
 func (s *Solver) advance(d *direction, primal, dual float64) {
 	kernel.Axpy(s.t, primal, d.dt)
-	kernel.Axpy(s.y, dual, d.solution[s.n:])
-	for k := range s.sides {
-		e := &s.sides[k]
-		e.s += primal * e.sign * d.dt[e.j]
-		e.z += dual * d.dz[k]
-	}
+	kernel.Axpy(s.y, dual, d.solution[s.N:])
+	s.sides.Advance(&d.Step, d.dt, primal, dual)
 	s.Clamp(s.x())
 }

@@ -123,6 +123,7 @@ func (s *State) Describe(m *certificate.Measurement, size float64, confirm bool)
 	}
 	*m = certificate.Measurement{
 		Objective: s.Value, Gap: gap, Rounding: certificate.GapRounding * size, X: s.X, Scale: s.scale.measure,
+		NotNegative: s.F.NotNegative,
 	}
 	if !s.Trusted {
 		s.watchConvexity(confirm)

@@ -72,3 +72,6 @@ func (s *State) Learn(first int, x []float64) { s.limits.learn(first, x) }
 
 // Confine takes off a point of the set what rounding has added to the coordinates at which f is called.
 func (s *State) Confine(x []float64) { s.Ray.d.Limits.Clamp(x) }
+
+// Range returns the bounds of the coordinates in the set or, if it does not show them, the range that has been seen.
+func (s *State) Range() problem.Bounds { return problem.Bounds(s.limits.Limits) }

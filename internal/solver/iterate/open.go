@@ -2,7 +2,6 @@ package iterate
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
@@ -124,29 +123,8 @@ func (s *State) limitSteps(walls problem.Bounds) {
 // halt.ErrStopped.
 func (s *State) CheckMember(x []float64) error { return s.Set.Contains(s.Options.Stop, x) }
 
-// LowerBeyond returns a point of the set, within the walls or beyond them, at which f is lower than at X by more than
-// the tolerance. If it finds none, it reports whether f's curvature shows that there is none.
-func (s *State) LowerBeyond(tolerance float64) (lower []float64, settled bool, err error) {
-	set, err := region.Searchable(s.given)
-	if err != nil || tolerance == 0 {
-		return nil, true, err
-	}
-	at, own := kernel.Vector(len(s.X)), kernel.Vector(len(s.X))
-	point := s.Follow(at)
-	if user, ok := point.(*space.Opaque); ok {
-		user.Fixed = s.user.Fixed
-	}
-	eval := func(grad, x []float64) (float64, bool) {
-		if !s.F.Defined(x) {
-			return math.NaN(), false
-		}
-		copy(at, x)
-		point.Refresh()
-		value := point.Eval(own)
-		copy(grad, own)
-		return value, (!s.HasValue || kernel.Finite(value)) && kernel.FirstNonFinite(grad) < 0
-	}
-	search := region.Search{Eval: eval, Set: set, Tolerance: tolerance, Stop: s.Options.Stop}
-	lower, settled = search.Lower(s.X)
-	return lower, settled, nil
-}
+// Given returns the set without any walls.
+func (s *State) Given() problem.Set { return s.given }
+
+// Fixed lists the coordinates that cannot change within the set, for a user's function.
+func (s *State) Fixed() []int { return s.user.Fixed }

@@ -23,7 +23,7 @@ type Options struct {
 	Routed  bool
 	// Central, if not nil, says whether a run that has no start is to begin near the origin, by projection.
 	Central func(*State) bool
-	// Inner says that the run is one round of another, which will make its own tests beyond the walls.
+	// Inner says that the run is one round of another, which will seek its own proof beyond the walls.
 	Inner bool
 	// Watched says that the caller sees every measurement, and SeesPoints every iterate too.
 	Watched, SeesPoints bool

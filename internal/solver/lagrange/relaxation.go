@@ -1,8 +1,8 @@
 package lagrange
 
 import (
+	"cmp"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
@@ -15,8 +15,8 @@ import (
 type Relaxation struct {
 	// N counts the caller's variables, which come first.
 	N int
-	// Given is the product of the sets. Set is the same, but for bounds that the rows imply.
-	Given, Set problem.Set
+	// Whole is the product of the sets. Set is the same, but for bounds that the rows imply.
+	Whole, Set problem.Set
 	Penalty    *Penalty
 
 	joined   *problem.Joined
@@ -28,6 +28,7 @@ type Relaxation struct {
 	// largest has the greatest size of each variable at the end of a round.
 	largest []float64
 	ended   int
+	seen    problem.Bounds // the range of each variable
 
 	// box has the bounds that rows of one variable, and boxes among the further sets, put on the caller's variables.
 	box         problem.Bounds
@@ -39,7 +40,7 @@ type Relaxation struct {
 // Relax returns the relaxation with no multipliers.
 func Relax(joined *problem.Joined) (*Relaxation, error) {
 	n := joined.Sets[0].Dim
-	r := &Relaxation{N: n, Given: joined.Sets[0], Set: joined.Sets[0], joined: joined}
+	r := &Relaxation{N: n, Whole: joined.Sets[0], Set: joined.Sets[0], joined: joined}
 	if r.Set.Box != nil && r.Set.Box.Validate("entry") == nil && joined.Rows.Entries != nil {
 		r.Set = problem.Box(enclose(r.Set.Box.Infinite(), &joined.Rows))
 	}
@@ -47,13 +48,13 @@ func Relax(joined *problem.Joined) (*Relaxation, error) {
 	r.tangents = make([]problem.Tangent, len(joined.Limits))
 	for k, limit := range joined.Limits {
 		r.limits = append(r.limits, limit.Watch(n))
-		parts = append(parts, r.limits[k].Row(&r.tangents[k]))
+		parts = append(parts, r.limits[k].AsRow(&r.tangents[k]))
 	}
 	for k := range joined.Sets[1:] {
 		parts = append(parts, problem.Copies(n, (k+1)*n))
 	}
 	if len(joined.Sets) > 1 {
-		r.Given = problem.Product(joined.Sets)
+		r.Whole = problem.Product(joined.Sets)
 		r.Set = problem.Product(append([]problem.Set{r.Set}, joined.Sets[1:]...))
 	}
 	if joined.Priced.Prices != nil {
@@ -143,8 +144,8 @@ func (r *Relaxation) AddPenalty(grad, x []float64) float64 {
 }
 
 // Misses is Evaluate for the start or the end of a round. It returns the most that x misses a row by, in that row's
-// units and as a share of its terms.
-func (r *Relaxation) Misses(x []float64) (most, share float64) {
+// units and as a share of its terms. Seen has the range of each coordinate in the set, as far as it is known.
+func (r *Relaxation) Misses(x []float64, seen problem.Bounds) (most, share float64) {
 	r.Evaluate(x)
 	if r.ended > 0 { // the start may be anywhere
 		for j, value := range x {
@@ -155,7 +156,30 @@ func (r *Relaxation) Misses(x []float64) (most, share float64) {
 	earlier := make([]float64, len(r.values))
 	r.rows.Sizes(r.sizes, x)
 	r.rows.Sizes(earlier, r.largest)
-	return r.rows.Misses(r.values[:r.Penalty.Hard()], r.sizes, earlier)
+	return r.rows.Misses(r.values[:r.Penalty.Hard()], r.sizes, earlier, r.centeredShares(x, seen))
+}
+
+// centeredShares returns the share of each row's terms that is left when they are measured from the set's center, so that
+// a shift excuses no miss. A coordinate that is not bounded has no center, and leaves nothing.
+func (r *Relaxation) centeredShares(x []float64, seen problem.Bounds) []float64 {
+	if r.seen.Lower == nil {
+		r.seen = seen.Clone()
+	}
+	centered, shares := slices.Clone(x), make([]float64, len(r.values))
+	for j := range r.seen.Lower {
+		r.seen.Lower[j], r.seen.Upper[j] = min(r.seen.Lower[j], seen.Lower[j]), max(r.seen.Upper[j], seen.Upper[j])
+		if centered[j] -= r.seen.Nearest(j, 0); !(r.seen.Upper[j]-r.seen.Lower[j] < problem.NoLimit) {
+			centered[j] = 0
+		}
+	}
+	if slices.Equal(centered, x) {
+		return nil
+	}
+	r.rows.Sizes(shares, centered)
+	for i, size := range r.sizes {
+		shares[i] /= cmp.Or(size, 1)
+	}
+	return shares
 }
 
 // Terms returns the size of those of the penalty, with the rows' sizes at the last call of Misses.
@@ -173,15 +197,6 @@ func (r *Relaxation) Resume(y []float64) (fit bool) {
 		copy(r.Penalty.Y, y)
 	}
 	return fit
-}
-
-// Multipliers returns those of the caller's rows at x, given the gradient there of f plus the penalty.
-func (r *Relaxation) Multipliers(x, grad []float64) []float64 {
-	r.Evaluate(x)
-	if r.original != nil {
-		return r.originalMultipliers(x, grad)
-	}
-	return slices.Clone(r.Penalty.Pull[:r.Penalty.Hard()])
 }
 
 // Suspects returns the mixtures of the rows that are likeliest to prove the set empty: the misses at x, and the
@@ -208,20 +223,4 @@ func (r *Relaxation) Combine(y []float64) []float64 {
 	sum := make([]float64, r.Set.Dim)
 	r.rows.AddTransposed(sum, y)
 	return sum
-}
-
-// ColumnSizes returns about the size of the terms of each entry of Aᵀ·y, from products with random weights.
-func (r *Relaxation) ColumnSizes(y []float64) []float64 {
-	const probes = 4
-	rng := rand.New(rand.NewPCG(1, 3))
-	sizes, weighted := make([]float64, r.Set.Dim), make([]float64, len(y))
-	for range probes {
-		for i, weight := range y {
-			weighted[i] = weight * rng.NormFloat64()
-		}
-		for j, sum := range r.Combine(weighted) {
-			sizes[j] = max(sizes[j], math.Abs(sum))
-		}
-	}
-	return sizes
 }

@@ -24,7 +24,7 @@ func (a *active) Measure(m *certificate.Measurement, confirm bool) error {
 	return a.State.Measure(m, confirm)
 }
 
-func (a *active) finish(o *Outcome) { o.Active = a.Mixture.Atoms() }
+func (a *active) Finish(o *Outcome) { o.Active = a.Mixture.Atoms() }
 
 // stepToward is the plain step, to the oracle's vertex.
 func (a *active) stepToward(t int) (bool, error) {

@@ -22,7 +22,8 @@ type part struct {
 	oracle problem.Oracle
 }
 
-func startBlock(s *iterate.State) (Stepper, error) {
+// StartBlock begins that method, as a stage of Auto too.
+func StartBlock(s *iterate.State) (Stepper, error) {
 	if s.Set.Blocks == nil {
 		return nil, incompatible("it needs a product of sets, a box or an ℓ∞ ball")
 	}

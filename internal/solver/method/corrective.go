@@ -43,7 +43,8 @@ const overshoot = 0.1
 // correctiveIdle iterations with no record mean that rounding has won. A third of them calls for a Newton step.
 const correctiveIdle = 60
 
-func startCorrective(s *iterate.State) (Stepper, error) {
+// StartCorrective begins that method, as a stage of Auto too.
+func StartCorrective(s *iterate.State) (Stepper, error) {
 	m := &corrective{active: newActive(s), progress: certificate.NewProgress(0)}
 	m.newton = newton.New(m.Mixture, s.X, s.Point.Hessian(), s.Ray.Bend, s.Pool)
 	m.budget.Gradient = float64(m.newton.Hessian.GradientCost)
@@ -76,11 +77,11 @@ func (m *corrective) Step(t int) (bool, error) {
 
 // report says whether the active set is so large that its Newton model would cost many gradients for each vertex that
 // joins. Spectral steps do without the model, and get a while to finish.
-func (m *corrective) report(f *findings) {
+func (m *corrective) Report(f *Findings) {
 	const gradients, fewMembers, spectralSteps = 4, 200, 32
 	k := len(m.Members)
 	costly := k > fewMembers && float64(k)*float64(k+m.newton.Hessian.Size) > gradients*m.budget.Gradient
-	f.crowded = costly && (!m.spectral || f.steps >= spectralSteps)
+	f.Crowded = costly && (!m.spectral || f.Steps >= spectralSteps)
 }
 
 // shrink steps towards the origin. A start at a few vertices overshoots, and

@@ -19,7 +19,8 @@ type factored struct {
 	adopted bool
 }
 
-func startFactored(s *iterate.State) (Stepper, error) {
+// StartFactored begins that method, as a stage of Auto too.
+func StartFactored(s *iterate.State) (Stepper, error) {
 	return &factored{spectral: newSpectral(s), set: s.LowRank()}, nil
 }
 
@@ -118,7 +119,7 @@ func (m *factored) raiseRank() error {
 	return nil
 }
 
-func (m *factored) finish(o *Outcome) {
+func (m *factored) Finish(o *Outcome) {
 	if !m.adopted {
 		o.Active = m.Decompose()
 		return

@@ -20,7 +20,8 @@ type invariant struct {
 // onBound is how near its bound, relative to the largest entry, a coordinate counts as on it.
 const onBound = 16 * kernel.Epsilon
 
-func startInvariant(s *iterate.State) (Stepper, error) {
+// StartInvariant begins that method, as a stage of Auto too.
+func StartInvariant(s *iterate.State) (Stepper, error) {
 	if s.Set.Faces == nil {
 		return nil, incompatible("it needs a simplex, a capped simplex, a box, an ℓ∞ ball, " +
 			"transport plans or the Birkhoff polytope")

@@ -32,47 +32,39 @@ const (
 type Method struct {
 	Name  string
 	Rules Rules
-	// start returns the method's Stepper, or says why it does not apply.
-	start func(*iterate.State) (Stepper, error)
+	// ChangesRule says that it may take other steps than those of the run's rule.
+	ChangesRule bool
+	// Begin returns the method's Stepper, or says why it does not apply.
+	Begin func(*iterate.State) (Stepper, error)
 }
 
 // The methods, which package frankwolfe describes.
 var (
-	Vanilla         = Method{Name: "vanilla", Rules: AnyRule, start: startPaper}
-	Auto            = Method{Name: autoName, Rules: AnyRule, start: startAuto}
-	Away            = Method{Name: "away", Rules: DescentRules, start: startAway}
-	Pairwise        = Method{Name: "pairwise", Rules: DescentRules, start: startPairwise}
-	Blended         = Method{Name: "blended", Rules: DescentRules, start: startBlended}
-	Lazy            = Method{Name: "lazy", Rules: DescentRules, start: startLazy}
-	LazyBlended     = Method{Name: "lazy-blended", Rules: DescentRules, start: startLazyBlended}
-	Corrective      = Method{Name: "fully-corrective", Rules: LineSearchOnly, start: startCorrective}
-	Invariant       = Method{Name: "decomposition-invariant", Rules: DescentRules, start: startInvariant}
-	Block           = Method{Name: "block-coordinate", Rules: AnyRule, start: startBlock}
-	Stochastic      = Method{Name: "stochastic", Rules: OpenLoopRules, start: startStochastic}
-	VarianceReduced = Method{Name: "variance-reduced", Rules: OpenLoopRules, start: startVarianceReduced}
-	Momentum        = Method{Name: "momentum", Rules: OpenLoopRules, start: startMomentum}
-	Averaging       = Method{Name: "primal-averaging", Rules: OpenLoopRules, start: startAveraging}
+	Vanilla         = Method{Name: "vanilla", Rules: AnyRule, Begin: startPaper}
+	Away            = Method{Name: "away", Rules: DescentRules, Begin: startAway}
+	Pairwise        = Method{Name: "pairwise", Rules: DescentRules, Begin: startPairwise}
+	Blended         = Method{Name: "blended", Rules: DescentRules, Begin: startBlended}
+	Lazy            = Method{Name: "lazy", Rules: DescentRules, Begin: startLazy}
+	LazyBlended     = Method{Name: "lazy-blended", Rules: DescentRules, Begin: startLazyBlended}
+	Corrective      = Method{Name: "fully-corrective", Rules: LineSearchOnly, Begin: StartCorrective}
+	Invariant       = Method{Name: "decomposition-invariant", Rules: DescentRules, Begin: StartInvariant}
+	Block           = Method{Name: "block-coordinate", Rules: AnyRule, Begin: StartBlock}
+	Stochastic      = Method{Name: "stochastic", Rules: OpenLoopRules, Begin: startStochastic}
+	VarianceReduced = Method{Name: "variance-reduced", Rules: OpenLoopRules, Begin: startVarianceReduced}
+	Momentum        = Method{Name: "momentum", Rules: OpenLoopRules, Begin: startMomentum}
+	Averaging       = Method{Name: "primal-averaging", Rules: OpenLoopRules, Begin: startAveraging}
 )
 
-const autoName = "auto"
-
-// Start returns the method at work on s, within its guards.
+// Start returns the method at work on s, under the watch for steps that gain nothing.
 func (m Method) Start(s *iterate.State) (Stepper, error) {
-	start := func() (Stepper, error) {
-		stepper, err := m.start(s)
-		if err != nil || s.OpenLoop && m.Name != autoName {
-			return stepper, err
-		}
-		return watch(stepper, s), nil
-	}
-	stepper, err := start()
-	if err != nil || s.Walls == nil {
+	stepper, err := m.Begin(s)
+	if err != nil || s.OpenLoop && !m.ChangesRule {
 		return stepper, err
 	}
-	return &walled{Stepper: stepper, s: s, restart: start}, nil
+	return watch(stepper, s), nil
 }
 
-// Reviser is a Stepper that has a say before its run ends.
+// Reviser is a Stepper that can do more before its run ends. It has no say in the status.
 type Reviser interface {
 	Revise(j *certificate.Judge, e Ending) (Revision, error)
 }
@@ -81,8 +73,8 @@ type Reviser interface {
 type Ending struct {
 	T           int
 	Measurement *certificate.Measurement
-	// Converged is the judge's verdict, and Last says that no step will follow unless the method starts afresh.
-	Converged, Last bool
+	// Converged says that the gap is within the tolerance, if only within walls. AtLimit says that a limit ends the run.
+	Converged, AtLimit bool
 }
 
 // Revision is what a [Reviser] has done.
@@ -92,9 +84,7 @@ type Revision int
 const (
 	// Stands lets the run end.
 	Stands Revision = iota
-	// Unproven lets it end, but not as converged.
-	Unproven
-	// Remeasure says that the region has changed.
+	// Remeasure says that there is more to tell of the iterate.
 	Remeasure
 	// Restarted says that the method has begun again, at a lower point.
 	Restarted
@@ -108,6 +98,8 @@ type Outcome struct {
 	Paths        []flow.Path
 	// Factors is not nil if the point was made from them, and so is in the set.
 	Factors *Factors
+	// Note says why there is no bound on the whole set, if a proof was sought in vain.
+	Note string
 }
 
 // Factors is frankwolfe.Factors.
@@ -116,11 +108,26 @@ type Factors struct {
 	Left, Right [][]float64
 }
 
+// Finisher is a Stepper that has something to add to the result.
+type Finisher interface{ Finish(*Outcome) }
+
 // Finish lets a stepper add what it has.
 func Finish(stepper Stepper, o *Outcome) {
-	if f, ok := stepper.(interface{ finish(*Outcome) }); ok {
-		f.finish(o)
+	if f, ok := stepper.(Finisher); ok {
+		f.Finish(o)
 	}
 }
+
+// Findings are what a stage of Auto has learnt of the problem, for the choice of the next.
+type Findings struct {
+	Steps   int  // that it has taken
+	Blocked bool // its kind of step does not work here at all
+	Crowded bool // the optimum mixes too many vertices for an active set
+	Barrier bool // f's slope shoots up where a coordinate reaches 0
+	Free    int  // the coordinates that move within the iterate's face
+}
+
+// Reporter is a stage that has some.
+type Reporter interface{ Report(*Findings) }
 
 func incompatible(reason string) error { return fmt.Errorf("%w: %s", failure.ErrIncompatible, reason) }

@@ -17,7 +17,8 @@ type barrierProbe struct {
 	barrier bool // f's slope shoots up where cells run empty, as the entropy's does
 }
 
-func startBarrierProbe(s *iterate.State) (Stepper, error) {
+// StartBarrierProbe begins that method, as a stage of Auto too.
+func StartBarrierProbe(s *iterate.State) (Stepper, error) {
 	return &barrierProbe{vanilla: vanilla{s}}, nil
 }
 
@@ -43,7 +44,7 @@ func (m *barrierProbe) Step(t int) (bool, error) {
 	return m.vanilla.Step(t)
 }
 
-func (m *barrierProbe) report(f *findings) { f.barrier = m.barrier }
+func (m *barrierProbe) Report(f *Findings) { f.Barrier = m.barrier }
 
 // mirror is Auto's stage for transport plans under an entropy. Its steps multiply the cells, and then scale the rows
 // and the columns back to their margins, so no cell runs empty. Their lengths are spectral in that geometry: for
@@ -54,7 +55,8 @@ type mirror struct {
 	logs []float64 // of the cells where the step began
 }
 
-func startMirror(s *iterate.State) (Stepper, error) {
+// StartMirror begins that method, as a stage of Auto too.
+func StartMirror(s *iterate.State) (Stepper, error) {
 	return &mirror{newSpectral(s), s.Plans(), kernel.Vector(len(s.X))}, nil
 }
 
@@ -103,4 +105,4 @@ func (m *mirror) Step(int) (bool, error) {
 	return m.giveUp(true)
 }
 
-func (m *mirror) finish(o *Outcome) { o.Active = m.Decompose() }
+func (m *mirror) Finish(o *Outcome) { o.Active = m.Decompose() }

@@ -28,7 +28,8 @@ type paths struct {
 	costs, d  []float64
 }
 
-func startPaths(s *iterate.State) (Stepper, error) {
+// StartPaths begins that method, as a stage of Auto too.
+func StartPaths(s *iterate.State) (Stepper, error) {
 	n := len(s.X)
 	m := &paths{
 		spectral: newSpectral(s), routing: s.Options.Routing, curvature: kernel.Vector(n), costs: kernel.Vector(n),
@@ -195,9 +196,9 @@ func (m *paths) learnCurvature(overshot bool) {
 	}
 }
 
-func (m *paths) report(f *findings) { f.blocked = !m.routed }
+func (m *paths) Report(f *Findings) { f.Blocked = !m.routed }
 
-func (m *paths) finish(o *Outcome) {
+func (m *paths) Finish(o *Outcome) {
 	if m.routed {
 		o.Paths = m.routing.Paths()
 	}

@@ -29,7 +29,8 @@ type projected struct {
 	blocked bool               // the last step found no point that would do
 }
 
-func startProjected(s *iterate.State) (Stepper, error) { return newProjected(s, s.Projector()), nil }
+// StartProjected begins that method, as a stage of Auto too.
+func StartProjected(s *iterate.State) (Stepper, error) { return newProjected(s, s.Projector()), nil }
 
 func newProjected(s *iterate.State, set project.Projector) *projected {
 	m := &projected{spectral: newSpectral(s), set: set, d: kernel.Vector(len(s.X)), ratio: 0.5, lastGap: math.Inf(1)}
@@ -183,11 +184,11 @@ func (m *projected) learn() {
 	}
 }
 
-func (m *projected) report(f *findings) {
-	f.blocked = m.blocked
+func (m *projected) Report(f *Findings) {
+	f.Blocked = m.blocked
 	if m.face != nil {
-		f.free = m.face.Free()
+		f.Free = m.face.Free()
 	}
 }
 
-func (m *projected) finish(o *Outcome) { o.Active = m.Decompose() }
+func (m *projected) Finish(o *Outcome) { o.Active = m.Decompose() }

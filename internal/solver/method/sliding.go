@@ -24,7 +24,8 @@ type sliding struct {
 	refused bool // the oracle has failed on a cost that was no gradient
 }
 
-func startSliding(s *iterate.State) (Stepper, error) {
+// StartSliding begins that method, as a stage of Auto too.
+func StartSliding(s *iterate.State) (Stepper, error) {
 	n := len(s.X)
 	m := &sliding{hull: nearest.New(n, s.Decompose()), cost: kernel.Vector(n)}
 	m.projected = newProjected(s, m.hull)
@@ -91,9 +92,9 @@ func (m *sliding) askShortlist(cost []float64, most int) []vertex.Vertex {
 	return found
 }
 
-func (m *sliding) report(f *findings) {
-	f.blocked, f.free = m.blocked, m.hull.Free()
+func (m *sliding) Report(f *Findings) {
+	f.Blocked, f.Free = m.blocked, m.hull.Free()
 	m.Atoms = m.hull.Atoms() // for the next stage
 }
 
-func (m *sliding) finish(o *Outcome) { o.Active = m.hull.Atoms() }
+func (m *sliding) Finish(o *Outcome) { o.Active = m.hull.Atoms() }

@@ -5,7 +5,8 @@ import "github.com/frankwolfe/frankwolfe/internal/solver/iterate"
 // vanilla is Algorithm 1 of the paper: x ← x + η·(v − x).
 type vanilla struct{ *iterate.State }
 
-func startVanilla(s *iterate.State) (Stepper, error) { return vanilla{s}, nil }
+// StartVanilla begins that method, as a stage of Auto too.
+func StartVanilla(s *iterate.State) (Stepper, error) { return vanilla{s}, nil }
 
 func (m vanilla) Step(t int) (bool, error) {
 	m.Ray.Toward(&m.Vertex, m.Descent)

@@ -47,6 +47,6 @@ func (m *watched) Step(t int) (bool, error) {
 	return m.Stepper.Step(t)
 }
 
-func (m *watched) finish(o *Outcome) {
+func (m *watched) Finish(o *Outcome) {
 	Finish(m.Stepper, o)
 }

@@ -12,7 +12,8 @@ type workingSet struct {
 	evaluated bool // X has been, from the data
 }
 
-func startWorkingSet(s *iterate.State) (Stepper, error) { return &workingSet{State: s}, nil }
+// StartWorkingSet begins that method, as a stage of Auto too.
+func StartWorkingSet(s *iterate.State) (Stepper, error) { return &workingSet{State: s}, nil }
 
 func (m *workingSet) Measure(out *certificate.Measurement, confirm bool) error {
 	if !m.evaluated {

@@ -62,6 +62,14 @@ func (b Bounds) Infinite() Bounds {
 // Nearest returns the number within the bounds of entry i that is nearest to value.
 func (b Bounds) Nearest(i int, value float64) float64 { return min(max(value, b.Lower[i]), b.Upper[i]) }
 
+// Price returns a slope as the multiplier of the bound of entry i that it presses on, which is 0 if there is none.
+func (b Bounds) Price(i int, slope float64) float64 {
+	if slope > 0 && b.Lower[i] > -NoLimit || slope < 0 && b.Upper[i] < NoLimit {
+		return slope
+	}
+	return 0
+}
+
 // Support returns the most that ⟨y, values⟩ can be for values within the bounds, and the size of its terms.
 func (b Bounds) Support(y []float64) (most, size float64) {
 	for i, weight := range y {
@@ -120,6 +128,7 @@ func Box(b Bounds) Set {
 		Blocks:     b.intervals,
 		Polyhedron: b.polyhedron,
 		Open:       b.open,
+		Prices:     b.prices,
 	}
 }
 
@@ -155,8 +164,17 @@ func (b Bounds) intervals() []Set {
 	return parts
 }
 
+func (b Bounds) prices(slope []float64) []float64 {
+	for j := range slope {
+		slope[j] = b.Price(j, slope[j])
+	}
+	return nil
+}
+
 func (b Bounds) polyhedron() (*Polyhedron, error) {
-	return NewPolyhedron(b), b.validateBox()
+	p := NewPolyhedron(b)
+	p.Open = Count(0, len(b.Lower))
+	return p, b.validateBox()
 }
 
 func (b Bounds) open(_ func() bool, walls Bounds, inside []float64) (Set, error) {
@@ -168,5 +186,21 @@ func (b Bounds) open(_ func() bool, walls Bounds, inside []float64) (Set, error)
 	for i := range inside {
 		inside[i] = b.Nearest(i, 0)
 	}
-	return Box(walls), nil
+	opened := Box(walls)
+	opened.Prices = b.prices
+	return opened, nil
+}
+
+// Or returns a copy with the other bounds in place of infinite ones.
+func (b Bounds) Or(other Bounds) Bounds {
+	out := b.Clone()
+	for j, lower := range b.Lower {
+		if math.IsInf(lower, -1) {
+			out.Lower[j] = other.Lower[j]
+		}
+		if math.IsInf(b.Upper[j], 1) {
+			out.Upper[j] = other.Upper[j]
+		}
+	}
+	return out
 }

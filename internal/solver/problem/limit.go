@@ -14,6 +14,8 @@ import (
 type Limit struct {
 	G     Objective
 	Upper float64
+	// Row is the one that stands for it in a Program.
+	Row int
 }
 
 // Body describes a set as a limit.
@@ -28,8 +30,6 @@ type Body struct {
 type Tangent struct {
 	Value float64
 	Grad  []float64
-	// Every x within the limit has ⟨Grad, x⟩ ≤ Bound.
-	Bound float64
 }
 
 // Watched is a limit whose calls are held against convexity.
@@ -56,18 +56,15 @@ func (w *Watched) At(x []float64) Tangent {
 	if !kernel.Finite(t.Value) || kernel.FirstNonFinite(t.Grad) >= 0 {
 		t.Value = math.NaN()
 	}
-	// The bound gives way by its own rounding, or a limit that leaves one point could seem to leave none.
-	rounding := 4 * kernel.Epsilon * (math.Abs(w.Upper) + math.Abs(t.Value) + kernel.AbsDot(t.Grad, w.at))
-	t.Bound = w.Upper - t.Value + kernel.Dot(t.Grad, w.at) + rounding
 	return t
 }
 
 // NotConvex reports whether G has been seen not to be, by more than is nothing beside its limit.
 func (w *Watched) NotConvex() bool { return w.point.Concavity() > Tolerance*math.Abs(w.Upper) }
 
-// Row returns the limit as a row whose value is G's. Its other products are those of the tangent at the last value,
+// AsRow returns the limit as a row whose value is G's. Its other products are those of the tangent at the last value,
 // which it keeps in t.
-func (w *Watched) Row(t *Tangent) Rows {
+func (w *Watched) AsRow(t *Tangent) Rows {
 	n := len(w.at)
 	t.Grad = kernel.Vector(n)
 	terms := kernel.Vector(n)

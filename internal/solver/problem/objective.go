@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/frankwolfe/frankwolfe/internal/exact"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/failure"
 	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
@@ -38,6 +39,15 @@ type Objective struct {
 
 	// Track follows an iterate in the space that f sees. Only functions of this module that are convex have it.
 	Track func(x []float64, pool *kernel.Pool) space.Point
+	// Tangent belongs to a function that is known exactly. It adds to slope the gradient at x + tail, with its terms, and
+	// returns the value at x of the tangent there. Both are right to the last digit. The tail may be nil.
+	Tangent func(slope []exact.Sum, x, tail []float64) float64
+	// LeastCurvature, if not nil, is a diagonal that the Hessian is nowhere below.
+	LeastCurvature []float64
+	// Linear belongs to a quadratic, and reports whether that has no curvature along d, but for rounding.
+	Linear func(d []float64) bool
+	// NotNegative says that 0 is a lower bound.
+	NotNegative bool
 	// Squares is not nil if f is ½·Σ w·(A·x − y)² for a dense A.
 	Squares *Squares
 	// Smoothness returns a Lipschitz constant of the gradient: a looser one once stop is true.
@@ -136,7 +146,8 @@ func Zero() Objective {
 		return 0
 	})
 	f.SetCurvature(func(_, _ []float64) {})
-	f.ConstantHessian = true
+	f.ConstantHessian, f.NotNegative = true, true
+	f.Tangent = func([]exact.Sum, []float64, []float64) float64 { return 0 }
 	return f
 }
 

@@ -12,6 +12,18 @@ type Polyhedron struct {
 	Bounds
 	A         *sparse.Matrix
 	RowBounds Bounds
+	// Stated lists the rows that the caller gave, and Open the variables whose bounds the caller gave. The rest only
+	// describe a set, and appear in no result.
+	Stated, Open []int
+}
+
+// Count returns the numbers from first on, so many of them.
+func Count(first, count int) []int {
+	numbers := make([]int, count)
+	for k := range numbers {
+		numbers[k] = first + k
+	}
+	return numbers
 }
 
 // NewPolyhedron returns one with no rows yet.
@@ -29,6 +41,12 @@ func (p *Polyhedron) EndRow(lower, upper float64) {
 // include adds the rows and the auxiliary variables of a part, whose own n variables are those from first on.
 func (p *Polyhedron) include(part *Polyhedron, first, n int) {
 	auxiliary := len(p.Lower)
+	for _, i := range part.Stated {
+		p.Stated = append(p.Stated, p.A.Rows()+i)
+	}
+	for _, j := range part.Open {
+		p.Open = append(p.Open, first+j)
+	}
 	p.Append(part.Slice(n, len(part.Lower)))
 	p.A.Cols = len(p.Lower)
 	p.A.Append(part.A, func(j int) int {

@@ -20,6 +20,9 @@ func Product(factors []Set) Set {
 		d.DearCheck = d.DearCheck || factor.DearCheck
 		d.ProjectorWait = max(d.ProjectorWait, factor.ProjectorWait)
 	}
+	if slices.ContainsFunc(factors, func(s Set) bool { return s.Prices != nil }) {
+		d.Prices = p.prices
+	}
 	if !slices.ContainsFunc(factors, func(s Set) bool { return s.Projector == nil }) {
 		d.Projector = p.projector
 	}
@@ -45,6 +48,18 @@ func (p product) projector() project.Projector {
 		parts[k], sizes[k] = factor.Projector(), factor.Dim
 	}
 	return project.Product(parts, sizes)
+}
+
+func (p product) prices(slope []float64) (rows []float64) {
+	for _, factor := range p {
+		if factor.Prices != nil {
+			rows = append(rows, factor.Prices(slope[:factor.Dim])...)
+		} else {
+			clear(slope[:factor.Dim])
+		}
+		slope = slope[factor.Dim:]
+	}
+	return rows
 }
 
 func (p product) polyhedron() (*Polyhedron, error) {

@@ -17,13 +17,14 @@ type Program struct {
 	// N counts the caller's variables.
 	N int
 	// Its rows are the Kept ones of the first set, within which the answer lies and a user's function is called; then the
-	// Given ones, with the limits; and then those of each further set, with its bounds, as far as that set's entry in ends.
-	// From FirstPriced on they are the priced ones.
+	// Given ones, with the limits; and then those of each further set. From FirstPriced on they are the priced ones.
+	// Stated has the given ones first, and then those of each set.
 	Kept, Given, FirstPriced int
-	ends                     []int
+	// boundRows state the bounds that the caller gave to further sets.
+	boundRows []int
 
-	// Limits has the limit that a row stands for. Such a row has a place for every entry, and the method keeps it tangent.
-	Limits map[int]Limit
+	// Limits are the nonlinear constraints. The row of each has a place for every entry, and no bounds.
+	Limits []Limit
 	// PullIn is not nil if the first set is a limit too. It moves a point into that.
 	PullIn func(x []float64)
 	// Each priced row has auxiliary variables that take up its miss. Costs has their prices, and 0 for the other variables.
@@ -60,9 +61,9 @@ func (j *Joined) Program(stop func() bool) (*Program, error) {
 	}
 	p := &Program{
 		Polyhedron: *NewPolyhedron(first.Slice(0, n)), N: n, Kept: first.A.Rows(),
-		Given:  j.Rows.Count() + len(j.Limits),
-		Limits: map[int]Limit{}, Priced: j.Priced,
+		Given: j.Rows.Count() + len(j.Limits), Priced: j.Priced,
 	}
+	p.Stated = Count(p.Kept, p.Given)
 	p.include(first, 0, n)
 	if j.Rows.Entries != nil {
 		j.Rows.Entries(p.A)
@@ -73,15 +74,14 @@ func (j *Joined) Program(stop func() bool) (*Program, error) {
 	for _, limit := range j.Limits {
 		p.addLimit(limit)
 	}
+	if body := j.Sets[0].Body; body != nil {
+		p.addBody(body)
+		p.PullIn = body.PullIn
+	}
 	for _, set := range j.Sets[1:] {
 		if err := p.addSet(set); err != nil {
 			return nil, err
 		}
-		p.ends = append(p.ends, p.A.Rows())
-	}
-	if body := j.Sets[0].Body; body != nil {
-		p.addLimit(body.Limit)
-		p.PullIn = body.PullIn
 	}
 	p.addPriced()
 	return p, nil
@@ -96,7 +96,7 @@ func (s *Set) polyhedronOrBox() (*Polyhedron, error) {
 
 func (p *Program) addSet(set Set) error {
 	if set.Body != nil {
-		p.addLimit(set.Body.Limit)
+		p.addBody(set.Body)
 		return nil
 	}
 	part, err := set.Polyhedron()
@@ -104,6 +104,9 @@ func (p *Program) addSet(set Set) error {
 		return err
 	}
 	p.include(part, 0, p.N)
+	for _, j := range part.Open {
+		p.boundRows = append(p.boundRows, p.A.Rows()+j)
+	}
 	for k := range p.N {
 		p.A.Add(k, 1)
 		p.EndRow(part.Lower[k], part.Upper[k])
@@ -111,8 +114,14 @@ func (p *Program) addSet(set Set) error {
 	return nil
 }
 
+func (p *Program) addBody(body *Body) {
+	p.Stated = append(p.Stated, p.A.Rows())
+	p.addLimit(body.Limit)
+}
+
 func (p *Program) addLimit(limit Limit) {
-	p.Limits[p.A.Rows()] = limit
+	limit.Row = p.A.Rows()
+	p.Limits = append(p.Limits, limit)
 	for k := range p.N {
 		p.A.Add(k, 1)
 	}
@@ -170,26 +179,34 @@ func (p *Program) probe(rows *Rows, stop func() bool) error {
 	return nil
 }
 
-// Violation returns the most that a point, with its auxiliary variables, misses a row by that is neither kept nor priced.
-func (p *Program) Violation(x []float64) (most float64) {
-	values := make([]float64, p.A.Rows())
-	p.A.Multiply(values, x)
-	for i := p.Kept; i < p.FirstPriced; i++ {
-		most = max(most, math.Abs(values[i]-p.RowBounds.Nearest(i, values[i])))
-	}
-	return most
+// NewProgram returns the program that has only a polyhedron, whose rows are all given.
+func NewProgram(p Polyhedron) *Program {
+	n, m := len(p.Lower), p.A.Rows()
+	p.Stated = Count(0, m)
+	return &Program{Polyhedron: p, N: n, Given: m, FirstPriced: m, Costs: make([]float64, n)}
 }
 
-// Multipliers turns those of the program's rows into the caller's: one for each given row, and then for each further
-// set one for each variable, which make up that set's normal.
-func (p *Program) Multipliers(y []float64) []float64 {
-	from := p.Kept + p.Given
-	own := slices.Clone(y[p.Kept:from])
-	for _, end := range p.ends {
-		only, normal := make([]float64, len(y)), make([]float64, p.A.Cols)
-		copy(only[from:end], y[from:])
-		p.A.AddTransposed(normal, only)
-		own, from = append(own, normal[:p.N]...), end
+// Multipliers picks the caller's from those of all the rows.
+func (p *Program) Multipliers(y []float64) (own []float64) {
+	for _, i := range p.Stated {
+		own = append(own, y[i])
 	}
 	return own
+}
+
+// ReducedCosts returns the multipliers of the caller's bounds, given those of the rows and the slopes that they leave.
+// It is nil if the caller gave no bounds.
+func (p *Program) ReducedCosts(y, slopes []float64) []float64 {
+	if p.Open == nil {
+		return nil
+	}
+	costs := make([]float64, p.N)
+	for _, j := range p.Open {
+		costs[j] = p.Price(j, slopes[j])
+	}
+	for _, i := range p.boundRows {
+		index, _ := p.A.Row(i)
+		costs[index[0]] -= y[i]
+	}
+	return costs
 }

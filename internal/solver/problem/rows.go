@@ -79,7 +79,8 @@ const Vanished = 1e-3
 //
 // Where a bound is 0 and the terms tend to 0 as well, the miss stays a large share of them however small it gets.
 // Such a row is judged by a small part of the size that its own variables have had before, which is in earlier.
-func (b Bounds) Misses(values, sizes, earlier []float64) (most, share float64) {
+// Unless counted is nil, only that share of a large size counts, down to what rounding needs.
+func (b Bounds) Misses(values, sizes, earlier, counted []float64) (most, share float64) {
 	for i, value := range values {
 		bound := b.Nearest(i, value)
 		miss := math.Abs(value - bound)
@@ -89,6 +90,10 @@ func (b Bounds) Misses(values, sizes, earlier []float64) (most, share float64) {
 		size := max(math.Abs(bound), sizes[i])
 		if bound == 0 {
 			size = max(size, Vanished*earlier[i])
+		}
+		if counted != nil && counted[i] < 1 {
+			const leastShare = 1e-6
+			size = max(size*max(counted[i], leastShare), min(size, 1))
 		}
 		most, share = max(most, miss), max(share, miss/size)
 	}

@@ -50,6 +50,9 @@ type Set struct {
 	// Body states the set as a smooth limit. Endless says that it is unbounded, and so is of use only as that.
 	Body    *Body
 	Endless bool
+	// Prices belongs to a set whose rows and bounds the caller gave. It returns the multipliers of the rows at the least
+	// point of ⟨slope, x⟩, and leaves in slope those of the bounds.
+	Prices func(slope []float64) []float64
 	// Network belongs to a set of flows.
 	Network func() (*flow.Network, error)
 

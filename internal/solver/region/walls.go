@@ -1,8 +1,7 @@
 // Package region lets the methods work on an unbounded set, over which a gap would be infinite.
 //
 // It puts artificial bounds, the [Walls], around the coordinates that have none, so that the oracle has an answer.
-// A bound found within them says little of what lies beyond, so before a run may end there, [Search] uses f's
-// curvature to look for a lower point anywhere in the set.
+// A gap within them says nothing of what lies beyond: package unbounded sees to that.
 package region
 
 import (
@@ -33,7 +32,6 @@ type Walls struct {
 	center, room   []float64
 	limit          float64 // of a coordinate's distance from its center
 	moves          int     // of the walls so far
-	bounded        bool
 }
 
 // New returns nil if no coordinate's range reaches least. It takes over walls, which hold the set's bounds.
@@ -49,7 +47,7 @@ func New(walls problem.Bounds, center []float64, least float64) *Walls {
 	if size == 0 {
 		return nil
 	}
-	w.limit, w.bounded = endless*size, max(kernel.AbsMax(w.own.Lower), kernel.AbsMax(w.own.Upper)) < problem.NoLimit
+	w.limit = endless * size
 	w.resize(size)
 	return w
 }
@@ -65,9 +63,6 @@ func (w *Walls) Moves() int {
 // Renew counts a move although the walls stay, so that what was found within them is forgotten.
 func (w *Walls) Renew() { w.moves++ }
 
-// Rooms returns how far each wall is from the center.
-func (w *Walls) Rooms() []float64 { return slices.Clone(w.room) }
-
 // Fit shrinks new walls, if x is at their center and f turns upwards within a sliver of the way to a
 // vertex. An iterate made of distant vertices has only the digits that they leave it.
 func (w *Walls) Fit(x []float64, rises func(share float64) bool) {
@@ -78,24 +73,6 @@ func (w *Walls) Fit(x []float64, rises func(share float64) bool) {
 	}
 	if room := w.limit / endless; share < sliver && slices.Equal(x, w.center) {
 		w.resize(margin * share * room)
-	}
-}
-
-// WellInside reports whether x is within half of those earlier rooms that have grown since.
-func (w *Walls) WellInside(x, rooms []float64) bool {
-	for j, room := range rooms {
-		if room < w.room[j] && math.Abs(x[j]-w.center[j]) > room/2 {
-			return false
-		}
-	}
-	return true
-}
-
-// Stretch moves out the wall of coordinate j by a factor, unless its room has reached limit and the set has no bound to
-// take over.
-func (w *Walls) Stretch(j int, factor, limit float64) {
-	if w.room[j] < limit || w.Bounded() {
-		w.setRoom(j, factor*w.room[j])
 	}
 }
 
@@ -135,7 +112,7 @@ func (w *Walls) MakeRoom(x []float64) (moved bool, err error) {
 			moved = true
 		}
 		if w.escaped(j, value) {
-			return false, failure.UnboundedError{Entry: j, Value: value}
+			return false, failure.UnboundedError{Entry: j, Rises: value > w.center[j]}
 		}
 	}
 	return moved, nil
@@ -151,15 +128,6 @@ func (w *Walls) escaped(j int, x float64) bool {
 		return end >= problem.NoLimit/2 && math.Abs(w.center[j]) < end/nearBound && gone >= end*(1-1/nearBound)
 	}
 	return gone > w.limit
-}
-
-// SetRooms goes back to earlier rooms.
-func (w *Walls) SetRooms(rooms []float64) {
-	for j, room := range rooms {
-		if room != w.room[j] {
-			w.setRoom(j, room)
-		}
-	}
 }
 
 // Standing reports whether any wall is not the set's own bound.
@@ -180,16 +148,6 @@ func (w *Walls) Touched(x []float64) bool {
 		}
 	}
 	return false
-}
-
-// Bounded reports whether the set's own bounds could serve.
-func (w *Walls) Bounded() bool { return w.bounded }
-
-// Remove takes down the walls around a set that is bounded.
-func (w *Walls) Remove() {
-	if w.Bounded() && w.Standing() {
-		w.SetRooms(slices.Repeat([]float64{math.Inf(1)}, len(w.room)))
-	}
 }
 
 // Result returns the walls for a result: nil if no wall stands.

@@ -171,3 +171,27 @@ func merged(a, b *Matrix) *Matrix {
 	}
 	return sum
 }
+
+// AppendRows adds to a the rows that are not 0, and then the factors. The matrix vanishes along the directions that
+// all of those do, if its parts are semidefinite.
+func (s *Symmetric) AppendRows(a *Matrix) {
+	above := s.Below.Transpose()
+	for i, entry := range s.Diagonal {
+		before := len(a.Index)
+		for _, part := range []*Matrix{s.Below, above} {
+			index, values := part.Row(i)
+			for k, j := range index {
+				a.Add(int(j), values[k])
+			}
+		}
+		if a.Add(i, entry); len(a.Index) > before {
+			a.EndRow()
+		}
+	}
+	for k := range s.Factors.Rows {
+		for j, entry := range s.Factors.Row(k) {
+			a.Add(j, entry)
+		}
+		a.EndRow()
+	}
+}

@@ -55,7 +55,7 @@ func (m *Model) Func(x []float64) float64 { return newPoint(m, x, nil).evalLoss(
 func (m *Model) Grad(grad, x []float64) { newPoint(m, x, nil).Eval(grad) }
 
 // Describe tells the solver what f offers.
-func (m *Model) Describe(d *problem.Objective) { d.Track = m.Track }
+func (m *Model) Describe(d *problem.Objective) { d.Track, d.NotNegative = m.Track, true }
 
 // Track returns the Point that follows x.
 func (m *Model) Track(x []float64, pool *kernel.Pool) space.Point { return newPoint(m, x, pool) }

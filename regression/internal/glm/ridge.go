@@ -61,7 +61,7 @@ func (r *ridge) Grad(grad, x []float64) {
 	}
 }
 
-func (r *ridge) Describe(d *problem.Objective) { d.Track = r.Track }
+func (r *ridge) Describe(d *problem.Objective) { d.Track, d.NotNegative = r.Track, true }
 
 func (r *ridge) Track(x []float64, pool *kernel.Pool) space.Point {
 	p := &ridgePoint{Point: r.Objective.Track(x, pool), weights: r.weights, x: x}

@@ -18,6 +18,9 @@ type Solver struct {
 	// reach is the largest that each variable has been in such a point.
 	reach []float64
 	cost  []float64
+	// rowUnit is unit for the rows, and costUnit for the last cost.
+	rowUnit  []float64
+	costUnit float64
 }
 
 // powerOfTwo returns one near size, so that scaling by it is exact, or 1 if size is 0.
@@ -38,7 +41,7 @@ func New(a kernel.Matrix, lower, upper []float64, stop func() bool) (*Solver, er
 		lower[v], upper[v] = lower[v]/unit, upper[v]/unit
 	}
 	s := &Solver{
-		simplex: newSimplex(newTableau(scaled, lower, upper), stop), unit: units[:n],
+		simplex: newSimplex(newTableau(scaled, lower, upper), stop), unit: units[:n], rowUnit: units[n:],
 		x: make([]float64, n), trial: make([]float64, n), reach: make([]float64, n), cost: make([]float64, len(lower)),
 	}
 	err := s.restore()
@@ -177,9 +180,9 @@ func (s *Solver) Minimize(x, c, lower, upper []float64) float64 {
 	s.bound(lower, upper)
 	clear(s.cost)
 	kernel.Mul(s.cost[:n], c, s.unit)
-	size := powerOfTwo(kernel.AbsMax(s.cost))
+	s.costUnit = powerOfTwo(kernel.AbsMax(s.cost))
 	for j := range n {
-		s.cost[j] /= size
+		s.cost[j] /= s.costUnit
 	}
 	for range maxMends {
 		// Whatever ends the descent, the bound below is true of where it stands.
@@ -189,7 +192,20 @@ func (s *Solver) Minimize(x, c, lower, upper []float64) float64 {
 		}
 	}
 	s.Point(x)
-	return size * s.excess()
+	return s.costUnit * s.excess()
+}
+
+// Multipliers returns those of the rows where ⟨c, x⟩ is least, as Minimize finds that: positive at an upper bound.
+func (s *Solver) Multipliers(c, lower, upper []float64) []float64 {
+	n := len(c)
+	s.Minimize(make([]float64, n), c, lower, upper)
+	y := make([]float64, len(s.rowUnit))
+	for j, v := range s.free {
+		if v >= n {
+			y[v-n] = 0 - s.reduced[j]*s.costUnit/s.rowUnit[v-n]
+		}
+	}
+	return y
 }
 
 // bound sets the bounds of x.

@@ -270,9 +270,6 @@ func (v *fitView) show(c *console) {
 		c.say("On the %s of the test file: %s.", count(v.test.rows, "row"), v.test)
 	}
 	v.showPenalty(c)
-	if v.Region != nil {
-		c.say("Some bounds are infinite or far off, so the bound below holds within a wide box around the coefficients, which --json shows.")
-	}
 }
 
 // showPenalty names the arguments that give the same fit elsewhere, where some do.

@@ -35,7 +35,7 @@ func (j *programJob) describe() (*cobra.Command, jobDefaults) {
 
 PROGRAM may have fixed columns or free ones, and may be compressed. Its variables
 must be continuous. The answer is within its bounds exactly, and meets each row to a
-millionth of the row's terms, or to --rtol if that is less.`,
+millionth, both of the row's terms and outright, or to --rtol if that is less.`,
 		Example: `  fw solve blend.mps --solution blend.csv
   fw solve HS35.qps.gz --rtol 1e-9 --json`,
 		Args: files("program"),
@@ -114,8 +114,8 @@ func (j *programJob) solve(ctx context.Context, c *console, settings frankwolfe.
 func (j *programJob) named(err error) error {
 	const most = 5
 	if ray, ok := errors.AsType[failure.UnboundedError](err); ok {
-		return fmt.Errorf("%w: the objective is still improving with the column %q at %.3g; bound that column",
-			frankwolfe.ErrUnbounded, j.program.Columns[ray.Entry], ray.Value)
+		return fmt.Errorf("%w: the objective improves without end as the column %q %s; bound that column",
+			frankwolfe.ErrUnbounded, j.program.Columns[ray.Entry], ray.Way())
 	}
 	proof, ok := errors.AsType[*frankwolfe.EmptyError](err)
 	if !ok {
@@ -148,10 +148,6 @@ func (j *programJob) show(c *console, r *frankwolfe.Result) {
 	}
 	c.say("%s and %s; no row is missed by more than %.2g.", count(len(p.Columns), "variable"),
 		count(len(p.Rows), "row"), r.Violation)
-	if r.Region != nil && r.Status == frankwolfe.Converged {
-		c.say("Some variables have no bound. The proof holds near this point, " +
-			"and the curvature shows no better one beyond.")
-	}
 }
 
 func (j *programJob) save(x []float64) error {

@@ -84,6 +84,7 @@ func (c *console) certificate(o *outcome) {
 	ending := map[frankwolfe.Status]string{
 		frankwolfe.Converged: "Converged", frankwolfe.IterationLimit: "Reached the iteration limit",
 		frankwolfe.TimeLimit: "Reached the time limit", frankwolfe.Stalled: "Stalled", frankwolfe.Interrupted: "Interrupted",
+		frankwolfe.Stationary: "Reached a stationary point", frankwolfe.WrongGradient: "Found a wrong gradient",
 	}[r.Status]
 	c.say("%s after %s in %s (method %s, step %s).", ending, count(r.Iterations, "iteration"), study.Duration(r.Elapsed), r.Method, r.Step)
 	switch {
@@ -105,7 +106,12 @@ func (c *console) certificate(o *outcome) {
 
 // warnOfLimit says why a run ended short of its tolerance, and what to do.
 func (c *console) warnOfLimit(o *outcome, runAll bool) {
+	for _, note := range o.report.Notes {
+		c.warn("%s", note)
+	}
 	switch r := o.report; {
+	case math.IsInf(r.PrimalDual, 1) && (r.Status == frankwolfe.Stalled || r.Status == frankwolfe.IterationLimit && !runAll):
+		c.warn("not converged, and no bound is known; raise --iterations, or bound the variables")
 	case o.cutShort && r.Status == frankwolfe.TimeLimit:
 		c.warn("not converged: the time limit ended validation, so better settings may have been missed, and the bound is for these; raise --time-limit, or give --radius")
 	case r.Status == frankwolfe.IterationLimit && !runAll:

@@ -1,4 +1,4 @@
-package method
+package plan
 
 import (
 	"cmp"
@@ -8,14 +8,18 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
 	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
+	"github.com/frankwolfe/frankwolfe/internal/solver/method"
 )
+
+// Auto is the method that takes the stages which share one iterate.
+var Auto = method.Method{Name: "auto", Rules: method.AnyRule, ChangesRule: true, Begin: startAuto}
 
 // auto goes through the stages of stages.go, and leaves one when it is slow or stuck. It counts iterations and never
 // time, so that its result is repeatable.
 type auto struct {
 	*iterate.State
-	stage   *stage
-	current Stepper
+	stage   *Stage
+	current method.Stepper
 	// The stages so far, and their step rules.
 	names, rules []string
 
@@ -23,12 +27,12 @@ type auto struct {
 	best, reviewed    float64 // the least gap so far, and at the last review
 }
 
-func startAuto(s *iterate.State) (Stepper, error) {
+func startAuto(s *iterate.State) (method.Stepper, error) {
 	m := &auto{State: s, best: math.Inf(1)}
 	return m, m.enter(firstStage(s))
 }
 
-func (m *auto) enter(next *stage) error {
+func (m *auto) enter(next *Stage) error {
 	if m.stage != nil && m.stage.noVertex {
 		if err := m.State.Measure(new(certificate.Measurement), false); err != nil {
 			return err
@@ -51,9 +55,9 @@ func (m *auto) enter(next *stage) error {
 
 // leave enters the first stage that may follow this one, and reports whether there is any.
 func (m *auto) leave(stuck bool) (bool, error) {
-	f := findings{State: m.State, steps: m.steps, stuck: stuck, free: len(m.X)}
-	if r, ok := m.current.(reporter); ok {
-		r.report(&f)
+	f := findings{State: m.State, stuck: stuck, Findings: method.Findings{Steps: m.steps, Free: len(m.X)}}
+	if r, ok := m.current.(method.Reporter); ok {
+		r.Report(&f.Findings)
 	}
 	next := follow(m.stage.exits, f)
 	if next == nil {
@@ -97,8 +101,8 @@ func (m *auto) Step(t int) (bool, error) {
 	}
 }
 
-func (m *auto) finish(o *Outcome) {
-	Finish(m.current, o)
+func (m *auto) Finish(o *method.Outcome) {
+	method.Finish(m.current, o)
 	o.Method = strings.Join(slices.Compact(m.names), "+")
 	o.Step = strings.Join(slices.Compact(m.rules), "+")
 }

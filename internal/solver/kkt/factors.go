@@ -1,4 +1,4 @@
-package interior
+package kkt
 
 import (
 	"math"
@@ -21,7 +21,7 @@ type factorTerm struct {
 }
 
 // layOutFactors makes room for so many, and finds their reach: it is where a NaN in their entries spreads.
-func (k *system) layOutFactors(count, length int) {
+func (k *System) layOutFactors(count, length int) {
 	t := factorTerm{v: kernel.NewMatrix(count, length), whole: make([]float64, k.n+k.m), room: make([]float64, count)}
 	for j := range length {
 		t.whole[j] = math.NaN()
@@ -44,8 +44,11 @@ func (t *factorTerm) gather(dst, whole []float64) {
 }
 
 // prepareFactors follows each factorization.
-func (k *system) prepareFactors() {
+func (k *System) prepareFactors() {
 	given, t := k.hessian.Factors, &k.factors
+	if k.flat {
+		given = kernel.Matrix{}
+	}
 	if given.Rows != t.v.Rows {
 		k.layOutFactors(given.Rows, given.Cols)
 	}
@@ -55,7 +58,7 @@ func (k *system) prepareFactors() {
 		v := t.v.Row(r)
 		for j, entry := range given.Row(r) {
 			v[j] = entry
-			if k.held(int32(j)) {
+			if k.Held(int32(j)) {
 				v[j] = 0
 			}
 		}
@@ -73,7 +76,7 @@ func (k *system) prepareFactors() {
 }
 
 // applyInverse replaces b by the solution of the regularized system.
-func (k *system) applyInverse(b []float64) {
+func (k *System) applyInverse(b []float64) {
 	k.factor.Forward(b)
 	if t := &k.factors; t.small.Size() > 0 {
 		t.gather(t.reached, b)
@@ -89,7 +92,7 @@ func (k *system) applyInverse(b []float64) {
 }
 
 // multiply sets dst to the product of x with the system, without its regularization.
-func (k *system) multiply(dst, x []float64) {
+func (k *System) multiply(dst, x []float64) {
 	k.matrix.Multiply(dst, x)
 	if t := &k.factors; t.v.Rows > 0 {
 		t.v.MulVec(t.room, x[:t.v.Cols])

@@ -1,65 +1,17 @@
-package method
+package plan
 
 import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
+	"github.com/frankwolfe/frankwolfe/internal/solver/method"
 	"github.com/frankwolfe/frankwolfe/step"
 )
 
-// stage is one way in which Auto can take steps. The constants come from bench/methods and bench/faces.
-type stage struct {
-	name  string
-	start func(*iterate.State) (Stepper, error)
-	// rule is nil for the run's own. A stage that chooses its steps without it names them in stepName.
-	rule     step.Rule
-	stepName string
-	// jumps says that it sets the iterate directly, and not along rays between points of the set.
-	jumps bool
-	// noVertex says that it measures the gap without one, so that the next stage must measure again.
-	noVertex bool
-
-	// needs reports whether the problem offers what the stage works with. Nil means that any does.
-	needs func(*iterate.State) bool
-	// The stage is slow unless each doubling of its steps, from window on, divides the gap by gain.
-	window int
-	gain   float64
-	// When it is slow or cannot move, it takes the first of its exits that is open. An eager one tries at every step.
-	exits []exit
-	eager bool
-}
-
-// exit is open if the problem has what the next stage needs, and when holds or is nil.
-type exit struct {
-	to   *stage
-	when func(findings) bool
-}
-
-// findings are what a stage has learnt of the problem, for the choice of the next.
-type findings struct {
-	*iterate.State
-	steps int  // that it has taken
-	stuck bool // it cannot move
-
-	blocked bool // its kind of step does not work here at all
-	crowded bool // the optimum mixes too many vertices for an active set
-	barrier bool // f's slope shoots up where a coordinate reaches 0
-	free    int  // the coordinates that move within the iterate's face
-}
-
-// reporter is a stage that has more to tell than its steps.
-type reporter interface{ report(*findings) }
-
-func follow(exits []exit, f findings) *stage {
-	for _, e := range exits {
-		if (e.to.needs == nil || e.to.needs(f.State)) && (e.when == nil || e.when(f)) {
-			return e.to
-		}
-	}
-	return nil
-}
+// These are the stages of a first-order run, which share its iterate. The constants come from bench/methods and
+// bench/faces.
 
 // firstStage returns the one that a run begins with.
-func firstStage(s *iterate.State) *stage {
+func firstStage(s *iterate.State) *Stage {
 	return follow(append([]exit{{to: &paperStage}}, paperStage.exits...), findings{State: s})
 }
 
@@ -81,8 +33,8 @@ var (
 
 // The paper's method is kept while its rate beats t⁻²·⁵, which takes strong growth. Its first steps would throw a given
 // start away. Where there is a projection, it is tried only if its steps are far cheaper than projected ones.
-var paperStage = stage{
-	name: Vanilla.Name, start: startVanilla,
+var paperStage = Stage{
+	name: method.Vanilla.Name, start: method.StartVanilla,
 	needs: func(s *iterate.State) bool {
 		if s.Options.RuleGiven || s.Options.Started() || s.Walls != nil {
 			return s.Options.RuleGiven
@@ -93,17 +45,17 @@ var paperStage = stage{
 	exits: append([]exit{{to: &workingSetStage}}, byStructure...),
 }
 
-var workingSetStage = stage{
-	name: "working-set", start: startWorkingSet, rule: step.LineSearch(), stepName: "newton", jumps: true,
+var workingSetStage = Stage{
+	name: "working-set", start: method.StartWorkingSet, rule: step.LineSearch(), stepName: "newton", jumps: true,
 	needs: func(s *iterate.State) bool { return s.F.Descend != nil },
 	exits: byStructure,
 }
 
 // Where vertices are cheap, projected steps wait until the active set is crowded.
-var sparseStage = stage{
-	name: Corrective.Name, start: startCorrective, rule: step.LineSearch(),
+var sparseStage = Stage{
+	name: method.Corrective.Name, start: method.StartCorrective, rule: step.LineSearch(),
 	needs: hasCheapVertices,
-	exits: []exit{{to: &projectedStage, when: func(f findings) bool { return f.crowded }}},
+	exits: []exit{{to: &projectedStage, when: func(f findings) bool { return f.Crowded }}},
 	eager: true,
 }
 
@@ -111,14 +63,14 @@ var sparseStage = stage{
 func hasCheapVertices(s *iterate.State) bool { return s.Set.Axis != nil && s.Trusted }
 
 // The later stages keep no paths, so only a run that has all but stopped leaves this one.
-var pathStage = stage{
-	name: "paths", start: startPaths, rule: step.LineSearch(), stepName: "newton", jumps: true,
+var pathStage = Stage{
+	name: "paths", start: method.StartPaths, rule: step.LineSearch(), stepName: "newton", jumps: true,
 	needs:    func(s *iterate.State) bool { return s.Options.Routing != nil },
 	noVertex: true,
 	window:   32, gain: 4,
 	exits: []exit{
-		{to: &plainStage, when: func(f findings) bool { return f.blocked }},
-		{to: &correctiveStage, when: func(f findings) bool { return f.blocked || isSmallAndFar(f) }},
+		{to: &plainStage, when: func(f findings) bool { return f.Blocked }},
+		{to: &correctiveStage, when: func(f findings) bool { return f.Blocked || isSmallAndFar(f) }},
 	},
 }
 
@@ -128,17 +80,17 @@ func isSmallAndFar(f findings) bool {
 	return len(f.X) <= iterate.SmallModel && f.Descent > far*kernel.AbsDot(f.Grad, f.X)
 }
 
-var barrierProbeStage = stage{
-	name: Vanilla.Name, start: startBarrierProbe, rule: step.LineSearch(),
+var barrierProbeStage = Stage{
+	name: method.Vanilla.Name, start: method.StartBarrierProbe, rule: step.LineSearch(),
 	needs: func(s *iterate.State) bool { return s.Plans() != nil },
 	exits: append([]exit{
-		{to: &mirrorStage, when: func(f findings) bool { return f.barrier }},
+		{to: &mirrorStage, when: func(f findings) bool { return f.Barrier }},
 		{to: &projectedStage},
 	}, byOracle...),
 }
 
-var mirrorStage = stage{
-	name: "mirror", start: startMirror, rule: step.LineSearch(), stepName: "spectral", jumps: true,
+var mirrorStage = Stage{
+	name: "mirror", start: method.StartMirror, rule: step.LineSearch(), stepName: "spectral", jumps: true,
 	window: 64, gain: 4,
 	exits: []exit{
 		{to: &plainStage, when: isStuck},
@@ -147,8 +99,8 @@ var mirrorStage = stage{
 	},
 }
 
-var factoredStage = stage{
-	name: "factored", start: startFactored, rule: step.LineSearch(), stepName: "spectral", jumps: true,
+var factoredStage = Stage{
+	name: "factored", start: method.StartFactored, rule: step.LineSearch(), stepName: "spectral", jumps: true,
 	needs:  func(s *iterate.State) bool { return s.LowRank() != nil },
 	window: 64, gain: 4,
 	exits: []exit{{to: &correctiveStage, when: isSmallAndSpent}},
@@ -159,11 +111,11 @@ func isStuck(f findings) bool { return f.stuck }
 // isSmallAndSpent reports whether the corrective method can take the whole problem, and has been waited for as long as
 // it will need to gather its vertices.
 func isSmallAndSpent(f findings) bool {
-	return len(f.X) <= iterate.SmallModel && (f.stuck || f.steps >= len(f.X))
+	return len(f.X) <= iterate.SmallModel && (f.stuck || f.Steps >= len(f.X))
 }
 
-var projectedStage = stage{
-	name: "projected", start: startProjected, rule: step.LineSearch(), stepName: "spectral", jumps: true,
+var projectedStage = Stage{
+	name: "projected", start: method.StartProjected, rule: step.LineSearch(), stepName: "spectral", jumps: true,
 	needs:  func(s *iterate.State) bool { return s.Projector() != nil && !prefersVertices(s) },
 	window: 16, gain: 1000,
 	exits: []exit{
@@ -178,15 +130,15 @@ func prefersVertices(s *iterate.State) bool { return s.NotConvex() && s.Plans() 
 // hasSmallFace reports whether to go on to the corrective method. It needs a vertex for each dimension of the face, and
 // of a user's function a call for each, so it waits until the steps before it have cost as much.
 func hasSmallFace(f findings) bool {
-	wait := 500 + 20*f.free
+	wait := 500 + 20*f.Free
 	if f.Trusted {
-		wait = f.free / 2
+		wait = f.Free / 2
 	}
-	return f.blocked || f.free <= iterate.SmallModel && (f.stuck || f.steps >= wait)
+	return f.Blocked || f.Free <= iterate.SmallModel && (f.stuck || f.Steps >= wait)
 }
 
-var slidingStage = stage{
-	name: "sliding", start: startSliding, rule: step.LineSearch(), stepName: "spectral", jumps: true,
+var slidingStage = Stage{
+	name: "sliding", start: method.StartSliding, rule: step.LineSearch(), stepName: "spectral", jumps: true,
 	needs: func(s *iterate.State) bool {
 		return s.Walls == nil && !s.NotConvex() && s.Projector() == nil
 	},
@@ -198,8 +150,8 @@ var slidingStage = stage{
 	},
 }
 
-var blockStage = stage{
-	name: Block.Name, start: startBlock, rule: step.LineSearch(),
+var blockStage = Stage{
+	name: method.Block.Name, start: method.StartBlock, rule: step.LineSearch(),
 	needs:  func(s *iterate.State) bool { return s.Walls == nil && hasCheapBlocks(s) },
 	window: 16, gain: 4,
 	exits: []exit{{to: &invariantStage}, {to: &correctiveStage}},
@@ -208,15 +160,15 @@ var blockStage = stage{
 func hasCheapBlocks(s *iterate.State) bool { return s.Set.Blocks != nil && s.Trusted }
 
 // Where f is not convex its optimum tends to be a vertex, which plain steps reach at once.
-var plainStage = stage{
-	name: Vanilla.Name, start: startVanilla, rule: step.LineSearch(),
+var plainStage = Stage{
+	name: method.Vanilla.Name, start: method.StartVanilla, rule: step.LineSearch(),
 	needs:  func(s *iterate.State) bool { return s.Walls == nil && (s.Set.Faces == nil || s.NotConvex()) },
 	window: 8, gain: 10,
 	exits: []exit{{to: &invariantStage}, {to: &correctiveStage}},
 }
 
-var invariantStage = stage{
-	name: Invariant.Name, start: startInvariant, rule: step.LineSearch(),
+var invariantStage = Stage{
+	name: method.Invariant.Name, start: method.StartInvariant, rule: step.LineSearch(),
 	needs: func(s *iterate.State) bool {
 		return s.Walls == nil && s.Set.Faces != nil && len(s.X) > iterate.SmallModel
 	},
@@ -224,4 +176,4 @@ var invariantStage = stage{
 	exits: []exit{{to: &correctiveStage}},
 }
 
-var correctiveStage = stage{name: Corrective.Name, start: startCorrective, rule: step.LineSearch()}
+var correctiveStage = Stage{name: method.Corrective.Name, start: method.StartCorrective, rule: step.LineSearch()}

@@ -1,55 +1,74 @@
-package interior
+// Package scaling finds the units of a program: u for each variable, v for each row and F for f, in which its numbers
+// are near 1,
+//
+//	|aᵢⱼ|·uⱼ ≈ vᵢ,   |bound| ≈ its unit,   |gⱼ|·uⱼ ≈ F,   Hⱼⱼ·uⱼ² ≈ F.
+//
+// They are the least squares of the logarithms of those (Curtis and Reid, 1972), and so change with the user's units
+// as they should. Nothing is rescaled, since neither Newton's step nor a factorization depends on units. They serve what
+// does: the start, the regularization, and the length of a difference.
+package scaling
 
 import (
 	"cmp"
 	"math"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/presolve"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
 )
 
 // unitPasses are enough for the units to settle within a factor of a few, which is all that they are needed to.
 const unitPasses = 10
 
-// findUnits sets a unit u for each variable, v for each row and F for f, in which the problem's numbers are near 1:
-//
-//	|aᵢⱼ|·uⱼ ≈ vᵢ,   |bound| ≈ its unit,   |gⱼ|·uⱼ ≈ F,   Hⱼⱼ·uⱼ² ≈ F.
-//
-// They are the least squares of the logarithms of those (Curtis and Reid, 1972), and so change with the user's units
-// as they should. The gradient and the diagonal of the Hessian may be nil, and a 0 says nothing.
-func (s *Solver) findUnits(grad, diagonal []float64) {
-	if s.recallUnits() {
-		return
-	}
-	n := s.n
+// Units are those of a program.
+type Units struct {
+	// Of has that of each variable, and then that of each row.
+	Of []float64
+	// F is that of the objective.
+	F float64
+}
+
+// Problem is what they are found from.
+type Problem struct {
+	*presolve.Reduced
+	// Implied are the bounds of the variables, with those that the rows imply.
+	Implied problem.Bounds
+	// Slopes and Bends are the sizes of f's gradient and of its Hessian's diagonal. Either may be nil, and a 0 says nothing.
+	Slopes, Bends []float64
+	// Tangents lists the rows that are those of limits. Their entries are an accident of the start.
+	Tangents []int
+}
+
+// Find returns the units.
+func Find(p Problem) Units {
+	n, size := p.N, p.N+p.M
 	l := unitFit{
-		n: n, slopes: logarithms(s.tellingSlopes(grad, diagonal)), bends: logarithms(diagonal),
-		unit: make([]float64, n+s.m), sums: make([]float64, n+s.m),
+		n: n, slopes: logarithms(p.Slopes), bends: logarithms(p.Bends),
+		unit: make([]float64, size), sums: make([]float64, size),
 	}
-	l.takeEntries(s.a, s.limits)
-	bounds := make([]float64, n+s.m)
+	l.takeEntries(p.A, p.Tangents)
+	bounds := make([]float64, size)
 	for j := range bounds {
-		bounds[j] = s.leastBound(j)
+		bounds[j] = leastBound(p.Lower[j], p.Upper[j])
 	}
 	// The corner of one priced row may be near 0 by chance. Their prices make them comparable.
-	var cost mean
-	for i := s.firstPriced; i < s.m; i++ {
-		price, _ := s.price(i)
-		cost.add(price * bounds[n+i])
+	var cost Mean
+	for i := p.FirstPriced; i < p.M; i++ {
+		cost.Add(p.Price(i) * bounds[n+i])
 	}
-	for i := s.firstPriced; i < s.m; i++ {
-		price, _ := s.price(i)
-		bounds[n+i] = cost.or(0) / price
+	for i := p.FirstPriced; i < p.M; i++ {
+		bounds[n+i] = cost.Or(0) / p.Price(i)
 	}
 	l.bounds = logarithms(bounds)
-	for _, limit := range s.limits {
-		l.bounds[n+limit.row] = math.NaN()
+	for _, row := range p.Tangents {
+		l.bounds[n+row] = math.NaN()
 	}
-	l.weights = make([]float64, n+s.m)
+	l.weights = make([]float64, size)
 	for pass := range unitPasses {
 		for j, bound := range l.bounds {
 			l.weights[j] = 1
-			if pass >= trustingPasses && s.Nearest(j, 0) == 0 {
+			if pass >= trustingPasses && p.Nearest(j, 0) == 0 {
 				l.weights[j] = credence(bound - l.unit[j])
 			}
 		}
@@ -65,40 +84,20 @@ func (s *Solver) findUnits(grad, diagonal []float64) {
 	kernel.Exp(l.unit[:n])
 	for j, unit := range l.unit[:n] {
 		// Where f is all but flat it suggests units without end, and no variable can go further than its range.
-		if width := s.implied.Upper[j] - s.implied.Lower[j]; width > 0 {
-			l.unit[j] = min(unit, max(width, math.Abs(s.implied.Upper[j])))
+		if width := p.Implied.Upper[j] - p.Implied.Lower[j]; width > 0 {
+			l.unit[j] = min(unit, max(width, math.Abs(p.Implied.Upper[j])))
 		}
 	}
-	s.unit, s.fUnit = l.unit, math.Exp(l.f)
 	// A row's unit is its largest term, so that no entry is above 1.
-	for i := range s.m {
-		index, value := s.a.Row(i)
+	for i := range p.M {
+		index, value := p.A.Row(i)
 		largest := 0.0
 		for k, j := range index {
-			largest = max(largest, math.Abs(value[k])*s.unit[j])
+			largest = max(largest, math.Abs(value[k])*l.unit[j])
 		}
-		s.unit[n+i] = cmp.Or(largest, bounds[n+i], 1)
+		l.unit[n+i] = cmp.Or(largest, bounds[n+i], 1)
 	}
-	// The tangent of a limit may be level.
-	for k, t := range s.tangents {
-		j := n + s.limits[k].row
-		s.unit[j] = max(s.unit[j], s.limits[k].Upper-t.Value)
-	}
-}
-
-// tellingSlopes returns the sizes of the gradient's entries, where they say something of a unit. One that vanishes with
-// the margin of the start does not. Near an optimum they all cancel, and their terms Hⱼⱼ·xⱼ tell more.
-func (s *Solver) tellingSlopes(grad, diagonal []float64) []float64 {
-	slopes := make([]float64, len(grad))
-	for j, slope := range grad {
-		if s.vanishing == nil || !s.vanishing[j] {
-			slopes[j] = math.Abs(slope)
-		}
-		if j < len(diagonal) && s.Start != nil {
-			slopes[j] = max(slopes[j], diagonal[j]*math.Abs(s.Start[j]))
-		}
-	}
-	return slopes
+	return Units{l.unit, math.Exp(l.f)}
 }
 
 // A bound that lets its entry be 0 may be far larger than any value that matters. After trustingPasses, it counts by
@@ -116,15 +115,15 @@ func credence(excess float64) float64 {
 // maxLog keeps the square of a unit within range.
 const maxLog = 300
 
-// leastBound returns the least size, other than 0, of the two bounds of an entry of t and of the range between them.
+// leastBound returns the least size, other than 0, of the two bounds and of the range between them.
 // A larger bound is likelier not to bind.
-func (s *Solver) leastBound(j int) (least float64) {
+func leastBound(lower, upper float64) (least float64) {
 	const narrow = 1e-6 // below this share of the bounds, their range is an equation with some play
-	width := s.Upper[j] - s.Lower[j]
-	if width < narrow*math.Abs(s.Upper[j]) {
+	width := upper - lower
+	if width < narrow*math.Abs(upper) {
 		width = 0
 	}
-	for _, size := range []float64{math.Abs(s.Lower[j]), math.Abs(s.Upper[j]), width} {
+	for _, size := range []float64{math.Abs(lower), math.Abs(upper), width} {
 		if size > 0 && kernel.Finite(size) && (least == 0 || size < least) {
 			least = size
 		}
@@ -152,7 +151,7 @@ type unitFit struct {
 	n int
 	// pattern has a 1 for each entry that says something. Entries has their sum in each column, and then in each row.
 	pattern               sparse.Matrix
-	entries               []mean
+	entries               []Mean
 	bounds, slopes, bends []float64
 	weights               []float64 // of the bounds
 
@@ -161,33 +160,33 @@ type unitFit struct {
 	sums []float64
 }
 
-func (l *unitFit) takeEntries(a *sparse.Matrix, limits []limit) {
+func (l *unitFit) takeEntries(a *sparse.Matrix, tangents []int) {
 	logs := logarithms(a.Value)
-	for _, limit := range limits {
-		// A tangent's entries are an accident of the start.
-		for k := a.Start[limit.row]; k < a.Start[limit.row+1]; k++ {
+	for _, row := range tangents {
+		for k := a.Start[row]; k < a.Start[row+1]; k++ {
 			logs[k] = math.NaN()
 		}
 	}
-	l.pattern, l.entries = *a, make([]mean, len(l.unit))
+	l.pattern, l.entries = *a, make([]Mean, len(l.unit))
 	l.pattern.Value = make([]float64, len(logs))
 	for i := range a.Rows() {
 		for k := a.Start[i]; k < a.Start[i+1]; k++ {
 			if !math.IsNaN(logs[k]) {
 				l.pattern.Value[k] = 1
-				l.entries[a.Index[k]].add(logs[k])
-				l.entries[l.n+i].add(logs[k])
+				l.entries[a.Index[k]].Add(logs[k])
+				l.entries[l.n+i].Add(logs[k])
 			}
 		}
 	}
 }
 
-// mean gathers what is said of one unknown.
-type mean struct{ sum, count float64 }
+// Mean gathers what is said of one unknown. A NaN says nothing.
+type Mean struct{ sum, count float64 }
 
-func (m *mean) add(x float64) { m.weigh(x, 1) }
+// Add takes in a number.
+func (m *Mean) Add(x float64) { m.weigh(x, 1) }
 
-func (m *mean) weigh(x, weight float64) {
+func (m *Mean) weigh(x, weight float64) {
 	if !math.IsNaN(x) {
 		m.sum += weight * x
 		m.count += weight
@@ -198,13 +197,14 @@ func (m *mean) weigh(x, weight float64) {
 const maxEntries = 4
 
 // limit scales the weights so far down to a total of most.
-func (m *mean) limit(most float64) {
+func (m *Mean) limit(most float64) {
 	if m.count > most {
 		m.sum, m.count = m.sum*most/m.count, most
 	}
 }
 
-func (m *mean) or(otherwise float64) float64 {
+// Or returns the mean, or the given number if nothing was said.
+func (m *Mean) Or(otherwise float64) float64 {
 	if m.count == 0 {
 		return otherwise
 	}
@@ -214,53 +214,53 @@ func (m *mean) or(otherwise float64) float64 {
 func (l *unitFit) fitRows() {
 	l.pattern.Multiply(l.sums[l.n:], l.unit)
 	for j := l.n; j < len(l.unit); j++ {
-		m := mean{l.sums[j] + l.entries[j].sum, l.entries[j].count}
+		m := Mean{l.sums[j] + l.entries[j].sum, l.entries[j].count}
 		m.limit(maxEntries)
 		m.weigh(l.bounds[j], l.weights[j])
-		l.unit[j] = m.or(0)
+		l.unit[j] = m.Or(0)
 	}
 }
 
 // shift moves all the units together, which turns alone would take long over.
 func (l *unitFit) shift() {
-	var m mean
+	var m Mean
 	for j, bound := range l.bounds {
 		m.weigh(bound-l.unit[j], l.weights[j])
 	}
 	// A slope over a curvature is a length too.
 	for j, bend := range l.bends {
-		m.add(l.slopes[j] - bend - l.unit[j])
+		m.Add(l.slopes[j] - bend - l.unit[j])
 	}
-	by := m.or(0)
+	by := m.Or(0)
 	for j := range l.unit {
 		l.unit[j] += by
 	}
 }
 
 func (l *unitFit) fitObjective() {
-	var m mean
+	var m Mean
 	for j, slope := range l.slopes {
-		m.add(slope + l.unit[j])
+		m.Add(slope + l.unit[j])
 	}
 	for j, bend := range l.bends {
-		m.add(bend + 2*l.unit[j])
+		m.Add(bend + 2*l.unit[j])
 	}
-	l.f = m.or(0)
+	l.f = m.Or(0)
 }
 
 func (l *unitFit) fitVariables() {
 	clear(l.sums)
 	l.pattern.AddTransposed(l.sums, l.unit[l.n:])
 	for j := range l.n {
-		m := mean{l.sums[j] - l.entries[j].sum, l.entries[j].count}
+		m := Mean{l.sums[j] - l.entries[j].sum, l.entries[j].count}
 		m.limit(maxEntries)
 		m.weigh(l.bounds[j], l.weights[j])
 		if j < len(l.slopes) {
-			m.add(l.f - l.slopes[j])
+			m.Add(l.f - l.slopes[j])
 		}
 		if j < len(l.bends) {
-			m.add((l.f - l.bends[j]) / 2)
+			m.Add((l.f - l.bends[j]) / 2)
 		}
-		l.unit[j] = m.or(l.unit[j])
+		l.unit[j] = m.Or(l.unit[j])
 	}
 }

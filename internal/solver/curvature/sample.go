@@ -1,4 +1,4 @@
-package interior
+package curvature
 
 import (
 	"cmp"
@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/scaling"
 	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
 	"github.com/frankwolfe/frankwolfe/internal/spectral"
 )
@@ -21,37 +22,37 @@ const sampleNoise = 0.3
 // Where the changes of entry j of the gradient follow those of variable j, their ratio is Hⱼⱼ. Elsewhere they show only
 // the length of row j, with much noise. Those lengths are drawn towards their mean, as far as their spread is that
 // noise (James and Stein, 1961): variables that are alike get one number, and those in mixed units keep their own.
-func estimateDiagonal(sample []pair, unit []float64) []float64 {
+func estimateDiagonal(sample []Pair, unit []float64) []float64 {
 	const followed = 0.85 // the share of the squares that the ratio must explain
-	n := len(sample[0].d)
+	n := len(sample[0].D)
 	dd, dh, hh := make([]float64, n), make([]float64, n), make([]float64, n)
-	var moved mean // in units
+	var moved scaling.Mean // in units
 	for _, p := range sample {
-		for j, d := range p.d {
+		for j, d := range p.D {
 			dd[j] += d * d
-			dh[j] += d * p.h[j]
-			hh[j] += p.h[j] * p.h[j]
-			moved.add(d / unit[j] * d / unit[j])
+			dh[j] += d * p.H[j]
+			hh[j] += p.H[j] * p.H[j]
+			moved.Add(d / unit[j] * d / unit[j])
 		}
 	}
 	diagonal, logs := make([]float64, n), make([]float64, n)
-	var centre, spread mean
+	var centre, spread scaling.Mean
 	for j := range logs {
-		logs[j] = math.Log(hh[j]/moved.or(1)/float64(len(sample)))/2 - math.Log(unit[j])
+		logs[j] = math.Log(hh[j]/moved.Or(1)/float64(len(sample)))/2 - math.Log(unit[j])
 		if dh[j] > 0 && dh[j]/dd[j]*dh[j] > followed*hh[j] {
 			diagonal[j], logs[j] = dh[j]/dd[j], math.NaN()
 		} else if !kernel.Finite(logs[j]) {
 			logs[j] = math.NaN()
 		}
-		centre.add(logs[j])
+		centre.Add(logs[j])
 	}
 	for _, log := range logs {
-		spread.add((log - centre.or(0)) * (log - centre.or(0)))
+		spread.Add((log - centre.Or(0)) * (log - centre.Or(0)))
 	}
-	kept := max(0, 1-sampleNoise/spread.or(0))
+	kept := max(0, 1-sampleNoise/spread.Or(0))
 	for j, log := range logs {
 		if !math.IsNaN(log) {
-			diagonal[j] = math.Exp(centre.or(0) + kept*(log-centre.or(0)))
+			diagonal[j] = math.Exp(centre.Or(0) + kept*(log-centre.Or(0)))
 		}
 	}
 	return diagonal
@@ -62,14 +63,14 @@ func estimateDiagonal(sample []pair, unit []float64) []float64 {
 //
 // Some mixtures of the directions are then at right angles to all the factors, and along those H is D alone. By turns,
 // D is fitted to such mixtures, and those to what D leaves. The factors then follow from the rest, as in Nyström's method.
-func fitFactors(sample []pair, unit []float64) *sparse.Symmetric {
+func fitFactors(sample []Pair, unit []float64) *sparse.Symmetric {
 	// A turn must cut the share that is not explained by gain, until that is the rounding of a difference.
 	const gain, explained = 2, 1e-14
-	size, n := len(sample), len(sample[0].d)
+	size, n := len(sample), len(sample[0].D)
 	d, h, rest := kernel.NewMatrix(size, n), kernel.NewMatrix(size, n), kernel.NewMatrix(size, n)
 	for k, p := range sample {
-		floats.DivTo(d.Row(k), p.d, unit[:n])
-		kernel.Mul(h.Row(k), p.h, unit)
+		floats.DivTo(d.Row(k), p.D, unit[:n])
+		kernel.Mul(h.Row(k), p.H, unit)
 	}
 	diagonal, whole := make([]float64, n), kernel.Dot(h.Data, h.Data)
 	for before := math.Inf(1); ; {

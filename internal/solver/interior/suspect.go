@@ -1,0 +1,89 @@
+package interior
+
+import (
+	"math"
+
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+)
+
+// Suspects returns multipliers that seem to show that no point meets the rows. Where none does, the multipliers grow
+// without end in the direction of a Farkas certificate. Each comes with the margin that it promises.
+func (s *Solver) Suspects() (suspects [][]float64, margins []float64) {
+	// What is small beside the rest may be left from the rows that have no part in the contradiction.
+	const negligible = 1e-7
+	if s.at.Rows.Share == 0 {
+		return nil, nil
+	}
+	for k, from := range [][]float64{s.last.solution[s.N:], s.at.y, s.at.y} {
+		y, top := make([]float64, s.M), 0.0
+		for i, weight := range from {
+			top = max(top, math.Abs(weight)*s.unit[s.N+i])
+		}
+		for i, weight := range from[:s.FirstPriced] {
+			if k == 2 || math.Abs(weight)*s.unit[s.N+i] >= negligible*top {
+				y[i] = -s.Reduced.Bounds.Price(s.N+i, -weight) * s.fUnit / top
+			}
+		}
+		if margin := s.promise(y); margin > 0 {
+			suspects, margins = append(suspects, y), append(margins, margin)
+		}
+	}
+	return suspects, margins
+}
+
+// promise returns by how much a mixture of the rows exceeds what their bounds allow, everywhere within the walls.
+func (s *Solver) promise(y []float64) float64 {
+	allowed, _ := s.RowBounds().Support(y)
+	margin := kernel.Dot(y, s.at.values) - allowed
+	if !(margin > 0) {
+		return 0
+	}
+	slopes := make([]float64, s.N)
+	s.A.AddTransposed(slopes, y)
+	for j, slope := range slopes {
+		distance := s.t[j] - s.Lower[j]
+		if slope < 0 {
+			distance = s.Upper[j] - s.t[j]
+		}
+		if wall := s.wall(j); distance > nearBound*wall {
+			distance = wall
+		}
+		margin -= math.Abs(slope) * distance
+	}
+	return margin
+}
+
+// Heading returns the last step, if the iterates seem to run away along it, and else nil.
+func (s *Solver) Heading() []float64 {
+	// A step is long from so many units, and runs away if the rows allow it to this share, or if it is endless.
+	const long, nearly, endless = 1e4, 1e-4, 1e12
+	top := 0.0
+	for j, change := range s.last.dt[:s.N] {
+		top = max(top, math.Abs(change)/s.unit[j])
+	}
+	if !(top >= long) {
+		return nil
+	}
+	ray := make([]float64, s.N)
+	for j, change := range s.last.dt[:s.N] {
+		isOpen := change > 0 && math.IsInf(s.implied.Upper[j], 1) || change < 0 && math.IsInf(s.implied.Lower[j], -1)
+		if isOpen && math.Abs(change)/s.unit[j] > top/long {
+			ray[j] = change / top
+		}
+	}
+	if top > endless {
+		return ray
+	}
+	rates, terms := make([]float64, s.M), make([]float64, s.M)
+	s.A.Multiply(rates, ray)
+	s.A.AbsMultiply(terms, ray)
+	for i, rate := range rates {
+		if math.Abs(rate) > nearly*terms[i] && s.Reduced.Bounds.Price(s.N+i, -rate) != 0 {
+			return nil
+		}
+	}
+	if !(kernel.Dot(s.grad, ray) < 0) {
+		return nil
+	}
+	return ray
+}

@@ -1,0 +1,92 @@
+package tangents
+
+import (
+	"math"
+
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+)
+
+// Face is the directions in which some variables can move while the active rows stay as they are. Its vectors have an
+// entry for each of those variables.
+type Face struct {
+	set     *problem.Polyhedron
+	free    []int
+	active  []bool
+	normals [][]float64 // an orthonormal basis of the active rows
+}
+
+// NewFace returns that of the free variables and the active rows of a polyhedron.
+func NewFace(set *problem.Polyhedron, free []int, active []bool) *Face {
+	f := &Face{set: set, free: free, active: active}
+	place := make(map[int32]int, len(free))
+	for k, j := range free {
+		place[int32(j)] = k
+	}
+	for i := 0; i < len(active) && len(f.normals) < len(free); i++ {
+		var normal []float64
+		index, entries := set.A.Row(i)
+		for k, j := range index {
+			if at, isFree := place[j]; isFree && active[i] {
+				if normal == nil {
+					normal = make([]float64, len(free))
+				}
+				normal[at] = entries[k]
+			}
+		}
+		if normal != nil && f.project(normal) {
+			kernel.Scale(normal, 1/kernel.Norm(normal), normal)
+			f.normals = append(f.normals, normal)
+		}
+	}
+	return f
+}
+
+// project takes from d what leads off the face, and reports whether more than rounding is left. Two passes remove the
+// rounding of the first.
+func (f *Face) project(d []float64) bool {
+	const dependent = 1e-10
+	before := kernel.Norm(d)
+	for range 2 {
+		for _, normal := range f.normals {
+			kernel.Axpy(d, -kernel.Dot(normal, d), normal)
+		}
+	}
+	return kernel.Norm(d) > dependent*before
+}
+
+// moved returns x + length·d.
+func (f *Face) moved(x []float64, length float64, d []float64) []float64 {
+	to := kernel.Clone(x)
+	for k, j := range f.free {
+		to[j] += length * d[k]
+	}
+	return to
+}
+
+// reach returns the longest step from x along d that stays within the set. An active row may change by rounding.
+func (f *Face) reach(x, d []float64) float64 {
+	longest := math.Inf(1)
+	limit := func(bounds problem.Bounds, i int, value, rate float64) {
+		if rate > 0 {
+			longest = min(longest, (min(bounds.Upper[i], problem.NoLimit)-value)/rate)
+		} else if rate < 0 {
+			longest = min(longest, (max(bounds.Lower[i], -problem.NoLimit)-value)/rate)
+		}
+	}
+	for k, j := range f.free {
+		limit(f.set.Bounds, j, x[j], d[k])
+	}
+	if rows := len(f.active); rows > 0 {
+		whole := f.moved(make([]float64, len(x)), 1, d)
+		values, rates := make([]float64, rows), make([]float64, rows)
+		f.set.A.Multiply(values, x)
+		f.set.A.Multiply(rates, whole)
+		for i, rate := range rates {
+			if !f.active[i] {
+				limit(f.set.RowBounds, i, values[i], rate)
+			}
+		}
+	}
+	return max(longest, 0)
+}

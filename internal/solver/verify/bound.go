@@ -1,0 +1,196 @@
+package verify
+
+import (
+	"math"
+	"slices"
+
+	"github.com/frankwolfe/frankwolfe/internal/exact"
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+)
+
+// Dual is a proposed proof. For multipliers y of the right signs, the Lagrangian
+//
+//	f(z) + Σ yᵢ·(row i at z − the bound that yᵢ presses on)
+//
+// is nowhere above f on the set. Nor is a mixture of its tangents, and the least of that over the bounds is plain.
+type Dual struct {
+	// Y has one for each row: positive for its upper bound, and negative for its lower one.
+	Y []float64
+	// Each tangent after the first has one of the Weights, and the first has what they leave of 1.
+	Tangents []*Tangent
+	Weights  []float64
+}
+
+// Plane is that mixture. Its Slopes are the reduced costs.
+type Plane struct {
+	Slopes []exact.Sum
+	// Y has the multipliers, less any part that the rows do not allow.
+	Y []float64
+
+	level     exact.Sum // at the first tangent's point
+	rounding  float64   // of the functions' own values
+	first     *Tangent
+	curvature []float64
+}
+
+// Lagrangian returns the plane of a proof. Without the cost, it is one for [Checker.Farkas].
+func (c *Checker) Lagrangian(d Dual, withCost bool) *Plane {
+	program, first, costShare := c.program, d.Tangents[0], 0.0
+	p := &Plane{Slopes: make([]exact.Sum, len(first.at)), Y: slices.Clone(d.Y), first: first}
+	if withCost {
+		costShare = 1
+		if len(d.Tangents) == 1 {
+			p.curvature = c.f.LeastCurvature
+		}
+	}
+	for j := program.N; j < len(first.at); j++ {
+		p.Slopes[j].Add(costShare * program.Costs[j])
+		p.level.AddProduct(costShare*program.Costs[j], first.at[j])
+	}
+	shares := []float64{costShare}
+	for _, l := range c.f.Limits {
+		shares = append(shares, max(0, d.Y[l.Row]))
+	}
+	for i := range p.Y {
+		if i >= program.FirstPriced {
+			price := costShare * program.Priced.Prices[i-program.FirstPriced]
+			p.Y[i] = min(max(p.Y[i], -price), price)
+		}
+		c.addRow(p, i)
+	}
+	for k, l := range c.f.Limits {
+		p.Y[l.Row] = shares[k+1]
+		p.level.AddProduct(-shares[k+1], l.Upper)
+	}
+	p.addTangent(first, shares, 1)
+	left := 1.0
+	for k, t := range d.Tangents[1:] {
+		weight := max(0, min(d.Weights[k], left-Noise))
+		p.addTangent(t, shares, weight)
+		p.addTangent(first, shares, -weight)
+		left -= weight
+	}
+	return p
+}
+
+func (c *Checker) addRow(p *Plane, i int) {
+	y, bound := p.Y[i], c.rows.Lower[i]
+	if y > 0 {
+		bound = c.rows.Upper[i]
+	}
+	if y == 0 || math.IsInf(bound, 0) {
+		p.Y[i] = 0
+		return
+	}
+	index, entries := c.program.A.Row(i)
+	miss := exact.Dot(index, entries, p.first.at)
+	miss.Add(-bound)
+	p.level.AddProduct(y, miss.Value())
+	for k, j := range index {
+		p.Slopes[j].AddProduct(y, entries[k])
+	}
+}
+
+// addTangent adds its planes, each times its share and the weight.
+func (p *Plane) addTangent(t *Tangent, shares []float64, weight float64) {
+	const ownRounding = 4 * kernel.Epsilon
+	for k, own := range t.planes {
+		if shares[k] == 0 {
+			continue
+		}
+		share := weight * shares[k]
+		p.level.AddProduct(share, own.value)
+		p.rounding += math.Abs(share) * ownRounding * own.terms
+		for j, slope := range own.slope {
+			p.Slopes[j].AddTimes(share, slope)
+			if t != p.first {
+				p.level.AddProduct(share*slope.Value(), p.first.at[j]-t.at[j])
+			}
+		}
+	}
+}
+
+// Level returns the plane's value at the first tangent's point.
+func (p *Plane) Level() float64 { return p.level.Value() }
+
+// Fall returns how far the plane can fall as variable j moves within the bounds. A negligible slope is followed no
+// further than the variable is from 0, and that part of a fall is in doubt.
+func (p *Plane) Fall(j int, within problem.Bounds) (fall float64, inDoubt bool) {
+	slope, x, tail := p.Slopes[j].Value(), p.first.at[j], 0.0
+	if slope == 0 {
+		return 0, false
+	}
+	if j < len(p.first.tail) {
+		tail = p.first.tail[j]
+	}
+	move := within.Lower[j] - x
+	if slope < 0 {
+		move = within.Upper[j] - x
+	}
+	if j < len(p.curvature) && p.curvature[j] > 0 {
+		// f rises above its tangent by at least this parabola, whose vertex ends the fall.
+		bend := p.curvature[j]
+		move = min(max(-slope/bend, within.Lower[j]-x-tail), within.Upper[j]-x-tail)
+		return -slope*tail - move*(slope+bend*move/2), false
+	}
+	if size := math.Abs(x) + math.Abs(tail); math.Abs(move) > size && Negligible(p.Slopes[j]) {
+		return math.Abs(slope) * size, true
+	}
+	return -slope * move, false
+}
+
+// least returns that of the plane within the bounds, and how much of its fall is in doubt.
+func (p *Plane) least(within problem.Bounds) (least, doubt float64) {
+	sum := p.level
+	for j := range p.Slopes {
+		fall, inDoubt := p.Fall(j, within)
+		if sum.Add(-fall); inDoubt {
+			doubt += fall
+		}
+	}
+	if least = sum.Value() - 4*kernel.Epsilon*sum.Terms - p.rounding; !kernel.Finite(least) {
+		return math.Inf(-1), 0
+	}
+	return least, doubt
+}
+
+// Bound returns a lower bound on f over the points of the set within the given bounds, or −Inf.
+func (p *Plane) Bound(within problem.Bounds) float64 {
+	// Far out along a ray, any slope is negligible beside its terms. The doubt is then as large as f itself.
+	const share, outright = 1e-6, 1e-10
+	least, doubt := p.least(within)
+	if doubt > share*math.Abs(least)+outright {
+		return math.Inf(-1)
+	}
+	return least
+}
+
+// Bound returns a lower bound on f over the whole set, or −Inf.
+func (c *Checker) Bound(d Dual) float64 { return c.Lagrangian(d, true).Bound(c.Implied) }
+
+// Farkas returns a margin by which the mixture of the rows exceeds what their bounds allow, at every point within the
+// bounds of the variables. If that is positive, the set is empty.
+func (c *Checker) Farkas(d Dual) float64 {
+	const clearly = 100
+	p := c.Lagrangian(d, false)
+	margin, doubt := p.least(c.bounds)
+	// Data that were rounded from those of a feasible program are not called infeasible.
+	_, size := c.rows.Support(p.linear(c))
+	for j, slope := range p.Slopes {
+		size += math.Abs(slope.Value() * p.first.at[j])
+	}
+	if margin <= clearly*doubt+Noise*size {
+		return 0
+	}
+	return margin
+}
+
+// linear returns the multipliers of the rows that are linear.
+func (p *Plane) linear(c *Checker) []float64 {
+	y := slices.Clone(p.Y)
+	for _, l := range c.f.Limits {
+		y[l.Row] = 0
+	}
+	return y
+}

@@ -1,0 +1,96 @@
+package verify
+
+import (
+	"math"
+
+	"github.com/frankwolfe/frankwolfe/internal/exact"
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+)
+
+// Ray reports whether the tangent's point meets the constraints, and f falls without end from there along d.
+//
+// For a quadratic that is a proof. No number of calls can prove it of another function, which must be falling no slower
+// than a logarithm where a variable passes the size that stands for infinity.
+func (c *Checker) Ray(from *Tangent, d []float64, tolerance float64) bool {
+	if c.f.NotNegative || !(c.Point(from, tolerance).Excess <= 1) || !c.recedes(d) {
+		return false
+	}
+	if c.f.Linear != nil && c.f.Limits == nil {
+		// The slope must be more than the rounding that the rows were allowed might account for.
+		const clearly = 100
+		slope, terms := c.slopeAlong(from, d)
+		return slope < -clearly*Noise*terms && c.f.Linear(d[:c.program.N])
+	}
+	return c.keepsFalling(from, d)
+}
+
+// keepsFalling follows a function that is known by its calls, to infinity or to where rounding drowns its slope.
+func (c *Checker) keepsFalling(from *Tangent, d []float64) bool {
+	const stride, far = 1e4, 1e9
+	at := func(t, jitter float64) *Tangent {
+		x := make([]float64, len(d))
+		for j, rate := range d {
+			x[j], jitter = (from.at[j]+t*rate)*(1+jitter), -jitter
+		}
+		return c.Tangent(x, nil)
+	}
+	speed := kernel.AbsMax(d[:c.program.N])
+	first, last := max(1, kernel.AbsMax(from.at))/speed, problem.NoLimit/2/speed
+	slope, rate := 0.0, 0.0 // at the point before, and that times the distance
+	for t := last / math.Pow(stride, max(1, math.Floor(math.Log(last/first)/math.Log(stride)))); t < 2*last; t *= stride {
+		here := at(t, 0)
+		if here == nil {
+			return false
+		}
+		for k, l := range c.f.Limits {
+			if here.planes[k+1].value > max(l.Upper, from.planes[k+1].value) {
+				return false
+			}
+		}
+		next, _ := c.slopeAlong(here, d)
+		if !(next < 0 && t*next <= rate/2) {
+			beside := at(t, 4*kernel.Epsilon)
+			if beside == nil || slope == 0 || t < far*first {
+				return false
+			}
+			other, _ := c.slopeAlong(beside, d)
+			return math.Abs(other-next) > -slope/10
+		}
+		slope, rate = next, t*next
+	}
+	return true
+}
+
+// recedes reports whether d is a direction that every bound and every row allows for ever.
+func (c *Checker) recedes(d []float64) bool {
+	allows := func(b problem.Bounds, k int, rate float64) bool {
+		return rate == 0 || rate > 0 && math.IsInf(b.Upper[k], 1) || rate < 0 && math.IsInf(b.Lower[k], -1)
+	}
+	for j, rate := range d {
+		if !allows(c.bounds, j, rate) {
+			return false
+		}
+	}
+	for i := range c.program.A.Rows() {
+		index, entries := c.program.A.Row(i)
+		if rate := exact.Dot(index, entries, d); !Negligible(rate) && !allows(c.rows, i, rate.Value()) {
+			return false
+		}
+	}
+	return c.program.PullIn == nil && kernel.AbsMax(d[:c.program.N]) > 0
+}
+
+// slopeAlong returns that of f, or 0 if that is negligible, and its terms.
+func (c *Checker) slopeAlong(t *Tangent, d []float64) (slope, terms float64) {
+	var sum exact.Sum
+	for j, rate := range d {
+		if sum.AddProduct(rate, c.program.Costs[j]); j < c.program.N {
+			sum.AddTimes(rate, t.planes[0].slope[j])
+		}
+	}
+	if Negligible(sum) {
+		return 0, sum.Terms
+	}
+	return sum.Value(), sum.Terms
+}

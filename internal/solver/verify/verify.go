@@ -1,0 +1,101 @@
+// Package verify is the checker. A method proposes a point, multipliers or a ray, and this package recomputes each claim
+// from the caller's own rows, bounds and functions, with compensated sums. It knows nothing of any method, so a slip in
+// one costs time, and never truth.
+//
+//	claim          what is asked
+//	a lower bound  the Frank-Wolfe gap of the Lagrangian over the whole set: [Checker.Bound]
+//	a row is met   a miss that is small both beside its terms and outright: [Checker.Point]
+//	infeasible     a Farkas certificate: [Checker.Farkas]
+//	unbounded      a direction of recession along which f falls: [Checker.Ray]
+//
+// Multipliers in floating point cannot cancel a slope exactly. So one that is [Negligible] counts as 0, and a claim is
+// exact for data that differ from the given ones by some tens of roundings.
+package verify
+
+import (
+	"math"
+
+	"github.com/frankwolfe/frankwolfe/internal/exact"
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+)
+
+// Checker holds claims against one program.
+type Checker struct {
+	// Implied are the bounds of the variables, with those that the rows imply in place of infinite ones.
+	Implied problem.Bounds
+
+	program      *problem.Program
+	f            *problem.Functions
+	bounds, rows problem.Bounds
+
+	origin, originSlope []float64
+}
+
+// New returns the checker of a program with these functions.
+func New(program *problem.Program, f *problem.Functions) *Checker {
+	return &Checker{
+		Implied: program.Implied(), program: program, f: f, bounds: program.Infinite(), rows: program.RowBounds.Infinite(),
+	}
+}
+
+// Noise is the share of its terms below which a sum may be their rounding.
+const Noise = 32 * kernel.Epsilon
+
+// Negligible reports whether a sum is within that.
+func Negligible(s exact.Sum) bool { return math.Abs(s.Value()) <= Noise*s.Terms }
+
+// Point is what is true of a proposed answer.
+type Point struct {
+	// Objective is f there, with the cost of the penalty terms.
+	Objective float64
+	// Violation is the most that a constraint is missed by, in its own units. Excess is the greatest ratio of a miss to
+	// what is allowed, so the constraints are met if that is at most 1.
+	Violation, Excess float64
+	// Misses has that of each row.
+	Misses []float64
+}
+
+// Allowed returns by how much a row with terms of the given size may be missed: by the share tolerance of them, and by
+// no more than that outright, so that a large level excuses nothing. Only their rounding does.
+func Allowed(terms, tolerance float64) float64 {
+	const resolution = 1e-12
+	return max(tolerance*min(terms, 1), min(tolerance, resolution)*terms)
+}
+
+// Point measures the point at which a tangent was taken.
+func (c *Checker) Point(t *Tangent, tolerance float64) Point {
+	p, x := c.program, t.at
+	point := Point{Objective: t.planes[0].value, Misses: make([]float64, p.A.Rows())}
+	record := func(i int, miss, terms float64) {
+		if point.Misses[i] = miss; miss != 0 {
+			point.Violation, point.Excess = max(point.Violation, miss), max(point.Excess, miss/Allowed(terms, tolerance))
+		}
+	}
+	for i := range p.A.Rows() {
+		index, entries := p.A.Row(i)
+		for i >= p.FirstPriced && len(index) > 0 && int(index[len(index)-1]) >= p.N {
+			index = index[:len(index)-1] // the cost is that of the miss, whatever the slack variables say
+		}
+		value := exact.Dot(index, entries, x)
+		if miss := max(beyond(value, c.rows.Upper[i], 1), beyond(value, c.rows.Lower[i], -1)); i >= p.FirstPriced {
+			point.Objective += p.Priced.Prices[i-p.FirstPriced] * miss
+		} else {
+			record(i, miss, max(value.Terms, math.Abs(c.rows.Nearest(i, value.Value()))))
+		}
+	}
+	for k, l := range c.f.Limits {
+		g := t.planes[k+1]
+		record(l.Row, max(0, g.value-l.Upper), max(math.Abs(l.Upper), g.terms))
+	}
+	return point
+}
+
+// beyond returns how far a sum is past a bound in the given direction, or 0.
+func beyond(value exact.Sum, bound, direction float64) float64 {
+	if math.IsInf(bound, 0) {
+		return 0
+	}
+	value.Add(-bound)
+	return max(0, direction*value.Value())
+}
