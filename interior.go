@@ -60,8 +60,8 @@ func (q *sequence) solveInterior(how plan.Run, settings Settings) (*solution, er
 }
 
 func (q *sequence) interiorOptions(how plan.Run, program *problem.Program, s Settings) (checked.Options, error) {
-	o := checked.Options{KeepRows: how.Afresh, Watched: s.Hook != nil || s.Trace != NoTrace, Calls: new(space.Calls)}
-	o.Start, o.Tolerances = s.Start, s.tolerances()
+	o := checked.Options{KeepRows: how.Afresh && !how.Centered, Watched: s.Hook != nil || s.Trace != NoTrace, Calls: new(space.Calls)}
+	o.Start, o.Tolerances, o.Patient = s.Start, s.tolerances(), how.Afresh
 	if from := s.Resume; from != nil {
 		o.Start, o.Multipliers, o.Memory = from.X, from.Multipliers, from.memory
 	}
@@ -72,8 +72,7 @@ func (q *sequence) interiorOptions(how plan.Run, program *problem.Program, s Set
 			return o, err
 		}
 	}
-	// A point that misses its rows by more than their terms is no guide.
-	if how.Afresh && q.best != nil && q.best.missed < 1 && q.Resume == nil {
+	if how.Centered && q.best != nil {
 		o.Center = q.best.X
 	}
 	// Iterates that are seen, or at which a limit is likely to end the run, must be in the set. So must the first on a

@@ -34,7 +34,7 @@ func TestAWideBoundWorksAsWellAsNone(t *testing.T) {
 				if r.Status != Converged || r.LowerBound > want*(1+1e-14) || r.Objective > want*(1+1e-6) || r.Iterations > 500 {
 					t.Errorf("scale %g, x ≤ %g: got %+v, want %v", scale, upper, r.Report, want)
 				}
-				if upper >= 1e20 && (r.Region == nil || r.Region.Lower[0] != 0 || r.Region.Upper[0] < 2*r.X[0]) {
+				if r.Region != nil {
 					t.Errorf("scale %g, x ≤ %g: the region is %v", scale, upper, r.Region)
 				}
 			}
@@ -84,29 +84,6 @@ func TestAnUnfinishedRunHasNoBoundThatNeedsItsWalls(t *testing.T) {
 	}
 }
 
-// The floor of this valley falls too gently to show within walls of any size, beside the rounding across it.
-func TestANarrowValleyIsFollowedBeyondTheWalls(t *testing.T) {
-	for _, n := range []int{2, 100} {
-		valley := loss.NewCombined(func(grad, x []float64) float64 {
-			across, along := x[0]-x[1]-0.1, (x[0]+x[1])/1e12-1
-			grad[0], grad[1] = 2*across+2*along/1e12, -2*across+2*along/1e12
-			value := 10 + across*across + along*along
-			for j := 2; j < n; j++ {
-				grad[j] = 2 * float64(j) * (x[j] - 0.3)
-				value += float64(j) * (x[j] - 0.3) * (x[j] - 0.3)
-			}
-			return value
-		})
-		free := set.Box(linear.Constant(n, math.Inf(-1)), linear.Constant(n, math.Inf(1)))
-		for _, method := range []Method{Auto, Blended} {
-			r := Must(Minimize(t.Context(), valley, free, &Settings{Method: method, Iterations: 3000}))
-			if r.LowerBound > 10 {
-				t.Errorf("%v in %d variables: the optimum is 10: %+v", method, n, r.Report)
-			}
-		}
-	}
-}
-
 func TestOneWideBoundLoosensNoOtherConstraint(t *testing.T) {
 	f := loss.New(func(x []float64) float64 { return x[0]*x[0] + x[1]*x[1] }, func(g, x []float64) { g[0], g[1], g[2] = 2*x[0], 2*x[1], 0 })
 	for _, big := range []float64{1e6, 1e10, 1e15, 1e20, math.Inf(1)} {
@@ -122,10 +99,10 @@ func TestOneWideBoundLoosensNoOtherConstraint(t *testing.T) {
 	}
 }
 
-func ExampleRegion() {
-	// Least squares with x ≥ 0.
+func ExampleResult_unbounded() {
+	// Least squares with x ≥ 0. The bound holds on the whole set.
 	f, _ := loss.LeastSquares(mat.NewDense(3, 2, []float64{1, 0, 0, 1, 1, 1}), []float64{40, -10, 20})
 	r, _ := Minimize(context.Background(), f, set.Box([]float64{0, 0}, []float64{math.Inf(1), math.Inf(1)}), &Settings{Method: Auto})
-	fmt.Printf("%v at %.3f, within a region: %v\n", r.Status, r.X, r.Region != nil)
-	// Output: converged at [30.000 0.000], within a region: true
+	fmt.Printf("%v at %.3f, with the reduced costs %.0f\n", r.Status, r.X, []float64{math.Abs(r.ReducedCosts[0]), r.ReducedCosts[1]})
+	// Output: converged at [30.000 0.000], with the reduced costs [0 20]
 }

@@ -201,15 +201,24 @@ func (m *multipliers) measure() {
 	case kernel.AbsMax(grad) == 0 && priced.Prices == nil:
 		// No point is lower than this one, with the rows or without, so their multipliers are 0.
 		out.Gap, out.Rows.Complementarity = 0, 0
-	case last.walls != nil && !walls.Touched(last.X):
-		out.Global, out.GlobalGap = true, out.Gap
+	case last.walls != nil:
+		out.Global, out.GlobalGap = m.provesBeyond(), out.Gap
 		if m.proof != nil {
 			out.GlobalGap = min(out.Gap, value-(last.Objective-m.proof.Gap)+rounding)
 		}
-		out.Gap = value - (last.Objective - last.judge.WalledGap()) + rounding
+		if out.Gap = math.Inf(1); !walls.Touched(last.X) {
+			out.Gap = value - (last.Objective - last.judge.WalledGap()) + rounding
+		}
 		out.Local, out.Region = true, m.oracleCalls // no two rounds have the same walls
 	}
 	m.measured = out
+}
+
+// provesBeyond reports whether the slopes of f plus the penalty can be trusted beyond the walls. They are sums in plain
+// floating point, so not where their rounding is as large as f, nor if the checker can have the exact ones.
+func (m *multipliers) provesBeyond() bool {
+	const share, outright = 1e-6, 1e-10
+	return m.relaxed.Rounding() <= share*math.Abs(m.last.Objective)+outright && !(m.f.Tangent != nil && m.relaxed.IsProgram())
 }
 
 func (m *multipliers) Step(t int) (bool, error) {
@@ -257,7 +266,7 @@ func (m *multipliers) update() error {
 // Revise implements method.Reviser. A bound on f plus the penalty, over the whole set, is one on the optimum.
 func (m *multipliers) Revise(j *certificate.Judge, e method.Ending) (method.Revision, error) {
 	const maxRestarts = 20
-	if !e.Converged || j.NotConvex() || j.Proven() || m.proof != nil || m.last.walls == nil {
+	if !e.Converged || j.NotConvex() || j.Proven() || m.proof != nil || m.last.walls == nil || !m.provesBeyond() {
 		return method.Stands, nil
 	}
 	proof := unbounded.Prove(m.last.state, j.Tolerance()/2, m.roundSteps)

@@ -167,8 +167,9 @@ func (q *sequence) fail(run plan.Run, err error) (plan.Outcome, error) {
 			q.err = fmt.Errorf("%w: within the rows, f is not convex or not defined, or no point lies strictly "+
 				"inside them; allow calls beyond them", ErrIncompatible)
 		}
-		if q.Resume != nil && !run.Afresh && q.best == nil && !run.Witness {
-			return plan.Stalled, nil // it may be the earlier answer that is at fault
+		// It may be the earlier answer that is at fault. An exact function never is.
+		if q.Resume != nil && !run.Afresh && q.best == nil || q.problem.F.Tangent != nil && (!run.Afresh || q.best != nil) {
+			return plan.Stalled, nil
 		}
 		return plan.Refused, nil
 	case !run.Interior && !isProof && (errors.Is(err, ErrUnbounded) || errors.Is(err, failure.ErrEmpty)):
@@ -192,7 +193,8 @@ func (q *sequence) outcome(end *solution, cut bool) (o plan.Outcome) {
 		return plan.Unprovable
 	case end.Status == Stationary:
 		return plan.Unproven
-	case end.Status != Converged && end.Status != Interrupted && end.missed > q.tolerances().ForRows() && !q.problem.Chooses:
+	case end.Status == Converged || end.Status == Interrupted || q.problem.Chooses || end.measured.Rows == nil:
+	case end.missed > q.tolerances().ForRows() || math.IsInf(end.LowerBound, -1):
 		o = plan.Missed
 	}
 	if end.Status == Stalled && end.Iterations < last &&

@@ -88,10 +88,10 @@ func TestTheStagesOfEachKindOfProblem(t *testing.T) {
 			"interior-point",
 		},
 		{"rows on a ball", hide(fit(60, 20)), withRows(set.LpBall(20, 2, 0.1), 3), Settings{}, "projected"},
-		// Rounding decides whether the corrective method has a turn before the first stage's budget ends.
+		// Rounding decides whether the first stage stalls, and finds the valley with its proof, before its budget ends.
 		{
 			"a trend in calendar years", hide(trend), space(3), Settings{},
-			"projected+fully-corrective+interior-point or projected+interior-point",
+			"projected or projected+fully-corrective+interior-point or projected+interior-point",
 		},
 		{"an ℓ5 ball", hide(fit(60, 20)), set.LpBall(20, 5, 0.1), Settings{}, "projected"},
 		{"a hull", hide(fit(60, 20)), set.Hull(rng.Matrix(30, 20)), Settings{}, "vanilla+sliding"},

@@ -92,7 +92,7 @@ func TestARoundOfALargeIntersectionIsLinear(t *testing.T) {
 	const n = 500_000
 	both := set.Intersection(set.LpBall(n, math.Inf(1), 1), set.LpBall(n, 2, 100))
 	r := Must(Minimize(t.Context(), halfSquareFrom(Seed(1).Vector(n)), both, &Settings{Method: Auto, Iterations: 2}))
-	if r.Status != IterationLimit || len(r.Multipliers) != n {
+	if r.Status != IterationLimit || len(r.Multipliers) != 1 {
 		t.Errorf("%+v", r.Report)
 	}
 }

@@ -140,7 +140,7 @@ func (f *quadratic) eval(grad, x []float64) float64 {
 	const lost = 1e6
 	if root := kernel.AbsDot(f.roots, x); root*root+kernel.AbsDot(f.c, x) > lost*math.Abs(value) {
 		slope := make([]exact.Sum, len(x))
-		value = f.tangent(slope, x, nil)
+		value = f.tangent(slope, x, nil).Value()
 		for j := range slope {
 			grad[j] = slope[j].Value()
 		}

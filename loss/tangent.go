@@ -58,8 +58,15 @@ func (f *quadratic) addProduct(sums []exact.Sum, x []float64) {
 }
 
 // tangent is problem.Objective's. The one at w has the value constant + ⟨c + Q·w, x⟩ − ½⟨Q·w, w⟩ at x.
-func (f *quadratic) tangent(slope []exact.Sum, x, tail []float64) float64 {
+func (f *quadratic) tangent(slope []exact.Sum, x, tail []float64) exact.Sum {
+	// The terms of Q·x count for little, or a point far along a ray could make any slope negligible. Those of a tail are
+	// rounded, and count until they are as large.
+	const share = 1e-6
 	f.addProduct(slope, x)
+	terms := make([]float64, len(x))
+	for j := range slope {
+		terms[j] = slope[j].Terms
+	}
 	if tail != nil {
 		f.addProduct(slope, tail)
 	}
@@ -71,9 +78,10 @@ func (f *quadratic) tangent(slope []exact.Sum, x, tail []float64) float64 {
 		if tail != nil {
 			value.AddTimes(-tail[j]/2, slope[j])
 		}
+		slope[j].Terms = math.Abs(slope[j].Value()) + share*slope[j].Terms + min(slope[j].Terms-terms[j], terms[j])
 		slope[j].Add(c)
 	}
-	return value.Value()
+	return value
 }
 
 // linear is problem.Objective's.

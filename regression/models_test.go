@@ -111,7 +111,7 @@ func TestInfiniteBounds(t *testing.T) {
 		data := sampleData(80, 4, loss)
 		m := Must(Fit(t.Context(), data, &Options{Loss: loss, Set: "box", Lower: []float64{-inf, 0, -inf, -inf}, Upper: []float64{inf}, Intercept: new(true), Solver: tight()}))
 		grad := gradients(m, data)[0]
-		if m.Status != frankwolfe.Converged || m.Coefficients[1] != 0 || grad[1] <= 0 || math.Hypot(grad[0], grad[2]) > 1e-6*grad[1] || m.Region == nil {
+		if m.Status != frankwolfe.Converged || m.Coefficients[1] != 0 || grad[1] <= 0 || math.Hypot(grad[0], grad[2]) > 1e-6*grad[1] || m.Region != nil {
 			t.Errorf("%s: %v with gradient %v, %+v", loss, m.Coefficients, grad, m.Report)
 		}
 	}

@@ -8,7 +8,7 @@ import (
 
 // tangent is problem.Objective's, for a model with no offset. Each row's loss lies above its own tangent at any score, so
 // the scores at x + tail may be rounded, once a target that they would cancel has been taken off.
-func (m *Model) tangent(slope []exact.Sum, x, tail []float64) float64 {
+func (m *Model) tangent(slope []exact.Sum, x, tail []float64) (value exact.Sum) {
 	// A residual that should be 0 is left with the rounding of the tail, and that of a sum with twice the usual digits.
 	const scoreShare = 1e-9
 	rows := len(m.Y)
@@ -35,9 +35,9 @@ func (m *Model) tangent(slope []exact.Sum, x, tail []float64) float64 {
 		centered.Y = make([]float64, rows)
 	}
 	pulls := make([]float64, rows)
-	value := centered.loss(pulls, scores, 0)
+	value.Add(centered.loss(pulls, scores, 0))
 	for i, pull := range pulls {
-		value += pull * offsets[i]
+		value.AddProduct(pull, offsets[i])
 		index, entries := row(i)
 		for k, j := range index {
 			slope[j].AddProduct(pull, entries[k])

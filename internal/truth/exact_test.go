@@ -15,7 +15,7 @@ type exactProgram struct {
 	rows    []exactRow
 	roots   []entries // Q is the sum of their outer products
 
-	constant             float64
+	constant            float64
 	infeasible, endless bool
 }
 
@@ -249,7 +249,12 @@ func (d dice) open(p *exactProgram) {
 		addProduct(cost, rat(-term.value), rat(c.cost))
 	}
 	j := p.addColumn(0, 0, math.Inf(1), 0)
-	p.columns[j].cost = plus(exactly(cost), -math.Ldexp(1, -d.IntN(2)*d.IntN(25)))
+	// The checker takes a slope for 0 within some tens of roundings of its terms, so this one is at least a thousand.
+	slope, steepest := math.Ldexp(1, -d.IntN(2)*d.IntN(25)), 0.0
+	for _, c := range p.columns {
+		steepest = max(steepest, 100*math.Abs(c.cost))
+	}
+	p.columns[j].cost = plus(exactly(cost), -max(slope, math.Ldexp(1, math.Ilogb(steepest+1)-42)))
 	cancel := func(e entries) entries {
 		return e.plus(1, entries{{j, -exactly(e.dot(func(j int) float64 { return ray[j] }))}})
 	}

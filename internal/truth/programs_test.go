@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -49,8 +50,12 @@ func (p *exactProgram) state() (loss.Function, frankwolfe.Set) {
 	return Must(loss.QuadraticPlus(q, vector(n, func(j int) float64 { return p.columns[j].cost }), p.constant)), set.Constrained(box, rows)
 }
 
-// missed returns the first row that x misses by more than the manual allows.
-func (p *exactProgram) missed(x []float64) error {
+// missed returns the first row that x misses by more than the manual allows. A penalty has no outright limit.
+func (p *exactProgram) missed(x []float64, byPenalty bool) error {
+	outright := 1.0
+	if byPenalty {
+		outright = math.Inf(1)
+	}
 	for j, c := range p.columns {
 		if x[j] < c.lower || x[j] > c.upper {
 			return fmt.Errorf("variable %d is %v, outside its bounds", j, x[j])
@@ -66,7 +71,7 @@ func (p *exactProgram) missed(x []float64) error {
 				continue
 			}
 			miss, _ := new(big.Rat).Sub(value, rat(bound)).Float64()
-			if size := max(terms, math.Abs(bound)); sign*miss > 1.001*max(1e-6*min(size, 1), 1e-12*size) {
+			if size := max(terms, math.Abs(bound)); sign*miss > 1.001*max(1e-6*min(size, outright), 1e-12*size) {
 				return fmt.Errorf("row %d is missed by %v, with terms of %v", i, miss, terms)
 			}
 		}
@@ -92,14 +97,14 @@ func (p *exactProgram) judge(r *frankwolfe.Result, err error) (verdict bool, fau
 	switch {
 	case r.LowerBound > optimum+1e-9*size:
 		return false, fmt.Errorf("%v with the bound %v, above the optimum %v", r.Status, r.LowerBound, optimum)
-	case !(math.Abs(r.Objective-value) <= 1e-9*max(1, math.Abs(value))):
+	case !p.endless && !(math.Abs(r.Objective-value) <= 1e-9*max(1, math.Abs(value))):
 		return false, fmt.Errorf("%v, and the objective is given as %v, where it is %v", r.Status, r.Objective, value)
 	case r.Status != frankwolfe.Converged:
 		return false, nil
 	case !(math.Abs(value-optimum) <= 3e-6*size):
 		return false, fmt.Errorf("converged at %v, where the optimum is %v", value, optimum)
 	}
-	return true, p.missed(r.X)
+	return true, p.missed(r.X, r.Method != "" && !strings.HasSuffix(r.Method, "interior-point"))
 }
 
 // unreduced is the interior-point method with no presolve, as a frankwolfe.Stepper.

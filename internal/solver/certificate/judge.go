@@ -188,7 +188,7 @@ func (j *Judge) recordGlobal(m *Measurement) {
 	}
 	if earlier := m.Objective - j.global; earlier < gap {
 		gap = earlier
-	} else if own := m.Objective - gap; own > j.global {
+	} else if own := m.Objective - gap - kernel.Epsilon*(math.Abs(gap)+math.Abs(m.Objective)); own > j.global {
 		j.global = own
 	}
 	if j.globalGap = gap; m.Rows == nil {

@@ -27,6 +27,9 @@ type Conclusion struct {
 // that falls short: a limit, or Stalled. RunAll says that the tolerances do not count.
 func (j *Judge) Conclude(m *Measurement, cause Status, runAll bool) Conclusion {
 	c := Conclusion{Status: cause, PrimalDual: j.PrimalDual(), LowerBound: m.Objective - j.PrimalDual()}
+	if j.walled && !math.IsNaN(m.Objective) {
+		c.LowerBound = j.global // the difference may have lost its digits
+	}
 	if j.notConvex || m.WrongGradient {
 		c.LowerBound, c.PrimalDual, c.NotConvex = math.Inf(-1), m.Gap, true
 	}
@@ -37,7 +40,9 @@ func (j *Judge) Conclude(m *Measurement, cause Status, runAll bool) Conclusion {
 	case j.Proven() && !j.notConvex:
 		c.Status = Converged
 	case !(j.reached < m.Objective-2*j.tolerance):
-		c.Status = Stationary
+		if c.Status, c.LowerBound = Stationary, math.Inf(-1); !j.notConvex {
+			c.PrimalDual = math.Inf(1)
+		}
 	}
 	return c
 }

@@ -57,7 +57,12 @@ func (t Tolerances) AtRest(m *Measurement) float64 {
 	if !t.IsDefault() {
 		return t.For(m)
 	}
-	return max(t.For(m), shareOfTerms(m, share, reachAtRest))
+	tolerance := max(t.For(m), shareOfTerms(m, share, reachAtRest))
+	if m.Rows != nil {
+		// A point on its rows has the rounding of its coordinates, and f then that of its slopes times those.
+		tolerance = max(tolerance, min(defaultRel, 2*ValueRounding*m.Scale().Slope))
+	}
+	return tolerance
 }
 
 func shareOfTerms(m *Measurement, share, reach float64) float64 {

@@ -4,6 +4,7 @@
 package checked
 
 import (
+	"cmp"
 	"errors"
 	"math"
 
@@ -103,7 +104,7 @@ func (r *Run) Measure(m *certificate.Measurement, confirm bool) error {
 			r.conclude()
 		}
 		if r.found == nil {
-			return interior.ErrUnsuited
+			return cmp.Or(r.diagnose(r.solver.Heading()), interior.ErrUnsuited)
 		}
 		*m = r.measurement(r.found)
 		return nil

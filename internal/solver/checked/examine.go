@@ -9,7 +9,6 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/solver/interior"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/solver/repair"
-	"github.com/frankwolfe/frankwolfe/internal/solver/tangents"
 	"github.com/frankwolfe/frankwolfe/internal/solver/unbounded"
 	"github.com/frankwolfe/frankwolfe/internal/solver/verify"
 )
@@ -34,16 +33,18 @@ func (r *Run) conclude() {
 	const near, patience = 1e3, 3
 	isNear := !r.Pool.Stopped() && (r.stuck || r.solver.Distance() <= near)
 	r.note = ""
-	if isNear {
-		if back := r.solver.Polish(); back != nil {
-			if r.examine(true); r.found != nil && r.distance(r.found) <= 1 {
-				return
-			}
-			back()
+	if !isNear {
+		r.examine(cheap)
+		return
+	}
+	if back := r.solver.Polish(); back != nil {
+		if r.examine(moderate); r.found != nil && r.distance(r.found) <= 1 {
+			return
 		}
+		back()
 	}
 	if r.note != unbounded.TooMany || r.found == nil || r.found.Excess > 1 {
-		r.examine(isNear)
+		r.examine(dear)
 	}
 	if r.failures++; r.found != nil && r.note != "" && (r.note == unbounded.TooMany || r.stuck || r.failures >= patience) {
 		r.found.walled = r.found.plane.Bound(r.found.walls)
@@ -51,7 +52,7 @@ func (r *Run) conclude() {
 }
 
 // examine checks the iterate, and seeks the proof that it lacks.
-func (r *Run) examine(isNear bool) {
+func (r *Run) examine(effort effort) {
 	p, estimate := r.solver.Propose(), r.solver.Estimate()
 	at := r.tangentAt(p.X)
 	if at == nil {
@@ -65,8 +66,11 @@ func (r *Run) examine(isNear bool) {
 	}
 	m := r.measurement(f)
 	tolerance := r.Tolerances.AtRest(&m)
-	if !r.Pool.Stopped() && !(m.Gap <= tolerance) {
-		if lower := r.prove(f, proof, p.Binds, max(tolerance, math.Abs(estimate.Gap)), isNear); lower != nil {
+	if effort == cheap {
+		tolerance = max(tolerance, math.Abs(estimate.Gap))
+	}
+	if a := (attempt{r, f, p.Binds, tolerance}); !a.isEnough() {
+		if lower := a.prove(proof, effort); lower != nil {
 			// The steps have missed a way down, and have no means to go on from its end.
 			better := r.find(lower, p.Inside)
 			if better.plane = f.plane; better.Excess <= max(1, f.Excess) {
@@ -141,77 +145,4 @@ func (r *Run) distance(f *finding) float64 {
 	m := r.measurement(f)
 	tolerance := max(r.Tolerances.AtRest(&m), math.SmallestNonzeroFloat64)
 	return max(math.Abs(m.Gap)/tolerance, m.Rows.Complementarity/tolerance, m.Rows.Share/r.Tolerances.ForRows())
-}
-
-// complete returns a proof for the program's own rows.
-func (r *Run) complete(p repair.Proof, withCost bool) (verify.Dual, *verify.Plane) {
-	reduced := r.solver.Tools().Reduced
-	p.Dual.Y = reduced.Spread(p.Y)
-	plane := r.checker.Lagrangian(p.Dual, withCost)
-	if reduced.Complete(p.Dual.Y, plane.Slopes) {
-		plane = r.checker.Lagrangian(p.Dual, withCost)
-	}
-	return p.Dual, plane
-}
-
-// offer hands a proof to the checker, and keeps its bound if that is the best.
-func (r *Run) offer(p repair.Proof) (*verify.Plane, float64) {
-	_, plane := r.complete(p, true)
-	bound := plane.Bound(r.checker.Implied)
-	r.bound = max(r.bound, bound)
-	return plane, bound
-}
-
-// prove repairs a proof, in ever dearer ways, until its bound is within the tolerance of a finding. If it meets a point
-// that is clearly lower, it returns that.
-func (r *Run) prove(f *finding, p repair.Proof, binds []bool, tolerance float64, isNear bool) *verify.Tangent {
-	// mend reports whether that is enough.
-	mend := func(way repair.Way) bool {
-		job := repair.Job{Tools: r.solver.Tools(), Checker: r.checker, Way: way, Tolerance: tolerance}
-		mended, done := job.Run(p)
-		if p.Pinned = mended.Pinned; done || way == repair.Point {
-			p = mended
-		}
-		if done {
-			if plane, bound := r.offer(p); bound >= r.bound {
-				f.plane = plane
-			}
-		}
-		return done
-	}
-	if r.f.IsExact() {
-		mend(repair.Tail)
-		return nil
-	}
-	if mend(repair.Multipliers) || !isNear || mend(repair.Point) || mend(repair.Multipliers) {
-		return nil
-	}
-	tools := r.solver.Tools()
-	var free []int
-	for j, pinned := range p.Pinned {
-		if !tools.Fixed(j) && (pinned || !binds[j] && tangents.Fits(tools.N, tools.N)) {
-			free = append(free, j)
-		}
-	}
-	if r.note = unbounded.TooMany; !tangents.Fits(len(free), tools.N) {
-		return nil
-	}
-	r.note = unbounded.NotLevel
-	active := make([]bool, r.program.A.Rows())
-	for i, row := range tools.Source {
-		active[row] = binds[tools.N+i]
-	}
-	search := tangents.Search{
-		Checker: r.checker, Face: tangents.NewFace(&r.program.Polyhedron, free, active), Y: tools.Spread(p.Y),
-		Tolerance: tolerance, Stop: r.Pool.Stopped,
-	}
-	lowest, dual := search.Level(p.Tangents[0])
-	if p.Dual = dual; dual.Tangents != nil {
-		mend(repair.Multipliers)
-	}
-	if r.checker.Point(lowest, 1).Objective < f.Objective-tolerance/2 {
-		r.note = ""
-		return lowest
-	}
-	return nil
 }

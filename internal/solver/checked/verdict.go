@@ -1,6 +1,7 @@
 package checked
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -21,6 +22,7 @@ type Empty struct {
 	// Multipliers are those of the program's rows: a Farkas certificate with this Margin.
 	Multipliers []float64
 	Margin      float64
+	tail        []float64
 }
 
 func (*Empty) Error() string { return failure.ErrEmpty.Error() }
@@ -52,14 +54,19 @@ func (r *Run) farkas(y []float64, promised float64) *Empty {
 		return nil
 	}
 	job := repair.Job{Tools: r.solver.Tools(), Checker: r.checker, Way: repair.Farkas, Tolerance: promised}
-	p, done := job.Run(repair.Proof{Y: y, Dual: verify.Dual{Tangents: []*verify.Tangent{at}}})
-	if !done && r.f.Limits != nil {
-		p.Y = y
-		p = r.levelLimits(p, promised)
+	p, _ := job.Run(repair.Proof{Y: y, Dual: verify.Dual{Tangents: []*verify.Tangent{at}}})
+	proof := r.offerFarkas(p)
+	if proof == nil && r.f.Limits != nil {
+		p.Y, p.Tail = y, nil
+		proof = r.offerFarkas(r.levelLimits(p, promised))
 	}
+	return proof
+}
+
+func (r *Run) offerFarkas(p repair.Proof) *Empty {
 	dual, plane := r.complete(p, false)
 	if margin := r.checker.Farkas(dual); margin > 0 {
-		return &Empty{Multipliers: plane.Y, Margin: margin}
+		return &Empty{Multipliers: plane.Y, Margin: margin, tail: dual.Tail}
 	}
 	return nil
 }
@@ -73,7 +80,7 @@ func (r *Run) levelLimits(p repair.Proof, promised float64) repair.Proof {
 	}
 	search := tangents.Search{
 		Checker: verify.New(r.program, r.program.Functions(problem.Zero(), r.Pool, new(space.Calls))),
-		Face:    tangents.NewFace(&r.program.Polyhedron, free, nil), Y: tools.Spread(p.Y),
+		Face:    tangents.NewFace(&r.program.Polyhedron, free, nil, tools.Units.Of), Y: tools.Spread(p.Y, p.Y),
 		Tolerance: promised, Stop: r.Pool.Stopped,
 	}
 	if _, dual := search.Level(search.Checker.Tangent(p.Tangents[0].At(), nil)); dual.Tangents != nil {
@@ -96,20 +103,18 @@ func (r *Run) diagnose(heading []float64) error {
 		return err
 	}
 	from, far := r.checker.Tangent(x, nil), r.checker.Tangent(r.solver.Propose().X, nil)
-	if far == nil {
+	if far == nil || r.f.Linear != nil {
+		far = cmp.Or(from, far)
+	}
+	if from = cmp.Or(from, far); from == nil {
 		return nil
 	}
-	if from == nil {
-		from = far
-	} else if r.f.Linear != nil {
-		far = from
-	}
-	for _, ray := range []func() []float64{
-		func() []float64 { return heading },
-		func() []float64 { return r.findRay(far, r.solver.Hessian(), nil) },
-		func() []float64 { return r.findRay(far, nil, heading) },
+	for _, ray := range []func() (d, tail []float64){
+		func() (_, _ []float64) { return heading, nil },
+		func() (_, _ []float64) { return r.findRay(far, r.solver.Hessian(), nil) },
+		func() (_, _ []float64) { return r.findRay(far, nil, heading) },
 	} {
-		if d := ray(); d != nil && r.checker.Ray(from, d, r.Tolerances.ForRows()) {
+		if d, tail := ray(); d != nil && r.checker.Ray(from, d, tail, r.Tolerances.ForRows()) {
 			return failure.Ray(d[:r.program.N])
 		}
 	}
@@ -139,7 +144,7 @@ func (r *Run) findPoint(program *problem.Program, tolerance float64) (x []float6
 				return at.At(), nil
 			}
 		}
-		o.KeepRows, o.Center = true, search.solver.Propose().X
+		o.KeepRows, o.Patient, o.Center = true, true, search.solver.Propose().X
 	}
 	return nil, nil
 }
@@ -147,11 +152,11 @@ func (r *Run) findPoint(program *problem.Program, tolerance float64) (x []float6
 // findRay returns a direction of recession along which a tangent falls and the Hessian vanishes, or nil. That is a
 // Farkas certificate for the constraints of the dual program: g + Aᵀy + H·w has no slope towards a side with no bound.
 // The Hessian may be nil. If the heading is not, only the variables that it moves may.
-func (r *Run) findRay(at *verify.Tangent, hessian *sparse.Symmetric, heading []float64) []float64 {
+func (r *Run) findRay(at *verify.Tangent, hessian *sparse.Symmetric, heading []float64) (d, tail []float64) {
 	const tolerance = 1e-12 // the slightest slope that counts, as a share of its terms
 	reduced := r.solver.Tools().Reduced
 	if hessian == nil && heading == nil {
-		return nil
+		return nil, nil
 	}
 	columns, signs := sparse.New(reduced.N), problem.Unbounded(reduced.M)
 	columns.Append(reduced.A, func(j int) int { return j })
@@ -181,8 +186,12 @@ func (r *Run) findRay(at *verify.Tangent, hessian *sparse.Symmetric, heading []f
 	_, err := r.findPoint(problem.NewProgram(dual), tolerance)
 	proof, ok := errors.AsType[*Empty](err)
 	if !ok {
-		return nil
+		return nil, nil
 	}
-	kernel.Scale(proof.Multipliers, -1, proof.Multipliers)
-	return proof.Multipliers
+	for j, y := range proof.Multipliers {
+		if proof.Multipliers[j], proof.tail[j] = -y, -proof.tail[j]; y == 0 {
+			proof.tail[j] = 0
+		}
+	}
+	return proof.Multipliers, proof.tail
 }

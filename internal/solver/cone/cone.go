@@ -130,13 +130,14 @@ func (c Sides) Aim(d *Step, dt []float64, goal, share float64) {
 }
 
 // Recenter sets the targets of next to those of d, changed so that the products which are far from the goal after the
-// given lengths move back towards it (Gondzio, 1996).
+// given lengths move back towards it (Gondzio, 1996). A side that blocks the step at once has a vast negative product
+// there, and making all of that up would fling the iterate away.
 func (c Sides) Recenter(next, d *Step, dt []float64, goal, primal, dual float64) {
 	const spread = 10
 	for k, e := range c {
 		product := (e.S + primal*e.Sign*dt[e.J]) * (e.Z + dual*d.DZ[k])
 		change := min(max(product, goal/spread), goal*spread) - product
-		next.Target[k] = d.Target[k] + max(change, -goal*spread)
+		next.Target[k] = d.Target[k] + min(max(change, -goal*spread), goal*spread*spread)
 	}
 }
 

@@ -84,6 +84,14 @@ func (s *Solver) difference(d []float64) (curvature.Pair, error) {
 	return curvature.Pair{D: make([]float64, own), H: make([]float64, own)}, nil
 }
 
+// stride returns the most that d moves a variable, as a share of its size.
+func (s *Solver) stride(d []float64) (most float64) {
+	for j, change := range d {
+		most = max(most, math.Abs(change)/(math.Abs(s.actual[j])+s.unit[j]))
+	}
+	return most
+}
+
 // checkConvex reports a slope that has fallen along a difference, by far more than the gradient's rounding.
 func (s *Solver) checkConvex(p curvature.Pair) error {
 	const clearly, noise = 1e-3, 1e-10
@@ -92,10 +100,7 @@ func (s *Solver) checkConvex(p curvature.Pair) error {
 		return nil
 	}
 	// The gradient's terms are at least as large as its change would be over the whole length of x.
-	share := 0.0
-	for j, d := range p.D {
-		share = max(share, math.Abs(d)/(math.Abs(s.actual[j])+s.unit[j]))
-	}
+	share := s.stride(p.D)
 	if share > noise && fall > noise*kernel.AbsDot(p.D, s.grad) && fall > noise*share*s.scale().Terms(0) {
 		return ErrUnsuited
 	}
@@ -117,10 +122,7 @@ func (s *Solver) reach(dx []float64) float64 {
 func (s *Solver) product(h, d []float64) error {
 	defer s.visitReference()()
 	clear(h)
-	top := 0.0
-	for j, change := range d[:s.Program.N] {
-		top = max(top, math.Abs(change)/(math.Abs(s.actual[j])+s.unit[j]))
-	}
+	top := s.stride(d[:s.Program.N])
 	if top == 0 {
 		return nil
 	}

@@ -59,7 +59,9 @@ func (s *Solver) enterKeptRows(share float64) error {
 // is called. The priced rows then take up their misses.
 func (s *Solver) mute() (back func()) {
 	bounds, entries := s.Bounds, s.A.Value
-	s.sample = sample{actual: s.Center[:s.Program.N], grad: s.grad}
+	if s.tangents = nil; s.actual == nil {
+		s.actual = s.Center[:s.Program.N]
+	}
 	s.Bounds, s.A.Value = bounds.Clone(), slices.Clone(entries)
 	for i := range s.M {
 		if i >= s.FirstPriced || slices.ContainsFunc(s.limits, func(l limit) bool { return l.row == i }) {

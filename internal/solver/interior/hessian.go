@@ -163,6 +163,10 @@ func (s *Solver) learnFromStep(x []float64, end sample) {
 	before, _ := kernel.Gap(s.grad, x, s.t)
 	after, _ := kernel.Gap(end.grad, x, s.t)
 	s.f.agreed = s.f.agreed || iterate.Agrees(end.value-s.value, (before+after)/2, end.value)
+	const visible = 1e-2 * probeShare // a shorter step shows only the gradient's rounding
+	if s.stride(p.D) < visible {
+		return
+	}
 	// The weight of a limit changes with every step.
 	h.Trusted = h.Foretells(s.site(), p) && !s.modelsLimits()
 	if h.inexact() {

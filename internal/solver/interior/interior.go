@@ -39,7 +39,9 @@ type Options struct {
 	// Implied are the bounds of the variables, with those that the rows imply.
 	Implied problem.Bounds
 	// Feasible asks that every iterate meet the kept rows, as it does anyway for a user's function.
-	Feasible   bool
+	Feasible bool
+	// Patient spends more on each step, for a program on which a first run has stalled.
+	Patient    bool
 	Tolerances certificate.Tolerances
 	Pool       *kernel.Pool
 }
@@ -72,9 +74,10 @@ type Solver struct {
 	resumed face
 	// reference is the point at which differences are taken then, since the iterate has no room for them.
 	reference *point
-	// nearest is the least distance from convergence so far, and idle counts the steps since that last halved.
-	nearest float64
-	idle    int
+	// nearest is the least distance from convergence so far, and level is f there. Idle counts the steps
+	// since that distance last halved, or f moved.
+	nearest, level float64
+	idle           int
 }
 
 // point is an iterate.
@@ -119,6 +122,7 @@ func newSolver(f *function, r *presolve.Reduced, options Options) (*Solver, erro
 	if s.kkt = kkt.New(r.A, s.Pool, ordering); s.Feasible {
 		s.kkt.Allowed = s.at.allowed
 	}
+	s.kkt.Patient = s.Patient
 	resumed, err := s.beginWarm()
 	if !resumed && err == nil {
 		err = s.beginCold()
@@ -154,8 +158,8 @@ func (s *Solver) Step() (moved bool, err error) {
 func (s *Solver) atRest() bool {
 	const spent, patience = 1e-6, 4
 	size := min(math.Abs(s.at.Gap), math.Abs(s.value)+kernel.Epsilon*s.fUnit)
-	if distance := s.Distance(); s.steps == 1 || distance < s.nearest/2 {
-		s.nearest, s.idle = distance, 0
+	if distance := s.Distance(); s.steps == 1 || distance < s.nearest/2 || math.Abs(s.value-s.level) > s.at.tolerance {
+		s.nearest, s.level, s.idle = distance, s.value, 0
 	} else if s.sides.Complementarity() <= spent*size && !s.hessian.suspect {
 		s.idle++
 	}

@@ -25,6 +25,8 @@ type System struct {
 	Units scaling.Units
 	// Allowed, if not nil, says by how much each of the first rows may be missed. Solutions then keep well within that.
 	Allowed []float64
+	// Patient lets refinement go on where it seems to gain nothing. That costs time, and saves some hard systems.
+	Patient bool
 
 	n, m    int
 	a       *sparse.Matrix
@@ -56,6 +58,8 @@ const (
 	// The regularization begins at FirstRegularization, and moves between the other two as Balance finds best.
 	FirstRegularization, leastRegularization, mostRegularization = 1e-10, 1e-16, 1e-5
 	maxRefinements                                               = 6
+	// A system that is lent has entries of size 1, and needs less.
+	lentRegularization = 1e-13
 	// LeastResidual is what rounding leaves of a solve, in the problem's units.
 	LeastResidual = 1e-14
 )
@@ -90,11 +94,11 @@ func (k *System) Regularize(share float64) (back func()) {
 // Lend readies the system for another use, with or without its Hessian, until the returned function is called. After
 // that it has no factor.
 func (k *System) Lend(withHessian bool) (back func()) {
-	units, allowed, regularize := k.Units, k.Allowed, k.Regularize(FirstRegularization)
-	k.flat, k.Allowed = !withHessian, nil
+	units, allowed, patient, regularize := k.Units, k.Allowed, k.Patient, k.Regularize(lentRegularization)
+	k.flat, k.Patient, k.Allowed = !withHessian, true, nil
 	return func() {
 		regularize()
-		k.Units, k.Allowed, k.flat, k.computed = units, allowed, false, false
+		k.Units, k.Allowed, k.Patient, k.flat, k.computed = units, allowed, patient, false, false
 	}
 }
 
@@ -275,8 +279,11 @@ func (k *System) Solve(x, b []float64, target float64) float64 {
 // refinement, it makes up for a few pivots that are far off in as many steps.
 func (k *System) Refine(x []float64, target float64) float64 {
 	const useless = 0.1 // the share of the residual that a correction must reach
-	size := kernel.Norm(k.residual)
-	for round := 0; round < maxRefinements && (size > target || k.missesKeptRows()); round++ {
+	size, rounds := kernel.Norm(k.residual), maxRefinements
+	if k.Patient {
+		rounds *= 3
+	}
+	for round := 0; round < rounds && (size > target || k.missesKeptRows()); round++ {
 		if round == len(k.effects) {
 			k.corrections = append(k.corrections, make([]float64, len(x)))
 			k.effects = append(k.effects, make([]float64, len(x)))
@@ -303,14 +310,14 @@ func (k *System) Refine(x []float64, target float64) float64 {
 		kernel.Scale(effect, 1/norm, effect)
 		kernel.Scale(correction, 1/norm, correction)
 		length := kernel.Dot(effect, k.residual)
-		if math.Abs(length) < useless*size {
+		if math.Abs(length) < useless*size && !k.Patient {
 			break // what is left has no solution, as where dependent rows disagree by rounding
 		}
 		kernel.Axpy(x, length, correction)
 		kernel.Axpy(k.residual, -length, effect)
 		before := size
 		size = kernel.Norm(k.residual)
-		if size > before/2 {
+		if size > before/2 && !k.Patient {
 			break
 		}
 	}

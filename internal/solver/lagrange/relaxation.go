@@ -76,6 +76,9 @@ func Relax(joined *problem.Joined) (*Relaxation, error) {
 // given counts the caller's rows and limits, which come first.
 func (r *Relaxation) given() int { return r.joined.Rows.Count() + len(r.limits) }
 
+// IsProgram reports whether the set can be stated as one.
+func (r *Relaxation) IsProgram() bool { return r.joined.IsProgram() }
+
 // Priced returns the rows that the objective pays for.
 func (r *Relaxation) Priced() *problem.Priced { return &r.joined.Priced }
 

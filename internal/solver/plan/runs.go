@@ -12,8 +12,9 @@ type Run struct {
 	Interior bool
 	// Budget, unless it is 0, is the number of steps after which the next stage takes over.
 	Budget int
-	// Afresh owes nothing to presolve or to a run that is resumed, and measures the variables from the best point so far.
-	Afresh bool
+	// Afresh owes nothing to presolve or to a run that is resumed, and spends more on each step. Centered measures the
+	// variables from the best point so far, which leaves them all their digits.
+	Afresh, Centered bool
 	// Witness gives only its bound or its verdict, unless there is no other point. NoCost asks only whether there is one.
 	Witness, NoCost bool
 }
@@ -40,7 +41,7 @@ const (
 	// Cut has used its budget, and Stalled has stopped gaining above the rounding.
 	Cut Outcome = 1 << iota
 	Stalled
-	// Missed has ended with rows that are not met.
+	// Missed is a named method that has ended with rows that are not met, or with no bound.
 	Missed
 	// Unproven has closed its gap only within walls. Unprovable has too, with too many free variables for tangents.
 	Unproven
@@ -99,7 +100,12 @@ var newtonRun = Stage{Run: Run{Interior: true}, exits: []exit{
 	{to: &lastRun, when: isLeftToFirstOrder},
 }}
 
-var afreshRun = Stage{Run: Run{Interior: true, Afresh: true}, exits: []exit{{to: &lastRun, when: isLeftToFirstOrder}}}
+var afreshRun = Stage{Run: Run{Interior: true, Afresh: true}, exits: []exit{
+	{to: &centeredRun, when: after(Stalled)},
+	{to: &lastRun, when: isLeftToFirstOrder},
+}}
+
+var centeredRun = Stage{Run: Run{Interior: true, Afresh: true, Centered: true}, exits: []exit{{to: &lastRun, when: isLeftToFirstOrder}}}
 
 var lastRun = Stage{exits: []exit{{to: &pointRun, when: after(Suspect)}}}
 
@@ -120,9 +126,12 @@ func lacksProof(f findings) bool {
 
 func fallsShort(f findings) bool { return after(Cut|Stalled)(f) || lacksProof(f) }
 
-// isLeftToFirstOrder reports whether those steps may do better. With a projection, they have a point at once.
+// isLeftToFirstOrder reports whether those steps may do better. They do not where Newton's had the exact function.
+// With a projection, they have a point at once.
 func isLeftToFirstOrder(f findings) bool {
-	return !f.problem.keepsToRows() && (after(Stalled|Refused)(f) || after(Late)(f) && f.problem.Joined.Sets[0].Projector != nil)
+	p := f.problem
+	return !p.keepsToRows() && (after(Refused)(f) || after(Stalled)(f) && (p.F.Tangent == nil || p.Joined.IsCurved()) ||
+		after(Late)(f) && p.Joined.Sets[0].Projector != nil)
 }
 
 func (p *Problem) keepsToRows() bool { return p.F.KeepFeasible && p.Set.Joined != nil }

@@ -126,36 +126,49 @@ func (r *Reduced) Measure(dst, x []float64) {
 	}
 }
 
-// Spread returns the multipliers of the program's rows, with 0 for those that have become bounds.
-func (r *Reduced) Spread(y []float64) []float64 {
+// Spread returns the multipliers of the program's rows, with 0 for those that have become bounds. The signs of y say
+// which of two merged rows takes a value.
+func (r *Reduced) Spread(values, y []float64) []float64 {
+	if values == nil && y != nil {
+		return nil
+	}
 	all := make([]float64, r.Program.A.Rows())
 	for k, i := range r.Source {
 		if other, merged := r.opposite[i]; merged && y[k] < 0 {
-			all[other] = -y[k]
+			all[other] = -values[k]
 		} else {
-			all[i] = y[k]
+			all[i] = values[k]
 		}
 	}
 	return all
 }
 
 // Complete gives those rows theirs, from the slopes that the rest have left, and reports whether any is not 0. From the
-// last row removed to the first, each takes over the slopes that press on the bounds that it gave.
-func (r *Reduced) Complete(all []float64, slopes []exact.Sum) (changed bool) {
+// last row removed to the first, each takes over the slopes that press on the bounds that it gave. What rounding
+// leaves out goes to the tail, unless that is nil.
+func (r *Reduced) Complete(all, tail []float64, slopes []exact.Sum) (changed bool) {
 	if len(r.removed) > 0 {
 		slopes = slices.Clone(slopes)
 	}
 	for _, row := range slices.Backward(r.removed) {
 		index, entries := r.Program.A.Row(row)
+		rest := 0.0
 		for k, j := range index {
 			slope := slopes[j].Value()
 			presses := slope > 0 && r.lowerFrom[j] == row || slope < 0 && r.upperFrom[j] == row
 			if needed := -slope / entries[k]; presses && math.Abs(needed) > math.Abs(all[row]) {
-				all[row], changed = needed, true
+				left := slopes[j]
+				left.AddProduct(needed, entries[k])
+				all[row], rest, changed = needed, -left.Value()/entries[k], true
 			}
 		}
+		if tail != nil {
+			tail[row] = rest
+		}
 		for k, j := range index {
-			slopes[j].AddProduct(all[row], entries[k])
+			if slopes[j].AddProduct(all[row], entries[k]); tail != nil {
+				slopes[j].AddProduct(rest, entries[k])
+			}
 		}
 	}
 	return changed

@@ -40,8 +40,8 @@ type Objective struct {
 	// Track follows an iterate in the space that f sees. Only functions of this module that are convex have it.
 	Track func(x []float64, pool *kernel.Pool) space.Point
 	// Tangent belongs to a function that is known exactly. It adds to slope the gradient at x + tail, with its terms, and
-	// returns the value at x of the tangent there. Both are right to the last digit. The tail may be nil.
-	Tangent func(slope []exact.Sum, x, tail []float64) float64
+	// returns the value at x of the tangent there. The tail may be nil.
+	Tangent func(slope []exact.Sum, x, tail []float64) exact.Sum
 	// LeastCurvature, if not nil, is a diagonal that the Hessian is nowhere below.
 	LeastCurvature []float64
 	// Linear belongs to a quadratic, and reports whether that has no curvature along d, but for rounding.
@@ -147,7 +147,7 @@ func Zero() Objective {
 	})
 	f.SetCurvature(func(_, _ []float64) {})
 	f.ConstantHessian, f.NotNegative = true, true
-	f.Tangent = func([]exact.Sum, []float64, []float64) float64 { return 0 }
+	f.Tangent = func([]exact.Sum, []float64, []float64) (zero exact.Sum) { return zero }
 	return f
 }
 

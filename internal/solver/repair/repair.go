@@ -10,6 +10,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/frankwolfe/frankwolfe/internal/exact"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/kkt"
 	"github.com/frankwolfe/frankwolfe/internal/solver/presolve"
@@ -42,12 +43,13 @@ const (
 	Point
 )
 
-// Proof is one at work. Y has the multipliers of the reduced rows, and Dual the rest.
+// Proof is one at work. Y and Tail are of the reduced rows, and Dual has the rest.
 type Proof struct {
-	Y []float64
+	Y, Tail []float64
 	verify.Dual
-	// Pinned marks the variables whose slopes have had to be cancelled.
+	// Pinned marks the variables whose slopes have had to be cancelled, and Left lists those that still take too much.
 	Pinned []bool
+	Left   []int
 }
 
 // Job is one repair.
@@ -57,6 +59,8 @@ type Job struct {
 	Way     Way
 	// Tolerance is how much the slopes that are left may take from the bound.
 	Tolerance float64
+	// Binds, if not nil, marks the variables that are on a bound. The slopes of all the others are cancelled then.
+	Binds []bool
 
 	Proof
 	within problem.Bounds
@@ -67,25 +71,25 @@ type Job struct {
 
 // Run repairs the proof as far as it can, and reports whether that is enough.
 func (r *Job) Run(p Proof) (Proof, bool) {
-	const maxRounds, gain, patience = 30, 0.1, 2
+	const maxRounds, changes, gain, patience, accuracy = 30, 8, 0.1, 2, 1e-4
 	defer r.System.Lend(r.Way >= Tail)()
 	r.Proof, r.within = p, r.Variables
 	r.Y, r.Pinned, r.Tangents = slices.Clone(p.Y), make([]bool, r.N), slices.Clone(p.Tangents)
 	r.tail, r.budget = make([]float64, r.N), r.Tolerance/4/float64(r.N)
-	if r.Way != Farkas {
+	if r.Tail = make([]float64, r.M); r.Way != Farkas {
 		r.within = r.Variables.Or(r.Checker.Implied)
 	}
 	least, idle, stale := math.Inf(1), 0, true
 	rhs, solution := make([]float64, r.N+r.M), make([]float64, r.N+r.M)
-	for range maxRounds {
-		r.Dual.Y = r.Spread(r.Y)
+	for round := range maxRounds {
+		r.Dual.Y, r.Dual.Tail = r.Spread(r.Y, r.Y), r.Spread(r.Tail, r.Y)
 		r.plane = r.Checker.Lagrangian(r.Dual, r.Way != Farkas)
 		loss, more := r.pin()
 		if loss <= r.Tolerance/4 {
 			return r.Proof, true
 		}
 		size := r.aim(rhs)
-		if idle++; size < gain*least || (more || stale) && r.Way != Point {
+		if idle++; size < gain*least || (more || stale && round < changes) && r.Way != Point {
 			idle = 0
 		}
 		if least = min(least, size); idle >= patience || idle > 0 && r.Way == Point {
@@ -94,7 +98,7 @@ func (r *Job) Run(p Proof) (Proof, bool) {
 		if (stale || more) && r.factor() != nil {
 			break
 		}
-		if !kernel.Finite(r.System.Solve(solution, rhs, kernel.Epsilon)) ||
+		if !kernel.Finite(r.System.Solve(solution, rhs, min(kernel.Epsilon, accuracy*size))) ||
 			r.Way >= Tail && r.Correct != nil && r.Correct(solution) != nil || !r.moveTangent(solution[:r.N]) {
 			break
 		}
@@ -124,13 +128,22 @@ func (r *Job) margin(j int) float64 {
 
 // pin marks the variables whose slopes lead far. It returns what they take from the bound, and whether any are new.
 func (r *Job) pin() (loss float64, more bool) {
+	// What is in doubt has a tighter limit than the tolerance.
+	dearness := max(1, r.Tolerance/verify.MostDoubt(r.plane.Level()))
+	if r.Way == Farkas {
+		dearness = verify.Horizon * verify.Horizon // which leaves a ray room to spare
+	}
+	r.Left = nil
 	for j := range r.Pinned {
 		slope := r.plane.Slopes[j].Value()
 		below, above, far := r.reach(j)
-		fall, _ := r.plane.Fall(j, r.within)
-		offends := fall > r.budget && (slope > 0 && below > far || slope < 0 && above > far)
+		fall, inDoubt := r.plane.Fall(j, r.within)
+		if inDoubt {
+			fall *= dearness
+		}
+		offends := fall > r.budget && (slope > 0 && below > far || slope < 0 && above > far || r.Binds != nil && !r.Binds[j])
 		if offends {
-			loss += fall
+			loss, r.Left = loss+fall, append(r.Left, j)
 		}
 		if margin := r.margin(j); !r.Pinned[j] && (offends || min(below, above) > far || margin != 0 && slope/margin < 0.5) {
 			r.Pinned[j], more = true, true
@@ -199,15 +212,17 @@ func (r *Job) moveMultipliers(dy []float64) (much bool) {
 	const cancelled, noticeable = 1e-4, 0.5
 	for i, y := range r.Y {
 		if r.System.Theta[r.N+i] == 0 {
-			r.Y[i] = 0
+			r.Y[i], r.Tail[i] = 0, 0
 			continue
 		}
-		next, price := y+dy[i], r.Price(i)
+		next, tail := exact.Split(y, r.Tail[i]+dy[i])
 		isEndless := next > 0 && math.IsInf(r.Upper[r.N+i], 1) || next < 0 && math.IsInf(r.Lower[r.N+i], -1)
 		if isEndless || math.Abs(next) < cancelled*math.Abs(y) {
 			next = 0
 		}
-		r.Y[i] = min(max(next, -price), price)
+		if r.Y[i], r.Tail[i] = min(max(next, -r.Price(i)), r.Price(i)), 0; r.Y[i] == next && next != 0 {
+			r.Tail[i] = tail
+		}
 		much = much || math.Abs(dy[i]) > noticeable*r.System.Units.F/r.System.Units.Of[r.N+i]
 	}
 	return much

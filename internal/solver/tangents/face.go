@@ -2,26 +2,30 @@ package tangents
 
 import (
 	"math"
+	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 )
 
 // Face is the directions in which some variables can move while the active rows stay as they are. Its vectors have an
-// entry for each of those variables.
+// entry for each of those variables, in its unit.
 type Face struct {
 	set     *problem.Polyhedron
 	free    []int
+	unit    []float64
 	active  []bool
 	normals [][]float64 // an orthonormal basis of the active rows
 }
 
-// NewFace returns that of the free variables and the active rows of a polyhedron.
-func NewFace(set *problem.Polyhedron, free []int, active []bool) *Face {
-	f := &Face{set: set, free: free, active: active}
+// NewFace returns that of the free variables and the active rows of a polyhedron. The units may be nil.
+func NewFace(set *problem.Polyhedron, free []int, active []bool, units []float64) *Face {
+	f := &Face{set: set, free: free, active: active, unit: slices.Repeat([]float64{1}, len(free))}
 	place := make(map[int32]int, len(free))
 	for k, j := range free {
-		place[int32(j)] = k
+		if place[int32(j)] = k; units != nil {
+			f.unit[k] = units[j]
+		}
 	}
 	for i := 0; i < len(active) && len(f.normals) < len(free); i++ {
 		var normal []float64
@@ -31,7 +35,7 @@ func NewFace(set *problem.Polyhedron, free []int, active []bool) *Face {
 				if normal == nil {
 					normal = make([]float64, len(free))
 				}
-				normal[at] = entries[k]
+				normal[at] = entries[k] * f.unit[at]
 			}
 		}
 		if normal != nil && f.project(normal) {
@@ -59,7 +63,7 @@ func (f *Face) project(d []float64) bool {
 func (f *Face) moved(x []float64, length float64, d []float64) []float64 {
 	to := kernel.Clone(x)
 	for k, j := range f.free {
-		to[j] += length * d[k]
+		to[j] += length * d[k] * f.unit[k]
 	}
 	return to
 }
@@ -75,7 +79,7 @@ func (f *Face) reach(x, d []float64) float64 {
 		}
 	}
 	for k, j := range f.free {
-		limit(f.set.Bounds, j, x[j], d[k])
+		limit(f.set.Bounds, j, x[j], d[k]*f.unit[k])
 	}
 	if rows := len(f.active); rows > 0 {
 		whole := f.moved(make([]float64, len(x)), 1, d)

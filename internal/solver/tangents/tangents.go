@@ -87,8 +87,9 @@ func (s *Search) read(d verify.Dual) *sample {
 	d.Y = s.Y
 	plane := s.Checker.Lagrangian(d, true)
 	at := &sample{Tangent: d.Tangents[0], value: plane.Level()}
-	for _, j := range s.Face.free {
-		at.slope, at.terms = append(at.slope, plane.Slopes[j].Value()), append(at.terms, plane.Slopes[j].Terms)
+	for k, j := range s.Face.free {
+		unit := s.Face.unit[k]
+		at.slope, at.terms = append(at.slope, unit*plane.Slopes[j].Value()), append(at.terms, unit*plane.Slopes[j].Terms)
 	}
 	return at
 }
@@ -124,7 +125,7 @@ func (s *Search) newtonStep(here *sample) (known []direction, step []float64, de
 			continue
 		}
 		slope := kernel.Dot(here.slope, next.d)
-		if next.rise <= flatShare*math.Abs(slope) {
+		if next.rise <= flatShare*math.Abs(slope) || s.isNoise(here, next) {
 			// f falls along a straight line, unless that slope is noise.
 			if lower, _ := s.follow(here, next.d); lower.value < here.value-s.Tolerance {
 				return known, next.d, math.Inf(1)
@@ -136,6 +137,24 @@ func (s *Search) newtonStep(here *sample) (known []direction, step []float64, de
 		known = append(known, next)
 	}
 	return known, step, decrement
+}
+
+// isNoise reports whether a rise may be the gradient's rounding. It is if it is far below its aim, or if it is a small
+// part of the change, and half the step does not have a quarter to a half of it.
+func (s *Search) isNoise(here *sample, next direction) bool {
+	const aligned, least, most = 0.05, 0.2, 0.55
+	if next.rise < signal*s.Tolerance/leeway/leeway {
+		return true
+	}
+	if next.rise > aligned*kernel.AbsDot(next.h, next.d) {
+		return false
+	}
+	half := s.sampleAt(here, 0.5, next.d)
+	if half == nil {
+		return true
+	}
+	rise, _ := kernel.Gap(next.d, half.slope, here.slope)
+	return !(rise/2 > least*next.rise && rise/2 < most*next.rise)
 }
 
 // conjugate makes d conjugate to the known directions, and measures it.
@@ -185,7 +204,7 @@ func (s *Search) measure(here *sample, d []float64) (found direction, ok bool) {
 		}
 		found = direction{d: make([]float64, len(d)), h: make([]float64, len(d)), end: end}
 		for at, j := range s.Face.free {
-			found.d[at], found.h[at] = end.At()[j]-here.At()[j], end.slope[at]-here.slope[at]
+			found.d[at], found.h[at] = (end.At()[j]-here.At()[j])/s.Face.unit[at], end.slope[at]-here.slope[at]
 		}
 		found.rise = kernel.Dot(found.h, found.d)
 		change := max(found.rise, -length*slope)

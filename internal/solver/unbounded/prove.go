@@ -59,11 +59,10 @@ func Prove(s *iterate.State, tolerance float64, steps int) Proof {
 	if p.here == nil || !(tolerance > 0) {
 		return Proof{Gap: math.Inf(1), Note: NotLevel}
 	}
-	p.offer(verify.Dual{Tangents: []*verify.Tangent{p.here}})
 	isFree := func(j int) bool { return math.IsInf(p.sides.Lower[j], -1) && math.IsInf(p.sides.Upper[j], 1) }
 	endless := slices.DeleteFunc(slices.Clone(p.free), func(j int) bool { return !isFree(j) })
-	fits, note := tangents.Fits(len(p.free), len(s.X)), NotLevel
-	if !p.done() && (kernel.AbsMax(p.inward) > 0 && fits || !fits && len(endless) == 0) {
+	note := NotLevel
+	if !p.done() && (kernel.AbsMax(p.inward) > 0 && p.fits(p.free) || !p.fits(p.free) && len(endless) == 0) {
 		p.tilt(steps)
 	}
 	// A tilt has no least point where f is flat along the set. The coordinates that are off their bounds count as free then.
@@ -73,9 +72,9 @@ func Prove(s *iterate.State, tolerance float64, steps int) Proof {
 			moving = append(moving, j)
 		}
 	}
-	if !p.done() && tangents.Fits(len(moving), len(s.X)) {
+	if !p.done() && p.fits(moving) {
 		p.level(p.lowest, moving)
-	} else if !fits {
+	} else if !p.fits(p.free) {
 		note = TooMany
 	}
 	proof := Proof{Gap: p.here.Value() - p.bound, Note: note}
@@ -85,6 +84,7 @@ func Prove(s *iterate.State, tolerance float64, steps int) Proof {
 	return proof
 }
 
+// newProver returns one that has tried the tangent at the iterate.
 func newProver(s *iterate.State, tolerance float64) *prover {
 	n := len(s.X)
 	p := &prover{s: s, sides: sidesOf(s.Given()), tolerance: tolerance, inward: make([]float64, n), bound: math.Inf(-1)}
@@ -109,8 +109,20 @@ func newProver(s *iterate.State, tolerance float64) *prover {
 	}
 	p.checker = verify.New(p.program, p.f)
 	p.here = p.checker.Tangent(s.X, nil)
-	p.lowest = p.here
+	if p.lowest = p.here; p.here != nil {
+		p.offer(verify.Dual{Tangents: []*verify.Tangent{p.here}})
+	}
 	return p
+}
+
+// fits reports whether a tangent for each of some coordinates is the way. On a polyhedron, the interior-point method has
+// a cheaper one for an exact function.
+func (p *prover) fits(free []int) bool {
+	const few = 10
+	if p.s.F.Tangent != nil && p.s.Given().Polyhedron != nil && !p.s.Options.Inner {
+		return len(free) <= few
+	}
+	return tangents.Fits(len(free), len(p.s.X))
 }
 
 // done reports whether the lowest point so far has its proof.
@@ -125,7 +137,9 @@ func (p *prover) offer(d verify.Dual) {
 		for j, sum := range plane.Slopes {
 			slope[j] = sum.Value()
 		}
-		if p.s.Ask(&v, slope) != nil {
+		// The slack of a polytope's oracle is a slope that it has left, which may lead beyond the walls too.
+		if p.s.Ask(&v, slope) != nil || p.s.Given().Polyhedron != nil && p.s.Walls.Standing() &&
+			v.Slack > 2*certificate.GapRounding*kernel.AbsDot(slope, p.s.X) {
 			return
 		}
 		v.AddTo(least, 1)
@@ -151,7 +165,7 @@ func (p *prover) meet(t *verify.Tangent) {
 // level mixes tangents around a point, which differ in the free coordinates.
 func (p *prover) level(from *verify.Tangent, free []int) {
 	search := tangents.Search{
-		Checker: p.checker, Face: tangents.NewFace(&p.program.Polyhedron, free, nil), Tolerance: p.tolerance, Stop: p.s.Options.Stop,
+		Checker: p.checker, Face: tangents.NewFace(&p.program.Polyhedron, free, nil, nil), Tolerance: p.tolerance, Stop: p.s.Options.Stop,
 	}
 	lowest, dual := search.Level(from)
 	if p.meet(lowest); dual.Tangents != nil {
@@ -190,7 +204,7 @@ func (p *prover) tilt(steps int) {
 		return
 	}
 	stepper, err := Start(plan.Auto, inner)
-	levels := len(p.free) > 0 && tangents.Fits(len(p.free), n)
+	levels := len(p.free) > 0 && p.fits(p.free)
 	var m certificate.Measurement
 	for t, moved, aim := 0, true, solved*p.tolerance; err == nil && moved && t < o.Steps && !p.done(); t++ {
 		if t > 0 {

@@ -88,10 +88,15 @@ func (m *walled) Measure(out *certificate.Measurement, confirm bool) error {
 	if err != nil || !confirm && !s.Options.Watched {
 		return err
 	}
-	// The slack of a polytope's oracle is a slope that it has left, which may lead beyond the walls too.
 	out.Global, out.GlobalGap = true, math.Inf(1)
-	if !out.Estimate && s.Vertex.Fits(len(s.X)) && (s.Vertex.Slack <= out.Rounding || !s.Walls.Standing()) {
+	if !out.Estimate && (s.Vertex.Slack <= out.Rounding || !s.Walls.Standing()) {
 		out.GlobalGap = out.Gap + out.Rounding + beyond(s.Walls, m.sides, s.Grad, &s.Vertex)*(1+certificate.GapRounding)
+	}
+	// The gradient of a function that is known exactly need not be taken on trust.
+	if s.F.Tangent != nil && !math.IsInf(out.GlobalGap, 1) {
+		if out.GlobalGap = math.Inf(1); confirm {
+			out.GlobalGap = out.Objective - newProver(s, 0).bound
+		}
 	}
 	if m.proof != nil {
 		out.GlobalGap = min(out.GlobalGap, m.proof.Gap)
@@ -121,13 +126,13 @@ func (m *walled) Step(t int) (bool, error) {
 // Revise implements method.Reviser. It seeks a proof, and starts again if that meets a lower point.
 func (m *walled) Revise(j *certificate.Judge, e method.Ending) (method.Revision, error) {
 	s := m.s
-	if e.Converged && j.Proven() || e.AtLimit && !e.Converged || m.proof != nil {
+	if e.AtLimit && !e.Converged || m.proof != nil {
 		return method.Stands, nil
 	}
 	if moved, err := s.Walls.MakeRoom(s.X); moved || err != nil {
 		return method.Remeasure, err
 	}
-	if j.NotConvex() || s.Options.Inner || s.Options.RunAll {
+	if e.Converged && j.Proven() || j.NotConvex() || s.Options.Inner || s.Options.RunAll {
 		return method.Stands, nil
 	}
 	proof := Prove(s, j.Tolerance(), e.T)

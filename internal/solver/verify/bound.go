@@ -16,7 +16,8 @@ import (
 // is nowhere above f on the set. Nor is a mixture of its tangents, and the least of that over the bounds is plain.
 type Dual struct {
 	// Y has one for each row: positive for its upper bound, and negative for its lower one.
-	Y []float64
+	// Tail, unless it is nil, adds more digits to those of the linear rows.
+	Y, Tail []float64
 	// Each tangent after the first has one of the Weights, and the first has what they leave of 1.
 	Tangents []*Tangent
 	Weights  []float64
@@ -30,6 +31,7 @@ type Plane struct {
 
 	level     exact.Sum // at the first tangent's point
 	rounding  float64   // of the functions' own values
+	rowTerms  float64
 	first     *Tangent
 	curvature []float64
 }
@@ -57,7 +59,9 @@ func (c *Checker) Lagrangian(d Dual, withCost bool) *Plane {
 			price := costShare * program.Priced.Prices[i-program.FirstPriced]
 			p.Y[i] = min(max(p.Y[i], -price), price)
 		}
-		c.addRow(p, i)
+		if c.addRow(p, i, p.Y[i]); d.Tail != nil && p.Y[i] != 0 && math.Abs(d.Tail[i]) <= Noise*math.Abs(p.Y[i]) {
+			c.addRow(p, i, d.Tail[i])
+		}
 	}
 	for k, l := range c.f.Limits {
 		p.Y[l.Row] = shares[k+1]
@@ -71,15 +75,17 @@ func (c *Checker) Lagrangian(d Dual, withCost bool) *Plane {
 		p.addTangent(first, shares, -weight)
 		left -= weight
 	}
+	p.addHiddenTerms(d.Tangents, shares)
 	return p
 }
 
-func (c *Checker) addRow(p *Plane, i int) {
-	y, bound := p.Y[i], c.rows.Lower[i]
-	if y > 0 {
+// addRow adds y times the miss of the bound that row i presses on.
+func (c *Checker) addRow(p *Plane, i int, y float64) {
+	bound := c.rows.Lower[i]
+	if p.Y[i] > 0 {
 		bound = c.rows.Upper[i]
 	}
-	if y == 0 || math.IsInf(bound, 0) {
+	if p.Y[i] == 0 || math.IsInf(bound, 0) {
 		p.Y[i] = 0
 		return
 	}
@@ -87,6 +93,7 @@ func (c *Checker) addRow(p *Plane, i int) {
 	miss := exact.Dot(index, entries, p.first.at)
 	miss.Add(-bound)
 	p.level.AddProduct(y, miss.Value())
+	p.rowTerms += math.Abs(y) * miss.Terms
 	for k, j := range index {
 		p.Slopes[j].AddProduct(y, entries[k])
 	}
@@ -108,6 +115,35 @@ func (p *Plane) addTangent(t *Tangent, shares []float64, weight float64) {
 				p.level.AddProduct(share*slope.Value(), p.first.at[j]-t.at[j])
 			}
 		}
+	}
+}
+
+// addHiddenTerms adds to the terms of the slopes those inside a function that is known by its calls. Its gradient has the
+// rounding of H·x, and a change h of that along d shows terms of at least |h|·⟨|h|, |x|⟩/⟨h, d⟩.
+func (p *Plane) addHiddenTerms(tangents []*Tangent, shares []float64) {
+	if len(tangents) == 1 {
+		return
+	}
+	const aligned = 1e-3 // a change that is less so with its step may be noise
+	n := len(p.first.planes[0].slope)
+	most, d := make([]float64, n), make([]float64, n)
+	for _, t := range tangents[1:] {
+		h := make([]float64, n)
+		kernel.Axpby(d, 1, t.at, -1, p.first.at)
+		for k, own := range t.planes {
+			for j, slope := range own.slope {
+				h[j] += shares[k] * (slope.Value() - p.first.planes[k].slope[j].Value())
+			}
+		}
+		if rise := kernel.Dot(h, d); rise > aligned*kernel.AbsDot(h, d) {
+			reach := kernel.AbsDot(h, p.first.at) / rise
+			for j, change := range h {
+				most[j] = max(most[j], math.Abs(change)*reach)
+			}
+		}
+	}
+	for j, terms := range most {
+		p.Slopes[j].Terms += terms
 	}
 }
 
@@ -155,15 +191,26 @@ func (p *Plane) least(within problem.Bounds) (least, doubt float64) {
 	return least, doubt
 }
 
+// MostDoubt returns how much of a bound may be in doubt. More is a sign of terms that have run away, beside which a real
+// slope has become negligible.
+func MostDoubt(bound float64) float64 { return 1e-10 * (math.Abs(bound) + 1) }
+
 // Bound returns a lower bound on f over the points of the set within the given bounds, or −Inf.
 func (p *Plane) Bound(within problem.Bounds) float64 {
-	// Far out along a ray, any slope is negligible beside its terms. The doubt is then as large as f itself.
-	const share, outright = 1e-6, 1e-10
 	least, doubt := p.least(within)
-	if doubt > share*math.Abs(least)+outright {
+	if doubt > MostDoubt(min(math.Abs(least), math.Abs(p.first.Value()))) {
 		return math.Inf(-1)
 	}
-	return least
+	// Rows that contradict each other by their rounding would prove any bound, with multipliers far beyond f's slopes.
+	const usual = 1e15
+	terms := math.Abs(p.first.Value())
+	for j, slope := range p.first.planes[0].slope {
+		terms += math.Abs(slope.Value() * p.first.at[j])
+	}
+	if rounding := kernel.Epsilon * p.rowTerms; p.rowTerms > usual*terms && terms > 0 {
+		return least - rounding
+	}
+	return max(least-kernel.Epsilon*p.rowTerms, min(least, p.first.Value()))
 }
 
 // Bound returns a lower bound on f over the whole set, or −Inf.
@@ -172,25 +219,10 @@ func (c *Checker) Bound(d Dual) float64 { return c.Lagrangian(d, true).Bound(c.I
 // Farkas returns a margin by which the mixture of the rows exceeds what their bounds allow, at every point within the
 // bounds of the variables. If that is positive, the set is empty.
 func (c *Checker) Farkas(d Dual) float64 {
-	const clearly = 100
 	p := c.Lagrangian(d, false)
 	margin, doubt := p.least(c.bounds)
-	// Data that were rounded from those of a feasible program are not called infeasible.
-	_, size := c.rows.Support(p.linear(c))
-	for j, slope := range p.Slopes {
-		size += math.Abs(slope.Value() * p.first.at[j])
+	if margin <= Horizon*doubt+Noise*p.rowTerms {
+		return 0 // so data that were rounded from those of a feasible program are not called infeasible
 	}
-	if margin <= clearly*doubt+Noise*size {
-		return 0
-	}
-	return margin
-}
-
-// linear returns the multipliers of the rows that are linear.
-func (p *Plane) linear(c *Checker) []float64 {
-	y := slices.Clone(p.Y)
-	for _, l := range c.f.Limits {
-		y[l.Row] = 0
-	}
-	return y
+	return margin - Noise*p.rowTerms
 }

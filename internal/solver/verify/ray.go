@@ -9,18 +9,24 @@ import (
 )
 
 // Ray reports whether the tangent's point meets the constraints, and f falls without end from there along d.
+// The tail, unless it is nil, adds more digits to that.
 //
 // For a quadratic that is a proof. No number of calls can prove it of another function, which must be falling no slower
 // than a logarithm where a variable passes the size that stands for infinity.
-func (c *Checker) Ray(from *Tangent, d []float64, tolerance float64) bool {
-	if c.f.NotNegative || !(c.Point(from, tolerance).Excess <= 1) || !c.recedes(d) {
+func (c *Checker) Ray(from *Tangent, d, tail []float64, tolerance float64) bool {
+	if c.f.NotNegative || !(c.Point(from, tolerance).Excess <= 1) {
+		return false
+	}
+	leak, recedes := c.recedes(d, tail)
+	steepest := kernel.AbsMax(c.program.Costs)
+	for _, slope := range from.planes[0].slope {
+		steepest = max(steepest, math.Abs(slope.Value()))
+	}
+	if slope := c.slopeAlong(from, d); !recedes || !(slope < -Horizon*leak*steepest) {
 		return false
 	}
 	if c.f.Linear != nil && c.f.Limits == nil {
-		// The slope must be more than the rounding that the rows were allowed might account for.
-		const clearly = 100
-		slope, terms := c.slopeAlong(from, d)
-		return slope < -clearly*Noise*terms && c.f.Linear(d[:c.program.N])
+		return c.f.Linear(d[:c.program.N])
 	}
 	return c.keepsFalling(from, d)
 }
@@ -48,13 +54,13 @@ func (c *Checker) keepsFalling(from *Tangent, d []float64) bool {
 				return false
 			}
 		}
-		next, _ := c.slopeAlong(here, d)
+		next := c.slopeAlong(here, d)
 		if !(next < 0 && t*next <= rate/2) {
 			beside := at(t, 4*kernel.Epsilon)
 			if beside == nil || slope == 0 || t < far*first {
 				return false
 			}
-			other, _ := c.slopeAlong(beside, d)
+			other := c.slopeAlong(beside, d)
 			return math.Abs(other-next) > -slope/10
 		}
 		slope, rate = next, t*next
@@ -62,27 +68,35 @@ func (c *Checker) keepsFalling(from *Tangent, d []float64) bool {
 	return true
 }
 
-// recedes reports whether d is a direction that every bound and every row allows for ever.
-func (c *Checker) recedes(d []float64) bool {
+// recedes reports whether d is a direction that every bound and every row allows for ever, but for negligible rates.
+// Leak is the sum of those, with each row scaled to a largest entry of 1.
+func (c *Checker) recedes(d, tail []float64) (leak float64, ok bool) {
 	allows := func(b problem.Bounds, k int, rate float64) bool {
 		return rate == 0 || rate > 0 && math.IsInf(b.Upper[k], 1) || rate < 0 && math.IsInf(b.Lower[k], -1)
 	}
 	for j, rate := range d {
-		if !allows(c.bounds, j, rate) {
-			return false
+		if !allows(c.bounds, j, rate) || tail != nil && math.Abs(tail[j]) > Noise*math.Abs(rate) {
+			return 0, false
 		}
 	}
 	for i := range c.program.A.Rows() {
 		index, entries := c.program.A.Row(i)
-		if rate := exact.Dot(index, entries, d); !Negligible(rate) && !allows(c.rows, i, rate.Value()) {
-			return false
+		rate := exact.Dot(index, entries, d)
+		if tail != nil {
+			rate.AddTimes(1, exact.Dot(index, entries, tail))
 		}
+		if allows(c.rows, i, rate.Value()) {
+			continue
+		} else if !Negligible(rate) {
+			return 0, false
+		}
+		leak += math.Abs(rate.Value()) / kernel.AbsMax(entries)
 	}
-	return c.program.PullIn == nil && kernel.AbsMax(d[:c.program.N]) > 0
+	return leak, c.program.PullIn == nil && kernel.AbsMax(d[:c.program.N]) > 0
 }
 
-// slopeAlong returns that of f, or 0 if that is negligible, and its terms.
-func (c *Checker) slopeAlong(t *Tangent, d []float64) (slope, terms float64) {
+// slopeAlong returns that of f, or 0 if that is negligible.
+func (c *Checker) slopeAlong(t *Tangent, d []float64) float64 {
 	var sum exact.Sum
 	for j, rate := range d {
 		if sum.AddProduct(rate, c.program.Costs[j]); j < c.program.N {
@@ -90,7 +104,7 @@ func (c *Checker) slopeAlong(t *Tangent, d []float64) (slope, terms float64) {
 		}
 	}
 	if Negligible(sum) {
-		return 0, sum.Terms
+		return 0
 	}
-	return sum.Value(), sum.Terms
+	return sum.Value()
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/internal/exact"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 )
 
 // Tangent holds those of f and of the nonlinear constraints at one point. Only a Checker can make one, so a method
@@ -19,7 +20,7 @@ type Tangent struct {
 type plane struct {
 	value float64 // at the tangent's point
 	slope []exact.Sum
-	// terms is the size of those of the value, unless that is exact.
+	// The value has the rounding of terms of this size.
 	terms float64
 }
 
@@ -41,7 +42,11 @@ func (c *Checker) Tangent(x, tail []float64) *Tangent {
 		if tail != nil {
 			t.tail = slices.Clone(tail[:n])
 		}
-		p.value = c.f.Tangent(p.slope, own, t.tail)
+		value := c.f.Tangent(p.slope, own, t.tail)
+		p.value, p.terms = value.Value(), kernel.Epsilon*value.Terms
+		if !(kernel.Epsilon*p.terms <= problem.Tolerance*(math.Abs(p.value)+10)) {
+			return nil // so far out, even these sums have no digits left
+		}
 		t.planes = append(t.planes, p)
 	} else {
 		grad := make([]float64, n)

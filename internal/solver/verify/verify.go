@@ -42,6 +42,10 @@ func New(program *problem.Program, f *problem.Functions) *Checker {
 // Noise is the share of its terms below which a sum may be their rounding.
 const Noise = 32 * kernel.Epsilon
 
+// Horizon is how far a verdict must hold in spite of such sums: no point, or no multiplier, of up to so many times the
+// usual size may be able to refute it. Nearly parallel rows can call for large ones.
+const Horizon = 1e11
+
 // Negligible reports whether a sum is within that.
 func Negligible(s exact.Sum) bool { return math.Abs(s.Value()) <= Noise*s.Terms }
 

@@ -162,6 +162,9 @@ func (c *call) minimize(r *request) (fields, error) {
 		c.put(result.Multipliers)
 	out["not_smooth"], out["memory"] = result.NotSmooth, c.putMemory(f.memory)
 	out["nfev"], out["njev"], out["noracle"] = result.Calls.Value, result.Calls.Gradient, result.Calls.Oracle
+	if out["reduced_costs"] = nil; result.ReducedCosts != nil {
+		out["reduced_costs"] = c.put(result.ReducedCosts)
+	}
 	if f := result.Factors; f != nil {
 		out["factors"] = []fields{c.put(slices.Concat(f.Left...)), c.put(f.Values), c.put(slices.Concat(f.Right...))}
 	}

@@ -56,7 +56,7 @@ func report(r *frankwolfe.Report, settings *frankwolfe.Settings) fields {
 	return fields{
 		"status": r.Status.String(), "method": r.Method, "step": r.Step, "iterations": r.Iterations, "objective": number(r.Objective), "gap": number(r.Gap),
 		"primaldual": number(r.PrimalDual), "lower_bound": number(r.LowerBound), "seconds": number(r.Elapsed.Seconds()), "not_convex": r.NotConvex,
-		"run_all": settings.RunAll,
+		"run_all": settings.RunAll, "notes": append([]string{}, r.Notes...),
 	}
 }
 

@@ -63,7 +63,7 @@ def rows(constraints: Any) -> list[Rows]:
 
 
 def in_given_order(multipliers: Floats, given: list[Rows | Limits]) -> Floats:
-    """The library has those of the rows, then those of the finite limits, and then those of any further sets."""
+    """The library has those of the rows, then those of the finite limits, and then those of the sets."""
     own = np.zeros(sum(len(part.upper) for part in given))
     is_row = np.concatenate([np.full(len(part.upper), isinstance(part, Rows)) for part in given])
     is_limit = ~is_row & (np.concatenate([part.upper for part in given]) != np.inf)

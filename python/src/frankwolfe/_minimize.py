@@ -39,8 +39,8 @@ _CORNERS = ("The function seems to have corners, as abs, max and norms do, and t
 def _message(reply: Reply) -> str:
     if reply["not_smooth"]:
         return _CORNERS
-    if reply["status"] == "converged" and reply["region"] is not None:
-        return "The bound is within the tolerance inside `region`, and the function's curvature shows no lower point beyond it."
+    if reply["status"] == "stationary" and not reply["not_convex"]:
+        return f"The gap is within the tolerance inside `region`, but {reply['notes'][-1]}."
     return _MESSAGES[reply["status"]]
 
 
@@ -196,7 +196,7 @@ def minimize(
         In a tuple, A may be a `LinearOperator`. If no point meets them, the ValueError has the
         `multipliers` that prove it. With `keep_feasible`, `fun` is called only where the linear ones all hold.
     constr_tol : float, optional
-        The share of its terms by which a constraint may be missed: by default `rtol`, and at most 1e-6.
+        How much a constraint may be missed by, as a share of its terms and outright: by default `rtol`, and at most 1e-6.
     method : str, default="auto"
         "auto" chooses its own steps. "vanilla", "away", "fully-corrective" and others are in the manual's toolbox.
     step : str, float or callable, optional
@@ -253,12 +253,16 @@ def minimize(
     scipy.optimize.OptimizeResult
         It has `x`, `fun`, `success`, `status`, `message` and `nit`, and these:
 
-        - `lower_bound`, `primaldual`, `gap`: the certificate, ``lower_bound <= optimum <= fun``. If `region` is not None,
-          it holds within those walls.
+        - `lower_bound`, `primaldual`, `gap`: the certificate, ``lower_bound <= optimum <= fun``. The bound holds on
+          the whole set, or is -inf. The status "converged" means that it is within the tolerance. "stationary" is a success
+          with no proof: `message` says why, and `region`, unless it is None, is the box within which `gap` holds.
         - `not_convex`, `not_smooth`: the run saw that `fun` is not convex; it ended at what seems a corner.
         - `nfev`, `njev`, `noracle`: the calls of the value, the gradient and the oracle.
         - `constr_violation`, `multipliers`: by how much constraints, and bounds beside a set, are missed, so that `fun`
-          may lie below the optimum; and a multiplier for each of their rows.
+          may lie below the optimum; and a multiplier for each of their rows, in the order given. After those come the rows
+          of a `sets.Polytope`, and the radius of a Euclidean ball or an ellipsoid in an intersection.
+        - `reduced_costs`: the multipliers of the bounds of a box or a polytope, and else None. Each is how fast the optimum
+          rises with the bound that its variable is on.
         - `factors`: on a nuclear ball, a spectraplex or a spectrahedron, ``(u, s, vh)`` as from a thin SVD.
         - `paths`: on `sets.Flows`, for each path a row of `trips` (from, to), its `flows`, and a row of the sparse matrix
           `links`. Its `order` lists the same links in the order of travel, split as `links.indptr` splits them.
@@ -317,7 +321,12 @@ def minimize(
         request["Resume"] = _earlier(resume, set.dim)
     if callback is not None:
         request["Hook"] = e.hook(callback)
-    reply = call("minimize", request, e.functions)
+    try:
+        reply = call("minimize", request, e.functions)
+    except ValueError as error:
+        if limits and hasattr(error, "multipliers"):
+            error.multipliers = in_given_order(error.multipliers, given)
+        raise
     if reply["not_smooth"]:
         warnings.warn(f"not converged: the bound is {reply['primaldual']:.2g}. {_CORNERS}", ConvergenceWarning, 2)
     else:
@@ -329,7 +338,7 @@ def minimize(
         doubt = "fun or a NonlinearConstraint is not convex, or a jac is wrong" if limits else doubt
         warnings.warn(f"{doubt}, so there is no lower bound; give nonconvex=True if a stationary point will do", ConvergenceWarning, 2)
     result = OptimizeResult({name: reply[name] for name in ("status", "lower_bound", "primaldual", "gap", "region", "method", "step")})
-    result.update({name: reply[name] for name in ("constr_violation", "multipliers", "nfev", "njev", "noracle")})
+    result.update({name: reply[name] for name in ("constr_violation", "multipliers", "reduced_costs", "nfev", "njev", "noracle")})
     if limits:
         result.multipliers = in_given_order(result.multipliers, given)
     result.update(x=e.x, fun=reply["objective"], nit=reply["iterations"], success=reply["status"] in ("converged", "stationary"),

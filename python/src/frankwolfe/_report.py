@@ -39,6 +39,9 @@ def solve(operation: str, request: Reply) -> Reply:
 
 
 def warn_of_limit(reply: Reply, depth: int) -> None:
+    # The last note of a stationary run is no fault, and `minimize` has it in its message.
+    for note in reply["notes"][:-1 if reply["status"] == "stationary" and "nfev" in reply else None]:
+        warnings.warn(note, RuntimeWarning, depth + 1)
     if reply.get("cut_short"):
         warnings.warn("not converged: the time limit ended validation, so better settings may have been missed; "
                       "raise time_limit, or give a radius", ConvergenceWarning, depth + 1)
