@@ -2,9 +2,11 @@ package frankwolfe
 
 import (
 	"errors"
+	"math"
 
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
 	"github.com/frankwolfe/frankwolfe/internal/solver/checked"
 	"github.com/frankwolfe/frankwolfe/internal/solver/interior"
 	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
@@ -31,6 +33,11 @@ func (q *sequence) solveInterior(how plan.Run, settings Settings) (*solution, er
 	defer options.Pool.Close()
 	if how.NoCost {
 		f = problem.Zero()
+	} else if how.Linear {
+		x := q.best.X
+		grad := make([]float64, len(x))
+		value := f.Evaluator(len(x), options.Calls)(grad, x)
+		f = problem.Affine(value-certificate.GapRounding*(math.Abs(value)+kernel.AbsDot(grad, x)), grad, x)
 	}
 	solver, err := checked.New(f, program, options)
 	var end *solution

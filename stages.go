@@ -97,6 +97,9 @@ func (q *sequence) separable() bool {
 
 // take runs a stage, and returns how that has fallen short. An error is the last word.
 func (q *sequence) take(run plan.Run) (outcome plan.Outcome, err error) {
+	if run.Linear && (q.best == nil || q.best.Status == Converged) {
+		return 0, nil
+	}
 	s, cut := q.settingsFor(run)
 	var end *solution
 	if run.Interior {
@@ -108,6 +111,11 @@ func (q *sequence) take(run plan.Run) (outcome plan.Outcome, err error) {
 		q.calls.add(end.Calls)
 	}
 	switch {
+	case run.Linear:
+		if err == nil {
+			q.best.judge.Learn(&q.best.measured, end.LowerBound, math.Inf(1))
+		}
+		return 0, nil // a tangent may well be unbounded
 	case err != nil:
 		return q.fail(run, err)
 	case run.NoCost:

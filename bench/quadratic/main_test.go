@@ -1,7 +1,9 @@
 package main
 
 import (
+	"errors"
 	"math"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -47,7 +49,7 @@ func solveAll(t *testing.T, how statement, variables int) (tried, solved map[str
 			continue
 		}
 		size := max(1, math.Abs(optimum))
-		converged := r.Status == frankwolfe.Converged
+		converged := r.Status == frankwolfe.Converged && r.Region == nil
 		if r.LowerBound > optimum+1e-7*size || converged && max(math.Abs(r.Objective-optimum)/size, miss(p, r.X)) > 1.1e-6 {
 			t.Errorf("%s has the optimum %v; with a miss of %v: %+v", name, optimum, miss(p, r.X), r.Report)
 		}
@@ -61,7 +63,7 @@ func solveAll(t *testing.T, how statement, variables int) (tried, solved map[str
 }
 
 func TestThePublishedOptimaAreReached(t *testing.T) {
-	if _, solved := solveAll(t, statement{}, math.MaxInt); solved["qps"] < 66 || solved["mps"] < 43 {
+	if _, solved := solveAll(t, statement{}, math.MaxInt); solved["qps"] != 70 || solved["mps"] != 46 {
 		t.Errorf("%v converged", solved)
 	}
 }
@@ -71,6 +73,42 @@ func TestOtherStatementsOfThemConvergeToo(t *testing.T) {
 		tried, solved := solveAll(t, how, 400)
 		if 10*(solved["qps"]+solved["mps"]) < 9*(tried["qps"]+tried["mps"]) {
 			t.Errorf("%+v: %v of %v converged", how, solved, tried)
+		}
+	}
+}
+
+// The certificate is checked here from the file's own numbers: its mixture of the rows must be above what their bounds
+// allow, at every point within the bounds of the columns.
+func TestTheInfeasibleProgramsAreProvenSo(t *testing.T) {
+	paths := Must(filepath.Glob(Shared(t, "data/infeasible") + "/*.mps.gz"))
+	if len(paths) != 14 {
+		t.Fatalf("there are %d", len(paths))
+	}
+	for _, path := range paths {
+		p := Must(dataset.ReadProgram(path, nil))
+		_, err := statement{}.solve(t.Context(), p, &frankwolfe.Settings{Method: frankwolfe.Auto, Iterations: 100})
+		proof, ok := errors.AsType[*frankwolfe.EmptyError](err)
+		if !ok {
+			t.Errorf("%s: %v", path, err)
+			continue
+		}
+		slopes, terms, margin := make([]float64, len(p.Cost)), make([]float64, len(p.Cost)), 0.0
+		p.A.(mat.NonZeroDoer).DoNonZero(func(i, j int, v float64) {
+			slopes[j] += proof.Multipliers[i] * v
+			terms[j] += math.Abs(proof.Multipliers[i] * v)
+		})
+		for i, y := range proof.Multipliers {
+			if y != 0 {
+				margin -= max(y*p.RowLower[i], y*p.RowUpper[i])
+			}
+		}
+		for j, slope := range slopes {
+			if math.Abs(slope) > 1e-14*terms[j] {
+				margin += min(slope*p.Lower[j], slope*p.Upper[j])
+			}
+		}
+		if !(margin > 0.99*proof.Margin && proof.Margin > 0) {
+			t.Errorf("%s: the margin is %v, and is given as %v", path, margin, proof.Margin)
 		}
 	}
 }

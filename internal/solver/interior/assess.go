@@ -5,6 +5,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
+	"github.com/frankwolfe/frankwolfe/internal/solver/kkt"
 	"github.com/frankwolfe/frankwolfe/internal/solver/presolve"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/solver/verify"
@@ -15,6 +16,7 @@ type assessment struct {
 	certificate.Measurement
 	misses    certificate.Misses
 	tolerance float64
+	ahead     *certificate.Measurement // the same after lookAhead, or nil
 
 	// The rows' values A·x, the sizes of their terms, and by how much a kept one may be missed.
 	values, sizes, allowed []float64
@@ -42,11 +44,13 @@ const (
 
 // Estimate returns what the checker is likely to find.
 func (s *Solver) Estimate() certificate.Measurement {
-	m := s.at.Measurement
-	if s.Distance() <= 1 && !s.isLevel() {
-		s.lookAhead(&m)
+	at := &s.at
+	if at.ahead == nil {
+		if at.ahead = new(at.Measurement); s.Distance() <= 1 && !s.isLevel() {
+			s.lookAhead(at.ahead)
+		}
 	}
-	return m
+	return *at.ahead
 }
 
 // Distance returns how many times its tolerances the iterate seems to be from converging.
@@ -67,6 +71,7 @@ func (s *Solver) assess() {
 	at.Measurement = certificate.Measurement{
 		Objective: s.value + surplus, Gap: surplus, Estimate: true, X: own, Rows: &at.misses, Scale: s.scale,
 	}
+	at.ahead = nil
 	copy(at.slope, s.grad)
 	s.A.AddTransposed(at.slope, s.y)
 	copy(at.reduced, at.slope)
@@ -222,7 +227,7 @@ func (s *Solver) lookAhead(m *certificate.Measurement) {
 	}
 	n, at, bounds := s.N, &s.at, s.RowBounds()
 	b, step := s.spare.rhs, s.spare.solution
-	if m.Rows.Share > 0 {
+	if m.Rows.Share > kkt.LeastResidual {
 		clear(b)
 		for i, value := range at.values[:s.FirstPriced] {
 			b[n+i] = bounds.Nearest(i, value) - value
@@ -231,6 +236,9 @@ func (s *Solver) lookAhead(m *certificate.Measurement) {
 		misses := at.misses
 		misses.Complementarity += kernel.AbsDot(b[n:], step[n:])
 		m.Rows = &misses
+	}
+	if s.f.IsExact() {
+		return // the checker is as quick to say
 	}
 	clear(b)
 	for j, r := range at.reduced {

@@ -66,10 +66,11 @@ type Solver struct {
 	largest       []float64 // the greatest size of each row's terms so far
 	at            assessment
 
-	steps   int
-	damping float64
-	last    direction // of the last step
-	spare   direction
+	steps     int
+	lastShare float64 // by which the rows were missed before the last step
+	damping   float64
+	last      direction // of the last step
+	spare     direction
 	// resumed is the face of the iterate while the steps are those of resume.go, from an earlier answer.
 	resumed face
 	// reference is the point at which differences are taken then, since the iterate has no room for them.
@@ -138,7 +139,7 @@ func (s *Solver) x() []float64 { return s.t[:s.N] }
 
 // Step takes one, and reports whether it has moved.
 func (s *Solver) Step() (moved bool, err error) {
-	s.steps++
+	s.steps, s.lastShare = s.steps+1, s.at.Rows.Share
 	switch {
 	case s.resumed != nil:
 		moved, err = s.resumeStep()

@@ -2,6 +2,7 @@ package interior
 
 import (
 	"math"
+	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
@@ -11,21 +12,23 @@ import (
 func (s *Solver) Suspects() (suspects [][]float64, margins []float64) {
 	// What is small beside the rest may be left from the rows that have no part in the contradiction.
 	const negligible = 1e-7
-	if s.at.Rows.Share == 0 {
+	// Most steps that come nearer to the rows show no such thing.
+	if s.at.Rows.Share == 0 || s.at.Rows.Share < s.lastShare/2 && s.steps%5 != 0 {
 		return nil, nil
 	}
+	y := make([]float64, s.M)
 	for k, from := range [][]float64{s.last.solution[s.N:], s.at.y, s.at.y} {
-		y, top := make([]float64, s.M), 0.0
+		top := 0.0
 		for i, weight := range from {
 			top = max(top, math.Abs(weight)*s.unit[s.N+i])
 		}
 		for i, weight := range from[:s.FirstPriced] {
-			if k == 2 || math.Abs(weight)*s.unit[s.N+i] >= negligible*top {
+			if y[i] = 0; k == 2 || math.Abs(weight)*s.unit[s.N+i] >= negligible*top {
 				y[i] = -s.Reduced.Bounds.Price(s.N+i, -weight) * s.fUnit / top
 			}
 		}
 		if margin := s.promise(y); margin > 0 {
-			suspects, margins = append(suspects, y), append(margins, margin)
+			suspects, margins = append(suspects, slices.Clone(y)), append(margins, margin)
 		}
 	}
 	return suspects, margins
@@ -38,7 +41,8 @@ func (s *Solver) promise(y []float64) float64 {
 	if !(margin > 0) {
 		return 0
 	}
-	slopes := make([]float64, s.N)
+	slopes := s.at.room
+	clear(slopes)
 	s.A.AddTransposed(slopes, y)
 	for j, slope := range slopes {
 		distance := s.t[j] - s.Lower[j]
@@ -48,7 +52,9 @@ func (s *Solver) promise(y []float64) float64 {
 		if wall := s.wall(j); distance > nearBound*wall {
 			distance = wall
 		}
-		margin -= math.Abs(slope) * distance
+		if margin -= math.Abs(slope) * distance; margin < 0 {
+			break
+		}
 	}
 	return margin
 }

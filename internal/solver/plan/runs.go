@@ -16,7 +16,8 @@ type Run struct {
 	// variables from the best point so far, which leaves them all their digits.
 	Afresh, Centered bool
 	// Witness gives only its bound or its verdict, unless there is no other point. NoCost asks only whether there is one.
-	Witness, NoCost bool
+	// Linear takes for f its tangent at the best point, which lies below it.
+	Witness, NoCost, Linear bool
 }
 
 // Problem is what the choice of those rests on.
@@ -107,11 +108,16 @@ var afreshRun = Stage{Run: Run{Interior: true, Afresh: true}, exits: []exit{
 
 var centeredRun = Stage{Run: Run{Interior: true, Afresh: true, Centered: true}, exits: []exit{{to: &lastRun, when: isLeftToFirstOrder}}}
 
-var lastRun = Stage{exits: []exit{{to: &pointRun, when: after(Suspect)}}}
+var lastRun = Stage{exits: []exit{{to: &pointRun, when: after(Suspect)}, {to: &tangentRun, when: after(Unproven | Unprovable)}}}
 
 var witnessRun = Stage{Run: Run{Interior: true, Witness: true}, exits: []exit{
-	{to: &Stage{Run: Run{Interior: true, Witness: true, Afresh: true}}, when: after(Stalled | Unproven)},
+	{to: &Stage{Run: Run{Interior: true, Witness: true, Afresh: true}, exits: toTangent}, when: after(Stalled | Unproven)},
+	toTangent[0],
 }}
+
+var toTangent = []exit{{to: &tangentRun, when: after(Stalled | Unproven | Refused)}}
+
+var tangentRun = Stage{Run: Run{Interior: true, Witness: true, Linear: true}}
 
 var pointRun = Stage{Run: Run{Interior: true, Witness: true, NoCost: true}}
 

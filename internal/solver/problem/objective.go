@@ -141,13 +141,33 @@ func Combined(valueAndGrad func(grad, x []float64) float64) Objective {
 
 // Zero returns the function that is 0 everywhere.
 func Zero() Objective {
-	f := Combined(func(grad, _ []float64) float64 {
-		clear(grad)
-		return 0
+	f := Affine(0, nil, nil)
+	f.NotNegative = true
+	return f
+}
+
+// Affine returns the function that has the given value and slopes at a point. Slopes that it lacks are 0.
+func Affine(value float64, slopes, at []float64) Objective {
+	valueAt := func(x []float64) (sum exact.Sum) {
+		sum.Add(value)
+		for j, slope := range slopes {
+			sum.AddProduct(slope, x[j])
+			sum.AddProduct(-slope, at[j])
+		}
+		return sum
+	}
+	f := Combined(func(grad, x []float64) float64 {
+		clear(grad[copy(grad, slopes):])
+		return valueAt(x).Value()
 	})
 	f.SetCurvature(func(_, _ []float64) {})
-	f.ConstantHessian, f.NotNegative = true, true
-	f.Tangent = func([]exact.Sum, []float64, []float64) (zero exact.Sum) { return zero }
+	f.ConstantHessian = true
+	f.Tangent = func(sums []exact.Sum, x, _ []float64) exact.Sum {
+		for j, slope := range slopes {
+			sums[j].Add(slope)
+		}
+		return valueAt(x)
+	}
 	return f
 }
 

@@ -49,10 +49,10 @@ func TestSolveReportsAMaximumInItsOwnSense(t *testing.T) {
 
 func TestSolveNamesWhatIsWrong(t *testing.T) {
 	for want, pairs := range map[string][]string{
-		`meets all of these rows: "weight", "protein"`: {"protein   20", "protein   70"},
-		`still improving with the column "soy"`:        {"0.46", "-0.46", " E  weight", " G  weight", " L  fibre", " G  fibre"},
-		`the column "fishmeal" must be at least 6`:     {"ENDATA", " LO stock fishmeal 6\nENDATA"},
-		"line 10: this marker makes variables integer": {"COLUMNS", "COLUMNS\n M 'MARKER' 'INTORG'"},
+		`meets all of these rows: "weight", "protein"`:   {"protein   20", "protein   70"},
+		`improves without end as the column "soy" rises`: {"0.46", "-0.46", " E  weight", " G  weight", " L  fibre", " G  fibre"},
+		`the column "fishmeal" must be at least 6`:       {"ENDATA", " LO stock fishmeal 6\nENDATA"},
+		"line 10: this marker makes variables integer":   {"COLUMNS", "COLUMNS\n M 'MARKER' 'INTORG'"},
 		"not convex":                             {"ENDATA", "QUADOBJ\n soy soy 1\n soy bran 2\n bran bran 1\nENDATA"},
 		`line 13: "0,46" is not a finite number`: {"0.46", "0,46"},
 		"with no ENDATA":                         {"ENDATA", ""},
@@ -67,10 +67,10 @@ func TestSolveNamesWhatIsWrong(t *testing.T) {
 	says(t, feed(t, "", "solve", blend, "--solution", blend).stderr, "would overwrite the data")
 }
 
-func TestSolveHasNoBoundToGiveAtAnEarlyLimit(t *testing.T) {
+func TestSolveGivesATrueBoundAtAnEarlyLimit(t *testing.T) {
 	const free = "ROWS\n N f\n E r\nCOLUMNS\n x f 1 r 1\n y r 1\nRHS\n b r 9\nBOUNDS\n FR b x\n FR b y\nQUADOBJ\n x x 1\nENDATA\n"
 	c := feed(t, free, "solve", "-", "--iterations", "0", "--json")
-	if o := c.json(); c.code != 0 || o["status"] != "iteration_limit" || o["lower_bound"] != nil {
+	if o := c.json(); c.code != 0 || o["status"] != "iteration_limit" || o["lower_bound"].(float64) > -0.5 || o["local"] != false {
 		t.Error(c)
 	}
 }
