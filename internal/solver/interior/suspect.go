@@ -13,7 +13,7 @@ func (s *Solver) Suspects() (suspects [][]float64, margins []float64) {
 	// What is small beside the rest may be left from the rows that have no part in the contradiction.
 	const negligible = 1e-7
 	// Most steps that come nearer to the rows show no such thing.
-	if s.at.Rows.Share == 0 || s.at.Rows.Share < s.lastShare/2 && s.steps%5 != 0 {
+	if s.at.Rows.Share == 0 || s.at.Rows.Share < s.lastShare/2 && s.steps%5 != 0 && !s.isLevel() {
 		return nil, nil
 	}
 	y := make([]float64, s.M)
@@ -27,7 +27,7 @@ func (s *Solver) Suspects() (suspects [][]float64, margins []float64) {
 				y[i] = -s.Reduced.Bounds.Price(s.N+i, -weight) * s.fUnit / top
 			}
 		}
-		if margin := s.promise(y); margin > 0 {
+		if margin := s.promise(y); margin > 0 && !slices.Contains(margins, margin) {
 			suspects, margins = append(suspects, slices.Clone(y)), append(margins, margin)
 		}
 	}
@@ -41,6 +41,12 @@ func (s *Solver) promise(y []float64) float64 {
 	if !(margin > 0) {
 		return 0
 	}
+	// A false alarm costs a repair. Where f is to be lowered it must hold further out, since the rows alone get a run of
+	// their own if this one fails.
+	further := nearBound
+	if s.isLevel() {
+		further = 1
+	}
 	slopes := s.at.room
 	clear(slopes)
 	s.A.AddTransposed(slopes, y)
@@ -50,7 +56,7 @@ func (s *Solver) promise(y []float64) float64 {
 			distance = s.Upper[j] - s.t[j]
 		}
 		if wall := s.wall(j); distance > nearBound*wall {
-			distance = wall
+			distance = further * wall
 		}
 		if margin -= math.Abs(slope) * distance; margin < 0 {
 			break
