@@ -2,9 +2,12 @@ package frankwolfe
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"sync/atomic"
 	"time"
+
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 )
 
 // limit is the context and the time limit of one call.
@@ -34,7 +37,7 @@ func (l *limit) reached() bool { return l.late.Load() || l.ctx.Err() != nil }
 
 // status returns that of a run which has reached the limit.
 func (l *limit) status() Status {
-	if l.ctx.Err() != nil {
+	if cause := context.Cause(l.ctx); cause != nil && !errors.Is(cause, halt.ErrTimeLimit) {
 		return Interrupted
 	}
 	return TimeLimit

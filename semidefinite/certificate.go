@@ -140,7 +140,7 @@ func (f *factored) leastEigenvalue(expected, width float64) float64 {
 	if floor >= 0 || math.IsInf(width, 1) {
 		return floor
 	}
-	rounding := 4 * float64(min(f.n, denseSize)) * kernel.Epsilon * kernel.AbsMax(f.slack)
+	rounding := f.eigenvalueRounding(f.slack)
 	if f.n <= denseSize {
 		dense := kernel.NewMatrix(f.n, f.n)
 		for i := range f.n {
@@ -167,6 +167,11 @@ func (f *factored) leastEigenvalue(expected, width float64) float64 {
 		return width
 	}, 0)
 	return max(floor, -high-rounding)
+}
+
+// eigenvalueRounding returns the error of an eigenvalue of the matrix with these entries.
+func (f *factored) eigenvalueRounding(entries []float64) float64 {
+	return 4 * float64(min(f.n, denseSize)) * kernel.Epsilon * kernel.AbsMax(entries)
 }
 
 // leastByDiscs returns Gershgorin's lower bound on the eigenvalues of the slack.

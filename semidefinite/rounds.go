@@ -40,6 +40,8 @@ const (
 	idleRounds = 40
 	// An objective counts as at least the share nearZero of its own terms, so that an optimum of 0 is reached.
 	nearZero = 1e-6
+	// However generous the trace, no value above mostZero counts as 0.
+	mostZero = 1e-8
 )
 
 func newRounds(f *factored, s frankwolfe.Settings) *rounds {
@@ -70,12 +72,22 @@ func (r *rounds) Measure(m *frankwolfe.Measurement, _ bool) error {
 // Describe adds to a measurement what the judge needs to know of the rows.
 func (r *rounds) Describe(m *certificate.Measurement) {
 	m.Rows = &certificate.Misses{Share: r.at.missed, Complementarity: r.at.complementarity, Patience: idleRounds}
-	m.Size, m.Extra = nearZero*r.at.terms, r.extra
+	m.Size, m.Extra = r.size(), r.extra
 	r.extra = 0
 }
 
+// size returns what stands for an objective near 0 in a relative tolerance. The bound has the rounding of an eigenvalue
+// times the trace. An objective that is lost in that counts as 0, and a bound as near proves it.
+func (r *rounds) size() float64 {
+	zero := min(mostZero, 4*r.trace*r.eigenvalueRounding(r.cost))
+	if math.Abs(r.at.value) > zero || r.tolerances.Rel == 0 {
+		return nearZero * r.at.terms
+	}
+	return max(nearZero*r.at.terms, zero/r.tolerances.Rel)
+}
+
 func (r *rounds) tolerance() float64 {
-	m := certificate.Measurement{Objective: r.at.value, Size: nearZero * r.at.terms}
+	m := certificate.Measurement{Objective: r.at.value, Size: r.size()}
 	return max(r.tolerances.For(&m), math.SmallestNonzeroFloat64)
 }
 

@@ -16,6 +16,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
@@ -69,7 +70,7 @@ func Minimize(ctx context.Context, p Program, settings *frankwolfe.Settings) (*R
 	s.Iterations, s.NonConvex = cmp.Or(s.Iterations, defaultIterations), false
 
 	// One clock serves the loop, between the rounds, and the pool, within them.
-	limited, cancel := context.WithTimeout(ctx, cmp.Or(s.TimeLimit, math.MaxInt64))
+	limited, cancel := context.WithTimeoutCause(ctx, cmp.Or(s.TimeLimit, math.MaxInt64), halt.ErrTimeLimit)
 	defer cancel()
 	pool := kernel.NewPool(s.Threads)
 	defer pool.Close()
@@ -83,9 +84,6 @@ func Minimize(ctx context.Context, p Program, settings *frankwolfe.Settings) (*R
 	report, err := frankwolfe.Run(limited, r, &s)
 	if err != nil {
 		return nil, err
-	}
-	if report.Status == frankwolfe.Interrupted && ctx.Err() == nil && limited.Err() != nil {
-		report.Status = frankwolfe.TimeLimit
 	}
 	report.Method, report.Step, report.Elapsed = "factored", "quasi-newton", time.Since(began)
 	factor := mat.NewDense(f.n, f.rank, slices.Clone(f.factor.Data))

@@ -9,6 +9,9 @@ import (
 // ErrStopped is the error of a computation that has no answer, since it was told to stop.
 var ErrStopped = fmt.Errorf("it was stopped: %w", context.Canceled)
 
+// ErrTimeLimit is the cause of a context that stands for a run's time limit.
+var ErrTimeLimit = fmt.Errorf("the time limit was reached: %w", context.DeadlineExceeded)
+
 // grace is a few milliseconds of multiplications. A computation that needs no more is always finished.
 const grace = 1 << 24
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/ranks"
 )
@@ -125,15 +126,18 @@ func Everyone(int) bool { return true }
 // joint is a context that ends on all the ranks at once. They must call Err together, and not use it as a parent.
 type joint struct {
 	context.Context
-	ranks ranks.Ranks
+	caller, timed context.Context
+	ranks         ranks.Ranks
 }
 
 func (c joint) Err() error {
-	err := c.Context.Err()
-	if c.ranks.Any(err != nil) {
-		return cmp.Or(err, context.Canceled)
+	switch {
+	case !c.ranks.Any(c.timed.Err() != nil):
+		return nil
+	case c.ranks.Any(c.caller.Err() != nil):
+		return cmp.Or(c.caller.Err(), context.Canceled)
 	}
-	return nil
+	return halt.ErrTimeLimit
 }
 
 // RunTogether is frankwolfe.Run, with every decision to stop taken by all the ranks.
@@ -150,9 +154,5 @@ func RunTogether(ctx context.Context, r ranks.Ranks, m frankwolfe.Stepper, setti
 	settings.TimeLimit, settings.Hook = 0, func(record frankwolfe.Record, x []float64) bool {
 		return !r.Any(watch != nil && !watch(record, x))
 	}
-	report, err := frankwolfe.Run(joint{timed, r}, m, &settings)
-	if err == nil && report.Status == frankwolfe.Interrupted && !r.Any(ctx.Err() != nil) && r.Any(timed.Err() != nil) {
-		report.Status = frankwolfe.TimeLimit
-	}
-	return report, err
+	return frankwolfe.Run(joint{context.WithoutCancel(ctx), ctx, timed, r}, m, &settings)
 }
