@@ -142,7 +142,7 @@ func (k *System) SetHessian(h *sparse.Symmetric) error {
 			return err
 		}
 	}
-	analysis, err := ldl.Analyze(below, order)
+	analysis, err := ldl.Analyze(below, order, k.pool.Stopped)
 	if err != nil {
 		return err
 	}

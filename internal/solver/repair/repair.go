@@ -137,9 +137,9 @@ func (r *Job) pin() (loss float64, more bool) {
 	for j := range r.Pinned {
 		slope := r.plane.Slopes[j].Value()
 		below, above, far := r.reach(j)
-		fall, inDoubt := r.plane.Fall(j, r.within)
-		if inDoubt {
-			fall *= dearness
+		fall, doubt := r.plane.Fall(j, r.within)
+		if doubt > 0 {
+			fall = doubt * dearness
 		}
 		offends := fall > r.budget && (slope > 0 && below > far || slope < 0 && above > far || r.Binds != nil && !r.Binds[j])
 		if offends {

@@ -32,6 +32,7 @@ type Plane struct {
 	level     exact.Sum // at the first tangent's point
 	rounding  float64   // of the functions' own values
 	rowTerms  float64
+	byRows    []float64 // the part of each slope's terms that the multipliers bring
 	first     *Tangent
 	curvature []float64
 }
@@ -39,14 +40,15 @@ type Plane struct {
 // Lagrangian returns the plane of a proof. Without the cost, it is one for [Checker.Farkas].
 func (c *Checker) Lagrangian(d Dual, withCost bool) *Plane {
 	program, first, costShare := c.program, d.Tangents[0], 0.0
-	p := &Plane{Slopes: make([]exact.Sum, len(first.at)), Y: slices.Clone(d.Y), first: first}
+	n := len(first.at)
+	p := &Plane{Slopes: make([]exact.Sum, n), Y: slices.Clone(d.Y), first: first, byRows: make([]float64, n)}
 	if withCost {
 		costShare = 1
 		if len(d.Tangents) == 1 {
 			p.curvature = c.f.LeastCurvature
 		}
 	}
-	for j := program.N; j < len(first.at); j++ {
+	for j := program.N; j < n; j++ {
 		p.Slopes[j].Add(costShare * program.Costs[j])
 		p.level.AddProduct(costShare*program.Costs[j], first.at[j])
 	}
@@ -66,6 +68,9 @@ func (c *Checker) Lagrangian(d Dual, withCost bool) *Plane {
 	for k, l := range c.f.Limits {
 		p.Y[l.Row] = shares[k+1]
 		p.level.AddProduct(-shares[k+1], l.Upper)
+	}
+	for j, slope := range p.Slopes {
+		p.byRows[j] = slope.Terms
 	}
 	p.addTangent(first, shares, 1)
 	left := 1.0
@@ -151,11 +156,12 @@ func (p *Plane) addHiddenTerms(tangents []*Tangent, shares []float64) {
 func (p *Plane) Level() float64 { return p.level.Value() }
 
 // Fall returns how far the plane can fall as variable j moves within the bounds. A negligible slope is followed no
-// further than the variable is from 0, and that part of a fall is in doubt.
-func (p *Plane) Fall(j int, within problem.Bounds) (fall float64, inDoubt bool) {
+// further than the variable is from 0, and that part of a fall is in doubt. Vast multipliers that cancel each other make
+// any slope negligible, so one that owes that to them is in doubt over a distance of at least 1.
+func (p *Plane) Fall(j int, within problem.Bounds) (fall, doubt float64) {
 	slope, x, tail := p.Slopes[j].Value(), p.first.at[j], 0.0
 	if slope == 0 {
-		return 0, false
+		return 0, 0
 	}
 	if j < len(p.first.tail) {
 		tail = p.first.tail[j]
@@ -168,22 +174,24 @@ func (p *Plane) Fall(j int, within problem.Bounds) (fall float64, inDoubt bool) 
 		// f rises above its tangent by at least this parabola, whose vertex ends the fall.
 		bend := p.curvature[j]
 		move = min(max(-slope/bend, within.Lower[j]-x-tail), within.Upper[j]-x-tail)
-		return -slope*tail - move*(slope+bend*move/2), false
+		return -slope*tail - move*(slope+bend*move/2), 0
 	}
 	if size := math.Abs(x) + math.Abs(tail); math.Abs(move) > size && Negligible(p.Slopes[j]) {
-		return math.Abs(slope) * size, true
+		if fall = math.Abs(slope) * size; math.Abs(slope) > Noise*(p.Slopes[j].Terms-p.byRows[j]) {
+			size = max(size, 1)
+		}
+		return fall, math.Abs(slope) * size
 	}
-	return -slope * move, false
+	return -slope * move, 0
 }
 
 // least returns that of the plane within the bounds, and how much of its fall is in doubt.
 func (p *Plane) least(within problem.Bounds) (least, doubt float64) {
 	sum := p.level
 	for j := range p.Slopes {
-		fall, inDoubt := p.Fall(j, within)
-		if sum.Add(-fall); inDoubt {
-			doubt += fall
-		}
+		fall, part := p.Fall(j, within)
+		sum.Add(-fall)
+		doubt += part
 	}
 	if least = sum.Value() - 4*kernel.Epsilon*sum.Terms - p.rounding; !kernel.Finite(least) {
 		return math.Inf(-1), 0
