@@ -18,7 +18,8 @@ import (
 	. "github.com/frankwolfe/frankwolfe/internal/testkit"
 )
 
-// These tests build each commit of .ci/releases from git history, and hold today's fw to it.
+// These tests build each commit of .ci/releases from git history, and hold today's fw to it. A flag or a field may go
+// only if the changelog names it.
 
 // program is a built fw, and the folder that it runs in.
 type program struct{ path, dir string }
@@ -84,7 +85,8 @@ func TestReleasesKeepWorking(t *testing.T) {
 	now := build(t, Root(), inputs(t))
 	for age, commit := range strings.Fields(string(Must(os.ReadFile(filepath.Join(Root(), ".ci", "releases"))))) {
 		t.Run(commit, func(t *testing.T) {
-			r := release{build(t, checkOut(t, commit), now.dir), now, age}
+			r := release{build(t, checkOut(t, commit), now.dir), now, age, nil}
+			r.breaks = strings.Fields(string(command(t, Root(), "sh", ".ci/breaks", commit)))
 			t.Run("flags", func(t *testing.T) { r.flags(t, "") })
 			t.Run("fields", r.fields)
 			t.Run("optima", r.optima)
@@ -98,6 +100,7 @@ func TestReleasesKeepWorking(t *testing.T) {
 type release struct {
 	old, now program
 	place    int // in .ci/releases
+	breaks   []string
 }
 
 // lines returns the command lines that the release takes, given those that came with each release.
@@ -122,7 +125,7 @@ func (r release) flags(t *testing.T, name string) {
 		t.Fatalf("the command %q is gone, or its help cannot be read", name)
 	}
 	for _, flag := range flags {
-		if short, ok := offered[flag[2]]; !ok || flag[1] != "" && short != flag[1] {
+		if short, ok := offered[flag[2]]; (!ok || flag[1] != "" && short != flag[1]) && !slices.Contains(r.breaks, flag[2]) {
 			t.Errorf("fw %s has lost %s%s", name, flag[1], flag[2])
 		}
 	}
@@ -133,7 +136,7 @@ func (r release) flags(t *testing.T, name string) {
 }
 
 // holds reports the parts of old that now lacks, or has with another type.
-func holds(t *testing.T, path string, old, now any) {
+func (r release) holds(t *testing.T, path string, old, now any) {
 	t.Helper()
 	if old != nil && fmt.Sprintf("%T", old) != fmt.Sprintf("%T", now) {
 		t.Errorf("%s was a %T, and is a %T", path, old, now)
@@ -143,15 +146,15 @@ func holds(t *testing.T, path string, old, now any) {
 	case map[string]any:
 		for name, value := range old {
 			kept, ok := now.(map[string]any)[name]
-			if !ok {
+			if ok {
+				r.holds(t, path+"."+name, value, kept)
+			} else if !slices.Contains(r.breaks, name) {
 				t.Errorf("%s has lost the field %s", path, name)
-				continue
 			}
-			holds(t, path+"."+name, value, kept)
 		}
 	case []any:
 		for k := range min(len(old), len(now.([]any))) {
-			holds(t, path, old[k], now.([]any)[k])
+			r.holds(t, path, old[k], now.([]any)[k])
 		}
 	}
 }
@@ -168,7 +171,7 @@ func (r release) fields(t *testing.T) {
 		"fit houses.csv --target rooms --loss poisson --set box --lower=-inf --upper inf --features age,floor --test houses.csv",
 		"complete ratings.csv --implicit --test ratings.csv",
 	}}) {
-		holds(t, line, r.old.json(t, line), r.now.json(t, line))
+		r.holds(t, line, r.old.json(t, line), r.now.json(t, line))
 	}
 }
 

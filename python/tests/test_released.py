@@ -1,4 +1,4 @@
-"""Builds the package of each commit of .ci/releases that has one, and holds today's to it."""
+"""Builds the package of each commit of .ci/releases that has one, and holds today's to it, but for what the changelog names."""
 import os
 import pickle
 import subprocess
@@ -22,14 +22,15 @@ def release(request, tmp_path_factory):
     subprocess.run([sys.executable, released.__file__, work / "out"], env=os.environ | {"PYTHONPATH": str(work / "site")}, check=True)
     described = pickle.loads((work / "out").read_bytes())
     assert described["from"].startswith(str(work))
-    return described
+    breaks = subprocess.run(["sh", ROOT / ".ci/breaks", request.param], check=True, capture_output=True, text=True)
+    return described | {"breaks": set(breaks.stdout.split())}
 
 
 def test_names_and_parameters_stay(release):
     now = released.interface()
-    assert set(release["interface"]) <= set(now)
+    assert set(release["interface"]) - release["breaks"] <= set(now)
     for name, old in release["interface"].items():
-        if old is None:
+        if old is None or name in release["breaks"]:
             continue
         by_place = [p[0] for p in old if p[1] != "KEYWORD_ONLY"]
         assert [p[0] for p in now[name] if p[1] != "KEYWORD_ONLY"][:len(by_place)] == by_place, name
@@ -39,17 +40,18 @@ def test_names_and_parameters_stay(release):
         assert all(default is not None for parameter, default in defaults.items() if parameter not in before), name
 
 
-def holds(old, now, path):
+def holds(old, now, path, breaks):
     if isinstance(old, dict):
         for name, part in old.items():
-            assert name in now, f"{path} has lost {name}"
-            holds(part, now[name], f"{path}.{name}")
+            if name not in breaks:
+                assert name in now, f"{path} has lost {name}"
+                holds(part, now[name], f"{path}.{name}", breaks)
     else:
         assert old in (now, "NoneType"), path
 
 
 def test_fitted_attributes_and_fields_stay(release):
-    holds(release["outlines"], released.outlines(released.fitted()), "")
+    holds(release["outlines"], released.outlines(released.fitted()), "", release["breaks"])
 
 
 def test_pickles_load_and_predict_the_same(release):
