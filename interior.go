@@ -38,6 +38,8 @@ func (q *sequence) solveInterior(how plan.Run, settings Settings) (*solution, er
 		grad := make([]float64, len(x))
 		value := f.Evaluator(len(x), options.Calls)(grad, x)
 		f = problem.Affine(value-certificate.GapRounding*(math.Abs(value)+kernel.AbsDot(grad, x)), grad, x)
+	} else if how.Afresh && f.Tangent == nil {
+		f.Hessian, f.ConstantHessian = nil, false
 	}
 	solver, err := checked.New(f, program, options)
 	var end *solution

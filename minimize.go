@@ -167,7 +167,7 @@ func (s *Settings) checkMemory(n int, more float64) error {
 	if s.Method == Auto {
 		vectors = 12
 	}
-	return memory.Check(8*(vectors*float64(n)+more), "a run on this set", "take a smaller set")
+	return memory.Check(8*(vectors*float64(n)+more), "a run on this set", "free some memory, or take fewer variables")
 }
 
 // options returns what the methods need of the settings.

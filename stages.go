@@ -33,6 +33,7 @@ type sequence struct {
 	notes        []string
 	trace        []Record
 	calls        Calls
+	notSmooth    bool
 }
 
 // solveInStages runs one stage after another, each from where the last ended, until one has settled the matter.
@@ -166,7 +167,7 @@ func (q *sequence) fail(run plan.Run, err error) (plan.Outcome, error) {
 		return plan.Late, nil
 	case errors.Is(err, memory.ErrShort):
 		if run.Interior && !run.Witness {
-			q.notes = append(q.notes, fmt.Sprintf("first-order steps were taken, which may be far slower: %v", err))
+			q.notes = append(q.notes, fmt.Sprintf("first-order steps were taken, which may be far slower than Newton steps (%v)", err))
 		}
 		q.err = cmp.Or(q.err, err)
 		return plan.Refused, nil
@@ -216,6 +217,7 @@ func (q *sequence) outcome(end *solution, cut bool) (o plan.Outcome) {
 
 func (q *sequence) add(end *solution) {
 	earlier := q.best
+	q.notSmooth = q.notSmooth || end.NotSmooth
 	if q.last = end; earlier == nil || isBetter(end, earlier) {
 		q.best, end = end, earlier
 	}
@@ -270,7 +272,7 @@ func (q *sequence) finish() (*solution, error) {
 		cause = Stalled // it was only a budget, and nothing could follow
 	}
 	end.conclude(cause)
-	end.Iterations, end.NotSmooth = q.last.Iterations, q.last.NotSmooth && end.Status != Converged && end.Status != Stationary
+	end.Iterations, end.NotSmooth = q.last.Iterations, q.notSmooth && end.Status != Converged && end.Status != Stationary
 	end.Method, end.Step = strings.Join(slices.Compact(q.names), "+"), strings.Join(slices.Compact(q.rules), "+")
 	end.Trace, end.Calls, end.Notes = q.trace, q.calls, append(slices.Compact(q.notes), end.Notes...)
 	return end, nil

@@ -17,6 +17,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/mps"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/unpack"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/internal/memory"
 	"github.com/frankwolfe/frankwolfe/loss"
 	"github.com/frankwolfe/frankwolfe/set"
 )
@@ -48,15 +49,10 @@ func ReadProgram(path string, options *Options) (*Program, error) {
 		if r.file.Format != unpack.Text {
 			return fault.New(ErrMalformed, "it is not text, as a program in MPS is")
 		}
-		var text strings.Builder
-		size, err := io.Copy(&text, io.LimitReader(r.file.Stream, maxProgram+1))
-		if err != nil {
-			return err
+		text, err := readProgramText(r.file.Stream)
+		if err == nil {
+			file, err = mps.Parse(text)
 		}
-		if size > maxProgram {
-			return fault.New(ErrLimit, "it has more than %d bytes of text", maxProgram)
-		}
-		file, err = mps.Parse(text.String())
 		return err
 	})
 	if err != nil {
@@ -88,8 +84,22 @@ func ReadProgram(path string, options *Options) (*Program, error) {
 	return p, nil
 }
 
-// maxProgram is the most text that a program may have. Its names and entries take several times that in memory.
-const maxProgram = 1 << 30
+// readProgramText refuses a text as soon as it is too long, or what is made of it would not fit in memory.
+func readProgramText(stream io.Reader) (string, error) {
+	const maxProgram, piece, bytesPerByte = 1 << 30, 4 << 20, 8
+	var text strings.Builder
+	for text.Len() <= maxProgram {
+		if _, err := io.CopyN(&text, stream, piece); errors.Is(err, io.EOF) {
+			return text.String(), nil
+		} else if err != nil {
+			return "", err
+		}
+		if err := memory.Check(bytesPerByte*float64(text.Len()+piece), "reading the program", "free some memory"); err != nil {
+			return "", err
+		}
+	}
+	return "", fault.New(ErrLimit, "it has more than %d bytes of text", maxProgram)
+}
 
 // symmetric is a sparse matrix with both its triangles.
 type symmetric struct{ linear.Compressed }

@@ -78,7 +78,7 @@ func checkSemidefinite(q *sparse.Symmetric) error {
 		return nil
 	}
 	order, _ := ldl.Order(q.Below, halt.Never)
-	analysis, err := ldl.Analyze(q.Below, order)
+	analysis, err := ldl.Analyze(q.Below, order, halt.Never)
 	if err != nil {
 		return err
 	}

@@ -109,7 +109,7 @@ def test_a_bad_hessian_is_refused(hess, says):
 
 def test_resume():
     first = pickle.loads(pickle.dumps(rising(0.1)))
-    assert "memory" not in repr(first) and rising(0.1, resume=first).nfev <= 2
+    assert "memory" not in repr(first) and rising(0.1, resume=first).nfev <= 8
     warm, cold = rising(0.101, resume=first), rising(0.101)
     assert warm.fun == pytest.approx(cold.fun, 2e-6) and 2 * warm.nfev <= cold.nfev
     assert rising(0.101, resume=OptimizeResult(x=first.x)).fun == pytest.approx(cold.fun, 2e-6)

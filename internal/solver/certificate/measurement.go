@@ -55,6 +55,8 @@ type Misses struct {
 type Scale struct {
 	Slope, SlopeAcross float64 // ⟨|g|, |x|⟩ and ⟨|g|, |d|⟩
 	Bend, BendAcross   float64 // ⟨|h|, |x|⟩ and ⟨|h|, |d|⟩
+	// Stretch, if above 1, is how many times too long d is for walls that a distant start has placed.
+	Stretch float64
 }
 
 // Terms returns that size, where each coordinate counts as |x| + reach·|d|. Its second-order part is at most

@@ -32,7 +32,7 @@ func (t Tolerances) ForRows() float64 { return cmp.Or(t.Row, min(defaultRel, cmp
 func (t Tolerances) For(m *Measurement) float64 {
 	if math.IsNaN(m.Objective) {
 		if t.IsDefault() && m.Gap <= defaultRel {
-			return shareOfTerms(m, defaultRel, reachWhileMoving)
+			return whileMoving(m, defaultRel)
 		}
 		return t.Abs
 	}
@@ -41,7 +41,7 @@ func (t Tolerances) For(m *Measurement) float64 {
 		return max(t.Abs, t.Rel*size)
 	}
 	if size <= zeroShare {
-		if zero := shareOfTerms(m, zeroShare, reachWhileMoving); size <= zero {
+		if zero := whileMoving(m, zeroShare); size <= zero {
 			return zero
 		}
 	}
@@ -57,7 +57,7 @@ func (t Tolerances) AtRest(m *Measurement) float64 {
 	if !t.IsDefault() {
 		return t.For(m)
 	}
-	tolerance := max(t.For(m), shareOfTerms(m, share, reachAtRest))
+	tolerance := max(t.For(m), share*min(1, m.Scale().Terms(reachAtRest)))
 	if m.Rows != nil {
 		// A point on its rows has the rounding of its coordinates, and f then that of its slopes times those.
 		tolerance = max(tolerance, min(defaultRel, 2*ValueRounding*m.Scale().Slope))
@@ -65,6 +65,8 @@ func (t Tolerances) AtRest(m *Measurement) float64 {
 	return tolerance
 }
 
-func shareOfTerms(m *Measurement, share, reach float64) float64 {
-	return share * min(1, m.Scale().Terms(reach))
+// whileMoving returns a share of f's terms, for a method that may still gain.
+func whileMoving(m *Measurement, share float64) float64 {
+	scale := m.Scale()
+	return share * min(1, scale.Terms(reachWhileMoving/max(1, scale.Stretch)))
 }

@@ -50,6 +50,9 @@ func (s *State) ScaleOf(f problem.Objective, grad []float64, calls *space.Calls)
 		f.Call(nearGrad, near, calls)
 	}
 	var scale certificate.Scale
+	if s.Walls != nil && s.Walls.Standing() {
+		scale.Stretch = kernel.AbsMax(way) / max(1, kernel.AbsMax(s.X))
+	}
 	if f.Hidden != nil {
 		scale.Slope = f.Hidden()
 	}

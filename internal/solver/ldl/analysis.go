@@ -9,6 +9,7 @@ package ldl
 import (
 	"slices"
 
+	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/memory"
 	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
 )
@@ -42,11 +43,15 @@ type supernode struct {
 const maxWidth = 128
 
 // Analyze lays out the factor of the matrix whose entries below the diagonal are those of lower. It refuses one that
-// cannot fit in memory from its count, before any of it is made.
-func Analyze(lower *sparse.Matrix, order []int32) (*Analysis, error) {
-	a := &Analysis{Order: order}
+// cannot fit in memory from its count, before any of it is made. Once stop is true, it may return halt.ErrStopped.
+func Analyze(lower *sparse.Matrix, order []int32, stop func() bool) (*Analysis, error) {
+	const workPerEntry = 50 // of each pass
+	a, late := &Analysis{Order: order}, halt.Each(workPerEntry*len(lower.Index), stop)
 	// The counts need a postorder of the tree, in which the columns of each supernode are neighbours too.
 	parent := eliminationTree(permute(lower, order, false))
+	if late() {
+		return nil, halt.ErrStopped
+	}
 	post := postorder(parent)
 	a.Order, parent = gather(a.Order, post), relabel(parent, post)
 	byColumn := permute(lower, a.Order, true)
@@ -69,9 +74,12 @@ func Analyze(lower *sparse.Matrix, order []int32) (*Analysis, error) {
 		return nil, err
 	}
 	a.group(parent, counts)
-	a.listRows(byColumn)
-	a.locate(byColumn)
-	a.locateThin()
+	for _, pass := range []func(*sparse.Matrix){a.listRows, a.locate, func(*sparse.Matrix) { a.locateThin() }} {
+		if late() {
+			return nil, halt.ErrStopped
+		}
+		pass(byColumn)
+	}
 	return a, nil
 }
 

@@ -2,6 +2,7 @@ package ldl
 
 import (
 	"math"
+	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
@@ -54,14 +55,20 @@ func (f *Factor) panel(s *supernode) kernel.Matrix {
 // blocks definite: least has those parts. A pivot that rounding has taken below half of that is replaced, and counted.
 // If the pool is stopped meanwhile, the error is halt.ErrStopped.
 func (f *Factor) Compute(diagonal, values, least []float64) (replaced int, err error) {
-	clear(f.panels)
+	// The first touch of so much memory can take a second.
+	const piece = 1 << 20
+	meter, thin := halt.Meter{Stop: f.pool.Stopped}, f.thinPlaces
+	for part := range slices.Chunk(f.panels, piece) {
+		if clear(part); meter.After(4 * len(part)) {
+			return 0, halt.ErrStopped
+		}
+	}
 	for k, place := range f.places {
 		f.panels[place] = values[k]
 	}
 	for k := range f.waiting {
 		f.waiting[k] = none
 	}
-	meter, thin := halt.Meter{Stop: f.pool.Stopped}, f.thinPlaces
 	f.replaced = 0
 	for k := range f.supernodes {
 		s := &f.supernodes[k]

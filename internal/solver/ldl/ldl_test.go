@@ -49,7 +49,7 @@ func TestSolutionsSolve(t *testing.T) {
 		rng := Seed(seed)
 		n := 1 + rng.IntN([]int{5, 60, 500}[seed%3])
 		s, least := quasiDefinite(rng, n)
-		a := Must(Analyze(s.Below, Must(Order(s.Below, halt.Never))))
+		a := Must(Analyze(s.Below, Must(Order(s.Below, halt.Never)), halt.Never))
 		b := rng.Vector(n)
 		var solutions [2][]float64
 		for k := range solutions {
@@ -95,7 +95,7 @@ func grid(side, dimensions int) *sparse.Matrix {
 func TestTheOrderKeepsAGridSparse(t *testing.T) {
 	const k = 150
 	pattern := grid(k, 2)
-	if work := Must(Analyze(pattern, Must(Order(pattern, halt.Never)))).Work; work > 10*k*k*k {
+	if work := Must(Analyze(pattern, Must(Order(pattern, halt.Never)), halt.Never)).Work; work > 10*k*k*k {
 		t.Errorf("it takes %g multiplications", work)
 	}
 }
@@ -104,7 +104,7 @@ func TestTheCountsAreThoseOfElimination(t *testing.T) {
 	for seed := range uint64(50) {
 		rng := Seed(seed)
 		s, _ := quasiDefinite(rng, 1+rng.IntN(40))
-		a := Must(Analyze(s.Below, Must(Order(s.Below, halt.Never))))
+		a := Must(Analyze(s.Below, Must(Order(s.Below, halt.Never)), halt.Never))
 		n, want := len(a.Order), 0.0
 		linked := mat.NewSymDense(n, nil)
 		s.Below.Each(func(i, j int32, _ float64) { linked.SetSym(slices.Index(a.Order, i), slices.Index(a.Order, j), 1) })
@@ -134,7 +134,7 @@ func TestAFactorThatCannotFitIsRefusedFromItsCount(t *testing.T) {
 		star.EndRow()
 		order[i] = int32(i)
 	}
-	if _, err := Analyze(star, order); !errors.Is(err, memory.ErrShort) {
+	if _, err := Analyze(star, order, halt.Never); !errors.Is(err, memory.ErrShort) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -144,7 +144,7 @@ func TestALongFactorizationCanBeStopped(t *testing.T) {
 	pool := kernel.NewPool(1)
 	pool.Stop = func() bool { return true }
 	sevens := slices.Repeat([]float64{7}, pattern.Rows())
-	f := NewFactor(Must(Analyze(pattern, Must(Order(pattern, halt.Never)))), pool)
+	f := NewFactor(Must(Analyze(pattern, Must(Order(pattern, halt.Never)), halt.Never)), pool)
 	if _, err := f.Compute(sevens, pattern.Value, sevens); !errors.Is(err, halt.ErrStopped) {
 		t.Errorf("got %v", err)
 	}

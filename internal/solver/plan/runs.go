@@ -12,8 +12,8 @@ type Run struct {
 	Interior bool
 	// Budget, unless it is 0, is the number of steps after which the next stage takes over.
 	Budget int
-	// Afresh owes nothing to presolve or to a run that is resumed, and spends more on each step. Centered measures the
-	// variables from the best point so far, which leaves them all their digits.
+	// Afresh owes nothing to presolve, to a run that is resumed or to a user's Hessian, and spends more on each step.
+	// Centered measures the variables from the best point so far, which leaves them all their digits.
 	Afresh, Centered bool
 	// Witness gives only its bound or its verdict, unless there is no other point. NoCost asks only whether there is one.
 	// Linear takes for f its tangent at the best point, which lies below it.

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -72,5 +73,28 @@ func TestSolveGivesATrueBoundAtAnEarlyLimit(t *testing.T) {
 	c := feed(t, free, "solve", "-", "--iterations", "0", "--json")
 	if o := c.json(); c.code != 0 || o["status"] != "iteration_limit" || o["lower_bound"].(float64) > -0.5 || o["local"] != false {
 		t.Error(c)
+	}
+}
+
+// The first line of each of these files has its right answer.
+func TestSolveGivesHardProgramsTheirVerdicts(t *testing.T) {
+	paths := Must(filepath.Glob("testdata/programs/*.mps"))
+	if len(paths) == 0 {
+		t.Fatal("there are no programs")
+	}
+	for _, path := range paths {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			right := strings.TrimRight(strings.Fields(string(Must(os.ReadFile(path))))[2], ".,")
+			c := feed(t, "", "solve", path, "--json")
+			if right == "infeasible" || right == "unbounded" {
+				says(t, c.stderr, map[string]string{"infeasible": "infeasible: no point", "unbounded": "improves without end"}[right])
+				return
+			}
+			o, optimum := c.json(), Number(t, right)
+			Near(t, "the objective", o["objective"].(float64), optimum, 1e-6*math.Abs(optimum)+1e-10)
+			if o["status"] != "converged" || o["lower_bound"].(float64) > optimum+1e-12*math.Abs(optimum) || o["local"] != false {
+				t.Error(o)
+			}
+		})
 	}
 }
