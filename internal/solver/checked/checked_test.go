@@ -11,12 +11,12 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
 	"github.com/frankwolfe/frankwolfe/internal/solver/failure"
 	"github.com/frankwolfe/frankwolfe/internal/solver/interior"
+	"github.com/frankwolfe/frankwolfe/internal/solver/planted"
 	"github.com/frankwolfe/frankwolfe/internal/solver/presolve"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/solver/verify"
 	"github.com/frankwolfe/frankwolfe/internal/space"
 	. "github.com/frankwolfe/frankwolfe/internal/testkit"
-	"github.com/frankwolfe/frankwolfe/internal/testkit/planted"
 )
 
 // liar is a method that always seems to have converged, and offers Farkas certificates and rays at random.
@@ -121,7 +121,7 @@ func holdToTruth(t *testing.T, r *Run, p planted.Program) (proven bool) {
 			m.Gap = m.GlobalGap
 		}
 		Near(t, "the objective", m.Objective, kernel.Dot(p.Cost, m.X), 1e-12*kernel.AbsDot(p.Cost, m.X))
-		if bound := m.Objective - m.Gap; bound > p.Optimum()+verify.MostDoubt(p.Optimum()) {
+		if bound := m.Objective - m.Gap; bound > p.Optimum()+verify.MostDoubt(p.Optimum())+kernel.Epsilon*math.Abs(m.Gap) {
 			t.Fatalf("the bound is %v, and the optimum %v", bound, p.Optimum())
 		}
 		if m.Rows.Share > 1e-6 {

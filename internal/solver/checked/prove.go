@@ -1,6 +1,7 @@
 package checked
 
 import (
+	"math"
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
@@ -44,38 +45,41 @@ func (a attempt) prove(p repair.Proof, effort effort) *verify.Tangent {
 	if a.f.IsExact() {
 		first, moving = repair.Tail, repair.Tail
 	}
-	mended, done := a.mend(p, first, nil)
+	goesOn := effort > cheap && !a.f.IsExact()
+	mended, done := a.mend(p, repair.Job{Way: first, Hasty: goesOn && !a.stuck})
 	if done && a.stuck && !a.isEnough() {
 		// Where x has too few digits, slopes within a wide range can be too much as well.
-		a.mend(p, moving, a.binds)
+		a.mend(p, repair.Job{Way: moving, Binds: a.binds})
 	}
-	if done || effort == cheap || a.f.IsExact() {
-		return nil
-	}
-	moved, done := a.mend(p, repair.Point, nil)
-	if !done {
-		moved, done = a.mend(moved, repair.Multipliers, nil)
-	}
-	if done && a.isEnough() {
+	if done || !goesOn {
 		return nil
 	}
 	// Variables on a bound have no room to be levelled. At first, those with a safe slope keep it too.
 	tools := a.solver.Tools()
 	loose := slices.DeleteFunc(problem.Count(0, tools.N), func(j int) bool { return a.binds[j] })
 	free := slices.DeleteFunc(slices.Clone(loose), func(j int) bool { return !mended.Pinned[j] })
-	if !tangents.Fits(len(free), tools.N) {
-		// The multipliers may have cancelled all but a few.
-		const few = 50
-		if a.note = unbounded.TooMany; len(moved.Left) > few {
+	// A Hessian that is known by differences cannot cancel to rounding the slopes that the multipliers leave.
+	isEndless := func(j int) bool { return math.IsInf(a.Implied.Lower[j], -1) && math.IsInf(a.Implied.Upper[j], 1) }
+	needsTangents := tools.Correct != nil && len(free) > tools.M && !slices.ContainsFunc(free, func(j int) bool { return !isEndless(j) })
+	if fits := tangents.Fits(len(free), tools.N); !fits || !needsTangents {
+		moved, done := a.mend(p, repair.Job{Way: repair.Point})
+		if !done {
+			moved, done = a.mend(moved, repair.Job{Way: repair.Multipliers})
+		}
+		if done && a.isEnough() || fits && effort < dear {
 			return nil
 		}
-		return a.level(moved, moved.Left)
-	}
-	if effort < dear {
-		return nil
+		if !fits {
+			// The multipliers may have cancelled all but a few.
+			const few = 50
+			if a.note = unbounded.TooMany; len(moved.Left) > few {
+				return nil
+			}
+			return a.level(moved, moved.Left)
+		}
 	}
 	a.note = unbounded.NotLevel
-	if lower := a.level(p, free); lower != nil || a.isEnough() || !tangents.Fits(len(loose), tools.N) {
+	if lower := a.level(p, free); lower != nil || a.isEnough() || !tangents.Fits(len(loose), tools.N) || effort < dear {
 		return lower
 	}
 	p.Y, p.Tail = slices.Clone(p.Y), nil
@@ -100,8 +104,8 @@ const (
 func (a attempt) isEnough() bool { return a.of.Objective-a.bound <= a.tolerance || a.Pool.Stopped() }
 
 // mend runs a repair and, if that has done its work, offers the result.
-func (a attempt) mend(p repair.Proof, way repair.Way, binds []bool) (repair.Proof, bool) {
-	job := repair.Job{Tools: a.solver.Tools(), Checker: a.checker, Way: way, Tolerance: a.tolerance, Binds: binds}
+func (a attempt) mend(p repair.Proof, job repair.Job) (repair.Proof, bool) {
+	job.Tools, job.Checker, job.Tolerance = a.solver.Tools(), a.checker, a.tolerance
 	p, done := job.Run(p)
 	if done {
 		if plane, bound := a.offer(p); bound >= a.bound {
@@ -123,7 +127,7 @@ func (a attempt) level(p repair.Proof, free []int) (lower *verify.Tangent) {
 	}
 	lowest, dual := search.Level(p.Tangents[0])
 	if p.Dual = dual; dual.Tangents != nil {
-		a.mend(p, repair.Multipliers, nil)
+		a.mend(p, repair.Job{Way: repair.Multipliers})
 	}
 	if a.checker.Point(lowest, 1).Objective < a.of.Objective-a.tolerance && !a.isEnough() {
 		a.note = ""

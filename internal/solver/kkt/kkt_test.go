@@ -6,10 +6,10 @@ import (
 	"testing"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/planted"
 	"github.com/frankwolfe/frankwolfe/internal/solver/scaling"
 	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
 	. "github.com/frankwolfe/frankwolfe/internal/testkit"
-	"github.com/frankwolfe/frankwolfe/internal/testkit/planted"
 )
 
 func TestASolutionMeetsTheSystemWithoutItsRegularization(t *testing.T) {

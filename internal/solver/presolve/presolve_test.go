@@ -5,8 +5,8 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/internal/exact"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/solver/planted"
 	. "github.com/frankwolfe/frankwolfe/internal/testkit"
-	"github.com/frankwolfe/frankwolfe/internal/testkit/planted"
 )
 
 // isInside reports whether a point of the program, measured from the center, meets the reduced one.

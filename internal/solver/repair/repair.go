@@ -61,6 +61,8 @@ type Job struct {
 	Tolerance float64
 	// Binds, if not nil, marks the variables that are on a bound. The slopes of all the others are cancelled then.
 	Binds []bool
+	// Hasty gives up at once where more slopes must be cancelled than there are multipliers.
+	Hasty bool
 
 	Proof
 	within problem.Bounds
@@ -85,8 +87,8 @@ func (r *Job) Run(p Proof) (Proof, bool) {
 		r.Dual.Y, r.Dual.Tail = r.Spread(r.Y, r.Y), r.Spread(r.Tail, r.Y)
 		r.plane = r.Checker.Lagrangian(r.Dual, r.Way != Farkas)
 		loss, more := r.pin()
-		if loss <= r.Tolerance/4 {
-			return r.Proof, true
+		if done := loss <= r.Tolerance/4; done || r.Hasty && len(r.Left) > r.M {
+			return r.Proof, done
 		}
 		size := r.aim(rhs)
 		if idle++; size < gain*least || (more || stale && round < changes) && r.Way != Point {

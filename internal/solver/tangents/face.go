@@ -46,14 +46,16 @@ func NewFace(set *problem.Polyhedron, free []int, active []bool, units []float64
 	return f
 }
 
-// project takes from d what leads off the face, and reports whether more than rounding is left. Two passes remove the
-// rounding of the first.
+// project takes from d what leads off the face, and reports whether more than rounding is left. If the first pass has
+// taken most of d, a second removes its rounding.
 func (f *Face) project(d []float64) bool {
-	const dependent = 1e-10
+	const dependent, most = 1e-10, 0.5
 	before := kernel.Norm(d)
-	for range 2 {
+	for pass := 0; pass == 0 || pass == 1 && kernel.Norm(d) < most*before; pass++ {
 		for _, normal := range f.normals {
-			kernel.Axpy(d, -kernel.Dot(normal, d), normal)
+			if along := kernel.Dot(normal, d); along != 0 {
+				kernel.Axpy(d, -along, normal)
+			}
 		}
 	}
 	return kernel.Norm(d) > dependent*before

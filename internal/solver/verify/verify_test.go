@@ -10,10 +10,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/frankwolfe/frankwolfe/internal/solver/planted"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/space"
 	. "github.com/frankwolfe/frankwolfe/internal/testkit"
-	"github.com/frankwolfe/frankwolfe/internal/testkit/planted"
 )
 
 var inf = math.Inf(1)
