@@ -10,7 +10,7 @@
 // ⟨∇f(x), v⟩, and steps towards it. The same question certifies x: by convexity
 // the optimum is at least f(x) − gap, where gap = ⟨∇f(x), x − v⟩. The [Report]
 // holds the best such bound, whether or not the run converged. A box or a polytope
-// may be unbounded: see [Region].
+// may be unbounded. The bound then holds on all of it, or the run ends as [Stationary].
 //
 // With nil [Settings] the method is that of Wirth, Peña and Pokutta (2025):
 // plain Frank-Wolfe with the log-adaptive open-loop step. It needs gradients

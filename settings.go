@@ -42,8 +42,8 @@ type Settings struct {
 	// of 0 is reached within 1e-10 of the terms that f is made of there, or within 1e-10 if that is less. For an
 	// objective with no Func, that share is 1e-6, and a RelTol is taken of the first gap.
 	Tol, RelTol float64
-	// RowTol is the share of its terms by which a row of a set.Constrained may be missed. 0 means RelTol, or 1e-6 if
-	// that is 0 or larger.
+	// RowTol is the share of its terms by which a row of a set.Constrained may be missed. The miss must be within RowTol
+	// outright too, unless that is below 1e-12 of the terms. 0 means RelTol, or 1e-6 if that is 0 or larger.
 	RowTol float64
 	// RunAll ignores the tolerances, and runs to a limit.
 	RunAll bool

@@ -39,7 +39,7 @@ type Model struct {
 
 	// Penalty is the one that matches the radius, on the sets l1, l2 and group-l1.
 	Penalty *Penalty
-	// Region is nil if the bound holds over the whole set. Under infinite bounds it is the box in which it does, on the
+	// Region is nil unless no bound is proven. Under infinite bounds it is then the box in which Gap holds, on the
 	// scale of the fit, with an entry for each column that is not free, one class after another.
 	Region *frankwolfe.Region
 	// Counters lists the columns that seem to count time or rows, on a set that is no ball and so takes them as they are.

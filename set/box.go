@@ -5,8 +5,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 )
 
-// Box returns {x : lower ≤ x ≤ upper}. Bounds may be infinite, as in x ≥ 0:
-// frankwolfe.Region says what the certificate then means.
+// Box returns {x : lower ≤ x ≤ upper}. Bounds may be infinite, as in x ≥ 0.
 func Box(lower, upper []float64) frankwolfe.Set {
 	return box{problem.Bounds{Lower: lower, Upper: upper}.Clone()}
 }

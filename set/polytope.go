@@ -34,7 +34,7 @@ type Constraints struct {
 
 // Polytope returns the set of n variables that meet the constraints, which may be
 // redundant, degenerate, and of any mix of scales. A run on an empty one fails with
-// [ErrEmpty]. It may be unbounded: frankwolfe.Region says what the certificate then means.
+// [ErrEmpty]. It may be unbounded.
 //
 // A matrix with a DoNonZero method stays sparse. frankwolfe.Auto takes interior-point steps, at any size. The other
 // methods need the oracle, a dense simplex method that is good for up to about a thousand variables and constraints.

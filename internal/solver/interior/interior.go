@@ -40,10 +40,11 @@ type Options struct {
 	Implied problem.Bounds
 	// Feasible asks that every iterate meet the kept rows, as it does anyway for a user's function.
 	Feasible bool
-	// Patient spends more on each step, for a program on which a first run has stalled.
-	Patient    bool
-	Tolerances certificate.Tolerances
-	Pool       *kernel.Pool
+	// Patient spends more on each step, for a program on which a first run has stalled. Narrow begins far nearer the
+	// bounds than usual, so as not to retrace such a run.
+	Patient, Narrow bool
+	Tolerances      certificate.Tolerances
+	Pool            *kernel.Pool
 }
 
 // Solver is the method at work.

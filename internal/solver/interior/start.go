@@ -97,9 +97,9 @@ const keptMargin = 1e-2
 
 // placeWithMargin puts the start inside the bounds, by a share of its usual margins, and inside any kept rows.
 func (s *Solver) placeWithMargin(share float64) error {
-	const secondMargin = 1e-4 // so that a second run does not retrace the first
-	if s.Patient {
-		share *= secondMargin
+	const narrowMargin = 1e-4
+	if s.Narrow {
+		share *= narrowMargin
 	}
 	place := func(share float64) {
 		clear(s.t)

@@ -22,7 +22,7 @@ type part struct {
 	oracle problem.Oracle
 }
 
-// StartBlock begins that method, as a stage of Auto too.
+// StartBlock begins the block-coordinate method.
 func StartBlock(s *iterate.State) (Stepper, error) {
 	if s.Set.Blocks == nil {
 		return nil, incompatible("it needs a product of sets, a box or an ℓ∞ ball")

@@ -43,7 +43,7 @@ const overshoot = 0.1
 // correctiveIdle iterations with no record mean that rounding has won. A third of them calls for a Newton step.
 const correctiveIdle = 60
 
-// StartCorrective begins that method, as a stage of Auto too.
+// StartCorrective begins the fully corrective method.
 func StartCorrective(s *iterate.State) (Stepper, error) {
 	m := &corrective{active: newActive(s), progress: certificate.NewProgress(0)}
 	m.newton = newton.New(m.Mixture, s.X, s.Point.Hessian(), s.Ray.Bend, s.Pool)

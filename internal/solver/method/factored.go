@@ -19,7 +19,7 @@ type factored struct {
 	adopted bool
 }
 
-// StartFactored begins that method, as a stage of Auto too.
+// StartFactored begins projected steps on thin factors.
 func StartFactored(s *iterate.State) (Stepper, error) {
 	return &factored{spectral: newSpectral(s), set: s.LowRank()}, nil
 }

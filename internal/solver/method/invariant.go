@@ -20,7 +20,7 @@ type invariant struct {
 // onBound is how near its bound, relative to the largest entry, a coordinate counts as on it.
 const onBound = 16 * kernel.Epsilon
 
-// StartInvariant begins that method, as a stage of Auto too.
+// StartInvariant begins the decomposition-invariant method.
 func StartInvariant(s *iterate.State) (Stepper, error) {
 	if s.Set.Faces == nil {
 		return nil, incompatible("it needs a simplex, a capped simplex, a box, an ℓ∞ ball, " +

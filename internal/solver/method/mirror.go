@@ -17,7 +17,7 @@ type barrierProbe struct {
 	barrier bool // f's slope shoots up where cells run empty, as the entropy's does
 }
 
-// StartBarrierProbe begins that method, as a stage of Auto too.
+// StartBarrierProbe begins plain steps that watch for a barrier in f.
 func StartBarrierProbe(s *iterate.State) (Stepper, error) {
 	return &barrierProbe{vanilla: vanilla{s}}, nil
 }
@@ -55,7 +55,7 @@ type mirror struct {
 	logs []float64 // of the cells where the step began
 }
 
-// StartMirror begins that method, as a stage of Auto too.
+// StartMirror begins mirror descent.
 func StartMirror(s *iterate.State) (Stepper, error) {
 	return &mirror{newSpectral(s), s.Plans(), kernel.Vector(len(s.X))}, nil
 }

@@ -28,7 +28,7 @@ type paths struct {
 	costs, d  []float64
 }
 
-// StartPaths begins that method, as a stage of Auto too.
+// StartPaths begins steps that shift flow between paths.
 func StartPaths(s *iterate.State) (Stepper, error) {
 	n := len(s.X)
 	m := &paths{

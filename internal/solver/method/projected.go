@@ -29,7 +29,7 @@ type projected struct {
 	blocked bool               // the last step found no point that would do
 }
 
-// StartProjected begins that method, as a stage of Auto too.
+// StartProjected begins projected and quasi-Newton steps.
 func StartProjected(s *iterate.State) (Stepper, error) { return newProjected(s, s.Projector()), nil }
 
 func newProjected(s *iterate.State, set project.Projector) *projected {

@@ -24,7 +24,7 @@ type sliding struct {
 	refused bool // the oracle has failed on a cost that was no gradient
 }
 
-// StartSliding begins that method, as a stage of Auto too.
+// StartSliding begins projected steps whose projections come from the oracle.
 func StartSliding(s *iterate.State) (Stepper, error) {
 	n := len(s.X)
 	m := &sliding{hull: nearest.New(n, s.Decompose()), cost: kernel.Vector(n)}

@@ -12,7 +12,7 @@ type workingSet struct {
 	evaluated bool // X has been, from the data
 }
 
-// StartWorkingSet begins that method, as a stage of Auto too.
+// StartWorkingSet begins the steps of an objective that knows its set.
 func StartWorkingSet(s *iterate.State) (Stepper, error) { return &workingSet{State: s}, nil }
 
 func (m *workingSet) Measure(out *certificate.Measurement, confirm bool) error {

@@ -13,7 +13,8 @@ type Run struct {
 	// Budget, unless it is 0, is the number of steps after which the next stage takes over.
 	Budget int
 	// Afresh owes nothing to presolve, to a run that is resumed or to a user's Hessian, and spends more on each step.
-	// Centered measures the variables from the best point so far, which leaves them all their digits.
+	// Centered measures the variables from the best point so far, which leaves them all their digits. For a user's function,
+	// whose digits no center can save, it starts nearer the bounds instead.
 	Afresh, Centered bool
 	// Witness gives only its bound or its verdict, unless there is no other point. NoCost asks only whether there is one.
 	// Linear takes for f its tangent at the best point, which lies below it.

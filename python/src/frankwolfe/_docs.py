@@ -107,7 +107,7 @@ _PARTS = {
             fit to all the rows; and glmnet's "lambda" for that, on a set that has one. Those are solved when `path_` is
             first used or pickled. Until then the model refers to X, which must not be changed.
         region_ : list or None
-            Under infinite bounds, the lower and upper walls within which `lower_bound_` holds.
+            None, unless no bound is proven under infinite bounds: then the ends of the box within which the gap holds.
     """,
     "X": """
         X : array, sparse matrix or frame of shape (n_samples, n_features)
