@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -110,5 +111,15 @@ func TestTheInfeasibleProgramsAreProvenSo(t *testing.T) {
 		if !(margin > 0.99*proof.Margin && proof.Margin > 0) {
 			t.Errorf("%s: the margin is %v, and is given as %v", path, margin, proof.Margin)
 		}
+	}
+}
+
+func TestAKnockOutThatStopsGrowthGivesZero(t *testing.T) {
+	p := Must(dataset.ReadProgram(Shared(t, "data/metabolic/salmonella.mps.gz"), nil))
+	j := slices.Index(p.Columns, "x1387")
+	p.Lower[j], p.Upper[j] = 0, 0
+	r := Must(statement{}.solve(t.Context(), p, &frankwolfe.Settings{Method: frankwolfe.Auto}))
+	if math.Abs(r.Objective) > 1e-9 || r.LowerBound > 0 || r.Violation > 1e-9 {
+		t.Errorf("%+v, with a miss of %v", r.Report, r.Violation)
 	}
 }

@@ -3,6 +3,7 @@ package fitting
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 
 	"github.com/frankwolfe/frankwolfe"
 )
@@ -20,13 +21,17 @@ type Saved struct {
 
 // Save returns r without its trace and its time, so that equal fits give equal files.
 func Save(r *frankwolfe.Report) Saved {
-	return Saved{r.Status.String(), r.Method, r.Step, r.Iterations, r.Objective, r.Gap, r.PrimalDual}
+	s := Saved{r.Status.String(), r.Method, r.Step, r.Iterations, r.Objective, r.Gap, r.PrimalDual}
+	if math.IsInf(s.PrimalDual, 1) {
+		s.PrimalDual = s.Objective // JSON has no infinity, and no model's loss is below 0
+	}
+	return s
 }
 
 // Report is the inverse of Save.
 func (s Saved) Report() frankwolfe.Report {
 	r := frankwolfe.Report{
-		Status: frankwolfe.Interrupted, Method: s.Method, Step: s.Step, Iterations: s.Iterations,
+		Status: frankwolfe.Stationary, Method: s.Method, Step: s.Step, Iterations: s.Iterations,
 		Objective: s.Objective, Gap: s.Gap, PrimalDual: s.PrimalDual, LowerBound: s.Objective - s.PrimalDual,
 	}
 	for r.Status > frankwolfe.IterationLimit && r.Status.String() != s.Status {

@@ -14,6 +14,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
 	"github.com/frankwolfe/frankwolfe/internal/solver/checked"
+	"github.com/frankwolfe/frankwolfe/internal/solver/interior"
 	solver "github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/space"
 	. "github.com/frankwolfe/frankwolfe/internal/testkit"
@@ -50,11 +51,12 @@ func (p *exactProgram) state() (loss.Function, frankwolfe.Set) {
 	return Must(loss.QuadraticPlus(q, vector(n, func(j int) float64 { return p.columns[j].cost }), p.constant)), set.Constrained(box, rows)
 }
 
-// missed returns the first row that x misses by more than the manual allows. A penalty has no outright limit.
+// missed returns the first row that x misses by more than the manual allows. A penalty has no outright limit, and
+// measures the terms from the set's center, where they are at least 1 in these programs.
 func (p *exactProgram) missed(x []float64, byPenalty bool) error {
-	outright := 1.0
+	least, outright := 0.0, 1.0
 	if byPenalty {
-		outright = math.Inf(1)
+		least, outright = 1, math.Inf(1)
 	}
 	for j, c := range p.columns {
 		if x[j] < c.lower || x[j] > c.upper {
@@ -71,7 +73,7 @@ func (p *exactProgram) missed(x []float64, byPenalty bool) error {
 				continue
 			}
 			miss, _ := new(big.Rat).Sub(value, rat(bound)).Float64()
-			if size := max(terms, math.Abs(bound)); sign*miss > 1.001*max(1e-6*min(size, outright), 1e-12*size) {
+			if size := max(terms, math.Abs(bound), least); sign*miss > 1.001*max(1e-6*min(size, outright), 1e-12*size) {
 				return fmt.Errorf("row %d is missed by %v, with terms of %v", i, miss, terms)
 			}
 		}
@@ -79,11 +81,23 @@ func (p *exactProgram) missed(x []float64, byPenalty bool) error {
 	return nil
 }
 
+// worthOfRounding returns how far below the optimum a point can be that misses each row by one rounding of its terms.
+func (p *exactProgram) worthOfRounding() (worth float64) {
+	for _, row := range p.rows {
+		for _, term := range row.entries {
+			worth += 0x1p-53 * math.Abs(row.y*term.value*p.planted(term.j))
+		}
+	}
+	return worth
+}
+
 // judge returns what is false in a result, and whether that has the verdict.
 func (p *exactProgram) judge(r *frankwolfe.Result, err error) (verdict bool, fault error) {
 	switch {
 	case errors.Is(err, set.ErrEmpty) && p.infeasible, errors.Is(err, frankwolfe.ErrUnbounded) && p.endless && !p.infeasible:
 		return true, nil
+	case errors.Is(err, interior.ErrUnsuited):
+		return false, nil // it claims nothing
 	case err != nil:
 		return false, err
 	}
@@ -101,7 +115,7 @@ func (p *exactProgram) judge(r *frankwolfe.Result, err error) (verdict bool, fau
 		return false, fmt.Errorf("%v, and the objective is given as %v, where it is %v", r.Status, r.Objective, value)
 	case r.Status != frankwolfe.Converged:
 		return false, nil
-	case !(math.Abs(value-optimum) <= 3e-6*size):
+	case !(value <= optimum+3e-6*size && value >= optimum-3e-6*size-p.worthOfRounding()):
 		return false, fmt.Errorf("converged at %v, where the optimum is %v", value, optimum)
 	}
 	return true, p.missed(r.X, r.Method != "" && !strings.HasSuffix(r.Method, "interior-point"))
@@ -141,15 +155,16 @@ func TestExactProgramsGetTrueVerdicts(t *testing.T) {
 		verdict, fault := p.judge(r, err)
 		if drawn[name]++; verdict {
 			decided[name]++
-		} else if fault == nil && *problems != defaultProblems {
+		} else if err == nil && fault == nil && *problems != defaultProblems {
 			t.Logf("seed %d, %s, %d variables: %v after %d steps", seed, name, len(p.columns), r.Status, r.Iterations)
 		}
 		if fault != nil {
 			t.Errorf("seed %d, %s, %s with %d variables: %v", seed, name, p.kind, len(p.columns), fault)
 		}
 	}
+	const multipliersRunAway, slopeLostInAGradient, slopeLostFarOut, turnsBeyondReach = 8542, 38462, 1009134, 1000330
 	settings := &frankwolfe.Settings{Method: frankwolfe.Auto, Iterations: 500, Threads: 1}
-	for _, seed := range seeds(*problems) {
+	for _, seed := range seeds(*problems, multipliersRunAway, slopeLostInAGradient, slopeLostFarOut, turnsBeyondReach) {
 		p := drawExact(seed)
 		f, s := p.state()
 		r, err := frankwolfe.Minimize(t.Context(), f, s, settings)

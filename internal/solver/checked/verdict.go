@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
 	"github.com/frankwolfe/frankwolfe/internal/solver/failure"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
@@ -98,8 +97,7 @@ func (r *Run) diagnose(heading []float64) error {
 	}
 	r.diagnosed = true
 	x, err := r.findPoint(r.program, r.Tolerances.ForRows())
-	isOpen := kernel.FirstNonFinite(r.Implied.Lower) >= 0 || kernel.FirstNonFinite(r.Implied.Upper) >= 0
-	if x == nil || !isOpen || r.bound > math.Inf(-1) {
+	if x == nil || !r.Implied.IsOpen() || r.bound > math.Inf(-1) {
 		return err
 	}
 	from, far := r.checker.Tangent(x, nil), r.checker.Tangent(r.solver.Propose().X, nil)

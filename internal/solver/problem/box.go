@@ -204,3 +204,8 @@ func (b Bounds) Or(other Bounds) Bounds {
 	}
 	return out
 }
+
+// IsOpen reports whether any bound is infinite.
+func (b Bounds) IsOpen() bool {
+	return kernel.FirstNonFinite(b.Lower) >= 0 || kernel.FirstNonFinite(b.Upper) >= 0
+}

@@ -19,7 +19,7 @@ import (
 // These say why a run has no bound on the whole set.
 var (
 	TooMany = fmt.Sprintf("no lower bound is proven: more than %d variables have no bound near the answer, and each "+
-		"would take a tangent of its own; bound them, or state the objective with a built-in loss", tangents.MaxFree)
+		"would take a tangent of its own; bound them", tangents.MaxFree)
 	NotLevel = "no lower bound is proven: the set is unbounded, and along it the gradient is too flat or too noisy to show " +
 		"that the function turns upwards; bound the variables"
 )

@@ -29,10 +29,13 @@ type Plane struct {
 	// Y has the multipliers, less any part that the rows do not allow.
 	Y []float64
 
-	level     exact.Sum // at the first tangent's point
-	rounding  float64   // of the functions' own values
-	rowTerms  float64
-	byRows    []float64 // the part of each slope's terms that the multipliers bring
+	level    exact.Sum // at the first tangent's point
+	rounding float64   // of the functions' own values
+	rowTerms float64
+	// byRows is the part of each slope's terms that the multipliers bring, of which the share rowNoise may be rounding.
+	byRows    []float64
+	rowNoise  float64
+	sampled   bool // f is known only by its calls
 	first     *Tangent
 	curvature []float64
 }
@@ -43,7 +46,7 @@ func (c *Checker) Lagrangian(d Dual, withCost bool) *Plane {
 	n := len(first.at)
 	p := &Plane{Slopes: make([]exact.Sum, n), Y: slices.Clone(d.Y), first: first, byRows: make([]float64, n)}
 	if withCost {
-		costShare = 1
+		costShare, p.sampled = 1, c.f.Tangent == nil
 		if len(d.Tangents) == 1 {
 			p.curvature = c.f.LeastCurvature
 		}
@@ -81,7 +84,24 @@ func (c *Checker) Lagrangian(d Dual, withCost bool) *Plane {
 		left -= weight
 	}
 	p.addHiddenTerms(d.Tangents, shares)
+	if p.rowNoise = Noise; withCost {
+		p.rowNoise /= p.inflation()
+	}
 	return p
+}
+
+// inflation returns how many times larger the multipliers are than f's slopes call for. Where they are not unique they
+// can grow without end, and must not make a real slope negligible by that. Their tails can cancel it far more closely.
+func (p *Plane) inflation() float64 {
+	const usual, most = 10, 1e6
+	own := 0.0
+	for j, slope := range p.Slopes {
+		own += (slope.Terms - p.byRows[j]) * math.Abs(p.first.at[j])
+	}
+	if p.rowTerms <= usual*own {
+		return 1
+	}
+	return min(most, p.rowTerms/usual/own)
 }
 
 // addRow adds y times the miss of the bound that row i presses on.
@@ -176,8 +196,9 @@ func (p *Plane) Fall(j int, within problem.Bounds) (fall, doubt float64) {
 		move = min(max(-slope/bend, within.Lower[j]-x-tail), within.Upper[j]-x-tail)
 		return -slope*tail - move*(slope+bend*move/2), 0
 	}
-	if size := math.Abs(x) + math.Abs(tail); math.Abs(move) > size && Negligible(p.Slopes[j]) {
-		if fall = math.Abs(slope) * size; math.Abs(slope) > Noise*(p.Slopes[j].Terms-p.byRows[j]) {
+	size, ownNoise := math.Abs(x)+math.Abs(tail), Noise*(p.Slopes[j].Terms-p.byRows[j])
+	if math.Abs(move) > size && math.Abs(slope) <= ownNoise+p.rowNoise*p.byRows[j] {
+		if fall = math.Abs(slope) * size; math.Abs(slope) > ownNoise {
 			size = max(size, 1)
 		}
 		return fall, math.Abs(slope) * size
@@ -207,6 +228,10 @@ func MostDoubt(bound float64) float64 { return 1e-10 * (math.Abs(bound) + 1) }
 func (p *Plane) Bound(within problem.Bounds) float64 {
 	least, doubt := p.least(within)
 	if doubt > MostDoubt(min(math.Abs(least), math.Abs(p.first.Value()))) {
+		return math.Inf(-1)
+	}
+	// So far from the optimum, rounding may have swallowed a slope that leads on for ever: here, or in a user's gradient.
+	if value := p.first.Value(); (doubt > 0 || p.sampled) && value-least > max(1, math.Abs(value)) && within.IsOpen() {
 		return math.Inf(-1)
 	}
 	// Rows that contradict each other by their rounding would prove any bound, with multipliers far beyond f's slopes.

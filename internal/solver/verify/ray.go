@@ -33,7 +33,7 @@ func (c *Checker) Ray(from *Tangent, d, tail []float64, tolerance float64) bool 
 
 // keepsFalling follows a function that is known by its calls, to infinity or to where rounding drowns its slope.
 func (c *Checker) keepsFalling(from *Tangent, d []float64) bool {
-	const stride, far = 1e4, 1e9
+	const stride, far, noticeable = 1e4, 1e9, 1e-6
 	at := func(t, jitter float64) *Tangent {
 		x := make([]float64, len(d))
 		for j, rate := range d {
@@ -43,7 +43,8 @@ func (c *Checker) keepsFalling(from *Tangent, d []float64) bool {
 	}
 	speed := kernel.AbsMax(d[:c.program.N])
 	first, last := max(1, kernel.AbsMax(from.at))/speed, problem.NoLimit/2/speed
-	slope, rate := 0.0, 0.0 // at the point before, and that times the distance
+	// These are the slope at the point before, that times the distance, and how much it had risen.
+	slope, rate, risen := c.slopeAlong(from, d), 0.0, 0.0
 	for t := last / math.Pow(stride, max(1, math.Floor(math.Log(last/first)/math.Log(stride)))); t < 2*last; t *= stride {
 		here := at(t, 0)
 		if here == nil {
@@ -55,15 +56,17 @@ func (c *Checker) keepsFalling(from *Tangent, d []float64) bool {
 			}
 		}
 		next := c.slopeAlong(here, d)
-		if !(next < 0 && t*next <= rate/2) {
+		// A slope that ends by rising ever faster will pass 0, if only beyond our reach.
+		turns := t > last/2 && next-slope > max(risen, -noticeable*slope)
+		if turns || !(next < 0 && t*next <= rate/2) {
 			beside := at(t, 4*kernel.Epsilon)
-			if beside == nil || slope == 0 || t < far*first {
+			if beside == nil || rate == 0 || t < far*first {
 				return false
 			}
 			other := c.slopeAlong(beside, d)
 			return math.Abs(other-next) > -slope/10
 		}
-		slope, rate = next, t*next
+		slope, rate, risen = next, t*next, next-slope
 	}
 	return true
 }

@@ -61,7 +61,9 @@ func (r *ridge) Grad(grad, x []float64) {
 	}
 }
 
-func (r *ridge) Describe(d *problem.Objective) { d.Track, d.NotNegative = r.Track, true }
+func (r *ridge) Describe(d *problem.Objective) {
+	d.Track, d.NotNegative, d.LeastCurvature = r.Track, true, r.weights
+}
 
 func (r *ridge) Track(x []float64, pool *kernel.Pool) space.Point {
 	p := &ridgePoint{Point: r.Objective.Track(x, pool), weights: r.weights, x: x}

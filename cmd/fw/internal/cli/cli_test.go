@@ -322,3 +322,30 @@ func TestHelpGroupsEveryFlagAndOffersOnlyWhatWorks(t *testing.T) {
 	}
 	says(t, fw(t, "complete", "--help").stdout, "variant: auto, vanilla, fully-corrective (default")
 }
+
+func TestAWideFitWithNoBoundsIsProvenByARidgeAndSavedWithout(t *testing.T) {
+	const rows, cols = 2000, 610
+	random, text := Seed(1), []byte("y")
+	for j := range cols {
+		text = fmt.Appendf(text, ",c%d", j)
+	}
+	for range rows {
+		text = fmt.Appendf(text, "\n%d", 1+random.IntN(5))
+		for _, x := range random.Vector(cols) {
+			text = fmt.Appendf(text, ",%.2f", x)
+		}
+	}
+	data, model := TempFile(t, "wide.csv", text), temp(t, "model.json")
+	line := []string{"fit", data, "--target", "y", "--loss", "poisson", "--set", "box", "--lower=-inf", "--upper", "inf", "--json"}
+	if o := fw(t, append(line, "--ridge", "0.01")...).json(); o["status"] != "converged" {
+		t.Errorf("with a ridge: %v", o["status"])
+	}
+	c := fw(t, append(line, "--model", model)...)
+	if o := c.json(); o["status"] != "stationary" || o["lower_bound"] != nil || o["region"] == nil {
+		t.Errorf("with none: %v, and the bound %v", o["status"], o["lower_bound"])
+	}
+	says(t, c.stderr, "no lower bound is proven")
+	if got := len(fw(t, "predict", model, data).rows()); got != rows+1 {
+		t.Errorf("the saved model gives %d lines", got)
+	}
+}

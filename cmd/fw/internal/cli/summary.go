@@ -116,6 +116,8 @@ func (c *console) warnOfLimit(o *outcome, runAll bool) {
 		c.warn("not converged: the time limit ended validation, so better settings may have been missed, and the bound is for these; raise --time-limit, or give --radius")
 	case r.Status == frankwolfe.IterationLimit && !runAll:
 		c.warn("not converged: the bound is %.2g at the iteration limit; raise --iterations or loosen --rtol", r.PrimalDual)
+	case r.Status == frankwolfe.TimeLimit && math.IsInf(r.PrimalDual, 1):
+		c.warn("not converged, and no bound is known at the time limit; raise --time-limit")
 	case r.Status == frankwolfe.TimeLimit:
 		c.warn("not converged: the bound is %.2g at the time limit; raise --time-limit or loosen --rtol", r.PrimalDual)
 	case r.Status == frankwolfe.Stalled:
