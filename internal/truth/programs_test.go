@@ -162,9 +162,10 @@ func TestExactProgramsGetTrueVerdicts(t *testing.T) {
 			t.Errorf("seed %d, %s, %s with %d variables: %v", seed, name, p.kind, len(p.columns), fault)
 		}
 	}
-	const multipliersRunAway, slopeLostInAGradient, slopeLostFarOut, turnsBeyondReach = 8542, 38462, 1009134, 1000330
+	// In these, multipliers or iterates grow until a slope, a curvature or a miss is lost in their rounding.
+	runaways := []int{8542, 38462, 1000330, 1009134, 2019967, 2027534, 2040054}
 	settings := &frankwolfe.Settings{Method: frankwolfe.Auto, Iterations: 500, Threads: 1}
-	for _, seed := range seeds(*problems, multipliersRunAway, slopeLostInAGradient, slopeLostFarOut, turnsBeyondReach) {
+	for _, seed := range seeds(*problems, runaways...) {
 		p := drawExact(seed)
 		f, s := p.state()
 		r, err := frankwolfe.Minimize(t.Context(), f, s, settings)

@@ -29,6 +29,11 @@ func (j *Judge) Conclude(m *Measurement, cause Status, runAll bool) Conclusion {
 	c := Conclusion{Status: cause, PrimalDual: j.PrimalDual(), LowerBound: m.Objective - j.PrimalDual()}
 	if j.walled && !math.IsNaN(m.Objective) {
 		c.LowerBound = j.global // the difference may have lost its digits
+		// A bound so far below is of no use, and comes from an iterate that had run away beyond its own digits.
+		const runaway = 1e9
+		if c.PrimalDual > runaway*max(1, math.Abs(m.Objective)) {
+			c.LowerBound, c.PrimalDual = math.Inf(-1), math.Inf(1)
+		}
 	}
 	if j.notConvex || m.WrongGradient {
 		c.LowerBound, c.PrimalDual, c.NotConvex = math.Inf(-1), m.Gap, true

@@ -14,7 +14,7 @@ import (
 // For a quadratic that is a proof. No number of calls can prove it of another function, which must be falling no slower
 // than a logarithm where a variable passes the size that stands for infinity.
 func (c *Checker) Ray(from *Tangent, d, tail []float64, tolerance float64) bool {
-	if c.f.NotNegative || !(c.Point(from, tolerance).Excess <= 1) {
+	if c.f.NotNegative || !c.isFeasible(from, tolerance) {
 		return false
 	}
 	leak, recedes := c.recedes(d, tail)
@@ -29,6 +29,20 @@ func (c *Checker) Ray(from *Tangent, d, tail []float64, tolerance float64) bool 
 		return c.f.Linear(d[:c.program.N])
 	}
 	return c.keepsFalling(from, d)
+}
+
+// isFeasible reports whether a point meets the constraints, and not just by terms that have run away along a ray.
+func (c *Checker) isFeasible(t *Tangent, tolerance float64) bool {
+	const highestLevel = 1e9
+	point := c.Point(t, tolerance)
+	for i, miss := range point.Misses {
+		_, entries := c.program.A.Row(i)
+		terms := highestLevel*kernel.AbsMax(entries) + math.Abs(c.rows.Nearest(i, 0))
+		if terms > 0 && miss > Allowed(terms, tolerance) {
+			return false
+		}
+	}
+	return point.Excess <= 1
 }
 
 // keepsFalling follows a function that is known by its calls, to infinity or to where rounding drowns its slope.
