@@ -165,6 +165,8 @@ func (q *sequence) fail(run plan.Run, err error) (plan.Outcome, error) {
 		}
 		q.err = err
 		return plan.Late, nil
+	case errors.Is(err, ErrNotFinite) && !run.Interior && q.best != nil:
+		return 0, nil // the last resort has run away, and the earlier answer stands
 	case errors.Is(err, memory.ErrShort):
 		if run.Interior && !run.Witness {
 			q.notes = append(q.notes, fmt.Sprintf("first-order steps were taken, which may be far slower than Newton steps (%v)", err))

@@ -97,7 +97,8 @@ func (m *Model) Descend(delta []float64, gap float64) bool {
 	for !m.extend() {
 		m.Forget()
 		m.ridge *= 100
-		if !(m.ridge < m.lift) || m.pool.Stopped() {
+		// A ridge that has underflowed to 0 would never grow.
+		if !(0 < m.ridge && m.ridge < m.lift) || m.pool.Stopped() {
 			return false
 		}
 	}

@@ -88,9 +88,13 @@ func Prove(s *iterate.State, tolerance float64, steps int) Proof {
 func newProver(s *iterate.State, tolerance float64) *prover {
 	n := len(s.X)
 	p := &prover{s: s, sides: sidesOf(s.Given()), tolerance: tolerance, inward: make([]float64, n), bound: math.Inf(-1)}
-	bounds := problem.Unbounded(n)
+	bounds, f := problem.Unbounded(n), s.F
+	f.LeastCurvature = slices.Clone(f.LeastCurvature)
 	for j, lower := range p.sides.Lower {
 		if math.IsNaN(lower) {
+			if f.LeastCurvature != nil {
+				f.LeastCurvature[j] = 0 // the oracle's vertex is the least of a plane, and not of a parabola
+			}
 			continue
 		}
 		bounds.Lower[j], bounds.Upper[j] = lower, p.sides.Upper[j]
@@ -104,7 +108,7 @@ func newProver(s *iterate.State, tolerance float64) *prover {
 		}
 	}
 	p.program = problem.NewProgram(*problem.NewPolyhedron(bounds))
-	if p.f = p.program.Functions(s.F, s.Pool, &s.Options.Calls); p.f.User != nil && !s.Trusted {
+	if p.f = p.program.Functions(f, s.Pool, &s.Options.Calls); p.f.User != nil && !s.Trusted {
 		p.f.User.Fixed = s.Fixed()
 	}
 	p.checker = verify.New(p.program, p.f)
