@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/frankwolfe/frankwolfe/internal/exact"
+	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
 // tangent is problem.Objective's, for a model with no offset. Each row's loss lies above its own tangent at any score, so
@@ -45,6 +46,10 @@ func (m *Model) tangent(slope []exact.Sum, x, tail []float64) (value exact.Sum) 
 				slope[j].Terms += m.W[i] * terms[i] * math.Abs(entries[k])
 			}
 		}
+	}
+	if tail != nil {
+		// The losses and the pulls are rounded, and a long tail leaves little of them but that.
+		value.Add(-8 * kernel.Epsilon * value.Terms)
 	}
 	return value
 }

@@ -208,7 +208,7 @@ func (p *problem) checkActive(r *frankwolfe.Result) error {
 }
 
 // telling are seeds beyond the usual ones that have shown a fault.
-var telling = []int{1442, 1460, 1786, 1799, 2285, 3109, 3591, 4020, 4694, 4801, 6157, 6724, 7806, 10108, 12327}
+var telling = []int{1442, 1460, 1786, 1799, 2285, 3109, 3591, 4020, 4694, 4801, 6157, 6724, 7806, 10108, 12327, 16420, 20882, 24894}
 
 func TestNoResultIsFalse(t *testing.T) {
 	counts, seeds := map[string]int{}, slices.Clone(telling)

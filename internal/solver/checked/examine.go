@@ -84,8 +84,9 @@ func (r *Run) examine(effort effort) {
 }
 
 func (r *Run) find(at *verify.Tangent, inside bool) *finding {
+	point := r.checker.Point(at, r.Tolerances.ForRows())
 	return &finding{
-		at: at, Point: r.checker.Point(at, r.Tolerances.ForRows()), inside: inside,
+		at: at, Point: point, inside: inside && !point.Outside,
 		walls: r.solver.Walls(), walled: math.Inf(-1), scale: r.solver.Estimate().Scale(),
 	}
 }

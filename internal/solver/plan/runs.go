@@ -133,11 +133,12 @@ func lacksProof(f findings) bool {
 
 func fallsShort(f findings) bool { return after(Cut|Stalled)(f) || lacksProof(f) }
 
-// isLeftToFirstOrder reports whether those steps may do better. They do not where Newton's had the exact function.
+// isLeftToFirstOrder reports whether those steps may do better. They do not where Newton's had an exact quadratic.
 // With a projection, they have a point at once.
 func isLeftToFirstOrder(f findings) bool {
 	p := f.problem
-	return !p.keepsToRows() && (after(Refused)(f) || after(Stalled)(f) && (p.F.Tangent == nil || p.Joined.IsCurved()) ||
+	isQuadratic := p.F.Tangent != nil && p.F.ConstantHessian
+	return !p.keepsToRows() && (after(Refused)(f) || after(Stalled)(f) && (!isQuadratic || p.Joined.IsCurved()) ||
 		after(Late)(f) && p.Joined.Sets[0].Projector != nil)
 }
 

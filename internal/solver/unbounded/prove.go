@@ -29,9 +29,9 @@ type Proof struct {
 	// Gap is how far f at the iterate may be above the optimum. If that is too much, Note says why.
 	Gap  float64
 	Note string
-	// Lower, unless it is nil, is a point that is clearly lower, and LowerGap is the Gap there.
-	Lower    []float64
-	LowerGap float64
+	// Lower, unless it is nil, is a point that is clearly lower, and Bound is then the lower bound.
+	Lower []float64
+	Bound float64
 }
 
 // prover seeks one.
@@ -79,7 +79,7 @@ func Prove(s *iterate.State, tolerance float64, steps int) Proof {
 	}
 	proof := Proof{Gap: p.here.Value() - p.bound, Note: note}
 	if !(proof.Gap <= tolerance) && p.lowest.Value() < p.here.Value()-tolerance/4 && s.HasValue {
-		proof.Lower, proof.LowerGap = p.lowest.At(), p.lowest.Value()-p.bound
+		proof.Lower, proof.Bound = p.lowest.At(), p.bound
 	}
 	return proof
 }

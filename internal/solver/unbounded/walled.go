@@ -21,7 +21,7 @@ func Start(m method.Method, s *iterate.State) (method.Stepper, error) {
 	if err != nil || s.Walls == nil {
 		return stepper, err
 	}
-	return &walled{Stepper: stepper, method: m, s: s, sides: sidesOf(s.Given())}, nil
+	return &walled{Stepper: stepper, method: m, s: s, sides: sidesOf(s.Given()), bound: math.Inf(-1)}, nil
 }
 
 // walled is a method whose walls make room while its iterate presses on them.
@@ -36,7 +36,8 @@ type walled struct {
 	firstGap float64 // since then
 	movedAt  int     // the iteration of that
 
-	proof *Proof // at the iterate, or nil
+	proof *Proof  // at the iterate, or nil
+	bound float64 // the best from the proofs that have led to a lower point
 }
 
 const (
@@ -101,6 +102,9 @@ func (m *walled) Measure(out *certificate.Measurement, confirm bool) error {
 	if m.proof != nil {
 		out.GlobalGap = min(out.GlobalGap, m.proof.Gap)
 	}
+	if gap := out.Objective - m.bound; gap < out.GlobalGap {
+		out.GlobalGap = gap
+	}
 	return nil
 }
 
@@ -139,16 +143,13 @@ func (m *walled) Revise(j *certificate.Judge, e method.Ending) (method.Revision,
 	if m.proof = &proof; proof.Lower == nil || m.restarts == maxRestarts {
 		return method.Remeasure, nil
 	}
-	s.MoveTo(proof.Lower)
-	if _, err := s.Walls.MakeRoom(s.X); err != nil {
+	if _, err := s.Walls.MakeRoom(proof.Lower); err != nil {
 		return method.Stands, err
 	}
+	s.MoveTo(proof.Lower)
 	s.Walls.Renew()
 	stepper, err := m.method.Start(s)
-	m.Stepper, m.restarts, m.proof = stepper, m.restarts+1, nil
-	if proof.LowerGap <= j.Tolerance() {
-		m.proof = &Proof{Gap: proof.LowerGap}
-	}
+	m.Stepper, m.restarts, m.proof, m.bound = stepper, m.restarts+1, nil, max(m.bound, proof.Bound)
 	return method.Restarted, err
 }
 

@@ -58,6 +58,8 @@ type Point struct {
 	Violation, Excess float64
 	// Misses has that of each row.
 	Misses []float64
+	// Outside says that it clearly misses a kept row, which no answer may.
+	Outside bool
 }
 
 // Allowed returns by how much a row with terms of the given size may be missed: by the share tolerance of them, and by
@@ -74,6 +76,7 @@ func (c *Checker) Point(t *Tangent, tolerance float64) Point {
 	record := func(i int, miss, terms float64) {
 		if point.Misses[i] = miss; miss != 0 {
 			point.Violation, point.Excess = max(point.Violation, miss), max(point.Excess, miss/Allowed(terms, tolerance))
+			point.Outside = point.Outside || i < p.Kept && miss > 1e-6*max(terms, 1)
 		}
 	}
 	for i := range p.A.Rows() {
