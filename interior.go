@@ -31,14 +31,15 @@ func (q *sequence) solveInterior(how plan.Run, settings Settings) (*solution, er
 		return nil, err
 	}
 	defer options.Pool.Close()
-	if how.NoCost {
+	switch {
+	case how.NoCost:
 		f = problem.Zero()
-	} else if how.Linear {
+	case how.Linear:
 		x := q.best.X
 		grad := make([]float64, len(x))
 		value := f.Evaluator(len(x), options.Calls)(grad, x)
 		f = problem.Affine(value-certificate.GapRounding*(math.Abs(value)+kernel.AbsDot(grad, x)), grad, x)
-	} else if how.Afresh && f.Tangent == nil {
+	case how.Afresh && f.Tangent == nil:
 		f.Hessian, f.ConstantHessian = nil, false
 	}
 	solver, err := checked.New(f, program, options)

@@ -21,11 +21,12 @@ import (
 func proven(t *testing.T, name string, optimum float64, r *Result, err error) {
 	t.Helper()
 	size := max(math.Abs(optimum), 1e-4)
-	if err != nil {
+	switch {
+	case err != nil:
 		t.Errorf("%s: %v", name, err)
-	} else if r.Status != Converged || r.Region != nil || r.LowerBound > optimum+1e-11*size || math.Abs(r.Objective-optimum) > 2e-6*size {
+	case r.Status != Converged || r.Region != nil || r.LowerBound > optimum+1e-11*size || math.Abs(r.Objective-optimum) > 2e-6*size:
 		t.Errorf("%s: the optimum is %v: %+v", name, optimum, r.Report)
-	} else {
+	default:
 		t.Logf("%s: %s, %d steps, %v, %v", name, r.Method, r.Iterations, r.Calls, r.Elapsed)
 	}
 }

@@ -218,7 +218,7 @@ func (m *multipliers) measure() {
 // floating point, so not where their rounding is as large as f, nor if the checker can have the exact ones.
 func (m *multipliers) provesBeyond() bool {
 	const share, outright = 1e-6, 1e-10
-	return m.relaxed.Rounding() <= share*math.Abs(m.last.Objective)+outright && !(m.f.Tangent != nil && m.relaxed.IsProgram())
+	return m.relaxed.Rounding() <= share*math.Abs(m.last.Objective)+outright && (m.f.Tangent == nil || !m.relaxed.IsProgram())
 }
 
 func (m *multipliers) Step(t int) (bool, error) {

@@ -28,19 +28,19 @@ func TestAProbeFindsTheStructureOfAHessian(t *testing.T) {
 		for range c.factors {
 			truth.AddOuter(1, draw(random.NormFloat64))
 		}
-		along := func(d []float64) (Pair, error) {
+		along := func(d []float64) Pair {
 			p := Pair{D: d, H: make([]float64, c.n)}
 			truth.Multiply(p.H, d)
 			differences++
-			return p, nil
+			return p
 		}
 		site := &Site{
 			X: make([]float64, c.n), Grad: make([]float64, c.n), Unit: slices.Repeat([]float64{1}, c.n), Stop: halt.Never,
-			Random: func() (Pair, error) { return along(draw(random.NormFloat64)) },
+			Random: func() (Pair, error) { return along(draw(random.NormFloat64)), nil },
 			Along: func(j int) (Pair, error) {
 				d := make([]float64, c.n)
 				d[j] = 1
-				return along(d)
+				return along(d), nil
 			},
 		}
 		model := New(c.n)

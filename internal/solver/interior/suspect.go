@@ -24,7 +24,7 @@ func (s *Solver) Suspects() (suspects [][]float64, margins []float64) {
 		}
 		for i, weight := range from[:s.FirstPriced] {
 			if y[i] = 0; k == 2 || math.Abs(weight)*s.unit[s.N+i] >= negligible*top {
-				y[i] = -s.Reduced.Bounds.Price(s.N+i, -weight) * s.fUnit / top
+				y[i] = -s.Bounds.Price(s.N+i, -weight) * s.fUnit / top
 			}
 		}
 		if margin := s.promise(y); margin > 0 && !slices.Contains(margins, margin) {
@@ -90,7 +90,7 @@ func (s *Solver) Heading() []float64 {
 	s.A.Multiply(rates, ray)
 	s.A.AbsMultiply(terms, ray)
 	for i, rate := range rates {
-		if math.Abs(rate) > nearly*terms[i] && s.Reduced.Bounds.Price(s.N+i, -rate) != 0 {
+		if math.Abs(rate) > nearly*terms[i] && s.Bounds.Price(s.N+i, -rate) != 0 {
 			return nil
 		}
 	}
