@@ -32,6 +32,7 @@ type Plane struct {
 	level    exact.Sum // at the first tangent's point
 	rounding float64   // of the functions' own values
 	rowTerms float64
+	missed   bool // a row with a multiplier, at the first tangent's point
 	// byRows is the part of each slope's terms that the multipliers bring, of which the share rowNoise may be rounding.
 	byRows    []float64
 	rowNoise  float64
@@ -119,6 +120,7 @@ func (c *Checker) addRow(p *Plane, i int, y float64) {
 	miss.Add(-bound)
 	p.level.AddProduct(y, miss.Value())
 	p.rowTerms += math.Abs(y) * miss.Terms
+	p.missed = p.missed || p.Y[i]*miss.Value() > 0
 	for k, j := range index {
 		p.Slopes[j].AddProduct(y, entries[k])
 	}
@@ -235,12 +237,13 @@ func (p *Plane) Bound(within problem.Bounds) float64 {
 		return math.Inf(-1)
 	}
 	// Rows that contradict each other by their rounding would prove any bound, with multipliers far beyond f's slopes.
+	// Those that a point meets exactly do not.
 	const usual = 1e15
 	terms := math.Abs(p.first.Value())
 	for j, slope := range p.first.planes[0].slope {
 		terms += math.Abs(slope.Value() * p.first.at[j])
 	}
-	if rounding := kernel.Epsilon * p.rowTerms; p.rowTerms > usual*terms && terms > 0 {
+	if rounding := kernel.Epsilon * p.rowTerms; p.missed && p.rowTerms > usual*terms && terms > 0 {
 		return least - rounding
 	}
 	return max(least-kernel.Epsilon*p.rowTerms, min(least, p.first.Value()))
