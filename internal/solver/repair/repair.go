@@ -61,7 +61,8 @@ type Job struct {
 	Tolerance float64
 	// Binds, if not nil, marks the variables that are on a bound. The slopes of all the others are cancelled then.
 	Binds []bool
-	// Hasty gives up at once where more slopes must be cancelled than there are multipliers.
+	// Hasty gives up at once where more slopes must be cancelled than there are multipliers, and else after the
+	// first solve that has found no new ones.
 	Hasty bool
 
 	Proof
@@ -87,7 +88,7 @@ func (r *Job) Run(p Proof) (Proof, bool) {
 		r.Dual.Y, r.Dual.Tail = r.Spread(r.Y, r.Y), r.Spread(r.Tail, r.Y)
 		r.plane = r.Checker.Lagrangian(r.Dual, r.Way != Farkas)
 		loss, more := r.pin()
-		if done := loss <= r.Tolerance/4; done || r.Hasty && len(r.Left) > r.M {
+		if done := loss <= r.Tolerance/4; done || r.Hasty && (len(r.Left) > r.M || round > 0 && !more) {
 			return r.Proof, done
 		}
 		size := r.aim(rhs)
