@@ -82,7 +82,8 @@ func (q *sequence) interiorOptions(how plan.Run, program *problem.Program, s Set
 			return o, err
 		}
 	}
-	if o.Narrow = how.Centered && q.problem.F.Tangent == nil; how.Centered && !o.Narrow && q.best != nil {
+	o.Narrow = how.Centered && q.problem.F.Tangent == nil
+	if how.Centered && !o.Narrow && q.best != nil {
 		o.Center = q.best.X
 	}
 	// Iterates that are seen, or at which a limit is likely to end the run, must be in the set. So must the first on a

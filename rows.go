@@ -206,7 +206,8 @@ func (m *multipliers) measure() {
 		if m.proof != nil {
 			out.GlobalGap = min(out.Gap, value-(last.Objective-m.proof.Gap)+rounding)
 		}
-		if out.Gap = math.Inf(1); !walls.Touched(last.X) {
+		out.Gap = math.Inf(1)
+		if !walls.Touched(last.X) {
 			out.Gap = value - (last.Objective - last.judge.WalledGap()) + rounding
 		}
 		out.Local, out.Region = true, m.oracleCalls // no two rounds have the same walls
@@ -265,12 +266,11 @@ func (m *multipliers) update() error {
 
 // Revise implements method.Reviser. A bound on f plus the penalty, over the whole set, is one on the optimum.
 func (m *multipliers) Revise(j *certificate.Judge, e method.Ending) (method.Revision, error) {
-	const maxRestarts = 20
 	if !e.Converged || j.NotConvex() || j.Proven() || m.proof != nil || m.last.walls == nil || !m.provesBeyond() {
 		return method.Stands, nil
 	}
 	proof := unbounded.Prove(m.last.state, j.Tolerance()/2, m.roundSteps)
-	if proof.Lower == nil || e.AtLimit || m.restarts == maxRestarts {
+	if proof.Lower == nil || e.AtLimit || m.restarts == unbounded.MaxRestarts {
 		m.proof = &proof
 		m.measure()
 		return method.Remeasure, nil

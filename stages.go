@@ -136,7 +136,10 @@ func (q *sequence) settingsFor(run plan.Run) (s Settings, cut bool) {
 	switch {
 	case run.Witness:
 		const steps = 300
-		return Settings{Start: s.Start, Repair: true, Tol: s.Tol / 2, RelTol: s.RelTol / 2, RowTol: s.RowTol, Threads: s.Threads, Iterations: steps}, false
+		return Settings{
+			Start: s.Start, Repair: true, Threads: s.Threads, Iterations: steps,
+			Tol: s.Tol / 2, RelTol: s.RelTol / 2, RowTol: s.RowTol,
+		}, false
 	case q.last != nil:
 		t = q.last.Iterations
 		from := q.best.Result
@@ -220,7 +223,8 @@ func (q *sequence) outcome(end *solution, cut bool) (o plan.Outcome) {
 func (q *sequence) add(end *solution) {
 	earlier := q.best
 	q.notSmooth = q.notSmooth || end.NotSmooth
-	if q.last = end; earlier == nil || isBetter(end, earlier) {
+	q.last = end
+	if earlier == nil || isBetter(end, earlier) {
 		q.best, end = end, earlier
 	}
 	if end != nil {

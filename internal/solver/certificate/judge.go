@@ -191,7 +191,8 @@ func (j *Judge) recordGlobal(m *Measurement) {
 	} else if own := m.Objective - gap - kernel.Epsilon*(math.Abs(gap)+math.Abs(m.Objective)); own > j.global {
 		j.global = own
 	}
-	if j.globalGap = gap; m.Rows == nil {
+	j.globalGap = gap
+	if m.Rows == nil {
 		j.globalGap = max(gap, 0)
 	}
 }

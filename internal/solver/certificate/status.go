@@ -45,7 +45,8 @@ func (j *Judge) Conclude(m *Measurement, cause Status, runAll bool) Conclusion {
 	case j.Proven() && !j.notConvex:
 		c.Status = Converged
 	case !(j.reached < m.Objective-2*j.tolerance):
-		if c.Status, c.LowerBound = Stationary, math.Inf(-1); !j.notConvex {
+		c.Status, c.LowerBound = Stationary, math.Inf(-1)
+		if !j.notConvex {
 			c.PrimalDual = math.Inf(1)
 		}
 	}

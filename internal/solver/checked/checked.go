@@ -126,7 +126,8 @@ func (r *Run) Step(int) (moved bool, err error) {
 	if !r.stuck {
 		moved, err = r.step()
 	}
-	if r.stuck = !moved; err != nil || !moved {
+	r.stuck = !moved
+	if err != nil || !moved {
 		return false, err
 	}
 	r.found = nil

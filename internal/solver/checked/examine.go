@@ -73,7 +73,8 @@ func (r *Run) examine(effort effort) {
 		if lower := a.prove(proof, effort); lower != nil {
 			// The steps have missed a way down, and have no means to go on from its end.
 			better := r.find(lower, p.Inside)
-			if better.plane = f.plane; better.Excess <= max(1, f.Excess) {
+			better.plane = f.plane
+			if better.Excess <= max(1, f.Excess) {
 				f, r.found, r.stuck = better, nil, true
 			}
 		}

@@ -59,8 +59,8 @@ func (a attempt) prove(p repair.Proof, effort effort) *verify.Tangent {
 	loose := slices.DeleteFunc(problem.Count(0, tools.N), func(j int) bool { return a.binds[j] })
 	free := slices.DeleteFunc(slices.Clone(loose), func(j int) bool { return !mended.Pinned[j] })
 	// A Hessian that is known by differences cannot cancel to rounding the slopes that the multipliers leave.
-	isEndless := func(j int) bool { return math.IsInf(a.Implied.Lower[j], -1) && math.IsInf(a.Implied.Upper[j], 1) }
-	needsTangents := tools.Correct != nil && len(free) > tools.M && !slices.ContainsFunc(free, func(j int) bool { return !isEndless(j) })
+	hasBound := func(j int) bool { return !math.IsInf(a.Implied.Lower[j], -1) || !math.IsInf(a.Implied.Upper[j], 1) }
+	needsTangents := tools.Correct != nil && len(free) > tools.M && !slices.ContainsFunc(free, hasBound)
 	if fits := tangents.Fits(len(free), tools.N); !fits || !needsTangents {
 		moved, done := a.mend(p, repair.Job{Way: repair.Point})
 		if !done {
@@ -72,7 +72,8 @@ func (a attempt) prove(p repair.Proof, effort effort) *verify.Tangent {
 		if !fits {
 			// The multipliers may have cancelled all but a few.
 			const few = 50
-			if a.note = unbounded.TooMany; len(moved.Left) > few {
+			a.note = unbounded.TooMany
+			if len(moved.Left) > few {
 				return nil
 			}
 			return a.level(moved, moved.Left)
@@ -126,7 +127,8 @@ func (a attempt) level(p repair.Proof, free []int) (lower *verify.Tangent) {
 		Y: tools.Spread(p.Y, p.Y), Tolerance: a.tolerance, Stop: a.Pool.Stopped,
 	}
 	lowest, dual := search.Level(p.Tangents[0])
-	if p.Dual = dual; dual.Tangents != nil {
+	p.Dual = dual
+	if dual.Tangents != nil {
 		a.mend(p, repair.Job{Way: repair.Multipliers})
 	}
 	if a.checker.Point(lowest, 1).Objective < a.of.Objective-a.tolerance && !a.isEnough() {

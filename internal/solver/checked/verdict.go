@@ -187,7 +187,8 @@ func (r *Run) findRay(at *verify.Tangent, hessian *sparse.Symmetric, heading []f
 		return nil, nil
 	}
 	for j, y := range proof.Multipliers {
-		if proof.Multipliers[j], proof.tail[j] = -y, -proof.tail[j]; y == 0 {
+		proof.Multipliers[j], proof.tail[j] = -y, -proof.tail[j]
+		if y == 0 {
 			proof.tail[j] = 0
 		}
 	}

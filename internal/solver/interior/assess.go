@@ -46,7 +46,8 @@ const (
 func (s *Solver) Estimate() certificate.Measurement {
 	at := &s.at
 	if at.ahead == nil {
-		if at.ahead = new(at.Measurement); s.Distance() <= 1 && !s.isLevel() {
+		at.ahead = new(at.Measurement)
+		if s.Distance() <= 1 && !s.isLevel() {
 			s.lookAhead(at.ahead)
 		}
 	}

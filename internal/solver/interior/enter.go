@@ -59,7 +59,8 @@ func (s *Solver) enterKeptRows(share float64) error {
 // is called. The priced rows then take up their misses.
 func (s *Solver) mute() (back func()) {
 	bounds, entries := s.Bounds, s.A.Value
-	if s.tangents = nil; s.actual == nil {
+	s.tangents = nil
+	if s.actual == nil {
 		s.actual = s.Center[:s.Program.N]
 	}
 	s.Bounds, s.A.Value = bounds.Clone(), slices.Clone(entries)

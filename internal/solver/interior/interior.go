@@ -121,7 +121,8 @@ func newSolver(f *function, r *presolve.Reduced, options Options) (*Solver, erro
 	if m := s.Memory; m != nil {
 		ordering = kkt.Ordering{Order: m.Order, Pattern: m.Pattern}
 	}
-	if s.kkt = kkt.New(r.A, s.Pool, ordering); s.Feasible {
+	s.kkt = kkt.New(r.A, s.Pool, ordering)
+	if s.Feasible {
 		s.kkt.Allowed = s.at.allowed
 	}
 	s.kkt.Patient = s.Patient

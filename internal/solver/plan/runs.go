@@ -107,7 +107,9 @@ var afreshRun = Stage{Run: Run{Interior: true, Afresh: true}, exits: []exit{
 	{to: &lastRun, when: isLeftToFirstOrder},
 }}
 
-var centeredRun = Stage{Run: Run{Interior: true, Afresh: true, Centered: true}, exits: []exit{{to: &lastRun, when: isLeftToFirstOrder}}}
+var centeredRun = Stage{Run: Run{Interior: true, Afresh: true, Centered: true}, exits: []exit{
+	{to: &lastRun, when: isLeftToFirstOrder},
+}}
 
 var lastRun = Stage{exits: []exit{{to: &pointRun, when: after(Suspect)}, {to: &tangentRun, when: after(Unproven | Unprovable)}}}
 

@@ -79,7 +79,8 @@ func (r *Job) Run(p Proof) (Proof, bool) {
 	r.Proof, r.within = p, r.Variables
 	r.Y, r.Pinned, r.Tangents = slices.Clone(p.Y), make([]bool, r.N), slices.Clone(p.Tangents)
 	r.tail, r.budget = make([]float64, r.N), r.Tolerance/4/float64(r.N)
-	if r.Tail = make([]float64, r.M); r.Way != Farkas {
+	r.Tail = make([]float64, r.M)
+	if r.Way != Farkas {
 		r.within = r.Variables.Or(r.Checker.Implied)
 	}
 	least, idle, stale := math.Inf(1), 0, true
@@ -223,7 +224,8 @@ func (r *Job) moveMultipliers(dy []float64) (much bool) {
 		if isEndless || math.Abs(next) < cancelled*math.Abs(y) {
 			next = 0
 		}
-		if r.Y[i], r.Tail[i] = min(max(next, -r.Price(i)), r.Price(i)), 0; r.Y[i] == next && next != 0 {
+		r.Y[i], r.Tail[i] = min(max(next, -r.Price(i)), r.Price(i)), 0
+		if r.Y[i] == next && next != 0 {
 			r.Tail[i] = tail
 		}
 		much = much || math.Abs(dy[i]) > noticeable*r.System.Units.F/r.System.Units.Of[r.N+i]

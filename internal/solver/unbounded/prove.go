@@ -108,12 +108,14 @@ func newProver(s *iterate.State, tolerance float64) *prover {
 		}
 	}
 	p.program = problem.NewProgram(*problem.NewPolyhedron(bounds))
-	if p.f = p.program.Functions(f, s.Pool, &s.Options.Calls); p.f.User != nil && !s.Trusted {
+	p.f = p.program.Functions(f, s.Pool, &s.Options.Calls)
+	if p.f.User != nil && !s.Trusted {
 		p.f.User.Fixed = s.Fixed()
 	}
 	p.checker = verify.New(p.program, p.f)
 	p.here = p.checker.Tangent(s.X, nil)
-	if p.lowest = p.here; p.here != nil {
+	p.lowest = p.here
+	if p.here != nil {
 		p.offer(verify.Dual{Tangents: []*verify.Tangent{p.here}})
 	}
 	return p
@@ -150,7 +152,8 @@ func (p *prover) offer(d verify.Dual) {
 		within = within.Clone()
 		for j, x := range least {
 			if math.IsNaN(within.Lower[j]) {
-				if within.Lower[j], within.Upper[j] = x, x; p.s.Walls.Near(j, x) {
+				within.Lower[j], within.Upper[j] = x, x
+				if p.s.Walls.Near(j, x) {
 					return
 				}
 			}
@@ -198,10 +201,13 @@ func (p *prover) tilt(steps int) {
 		kernel.Axpy(grad, -1, tilt)
 		return value - moved
 	})
-	if tilted.InDomain = s.F.InDomain; !s.HasValue {
+	tilted.InDomain = s.F.InDomain
+	if !s.HasValue {
 		tilted.FuncGrad = nil
 	}
-	o := &iterate.Options{Rule: step.LineSearch(), Start: s.X, WallWide: true, Inner: true, Stop: s.Options.Stop, Steps: steps + leastSteps}
+	o := &iterate.Options{
+		Rule: step.LineSearch(), Start: s.X, WallWide: true, Inner: true, Stop: s.Options.Stop, Steps: steps + leastSteps,
+	}
 	defer func() { s.Options.Calls.Oracle += o.Calls.Oracle }()
 	inner, err := iterate.New(tilted, s.Given(), o, s.Pool)
 	if err != nil {

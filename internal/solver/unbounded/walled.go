@@ -44,8 +44,8 @@ const (
 	// The walls make room once the gap has fallen to stageShare of what it was when they last moved, or once they have
 	// stood for standingSteps and the share standingShare of the run.
 	stageShare, standingSteps, standingShare = 0.01, 50, 0.25
-	// A run that has been led on maxRestarts times by a lower point is not going to settle.
-	maxRestarts = 20
+	// A run that has been led on MaxRestarts times by a lower point is not going to settle.
+	MaxRestarts = 20
 )
 
 // sidesOf returns the bounds of the coordinates that belong to boxes. The others have NaN.
@@ -95,7 +95,8 @@ func (m *walled) Measure(out *certificate.Measurement, confirm bool) error {
 	}
 	// The gradient of a function that is known exactly need not be taken on trust.
 	if s.F.Tangent != nil && !math.IsInf(out.GlobalGap, 1) {
-		if out.GlobalGap = math.Inf(1); confirm {
+		out.GlobalGap = math.Inf(1)
+		if confirm {
 			out.GlobalGap = out.Objective - newProver(s, 0).bound
 		}
 	}
@@ -140,7 +141,8 @@ func (m *walled) Revise(j *certificate.Judge, e method.Ending) (method.Revision,
 		return method.Stands, nil
 	}
 	proof := Prove(s, j.Tolerance(), e.T)
-	if m.proof = &proof; proof.Lower == nil || m.restarts == maxRestarts {
+	m.proof = &proof
+	if proof.Lower == nil || m.restarts == MaxRestarts {
 		return method.Remeasure, nil
 	}
 	if _, err := s.Walls.MakeRoom(proof.Lower); err != nil {

@@ -85,7 +85,8 @@ func (c *Checker) Lagrangian(d Dual, withCost bool) *Plane {
 		left -= weight
 	}
 	p.addHiddenTerms(d.Tangents, shares)
-	if p.rowNoise = Noise; withCost {
+	p.rowNoise = Noise
+	if withCost {
 		p.rowNoise /= p.inflation()
 	}
 	return p

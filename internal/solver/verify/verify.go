@@ -74,7 +74,8 @@ func (c *Checker) Point(t *Tangent, tolerance float64) Point {
 	p, x := c.program, t.at
 	point := Point{Objective: t.planes[0].value, Misses: make([]float64, p.A.Rows())}
 	record := func(i int, miss, terms float64) {
-		if point.Misses[i] = miss; miss != 0 {
+		point.Misses[i] = miss
+		if miss != 0 {
 			point.Violation, point.Excess = max(point.Violation, miss), max(point.Excess, miss/Allowed(terms, tolerance))
 			point.Outside = point.Outside || i < p.Kept && miss > 1e-6*max(terms, 1)
 		}
