@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"cmp"
 	"crypto/sha256"
+	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -26,11 +27,7 @@ import (
 // ErrFormat marks a model file that is damaged, of another kind, or of a newer version.
 var ErrFormat = errors.New("not a usable model file")
 
-const (
-	formatName = "frankwolfe-completion"
-	// A model is saved in the oldest version that holds it, so that earlier releases open it where they can.
-	plainVersion, neighboursVersion, formatVersion = 2, 3, 4
-)
+const formatName, formatVersion = "frankwolfe-completion", 5
 
 // header is the JSON in the member "meta". docs/formats.md describes the file.
 type header struct {
@@ -50,6 +47,7 @@ type header struct {
 	ZerosSeen     bool         `json:"zeros_seen,omitempty"`
 	Ridge         float64      `json:"refit"`
 	Price         float64      `json:"price"`
+	Prior         float64      `json:"prior,omitempty"`
 	Scale         Scale        `json:"scale"`
 	MixedUnits    bool         `json:"mixed_units"`
 	Offset        float64      `json:"offset"`
@@ -63,6 +61,10 @@ type header struct {
 	Repeats       int          `json:"repeats"`
 	Fingerprint   uint64       `json:"fingerprint,string"`
 	Times         *savedTimes  `json:"times,omitempty"`
+	Reading       Reading      `json:"reading,omitzero"`
+	HasTotals     bool         `json:"has_totals,omitempty"`
+	Batches       []byte       `json:"batches,omitempty"`
+	ChosenOn      extent       `json:"chosen_on,omitzero"`
 }
 
 // savedTimes describes the times of a ledger.
@@ -82,6 +84,9 @@ type savedPoint struct {
 }
 
 // Save writes the model to a file, whole or not at all. NumPy opens it as an .npz.
+//
+// If the model descends from a file, the new one is no more open than that. An updated model does not replace the file
+// that it came from if another program has done so meanwhile: that is [ErrChanged].
 func (m *Model) Save(path string) error {
 	if m.factors == nil {
 		return errNotFitted
@@ -89,31 +94,13 @@ func (m *Model) Save(path string) error {
 	if m.unlisted {
 		return fitting.Invalid("a model from LoadToResume is not whole, and cannot be saved")
 	}
-	h := header{
-		Format: formatName, Version: plainVersion, ZerosSeen: m.zerosSeen, Saved: fitting.Save(&m.Report), Loss: m.Loss, Rho: m.Rho, Center: m.Center, Radius: m.Radius,
-		Implicit: m.Implicit, Counts: m.Counts, MinRating: m.MinRating,
-		Weighting: m.Weighting, Ridge: m.Ridge, Price: m.price, Scale: m.Scale, MixedUnits: m.MixedUnits, Offset: m.offset,
-		Mean: m.mean, Low: m.low, High: m.high, Choosing: m.choosing, Asked: m.asked, Source: m.Source, Repeats: m.Repeats, Fingerprint: m.fingerprint,
-	}
-	if m.Neighbours > 0 || m.Implicit && m.ItemWeighting != m.Weighting {
-		h.Version, h.ItemWeighting, h.Neighbours = neighboursVersion, &m.ItemWeighting, m.Neighbours
-	}
-	if m.ledger != nil {
-		h.Version = formatVersion
-	}
-	if m.Timed() {
-		h.Times = &savedTimes{m.TimeColumn, m.ledger.Latest, m.HalfLife, m.ledger.HabitLife}
-	}
-	for _, p := range m.Path {
-		h.Path = append(h.Path, savedPoint(p))
-	}
-	meta, err := json.Marshal(h)
+	meta, err := json.Marshal(m.header())
 	if err != nil {
 		return err
 	}
 	begun := false
 	if m.ranks.Rank() == 0 {
-		err = safefile.Write(path, func(w io.Writer) error {
+		err = m.files.Write(path, m.updated, func(w io.Writer) error {
 			begun = true
 			a := &archiveWriter{zip: zip.NewWriter(w), sum: sha256.New()}
 			m.putAll(a, meta)
@@ -124,6 +111,30 @@ func (m *Model) Save(path string) error {
 		m.putAll(&archiveWriter{sum: sha256.New(), err: io.ErrClosedPipe}, meta)
 	}
 	return m.ranks.Agree(err)
+}
+
+func (m *Model) header() *header {
+	h := &header{
+		Format: formatName, Version: formatVersion, ZerosSeen: m.zerosSeen, Saved: fitting.Save(&m.Report), Loss: m.Loss, Rho: m.Rho, Center: m.Center, Radius: m.Radius,
+		Implicit: m.Implicit, Counts: m.Counts, MinRating: m.MinRating,
+		Weighting: m.Weighting, Ridge: m.Ridge, Price: m.price, Scale: m.Scale, MixedUnits: m.MixedUnits, Offset: m.offset,
+		Mean: m.mean, Low: m.low, High: m.high, Choosing: m.choosing, Asked: m.asked, Source: m.Source, Repeats: m.Repeats, Fingerprint: m.fingerprint,
+		Neighbours: m.Neighbours, Prior: m.prior, Reading: m.Reading, HasTotals: m.ledger != nil, ChosenOn: m.chosenOn,
+	}
+	if m.Implicit {
+		h.ItemWeighting = &m.ItemWeighting
+	}
+	if m.Timed() {
+		_, latest := m.Times()
+		h.Times = &savedTimes{m.TimeColumn, latest, m.HalfLife, m.ledger.HabitLife}
+	}
+	for _, mark := range m.batches {
+		h.Batches = binary.LittleEndian.AppendUint64(h.Batches, mark)
+	}
+	for _, p := range m.Path {
+		h.Path = append(h.Path, savedPoint(p))
+	}
+	return h
 }
 
 func (m *Model) putAll(a *archiveWriter, meta []byte) {
@@ -153,7 +164,12 @@ func (m *Model) putAll(a *archiveWriter, meta []byte) {
 		put(a, alone, "seen_counts", l.Count)
 	}
 	if m.Timed() {
+		j := m.ledger.Journal
 		put(a, alone, "seen_times", m.ledger.Last)
+		put(a, alone, "event_start", j.Start)
+		put(a, alone, "event_times", j.Time)
+		put(a, alone, "event_values", j.Value)
+		put(a, alone, "event_counts", j.Merged)
 	}
 	put(a, alone, "sha256", a.sum.Sum(nil))
 }
@@ -237,6 +253,7 @@ func load(path string, unlisted bool) (*Model, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w: %w", path, ErrFormat, err)
 	}
+	m.files.Read(path, info)
 	return m, nil
 }
 
@@ -280,8 +297,8 @@ func read(file io.ReaderAt, size int64, unlisted bool) (*Model, error) {
 			*member.data = a.getVector(member.name, len(m.items))
 		}
 	}
-	if h.Version >= formatVersion {
-		m.readLedger(a, seen, h.Times)
+	if h.HasTotals || h.Version == 4 {
+		m.readLedger(a, seen, &h)
 	}
 	want := a.sum.Sum(nil)
 	got, _ := get[uint8](a, "sha256", 1)
@@ -306,13 +323,30 @@ func read(file io.ReaderAt, size int64, unlisted bool) (*Model, error) {
 	return m, nil
 }
 
-func (m *Model) readLedger(a *archiveReader, seen grid.Rated, times *savedTimes) {
+func (m *Model) readLedger(a *archiveReader, seen grid.Rated, h *header) {
 	l := &ledger.Ledger{Users: m.users, Items: m.items, Rated: seen, Rule: ledger.Rule{Interactions: m.Implicit}}
 	l.Total, l.Count = a.getVector("seen_totals", m.Ratings), a.getVector("seen_counts", m.Ratings)
-	if m.ledger = l; times != nil {
-		l.Last, l.Latest, l.HabitLife = a.getVector("seen_times", m.Ratings), times.Latest, times.HabitLife
-		m.TimeColumn, m.HalfLife = times.Column, times.HalfLife
+	m.ledger = l
+	if h.Times == nil {
+		return
 	}
+	l.Last, l.HabitLife = a.getVector("seen_times", m.Ratings), h.Times.HabitLife
+	m.TimeColumn, m.HalfLife = h.Times.Column, h.Times.HalfLife
+	if h.Version == 4 {
+		m.Reading.Time = m.TimeColumn
+		if a.err == nil {
+			l.Journal = ledger.JournalOfSums(l, h.Times.Latest)
+		}
+		return
+	}
+	j := &ledger.Journal{}
+	j.Start, _ = get[int64](a, "event_start", 1)
+	j.Time, _ = a.getNumbers("event_times", 1)
+	j.Value, _ = a.getNumbers("event_values", 1)
+	j.Merged, _ = a.getNumbers("event_counts", 1)
+	whole := func(column []float64) bool { return len(column) == 0 || len(column) == len(j.Time) }
+	a.require(len(j.Start) == m.Ratings+1 && divides(j.Start, len(j.Time)) && whole(j.Value) && whole(j.Merged), "its events differ in size")
+	l.Journal = j
 }
 
 // model returns a Model with all that the header tells. Version 1 had the plain ball, and nothing else.
@@ -323,6 +357,10 @@ func (h *header) model() *Model {
 		Neighbours: h.Neighbours, zerosSeen: h.ZerosSeen,
 		Weighting: h.Weighting, Ridge: h.Ridge, Scale: h.Scale, MixedUnits: h.MixedUnits, price: h.Price, offset: h.Offset,
 		mean: h.Mean, low: h.Low, high: h.High, choosing: h.Choosing, CutShort: h.Choosing, asked: h.Asked, fingerprint: h.Fingerprint,
+		prior: h.Prior, Reading: h.Reading, past: past{chosenOn: h.ChosenOn, files: &safefile.Lineage{}},
+	}
+	for marks := h.Batches; len(marks) >= 8; marks = marks[8:] {
+		m.batches = append(m.batches, binary.LittleEndian.Uint64(marks))
 	}
 	for _, p := range h.Path {
 		m.Path = append(m.Path, PathPoint(p))

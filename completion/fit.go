@@ -32,6 +32,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/memory"
 	"github.com/frankwolfe/frankwolfe/internal/ranks"
+	"github.com/frankwolfe/frankwolfe/internal/safefile"
 )
 
 // ErrOtherData marks a model that cannot be resumed, since it was fitted to other ratings.
@@ -42,14 +43,15 @@ type fit struct {
 	*plan
 	*grid.Grid
 	began time.Time
-	// ledger is the model's. Split is nil unless interactions have times to validate by, and cut is that of ratings.
-	ledger *ledger.Ledger
-	split  *ledger.Split
-	cut    float64
+	// split is nil unless interactions have times to validate by.
+	split *ledger.Split
+	past
+	reading Reading
 
 	mixedUnits bool
 	choosing   bool // the radius has yet to be chosen
 	cutShort   bool // a limit has ended validation, or the fit that sets the radius
+	byTime     bool // validation has held out the latest events
 	tried      []PathPoint
 	saveAt     time.Time
 }
@@ -71,6 +73,13 @@ func Fit(ctx context.Context, cells *Ratings, options *Options) (*Model, error) 
 		return nil, err
 	}
 	f := &fit{plan: pl, choosing: pl.Radius == 0}
+	f.files = &safefile.Lineage{}
+	if m := pl.Resume; m != nil {
+		f.files, f.batches = m.files, m.batches
+		if pl.Radius == m.Radius {
+			f.chosenOn = m.chosenOn
+		}
+	}
 	if err := f.sort(cells, team); err != nil {
 		return nil, err
 	}
@@ -80,13 +89,18 @@ func Fit(ctx context.Context, cells *Ratings, options *Options) (*Model, error) 
 	return f.solveAll(ctx)
 }
 
-func (f *fit) solveAll(ctx context.Context) (*Model, error) {
+func (f *fit) solveAll(ctx context.Context) (m *Model, err error) {
 	f.began = time.Now()
 	f.saveAt = f.began.Add(f.CheckpointEvery)
 	if f.Implicit {
-		return listsFit{f}.solveAll(ctx)
+		m, err = listsFit{f}.solveAll(ctx)
+	} else {
+		m, err = ratingsFit{f, &ratings.Table{Grid: f.Grid}}.solveAll(ctx)
 	}
-	return ratingsFit{f, &ratings.Table{Grid: f.Grid}}.solveAll(ctx)
+	if err == nil && f.Radius == 0 {
+		m.chosenOn = extentOf(m.ledger, m.Ratings+m.Repeats, m.HalfLife)
+	}
+	return m, err
 }
 
 // sort sets the cells to fit.
@@ -95,27 +109,34 @@ func (f *fit) sort(r *Ratings, team *lowrank.Team) (err error) {
 	// A fit takes this much at the least. How much more depends on the rank, which is not known yet.
 	const ratingBytes, idBytes = 24, 256
 	short := memory.Check(float64(ratingBytes*len(r.Value)+idBytes*(len(r.Users)+len(r.Items))), "the fit", "use fewer ratings, or several machines")
-	if err = cmp.Or(r.check(team.Ranks), team.Ranks.Agree(short)); err == nil && f.Implicit {
-		r, err = asInteractions(team.Ranks, r, f.MinRating, f.keepsZeros())
+	if err := cmp.Or(r.check(team.Ranks), team.Ranks.Agree(short)); err != nil {
+		return err
 	}
-	if err == nil {
-		err = f.checkTimes(r, team.Ranks)
-	}
-	if err != nil {
+	if err := f.checkTimes(r, team.Ranks); err != nil {
 		return err
 	}
 	timed := r.Time != nil
+	f.reading = r.Reading
+	if !timed && f.batches == nil {
+		f.batches = []uint64{ledger.Mark(team.Ranks, r.listed())}
+	}
+	if f.Implicit {
+		if r, err = asInteractions(team.Ranks, r, f.MinRating, f.keepsZeros()); err != nil {
+			return err
+		}
+	}
 	if !timed {
-		cells := &grid.Listed{Users: r.Users, Items: r.Items, User: r.User, Item: r.Item, Value: r.Value}
+		cells := r.listed()
 		if !f.Implicit || !team.Ranks.Alone() {
 			r = nil // so that their memory is free as soon as can be
 		}
-		f.Grid, err = grid.New(cells, f.Implicit, team)
+		if f.Grid, err = grid.New(cells, f.Implicit, team); err != nil || r == nil || f.Repeats == 0 {
+			return err
+		}
 	}
-	if err == nil && (timed || r != nil && f.Repeats > 0) {
-		err = f.enter((*ledger.Events)(r))
-	}
+	f.ledger, _, err = ledger.Empty(ledger.Rule{Interactions: f.Implicit}).Plus(&ledger.Events{Listed: *r.listed(), Time: r.Time})
 	if err == nil && timed {
+		f.splitByTime()
 		f.takeLedger(team, len(r.Value))
 	}
 	return err
@@ -224,13 +245,13 @@ func (f *fit) newModel(report frankwolfe.Report, p *lowrank.Problem, rank int, p
 		Report: report, Loss: f.Loss, Center: f.Center, Scale: f.Scale, Radius: p.Radius, Weighting: p.Weights.Alpha, Ridge: ridge,
 		Rank: min(rank, f.Cols), Path: slices.Clone(f.tried), Ratings: p.Count, Repeats: f.Repeats, Source: f.Source,
 		ranks: f.Ranks, users: f.Users[lo:hi], items: f.Items, mean: f.Mean, price: price, fingerprint: f.Fingerprint, choosing: f.choosing,
-		CutShort: f.cutShort, ledger: f.ledger,
+		CutShort: f.cutShort, ValidatedByTime: f.byTime, Reading: f.reading, asked: f.asked, past: f.past,
 	}
 	if m.Timed() {
-		m.TimeColumn = f.TimeColumn
+		m.TimeColumn = cmp.Or(f.reading.Time, f.TimeColumn)
 	}
-	if f.choosing {
-		m.asked = f.asked
+	if earlier := f.Resume; earlier != nil && !earlier.choosing {
+		m.asked = earlier.asked
 	}
 	if m.Loss == Huber {
 		m.Rho = f.Rho

@@ -29,7 +29,7 @@ func (f listsFit) solveAll(ctx context.Context) (*Model, error) {
 		faded.Fingerprint, faded.Repeats = f.Fingerprint, f.Repeats
 		f.Grid = faded
 	}
-	x := lists.NewMatrix(f.Grid, f.baseProblem(ctx), chosen.Settings)
+	x := lists.NewMatrix(f.Grid, f.ledger, f.baseProblem(ctx), chosen.Settings)
 	if m := f.Resume; m != nil && f.Radius > 0 {
 		users, items := m.factors()
 		_, right := grid.Orient(f.Flipped, users, items)
@@ -74,7 +74,7 @@ func (f listsFit) validate(ctx context.Context) lists.Choice {
 	search := lists.Search{
 		Grid: f.Grid, Given: given, Ridge: f.Ridge, OnPath: f.onPath, OpenWeighting: f.Weighting == nil && f.ItemWeighting == nil,
 		OpenCounts: f.Counts == CountsAuto, OpenRefit: f.Refit == RefitAuto, OpenNeighbours: *f.Neighbours == NeighboursAuto,
-		Split: f.split, OpenFade: f.split != nil && f.HalfLife == nil && f.choosing,
+		Ledger: f.ledger, Split: f.split, OpenFade: f.split != nil && f.HalfLife == nil && f.choosing,
 		OnBest: func(best func() lists.Fit) { f.checkpoint(func() *Model { return f.snapshot(best()) }) },
 	}
 	if !f.choosing && !search.OpenCounts && !search.OpenRefit && !search.OpenNeighbours {
@@ -84,6 +84,7 @@ func (f listsFit) validate(ctx context.Context) lists.Choice {
 	defer cancel()
 	search.Problem = f.baseProblem(ctx)
 	chosen := search.Run()
+	f.byTime = search.Split != nil
 	f.noteLimit(f.ended(ctx))
 	return chosen
 }
@@ -113,6 +114,7 @@ func (f listsFit) model(fit lists.Fit, report frankwolfe.Report) *Model {
 	if price > lowPrice*fit.Whole.Values[0] {
 		m.Neighbours = fit.Neighbours
 	}
+	m.prior = fit.Prior()
 	m.mean, m.low, m.high = 0, -math.MaxFloat64, math.MaxFloat64
 	m.itemCounts, m.userBias, m.itemBias = fit.ItemCounts, make([]float64, len(m.users)), fit.Bias()
 	m.Interactions = int(linear.Sum(m.itemCounts))

@@ -61,6 +61,7 @@ func (f ratingsFit) validate(ctx context.Context, openCenter bool) (*ratings.Cho
 		OnBest: func(best ratings.Best) { f.checkpoint(func() *Model { return f.snapshot(best) }) },
 	}
 	search.Late = f.late()
+	f.byTime = search.Late != nil
 	chosen, err := search.Run()
 	if f.noteLimit(f.ended(ctx)); err != nil {
 		return nil, err

@@ -10,6 +10,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/completion/internal/grid"
+	"github.com/frankwolfe/frankwolfe/completion/internal/ledger"
 	"github.com/frankwolfe/frankwolfe/completion/internal/lists"
 	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
 	"github.com/frankwolfe/frankwolfe/completion/internal/ratings"
@@ -38,13 +39,16 @@ func (m *Model) NewUser(history map[string]float64) (*User, error) {
 	return m.newUser(cells), nil
 }
 
-// NewUsers is [Model.NewUser] for each of history.Users. Repeats count as they do in [Fit].
+// NewUsers is [Model.NewUser] for each of history.Users. Repeats count as they do in [Fit], and so do times, if both have them.
 func (m *Model) NewUsers(history *Ratings) ([]*User, error) {
 	if m.factors == nil {
 		return nil, errNotFitted
 	}
 	if err := history.check(ranks.Ranks{}); err != nil {
 		return nil, err
+	}
+	if m.Timed() && history.Time != nil {
+		return m.timedUsers(history)
 	}
 	cells, users := make([][]grid.Held, len(history.Users)), make([]*User, len(history.Users))
 	for k, u := range history.User {
@@ -58,8 +62,38 @@ func (m *Model) NewUsers(history *Ratings) ([]*User, error) {
 	return users, nil
 }
 
+// timedUsers is NewUsers for events with times, which fade as the model's own do.
+func (m *Model) timedUsers(history *Ratings) ([]*User, error) {
+	events := m.asOwn(history)
+	l, _, err := ledger.Empty(m.ledger.Rule).Plus(events)
+	if err != nil {
+		return nil, err
+	}
+	users, now := make([]*User, len(history.Users)), m.ledger.Journal.Now(m.HalfLife)
+	for u, place := range placesIn(l.Users, events.Users) {
+		var items []int32
+		var y, fades, habits []float64
+		for k := l.Start[place]; k < l.Start[place+1]; k++ {
+			i, ok := m.findItem(l.Items[l.Rated.Items[k]])
+			if !ok {
+				continue
+			}
+			items, y = append(items, int32(i)), append(y, l.Value(int(k)))
+			fades, habits = append(fades, ledger.Fade(now-l.Last[k], m.HalfLife)), append(habits, l.Count[k])
+		}
+		users[u] = m.userWith(items, y, fades)
+		users[u].totals = habits
+	}
+	return users, nil
+}
+
 func (m *Model) newUser(cells []grid.Held) *User {
 	items, y := m.merge(cells)
+	return m.userWith(items, y, nil)
+}
+
+// userWith takes items in order, with their values, and how far those have faded unless that is nil.
+func (m *Model) userWith(items []int32, y, fades []float64) *User {
 	u := m.stranger(items)
 	if len(items) == 0 || m.Implicit && slices.Max(y) == 0 {
 		return u
@@ -69,6 +103,12 @@ func (m *Model) newUser(cells []grid.Held) *User {
 	if m.Implicit {
 		u.factors, u.history = make([]float64, n.items.Cols), m.listSettings().PicksOf(items, y)
 		u.totals = y
+		for k, fade := range fades {
+			fades[k] = fade * u.history.Of(items[k])
+		}
+		if fades != nil {
+			u.history.Strengths = fades
+		}
 		n.projector.Project(u.factors, u.history)
 		return u
 	}

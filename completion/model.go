@@ -13,6 +13,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/ranks"
+	"github.com/frankwolfe/frankwolfe/internal/safefile"
 )
 
 // Model is a fitted matrix, from [Fit] or [Load]. Its methods are safe for concurrent use.
@@ -54,12 +55,18 @@ type Model struct {
 	// HalfLife is the age at which an interaction counts half, or 0 if none fades. TimeColumn is Options.TimeColumn.
 	HalfLife   float64
 	TimeColumn string
-	// NDCG is what validation measured for an implicit model's settings, all of them chosen. It is not saved.
-	NDCG float64
+	// Reading is that of the ratings.
+	Reading Reading
+	// PassedOver counts the events that the Update which made the model was given, and held already. ChosenAgain says
+	// that it chose the settings afresh. Neither is saved.
+	PassedOver  int
+	ChosenAgain bool
+	// NDCG is what validation measured for an implicit model's settings, all of them chosen. ValidatedByTime says that it held
+	// out the latest events, as it does if they have times and are of enough users with a past. Neither is saved.
+	NDCG            float64
+	ValidatedByTime bool
 
-	// ledger is nil unless the events had times, or were interactions with repeats, or the model has been updated.
-	ledger *ledger.Ledger
-
+	past
 	users, items       []string       // in the order of grid.CompareIDs
 	mean, low, high    float64        // of the ratings, in their own units
 	offset             float64        // the part of every prediction, on the scale of the fit
@@ -71,9 +78,10 @@ type Model struct {
 	zerosSeen          bool          // cells of 0 are among its Ratings
 	unrefitted         kernel.Matrix // the users' factors in the first stage, if they have been replaced
 	price              float64       // the penalty on the norm that matches the radius; 0 if unknown
+	prior              float64       // if not 0, an item's bias is this times its faded share of the users
 	fingerprint        uint64
 	choosing           bool  // validation had not finished
-	asked              asked // and would start again from this
+	asked              asked // what validation starts from
 
 	ranks    ranks.Ranks // that have the other users
 	outgrown bool        // it is the start of an update, under whose weights it has another norm
@@ -89,6 +97,19 @@ type Model struct {
 	neighbours           func() *lists.Neighbours
 	likeItems, likeUsers func() *likeness
 	newcomers            newcomers
+}
+
+// past is what a model keeps of its log for updates.
+type past struct {
+	// ledger is nil unless the events had times, or were interactions with repeats, or the model has been updated.
+	ledger *ledger.Ledger
+	// batches has the mark of each that came with no times.
+	batches []uint64
+	// chosenOn is the log on which validation chose the settings. It is zero if they were given, or that is not known.
+	chosenOn extent
+	// files is shared with the models that this one was made from. Updated says that it was made by Update or Forget.
+	files   *safefile.Lineage
+	updated bool
 }
 
 // PathPoint is one radius that validation tried.
@@ -107,6 +128,14 @@ type PathPoint struct {
 
 // Timed reports whether the model was fitted to events with times.
 func (m *Model) Timed() bool { return m.ledger != nil && m.ledger.Last != nil }
+
+// Times returns the first and the last time of a model that is Timed.
+func (m *Model) Times() (first, last float64) {
+	if !m.Timed() {
+		return 0, 0
+	}
+	return m.ledger.Journal.Range()
+}
 
 // refitted reports whether the model keeps the users' factors of the first stage beside their own. One with neighbours does not.
 func (m *Model) refitted() bool { return (m.Ridge > 0 || m.Implicit) && m.Neighbours == 0 }
@@ -168,7 +197,7 @@ func (m *Model) findItem(id string) (int, bool) {
 // Prediction is a predicted rating.
 type Prediction struct {
 	// Value is clipped to the range of the ratings that were fitted, or with scaled columns to that of the item's.
-	// An implicit model gives a score that ranks a user's items, and is no probability; for an unknown user, the item's share of the users.
+	// An implicit model gives a score that ranks a user's items, and is no probability; for an unknown user, the item's share of the users, faded at HalfLife.
 	Value float64
 	// With an unknown user or item, Value comes from the mean and the other's bias.
 	UnknownUser, UnknownItem bool

@@ -151,7 +151,7 @@ func TestDamagedAndNewerFiles(t *testing.T) {
 	}
 	var newer bytes.Buffer
 	a := &archiveWriter{zip: zip.NewWriter(&newer), sum: sha256.New()}
-	put(a, ranks.Ranks{}, "meta", []byte(`{"format": "frankwolfe-completion", "version": 5}`))
+	put(a, ranks.Ranks{}, "meta", []byte(`{"format": "frankwolfe-completion", "version": 6}`))
 	Check(t, a.zip.Close())
 	if _, err := Load(TempFile(t, "newer", newer.Bytes())); !errors.Is(err, ErrFormat) || !strings.Contains(err.Error(), "upgrade") {
 		t.Errorf("got %v", err)

@@ -140,7 +140,7 @@ type Options struct {
 	// HalfLife is the age, in the unit of Ratings.Time, at which an implicit model's interaction counts half; 0 is for
 	// never. Nil means 0 with a Radius, and else that validation chooses.
 	HalfLife *float64
-	// TimeColumn names where the times come from. The model keeps it, for reading further events.
+	// TimeColumn names where the times come from, if Ratings.Reading does not.
 	TimeColumn string
 }
 
@@ -167,6 +167,8 @@ type asked struct {
 	Neighbours    *float64 `json:"neighbours,omitempty"`
 	ItemWeighting *float64 `json:"item_weighting,omitempty"`
 	HalfLife      *float64 `json:"half_life,omitempty"`
+	Scale         Scale    `json:"scale,omitempty"`
+	MaxRank       int      `json:"max_rank,omitempty"`
 }
 
 func (o *Options) resolve() (*plan, error) {
@@ -177,7 +179,7 @@ func (o *Options) resolve() (*plan, error) {
 	if err := pl.inherit(); err != nil {
 		return nil, err
 	}
-	pl.asked = asked{pl.Center, pl.Weighting, pl.Refit, pl.Ridge, pl.Counts, pl.Neighbours, pl.ItemWeighting, pl.HalfLife}
+	pl.asked = asked{pl.Center, pl.Weighting, pl.Refit, pl.Ridge, pl.Counts, pl.Neighbours, pl.ItemWeighting, pl.HalfLife, pl.Scale, pl.MaxRank}
 	pl.fillDefaults()
 	var err error
 	pl.settings, err = fitting.Settings(pl.Solver, 1e-3)

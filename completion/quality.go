@@ -113,8 +113,16 @@ func (m *Model) testLists(test *Ratings, n int, withRepeats bool) (own, popular 
 	return own, measure(strangers), nil
 }
 
-// popularity returns the number of users of each item.
+// popularity returns a measure of each item's users, who fade as the model's interactions do.
 func (m *Model) popularity() []float64 {
+	if m.prior > 0 {
+		return m.itemBias
+	}
+	return m.userCounts()
+}
+
+// userCounts returns the number of users of each item.
+func (m *Model) userCounts() []float64 {
 	if m.Implicit {
 		return m.itemCounts
 	}
@@ -144,5 +152,8 @@ func (m *Model) ownShare(r *Ratings) (*Ratings, error) {
 	}
 	user := grid.Placed(r.User, users.Place)
 	route := m.ranks.NewRoute(grid.Placed(user, holders))
-	return &Ratings{users.All, items.All, ranks.Send(route, user), ranks.Send(route, grid.Placed(r.Item, items.Place)), ranks.Send(route, r.Value), nil}, nil
+	return &Ratings{
+		Users: users.All, Items: items.All,
+		User: ranks.Send(route, user), Item: ranks.Send(route, grid.Placed(r.Item, items.Place)), Value: ranks.Send(route, r.Value),
+	}, nil
 }

@@ -1,11 +1,13 @@
 package completion
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe"
+	"github.com/frankwolfe/frankwolfe/completion/internal/grid"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/ranks"
@@ -20,6 +22,41 @@ type Ratings struct {
 	Value        []float64
 	// Time, if not nil, has when each was given, in any one unit. Validation then holds out the latest.
 	Time []float64
+	// Reading says how they were read from a file. A model keeps it, for reading further events alike.
+	Reading Reading
+}
+
+// Reading is how a log was read. Package dataset fills it in, and follows it.
+type Reading struct {
+	// Layout is the file's arrangement, and Columns are all its columns. User, Item, Rating and Time name those that were taken as such.
+	Layout  string   `json:"layout,omitempty"`
+	Columns []string `json:"columns,omitempty"`
+	User    string   `json:"user,omitempty"`
+	Item    string   `json:"item,omitempty"`
+	Rating  string   `json:"rating,omitempty"`
+	Time    string   `json:"time,omitempty"`
+	// TimeUnit says how the times were written, such as "dates" or "seconds". They have become days since 1970, unless it is "numbers" or empty.
+	TimeUnit string `json:"time_unit,omitempty"`
+	// DayFirst is nil unless some date has had the year last.
+	DayFirst *bool `json:"day_first,omitempty"`
+	// MaxGap, if positive, is a pause between events that is no sign of a wrong time, in the unit of Ratings.Time.
+	MaxGap float64 `json:"max_gap,omitempty"`
+	// NA and Missing are those of dataset.Options.
+	NA      string `json:"na,omitempty"`
+	Missing string `json:"missing,omitempty"`
+}
+
+// with returns the reading of a log that a further file has been added to. What it knew stays.
+func (r Reading) with(more Reading) Reading {
+	if r.Layout == "" {
+		r.Layout, r.Columns, r.User, r.Item, r.Rating = more.Layout, more.Columns, more.User, more.Item, more.Rating
+	}
+	r.Time, r.TimeUnit, r.DayFirst = cmp.Or(r.Time, more.Time), cmp.Or(r.TimeUnit, more.TimeUnit), cmp.Or(r.DayFirst, more.DayFirst)
+	return r
+}
+
+func (r *Ratings) listed() *grid.Listed {
+	return &grid.Listed{Users: r.Users, Items: r.Items, User: r.User, Item: r.Item, Value: r.Value}
 }
 
 // Rating is one observed cell.

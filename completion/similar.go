@@ -85,7 +85,7 @@ func (m *Model) itemLikeness() *likeness {
 	if _, l.rows = m.factors(); l.tail > 0 {
 		l.filter, l.neighbours = m.prepareNewcomers().projector.Filter, m.neighbours()
 	}
-	return l.prepare(m.popularity())
+	return l.prepare(m.userCounts())
 }
 
 func (m *Model) userLikeness() *likeness {

@@ -174,7 +174,7 @@ func TestRepeatsGoByHowOftenAndBeatTheScoresAlone(t *testing.T) {
 // The sample is of purchases(300, true), with a radius of 1 and a half-life of 30.
 func TestVersion4(t *testing.T) {
 	m := Must(Must(Load("testdata/version4.npz")).Update(t.Context(), &Ratings{
-		[]string{"zed"}, []string{"0"}, []int32{0}, []int32{0}, []float64{1}, []float64{120},
+		Users: []string{"zed"}, Items: []string{"0"}, User: []int32{0}, Item: []int32{0}, Value: []float64{1}, Time: []float64{120},
 	}, nil))
 	log := purchases(300, true)
 	log.User, log.Item = append(log.User, int32(len(log.Users))), append(log.Item, int32(slices.Index(log.Items, "0")))

@@ -95,6 +95,8 @@ func (u *User) value(i int, score float64) float64 {
 		return min(max(units.Shift[i]+units.Scale[i]*(m.offset+u.bias+score), units.Low[i]), units.High[i])
 	case u.known:
 		return m.clip(m.offset + u.bias + score)
+	case m.prior > 0:
+		return m.itemBias[i] / m.prior
 	case m.Implicit:
 		return m.itemCounts[i] / float64(len(m.users))
 	}

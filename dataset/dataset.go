@@ -84,7 +84,7 @@ type Options struct {
 	// Group, if not nil, is processes that call [ReadRatings] together, on the same file, which they compare. Each gets
 	// a share of the ratings, which may be empty, and all get the same notes, or an error with the same text.
 	Group cluster.Group
-	// Model, if not nil, is the one that ratings or ids are read for. A date in a workbook is then spelled as it is in the model's ids.
+	// Model, if not nil, is the one that ratings or ids are read for. They are read as its log was, and a date in a workbook is then spelled as it is in the model's ids.
 	Model *completion.Model
 	// Sparse lets a Design's X be sparse where its indicators would make it mostly zeros. It is so in any case if a column has over 1,000 levels.
 	Sparse bool

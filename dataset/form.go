@@ -20,7 +20,13 @@ func (l Layout) form(h *frame.Head, found []int) (Form, error) {
 	if l.Form != "" {
 		return l.Form, nil
 	}
-	if l.Item+l.Rating+l.Time != "" || found[userRole] >= 0 && found[itemRole] >= 0 {
+	if l.Item+l.Rating != "" || l.hasTime() || found[userRole] >= 0 && found[itemRole] >= 0 {
+		return Long, nil
+	}
+	if l.Further && l.Like.Layout != "" && l.Like.Layout != string(Long) {
+		return Form(l.Like.Layout), nil
+	}
+	if times, _ := plainTimes(h, found); times != nil && !l.Fill && (l.Implicit || l.Further) && times[0] > 0 {
 		return Long, nil
 	}
 	t := lookAt(h)

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/frankwolfe/frankwolfe/completion"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
@@ -40,8 +41,17 @@ type Layout struct {
 	// Columns, if not nil, says that the file is a table of records to fill, whatever it looks like. Its Features, Drop and
 	// Categorical choose the columns, and the others are carried along.
 	Columns *Selection
-	// Time names the column of a Long file that says when each row happened. See [Table.Times].
+	// Time names the column of a Long file that says when each row happened: see [Table.Times]. The default is one that
+	// plainly does, and "none" reads no times.
 	Time string
+	// DayFirst settles dates such as 01/02/2024. MaxGap, if positive, allows a pause of so many days, or plain
+	// units of time, after which a time would otherwise be refused as far from the others.
+	DayFirst *bool
+	MaxGap   float64
+	// Like is how an earlier file of the same log was read, by default that of Options.Model. What is left open follows it.
+	Like *completion.Reading
+	// Further says that the events are to be added to Options.Model. Their columns are then not guessed among several.
+	Further bool
 }
 
 const (
@@ -53,11 +63,15 @@ const (
 
 func (l Layout) wanted() []string { return []string{l.User, l.Item, l.Rating} }
 
+func (l Layout) hasTime() bool { return l.Time != "" && l.Time != "none" }
+
 func (l Layout) check() error {
 	switch {
 	case !slices.Contains([]Form{"", Long, Wide, Matrix, Baskets}, l.Form):
 		return fitting.Invalid("the layout %q is not one of long, wide, matrix and baskets", l.Form)
-	case l.Time != "" && (l.Form != "" && l.Form != Long || l.Columns != nil):
+	case !(l.MaxGap >= 0):
+		return fitting.NotNegative("the longest gap", l.MaxGap)
+	case l.hasTime() && (l.Form != "" && l.Form != Long || l.Columns != nil):
 		return fitting.Invalid("only a list with a row for each event has a column of times")
 	case l.Form == Baskets && (l.User+l.Item+l.Rating != "" || l.Fill):
 		return fitting.Invalid("baskets have no columns to name, or to fill")
@@ -70,7 +84,7 @@ func (l Layout) check() error {
 // areNames reports whether a row of text, over more text, is a header.
 func (l Layout) areNames(cells []string) bool {
 	return slices.ContainsFunc(cells, func(text string) bool {
-		return fitting.Role(text) != noRole || text != "" && (slices.Contains(l.wanted(), text) || text == l.Time)
+		return fitting.Role(text) != noRole || text != "" && (slices.Contains(l.wanted(), text) || text == l.Time || slices.Contains(l.Like.Columns, text))
 	})
 }
 
@@ -83,7 +97,7 @@ func locate(names []string, name string) (int, error) {
 	return j, err
 }
 
-// columns returns those of the first n roles that a flag or a usual name gives, with -1 for the others.
+// columns returns those of the first n roles that a flag, the earlier log or a usual name gives, with -1 for the others.
 func (l Layout) columns(h *frame.Head, n int) ([]int, error) {
 	if l.Rating == "none" && !slices.Contains(h.Names, l.Rating) {
 		n = ratingRole
@@ -100,13 +114,47 @@ func (l Layout) columns(h *frame.Head, n int) ([]int, error) {
 			}
 		}
 	}
+	follow := func(byPlace bool) {
+		for r, name := range l.earlierNames()[:n] {
+			if j := l.earlier(h, name, byPlace); found[r] < 0 && !slices.Contains(found, j) {
+				found[r] = j
+			}
+		}
+	}
+	follow(false)
 	for j, name := range h.Names {
 		// Of movieId and title, the first is taken.
-		if r := fitting.Role(name); h.Named && r != noRole && r < n && found[r] < 0 && !slices.Contains(found, j) {
+		if r := fitting.Role(name); h.Named && r != noRole && r < n && found[r] < 0 && !slices.Contains(found, j) && !l.passedOver(h, j) {
 			found[r] = j
 		}
 	}
+	follow(true)
 	return found, nil
+}
+
+// isKindOfEvent reports whether a column says that, and enough are left after it for the users and the items.
+func (r *ratingsReader) isKindOfEvent(h *frame.Head, j int, found []int) bool {
+	if !h.Named || !fitting.NamesKind(h.Names[j]) || cell.Distinct(h.Sample(j)) > fewLevels {
+		return false
+	}
+	left := 0
+	for k := j + 1; k < len(h.Names); k++ {
+		if r.isFree(h, k) && !slices.Contains(found, k) && !likeRatings(h.Sample(k)) {
+			left++
+		}
+	}
+	return slices.Contains(found[:ratingRole], -1) && left >= unfound(found)
+}
+
+// unfound returns how many of the users and the items have no column yet.
+func unfound(found []int) int {
+	return len(slices.DeleteFunc(slices.Clone(found[:ratingRole]), func(j int) bool { return j >= 0 }))
+}
+
+// isFree reports whether a column may be given a role by its place.
+func (r *ratingsReader) isFree(h *frame.Head, j int) bool {
+	return j != r.timeColumn && !slices.Contains(r.passedTimes, j) && h.Kind(j) != frame.Nested && !r.layout.passedOver(h, j) &&
+		(!isUnnamedIndex(h, j) || len(h.Names) <= ratingRole)
 }
 
 // complete gives the roles that have no column the first columns that are free. It
@@ -114,20 +162,20 @@ func (l Layout) columns(h *frame.Head, n int) ([]int, error) {
 func (r *ratingsReader) complete(h *frame.Head, found []int) ([]int, error) {
 	guessed, passed, spare := false, "", 0
 	var unused []string
+	given := slices.Clone(found)
 	for j, name := range h.Names {
 		role := slices.Index(found, -1)
 		switch {
-		case j == r.timeColumn:
-		case slices.Contains(found, j), role < 0 && !guessed, isUnnamedIndex(h, j) && len(h.Names) > ratingRole, h.Kind(j) == frame.Nested:
+		case slices.Contains(found, j), role < 0 && !guessed:
+		case role == ratingRole && isTime(h, j), role >= 0 && (j == r.timeColumn || slices.Contains(r.passedTimes, j)):
+			passed = "its column " + fault.Quote(name) + " holds times"
+		case !r.isFree(h, j), role >= 0 && r.isKindOfEvent(h, j, found):
 		case role < 0:
 			if !isTime(h, j) && slices.ContainsFunc(h.Sample(j), cell.IsNumber) {
 				spare++
 			}
 		case (role == ratingRole || r.roles > ratingRole && hasSpare(h)) && countsRows(h, j):
 			passed = "its column " + fault.Quote(name) + " counts the rows"
-		case role < ratingRole && h.Named && fitting.NamesTime(name) && hasSpare(h):
-		case role == ratingRole && isTime(h, j):
-			passed = "its column " + fault.Quote(name) + " holds times"
 		case role == ratingRole && (r.layout.Implicit || passed != "") && cell.Count(h.Sample(j), cell.IsText) > 0:
 		case role == ratingRole && r.layout.Implicit && !r.layout.Valued && h.Named:
 			if slices.ContainsFunc(h.Sample(j), cell.IsNumber) {
@@ -137,8 +185,11 @@ func (r *ratingsReader) complete(h *frame.Head, found []int) ([]int, error) {
 			found[role], guessed = j, true
 		}
 	}
-	if slices.Contains(found[:ratingRole], -1) {
-		return nil, tooNarrow(h)
+	if slices.Contains(found[:ratingRole], -1) || r.tookRatingsForTimes(h, given, found) {
+		return r.tooFew(h, given)
+	}
+	if err := r.checkGuess(h, given, found); err != nil {
+		return nil, err
 	}
 	tell := r.settings.Note
 	if spare > 0 && len(found) > ratingRole {
@@ -160,6 +211,31 @@ func (r *ratingsReader) complete(h *frame.Head, found []int) ([]int, error) {
 		tell("Took %s; --user-column, --item-column and --rating-column choose others.", strings.Join(parts, ", "))
 	}
 	return found, nil
+}
+
+// tookRatingsForTimes reports whether what looks like ratings has become the items, since the column before it holds times.
+func (r *ratingsReader) tookRatingsForTimes(h *frame.Head, given, found []int) bool {
+	j := found[itemRole]
+	return given[itemRole] < 0 && !r.layout.hasTime() && slices.Contains(r.passedTimes, j-1) && likeRatings(h.Sample(j))
+}
+
+// likeRatings reports whether cells are numbers that have fractions, or only a handful of values.
+func likeRatings(cells []string) bool {
+	return !slices.ContainsFunc(cells, cell.IsText) && (cell.Distinct(cells) <= fewLevels || slices.ContainsFunc(cells, cell.IsFraction))
+}
+
+// tooFew is complete for a file that has no column left for its users or its items. Only a model that has had dates as ids gets those.
+func (r *ratingsReader) tooFew(h *frame.Head, given []int) ([]int, error) {
+	times := r.passedTimes
+	switch {
+	case times == nil:
+		return nil, tooNarrow(h)
+	case r.options.Model != nil && !r.options.Model.Timed():
+		r.passedTimes = nil
+		return r.complete(h, given)
+	}
+	return nil, fault.New(ErrAmbiguous, "it needs a column each for user and item, and %s holds times; if those are ids, name it with --user-column or --item-column",
+		fault.Quote(h.Names[times[0]]))
 }
 
 func tooNarrow(h *frame.Head) error {
@@ -190,20 +266,4 @@ func countsRows(h *frame.Head, j int) bool {
 // isCorner reports whether a name can stand over the ids of a wide table's rows.
 func isCorner(name string) bool {
 	return fitting.Role(name) == userRole || slices.Contains([]string{"id", "name", "row", "index"}, cell.Unmarked(name))
-}
-
-// isTime reports whether a column holds times: by its name, as dates, or as seconds from 1970, or their thousandths, millionths or billionths.
-func isTime(h *frame.Head, j int) bool {
-	if h.Kind(j) == frame.Dates || h.Named && fitting.NamesTime(h.Names[j]) {
-		return true
-	}
-	cells := slices.DeleteFunc(slices.Clone(h.Sample(j)), cell.IsBlank)
-	all := func(test func(text string) bool) bool { return len(cells) > 0 && cell.Count(cells, test) == len(cells) }
-	inEpoch := func(unit float64) bool {
-		return all(func(text string) bool {
-			x, _, ok := cell.Plain([]byte(text))
-			return ok && x >= earliestSecond*unit && x <= latestSecond*unit
-		})
-	}
-	return all(cell.IsDate) || slices.ContainsFunc(epochUnits, inEpoch)
 }

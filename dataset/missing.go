@@ -110,7 +110,7 @@ func (r *reader) handleMissing(sharers ranks.Ranks, l *frame.List) (*frame.List,
 		if math.IsNaN(x) && policy == Mean && known > 0 {
 			x = mean
 		}
-		if !math.IsNaN(x) && user != "" && item != "" {
+		if !math.IsNaN(x) && user != "" && item != "" && (l.Time == nil || !math.IsNaN(l.Time[k])) {
 			kept.Add(kept.Users.Text([]byte(user)), kept.Items.Text([]byte(item)), x)
 			if l.Time != nil {
 				kept.Time = append(kept.Time, l.Time[k])

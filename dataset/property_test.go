@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 )
 
 var files = flag.Int("files", 2000, "how many random files to read back")
@@ -146,7 +148,7 @@ func (d dice) specimen(ratings bool) specimen {
 	}
 	for j := range width {
 		word, number, isNumeric := d.words(), d.numbers(s.mark), j == numeric || !ratings && d.IntN(2) == 0
-		if ratings && j < 2 && d.IntN(2) == 0 {
+		if ratings && j < 2 && (d.IntN(2) == 0 || cell.IsDate(word())) {
 			word = func() string { return strconv.Itoa(20 + d.IntN(900)) }
 		}
 		for i := range s.cells {
@@ -206,7 +208,7 @@ func (s specimen) readTable(o Options) error {
 }
 
 func (s specimen) readRatings(o Options) error {
-	r, err := ReadRatings("-", from(s.text, o), Layout{})
+	r, err := ReadRatings("-", from(s.text, o), Layout{Time: "none"})
 	if err != nil {
 		return err
 	}

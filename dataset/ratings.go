@@ -33,7 +33,7 @@ type Ratings struct {
 	// decisions that could change the result, and rest on weak evidence.
 	Notes, Warnings []string
 
-	// LikeTimes names a column that looks like times, if the layout has named none.
+	// LikeTimes names a column that looks like times, if none were read.
 	LikeTimes string
 
 	wide *wideTable
@@ -62,39 +62,45 @@ func ReadPairsKeeping(path string, options *Options, layout Layout, columns []st
 // ratingsReader takes a file of ratings through the last two stages.
 type ratingsReader struct {
 	*reader
-	layout     Layout
-	roles      int // how many of user, item and rating it needs
-	keep       []string
-	timeColumn int // or −1
-	result     Ratings
+	layout      Layout
+	roles       int // how many of user, item and rating it needs
+	keep        []string
+	timeColumn  int   // or −1
+	passedTimes []int // the columns that plainly hold times
+	result      Ratings
 	// shared says that the list is only this rank's share, and unbroken that text must not be cut to get one.
 	shared, unbroken bool
 }
 
 func readRatings(path string, options *Options, layout Layout, roles int, keep []string) (*Ratings, error) {
-	if err := layout.check(); err != nil {
+	options, layout, err := following(options, layout)
+	if err != nil {
 		return nil, err
 	}
-	if options != nil && roles > ratingRole && path != "-" {
+	if roles > ratingRole && path != "-" {
 		if err := ranks.Of(options.Group).SameFile(path); err != nil {
 			return nil, fault.New(ErrMalformed, "%v", err)
 		}
 	}
 	var r *ratingsReader
 	var l *frame.List
-	var err error
 	for _, unbroken := range []bool{false, true} {
 		r = &ratingsReader{reader: newReader(path, options, frame.Expect{AreNames: layout.areNames, IDs: ratingRole}), layout: layout, roles: roles, keep: keep, timeColumn: -1}
 		if layout.Columns != nil {
 			r.settings.AreNames, r.settings.IDs = nil, 0
 		}
-		r.ratings, r.unbroken, r.result.Form = true, unbroken, Long
+		r.ratings, r.unbroken, r.result.Form, r.result.Reading = true, unbroken, Long, layout.reading(options)
 		if roles > ratingRole {
 			r.ranks = ranks.Of(r.options.Group)
 			r.settings.Others = r.ranks.Size() - 1
 		}
 		if layout.Form == Baskets {
-			err = r.open(func() (err error) { l, err = r.baskets(); return err })
+			err = r.open(func() (err error) {
+				if l, err = r.baskets(); err == nil && layout.Further {
+					err = checkBaskets(l)
+				}
+				return err
+			})
 			break
 		}
 		err = r.decode(func(source frame.Source) (err error) {
@@ -149,7 +155,10 @@ func (r *ratingsReader) finish(l *frame.List) (err error) {
 	}
 	r.noteTwins("users", l.Users.IDs)
 	r.noteTwins("items", l.Items.IDs)
-	r.result.Ratings = completion.Ratings{Users: l.Users.IDs, Items: l.Items.IDs, User: l.User, Item: l.Item, Value: l.Value, Time: l.Time}
+	r.result.Reading.Layout = string(r.result.Form)
+	r.result.Ratings = completion.Ratings{
+		Users: l.Users.IDs, Items: l.Items.IDs, User: l.User, Item: l.Item, Value: l.Value, Time: l.Time, Reading: r.result.Reading,
+	}
 	r.result.Notes, r.result.Warnings = pooled(r.ranks, r.settings.Notes), pooled(r.ranks, r.settings.Warnings)
 	return nil
 }
@@ -188,7 +197,7 @@ func (r *ratingsReader) noteTwins(side string, ids []string) {
 }
 
 func (r *ratingsReader) list(source frame.Source) (*frame.List, error) {
-	if m := sparse(source); m != nil && (r.keep != nil || r.layout.Time != "") {
+	if m := sparse(source); m != nil && (r.keep != nil || r.layout.hasTime()) {
 		return nil, fault.New(ErrColumn, "a sparse matrix has no columns to keep, and no times")
 	} else if m != nil {
 		return sparseRatings(m), nil
@@ -213,6 +222,7 @@ func (r *ratingsReader) list(source frame.Source) (*frame.List, error) {
 	if r.result.Interactions = len(found) < r.roles; h.Named {
 		r.result.Corner = h.Names[found[userRole]]
 	}
+	r.record(h, found)
 	if r.keep != nil {
 		return r.pairsKeeping(source, found)
 	}

@@ -24,7 +24,7 @@ type reading struct {
 }
 
 func readShare(path string, o Options) (out reading) {
-	r, err := ReadRatings(path, &o, Layout{})
+	r, err := ReadRatings(path, &o, Layout{Time: "none"})
 	if err != nil {
 		return reading{message: err.Error()}
 	}

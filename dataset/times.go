@@ -3,207 +3,135 @@ package dataset
 import (
 	"cmp"
 	"math"
-	"regexp"
 	"slices"
-	"strconv"
-	"strings"
-	"time"
 
+	"github.com/frankwolfe/frankwolfe/completion"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
-	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
+	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/notice"
 )
 
 const secondsPerDay = 86400
 
 // Times returns the named column as times. Dates become days since 1970, and so do numbers that are plainly dates:
-// 20240131, or seconds since 1970 or their thousandths, millionths or billionths. Other numbers stay as they are.
+// 20240131 or 202401311430, or seconds since 1970 or their thousandths, millionths or billionths. Other numbers stay as they are.
 func (t *Table) Times(name string) ([]float64, error) {
+	return t.TimesLike(name, &completion.Reading{})
+}
+
+// TimesLike is [Table.Times] for a log that has been read before. It follows the reading's TimeUnit and DayFirst, and sets those that are open.
+func (t *Table) TimesLike(name string, reading *completion.Reading) ([]float64, error) {
 	j, err := locate(t.Names, name)
 	if err != nil {
 		return nil, t.reader.about(err)
 	}
-	times, err := t.times(j)
+	times, err := t.times(j, reading)
+	if i := slices.IndexFunc(times, math.IsNaN); err == nil && i >= 0 {
+		err = t.timeIsMissing(i, j)
+	}
 	return times, t.reader.about(err)
 }
 
-func (t *Table) times(j int) (times []float64, err error) {
+func (t *Table) timeIsMissing(i, j int) error {
+	return fault.New(ErrMissing, "%s: the time is missing; fill it in, or remove its row", t.data.Place(i, j))
+}
+
+// times has NaN for a missing cell.
+func (t *Table) times(j int, reading *completion.Reading) ([]float64, error) {
 	if err := t.data.Load([]int{j}); err != nil {
 		return nil, err
 	}
-	if t.data.Tally(j).Texts > 0 {
-		times, err = t.dates(j)
-	} else {
-		err = t.data.Settle([]int{j}, notice.New(notice.Doubted, "mend the cell"), t.reader.settings.Log)
-		times = t.numbers(j)
+	if tally := t.data.Tally(j); tally.Texts > 0 && 2*tally.Texts >= t.Rows()-tally.Missing {
+		if reading.TimeUnit == fitting.PlainNumbers {
+			return nil, fault.New(ErrMalformed, "column %s has text, and the log has had plain numbers as its times; write them alike", fault.Quote(t.Names[j]))
+		}
+		reading.TimeUnit = cmp.Or(reading.TimeUnit, "dates")
+		return t.dates(j, reading)
 	}
-	if i := slices.IndexFunc(times, math.IsNaN); err == nil && i >= 0 {
-		err = fault.New(ErrMissing, "%s: the time is missing; fill it in, or remove its row", t.data.Place(i, j))
+	if err := t.data.Settle([]int{j}, notice.New(notice.Doubted, "write all the times alike"), t.reader.settings.Log); err != nil {
+		return nil, err
 	}
-	if err == nil && t.data.Tally(j).Texts == 0 {
-		inDays(times)
+	times := t.numbers(j)
+	if reading.TimeUnit == fitting.PlainNumbers {
+		return times, nil
 	}
-	return times, err
+	u := unitOfTimes(times, reading.TimeUnit)
+	reading.TimeUnit = cmp.Or(reading.TimeUnit, u.name, fitting.PlainNumbers)
+	for i := 0; i < len(times) && reading.TimeUnit != fitting.PlainNumbers; i++ {
+		day, ok := u.days(times[i])
+		if !ok && !math.IsNaN(times[i]) {
+			return nil, fault.New(ErrMalformed, "%s: %s is no time like the others, which are %s; write them alike",
+				t.data.Place(i, j), cell.Format(times[i], 64), cmp.Or(u.name, reading.TimeUnit))
+		} else if ok {
+			times[i] = day
+		}
+	}
+	return times, nil
+}
+
+// timeUnit is a way to write a date as a number: in so many digits of the calendar, or else in parts of a second since 1970.
+type timeUnit struct {
+	name      string
+	digits    int
+	perSecond float64
+}
+
+// The calendar comes first, since 2024013114 is a count of seconds too.
+var timeUnits = []timeUnit{
+	{"yyyymm", 6, 0}, {"yyyymmdd", 8, 0}, {"yyyymmddhh", 10, 0}, {"yyyymmddhhmm", 12, 0}, {"yyyymmddhhmmss", 14, 0},
+	{"seconds", 0, 1}, {"milliseconds", 0, 1e3}, {"microseconds", 0, 1e6}, {"nanoseconds", 0, 1e9},
 }
 
 // Seconds from 1970 lie between these, which are in 1979 and in 2096.
 const earliestSecond, latestSecond = 3e8, 4e9
 
-var epochUnits = []float64{1, 1e3, 1e6, 1e9}
-
-// inDays converts numbers that are plainly dates.
-func inDays(times []float64) {
-	low, high := slices.Min(times), slices.Max(times)
-	for _, unit := range epochUnits {
-		for k := 0; k < len(times) && low >= earliestSecond*unit && high <= latestSecond*unit; k++ {
-			times[k] /= unit * secondsPerDay
-		}
+func (u timeUnit) days(x float64) (float64, bool) {
+	if u.perSecond > 0 {
+		return x / (u.perSecond * secondsPerDay), true
 	}
-	days := make([]float64, len(times))
-	for k, x := range times {
-		n, ok := int(x), low >= 1900e4 && high < 2100e4 && x == math.Trunc(x)
-		if ok {
-			days[k], ok = dayOf(n/1e4, n/100%100, n%100)
-		}
-		if !ok {
-			return
-		}
+	full := x * math.Pow10(14-u.digits)
+	if u.digits == 0 || x != math.Trunc(x) || !(full >= 1900e10 && full < 2100e10) {
+		return 0, false
 	}
-	copy(times, days)
+	part := func(place float64) int { return int(math.Mod(full/place, 100)) }
+	day, hours, minutes, seconds := part(1e6), part(1e4), part(100), part(1)
+	if u.digits == 6 {
+		day = 1
+	}
+	date, ok := dayOf(int(full/1e10), part(1e8), day)
+	return date + float64(3600*hours+60*minutes+seconds)/secondsPerDay, ok && hours < 24 && minutes < 60 && seconds < 60
 }
 
-func dayOf(year, month, day int) (float64, bool) {
-	date := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
-	return float64(date.Unix()) / secondsPerDay, date.Day() == day && int(date.Month()) == month
+// isPlain reports whether a number is a date of our times in this unit.
+func (u timeUnit) isPlain(x float64) bool {
+	_, ok := u.days(x)
+	return ok && (u.digits > 0 || x >= earliestSecond*u.perSecond && x <= latestSecond*u.perSecond)
 }
 
-var momentPattern = regexp.MustCompile(`(?i)^(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})` +
-	`(?:[ T](\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([AP]M)? ?(?:Z|UTC|([+-])(\d\d):?(\d\d)?)?)?$`)
-
-// moment is a date as it is written, and the days to add to it.
-type moment struct {
-	parts     [3]int
-	yearFirst bool
-	clock     float64
+// unitOfTimes returns the unit that nearly all the numbers are plainly in, or else the one that a log has had, which may be none.
+func unitOfTimes(times []float64, had string) timeUnit {
+	const sampled = 1 << 10
+	var sample []float64
+	for k := 0; k < len(times); k += 1 + len(times)/sampled {
+		if !math.IsNaN(times[k]) {
+			sample = append(sample, times[k])
+		}
+	}
+	var known timeUnit
+	if k := slices.IndexFunc(timeUnits, func(u timeUnit) bool { return u.name == had }); k >= 0 {
+		known = timeUnits[k]
+	}
+	for _, u := range append([]timeUnit{known}, timeUnits...) {
+		if nearlyAll(sample, u.isPlain) {
+			return u
+		}
+	}
+	return known
 }
 
-func parseMoment(text string) (m moment, ok bool) {
-	found := momentPattern.FindStringSubmatch(strings.TrimSpace(text))
-	if found == nil || len(found[1]) != 4 && len(found[3]) != 4 {
-		return m, false
-	}
-	number := func(k int) float64 {
-		x, _ := strconv.ParseFloat(found[k], 64) // an absent part is 0
-		return x
-	}
-	hours, zone := number(4), 60*number(9)+number(10)
-	if found[7] != "" {
-		hours = math.Mod(hours, 12)
-	}
-	if strings.EqualFold(found[7], "PM") {
-		hours += 12
-	}
-	if found[8] == "-" {
-		zone = -zone
-	}
-	m.parts, m.yearFirst = [3]int{int(number(1)), int(number(2)), int(number(3))}, len(found[1]) == 4
-	m.clock = ((60*hours+number(5)-zone)*60 + number(6)) / secondsPerDay
-	return m, true
-}
-
-func (m moment) days(dayFirst bool) (float64, bool) {
-	year, month, day := m.parts[2], m.parts[0], m.parts[1]
-	if m.yearFirst {
-		year, month, day = m.parts[0], m.parts[1], m.parts[2]
-	} else if dayFirst {
-		month, day = day, month
-	}
-	date, ok := dayOf(year, month, day)
-	return date + m.clock, ok
-}
-
-// dates reads a column of text, with NaN for a missing cell. If the year is last, a day above 12 must show the order.
-func (t *Table) dates(j int) ([]float64, error) {
-	coded, err := t.texts([]int{j})
-	if err != nil {
-		return nil, err
-	}
-	texts, codes := coded[0].Texts, coded[0].Codes
-	refuse := func(kind error, code int, why string) error {
-		return fault.New(kind, "%s: %s %s; write the times as numbers, or as 2024-01-31 14:30",
-			t.data.Place(slices.Index(codes, int32(code)), j), fault.Quote(texts[code]), why)
-	}
-	moments, dayFirst, monthFirst, open := make([]moment, len(texts)), false, false, -1
-	for code, text := range texts {
-		m, ok := parseMoment(text)
-		if moments[code] = m; !ok && !cell.IsBlank(text) {
-			return nil, refuse(ErrMalformed, code, "is no time")
-		}
-		if ok && !m.yearFirst {
-			dayFirst, monthFirst, open = dayFirst || m.parts[0] > 12, monthFirst || m.parts[1] > 12, code
-		}
-	}
-	if open >= 0 && dayFirst == monthFirst {
-		return nil, refuse(ErrAmbiguous, open, "may have the day or the month first")
-	}
-	days := slices.Repeat([]float64{math.NaN()}, len(texts)+1) // the first is for an empty cell
-	for code, m := range moments {
-		if day, ok := m.days(dayFirst); ok {
-			days[1+code] = day
-		} else if !cell.IsBlank(texts[code]) {
-			return nil, refuse(ErrMalformed, code, "is no day of the calendar")
-		}
-	}
-	times := make([]float64, len(codes))
-	for i, code := range codes {
-		times[i] = days[1+code]
-	}
-	return times, nil
-}
-
-// findTimes sets the column that the layout names, or else notes one that it might have.
-func (r *ratingsReader) findTimes(h *frame.Head, found []int) (err error) {
-	if r.layout.Time == "" || r.roles == ratingRole {
-		for j := len(h.Names) - 1; j >= 0; j-- {
-			if h.Kind(j) != frame.Nested && !slices.Contains(found, j) && (h.Named || j >= ratingRole) && isTime(h, j) {
-				r.result.LikeTimes = h.Names[j]
-			}
-		}
-		return nil
-	}
-	if r.timeColumn, err = locate(h.Names, r.layout.Time); err == nil && slices.Contains(found, r.timeColumn) {
-		err = fault.New(ErrMalformed, "column %s is given two parts to play", fault.Quote(r.layout.Time))
-	}
-	return err
-}
-
-// timedList holds the whole table, for the sake of its times.
-func (r *ratingsReader) timedList(source frame.Source, found []int) (*frame.List, error) {
-	t, err := r.table(source)
-	if err != nil {
-		return nil, err
-	}
-	l, err := t.pairs(found[:ratingRole])
-	if err != nil {
-		return nil, err
-	}
-	if l.Time, err = t.times(r.timeColumn); err != nil {
-		return nil, err
-	}
-	l.Value = slices.Repeat([]float64{1}, t.Rows())
-	for _, j := range found[ratingRole:] {
-		advice := notice.New(notice.Doubted, "mend it, or give --rating-column or --na")
-		if err := t.data.Load([]int{j}); err != nil {
-			return nil, err
-		}
-		if err := t.data.Settle([]int{j}, advice, r.settings.Log); err != nil {
-			return nil, err
-		}
-		l.Value = t.numbers(j)
-		if i := slices.IndexFunc(l.Value, math.IsNaN); i >= 0 {
-			l.Missing, l.FirstMissing = l.Missing+t.data.Tally(j).Missing, cmp.Or(l.FirstMissing, t.data.Place(i, j))
-		}
-	}
-	return l, nil
+// nearlyAll reports whether some pass a test, and no more than one or a tenth fail it. A few wrong cells must not hide what a column is.
+func nearlyAll[T any](cells []T, test func(T) bool) bool {
+	failed := len(slices.DeleteFunc(slices.Clone(cells), test))
+	return failed < len(cells) && failed <= max(1, len(cells)/10)
 }

@@ -15,7 +15,7 @@ func main() {
 		log.Fatal("usage: read RATINGS")
 	}
 	began := time.Now()
-	r, err := dataset.ReadRatings(os.Args[1], &dataset.Options{Threads: 2}, dataset.Layout{})
+	r, err := dataset.ReadRatings(os.Args[1], &dataset.Options{Threads: 2}, dataset.Layout{Time: "none"})
 	if err != nil {
 		log.Fatal(err)
 	}

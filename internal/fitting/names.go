@@ -65,6 +65,11 @@ var timeName = regexp.MustCompile(`(?i)timestamp|datetime|(^|[ _.])(date|ts|at)$
 // NamesTime reports whether a column of this name usually holds times.
 func NamesTime(name string) bool { return timeName.MatchString(name) }
 
+var kindName = regexp.MustCompile(`(?i)(type|kind|status)$|^(action|event|behaviou?r)$`)
+
+// NamesKind reports whether a column of this name usually says what kind of event a row is, such as a view or a purchase.
+func NamesKind(name string) bool { return kindName.MatchString(name) }
+
 // WholeID returns an id that is a whole number, such as 17850 or 17850.0, with no point. It reports whether the id is one.
 func WholeID(id string) (string, bool) {
 	whole, fraction, hasPoint := strings.Cut(id, ".")

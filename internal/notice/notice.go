@@ -35,8 +35,8 @@ func (s Setting) String() string {
 	switch {
 	case s.Values == nil:
 		return flag
-	case s.Values[0] == "false":
-		return flag + "=false"
+	case s.Values[0] == "false" || s.Values[0] == "true":
+		return flag + "=" + s.Values[0]
 	}
 	return flag + " " + strings.Join(s.Values, " or "+flag+" ")
 }

@@ -23,10 +23,15 @@ type File struct {
 	target string // empty for a device or a pipe, which is written directly
 	// borrowed marks a standard stream, which stays open.
 	borrowed bool
+	// replaces, if not nil, is the only file that Commit may replace. Written is the one that it has put there.
+	replaces, written fs.FileInfo
 }
 
 // Create starts the file name. An existing one keeps its permissions and its owner, and a link is followed.
-func Create(name string) (*File, error) {
+func Create(name string) (*File, error) { return create(name, nil) }
+
+// create is Create within a limit on the file's rights, which may be nil.
+func create(name string, limit *rights) (*File, error) {
 	f := &File{name: name}
 	info, err := os.Stat(name)
 	switch {
@@ -35,9 +40,9 @@ func Create(name string) (*File, error) {
 	case IsStream(name):
 		err = f.openStream(info)
 	case err == nil:
-		err = f.replace(info)
+		err = f.replace(info, limit)
 	case errors.Is(err, fs.ErrNotExist):
-		err = f.openTemporary()
+		err = f.openNew(limit)
 	}
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("cannot write %s: its folder does not exist; create it first", name)
@@ -87,15 +92,40 @@ func (f *File) openStream(info fs.FileInfo) (err error) {
 	return err
 }
 
-func (f *File) openTemporary() (err error) {
+func (f *File) openTemporary(mode fs.FileMode) (err error) {
 	f.target = Resolve(f.name)
 	folder, _ := filepath.Split(f.target)
-	f.file, err = os.OpenFile(folder+fmt.Sprintf(".fw-%016x.tmp", rand.Uint64()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	f.file, err = os.OpenFile(folder+fmt.Sprintf(".fw-%016x.tmp", rand.Uint64()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	return err
 }
 
+// openNew starts a file where there is none. Under a limit, a first one only shows what the umask allows.
+func (f *File) openNew(limit *rights) error {
+	if err := f.openTemporary(0o666); err != nil || limit == nil {
+		return err
+	}
+	usual, err := f.file.Stat()
+	f.Discard()
+	if err != nil {
+		return err
+	}
+	return f.openWith(rights{usual.Mode().Perm(), -1, limit.group, limit.acl}.within(*limit))
+}
+
+// openWith starts a file that nobody else can open before it has its rights.
+func (f *File) openWith(r rights) error {
+	if err := f.openTemporary(0o600); err != nil {
+		return err
+	}
+	if !r.give(f.file) {
+		f.Discard()
+		return errors.New("it belongs to another user, and replacing it would change that; choose another name")
+	}
+	return nil
+}
+
 // replace starts a file in place of one that exists. Renaming would take no notice of that one's permissions.
-func (f *File) replace(old fs.FileInfo) error {
+func (f *File) replace(old fs.FileInfo, limit *rights) error {
 	existing, err := os.OpenFile(f.name, os.O_WRONLY, 0)
 	if err == nil {
 		_ = existing.Close() // nothing was written
@@ -103,16 +133,11 @@ func (f *File) replace(old fs.FileInfo) error {
 	if errors.Is(err, fs.ErrPermission) || old.Mode().Perm()&0o222 == 0 {
 		return errors.New("it is read-only; choose another name, or allow writing to it")
 	}
-	if err := f.openTemporary(); err != nil {
-		return err
+	r := rightsOf(f.name, old)
+	if limit != nil {
+		r = r.within(*limit)
 	}
-	if !keepOwner(f.file, old) {
-		f.Discard()
-		return errors.New("it belongs to another user, and replacing it would change that; choose another name")
-	}
-	// Some file systems have no permissions to keep.
-	_ = f.file.Chmod(old.Mode().Perm())
-	return nil
+	return f.openWith(r)
 }
 
 func (f *File) failure(err error) error {
@@ -129,27 +154,33 @@ func (f *File) Commit() error {
 	if err == nil && f.target != "" {
 		err = f.file.Sync()
 	}
+	if err == nil && f.target != "" {
+		f.written, err = f.file.Stat()
+	}
 	if err == nil && !f.borrowed {
 		err = f.file.Close()
 	}
 	if err == nil && f.target != "" {
-		err = os.Rename(f.file.Name(), f.target)
+		err = f.rename()
 	}
 	if err != nil {
 		return f.failure(err)
 	}
-	if f.target != "" {
-		syncFolder(filepath.Dir(f.target))
-	}
 	return nil
 }
 
-// syncFolder makes a new name outlast a crash, where the system has a way to.
-func syncFolder(name string) {
-	if folder, err := os.Open(name); err == nil {
-		_ = folder.Sync()
-		_ = folder.Close()
+// rename gives the file its name. Syncing the folder makes that outlast a crash, where the system has a way to.
+func (f *File) rename() error {
+	if folder, err := os.Open(filepath.Dir(f.target)); err == nil {
+		defer func() { _, _ = folder.Sync(), folder.Close() }()
+		if f.replaces != nil {
+			lock(folder)
+		}
 	}
+	if f.replaces != nil && !isStill(f.target, f.replaces) {
+		return ErrChanged
+	}
+	return os.Rename(f.file.Name(), f.target)
 }
 
 // Discard drops what has not been committed.
@@ -170,6 +201,10 @@ func Write(name string, fill func(w io.Writer) error) error {
 	if err != nil {
 		return err
 	}
+	return f.fillAndCommit(fill)
+}
+
+func (f *File) fillAndCommit(fill func(w io.Writer) error) error {
 	defer f.Discard()
 	if err := fill(f); err != nil {
 		return f.failure(err)

@@ -11,8 +11,8 @@ import (
 // HeldPeriod is how many cells validation takes for each that it holds out.
 const HeldPeriod = 10
 
-// mix is the finalizer of SplitMix64.
-func mix(x uint64) uint64 {
+// Mix is the finalizer of SplitMix64.
+func Mix(x uint64) uint64 {
 	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
 	x = (x ^ x>>27) * 0x94d049bb133111eb
 	return x ^ x>>31
@@ -20,8 +20,8 @@ func mix(x uint64) uint64 {
 
 // Sample returns a test that is true of about the given share of all numbers.
 func Sample(seed uint64, share float64) func(int) bool {
-	seed = mix(seed)
-	return func(k int) bool { return float64(mix(seed+uint64(k))>>11) < share*(1<<53) }
+	seed = Mix(seed)
+	return func(k int) bool { return float64(Mix(seed+uint64(k))>>11) < share*(1<<53) }
 }
 
 // Held is one cell of a user.
@@ -32,7 +32,7 @@ type Held struct {
 
 // HoldOut hides one in each run of period cells that are eligible, and another one for each fold.
 func (x *Grid) HoldOut(o *lowrank.Observed, seed uint64, period, fold int, eligible func(user int, y float64) bool) []lowrank.Cell {
-	seed, place := mix(seed+1), 0
+	seed, place := Mix(seed+1), 0
 	counts := func(c lowrank.Cell) bool {
 		user, _ := Orient(x.Flipped, o.First+int(c.Row), int(c.Col))
 		return eligible(user, c.Y)
@@ -52,7 +52,7 @@ func (x *Grid) HoldOut(o *lowrank.Observed, seed uint64, period, fold int, eligi
 			return false
 		}
 		place++
-		chosen := mix(seed+uint64(place/period))%uint64(period) + uint64(fold)
+		chosen := Mix(seed+uint64(place/period))%uint64(period) + uint64(fold)
 		return place%period == int(chosen)%period
 	})
 }
@@ -73,8 +73,6 @@ func GroupByUser(cells []lowrank.Cell) (groups [][]Held) {
 	}
 	return groups
 }
-
-// close gives the cells back as they were, up to rounding.
 
 // Point is completion.PathPoint.
 type Point struct {

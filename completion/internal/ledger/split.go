@@ -11,80 +11,65 @@ import (
 
 // Split is a log cut in two at a time, for validation.
 type Split struct {
-	// Past has the events up to Cut, and the ids of all. Span is the time that the whole log takes.
-	Past      *Ledger
-	Cut, Span float64
+	// Past has the events up to Cut, and the ids of all.
+	Past *Ledger
+	Cut  float64
 	// Next has the items that each user picks later, in order.
 	Next [][]int32
-
-	events       *Events
-	users, items []int32 // the places in Past of the events' ids
+	// HalfLives are those that are worth a trial, each a third of the one before.
+	HalfLives []float64
 }
 
-// CutOf returns the time after which a tenth of the events come, or as near as equal times allow. It reports false if
-// they are all equal.
-func CutOf(times []float64) (cut float64, ok bool) {
-	const sampled = 1 << 16
-	var sample []float64
-	for k := 0; k < len(times); k += 1 + len(times)/sampled {
-		sample = append(sample, times[k])
+// sample returns some of the times, in order.
+func (j *Journal) sample() (times []float64) {
+	const most = 1 << 16
+	for k := 0; k < len(j.Time); k += 1 + len(j.Time)/most {
+		times = append(times, j.Time[k])
 	}
-	slices.Sort(sample)
-	last := sample[len(sample)-1]
-	before, _ := slices.BinarySearch(sample, last)
+	slices.Sort(times)
+	return times
+}
+
+// Cut returns the time after which a tenth of the events come, or as near as equal times allow. It reports false if they are all equal.
+func (l *Ledger) Cut() (cut float64, ok bool) {
+	times := l.Journal.sample()
+	before, _ := slices.BinarySearch(times, times[len(times)-1])
 	if before == 0 {
 		return 0, false
 	}
-	return sample[min(len(sample)-1-len(sample)/grid.HeldPeriod, before-1)], true
+	return times[min(len(times)-1-len(times)/grid.HeldPeriod, before-1)], true
 }
 
-// NewSplit takes interactions with times.
-func NewSplit(e *Events, cut float64) (*Split, error) {
-	past, err := Empty(Rule{Interactions: true}).Plus(e, cut)
-	if err != nil {
-		return nil, err
+// Split takes interactions with times. It returns nil if those are all equal.
+func (l *Ledger) Split() *Split {
+	cut, ok := l.Cut()
+	if !ok {
+		return nil
 	}
-	s := &Split{
-		Past: past, Cut: cut, Span: slices.Max(e.Time) - slices.Min(e.Time), Next: make([][]int32, len(e.Users)),
-		events: e,
-	}
-	_, _, s.users, _ = joinIDs("user", nil, e.Users) // Plus has checked them
-	_, _, s.items, _ = joinIDs("item", nil, e.Items)
-	for k, time := range e.Time {
-		if u := s.users[e.User[k]]; time > cut && e.Value[k] > 0 {
-			s.Next[u] = append(s.Next[u], s.items[e.Item[k]])
+	s := &Split{Past: l.Until(cut), Cut: cut, Next: make([][]int32, len(l.Users))}
+	for u := range l.Users {
+		for at, i := range l.Of(u) {
+			if l.Last[int(l.Start[u])+at] > cut {
+				s.Next[u] = append(s.Next[u], i)
+			}
 		}
 	}
-	for u := range s.Next {
-		slices.Sort(s.Next[u])
-		s.Next[u] = slices.Compact(s.Next[u])
+	// They run from a third of the log's span down to where hardly any event would be left. A few strays do not stretch the span.
+	const strays, fewestLeft, mostTrials = 1000, 50, 7
+	all, past := l.Journal.sample(), s.Past.Journal.sample()
+	span := all[len(all)-1-len(all)/strays] - all[len(all)/strays]
+	shortest := cut - past[max(0, len(past)-1-fewestLeft*len(past)/len(s.Past.Journal.Time))]
+	for life := span / 3; life > shortest && len(s.HalfLives) < mostTrials; life /= 3 {
+		s.HalfLives = append(s.HalfLives, grid.Typable(life))
 	}
-	return s, nil
-}
-
-// HalfLives returns those that are worth a trial, from the longest.
-func (s *Split) HalfLives() []float64 {
-	return []float64{grid.Typable(s.Span / 3), grid.Typable(s.Span / 9), grid.Typable(s.Span / 27)}
+	return s
 }
 
 // HabitLife returns the half-life, or 0, under which users' counts best foretell what they pick next.
 func (s *Split) HabitLife() (best float64) {
-	e, places := s.events, make([]int32, len(s.events.Time))
-	for k, time := range e.Time {
-		if places[k] = -1; time <= s.Cut && e.Value[k] > 0 {
-			at, _ := s.Past.Find(int(s.users[e.User[k]]), s.items[e.Item[k]])
-			places[k] = int32(at)
-		}
-	}
-	most, counts := s.foresight(s.Past.Count), make([]float64, len(s.Past.Count))
-	for _, life := range s.HalfLives() {
-		clear(counts)
-		for k, at := range places {
-			if at >= 0 {
-				counts[at] += Fade(s.Cut-e.Time[k], life)
-			}
-		}
-		gain := s.foresight(counts)
+	most := s.foresight(s.Past.Count)
+	for _, life := range s.HalfLives {
+		gain := s.foresight(s.Past.WithHabitLife(life).Count)
 		if gain <= most {
 			break
 		}

@@ -16,6 +16,7 @@ import (
 	"math"
 
 	"github.com/frankwolfe/frankwolfe/completion/internal/grid"
+	"github.com/frankwolfe/frankwolfe/completion/internal/ledger"
 	"github.com/frankwolfe/frankwolfe/completion/internal/lowrank"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
@@ -74,8 +75,8 @@ func inverses(x []float64) []float64 {
 type Matrix struct {
 	*lowrank.Problem
 	Settings
-	// ItemCounts has the users who picked each item.
-	ItemCounts []float64
+	// ItemCounts has the users who picked each item, and Popularity the same as they have faded.
+	ItemCounts, Popularity []float64
 
 	grid      *grid.Grid
 	strengths []float64 // laid out like Y
@@ -83,8 +84,8 @@ type Matrix struct {
 	rowCounts, colCounts []float64
 }
 
-// NewMatrix returns that of the grid's cells, with p as its problem.
-func NewMatrix(g *grid.Grid, p lowrank.Problem, s Settings) *Matrix {
+// NewMatrix returns that of the grid's cells, with p as its problem. The ledger behind them is needed only if they fade.
+func NewMatrix(g *grid.Grid, l *ledger.Ledger, p lowrank.Problem, s Settings) *Matrix {
 	x := &Matrix{Problem: &p, Settings: s, grid: g, strengths: make([]float64, len(g.Y)), rowCounts: make([]float64, g.Rows), colCounts: make([]float64, g.Cols)}
 	g.Sum(g.Team, x.colCounts, func(sum []float64, i int, cols []int32, totals []float64) {
 		for k, total := range totals {
@@ -98,6 +99,10 @@ func NewMatrix(g *grid.Grid, p lowrank.Problem, s Settings) *Matrix {
 	rows, cols := grid.Orient(g.Flipped, s.UserWeighting, s.ItemWeighting)
 	p.Weights = &lowrank.Weights{Alpha: s.UserWeighting, Row: weights(x.rowCounts, rows), Col: weights(x.colCounts, cols)}
 	x.ItemCounts = g.ByItem(x.rowCounts, x.colCounts)
+	x.Popularity = x.ItemCounts
+	if s.HalfLife > 0 {
+		x.Popularity = l.Popularity(s.HalfLife)
+	}
 	return x
 }
 
@@ -111,11 +116,21 @@ func (x *Matrix) Factors(whole *lowrank.Whole) (users, items kernel.Matrix) {
 	return x.grid.Sides((&lowrank.Weights{Row: inverses(x.Weights.Row), Col: inverses(x.Weights.Col)}).Plain(whole.Factors()))
 }
 
-// Bias returns the items' biases: their shares of the users, so small that they decide only between scores that are equal to rounding.
+// Prior returns how much of an item's share of the users is added to every score. Where interactions fade, little is left
+// of some users', so each is given part of one more, spread over what is popular now. Elsewhere it is 0.
+func (x *Matrix) Prior() float64 {
+	const interactions = 0.5
+	if x.HalfLife == 0 {
+		return 0
+	}
+	return interactions * float64(len(x.grid.Users)) / max(1, kernel.LpNorm(x.Popularity, 1))
+}
+
+// Bias returns the items' biases: their shares of the users, times the Prior, or else so small that they decide only between equal scores.
 func (x *Matrix) Bias() []float64 {
 	const tieBreak = 1e-9
-	bias := make([]float64, len(x.ItemCounts))
-	kernel.Scale(bias, tieBreak/float64(len(x.grid.Users)), x.ItemCounts)
+	bias := make([]float64, len(x.Popularity))
+	kernel.Scale(bias, max(tieBreak, x.Prior())/float64(len(x.grid.Users)), x.Popularity)
 	return bias
 }
 

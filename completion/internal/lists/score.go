@@ -15,6 +15,7 @@ const ListLength = 10
 
 // test is a user with some interactions held out.
 type test struct {
+	user     int // under a Split
 	seen     []int32
 	totals   []float64
 	relevant []int32
@@ -60,7 +61,7 @@ func (v *Search) lister(x *Matrix, s *lowrank.Subspace, rank int) *lister {
 	own := weights(x.ItemCounts, x.ItemWeighting)
 	l := &lister{Search: v, x: x, values: s.Values, users: kernel.NewMatrix(len(v.tests), rank)}
 	l.order, l.place = lowrank.InOrder(len(own)), make([]int32, len(own))
-	slices.SortStableFunc(l.order, func(a, b int32) int { return cmp.Compare(x.ItemCounts[b], x.ItemCounts[a]) })
+	slices.SortStableFunc(l.order, func(a, b int32) int { return cmp.Compare(x.Popularity[b], x.Popularity[a]) })
 	const band = 256
 	l.items = kernel.NewMatrix(rank, len(own))
 	v.Team.Run((len(own)+band-1)/band, func(k int) {

@@ -23,17 +23,20 @@ type Search struct {
 	// Split, if not nil, has the latest events, which are then the ones to hold out. OnBest is not told of those fits.
 	Split    *ledger.Split
 	OpenFade bool
+	// Ledger has the events of the Grid, if they have times.
+	Ledger *ledger.Ledger
 	// OnPath is told of each rank that is tried, and OnBest of the best fit so far, which it may leave unmade.
 	OnPath func(grid.Point)
 	OnBest func(func() Fit)
 
-	used   *Settings // by the grid, under a Split
-	hidden []lowrank.Cell
-	tests  []test
-	tested int // the users in the tests of all the ranks
-	logs   map[bool]Log
-	shares []float64 // of neighbours, that are still in the running
-	work   float64   // of the neighbours, for one list
+	used    *Settings // by the grid, under a Split
+	leaning float64   // the factor that leads from the scout's half-life towards the better of its neighbours
+	hidden  []lowrank.Cell
+	tests   []test
+	tested  int // the users in the tests of all the ranks
+	logs    map[bool]Log
+	shares  []float64 // of neighbours, that are still in the running
+	work    float64   // of the neighbours, for one list
 }
 
 // Choice is the settings of a model, and how its lists did.
@@ -78,6 +81,9 @@ const (
 
 // Run returns what validation chooses.
 func (v *Search) Run() Choice {
+	if v.Split != nil && !v.planByTime() {
+		v.Split, v.OpenFade = nil, false
+	}
 	if v.use(v.Given); v.Split == nil {
 		v.hideAtRandom()
 		defer v.Restore(v.hidden)
@@ -88,7 +94,10 @@ func (v *Search) Run() Choice {
 		return c
 	}
 	v.logs, v.shares = map[bool]Log{}, []float64{0, 0.5, 1}
-	x := NewMatrix(v.Grid, v.Problem, c.Settings)
+	if v.OpenFade {
+		c.HalfLife = v.scoutHalfLife()
+	}
+	x := v.matrix(c.Settings)
 	v.work = x.neighbourWork()
 	v.OpenNeighbours = v.OpenNeighbours && v.neighbourBar() < 1+maxNeighbourGain
 	if s := x.Subspace(kernel.Matrix{}); v.Problem.Radius > 0 {
@@ -225,8 +234,7 @@ func (v *Search) chooseWeights(c Choice) Choice {
 		if min(trial.UserWeighting, trial.ItemWeighting) < 0 || max(trial.UserWeighting, trial.ItemWeighting) > 1 || v.Problem.Stop() {
 			return false
 		}
-		v.use(settings)
-		x := NewMatrix(v.Grid, v.Problem, trial.Settings)
+		x := v.matrix(settings)
 		s := x.Subspace(c.Basis)
 		if refine(x, s, c.Rank, warmDegree); len(s.Values) < c.Rank {
 			return false
@@ -249,10 +257,21 @@ func (v *Search) chooseWeights(c Choice) Choice {
 		s.Log = true
 		trySettings(s, 0)
 	}
-	for k := 0; v.OpenFade && k < len(v.Split.HalfLives()); k++ {
+	tryHalfLife := func(life float64) bool {
 		s := c.Settings
-		if s.HalfLife = v.Split.HalfLives()[k]; !trySettings(s, weightingGain/2) {
-			break
+		s.HalfLife = grid.Typable(life)
+		return trySettings(s, weightingGain/2)
+	}
+	switch life := c.HalfLife; {
+	case !v.OpenFade:
+	case life > 0:
+		// The scout's are a factor of 3 apart, so one halfway to the next is all that is left to try.
+		_ = tryHalfLife(life*v.leaning) || tryHalfLife(life/v.leaning)
+	default:
+		for _, life := range v.Split.HalfLives {
+			if !tryHalfLife(life) {
+				break
+			}
 		}
 	}
 	const step = weightingStep
@@ -293,7 +312,8 @@ func (v *Search) report(x *Matrix, s *lowrank.Subspace, c Choice) {
 	})
 }
 
-// Points returns the path for a model of the given radius, with the radii scaled to match.
+// Points returns the path for a model of the given radius, with the radii scaled to match. The chosen point has the
+// NDCG of the settings as they were tuned at its rank.
 func (c *Choice) Points(radius float64) []grid.Point {
 	k := slices.IndexFunc(c.path, func(p grid.Point) bool { return p.Rank == c.Rank })
 	if k < 0 || c.path[k].Radius == 0 {
@@ -303,5 +323,6 @@ func (c *Choice) Points(radius float64) []grid.Point {
 	for at, p := range c.path {
 		points[at].Radius = p.Radius / c.path[k].Radius * radius
 	}
+	points[k].NDCG = c.NDCG
 	return points
 }

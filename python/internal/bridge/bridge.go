@@ -38,7 +38,7 @@ var operations = map[string]func(*call) (fields, error){
 	"completion.recommend": decoded((*call).recommend), "completion.similar": decoded((*call).similar),
 	"completion.fit_second": decoded((*call).fitSecond), "completion.fill_second": decoded((*call).fillSecond),
 	"completion.score": decoded((*call).score), "completion.factors": decoded((*call).factors), "table.design": decoded((*call).design),
-	"completion.update": decoded((*call).update), "table.times": decoded((*call).times),
+	"completion.update": decoded((*call).update), "table.times": decoded((*call).times), "table.find_times": decoded((*call).findTimes),
 	"table.records": decoded((*call).records), "regression.path": decoded((*call).refinePath),
 	"set.dim": decoded((*call).dim), "minimize": decoded((*call).minimize),
 }

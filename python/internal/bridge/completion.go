@@ -3,7 +3,6 @@ package bridge
 import (
 	"context"
 	"maps"
-	"slices"
 	"strconv"
 	"sync"
 	"sync/atomic"
@@ -43,6 +42,7 @@ func (c *call) hold(m *completion.Model, settings *frankwolfe.Settings) fields {
 		"refit": number(m.Ridge), "scale": m.Scale, "center": m.Center, "counts": m.Counts, "loss": m.Loss, "repeats": m.Repeats, "mixed_units": m.MixedUnits,
 		"cut_short": m.CutShort, "neighbours": number(m.Neighbours), "item_weighting": number(m.ItemWeighting),
 		"half_life": number(m.HalfLife), "timed": m.Timed(), "time_column": m.TimeColumn, "updatable": m.Updatable(),
+		"reading": m.Reading, "min_rating": m.MinRating, "passed_over": m.PassedOver,
 	})
 	return out
 }
@@ -51,10 +51,14 @@ func (c *call) hold(m *completion.Model, settings *frankwolfe.Settings) fields {
 type cells struct {
 	Users, Items            []string
 	User, Item, Value, Time array
+	Reading                 completion.Reading
 }
 
 func (c *call) ratings(r *cells) *completion.Ratings {
-	return &completion.Ratings{Users: r.Users, Items: r.Items, User: view[int32](c, r.User), Item: view[int32](c, r.Item), Value: c.floats(r.Value), Time: c.floats(r.Time)}
+	return &completion.Ratings{
+		Users: r.Users, Items: r.Items, User: view[int32](c, r.User), Item: view[int32](c, r.Item),
+		Value: c.floats(r.Value), Time: c.floats(r.Time), Reading: r.Reading,
+	}
 }
 
 type matrixFit struct {
@@ -75,7 +79,6 @@ type matrixFit struct {
 	Scale         string  `json:"scale"`
 	MaxRank       int     `json:"max_rank"`
 	HalfLife      *number `json:"half_life"`
-	TimeColumn    string
 	Listed        bool
 }
 
@@ -88,7 +91,7 @@ func (c *call) fitMatrix(r *matrixFit) (fields, error) {
 		Implicit: r.Implicit, MinRating: (*float64)(r.MinRating), Counts: completion.Counts(r.Counts), Loss: completion.Loss(r.Loss), Rho: float64(r.Rho),
 		Center: completion.Center(r.Center), Radius: float64(r.Radius), Weighting: (*float64)(r.Weighting), Refit: completion.Refit(r.Refit),
 		Scale: completion.Scale(r.Scale), MaxRank: r.MaxRank, Solver: &settings, ItemWeighting: (*float64)(r.ItemWeighting),
-		Listed: r.Listed, HalfLife: (*float64)(r.HalfLife), TimeColumn: r.TimeColumn,
+		Listed: r.Listed, HalfLife: (*float64)(r.HalfLife),
 	}
 	tell := c.follow(r.watcher, &settings)
 	o.OnPath = func(p completion.PathPoint) {
@@ -112,39 +115,38 @@ func (c *call) fitMatrix(r *matrixFit) (fields, error) {
 		return completion.Fit(ctx, c.ratings(&r.Ratings), o)
 	})
 	if err != nil {
-		return nil, err
+		return nil, worded(err, inPython)
 	}
 	return c.hold(m, &settings), nil
 }
 
-// update answers with a new model. Earlier, if not nil, is the events of one that does not hold them.
+// update answers with a new model, which has more events or fewer users. Earlier, if not nil, is the events of one that does not hold them.
 func (c *call) update(r *struct {
 	held
 	solver
-	Ratings cells
-	Earlier *cells
+	Ratings, Earlier *cells
+	Forget           []string
 }) (fields, error) {
 	settings, err := r.settings()
 	if err != nil {
 		return nil, err
 	}
-	old, events := r.model(), c.ratings(&r.Ratings)
-	if r.Earlier != nil {
-		events = completion.Collect(slices.Concat(listed(c.ratings(r.Earlier)), listed(events)))
-	}
-	m, err := interruptible(c, func(ctx context.Context) (*completion.Model, error) { return old.Update(ctx, events, &settings) })
+	m, err := interruptible(c, func(ctx context.Context) (m *completion.Model, err error) {
+		m = r.model()
+		for _, events := range []*cells{r.Earlier, r.Ratings} {
+			if events != nil && err == nil {
+				m, err = m.Update(ctx, c.ratings(events), &settings)
+			}
+		}
+		if r.Forget != nil && err == nil {
+			return m.Forget(ctx, r.Forget, &settings)
+		}
+		return m, err
+	})
 	if err != nil {
-		return nil, err
+		return nil, worded(err, inPython)
 	}
 	return c.hold(m, &settings), nil
-}
-
-func listed(r *completion.Ratings) []completion.Rating {
-	all := make([]completion.Rating, len(r.Value))
-	for k, value := range r.Value {
-		all[k] = completion.Rating{User: r.Users[r.User[k]], Item: r.Items[r.Item[k]], Value: value}
-	}
-	return all
 }
 
 // roles says what columns of these names usually hold.
@@ -153,8 +155,8 @@ func (c *call) roles(r *struct{ Names []string }) (fields, error) {
 	for k, name := range r.Names {
 		if role := fitting.Role(name); role >= 0 {
 			roles[k] = []string{"user", "item", "rating"}[role]
-		} else if fitting.NamesTime(name) {
-			roles[k] = "time"
+		} else if fitting.NamesKind(name) {
+			roles[k] = "kind"
 		}
 	}
 	return fields{"roles": roles}, nil

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/frankwolfe/frankwolfe/completion"
 	"github.com/frankwolfe/frankwolfe/dataset"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/impute"
@@ -99,14 +100,30 @@ func (c *call) records(r *recordsFrame) (fields, error) {
 	}, worded(err, inPython)
 }
 
-// times answers with a frame's first column as such.
-func (c *call) times(r *frame) (fields, error) {
-	t, err := c.read(r)
+// times answers with a frame's first column as such, and with what that adds to the reading.
+func (c *call) times(r *struct {
+	frame
+	Reading completion.Reading
+}) (fields, error) {
+	t, err := c.read(&r.frame)
 	if err != nil {
 		return nil, err
 	}
-	times, err := t.Times(t.Names[0])
-	return fields{"values": c.put(times)}, worded(err, inPython)
+	times, err := t.TimesLike(t.Names[0], &r.Reading)
+	return fields{"values": c.put(times), "reading": r.Reading}, worded(err, inPython)
+}
+
+// findTimes answers with the columns of times among a log's first rows. Known are those of its users, items and ratings.
+func (c *call) findTimes(r *struct {
+	frame
+	Known [3]string
+}) (fields, error) {
+	t, err := c.read(&r.frame)
+	if err != nil {
+		return nil, err
+	}
+	all, when := t.EventTimes(r.Known[0], r.Known[1], r.Known[2])
+	return fields{"all": append([]string{}, all...), "when": when}, nil
 }
 
 // putMatrix adds a matrix to the reply: by rows, or in compressed rows if it is sparse.

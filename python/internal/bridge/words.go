@@ -23,6 +23,10 @@ func inPython(s notice.Setting) string {
 		return "`" + name + "`"
 	case s.Values[0] == "false":
 		return name + "=False"
+	case s.Values[0] == "true":
+		return name + "=True"
+	case name == "max_gap":
+		return name + "=" + s.Values[0]
 	}
 	return name + "='" + strings.Join(s.Values, "' or "+name+"='") + "'"
 }

@@ -1,17 +1,14 @@
-"""Frames, sparse matrices and ids, as the library takes them. To the library an id is text."""
+"""Ids and their cells, as the library takes them. To the library an id is text."""
 import re
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import scipy.sparse
 from numpy.typing import NDArray
 
 from . import _frames
-from ._native import Floats, Reply, Texts, call, floats
-
-ROLES = ("user", "item", "rating")
+from ._native import Floats, Reply, Texts
 
 
 def text(id: Any) -> str:
@@ -79,66 +76,11 @@ class Cells:
     items: Side
     values: Floats | None
     times: Floats | None = None
+    reading: Reply | None = None
 
     def request(self) -> Reply:
         if len(self.users.places) != len(self.items.places):
             raise ValueError(f"{len(self.users.places)} users for {len(self.items.places)} items")
         values = np.ones(len(self.users.places)) if self.values is None else self.values
         return {"Users": Texts(map(text, self.users.ids)), "Items": Texts(map(text, self.items.ids)),
-                "User": self.users.places, "Item": self.items.places, "Value": values, "Time": self.times}
-
-
-def _columns(frame: Any, named: Sequence[Hashable | None], valued: bool) -> list[Hashable | None]:
-    """Returns the column for each role that `named` has: as named there, by a usual name, or else by its place.
-
-    Unless the values matter, which `valued` says, a column with a name of its own is not taken as the rating by its place.
-    """
-    names = list(frame.columns)
-    if list(named[2:]) == ["none"] and "none" not in names:
-        named = named[:2]
-    found = list(named)
-    for name in named:
-        if name is not None and names.count(name) != 1:
-            raise ValueError(f"the frame needs one column {name!r}, and has {names}")
-    roles = call("completion.roles", {"Names": Texts(map(str, names))})["roles"]
-    for name, role in zip(names, roles, strict=True):
-        if role in ROLES[:len(found)] and found[ROLES.index(role)] is None and name not in found:
-            found[ROLES.index(role)] = name
-    if not valued and found[2:] == [None] and all(isinstance(name, str) for name in names):
-        found = found[:2]
-    rest = [name for name, role, kind in zip(names, roles, frame.dtypes, strict=True)
-            if name not in found and role not in ("time", "rating") and _frames.kind(kind) != "time"]
-    if len(set(names)) < len(names) or len(rest) < found[:2].count(None) or 0 < found.count(None) < len(rest) - (len(found) == 2):
-        raise ValueError(f"it is unclear which of the columns {names} are which; give user_column, item_column and rating_column")
-    return [rest.pop(0) if name is None and rest else name for name in found]
-
-
-def cells(data: Any, named: Sequence[Hashable | None], users: Iterable[Hashable] | None = None,
-          items: Iterable[Hashable] | None = None, valued: bool = True) -> Cells:
-    """Reads a sparse matrix, a frame, or rows of user, item and perhaps rating. `named` has an entry for each role that is wanted."""
-    if scipy.sparse.issparse(data):
-        data = data.reshape(-1, data.shape[-1]).tocoo()
-        return Cells(Side.numbered(data.row, data.shape[0], users), Side.numbered(data.col, data.shape[1], items),
-                     floats(data.data, "the ratings"))
-    if users is not None or items is not None:
-        raise ValueError("users and items name the rows and the columns of a sparse matrix")
-    if _frames.is_frame(data):
-        columns = [data[name] for name in _columns(data, named, valued) if name is not None]
-    else:
-        table = data if isinstance(data, np.ndarray) else np.array(data, object)
-        if table.ndim != 2 or table.shape[1] not in (2, 3):
-            raise ValueError("give a frame, a sparse matrix, or rows of user, item and rating; an Imputer takes a table with blanks")
-        columns = list(table.T[:len(named) - (list(named[2:]) == ["none"])])
-    return Cells(Side.of(columns[0]), Side.of(columns[1]), floats(columns[2], "the ratings") if len(columns) > 2 else None)
-
-
-def read_times(frame: Any, name: Hashable) -> Floats:
-    """Returns a column of times as the library reads it."""
-    if not _frames.is_frame(frame) or list(frame.columns).count(name) != 1:
-        raise ValueError(f"time_column needs a frame with one column {name!r}")
-    column = frame[name]
-    if str(column.dtype).lower().startswith(("date", "timestamp")):
-        # With a zone, NumPy gets them in UTC.
-        moments = np.asarray(column.to_numpy("M8[us]") if hasattr(column, "iloc") else column.to_numpy(), "M8[us]")
-        column = (moments - np.datetime64(0, "us")) / np.timedelta64(1, "D")
-    return floats(call("table.times", {"Columns": [_frames.described(str(name), column)]})["values"], "the times")
+                "User": self.users.places, "Item": self.items.places, "Value": values, "Time": self.times, "Reading": self.reading}

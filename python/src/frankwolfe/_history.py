@@ -3,7 +3,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._cells import Cells, cells
+from ._cells import Cells, text
+from ._log import Log
 
 
 class Axes(NamedTuple):
@@ -12,6 +13,10 @@ class Axes(NamedTuple):
     rows: int
     users: list[Any] | None
     items: list[Any] | None
+
+    def without(self, gone: list[str]) -> "Axes":
+        """The rows of those users stay, under ids that say nothing."""
+        return self._replace(users=self.users and [f"\0{k}" if text(id) in gone else id for k, id in enumerate(self.users)])
 
 
 def _is_whole_matrix(rows: int, users: list[Any], axes: Axes | None) -> bool:
@@ -30,8 +35,8 @@ def sparse_history(history: Any, users: list[Any], axes: Axes | None, items: lis
     if not _is_whole_matrix(rows, users, axes):
         if len(set(users)) < len(users):
             raise ValueError("a user is listed twice, so it is unclear which row of the history is theirs")
-        return cells(history, (), users, column_ids or None)
+        return Log((), {}).read(history, users, column_ids or None)
     has_row = (lambda id: id in row_ids) if row_ids else lambda id: isinstance(id, int | np.integer) and 0 <= id < rows
     if row_ids and len(row_ids) != rows or not any(map(has_row, users)):
         raise ValueError(f"the history of {rows} × {cols} needs a row for each of the {len(users)} users, or for each of the fit's")
-    return cells(history, (), row_ids or None, column_ids or None)
+    return Log((), {}).read(history, row_ids or None, column_ids or None)

@@ -98,8 +98,9 @@ class Completing(Certified):
         reply = solve("completion.fit", settings(parameters) | {"Ratings": ratings})
         self._adopt(Matrix(reply["model"]), reply)
         warn_of_limit(reply, 3)
-        if reply["repeats"] and not reply["implicit"]:
-            warnings.warn(f"{reply['repeats']} ratings repeat a user and an item; repeats are averaged", stacklevel=3)
+        if reply["repeats"] and not reply["implicit"] and not reply["timed"]:
+            warnings.warn(f"{reply['repeats']} ratings repeat a user and an item; with no times to tell the latest, repeats are averaged",
+                          stacklevel=3)
         if reply["mixed_units"] and reply["scale"] == "none" and parameters["scale"] != "none":
             warnings.warn("the columns seem to differ in units, so only the largest is fitted well; give scale='columns'", stacklevel=3)
         return reply

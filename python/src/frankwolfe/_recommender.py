@@ -11,15 +11,17 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from . import _frames
-from ._cells import Cells, Side, cells, from_texts, read_times, text
+from ._cells import Cells, Side, from_texts, text
 from ._docs import documented
 from ._history import Axes, sparse_history
+from ._log import Log
 from ._matrix import Completing, Matrix
 from ._native import Floats, Reply, Texts, floats
 from ._report import settings, warn_of_limit
 
 Ranking = list[tuple[Any, float]]
 _NEW = "\0new"
+_READING = ("user_column", "item_column", "rating_column", "time_column", "day_first", "max_gap")
 _SOLVER = ("method", "step", "tol", "rtol", "iterations", "time_limit", "threads", "seed")
 
 
@@ -52,7 +54,12 @@ class Recommender(Completing, BaseEstimator):
         Those columns of a frame. By default they are found by their usual names, or else by place. The `rating_column`
         "none" makes every row an interaction.
     time_column : label, optional
-        The column of a frame that has dates, or times as numbers. Validation then holds out the latest events.
+        The column of a frame that has dates, or times as numbers. Validation then holds out the latest events. The default
+        is one that plainly does, and "none" uses no times.
+    day_first : bool, optional
+        Whether a text such as 01/02/2024 has the day first. By default some day above 12 must show that.
+    max_gap : float, optional
+        A pause between events, in days, to allow. A time that is far from all the others is otherwise refused as wrong.
     half_life : float, optional
         If `implicit`, the days after which an event counts half, or 0 for never. By default validation chooses it.
     {solver}
@@ -68,6 +75,8 @@ class Recommender(Completing, BaseEstimator):
         Whether the data were taken as interactions.
     neighbours_, item_weighting_, half_life_ : float
         Those settings, given or chosen; 0 unless `implicit_`.
+    passed_over_ : int
+        The events of the last `partial_fit` that the model held already.
     {low_rank_attributes}
     {certificate}
 
@@ -81,6 +90,9 @@ class Recommender(Completing, BaseEstimator):
     _axes: Axes | None = None
     # The events of the fit, if the model does not hold what an update needs of them. They are not pickled.
     _earlier: Reply | None = None
+    # How the log was read. It is None in a pickle that does not know.
+    _reading: Reply | None = None
+    _has_counts = False
 
     def __init__(
         self, *, implicit: bool | None = None, min_rating: float | None = None, counts: str | None = None, loss: str = "squared",
@@ -90,9 +102,9 @@ class Recommender(Completing, BaseEstimator):
         step: str | float | None = None, tol: float | None = None, rtol: float | None = None, iterations: int | None = None,
         time_limit: float | None = None, threads: int | None = None, seed: int = 0, neighbours: str | float | None = None,
         item_weighting: float | None = None, verbose: bool = False, time_column: Hashable | None = None,
-        half_life: float | None = None,
+        half_life: float | None = None, day_first: bool | None = None, max_gap: float | None = None,
     ) -> None:
-        self.time_column, self.half_life = time_column, half_life
+        self.time_column, self.half_life, self.day_first, self.max_gap = time_column, half_life, day_first, max_gap
         self.implicit, self.min_rating, self.counts = implicit, min_rating, counts
         self.loss, self.rho, self.radius, self.weighting = loss, rho, radius, weighting
         self.refit, self.scale, self.center, self.max_rank = refit, scale, center, max_rank
@@ -104,25 +116,30 @@ class Recommender(Completing, BaseEstimator):
     def __getstate__(self) -> Reply:
         return {name: value for name, value in super().__getstate__().items() if name != "_earlier"}
 
-    def _columns(self) -> tuple[Hashable | None, ...]:
-        return self.user_column, self.item_column, self.rating_column
+    def _log(self, fitted: bool = True, timed: bool = True) -> Log:
+        """Returns how to read the events of a fit, or further ones."""
+        implicit, earlier = (self.implicit_, self._reading or {"time": self.time_column}) if fitted else (self.implicit, {})
+        earlier = earlier | {name: value for name in ("day_first", "max_gap") if (value := getattr(self, name)) is not None}
+        valued = not implicit or self.min_rating is not None or self.counts == "log" or fitted and self._has_counts
+        time = self.time_column if timed and (not fitted or earlier.get("time") is not None) else "none"
+        return Log((self.user_column, self.item_column, self.rating_column), earlier, valued, time)
 
-    def _cells(self, X: Any, y: Any, implicit: bool | None, users: Any = None, items: Any = None) -> Cells:
-        if self.time_column is not None and _frames.is_frame(X):
-            X = X[[name for name in X.columns if name != self.time_column]]
+    def _cells(self, log: Log, X: Any, y: Any, users: Any = None, items: Any = None) -> Cells:
         if y is None:
-            return cells(X, self._columns(), users, items, valued=not implicit or self.min_rating is not None or self.counts == "log")
+            return log.read(X, users, items)
         if scipy.sparse.issparse(X):
             raise ValueError("a sparse matrix holds the ratings, so y must be None")
-        data = cells(X, self._columns()[:2], users, items)
+        data = replace(log, named=log.named[:2]).read(X, users, items)
         data.values = floats(y, "y")
         if len(data.values) != len(data.users.places):
             raise ValueError(f"X has {len(data.users.places)} rows, and y {len(data.values)}")
         return data
 
-    def _events(self, X: Any, y: Any, implicit: bool | None, users: Any = None, items: Any = None) -> Cells:
-        times = None if self.time_column is None else read_times(X, self.time_column)
-        return replace(self._cells(X, y, implicit, users, items), times=times)
+    def _need_values(self, data: Cells, name: str) -> None:
+        if data.values is None and not self.implicit_:
+            raise ValueError(f"{name} has no ratings, and the model is one of ratings")
+        if data.values is None and (self.min_rating or 0) > 1:
+            raise ValueError(f"{name} has no ratings, and the model counts only those of {self.min_rating} or more")
 
     def fit(self, X: Any, y: Any = None, *, users: Iterable[Hashable] | None = None,
             items: Iterable[Hashable] | None = None) -> "Recommender":
@@ -138,7 +155,7 @@ class Recommender(Completing, BaseEstimator):
             The ids of a sparse matrix's rows and columns, which otherwise count from 0.
         """
         users, items = (None if ids is None else _frames.listed(ids) for ids in (users, items))
-        data, implicit = self._events(X, y, self.implicit, users, items), self.implicit
+        data, implicit = self._cells(self._log(fitted=False), X, y, users, items), self.implicit
         if data.values is None and implicit is False:
             raise ValueError("the data have no ratings; name their rating_column, or give implicit=True")
         if implicit is None:
@@ -146,10 +163,10 @@ class Recommender(Completing, BaseEstimator):
         if implicit and self.min_rating is None and data.values is not None and (left := int((data.values <= 0).sum())):
             warnings.warn(f"{left} of the {len(data.values)} rows have a value of 0 or less, so they are not interactions; "
                           "rating_column='none' takes every row", stacklevel=2)
-        parameters = {name: value for name, value in self.get_params(deep=False).items() if not name.endswith("_column")}
+        parameters = {name: value for name, value in self.get_params(deep=False).items() if name not in _READING}
         request = data.request()
         parameters |= {"implicit": implicit, "neighbours": None if self.neighbours is None else str(self.neighbours), "Listed": True}
-        reply = self._complete(parameters | {"TimeColumn": None if data.times is None else str(self.time_column)}, request)
+        reply = self._complete(parameters, request)
         self._earlier = None if reply["updatable"] else request | {"Value": request["Value"].copy()}
         self._name(reply, dict(zip(request["Users"], data.users.ids, strict=True)),
                    dict(zip(request["Items"], data.items.ids, strict=True)))
@@ -159,8 +176,10 @@ class Recommender(Completing, BaseEstimator):
     def partial_fit(self, X: Any, y: Any = None) -> "Recommender":
         """Adds events to the model, as `fw update` does, and returns it. With no model yet, it is `fit`.
 
-        The settings stay as they are. A model with no `time_column` that was loaded or unpickled may not hold its own
-        ratings or counts. It then says so, and the first update needs the whole log, old and new.
+        X is read as the log was. Events that the model holds already are passed over; with no times, a batch that it has been
+        given before is a ValueError. What validation chose is chosen again whenever the log has grown by a quarter.
+        A model with no times that was loaded or unpickled may not hold its own ratings or counts. It then says so, and the
+        first update needs the whole log, old and new.
 
         Parameters
         ----------
@@ -172,22 +191,45 @@ class Recommender(Completing, BaseEstimator):
         if not hasattr(self, "model_"):
             return self.fit(X, y)
         axes = self._axes if scipy.sparse.issparse(X) else None
-        data = self._events(X, y, self.implicit_, axes and axes.users, axes and axes.items)
-        if data.values is None and not self.implicit_:
-            raise ValueError("X has no ratings, and the model is one of ratings")
-        request, solver = data.request(), settings({name: getattr(self, name) for name in _SOLVER})
-        reply = self.model_.ask("update", solver | {"Ratings": request, "Earlier": self._earlier})
+        data = self._cells(replace(self._log(), further=True), X, y, axes and axes.users, axes and axes.items)
+        self._need_values(data, "X")
+        request = data.request()
+        return self._update({"Ratings": request}, dict(zip(request["Users"], data.users.ids, strict=True)),
+                            dict(zip(request["Items"], data.items.ids, strict=True)))
+
+    def forget(self, user: Any) -> "Recommender":
+        """Removes a user and their events from the model, as `fw update --forget` does, and returns it.
+
+        Parameters
+        ----------
+        user : id or list of ids
+            Of `users_`.
+        """
+        self._ask()
+        gone = [text(id) for id in (_frames.listed(user) if self._is_several(user) else [user])]
+        self._update({"Forget": Texts(gone)}, {}, {})
+        self._axes = self._axes and self._axes.without(gone)
+        return self
+
+    def _update(self, change: Reply, users: dict[str, Any], items: dict[str, Any]) -> "Recommender":
+        solver = settings({name: getattr(self, name) for name in _SOLVER})
+        reply = self.model_.ask("update", solver | change | {"Earlier": self._earlier})
         self._adopt(Matrix(reply["model"]), reply)
-        self._name(reply, dict(zip(request["Users"], data.users.ids, strict=True)) | self._users,
-                   dict(zip(request["Items"], data.items.ids, strict=True)) | self._items)
+        self._name(reply, users | self._users, items | self._items)
         self._earlier = None
-        warn_of_limit(reply, 2)
+        warn_of_limit(reply, 3)
         return self
 
     def _name(self, reply: Reply, users: dict[str, Any], items: dict[str, Any]) -> None:
-        self.implicit_, self._users, self._items = reply["implicit"], users, items
+        self._users, self._items = {id: users[id] for id in reply["users"]}, {id: items[id] for id in reply["items"]}
+        self.users_, self.items_ = list(self._users.values()), list(self._items.values())
         self.neighbours_, self.item_weighting_, self.half_life_ = reply["neighbours"], reply["item_weighting"], reply["half_life"]
-        self.users_, self.items_ = [users[id] for id in reply["users"]], [items[id] for id in reply["items"]]
+        self.implicit_, self.passed_over_ = reply["implicit"], reply["passed_over"]
+        self._reading, self._has_counts = reply["reading"] | {"time": reply["time_column"] or None}, reply["counts"] == "log"
+
+    def _is_several(self, user: Any) -> bool:
+        is_id = isinstance(user, str | bytes) or isinstance(user, tuple) and any(isinstance(id, tuple) for id in self.users_[:1])
+        return isinstance(user, Iterable) and not is_id and getattr(user, "ndim", 1) > 0
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the file that `fw complete --model` does, whole or not at all.
@@ -209,7 +251,7 @@ class Recommender(Completing, BaseEstimator):
             The file.
         """
         model, reply = Matrix.load(path)
-        self = cls(implicit=reply["implicit"], loss=reply["loss"], time_column=reply["time_column"] or None)
+        self = cls(implicit=reply["implicit"], loss=reply["loss"], min_rating=reply["min_rating"], time_column=reply["time_column"] or None)
         self._adopt(model, reply)
         self._name(reply, *(dict(zip(reply[side], from_texts(reply[side]), strict=True)) for side in ("users", "items")))
         return self
@@ -241,15 +283,14 @@ class Recommender(Completing, BaseEstimator):
         elif not _is_mapping(history):
             if not _frames.is_frame(history) and np.array(history, object).ndim == 1:
                 raise ValueError("a history maps items to ratings, or to 1 for an interaction; or it is a frame, or a sparse matrix")
-            data = self._cells(history, None, self.implicit_)
+            data = replace(self._log(), time=None if self._log().time != "none" else "none").read(history)
         elif len(users) == 1:
             pairs = list(history.items())
             values = floats([value for _, value in pairs], "the history")
             data = Cells(Side(users, np.zeros(len(pairs), np.int32)), Side.of([item for item, _ in pairs]), values)
         else:
             raise ValueError("a mapping is the history of one user; give a frame for several")
-        if data.values is None and not self.implicit_:
-            raise ValueError("the history has no ratings, and the model is one of ratings")
+        self._need_values(data, "the history")
         request = data.request()
         if request["Users"] and set(request["Users"]).isdisjoint(map(text, users)):
             warnings.warn(f"the history is not used, since it is of other users, such as {data.users.ids[0]!r}", stacklevel=depth + 1)
@@ -273,9 +314,8 @@ class Recommender(Completing, BaseEstimator):
         if axes and X.shape[0] != axes.rows:
             raise ValueError(f"the matrix has {X.shape[0]} rows for the {axes.rows} users of the fit. To cross-validate, split its "
                              "entries and not its rows: np.column_stack(scipy.sparse.find(X))")
-        data = self._cells(X, y, self.implicit_, axes and axes.users, axes and axes.items)
-        if data.values is None and not self.implicit_:
-            raise ValueError("X has no ratings, and the model is one of ratings")
+        data = self._cells(self._log(timed=False), X, y, axes and axes.users, axes and axes.items)
+        self._need_values(data, "X")
         request = data.request()
         reply = model.ask("score", {"Test": request, "repeats": repeats})
         unknown = np.array([id not in self._users for id in request["Users"]], bool)
@@ -300,7 +340,8 @@ class Recommender(Completing, BaseEstimator):
         """
         model = self._ask()
         if items is None:
-            pairs = cells(X, self._columns()[:2])
+            log = self._log(timed=False)
+            pairs = replace(log, named=log.named[:2]).read(X)
         else:
             users, items = ([ids] if np.ndim(ids) == 0 else ids for ids in (X, items))
             pairs = Cells(Side.of(users), Side.of(items), None)
@@ -329,8 +370,7 @@ class Recommender(Completing, BaseEstimator):
         is_data = isinstance(user, Mapping) or _frames.is_frame(user) or scipy.sparse.issparse(user)
         if is_data or user is None and not _is_mapping(history) and not scipy.sparse.issparse(history):
             raise ValueError("give a user's id, or as history= a mapping from items to ratings")
-        is_id = isinstance(user, str | bytes) or isinstance(user, tuple) and any(isinstance(id, tuple) for id in self.users_[:1])
-        if isinstance(user, Iterable) and not is_id and getattr(user, "ndim", 1) > 0:
+        if self._is_several(user):
             return self._lists(user, n, history, items, include_seen, exclude, repeats)
         return self._lists([_NEW if user is None else user], n, history, items, include_seen, exclude, repeats)[0]
 

@@ -179,7 +179,7 @@ func TestVersion1OfTheRegressionModel(t *testing.T) {
 	}
 	m, schema, err := loadLinear("testdata/version1.json")
 	Check(t, err)
-	Check(t, saveLinear(fresh, m, schema))
+	Check(t, saveLinear(fresh, "", m, schema))
 	if !bytes.Equal(Must(os.ReadFile(fresh)), Must(os.ReadFile("testdata/version1.json"))) {
 		t.Error("saving it again loses something")
 	}

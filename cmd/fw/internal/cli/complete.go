@@ -26,7 +26,7 @@ type completeJob struct {
 	weighting, itemWeighting, minRating, halfLife float64
 	repeats                                       bool
 	given                                         func(flag string) bool
-	fill, timeColumn                              string
+	fill                                          string
 	raw, unrounded, mpi                           bool
 	single                                        bool // it is no comparison
 
@@ -51,7 +51,7 @@ For lists to show, give --implicit: the model is then of who picks what, from cl
 plays, purchases or ratings. A file with no ratings gets that model anyway.`,
 		Example: `  fw complete ratings.csv --model model.npz
   fw complete clicks.csv --implicit --model model.npz
-  fw complete orders.csv --implicit --time-column date --model model.npz
+  fw complete orders.csv --implicit --time-column ordered --model model.npz
   fw complete train.csv --test test.csv
   fw complete u.data --loss huber --center none --radius 1000 --step log`,
 		Args: files("ratings"),
@@ -74,7 +74,7 @@ plays, purchases or ratings. A file with no ratings gets that model anyway.`,
 	f.Var(positive(&o.MaxRank), "max-rank", "cap the rank; the bound still refers to the optimum with no cap")
 	f.Var(positive(&o.Rho), "rho", "where the Huber loss turns linear (default 1)")
 	f.Var(positive(&o.OracleTol), "oracle-tol", "fix the relative residual of each singular pair (default: as the gap needs)")
-	f.Var(notNegative(&j.halfLife), "half-life", "with --implicit and --time-column, the days after which an event counts half; 0 for never (default: chosen by validation; 0 with a --radius)")
+	f.Var(notNegative(&j.halfLife), "half-life", "with --implicit and times, the days after which an event counts half; 0 for never (default: chosen by validation; 0 with a --radius)")
 	j.addEvents(cmd)
 	return cmd, jobDefaults{10_000, 1000, "1e-3"}
 }
@@ -82,7 +82,8 @@ plays, purchases or ratings. A file with no ratings gets that model anyway.`,
 // addEvents adds the flags that say how to read events, and to test on further ones.
 func (j *completeJob) addEvents(cmd *cobra.Command) {
 	f := cmd.Flags()
-	f.StringVar(&j.timeColumn, "time-column", "", "the `column` of dates or times, by name or number; validation then holds out the latest events")
+	f.StringVar(&j.input.layout.Time, "time-column", "", "the `column` of dates or times, by name or number; or none (default: one that plainly is)")
+	f.Var(positive(&j.input.layout.MaxGap), "max-gap", "allow a pause of so many days between events, which would be refused as a wrong time")
 	f.BoolVar(&j.repeats, "repeats", false, "with --test, score the lists of 'fw recommend --repeats', which have items already seen")
 	j.addTest(cmd)
 	j.input.addColumns(cmd)
@@ -124,6 +125,7 @@ func loadCompletion(path string) (*completion.Model, error) {
 func (j *completeJob) check(cmd *cobra.Command, settings frankwolfe.Settings) error {
 	o, given := &j.options, cmd.Flags().Changed
 	j.given = given
+	var resumed *frankwolfe.Report
 	if j.resume != "" {
 		err := needKind(j.resume, "complete")
 		if err == nil {
@@ -136,8 +138,9 @@ func (j *completeJob) check(cmd *cobra.Command, settings frankwolfe.Settings) er
 			o.Loss = o.Resume.Loss
 		}
 		o.Implicit, j.input.options.Model = o.Implicit || o.Resume.Implicit, o.Resume
-		j.timeColumn = cmp.Or(j.timeColumn, o.Resume.TimeColumn)
+		resumed = &o.Resume.Report
 	}
+	j.model.plan(j.resume, resumed)
 	// The library's defaults for these depend on the radius, the data and the model to resume.
 	if !given("center") {
 		o.Center = ""
@@ -160,13 +163,13 @@ func (j *completeJob) check(cmd *cobra.Command, settings frankwolfe.Settings) er
 	if !o.Implicit && (given("neighbours") || given("item-weighting")) {
 		return usagef("--neighbours and --item-weighting need --implicit")
 	}
-	if o.TimeColumn = j.timeColumn; given("half-life") {
+	if given("half-life") {
 		o.HalfLife = &j.halfLife
 	}
 	switch {
-	case given("half-life") && (j.timeColumn == "" || !o.Implicit):
-		return usagef("--half-life needs --implicit and --time-column")
-	case j.mpi && (j.timeColumn != "" || j.repeats):
+	case given("half-life") && !o.Implicit:
+		return usagef("--half-life needs --implicit")
+	case j.mpi && (cmp.Or(j.input.layout.Time, "none") != "none" || j.repeats):
 		return usagef("--mpi takes no --time-column and no --repeats")
 	case j.repeats && j.testPath == "":
 		return usagef("--repeats needs --test; for lists, give it to 'fw recommend'")
@@ -196,15 +199,21 @@ func (j *completeJob) load(ctx context.Context, c *console, path string) (title 
 			return "", err
 		}
 	}
+	if c.Rank() > 0 {
+		j.model.partial, j.model.spent = j.model.path, false // only the first rank writes
+	}
 	j.input.options.Group, j.options.Group = c.others(), c.others()
 	in := j.input
-	in.layout.Fill, in.layout.Implicit, in.layout.Time = j.fill != "", j.options.Implicit, j.timeColumn
+	in.layout.Fill, in.layout.Implicit = j.fill != "", j.options.Implicit
 	in.layout.Valued = j.minimum() != nil || j.options.Counts == completion.CountsLog || j.options.Resume != nil && j.options.Resume.Counts == completion.CountsLog
 	if j.data, err = in.ratings(ctx, c, path, dataset.ReadRatings); err != nil {
 		return "", err
 	}
 	if err := j.settleKind(c, path); err != nil {
 		return "", err
+	}
+	if j.mpi && j.data.LikeTimes != "" && !j.given("time-column") {
+		c.warn("several ranks cannot use the times in %q, so validation is at random, and optimistic for the future; --time-column none accepts that", j.data.LikeTimes)
 	}
 	j.options.Listed = j.data.Form == dataset.Long
 	if j.repeats && !j.options.Implicit {
@@ -214,7 +223,7 @@ func (j *completeJob) load(ctx context.Context, c *console, path string) (title 
 		return "", fmt.Errorf("--fill would write %d users by %d items; save a --model, and use 'fw predict' or 'fw recommend'", users, items)
 	}
 	if j.testPath != "" {
-		j.test, err = j.input.ratingsFor(ctx, c, j.testPath, j.options.Implicit, j.minimum(), j.options.Counts)
+		j.test, err = j.input.forTest(&j.data.Reading).ratingsFor(ctx, c, j.testPath, j.options.Implicit, j.minimum(), j.options.Counts)
 	}
 	j.options.Source = shortName(path)
 	return j.options.Source, err
@@ -287,9 +296,9 @@ func (j *completeJob) fit(ctx context.Context, c *console) (*completion.Model, e
 		c.status("validating: radius %.4g, rank %d, %s %.5g", p.Radius, p.Rank, measure, value)
 	}
 	defer c.status("")
-	if j.model != "" && !c.Any(c.Rank() == 0 && safefile.IsStream(j.model)) {
+	if j.model.path != "" && !c.Any(c.Rank() == 0 && safefile.IsStream(j.model.path)) {
 		j.options.Checkpoint = func(m *completion.Model) {
-			if err := m.Save(j.model); err != nil {
+			if err := j.model.savePartial(m.Save); err != nil {
 				c.warn("no checkpoint: %v", err)
 			}
 		}
@@ -317,7 +326,7 @@ func (j *completeJob) solve(ctx context.Context, c *console, settings frankwolfe
 	if !j.reported {
 		j.noteData(c, m)
 		if earlier := j.options.Resume; j.options.Radius == 0 && (earlier == nil || earlier.Path == nil && m.Path != nil) {
-			charts = noteValidation(c, m, j.data.LikeTimes)
+			charts = noteValidation(c, m)
 		}
 	}
 	j.keepSettings(m)
@@ -347,9 +356,7 @@ func (j *completeJob) conclude(ctx context.Context, c *console, m *completion.Mo
 		}
 	}
 	o.save = func() (err error) {
-		if j.model != "" {
-			err = m.Save(j.model)
-		}
+		err = j.model.save(c, m.Status, m.Save)
 		if j.fill != "" {
 			err = errors.Join(err, j.writeFilled(ctx, c, m))
 		}
@@ -360,8 +367,12 @@ func (j *completeJob) conclude(ctx context.Context, c *console, m *completion.Mo
 
 func (j *completeJob) noteData(c *console, m *completion.Model) {
 	j.reported = true
-	if m.Repeats > 0 && !m.Implicit {
-		c.warn("%s repeated a user and item that were already rated; repeats are averaged", count(m.Repeats, "rating"))
+	switch {
+	case m.Repeats == 0 || m.Implicit:
+	case m.Timed():
+		c.notice("%s repeated a user and item that were already rated; the latest counts.", count(m.Repeats, "rating"))
+	default:
+		c.warn("%s repeated a user and item that were already rated; with no times to tell the latest, repeats are averaged", count(m.Repeats, "rating"))
 	}
 	switch asked := j.options.Scale; {
 	case m.Scale == completion.ScaleColumns && asked != completion.ScaleColumns:

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -62,8 +61,8 @@ func pathMeasure(implicit bool, p completion.PathPoint) (string, float64) {
 	return "RMSE", p.RMSE
 }
 
-// noteValidation says what validation chose, and returns its chart. LikeTimes names a column that it might have gone by.
-func noteValidation(c *console, m *completion.Model, likeTimes string) []report.Chart {
+// noteValidation says what validation chose, and returns its chart.
+func noteValidation(c *console, m *completion.Model) []report.Chart {
 	if m.Path == nil {
 		c.notice("There were too few interactions, or too little time, to choose the radius by validation; --radius sets another.")
 		return nil
@@ -78,14 +77,10 @@ func noteValidation(c *console, m *completion.Model, likeTimes string) []report.
 	} else {
 		_, best := pathMeasure(m.Implicit, m.Path[chosen])
 		held := "what it held out"
-		if m.Timed() {
-			held, best = "the latest events, which it held out", cmp.Or(m.NDCG, best)
+		if m.ValidatedByTime {
+			held = "the latest events, which it held out"
 		}
 		c.notice("Validation chose the settings. On %s, the %s is %.5g at this radius, against %.5g at rank %d.", held, measure, best, first, m.Path[0].Rank)
-		if likeTimes != "" {
-			c.notice("Those were drawn at random, so the figure is optimistic for the future. The column %q looks like times; "+
-				"--time-column %s holds out the latest.", likeTimes, forShell(likeTimes))
-		}
 	}
 	curve := report.Series{Label: "held out"}
 	for _, p := range m.Path {

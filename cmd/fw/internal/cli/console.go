@@ -23,6 +23,7 @@ type console struct {
 	stdout         *sticky
 	stderr         io.Writer
 	quiet, started bool
+	warnings       []string // so far
 	party
 }
 
@@ -63,7 +64,9 @@ func (c *console) aside(text string) {
 }
 
 func (c *console) warn(format string, args ...any) {
-	c.aside("warning: " + fmt.Sprintf(format, args...))
+	text := fmt.Sprintf(format, args...)
+	c.warnings = append(c.warnings, text)
+	c.aside("warning: " + text)
 }
 
 func (c *console) notice(format string, args ...any) {

@@ -115,6 +115,7 @@ func (j *fitJob) check(cmd *cobra.Command, settings frankwolfe.Settings) error {
 		o.Loss = regression.Logistic
 	}
 	j.showsPath = flagPath(cmd, "plot") != "" || flagPath(cmd, "json") == "true"
+	var resumed *frankwolfe.Report
 	if j.resume != "" {
 		var err error
 		if o.Resume, j.schema, err = loadLinear(j.resume); err != nil {
@@ -131,7 +132,9 @@ func (j *fitJob) check(cmd *cobra.Command, settings frankwolfe.Settings) error {
 		}
 		j.selection.Like = j.schema
 		j.selection.Offset, j.selection.Exposure = cmp.Or(j.selection.Offset, j.schema.Offset), cmp.Or(j.selection.Exposure, j.schema.Exposure)
+		resumed = &o.Resume.Report
 	}
+	j.model.plan(j.resume, resumed)
 	if given("rho") && o.Loss != regression.Huber {
 		return usagef("--rho applies to --loss huber only")
 	}
@@ -216,8 +219,8 @@ func (j *fitJob) solve(ctx context.Context, c *console, settings frankwolfe.Sett
 		}
 	}
 	o.fields, o.charts, o.show = view.fields(), view.charts(), func() { view.show(c) }
-	if j.model != "" {
-		o.save = func() error { return saveLinear(j.model, m, j.data.Schema) }
+	o.save = func() error {
+		return j.model.save(c, m.Status, func(path string) error { return saveLinear(path, j.resume, m, j.data.Schema) })
 	}
 	return o, nil
 }

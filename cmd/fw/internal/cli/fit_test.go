@@ -126,7 +126,7 @@ func TestVersion2OfTheRegressionModel(t *testing.T) {
 		says(t, strings.Join(predictions, " "), want)
 		m, schema, err := loadLinear(path)
 		Check(t, err)
-		Check(t, saveLinear(fresh, m, schema))
+		Check(t, saveLinear(fresh, "", m, schema))
 		if !bytes.Equal(Must(os.ReadFile(fresh)), Must(os.ReadFile(path))) {
 			t.Errorf("saving %s again loses something", name)
 		}

@@ -14,9 +14,9 @@ import (
 
 // inputFlags settle how files are read.
 type inputFlags struct {
-	options dataset.Options
-	layout  dataset.Layout
-	header  bool
+	options          dataset.Options
+	layout           dataset.Layout
+	header, dayFirst bool
 }
 
 func (in *inputFlags) add(cmd *cobra.Command) {
@@ -38,6 +38,7 @@ func (in *inputFlags) addColumns(cmd *cobra.Command) {
 	f.StringVar(&l.User, "user-column", "", "the `column` of users, by name or number")
 	f.StringVar(&l.Item, "item-column", "", "the `column` of items, by name or number")
 	f.StringVar(&l.Rating, "rating-column", "", "the `column` of ratings, by name or number; or none")
+	f.BoolVar(&in.dayFirst, "day-first", false, "whether a date such as 01/02/2024 has the day first, as in --day-first=false (default: detected)")
 	choiceFlag(cmd, &l.Form, "layout", "auto, long (a row a rating), wide (a row a user, id first), matrix (no ids) or baskets (a line of items)", "auto", "long", "wide", "matrix", "baskets")
 }
 
@@ -45,6 +46,9 @@ func (in *inputFlags) addColumns(cmd *cobra.Command) {
 func (in *inputFlags) resolve(cmd *cobra.Command, threads int) error {
 	if cmd.Flags().Changed("header") {
 		in.options.Header = &in.header
+	}
+	if cmd.Flags().Changed("day-first") {
+		in.layout.DayFirst = &in.dayFirst
 	}
 	if in.layout.Form == "auto" {
 		in.layout.Form = ""
@@ -118,10 +122,21 @@ func (in *inputFlags) ratingsFor(ctx context.Context, c *console, path string, i
 	if err == nil && implicit {
 		dropTableZeros(r, minRating)
 	}
-	if err == nil && r.Interactions && !implicit {
+	switch {
+	case err != nil || !r.Interactions:
+	case !implicit:
 		err = fmt.Errorf("%s has no ratings, and the model is one of ratings; name their column with --rating-column, or fit with --implicit", path)
+	case minRating != nil && *minRating > 1:
+		err = fmt.Errorf("%s has no ratings, and the model counts only those of %g or more; name their column with --rating-column", path, *minRating)
 	}
 	return r, err
+}
+
+// forTest returns the flags for a file to test on, whose times do not matter. Like is how the log was read.
+func (in *inputFlags) forTest(like *completion.Reading) *inputFlags {
+	same := *in
+	same.layout.Time, same.layout.Like = "none", like
+	return &same
 }
 
 // dropTableZeros takes the zeros out of a table with a column for each item. There a 0 says that nothing happened, and not that the user has seen the item.
@@ -129,7 +144,7 @@ func dropTableZeros(r *dataset.Ratings, minRating *float64) {
 	if r.Form == dataset.Long || minRating != nil && *minRating <= 0 || !slices.ContainsFunc(r.Value, func(value float64) bool { return value != 0 }) {
 		return
 	}
-	kept := completion.Ratings{Users: r.Users, Items: r.Items}
+	kept := completion.Ratings{Users: r.Users, Items: r.Items, Reading: r.Reading}
 	for k, value := range r.Value {
 		if value != 0 {
 			kept.User, kept.Item, kept.Value = append(kept.User, r.User[k]), append(kept.Item, r.Item[k]), append(kept.Value, value)

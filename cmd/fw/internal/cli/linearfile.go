@@ -113,7 +113,8 @@ func unmarshalBounds(text []byte, none float64) (bounds []float64, err error) {
 	return bounds, err
 }
 
-func saveLinear(path string, m *regression.Model, schema *dataset.Schema) error {
+// saveLinear writes a file that is no more open than the one that was resumed, if any was.
+func saveLinear(path, resumed string, m *regression.Model, schema *dataset.Schema) error {
 	f := linearFile{
 		linearFormat, 1, fitting.Save(&m.Report), m.Loss, m.Rho, m.Set, m.Radius, m.Lower, m.Upper,
 		m.Standardized, m.HasIntercept, m.Intercept, schema.Names(), m.Coefficients, *schema,
@@ -132,7 +133,11 @@ func saveLinear(path string, m *regression.Model, schema *dataset.Schema) error 
 	if m.Loss == regression.Gamma || m.Loss == regression.Tweedie {
 		f.Version = 4
 	}
-	return safefile.Write(path, func(w io.Writer) error {
+	var files safefile.Lineage
+	if earlier := used("", resumed); earlier.info != nil {
+		files.Read(resumed, earlier.info)
+	}
+	return files.Write(path, false, func(w io.Writer) error {
 		encoder := json.NewEncoder(w)
 		encoder.SetIndent("", " ")
 		return encoder.Encode(f)

@@ -62,7 +62,7 @@ const resumeRole = "the --resume file"
 func inputsOf(cmd *cobra.Command, data string) (files []usedFile) {
 	earlier := flagPath(cmd, "resume")
 	if cmd.Name() == "update" {
-		earlier = cmd.Flags().Arg(0)
+		earlier, data = cmd.Flags().Arg(0), cmd.Flags().Arg(1)
 	}
 	for _, in := range [][2]string{{"the data", data}, {"the --test file", flagPath(cmd, "test")}, {resumeRole, earlier}} {
 		if in[1] == "-" {

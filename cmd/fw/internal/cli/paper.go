@@ -65,7 +65,7 @@ func (f *paperFlags) instances(ctx context.Context, c *console) ([]*paper.Instan
 		return nil, err
 	}
 	if slices.Contains(f.figures, 3) {
-		read, err := (&inputFlags{}).ratings(ctx, c, f.movieLens, dataset.ReadRatings)
+		read, err := (&inputFlags{layout: dataset.Layout{Time: "none"}}).ratings(ctx, c, f.movieLens, dataset.ReadRatings)
 		if err != nil {
 			return nil, err
 		}

@@ -40,8 +40,9 @@ type jobDefaults struct {
 
 // jobFiles are the flags about files that the jobs share.
 type jobFiles struct {
-	input                   inputFlags
-	testPath, model, resume string
+	input            inputFlags
+	testPath, resume string
+	model            modelFile
 }
 
 func (j *jobFiles) addTest(cmd *cobra.Command) {
@@ -50,7 +51,7 @@ func (j *jobFiles) addTest(cmd *cobra.Command) {
 }
 
 func (j *jobFiles) addModel(cmd *cobra.Command, format string) {
-	cmd.Flags().StringVar(&j.model, "model", "", "save the model to this `file`, as "+format)
+	cmd.Flags().StringVar(&j.model.path, "model", "", "save the model to this `file`, as "+format)
 	cmd.Flags().StringVar(&j.resume, "resume", "", "continue from the model in this `file`")
 }
 

@@ -45,8 +45,9 @@ func (o object) MarshalJSON() ([]byte, error) {
 	return b.Bytes(), nil
 }
 
+// json prints a result, with the warnings that have been given.
 func (c *console) json(o object) error {
-	text, err := json.MarshalIndent(o, "", "  ")
+	text, err := json.MarshalIndent(append(o, field{"warnings", append([]string{}, c.warnings...)}), "", "  ")
 	if err != nil {
 		return err
 	}

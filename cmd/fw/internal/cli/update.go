@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,84 +16,114 @@ import (
 // updateJob adds events to a saved model.
 type updateJob struct {
 	completeJob
-	earlier *completion.Model
+	earlier   *completion.Model
+	forget    []string
+	hasEvents bool
 }
 
 func (j *updateJob) describe() (*cobra.Command, jobDefaults) {
 	cmd := &cobra.Command{
-		Use:   "update MODEL EVENTS",
+		Use:   "update MODEL [EVENTS]",
 		Short: "Add new events or ratings to a model of 'fw complete'",
 		Long: `Add new events or ratings to a model of 'fw complete'.
 
-EVENTS may have new users and items, and more for those that the model knows. The
-new model has the same settings, starts from the same factors, and has its own
-bound. --model may name MODEL itself, which is replaced whole or not at all.
+EVENTS is read as the model's log was, and may have new users and items. Events that
+the model holds already are passed over; with no times, a file that it has been given
+before is refused. The settings stay, until the log has grown by a quarter. --model
+may name MODEL itself, which is replaced whole or not at all.
 
-A model that was fitted with no --time-column may not hold its own ratings or counts.
-It then says so, and the first update needs the whole log, old and new, as EVENTS.`,
-		Example: `  fw update model.npz today.csv --model model.npz`,
-		Args:    files("model", "events"),
+A model that was fitted with no times may not hold its own ratings or counts. It then
+says so, and the first update needs the whole log, old and new, as EVENTS.`,
+		Example: `  fw update model.npz today.csv --model model.npz
+  fw update model.npz --forget u42 --model model.npz`,
+		Args: func(cmd *cobra.Command, args []string) error {
+			if len(args) < 2 && j.forget != nil {
+				return files("model")(cmd, args)
+			}
+			return files("model", "events")(cmd, args)
+		},
 	}
+	cmd.Flags().StringArrayVar(&j.forget, "forget", nil, "remove the user with this `id`, and their events; may be given more than once")
 	j.addEvents(cmd)
 	cmd.Flags().Lookup("time-column").Usage = "the `column` of times (default: the one that the model was fitted with)"
 	return cmd, jobDefaults{10_000, 1000, "1e-3"}
 }
 
 func (j *updateJob) addSaving(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&j.model, "model", "", "save the new model to this `file`, as .npz")
+	cmd.Flags().StringVar(&j.model.path, "model", "", "save the new model to this `file`, as .npz")
 }
 
 func (j *updateJob) check(cmd *cobra.Command, settings frankwolfe.Settings) (err error) {
-	if j.model == "" {
+	if j.model.path == "" {
 		return usagef("name the file for the new model, with --model")
 	}
 	collectAt(100) // nearly all that an update makes stays until it ends
-	j.resume = cmd.Flags().Arg(0)
+	j.resume, j.model.partial, j.hasEvents = cmd.Flags().Arg(0), j.model.path, cmd.Flags().NArg() > 1
 	if j.earlier, err = loadCompletion(j.resume); err != nil {
 		return err
 	}
-	if j.timeColumn != "" && !j.earlier.Timed() {
+	switch named := j.input.layout.Time; {
+	case named == "none" && j.earlier.Timed():
+		return usagef("%s was fitted with times, and needs them; leave out --time-column none, or fit again with it", j.resume)
+	case named != "" && named != "none" && !j.earlier.Timed():
 		return usagef("%s was fitted with no times; leave out --time-column, or fit again with it", j.resume)
 	}
-	j.timeColumn, j.input.options.Model = cmp.Or(j.timeColumn, j.earlier.TimeColumn), j.earlier
+	j.input.options.Model = j.earlier
 	return j.input.resolve(cmd, settings.Threads)
 }
 
 func (j *updateJob) load(ctx context.Context, c *console, path string) (title string, err error) {
 	m, in := j.earlier, j.input
-	in.layout.Time = j.timeColumn
-	j.data, err = in.ratingsFor(ctx, c, path, m.Implicit, m.MinRating, m.Counts)
+	in.layout.Further = true
+	if j.hasEvents {
+		j.data, err = in.ratingsFor(ctx, c, path, m.Implicit, m.MinRating, m.Counts)
+	}
 	if errors.Is(err, dataset.ErrEmpty) {
 		err = fmt.Errorf("%w; %s is as it was", err, j.resume)
 	}
 	if err == nil && j.testPath != "" {
-		j.test, err = j.input.ratingsFor(ctx, c, j.testPath, m.Implicit, m.MinRating, m.Counts)
+		j.test, err = j.input.forTest(nil).ratingsFor(ctx, c, j.testPath, m.Implicit, m.MinRating, m.Counts)
 	}
 	return shortName(path), err
 }
 
-func (j *updateJob) solve(ctx context.Context, c *console, settings frankwolfe.Settings) (*outcome, error) {
-	began, old := time.Now(), j.earlier
-	m, err := old.Update(ctx, &j.data.Ratings, &settings)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", j.resume, err)
+func (j *updateJob) solve(ctx context.Context, c *console, settings frankwolfe.Settings) (o *outcome, err error) {
+	began, m := time.Now(), j.earlier
+	var events, passedOver, users, items int
+	var chosenAgain bool
+	if j.hasEvents {
+		if m, err = m.Update(ctx, &j.data.Ratings, &settings); err != nil {
+			return nil, fmt.Errorf("%s: %w", j.resume, err)
+		}
+		events, passedOver, chosenAgain = len(j.data.Value)-m.PassedOver, m.PassedOver, m.ChosenAgain
+		users, items = len(m.Users())-len(j.earlier.Users()), len(m.Items())-len(j.earlier.Items())
+	}
+	if j.forget != nil {
+		if m, err = m.Forget(ctx, j.forget, &settings); err != nil {
+			return nil, fmt.Errorf("%s: %w", j.resume, err)
+		}
+		chosenAgain = chosenAgain || m.ChosenAgain
 	}
 	if ctx.Err() != nil {
 		return nil, ctx.Err() // half an update must not replace a whole model
 	}
-	events := m.Ratings + m.Repeats - old.Ratings - old.Repeats
-	users, items := len(m.Users())-len(old.Users()), len(m.Items())-len(old.Items())
-	// So many events with no new pair among them have most likely been added before.
-	const telling = 100
-	if old.Updatable() && (events >= telling && m.Ratings == old.Ratings ||
-		events > old.Ratings+old.Repeats && m.Ratings <= events) {
-		c.warn("the model seems to have had these events already, which now count twice; " +
-			"give only those since the last update")
+	if j.hasEvents {
+		c.notice("Added %s, with %s and %s.", count(events, "event"), count(users, "new user"), count(items, "new item"))
 	}
-	c.notice("Added %s, with %s and %s.", count(events, "event"), count(users, "new user"), count(items, "new item"))
-	o, err := j.conclude(ctx, c, m, began, nil)
-	if err == nil {
-		o.fields = append(o.fields, field{"events", events}, field{"new_users", users}, field{"new_items", items})
+	if passedOver > 0 {
+		c.notice("Passed over %s that the model held already.", count(passedOver, "event"))
 	}
-	return o, err
+	if j.forget != nil {
+		c.notice("Forgot %s.", quoted(j.forget))
+	}
+	if chosenAgain {
+		c.notice("The log has outgrown the settings, so validation chose them again.")
+	}
+	if o, err = j.conclude(ctx, c, m, began, nil); err != nil {
+		return nil, err
+	}
+	o.fields = append(o.fields, object{
+		{"events", events}, {"passed_over", passedOver}, {"new_users", users}, {"new_items", items}, {"chosen_again", chosenAgain},
+	}...)
+	return o, nil
 }
