@@ -12,7 +12,8 @@ import (
 
 // RatingQuality is how well a model predicts some ratings.
 type RatingQuality struct {
-	RMSE float64
+	// EmptyRMSE is that of the mean of the ratings that were fitted, or with scaled columns of each item's.
+	RMSE, EmptyRMSE float64
 	// Ratings counts them, and Unknown those whose user or item the model does not know.
 	Ratings, Unknown int
 }
@@ -23,20 +24,26 @@ func (m *Model) TestRatings(test *Ratings) (RatingQuality, error) {
 	if err != nil {
 		return RatingQuality{}, err
 	}
-	users, squares, unknown := make([]*User, len(test.Users)), 0.0, 0
+	users, squares, emptySquares, unknown := make([]*User, len(test.Users)), 0.0, 0.0, 0
 	for k, y := range test.Value {
 		u := test.User[k]
 		if users[u] == nil {
 			users[u] = m.User(test.Users[u])
 		}
 		p := users[u].Predict(test.Items[test.Item[k]])
-		squares += (p.Value - y) * (p.Value - y)
+		mean := m.mean
+		if m.units != nil && !p.UnknownItem {
+			i, _ := m.findItem(test.Items[test.Item[k]])
+			mean = m.units.Shift[i]
+		}
+		squares, emptySquares = squares+(p.Value-y)*(p.Value-y), emptySquares+(mean-y)*(mean-y)
 		if p.UnknownUser || p.UnknownItem {
 			unknown++
 		}
 	}
 	count := m.ranks.Count(len(test.Value))
-	return RatingQuality{math.Sqrt(m.ranks.Total(squares) / float64(count)), count, m.ranks.Count(unknown)}, nil
+	root := func(own float64) float64 { return math.Sqrt(m.ranks.Total(own) / float64(count)) }
+	return RatingQuality{root(squares), root(emptySquares), count, m.ranks.Count(unknown)}, nil
 }
 
 // ListQuality is how well lists foresee what users go on to pick, as means over the users.

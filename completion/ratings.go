@@ -41,9 +41,10 @@ type Reading struct {
 	DayFirst *bool `json:"day_first,omitempty"`
 	// MaxGap, if positive, is a pause between events that is no sign of a wrong time, in the unit of Ratings.Time.
 	MaxGap float64 `json:"max_gap,omitempty"`
-	// NA and Missing are those of dataset.Options.
-	NA      string `json:"na,omitempty"`
-	Missing string `json:"missing,omitempty"`
+	// NA, Missing and KeepSentinels are those of dataset.Options.
+	NA            string `json:"na,omitempty"`
+	Missing       string `json:"missing,omitempty"`
+	KeepSentinels bool   `json:"keep_sentinels,omitempty"`
 }
 
 // with returns the reading of a log that a further file has been added to. What it knew stays.

@@ -35,7 +35,7 @@ func checkFar(r *Ratings, line fitting.Timeline) error {
 
 // splitByTime prepares validation for interactions, and lets the latest of them choose how habits fade.
 func (f *fit) splitByTime() {
-	if !f.Implicit || f.ledger.Journal == nil {
+	if !f.ledger.Interactions || f.ledger.Journal == nil {
 		return
 	}
 	if f.split = f.ledger.Split(); f.split != nil {

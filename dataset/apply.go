@@ -38,7 +38,9 @@ func (p *plan) apply(withTarget bool) (*Design, error) {
 	if err := p.measureAll(); err != nil {
 		return nil, err
 	}
-	p.doubtCounting()
+	if err := p.checkCounting(); err != nil {
+		return nil, err
+	}
 	if err := p.recode(withTarget); err != nil {
 		return nil, err
 	}
@@ -93,6 +95,10 @@ func (p *plan) match(withTarget bool) (map[int][]string, error) {
 		} else if s.Labels != nil {
 			known[p.target] = s.Labels
 		}
+		if p.weights, err = d.findIfNamed(s.Weights); err != nil {
+			p.weights = -1
+			p.Warn("It has no column %s, which weighed the rows of the fit, so each row counts once.", fault.Quote(s.Weights))
+		}
 	}
 	return known, nil
 }
@@ -113,16 +119,17 @@ func (p *plan) measureAll() error {
 	return nil
 }
 
-// doubtCounting warns if LIBSVM's indices seem to start at 0 in one file and at 1 in the other.
-func (p *plan) doubtCounting() {
+// checkCounting reports LIBSVM's indices that seem to start at 0 in one file and at 1 in the other.
+func (p *plan) checkCounting() error {
 	m, columns := sparse(p.data), p.schema.Columns
 	if m == nil || m.Labels == nil || len(columns) < 2 {
-		return
+		return nil
 	}
 	if m.ZeroBased && columns[0] == "x1" || !m.ZeroBased && columns[0] == "x0" && m.Cols >= len(columns) {
-		p.Warn("Its indices seem to count from %d and those of the model's data from %d, so that each column meets its neighbour's coefficient; write both files alike.",
-			m.Index(0), 1-m.Index(0))
+		return fault.New(ErrMalformed, "its indices count from %d and those of the model's data from %d, so that each column would meet "+
+			"its neighbour's coefficient; write both files alike", m.Index(0), 1-m.Index(0))
 	}
+	return nil
 }
 
 // recode gives each column of categories the schema's.
@@ -143,9 +150,13 @@ func (p *plan) recode(withTarget bool) error {
 		}
 		found := len(l.names)
 		switch others := l.recode(f.Levels); {
-		case others != nil && len(others) == found:
+		case len(others) <= f.Unused:
+		case f.Unused > 0:
+			p.Change("Column %s has %d values that the model does not use, which are more than the fit had; some are new, or spelled otherwise.",
+				fault.Quote(f.Name), len(others))
+		case len(others) == found:
 			p.Warn("Column %s has none of the model's values, such as %s, but the %s; spell them as the model does.", fault.Quote(f.Name), fault.Quote(f.Levels[0]), counted("value", others))
-		case others != nil:
+		default:
 			p.Change("Column %s has the new %s, treated as none of the known ones.", fault.Quote(f.Name), counted("value", others))
 		}
 	}

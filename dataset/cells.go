@@ -8,7 +8,6 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
-	"github.com/frankwolfe/frankwolfe/internal/notice"
 )
 
 // This file has the rules for cells that mean one thing in one column, and another in the next.
@@ -108,58 +107,4 @@ func (t *Table) noteCells(log *fault.Log, j int, l *levels) {
 	if slices.Contains(l.names, "NA") && t.data.Missing("NA") {
 		log.Note("Took NA in column %s as one of its codes; --na NA makes it missing.", name)
 	}
-}
-
-// isSentinel reports whether x is all nines, as numbers that stand for a missing one are.
-func isSentinel(x float64) bool {
-	return math.Abs(x) >= 99 && (x == -99 || slices.Contains([]float64{
-		999, 9999, 99999, 999999, 9999999, 999.9, 9999.9,
-	}, math.Abs(x)))
-}
-
-// doubtSentinels warns of such a number that lies further from the rest of its column than those do from each other.
-func (t *Table) doubtSentinels(log *fault.Log, columns []int) {
-	if sparse(t.data) != nil {
-		return
-	}
-	// One pass by rows spares most columns a pass of their own.
-	all, suspect := t.dense(), make([]bool, len(t.Names))
-	for i := range all.Rows {
-		for j, x := range all.Row(i) {
-			if isSentinel(x) {
-				suspect[j] = true
-			}
-		}
-	}
-	for _, j := range columns {
-		if all.Data != nil && !suspect[j] {
-			continue
-		}
-		if value, count := farSentinel(t.numbers(j)); count > 0 {
-			log.Warn("Column %s has %v in %d of its cells, far from the others. If that means missing, give %v.",
-				fault.Quote(t.Names[j]), cell.Format(value, 64), count, notice.Set("na", cell.Format(value, 64)))
-		}
-	}
-}
-
-func farSentinel(values []float64) (value float64, count int) {
-	if !slices.ContainsFunc(values, isSentinel) {
-		return 0, 0
-	}
-	low, high, counts := math.Inf(1), math.Inf(-1), map[float64]int{}
-	for _, x := range values {
-		if isSentinel(x) {
-			counts[x]++
-		} else if !math.IsNaN(x) {
-			low, high = min(low, x), max(high, x)
-		}
-	}
-	for x, n := range counts {
-		// Among numbers that are not negative, a negative one needs no distance.
-		isFar := low < high && (max(low-x, x-high) > high-low || x < 0 && low >= 0)
-		if isFar && (count == 0 || x < value) {
-			value, count = x, n
-		}
-	}
-	return value, count
 }

@@ -83,9 +83,9 @@ func TestSentinelsLieFarOut(t *testing.T) {
 		"-999 3 5 8": true, "9999 30 50 80": true, "-99 30 500 800": true, "999 500 700 1200": false,
 		"-99 -80 -20 5": false, "999 0 0": false,
 	} {
-		warnings := Must(design(withColumns(40, strings.Fields(cells)), Options{}, Selection{})).Warnings
-		if got := strings.Contains(fmt.Sprint(warnings), "--na "+strings.Fields(cells)[0]); got != doubted {
-			t.Errorf("%s: %q", cells, warnings)
+		_, err := design(withColumns(40, strings.Fields(cells)), Options{}, Selection{})
+		if got := strings.Contains(fmt.Sprint(err), "--na "+strings.Fields(cells)[0]); got != doubted {
+			t.Errorf("%s: %v", cells, err)
 		}
 	}
 }

@@ -24,11 +24,12 @@ type plan struct {
 	levels                   map[int]*levels
 	former                   map[string]*Feature // those of Selection.Like
 	setAside                 []string
+	dated                    []int // those of them that hold dates
 }
 
 // Design turns the table into numbers to fit, with categories one-hot encoded.
 func (t *Table) Design(selection Selection) (*Design, error) {
-	p := t.planFor(&Schema{Columns: t.Names, Missing: t.reader.options.Missing})
+	p := t.planFor(&Schema{Columns: t.Names, Missing: t.reader.options.Missing, NA: t.reader.options.NA})
 	p.selection = selection
 	if like := selection.Like; like != nil {
 		p.former = map[string]*Feature{}
@@ -138,6 +139,9 @@ func (p *plan) absent() []bool {
 }
 
 func (p *plan) putAside(j int, reason string) {
+	if reason == reasons[asDates] {
+		p.dated = append(p.dated, j)
+	}
 	if isUnnamedIndex(p.head, j) {
 		p.Change("Set aside column %d: it is an unnamed index.", j+1)
 	} else if p.Names[j] != "" {
@@ -165,7 +169,16 @@ func (p *plan) consider(d *directory, j int, wanted, categorical, alone bool) er
 	}
 	if reason := reasons[m]; reason != "" && !wanted && (m != asCounter || !alone) {
 		p.putAside(j, reason)
+		p.suggestFolds(j, m, l)
 		return nil
+	}
+	if m == asCategories && l == nil && former == nil && !wanted {
+		found, err := p.categorize([]int{j}, nil)
+		if err != nil {
+			return err
+		}
+		l, p.levels[j] = found[j], found[j]
+		p.Note("Read column %s as categories, since it is named as an id.", fault.Quote(f.Name))
 	}
 	if f.Name == "" {
 		return fault.New(ErrMalformed, "column %d has values and no name; name it in the header, or list the others in %v", j+1, featuresFlag)
@@ -262,6 +275,9 @@ func (p *plan) chooseTarget(d *directory, s Selection, dropped []int) (err error
 	}
 	if p.target, p.schema.Target = target, p.Names[target]; p.offset >= 0 {
 		p.schema.Offset = p.Names[p.offset]
+	}
+	if p.weights >= 0 {
+		p.schema.Weights = p.Names[p.weights]
 	}
 	if p.exposure >= 0 {
 		p.schema.Exposure = p.Names[p.exposure]

@@ -90,6 +90,8 @@ type Options struct {
 	Sparse bool
 	// Quote says how text quotes a field: `"` or `'`, with `\` before it if that escapes a quote within; or "none".
 	Quote string
+	// KeepSentinels takes a number such as −9999 as a value, although it is far from the rest of its column. Otherwise that is ErrAmbiguous.
+	KeepSentinels bool
 }
 
 // Validate reports options that cannot be right for any file, as a frankwolfe.ErrInvalid.

@@ -25,13 +25,15 @@ var (
 	momentPattern = regexp.MustCompile(`(?i)^(\d{1,4})[-/.] ?(\d\d?)[-/.] ?(\d{1,4})` +
 		`(?:(?:,? +|T)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?[\s\pZ]?([AP]M)? ?(?:Z|UTC|GMT)?(?:([+-])(\d\d):?(\d\d)?)?(?: UTC)?)?$`)
 	// wordedPattern matches 31 Jan 2024, 31-Jan-24 and Wed, January 31st, 2024.
-	wordedPattern = regexp.MustCompile(`(?i)^(?:[a-z]+,? )??(?:(\d\d?)(?:st|nd|rd|th|\.)?[- ]([a-z]{3,9})\.?|([a-z]{3,9})\.? (\d\d?)(?:st|nd|rd|th)?),?[- ](\d{4}|\d\d)\b`)
-	monthPattern  = regexp.MustCompile(`^\d{4}-\d\d$`)
-	packedPattern = regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)`)
+	wordedPattern      = regexp.MustCompile(`(?i)^(?:[a-z]+,? )??(?:(\d\d?)(?:st|nd|rd|th|\.)?[- ]([a-z]{3,9})\.?|([a-z]{3,9})\.? (\d\d?)(?:st|nd|rd|th)?),?[- ](\d{4}|\d\d)\b`)
+	wordedMonthPattern = regexp.MustCompile(`(?i)^[a-z]{3,9}[- ]\d{4}$`)
+	monthPattern       = regexp.MustCompile(`^\d{4}-\d\d$`)
+	packedPattern      = regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)`)
 )
 
 // inFigures writes the other spellings of a date as momentPattern takes them.
 func inFigures(text string) string {
+	text = wordedMonthPattern.ReplaceAllString(text, "1 $0")
 	found := wordedPattern.FindStringSubmatch(text)
 	if found == nil {
 		return packedPattern.ReplaceAllString(monthPattern.ReplaceAllString(text, "$0-01"), "$1-$2-$3 $4:$5:$6")

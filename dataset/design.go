@@ -30,6 +30,9 @@ type Design struct {
 	FoldBy []float64
 	// Offset is the column Schema.Offset plus the logarithm of Schema.Exposure, or nil if there is neither.
 	Offset []float64
+	// Times are those of the column OrderedBy, if the rows are in the order of its dates and no column is named to fold by.
+	Times     []float64
+	OrderedBy string
 
 	messages []notice.Message
 }
@@ -53,10 +56,16 @@ func (p *plan) used() []int {
 	return slices.DeleteFunc(append(slices.Clone(p.features), p.target, p.weights, p.offset, p.exposure), isNone)
 }
 
+func those(columns []int, test func(j int) bool) []int {
+	return slices.DeleteFunc(slices.Clone(columns), func(j int) bool { return !test(j) })
+}
+
 // build makes the design. If learn is set, it records the means in the schema.
 func (p *plan) build(learn bool) (*Design, error) {
 	used := p.used()
-	p.settle(slices.DeleteFunc(slices.Clone(used), func(j int) bool { return p.levels[j] != nil }))
+	isNumbers := func(j int) bool { return p.levels[j] == nil }
+	p.settle(those(used, isNumbers))
+	p.checkSentinels(those(used, isNumbers), learn)
 	d := &Design{Schema: p.schema}
 	var err error
 	if d.Rows, err = p.keep(used); p.policy() == Refuse {
@@ -97,7 +106,7 @@ func (p *plan) build(learn bool) (*Design, error) {
 	}
 	if d.X, err = p.matrix(d.Rows, learn); learn {
 		p.doubtLeaks(d)
-		p.doubtSentinels(&p.Log, slices.DeleteFunc(used, func(j int) bool { return p.levels[j] != nil }))
+		p.findOrder(d)
 	}
 	d.Notes, d.Warnings, d.messages = p.Log.Notes, p.Log.Warnings, p.Messages
 	return d, err

@@ -31,7 +31,8 @@ type Filling struct {
 // Fill is [Ratings.Filled] with the best estimates at hand, given the model of the ratings.
 //
 // A table of records, with many more rows than columns, gets a second model, which uses its columns of text and fills them too. Where
-// there are none, that is tried only if validation chose m's settings. An estimate in a table has as many digits as its column,
+// there are none, that is tried only if validation chose m's settings. An estimate in a table meets the sums that its columns
+// have. It is one of its column's values if those are few, and has as many digits as they do,
 // but for ratings on one scale of stars at a given radius, which get the model's own predictions.
 func (r *Ratings) Fill(ctx context.Context, m *completion.Model, o FillOptions) Filling {
 	log := &fault.Log{}
@@ -54,11 +55,12 @@ func (r *Ratings) Fill(ctx context.Context, m *completion.Model, o FillOptions) 
 		return Filling{r.pivoted(predict), nil, log.Warnings}
 	}
 	e := &estimates{wideTable: r.wide, predict: predict}
+	rounded := !o.Unrounded && !m.Implicit && (m.Path != nil || !r.areStars(m))
 	if !m.Implicit {
-		e.refine(ctx, m, o.Seed, log)
+		e.refine(ctx, m, o.Seed, rounded, log)
 	}
-	if !o.Unrounded && !m.Implicit && (m.Path != nil || !r.areStars(m)) {
-		e.findRoundings()
+	if rounded {
+		e.findDecimals()
 	}
 	return Filling{e.rows, log.Notes, log.Warnings}
 }
@@ -77,30 +79,49 @@ func (r *Ratings) areStars(m *completion.Model) bool {
 // estimates are what goes into the blanks of a table.
 type estimates struct {
 	*wideTable
-	predict   func(user, item string) float64
-	roundings []rounding // by column, or nil
-	// records, unless it has no Codes, is the table filled in by the second model. Place has where each column is in it.
-	records    impute.Table
-	place      []int
-	hasNumbers bool // its numbers are the better ones
+	predict  func(user, item string) float64
+	decimals []int // by column, or nil
+	// records, unless it has no Numbers, is the table filled in. It has Codes if the second model did that. Place has where each column is in it.
+	records impute.Table
+	place   []int
 }
 
-// refine fills the table by the second model, if that suits it.
-func (e *estimates) refine(ctx context.Context, m *completion.Model, seed uint64, log *fault.Log) {
+// refine fills the table: by the second model if that suits it, and then by its rules.
+func (e *estimates) refine(ctx context.Context, m *completion.Model, seed uint64, likeliest bool, log *fault.Log) {
 	t, used := e.asRecords()
 	if left := slices.DeleteFunc(slices.Clone(e.carried), func(name string) bool { return t.Suits() && slices.Contains(used, name) }); len(left) > 0 {
 		log.Note("Left as they are, blanks too: %s.", fault.Some(left))
 	}
 	pool := kernel.NewPool(e.reader.options.Threads)
 	defer pool.Close()
+	given := t.Numbers
+	t.Numbers.Data = slices.Clone(given.Data)
 	second := impute.After(ctx, pool, m, t, seed)
-	if second == nil {
-		return
+	if second != nil {
+		second.Fill(pool, t)
+	} else {
+		t.Codes = nil
 	}
-	second.Fill(pool, t)
-	e.records, e.hasNumbers = t, second.Beats(m)
-	if e.hasNumbers {
+	if second != nil && second.Beats(m) {
 		log.Note("Filled the blanks by a second model, of how the columns vary together. It has no bound; on held-out cells it misses by %.3g deviations.", second.Error)
+	} else {
+		second = nil
+		e.predictBlanks(given, t.Numbers)
+	}
+	impute.Learn(given, t.Numbers, m, second).Apply(given, t.Numbers, likeliest)
+	e.records = t
+}
+
+// predictBlanks fills a table from the low-rank model.
+func (e *estimates) predictBlanks(given, filled kernel.Matrix) {
+	i := 0
+	for row := range e.eachRow {
+		for j, item := range e.items {
+			if item != "" && math.IsNaN(given.Row(i)[e.place[j]]) {
+				filled.Row(i)[e.place[j]] = e.predict(row.user, item)
+			}
+		}
+		i++
 	}
 }
 
@@ -139,69 +160,42 @@ func (e *estimates) cell(i int, row wideRow, j int) string {
 			return name
 		}
 		return row.text(j)
-	case e.hasNumbers:
+	case e.records.Numbers.Data != nil:
 		x = e.records.Numbers.Row(i)[e.place[j]]
 	default:
 		x = e.predict(row.user, e.items[j])
 	}
-	if e.roundings == nil || math.IsNaN(x) {
+	if e.decimals == nil || e.decimals[j] > maxDecimals || !(math.Abs(x) < 1e21) {
 		return numberCell(x)
 	}
-	return e.roundings[j].write(x)
-}
-
-// rounding is how a column writes its numbers.
-type rounding struct {
-	decimals int
-	values   []float64 // the first three that differ
-	count    int
+	text := strconv.FormatFloat(x, 'f', e.decimals[j], 64)
+	if strings.Trim(text, "-0.") == "" {
+		return strings.TrimPrefix(text, "-")
+	}
+	return text
 }
 
 // maxDecimals is more than a measurement has. A column with more has been computed, and its estimates are not rounded.
 const maxDecimals = 12
 
-func (e *estimates) findRoundings() {
-	e.roundings = make([]rounding, len(e.Names))
+func (e *estimates) findDecimals() {
+	e.decimals = make([]int, len(e.Names))
 	for j, item := range e.items {
-		r := &e.roundings[j]
-		for i := 0; i < e.Rows() && item != "" && r.decimals <= maxDecimals; i++ {
-			if x := e.data.At(i, j); !math.IsNaN(x) {
-				r.add(x)
-			}
+		for i := 0; i < e.Rows() && item != "" && e.decimals[j] <= maxDecimals; i++ {
+			e.decimals[j] = max(e.decimals[j], decimalsOf(e.data.At(i, j)))
 		}
 	}
 }
 
-func (r *rounding) add(x float64) {
-	if r.count++; len(r.values) < 3 && !slices.Contains(r.values, x) {
-		r.values = append(r.values, x)
+func decimalsOf(x float64) int {
+	if x == math.Trunc(x) {
+		return 0
 	}
-	if x != math.Trunc(x) {
-		// A number that was stored in single precision has the digits that it would be shown with.
-		bits := 64
-		if float64(float32(x)) == x {
-			bits = 32
-		}
-		_, fraction, _ := strings.Cut(strconv.FormatFloat(x, 'f', -1, bits), ".")
-		r.decimals = max(r.decimals, len(fraction))
+	// A number that was stored in single precision has the digits that it would be shown with.
+	bits := 64
+	if float64(float32(x)) == x {
+		bits = 32
 	}
-}
-
-func (r *rounding) write(x float64) string {
-	// Two values that recur so often are the only ones.
-	const recurring = 8
-	switch {
-	case len(r.values) == 2 && r.count >= recurring && math.Abs(x-r.values[0]) <= math.Abs(x-r.values[1]):
-		x = r.values[0]
-	case len(r.values) == 2 && r.count >= recurring:
-		x = r.values[1]
-	}
-	if r.decimals > maxDecimals || math.Abs(x) >= 1e21 {
-		return numberCell(x)
-	}
-	text := strconv.FormatFloat(x, 'f', r.decimals, 64)
-	if strings.Trim(text, "-0.") == "" {
-		return strings.TrimPrefix(text, "-")
-	}
-	return text
+	_, fraction, _ := strings.Cut(strconv.FormatFloat(x, 'f', -1, bits), ".")
+	return len(fraction)
 }

@@ -15,8 +15,8 @@ import (
 // predict gives in each blank; a NaN leaves it blank. A row is valid until the next.
 //
 // A table that was read with [Layout.Fill] comes back as it was: the same rows, columns
-// and names, and the same text in every other cell, but for numbers that were not written
-// plainly. Other ratings have users and items in the order of the file, and repeats averaged.
+// and names, and the same text in every other cell, but for numbers with a decimal
+// comma. Other ratings have users and items in the order of the file, and repeats averaged.
 func (r *Ratings) Filled(predict func(user, item string) float64) iter.Seq[[]string] {
 	if r.wide != nil {
 		return (&estimates{wideTable: r.wide, predict: predict}).rows
@@ -40,7 +40,7 @@ func (e *estimates) rows(yield func([]string) bool) {
 	for row := range e.eachRow {
 		for j := range cells {
 			field, value := row.text(j), e.at(row, j)
-			written, _, plain := cell.Plain([]byte(field))
+			written, _, plain := cell.Number([]byte(field), '.')
 			switch l := e.categories[j]; {
 			case l != nil && e.records.Codes != nil && e.place[j] >= 0 && (row.index < 0 || l.codes[row.index] < 0):
 				cells[j] = e.cell(i, row, j)

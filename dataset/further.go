@@ -22,6 +22,7 @@ func following(options *Options, l Layout) (*Options, Layout, error) {
 	}
 	l.Like = cmp.Or(l.Like, &completion.Reading{})
 	o.NA, o.Missing = cmp.Or(o.NA, l.Like.NA), cmp.Or(o.Missing, Missing(l.Like.Missing))
+	o.KeepSentinels = o.KeepSentinels || l.Like.KeepSentinels
 	if l.Further && l.Like.Layout == string(Baskets) && l.User+l.Item+l.Rating == "" {
 		l.Form = cmp.Or(l.Form, Baskets)
 	}
@@ -32,7 +33,7 @@ func following(options *Options, l Layout) (*Options, Layout, error) {
 func (l Layout) reading(o *Options) completion.Reading {
 	return completion.Reading{
 		TimeUnit: l.Like.TimeUnit, DayFirst: cmp.Or(l.DayFirst, l.Like.DayFirst), MaxGap: max(l.MaxGap, l.Like.MaxGap),
-		NA: o.NA, Missing: string(o.Missing),
+		NA: o.NA, Missing: string(o.Missing), KeepSentinels: o.KeepSentinels,
 	}
 }
 

@@ -39,7 +39,7 @@ type Layout struct {
 	// or if Valued says that the caller goes by the values.
 	Implicit, Valued bool
 	// Columns, if not nil, says that the file is a table of records to fill, whatever it looks like. Its Features, Drop and
-	// Categorical choose the columns, and the others are carried along.
+	// Categorical choose the columns, and the others are carried along, as a Target is.
 	Columns *Selection
 	// Time names the column of a Long file that says when each row happened: see [Table.Times]. The default is one that
 	// plainly does, and "none" reads no times.
@@ -216,7 +216,8 @@ func (r *ratingsReader) complete(h *frame.Head, found []int) ([]int, error) {
 // tookRatingsForTimes reports whether what looks like ratings has become the items, since the column before it holds times.
 func (r *ratingsReader) tookRatingsForTimes(h *frame.Head, given, found []int) bool {
 	j := found[itemRole]
-	return given[itemRole] < 0 && !r.layout.hasTime() && slices.Contains(r.passedTimes, j-1) && likeRatings(h.Sample(j))
+	isKnown := r.layout.hasTime() || r.layout.Like.Time != ""
+	return given[itemRole] < 0 && !isKnown && found[userRole] < j && slices.Contains(r.passedTimes, j-1) && likeRatings(h.Sample(j))
 }
 
 // likeRatings reports whether cells are numbers that have fractions, or only a handful of values.
@@ -260,7 +261,7 @@ func hasSpare(h *frame.Head) bool {
 func countsRows(h *frame.Head, j int) bool {
 	const telling = 12
 	cells := h.Sample(j)
-	return (cell.Counts(cells, 0) || cell.Counts(cells, 1)) && (len(cells) >= telling || h.Named && idPattern.MatchString(h.Names[j]))
+	return (cell.Counts(cells, 0) || cell.Counts(cells, 1)) && (len(cells) >= telling || h.Named && fitting.NamesID(h.Names[j]))
 }
 
 // isCorner reports whether a name can stand over the ids of a wide table's rows.

@@ -100,6 +100,14 @@ func placeAlike(levels []string, name string) int {
 	})
 }
 
+// anySpelling is the same for levels that placeAlike takes for one.
+func anySpelling(name string) string {
+	if x, _, ok := cell.Plain([]byte(name)); ok {
+		return cell.Format(x, 64)
+	}
+	return strings.ToLower(name)
+}
+
 // manyLevels is the most that are looked at one by one, and that make dense columns unasked.
 const manyLevels = 1000
 

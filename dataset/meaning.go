@@ -4,8 +4,10 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
+	"github.com/frankwolfe/frankwolfe/internal/fitting"
 )
 
 // meaning is what a column holds. This file has all the rules for telling: by its values first, and by its name where they leave it open.
@@ -38,7 +40,6 @@ const (
 )
 
 var (
-	idPattern = regexp.MustCompile(`^((?i:id|index|row|.*[ _.]id)|.*[a-z]I[Dd])$`)
 	// counterPattern matches the further names of a column that numbers the rows, and amountPattern those of amounts that may rise by ones.
 	counterPattern = regexp.MustCompile(`(?i)^(#|(s\.? ?|sr\.? ?|sl\.? ?|serial[ _]?)?n[or]\.?|obs|row[ _.]?(names?|no|num(ber)?)|instant|idx)$`)
 	amountPattern  = regexp.MustCompile(`^x$|(?i)(^|[^a-z])(t|(year|yr|age|dose|dosage|day|week|month|quarter|hour|minute|time|period|trend|temp|temperature|depth|height|size|experience|tenure)s?)($|[^a-z])`)
@@ -113,7 +114,10 @@ func (t *Table) judgeNumbers(j int) meaning {
 	if x := t.data.At(0, j); x != math.Trunc(x) {
 		return asAmounts
 	}
-	isNamed := idPattern.MatchString(name) || counterPattern.MatchString(name)
+	if m, ok := t.judgeRepeatedID(j); ok {
+		return m
+	}
+	isNamed := fitting.NamesID(name) || counterPattern.MatchString(name)
 	// Most columns fail in their first rows.
 	rises := true
 	for i := 0; i < rows && (rises || isNamed || j == 0); i++ {
@@ -133,7 +137,7 @@ func (t *Table) judgeNumbers(j int) meaning {
 	switch {
 	case len(slices.Compact(values)) < rows:
 		return asAmounts
-	case idPattern.MatchString(name):
+	case fitting.NamesID(name):
 		return asID
 	case isNamed:
 		return asCounter
@@ -146,6 +150,25 @@ func (t *Table) judgeNumbers(j int) meaning {
 		return asCounter
 	}
 	return asAmounts
+}
+
+// judgeRepeatedID tells whole numbers that name a unit, which has several rows, such as a policy or a store. A handful are categories.
+func (t *Table) judgeRepeatedID(j int) (m meaning, ok bool) {
+	const leastSerial = 1000
+	isID := fitting.NamesID(t.Names[j]) && !strings.HasSuffix(strings.ToLower(t.Names[j]), "index")
+	if !isID && !fitting.NamesSerial(t.Names[j]) {
+		return 0, false
+	}
+	values := slices.DeleteFunc(t.numbers(j), math.IsNaN)
+	slices.Sort(values)
+	distinct := len(slices.Compact(slices.Clone(values)))
+	switch {
+	case len(values) < tellingRows, slices.ContainsFunc(values, func(x float64) bool { return x != math.Trunc(x) }), !isID && values[0] < leastSerial:
+		return 0, false
+	case distinct > fewLevels:
+		return asID, true
+	}
+	return asCategories, distinct > 2 && len(values) >= 2*distinct
 }
 
 func (t *Table) risesEvenly(j int) bool {

@@ -92,20 +92,16 @@ func (p *plan) verdict(used []int) error {
 		return err
 	}
 	if p.words != nil {
-		// The flag replaces the usual marks, so it must list those that the table has.
-		gappy := slices.DeleteFunc(slices.Clone(used), func(j int) bool { return p.data.Tally(j).Missing == 0 })
-		all, _ := p.texts(gappy)
-		for _, column := range all {
-			p.words = append(p.words, slices.DeleteFunc(column.Texts, func(text string) bool { return !p.data.Missing(text) })...)
-		}
+		list := p.naList(used, p.words)
+		p.words = strings.Split(list, ",")
 		for _, j := range used {
 			isLevel := func(word string) bool { return slices.Contains(p.levels[j].names, word) }
 			if p.isCategorical(j) && slices.ContainsFunc(p.words, isLevel) {
 				return err // the flag holds for every column, and would blank that one's answers
 			}
 		}
-		slices.Sort(p.words)
-		if p.flags = append(p.flags, "--na", strings.Join(slices.Compact(p.words), ",")); p.policy() == Refuse && !slices.Contains(p.flags, "--missing") {
+		p.flags = append(p.flags, "--na", list)
+		if p.policy() == Refuse && !slices.Contains(p.flags, "--missing") {
 			p.flags = append(p.flags, "--missing", string(Mean))
 		}
 	}

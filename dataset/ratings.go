@@ -137,6 +137,9 @@ func (r *ratingsReader) finish(l *frame.List) (err error) {
 	}
 	if err == nil && r.roles > ratingRole {
 		l, err = r.handleMissing(sharers, l)
+		if err == nil {
+			err = r.refuseSentinelRatings(l)
+		}
 		err = r.ranks.Agree(r.about(err))
 	} else {
 		l.Value = nil

@@ -18,9 +18,11 @@ func (t *Table) records(s Selection, columns *impute.Columns) (records impute.Ta
 		if *columns, err = t.chooseRecords(s); err != nil {
 			return records, nil, err
 		}
-		t.doubtSentinels(log, columns.Amounts)
 	}
 	if err := cmp.Or(t.data.Load(columns.Amounts), t.data.Settle(columns.Amounts, strayAdvice, log)); err != nil {
+		return records, nil, err
+	}
+	if err := t.refuseSentinels(columns.Amounts, nil); err != nil {
 		return records, nil, err
 	}
 	records.Numbers, records.Codes = kernel.NewMatrix(t.Rows(), len(columns.Amounts)), make([][]int32, t.Rows())

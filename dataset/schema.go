@@ -3,6 +3,7 @@ package dataset
 import (
 	"slices"
 
+	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 )
 
@@ -25,7 +26,7 @@ type Selection struct {
 	Labelled, Counts bool
 	// FoldBy names a column that labels the rows for cross-validation. It is no feature, unless Features lists it.
 	FoldBy string
-	// FoldsInOrder says that those labels are times: numbers, dates with the year first, or any text if the rows are in order.
+	// FoldsInOrder says that those labels are times: numbers, dates, or any text if the rows are in order.
 	FoldsInOrder bool
 	// Offset names a column that is added to each row's score, and Exposure one whose logarithm is. Neither is a feature.
 	Offset, Exposure string
@@ -51,6 +52,9 @@ type Schema struct {
 	// Offset and Exposure name the columns that Design.Offset is made of, if any.
 	Offset   string `json:"offset,omitempty"`
 	Exposure string `json:"exposure,omitempty"`
+	// Weights names the column of those, which a table to test on has too. NA is Options.NA.
+	Weights string `json:"weights,omitempty"`
+	NA      string `json:"na,omitempty"`
 }
 
 // Feature is a column in use. It becomes one column of the design or, if it has Levels, one for each.
@@ -64,6 +68,56 @@ type Feature struct {
 	Blank bool   `json:"blank,omitempty"`
 	// Frequent says that Levels has only the values that recur, of a column in which most do not.
 	Frequent bool `json:"frequent,omitempty"`
+	// Unused counts the levels that [Schema.Pruned] has left out.
+	Unused int `json:"unused,omitempty"`
+	// Range holds a column of numbers, rounded outwards. It tells a mark for missing, such as −9999, in new rows.
+	Range []float64 `json:"range,omitempty"`
+}
+
+// noLevel stands in a feature that has none left.
+const noLevel = "(none)"
+
+// Pruned returns the schema less the levels that a model does not use, so that it does not give their text away. Used
+// is asked about places in Names. It also returns the place there of each name that is left.
+func (s *Schema) Pruned(used func(place int) bool) (_ *Schema, kept []int) {
+	pruned, first := *s, 0
+	pruned.Features = slices.Clone(s.Features)
+	for k, f := range s.Features {
+		places := f.needed(func(level int) bool { return used(first + level) })
+		own := &pruned.Features[k]
+		if f.Levels != nil {
+			own.Levels, own.Means, own.Unused = nil, nil, f.Unused+len(f.Levels)-len(places)
+		}
+		for _, level := range places {
+			if kept = append(kept, first+level); f.Levels != nil {
+				own.Levels, own.Means = append(own.Levels, f.Levels[level]), append(own.Means, f.Means[level])
+			}
+		}
+		if places == nil {
+			own.Levels, own.Means, kept = []string{noLevel}, []float64{0}, append(kept, first)
+		}
+		first += max(1, len(f.Levels))
+	}
+	return &pruned, kept
+}
+
+// needed returns the levels that are used, and those that would be taken for one of them, or for a missing cell, if they were not listed.
+func (f *Feature) needed(used func(level int) bool) (places []int) {
+	if f.Levels == nil {
+		return []int{0}
+	}
+	spellings := map[string]bool{}
+	for level, name := range f.Levels {
+		if used(level) && !f.Frequent {
+			spellings[anySpelling(name)] = true
+		}
+	}
+	for level, name := range f.Levels {
+		if used(level) || name == blankLevel || cell.IsBlank(name) || spellings[anySpelling(name)] {
+			places = append(places, level)
+		}
+	}
+	return places
 }
 
 // Names returns those of the design's columns. A category's is "feature=level".

@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -31,7 +32,11 @@ func ReadTable(path string, options *Options) (*Table, error) {
 // ReadTableFor is [ReadTable] for a table that the schema will be applied to. The names of its features then settle the delimiter and the header,
 // and a date in a workbook is spelled as it is in the schema.
 func ReadTableFor(path string, options *Options, schema *Schema) (t *Table, err error) {
-	r := newReader(path, options, schema.expect())
+	own := *cmp.Or(options, &Options{})
+	if schema != nil {
+		own.NA = cmp.Or(own.NA, schema.NA)
+	}
+	r := newReader(path, &own, schema.expect())
 	err = r.decode(func(source frame.Source) (err error) {
 		t, err = r.table(source)
 		return err

@@ -57,7 +57,7 @@ func isPlainlyTime(h *frame.Head, j, next int) bool {
 	switch {
 	case h.Kind(j) == frame.Dates || nearlyAll(cells, isDateText):
 		return true
-	case h.Named && idPattern.MatchString(name):
+	case h.Named && fitting.NamesID(name):
 		return false
 	case h.Named && (fitting.NamesTime(name) || timelyName.MatchString(name)):
 		return nearlyAll(cells, func(text string) bool { return strings.ContainsAny(text, "0123456789") })
@@ -67,8 +67,7 @@ func isPlainlyTime(h *frame.Head, j, next int) bool {
 		return false
 	}
 	// Times come in order, and unlike the users of a sorted file they seldom repeat.
-	inOrder := slices.IsSorted(numbers) || slices.IsSortedFunc(numbers, func(a, b float64) int { return cmp.Compare(b, a) })
-	return inOrder && len(cells) >= tellingRows && 2*cell.Distinct(cells) > len(cells)
+	return isMonotone(numbers) && len(cells) >= tellingRows && 2*cell.Distinct(cells) > len(cells)
 }
 
 // plainTimes returns the columns of times among those that are not yet found to be users, items or ratings, and the one

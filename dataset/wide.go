@@ -59,7 +59,9 @@ func (r *ratingsReader) wideRatings(source frame.Source, users int) (*frame.List
 	if err := t.data.Settle(columns, advice, r.settings.Log); err != nil {
 		return nil, err
 	}
-	t.doubtSentinels(r.settings.Log, columns)
+	if err := t.refuseSentinels(columns, nil); err != nil {
+		return nil, err
+	}
 	for row := range w.eachRow {
 		if row.user == "" {
 			return nil, fault.New(ErrMissing, "%s: the user's id is missing; fill it in, or give --layout matrix", t.data.Place(row.index, w.idColumn))
@@ -89,7 +91,7 @@ func (w *wideTable) chooseItems(s *Selection, toFill bool) (columns []int, err e
 	s = cmp.Or(s, &Selection{})
 	d := &directory{names: w.Names}
 	asked, err1 := d.findAll(s.Features)
-	dropped, err2 := d.findAll(s.Drop)
+	dropped, err2 := d.findAll(slices.DeleteFunc(append(slices.Clone(s.Drop), s.Target), func(name string) bool { return name == "" }))
 	categorical, err3 := d.findAll(s.Categorical)
 	all := make([]int, len(w.Names))
 	for j := range all {

@@ -58,11 +58,15 @@ func (pl *plan) resolveBox() error {
 	case pl.Radius != 0:
 		pl.Lower, pl.Upper = []float64{-pl.Radius}, []float64{pl.Radius}
 	}
-	if pl.Lower == nil {
-		pl.Lower = []float64{0}
-	}
-	if pl.Upper == nil {
-		pl.Upper = []float64{1}
+	switch isFinite := func(x float64) bool { return !math.IsInf(x, 1) }; {
+	case pl.Lower == nil && pl.Upper == nil:
+		pl.Lower, pl.Upper = []float64{0}, []float64{1}
+	case pl.Upper == nil:
+		pl.Upper = []float64{math.Inf(1)}
+	case pl.Lower == nil && slices.ContainsFunc(pl.Upper, isFinite):
+		pl.Lower = []float64{math.Inf(-1)}
+	case pl.Lower == nil:
+		pl.Lower = []float64{0} // to open the only side that is named says that the other is meant to stay
 	}
 	n := max(len(pl.Lower), len(pl.Upper), 1)
 	if err := pl.checkLengths(n); err != nil {

@@ -33,6 +33,9 @@ type Data struct {
 	Splits []Split
 	// Offset, if not nil, is added to each row's score. Under a logarithmic link, that is the logarithm of an exposure.
 	Offset []float64
+	// Times, if not nil, has when each row happened. Cross-validation then takes ordered folds, unless others are asked for,
+	// or the early rows lack a class.
+	Times []float64
 }
 
 // Fit fits a model. Options may be nil. As in frankwolfe.Minimize, a limit or a
@@ -77,6 +80,7 @@ func Fit(ctx context.Context, data Data, options *Options) (*Model, error) {
 	}
 	result, err := p.solveWhole(ctx, m.Radius, settings)
 	if err == nil {
+		m.Tied, m.ByTime = p.leastNorm(ctx, result, settings), p.byTime
 		err = p.conclude(m, result)
 	}
 	if err != nil {
@@ -102,6 +106,7 @@ func (p *problem) describe() *Model {
 		m.Power = p.Power
 	}
 	m.PenaltyFactors, m.WeighGroups, m.Balanced, m.HasOffset = p.PenaltyFactors, p.WeighGroups, p.Balanced, p.Offset != nil
+	m.Uncentered = p.standardize && !p.centered
 	m.Constant, m.Repeats = p.redundant()
 	return m
 }

@@ -2,6 +2,7 @@ package regression
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -38,7 +39,23 @@ func (pl *plan) sees(f fold, cell int) bool {
 	return cell < f.cell || cell > f.cell && !pl.OrderedFolds
 }
 
-func (p *problem) deal() (d dealing, err error) {
+// deal makes the folds that were asked for, or else ordered ones if the rows have times and all of those can be fitted.
+func (p *problem) deal() (dealing, error) {
+	if p.Times == nil || p.FoldBy != nil || p.Splits != nil {
+		return p.dealAsAsked()
+	}
+	asked := p.OrderedFolds
+	p.FoldBy, p.OrderedFolds = p.Times, true
+	d, err := p.dealAsAsked()
+	if asked || err == nil && len(d.folds) == len(d.cells)-1 || errors.Is(err, frankwolfe.ErrDimension) || errors.Is(err, frankwolfe.ErrNotFinite) {
+		p.byTime = true
+		return d, err
+	}
+	p.FoldBy, p.OrderedFolds = nil, false
+	return p.dealAsAsked()
+}
+
+func (p *problem) dealAsAsked() (d dealing, err error) {
 	if p.Splits != nil {
 		d.folds, err = p.givenFolds()
 	} else if d.cells, err = p.dealCells(); err == nil {

@@ -58,4 +58,11 @@ type Model struct {
 	Units []float64
 	// Power is 0 unless Loss is Tweedie.
 	Power float64
+
+	// Uncentered says that the columns were Standardized by their deviations alone, for a fit through the origin.
+	Uncentered bool
+	// ByTime says that cross-validation took ordered folds from Data.Times.
+	ByTime bool
+	// Tied says that the method had found one of many optima, on a simplex or a box, and that it was replaced by the one of least norm.
+	Tied bool
 }

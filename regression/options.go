@@ -56,17 +56,19 @@ type Options struct {
 	//	simplex                x ≥ 0 and Σx = Radius, by default 1
 	//	unit-simplex           x ≥ 0 and Σx ≤ Radius, by default 1
 	//	capped-simplex         the simplex with x ≤ Upper
-	//	box                    Lower ≤ x ≤ Upper; by default [0, 1], or ±Radius if that is set
+	//	box                    Lower ≤ x ≤ Upper; with neither, [0, 1], or ±Radius if that is set
 	Set string
 	// Radius is the size of the set, on the scale of the fit. RadiusFactor gives
 	// a ball's radius as a multiple of the norm of the least-squares solution.
 	Radius, RadiusFactor float64
-	// Lower and Upper have one bound for all the columns, or one for each. They may be infinite.
+	// Lower and Upper have one bound for all the columns, or one for each. They may be infinite. A side of a box that is
+	// not given is open, but an Upper of +Inf alone asks for no negative coefficient.
 	Lower, Upper []float64
 
 	// Standardize z-scores the columns, with the population deviation, and the
 	// target unless it is a label or a count. Intercept adds a constant that is not
-	// constrained. Nil means true on a ball, and false on the other sets.
+	// constrained. Nil means true on a ball, and false on the other sets. An Intercept of false fits through
+	// the origin: the columns are then scaled and not centered, unless Standardize asks for z-scores.
 	Standardize, Intercept *bool
 
 	// Folds is the number of folds of cross-validation, which chooses a ball's
@@ -142,6 +144,7 @@ type plan struct {
 	Options
 	p                      float64 // 0 if the set is no ball
 	standardize, intercept bool
+	centered               bool
 	settings               frankwolfe.Settings
 }
 
@@ -159,6 +162,7 @@ func (o *Options) resolve() (*plan, error) {
 	}
 	pl.p = ballNorm(pl.Set)
 	pl.standardize, pl.intercept = orElse(pl.Standardize, pl.p > 0), orElse(pl.Intercept, pl.p > 0)
+	pl.centered = pl.intercept || orElse(pl.Standardize, false)
 	switch {
 	case !pl.Loss.LogLink() && !slices.Contains([]Loss{Squared, Huber, Logistic, Multinomial}, pl.Loss):
 		return nil, fitting.Invalid("the loss %q is not one of squared, huber, logistic, multinomial, poisson, gamma and tweedie", pl.Loss)
@@ -195,7 +199,10 @@ func (pl *plan) validates() bool {
 
 func (pl *plan) inherit(m *Model) {
 	pl.Loss, pl.Set, pl.Rho = cmp.Or(pl.Loss, m.Loss), cmp.Or(pl.Set, m.Set), cmp.Or(pl.Rho, m.Rho)
-	pl.Standardize, pl.Intercept = cmp.Or(pl.Standardize, &m.Standardized), cmp.Or(pl.Intercept, &m.HasIntercept)
+	pl.Intercept = cmp.Or(pl.Intercept, &m.HasIntercept)
+	if !m.Uncentered {
+		pl.Standardize = cmp.Or(pl.Standardize, &m.Standardized)
+	}
 	if pl.Loss == Tweedie {
 		pl.Power = cmp.Or(pl.Power, m.Power)
 	}

@@ -14,10 +14,11 @@ import (
 
 // Predict returns the prediction for each row of x: under the logistic loss the probability of the positive
 // class, under a logarithmic link the expected value, and under the multinomial loss the likeliest class.
-// It is safe for concurrent use. Any offset is taken as 0, which under Poisson's loss gives the count for a unit of exposure.
+// It is safe for concurrent use. A model that HasOffset needs [Model.PredictWithOffset].
 func (m *Model) Predict(x mat.Matrix) ([]float64, error) { return m.PredictWithOffset(x, nil) }
 
-// PredictWithOffset is Predict with a number added to each row's score, as Data.Offset is. Nil adds nothing.
+// PredictWithOffset is Predict with a number added to each row's score, as Data.Offset is. Under a logarithmic link,
+// zeros give the rates for a unit of exposure. It may be nil only if the model has none.
 func (m *Model) PredictWithOffset(x mat.Matrix, offset []float64) ([]float64, error) {
 	z, err := m.scoresOf(x, offset)
 	if err != nil {
@@ -93,6 +94,9 @@ func (m *Model) scores(a linear.Design, offset []float64) (kernel.Matrix, error)
 	z := kernel.NewMatrix(len(coefficients), rows)
 	if m.Loss == Multinomial && (len(intercepts) != z.Rows || len(m.labels()) != z.Rows) {
 		return z, fmt.Errorf("%w: the model needs coefficients and an intercept for each of its classes", frankwolfe.ErrDimension)
+	}
+	if offset == nil && m.HasOffset {
+		return z, fitting.Invalid("the model was fitted with an offset or an exposure; give that of these rows, or zeros for none")
 	}
 	if offset != nil {
 		if err := linear.CheckColumn("offset", offset, rows); err != nil {

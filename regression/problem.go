@@ -20,7 +20,6 @@ type problem struct {
 	*plan
 	*sample
 	columns, target scaling
-	centered        bool
 
 	// scaled holds the constrained columns, less center if that is not nil, and held their places in the data.
 	scaled linear.Design
@@ -39,6 +38,7 @@ type problem struct {
 	// mirrors are sets of held columns that are the same but for their signs, which differ.
 	mirrors       [][]signed
 	missedPenalty bool // the fit at a given penalty is not exact
+	byTime        bool // the folds follow Data.Times
 	net           *net // nil unless the elastic net is being cross-validated
 }
 
@@ -51,7 +51,7 @@ func newProblem(pl *plan, data Data) (*problem, error) {
 		return nil, err
 	}
 	rows, cols := s.a.Dims()
-	p := &problem{plan: pl, sample: s, centered: pl.standardize || pl.intercept}
+	p := &problem{plan: pl, sample: s}
 	if p.held, err = pl.constrained(cols); err != nil {
 		return nil, err
 	}
@@ -146,7 +146,7 @@ func (p *problem) scaleColumns(pool *kernel.Pool) {
 	if len(p.Free) > 0 {
 		p.scaled = pickColumns(p.a, p.held)
 	}
-	if p.centered || p.ridges != nil {
+	if p.centered || p.standardize || p.ridges != nil {
 		p.scaled, p.center = p.scaled.Rescale(pool, pick(p.columns.shift, p.held), pick(factors, p.held))
 	}
 	if kernel.AbsMax(p.center) == 0 {

@@ -169,7 +169,7 @@ func TestBadInput(t *testing.T) {
 	data := sampleData(10, 3, Squared)
 	for _, o := range []Options{
 		{Set: "l0.5"}, {Loss: "hinge"}, {Radius: -1}, {Radius: 1, RadiusFactor: 1}, {Set: "simplex", RadiusFactor: 1}, {Lower: []float64{0}},
-		{Set: "box", Lower: []float64{2}}, {Set: "capped-simplex"}, {Folds: 1}, {Loss: Logistic},
+		{Set: "box", Lower: []float64{2}, Upper: []float64{1}}, {Set: "capped-simplex"}, {Folds: 1}, {Loss: Logistic},
 		{Lambda: 1, Radius: 1}, {Lambda: 1, Set: "linf"}, {L1Ratio: new(0.5), Radius: 1}, {Power: 1.5}, {Loss: Tweedie, Power: 2.5}, {Lambda: 1, L1Ratio: new(2.0)}, {Balanced: true}, {WeighGroups: true},
 		{PenaltyFactors: []float64{1, -1, 1}}, {Set: "box", PenaltyFactors: []float64{1, 1, 1}},
 	} {

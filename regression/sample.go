@@ -120,7 +120,7 @@ func (pl *plan) checkMemory(s *sample) error {
 	}
 	if _, isSparse := s.a.(*linear.Sparse); isSparse {
 		data = 2.5 * float64(s.a.Entries())
-	} else if pl.standardize || pl.intercept {
+	} else if pl.standardize || pl.centered {
 		data = float64(s.a.Entries())
 	}
 	each := float64(vectors * (rows + cols))

@@ -2,9 +2,11 @@ package regression
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
@@ -20,12 +22,31 @@ type Quality struct {
 	// Accuracy, LogLoss and AUC are of labels. With more than two, AUC is the mean of each class's against
 	// the rest, over the classes that the rows have. Tied scores count half.
 	Accuracy, LogLoss, AUC float64
+	// Actual and Predicted are the totals of a target under a logarithmic link.
+	Actual, Predicted float64
+}
+
+// Empty returns the model of the same loss that uses no column, to set m's Quality beside. Data are those of the fit.
+func (m *Model) Empty(ctx context.Context, data Data) (*Model, error) {
+	_, cols := data.X.Dims()
+	alone := Data{X: mat.NewDense(len(data.Y), 1, nil), Y: data.Y, Weights: data.Weights, Offset: data.Offset}
+	empty, err := Fit(ctx, alone, &Options{Loss: m.Loss, Rho: m.Rho, Power: m.Power, Balanced: m.Balanced, Radius: 1})
+	if err != nil {
+		return nil, err
+	}
+	if empty.Loss != Multinomial {
+		empty.Coefficients = make([]float64, cols)
+	}
+	for k := range empty.ClassCoefficients {
+		empty.ClassCoefficients[k] = make([]float64, cols)
+	}
+	return empty, nil
 }
 
 // Score measures the model on data. Labels must be among its Classes.
 func (m *Model) Score(data Data) (Quality, error) {
 	nan := math.NaN()
-	q := Quality{nan, nan, nan, nan, nan, nan}
+	q := Quality{nan, nan, nan, nan, nan, nan, nan, nan}
 	a, err := linear.NewDesign(data.X)
 	if err != nil {
 		return q, err
@@ -43,10 +64,10 @@ func (m *Model) Score(data Data) (Quality, error) {
 	if m.Loss == Logistic || m.Loss == Multinomial {
 		return q, m.scoreLabels(&q, z, data.Y, shares)
 	}
-	return q, m.scoreNumbers(&q, z.Data, data.Y, shares)
+	return q, m.scoreNumbers(&q, z.Data, data.Y, weights, shares)
 }
 
-func (m *Model) scoreNumbers(q *Quality, z, y, shares []float64) error {
+func (m *Model) scoreNumbers(q *Quality, z, y, weights, shares []float64) error {
 	if m.Loss.LogLink() {
 		power := m.Loss.power(m.Power)
 		if err := checkAmounts(y, m.Loss, power); err != nil {
@@ -57,6 +78,7 @@ func (m *Model) scoreNumbers(q *Quality, z, y, shares []float64) error {
 		if err := exponentiate(z); err != nil {
 			return err
 		}
+		q.Actual, q.Predicted = kernel.Dot(weights, y), kernel.Dot(weights, z)
 	}
 	for i := range z {
 		z[i] = math.Sqrt(shares[i]) * (z[i] - y[i])

@@ -191,7 +191,7 @@ var problems = [][]string{{
 	"fit houses.csv --radius 0.8",
 	"fit houses.csv --set l2 --radius 0.3 --step log",
 	"fit houses.csv --set l1.5 --radius 0.5 --loss huber --rho 0.5",
-	"fit houses.csv --set linf --radius 0.2 --intercept=false",
+	"fit houses.csv --set linf --radius 0.2 --intercept=false --standardize",
 	"fit houses.csv --set simplex --radius 100",
 	"fit houses.csv --set box --radius 50",
 	"fit cured.csv --loss logistic --radius 2",

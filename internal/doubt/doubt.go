@@ -30,12 +30,15 @@ func Regression(m *regression.Model, name func(column int) string, y []float64) 
 			"the target is the sum or the difference of %s; if it is computed "+
 				"from those, or they are known only afterwards, leave them out with %v", quoted(parts), notice.Set("drop")))
 	}
+	if m.Tied {
+		all = append(all, notice.New(notice.Changed, "Many sets of coefficients fit these rows equally well; this is the one of least norm."))
+	}
 	// Columns that are centered already leave an intercept below this share of the target.
 	const rounding = 1e-9
 	intercept := max(math.Abs(m.Intercept), kernel.AbsMax(m.ClassIntercepts))
 	if m.Standardized && !m.HasIntercept && intercept > rounding*kernel.AbsMax(y) {
-		all = append(all, notice.New(notice.Changed, "Standardizing centers the columns, which shows as an intercept; "+
-			"add %v for a fit through the origin.", notice.Set("standardize", "false")))
+		all = append(all, notice.New(notice.Changed, "Z-scores are centered, which shows as an intercept; "+
+			"leave out %v for a fit through the origin.", notice.Set("standardize")))
 	}
 	return all
 }

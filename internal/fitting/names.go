@@ -70,6 +70,17 @@ var kindName = regexp.MustCompile(`(?i)(type|kind|status)$|^(action|event|behavi
 // NamesKind reports whether a column of this name usually says what kind of event a row is, such as a view or a purchase.
 func NamesKind(name string) bool { return kindName.MatchString(name) }
 
+var (
+	idName     = regexp.MustCompile(`^((?i:id|index|row|.*[ _.]id)|.*[a-z]I[Dd])$`)
+	serialName = regexp.MustCompile(`[a-z](Num|Number|No|Nr|Code|Key)$|(?i)(^|[ _.])(num|number|no|nr|code|key)\.?$|^(policy|account)$`)
+)
+
+// NamesID reports whether a column of this name usually holds ids.
+func NamesID(name string) bool { return idName.MatchString(name) }
+
+// NamesSerial is NamesID for a name under which long whole numbers are ids, though short ones may be amounts.
+func NamesSerial(name string) bool { return serialName.MatchString(name) }
+
 // WholeID returns an id that is a whole number, such as 17850 or 17850.0, with no point. It reports whether the id is one.
 func WholeID(id string) (string, bool) {
 	whole, fraction, hasPoint := strings.Cut(id, ".")

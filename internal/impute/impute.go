@@ -36,6 +36,8 @@ type Model struct {
 	Neighbours neighbours
 	// Error is the root mean square on held-out cells in deviations, and RawError in the table's units.
 	Error, RawError float64
+	// Errors has each column's own, in deviations.
+	Errors []float64
 }
 
 const (
@@ -138,12 +140,7 @@ func (m *Model) Fill(pool *kernel.Pool, t Table) {
 // measure sets each column's units. The scale of one with no values is 0.
 func (m *Model) measure(a kernel.Matrix) {
 	for j := range a.Cols {
-		var known []float64
-		for i := range a.Rows {
-			if x := a.Row(i)[j]; !math.IsNaN(x) {
-				known = append(known, x)
-			}
-		}
+		known := known(a, j)
 		var shift, scale, low, high float64
 		if known != nil {
 			low, high = slices.Min(known), slices.Max(known)

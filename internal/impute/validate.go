@@ -67,7 +67,13 @@ func (m *Model) validate(ctx context.Context, pool *kernel.Pool, t Table, rng *r
 		cells = append(cells, f.cells...)
 	}
 	shares = chooseShares(cells, all.Cols)
+	counts := make([]float64, all.Cols)
 	for _, c := range cells {
+		counts[c.column]++
+	}
+	m.Errors = make([]float64, all.Cols)
+	for _, c := range cells {
+		m.Errors[c.column] = math.Hypot(m.Errors[c.column], (c.miss-shares[c.column]*c.correction)/math.Sqrt(counts[c.column]))
 		miss := (c.miss - shares[c.column]*c.correction) / math.Sqrt(float64(len(cells)))
 		m.Error, m.RawError = math.Hypot(m.Error, miss), math.Hypot(m.RawError, miss*m.Scale[c.column])
 	}

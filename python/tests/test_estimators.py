@@ -148,5 +148,6 @@ def test_exposure_and_the_path():
     model = Regressor(loss="poisson", penalty_factor={2: 50}).fit(X, y, exposure=exposure)
     np.testing.assert_allclose(model.coef_, [0.3, 0.05, 0], atol=0.02)
     np.testing.assert_allclose(model.path_["coef"][model.path_["radius"] == model.radius_][0], model.coef_, atol=0.002)
-    with pytest.warns(UserWarning, match="exposure"):
-        np.testing.assert_allclose(model.predict(X) * exposure, model.predict(X, exposure=exposure))
+    with pytest.raises(ValueError, match="exposure"):
+        model.predict(X)
+    np.testing.assert_allclose(model.predict(X, exposure=np.ones(len(X))) * exposure, model.predict(X, exposure=exposure))

@@ -70,7 +70,7 @@ def test_what_is_set_aside_or_refused_is_said(homes):
     more = X.assign(id=np.arange(300) * 7, sold=pd.date_range("2020-01-01", periods=300))
     for frame in (more, polar(more)):
         with pytest.warns(UserWarning, match="Set aside column") as caught:
-            model = Regressor().fit(frame, y)
+            model = Regressor(ordered_folds=False).fit(frame, y)
         assert len(caught) == 2 and caught[0].filename == __file__ and "--" not in str(caught[0].message)
         assert model.coef_.tolist() == Regressor().fit(X, y).coef_.tolist()
     with pytest.warns(UserWarning, match='new value "east"'):
@@ -146,13 +146,12 @@ def test_a_series_goes_by_its_index():
         assert fits[0].coef_.tolist() == fits[1].coef_.tolist()
 
 
-def test_bounds_that_were_not_given_are_said():
+def test_bounds_that_were_not_given_are_none():
     X, y = load_diabetes(return_X_y=True, as_frame=True)
+    want = Regressor(set="box", lower={"s1": 0, ...: -np.inf}, upper=np.inf).fit(X, y).coef_
+    assert want.min() < -1 and want.max() > 1
     for parameters in ({"lower": {"s1": 0}, "upper": np.inf}, {"lower": {"s1": 0, ...: None}}, {"lower": pd.Series({"s1": 0})}):
-        with pytest.warns(UserWarning, match="not given are 0 below and 1 above"):
-            Regressor(set="box", **parameters).fit(X, y)
-    with pytest.warns(UserWarning, match="upper=np.inf"):
-        Regressor(set="box", lower=0).fit(X, y)
+        assert Regressor(set="box", **parameters).fit(X, y).coef_.tolist() == want.tolist()
 
 
 def test_times_are_in_their_own_order(table):
@@ -179,7 +178,7 @@ def test_select_from_model_keeps_what_is_not_zero():
 
 def test_an_intercept_that_was_not_asked_for_is_explained(table):
     X, y = table[0] + 100, table[1]
-    with pytest.warns(UserWarning, match="standardize=False"):
-        assert Regressor(intercept=False).fit(X, y).intercept_ < -100
-    assert Regressor(intercept=False, standardize=False, radius=1).fit(X, y).intercept_ == 0
-    assert abs(Regressor(intercept=False).fit(X - X.mean(), y - y.mean()).intercept_) < 1e-12
+    with pytest.warns(UserWarning, match="leave out `standardize`"):
+        assert Regressor(intercept=False, standardize=True).fit(X, y).intercept_ < -100
+    assert Regressor(intercept=False).fit(X, y).intercept_ == 0
+    assert abs(Regressor(intercept=False, standardize=True).fit(X - X.mean(), y - y.mean()).intercept_) < 1e-12

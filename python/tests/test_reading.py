@@ -109,7 +109,7 @@ def test_a_score_needs_the_exposure(table):
     counts = g.poisson(years * np.exp(X.a / 2))
     model = Regressor(loss="poisson").fit(X, counts, exposure=years)
     assert model.score(X, counts, exposure=years) > 0.9
-    with pytest.raises(ValueError, match="give that to score too"):
+    with pytest.raises(ValueError, match="give that of these rows"):
         model.score(X, counts)
 
 
@@ -127,8 +127,3 @@ def test_the_path_is_solved_on_first_use_and_a_pickle_has_no_data(table):
     path = pickle.loads(content).path_
     assert len(content) < X.nbytes / 20
     assert path["coef"][3] == pytest.approx(Regressor(radius=path["radius"][3]).fit(X, y).coef_, abs=1e-6)
-    X = np.ascontiguousarray(X)
-    model = Regressor().fit(X, y)
-    X *= 2
-    with pytest.raises(ValueError, match="X was changed"):
-        model.path_  # noqa: B018

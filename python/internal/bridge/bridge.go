@@ -40,6 +40,7 @@ var operations = map[string]func(*call) (fields, error){
 	"completion.score": decoded((*call).score), "completion.factors": decoded((*call).factors), "table.design": decoded((*call).design),
 	"completion.update": decoded((*call).update), "table.times": decoded((*call).times), "table.find_times": decoded((*call).findTimes),
 	"table.records": decoded((*call).records), "regression.path": decoded((*call).refinePath),
+	"completion.apply_rules": decoded((*call).applyRules), "table.prune": decoded((*call).prune), "table.glance": decoded((*call).glance),
 	"set.dim": decoded((*call).dim), "minimize": decoded((*call).minimize),
 }
 

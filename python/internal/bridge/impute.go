@@ -65,3 +65,31 @@ func (c *call) fillSecond(r *gappy) (fields, error) {
 	second.Fill(pool, t)
 	return fields{"values": c.put(t.Numbers.Data), "codes": putWhole(c, slices.Concat(t.Codes...))}, nil
 }
+
+// savedRules are a table's, as a pickle holds them.
+type savedRules struct {
+	Version int
+	*impute.Rules
+}
+
+// applyRules answers with a filled table that follows its Rules. If those are empty it learns them, from the estimates of Second if that is given.
+func (c *call) applyRules(r *struct {
+	gappy
+	Filled    array
+	Rules     string
+	Likeliest bool
+}) (fields, error) {
+	given := kernel.Matrix{Rows: r.Table.Rows, Cols: r.Table.Cols, Stride: r.Table.Cols, Data: c.floats(r.Table.Values)}
+	filled := given
+	filled.Data = kernel.Clone(c.floats(r.Filled))
+	rules, second := savedRules{Version: secondVersion}, savedSecond{}
+	if r.Rules == "" {
+		_ = json.Unmarshal([]byte(r.Second), &second) // it is empty, or has just been used
+		rules.Rules = impute.Learn(given, filled, r.model(), second.Model)
+	} else if err := json.Unmarshal([]byte(r.Rules), &rules); err != nil || rules.Version != secondVersion {
+		return nil, fitting.Invalid("the imputer is damaged, or from a later release")
+	}
+	rules.Apply(given, filled, r.Likeliest)
+	text, err := json.Marshal(rules)
+	return fields{"values": c.put(filled.Data), "rules": string(text)}, err
+}

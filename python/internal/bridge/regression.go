@@ -17,6 +17,7 @@ type linearFit struct {
 	watcher
 	X                  *matrix
 	Y, Weights, FoldBy array
+	Times              array
 	Offset, Factors    array
 	Splits             [][2]array
 	Lower, Upper       array
@@ -47,6 +48,7 @@ func (c *call) linearProblem(r *linearFit) (regression.Data, *regression.Options
 	settings, errSettings := r.settings()
 	x, err := c.matrix(r.X)
 	data := regression.Data{X: x, Y: c.floats(r.Y), Weights: c.floats(r.Weights), FoldBy: c.floats(r.FoldBy), Offset: c.floats(r.Offset)}
+	data.Times = c.floats(r.Times)
 	for _, split := range r.Splits {
 		data.Splits = append(data.Splits, regression.Split{Train: view[int](c, split[0]), Test: view[int](c, split[1])})
 	}
@@ -73,6 +75,7 @@ func (c *call) fitLinear(r *linearFit) (fields, error) {
 	}
 	out := report(&m.Report, options.Solver)
 	out["loss"], out["radius"], out["region"], out["cut_short"] = m.Loss, number(m.Radius), c.region(m.Region), m.CutShort
+	out["by_time"] = m.ByTime
 	name := func(j int) string {
 		if j < len(r.Names) {
 			return r.Names[j]

@@ -2,6 +2,8 @@ package bridge
 
 import (
 	"encoding/json"
+	"errors"
+	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -23,9 +25,10 @@ type frame struct {
 	}
 	Selection dataset.Selection
 	// Schema, if not empty, is that of an earlier design, which this one is to match.
-	Schema  string
-	Missing dataset.Missing `json:"missing"`
-	Threads int             `json:"threads"`
+	Schema        string
+	Missing       dataset.Missing `json:"missing"`
+	Threads       int             `json:"threads"`
+	KeepSentinels bool            `json:"keep_sentinels"`
 }
 
 // savedSchema is a schema as a pickle holds it.
@@ -42,7 +45,7 @@ func (c *call) read(r *frame) (*dataset.Table, error) {
 		columns[j] = dataset.Column{Name: given.Name, Numbers: c.floats(given.Numbers), Texts: given.Texts, Codes: view[int32](c, given.Codes)}
 	}
 	// A frame marks its own missing cells, so no text stands for one.
-	t, err := dataset.NewTable(columns, &dataset.Options{NA: ",", Missing: r.Missing, Sparse: true, Threads: r.Threads})
+	t, err := dataset.NewTable(columns, &dataset.Options{NA: ",", Missing: r.Missing, Sparse: true, Threads: r.Threads, KeepSentinels: r.KeepSentinels})
 	return t, worded(err, inPython)
 }
 
@@ -68,9 +71,45 @@ func (c *call) design(r *frame) (fields, error) {
 	}
 	schema, err := json.Marshal(savedSchema{schemaVersion, d.Schema})
 	return fields{
-		"X": c.putMatrix(d.X), "rows": putWhole(c, d.Rows), "fold_by": c.put(d.FoldBy), "schema": string(schema),
+		"X": c.putMatrix(d.X), "rows": putWhole(c, d.Rows), "fold_by": c.put(d.FoldBy), "times": c.put(d.Times), "schema": string(schema),
 		"features": d.Schema.Features, "names": d.Schema.Names(), "warnings": warnings(unexported.Messages(d)),
 	}, err
+}
+
+// prune answers with a schema that has only the levels which are Used, and with the places of what it keeps.
+func (c *call) prune(r *struct {
+	Schema string
+	Used   array
+}) (fields, error) {
+	var saved savedSchema
+	if err := json.Unmarshal([]byte(r.Schema), &saved); err != nil {
+		return nil, err
+	}
+	used := c.floats(r.Used)
+	pruned, kept := saved.Pruned(func(j int) bool { return used[j] != 0 })
+	text, err := json.Marshal(savedSchema{schemaVersion, pruned})
+	return fields{"schema": string(text), "kept": putWhole(c, kept), "names": pruned.Names()}, err
+}
+
+// glance refuses a sentinel among some columns of plain numbers, each of which may come with a range that it has had.
+// It answers whether any of the Names could make its column more than an amount.
+func (c *call) glance(r *struct {
+	Names   []string
+	Columns []struct {
+		Name           string
+		Numbers, Range array
+	}
+}) (fields, error) {
+	for _, column := range r.Columns {
+		values := c.floats(column.Numbers)
+		if far := fitting.Sentinels(values, c.floats(column.Range)); len(far) > 0 {
+			place := fmt.Sprintf("row %d, column %q", slices.Index(values, far[0]), column.Name)
+			return nil, errors.New(fitting.SentinelMessage(place, far[0]).In(inPython))
+		}
+	}
+	return fields{"telling": slices.ContainsFunc(r.Names, func(name string) bool {
+		return fitting.NamesID(name) || fitting.NamesSerial(name) || fitting.NamesTime(name)
+	})}, nil
 }
 
 // recordsFrame is a frame for the imputer. Amounts and Categories are those of the fit, after that.

@@ -17,6 +17,8 @@ func inPython(s notice.Setting) string {
 	switch {
 	case name == "na":
 		return strings.Join(slices.Concat([]string{"NaN"}, s.Values), " in place of ")
+	case name == "fold_by" && s.Values != nil:
+		return fmt.Sprintf("fold_by=X[%q]", s.Values[0])
 	case name == "drop":
 		return "X.drop"
 	case s.Values == nil:

@@ -63,23 +63,21 @@ class Columns:
             raise ValueError(f"{name} has {len(values)} entries, for the {len(self.labels)} columns of X")
         return values[self.sources]
 
-    def numbers(self, given: Any, name: str, otherwise: float, none: float) -> tuple[Floats | None, int | None]:
-        """Returns one number, or one for each fitted column; and if they go by name, how many fall back on `otherwise`.
+    def numbers(self, given: Any, name: str, otherwise: float) -> Floats | None:
+        """Returns one number, or one for each fitted column. None stands for `otherwise`, and so does a name that is left out.
 
-        The key `...` stands for the columns that are not named, and so does a defaultdict's default. None stands for `none`.
+        The key `...` stands for the columns that are not named, and so does a defaultdict's default.
         """
         given = self._by_index(given, name)
         if not isinstance(given, Mapping):
-            return None if given is None else self._by_place(ends(np.ravel(given), name, none), name), None
-        named, values = dict(given), np.full(len(self.sources), otherwise)
+            return None if given is None else self._by_place(ends(np.ravel(given), name, otherwise), name)
+        named = dict(given)
         if isinstance(given, defaultdict) and given.default_factory:
             named.setdefault(..., given.default_factory())
-        reached = np.full(len(values), ... in named)
-        values[:] = ends(named.pop(..., otherwise), name, none)
-        for column, value in zip(named, ends(list(named.values()), name, none), strict=True):
-            places = self.fitted(column)
-            values[places], reached[places] = value, True
-        return values, int((~reached).sum())
+        values = np.full(len(self.sources), ends(named.pop(..., otherwise), name, otherwise))
+        for column, value in zip(named, ends(list(named.values()), name, otherwise), strict=True):
+            values[self.fitted(column)] = value
+        return values
 
     def groups(self, given: Any) -> NDArray[np.intp]:
         """Returns the group of each fitted column."""

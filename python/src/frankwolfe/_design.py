@@ -1,7 +1,7 @@
 """Frames with text, categories and blanks, turned into numbers by the code that reads fw's files."""
 import warnings
 from collections.abc import Collection, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,10 @@ from numpy.typing import NDArray
 
 from . import _frames
 from ._frames import described
-from ._native import Floats, Reply, call, codes
+from ._native import Floats, Reply, Texts, call, codes
+
+# So few values are the names of classes, which a copy of the model keeps, and not of people.
+_FEW_LEVELS = 12
 
 
 def ask(operation: str, request: Reply, depth: int) -> Reply:
@@ -51,11 +54,15 @@ class Design:
     names: list[str]
     sources: NDArray[np.intp]
     worded: list[str]
+    keep_sentinels: bool = False
+    # The places of the fitted columns that the schema still has, if it has been pruned.
+    kept: NDArray[np.intp] | None = None
 
     @staticmethod
     def learn(X: Any, columns: list[str], y: Floats, *, missing: str | None, features: Sequence[str] | None = None,
-              categorical: Collection[str] = (), labelled: bool = False, depth: int) -> tuple["Design", Any, NDArray[np.intp]]:
-        """Also returns the numbers to fit, and the rows of X that those have."""
+              categorical: Collection[str] = (), labelled: bool = False, keep_sentinels: bool = False,
+              depth: int) -> tuple["Design", Any, NDArray[np.intp], Floats | None]:
+        """Also returns the numbers to fit, the rows of X that those have, and their times if they are in the order of a date."""
         table, target = split(X, columns), "y"
         while target in table:
             target += "'"
@@ -64,12 +71,24 @@ class Design:
             "Columns": [*(described(name, column, name in categorical) for name, column in table.items()), described(target, y)],
             "Selection": {"Target": target, "Labelled": labelled, "Features": features,
                           "Categorical": [name for name in categorical if features is None or name in features]},
-            "missing": missing,
+            "missing": missing, "keep_sentinels": keep_sentinels,
         }, depth + 1)
         places, used = {name: j for j, name in enumerate(columns)}, reply["features"]
         sources = np.repeat([places[f["name"]] for f in used], [len(f["means"]) for f in used]).astype(np.intp)
-        design = Design(columns, reply["schema"], missing, reply["names"], sources, [f["name"] for f in used if "levels" in f])
-        return design, _matrix(reply["X"]), reply["rows"].astype(np.intp)
+        design = Design(columns, reply["schema"], missing, reply["names"], sources, [f["name"] for f in used if "levels" in f],
+                        keep_sentinels)
+        return design, _matrix(reply["X"]), reply["rows"].astype(np.intp), reply["times"] if len(reply["times"]) else None
+
+    def pruned(self, coefficients: Floats) -> "Design":
+        """Returns the same without the text of the categories that have no coefficient, but in columns that have only a few."""
+        used = np.atleast_2d(coefficients).any(axis=0) | (np.bincount(self.sources)[self.sources] <= _FEW_LEVELS)
+        if self.kept is not None or used.all():
+            return self
+        reply = call("table.prune", {"Schema": self.schema, "Used": used.astype(np.float64)})
+        kept, names = reply["kept"].astype(np.intp), [f"{self.columns[j]}=(none)" for j in self.sources]
+        for place, name in zip(kept, reply["names"], strict=True):
+            names[place] = name
+        return replace(self, schema=reply["schema"], kept=kept, names=names)
 
     def apply(self, X: Any, depth: int) -> Any:
         """Returns the numbers for new rows, whose columns are found by name. None of the rows may be left out."""
@@ -78,7 +97,21 @@ class Design:
         # With no column that it needs, the reader still has to be shown some, to say which are lacking.
         wanted = {name: column for name, column in table.items() if name in used} or table
         request = {"Columns": [described(name, column, name in self.worded) for name, column in wanted.items()], "Schema": self.schema}
-        return _matrix(ask("table.design", request | {"missing": "error" if self.missing == "drop" else None}, depth + 1)["X"])
+        request |= {"missing": "error" if self.missing == "drop" else None, "keep_sentinels": self.keep_sentinels}
+        return _matrix(ask("table.design", request, depth + 1)["X"])
+
+
+def glance(X: Floats, names: Sequence[Any], known: Floats | None = None) -> tuple[Floats, bool]:
+    """Refuses a sentinel such as -9999 in a frame's numbers, given the ranges that its columns have had.
+
+    It returns their ranges, and whether any name could make its column an id or a date.
+    """
+    ranges = np.array([np.fmin.reduce(X), np.fmax.reduce(X)]).T
+    nines = np.abs(ranges) % 100 // 1 == 99
+    columns = [{"Name": str(names[j]), "Numbers": X[:, j], "Range": None if known is None else known[j]} for j in np.flatnonzero(nines.any(axis=1))]
+    if known is not None and not columns:
+        return ranges, False
+    return ranges, call("table.glance", {"Names": Texts(map(str, names)), "Columns": columns})["telling"]
 
 
 def fold_numbers(fold_by: Any, ordered: bool, depth: int) -> Floats:

@@ -71,27 +71,30 @@ _PARTS = {
         weigh_groups : bool, default=False
             Weigh each group by the root of its number of columns.
         lower, upper : float, array-like, mapping or Series, optional
-            The bounds of "box", by default 0 and 1; `upper` also has the caps of "capped-simplex". Give one for all the
-            columns, one for each, or some by name, with the key `...` for the rest: ``lower={"dose": 0, ...: None}``.
-            A Series goes by its index. An entry that is None or infinite is no bound.
+            The bounds of "box"; `upper` also has the caps of "capped-simplex". Give one for all the columns, one for each,
+            or some by name, with the key `...` for the rest: ``lower={"dose": 0, ...: -1}``. A Series goes by its index.
+            A bound that is not given is none. But with neither, the box is from 0 to 1, and ``upper=np.inf`` alone is from 0.
         standardize : bool, optional
             Z-score the columns, and a target of numbers. The default is True on a ball, and else False.
         intercept : bool, optional
-            Fit a free constant. The default is True on a ball, and else False. Z-scoring centres the columns, so
-            a fit through the origin needs ``standardize=False`` too.
+            Fit a free constant. The default is True on a ball, and else False. False fits through the origin: the
+            columns are then scaled and not centred, unless ``standardize=True`` asks for z-scores.
         rho : float, optional
             Where the Huber loss turns linear, on the scale of the fit. The default is 1.
         folds : int, optional
             The number of folds of cross-validation, by default 5.
         cv : cross-validation splitter or iterable, optional
             A splitter of scikit-learn, or a list of (train, test) rows, in place of `folds`.
-        ordered_folds : bool, default=False
-            For time series: score each fold by a fit to earlier rows, in the order of X or of `fold_by`.
+        ordered_folds : bool, optional
+            For time series: score each fold by a fit to earlier rows, in the order of X or of `fold_by`. The default
+            is to do so if a frame's rows are in the order of a column of dates, or of dates in its index.
         one_se : bool, default=False
             Choose the least radius whose error is within one standard error of the best.
         missing : {"error", "mean", "drop"}, optional
             What to do with a blank among numbers: refuse it, which is the default; put in its column's mean; or leave
             its row out of the fit. A blank among text is a category of its own.
+        keep_sentinels : bool, default=False
+            Take a number such as -9999 in a frame as a value, although it is far from the rest of its column.
         features : list of str or int, optional
             The columns to use. The default is all, but for the ids, dates and row numbers of a frame that has text.
         categorical : list of str or int, optional
@@ -105,7 +108,9 @@ _PARTS = {
         path_ : dict or None
             For each "radius" that cross-validation tried, its "error" and "standard_error"; the "coef" and "intercept" of the
             fit to all the rows; and glmnet's "lambda" for that, on a set that has one. Those are solved when `path_` is
-            first used or pickled. Until then the model refers to X, which must not be changed.
+            first used or pickled. Until then the model holds a copy of X.
+        by_time_ : bool
+            Whether the folds went by the order of a frame's dates.
         region_ : list or None
             None, unless no bound is proven under infinite bounds: then the ends of the box within which the gap holds.
     """,
@@ -118,7 +123,7 @@ _PARTS = {
             How many times each row counts.
         fold_by : array-like of shape (n_samples,), optional
             Rows with the same label stay in one fold; `cv` gets them as its groups. Under `ordered_folds` they are times:
-            numbers, dates, an ordered Categorical, or text that has the year first or is already in order.
+            numbers, dates, an ordered Categorical, or text that is already in order.
     """,
     "scored": """
         y : array-like of shape (n_samples,)

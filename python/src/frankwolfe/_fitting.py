@@ -2,6 +2,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from copy import deepcopy
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +14,7 @@ from sklearn.utils.validation import check_consistent_length, check_is_fitted, v
 
 from . import _frames
 from ._columns import Columns
-from ._design import Design, fold_numbers
+from ._design import Design, fold_numbers, glance
 from ._native import Floats, Reply, Texts, call, floats, matrix, unmasked
 from ._report import Certified, settings, solve, warn_of_limit
 
@@ -21,7 +22,8 @@ Bounds = float | Sequence[float | None] | Floats | Mapping[Any, float | None] | 
 Names = Sequence[str | int] | None
 # The library looks for NaN itself, which spares a pass over the data.
 _ACCEPT: Reply = {"accept_sparse": "csr", "ensure_all_finite": False, "dtype": np.float64}
-_NOT_SENT = ("free", "groups", "lower", "upper", "cv", "penalty_factor", "class_weight", "missing", "features", "categorical")
+_NOT_SENT = ("free", "groups", "lower", "upper", "cv", "penalty_factor", "class_weight", "missing", "features", "categorical",
+             "keep_sentinels")
 # Warnings point past `fit` and `_fit`, at the user's line.
 _USER = 3
 LOG_LINK = ("poisson", "gamma", "tweedie")
@@ -31,20 +33,22 @@ class Linear(Certified, BaseEstimator):
     coef_: Floats
     loss_: str
     _design: Design | None = None
-    _unsolved: tuple[Reply, Reply, float] | None = None
+    _unsolved: tuple[Reply, Reply] | None = None
+    # The least and the greatest of each column of a frame of numbers.
+    _ranges: Floats | None = None
 
     def __init__(
         self, *, loss: str | None = None, set: str = "l1", radius: float | None = None, radius_factor: float | None = None,
         ridge: float = 0.0, nonnegative: bool = False, free: Names = None, groups: ArrayLike | None = None,
         lower: Bounds = None, upper: Bounds = None, standardize: bool | None = None, intercept: bool | None = None,
-        rho: float | None = None, folds: int | None = None, cv: Any = None, ordered_folds: bool = False, one_se: bool = False,
+        rho: float | None = None, folds: int | None = None, cv: Any = None, ordered_folds: bool | None = None, one_se: bool = False,
         method: str | None = None, step: str | float | None = None, tol: float | None = None, rtol: float | None = None,
         iterations: int | None = None, time_limit: float | None = None, threads: int | None = None, seed: int = 0,
         alpha: float | None = None, l1_ratio: float | None = None, penalty_factor: Bounds = None, weigh_groups: bool = False,
         missing: str | None = None, features: Names = None, categorical: Names = None, verbose: bool = False,
-        power: float | None = None,
+        power: float | None = None, keep_sentinels: bool = False,
     ) -> None:
-        self.power = power
+        self.power, self.keep_sentinels = power, keep_sentinels
         self.alpha, self.l1_ratio, self.penalty_factor, self.weigh_groups = alpha, l1_ratio, penalty_factor, weigh_groups
         self.loss, self.set, self.radius, self.radius_factor = loss, set, radius, radius_factor
         self.ridge, self.nonnegative, self.free, self.groups = ridge, nonnegative, free, groups
@@ -73,24 +77,22 @@ class Linear(Certified, BaseEstimator):
 
     @cached_property
     def path_(self) -> Reply | None:
-        """The fits along the path are solved on first use, from the data of the fit, which are held until then."""
+        """The fits along the path are solved on first use, from a copy of the data, which is held until then."""
         check_is_fitted(self, "coef_")
         if self._unsolved is None:
-            raise ValueError("X was changed after the fit, before path_ was first used; fit again")
-        request, path, total = self._unsolved
-        if request["X"]["Values"].sum() != total:
-            self._unsolved = None
-            return self.path_
+            return None
+        request, path = self._unsolved
         path |= call("regression.path", request | {"Radii": path["radius"], "Lambdas": path["lambda"]})
         shape = len(path["radius"]), *np.shape(self.intercept_)
         self._unsolved = None
         return path | {"coef": path["coef"].reshape(*shape, -1), "intercept": path["intercept"].reshape(shape)}
 
     def __getstate__(self) -> Reply:
-        """A pickle has the path, and not the data."""
+        """A pickle has the path, and neither the data nor the text of the categories that the model does not use."""
         with suppress(AttributeError, ValueError, RuntimeError):
             self.path_  # noqa: B018
-        return {name: value for name, value in super().__getstate__().items() if name != "_unsolved"}
+        state = {name: value for name, value in super().__getstate__().items() if name != "_unsolved"}
+        return state | {"_design": self._design.pruned(self.coef_)} if self._design else state
 
     def _names(self) -> list[str]:
         return list(getattr(self, "feature_names_in_", ())) or [f"x{j}" for j in range(self.n_features_in_)]
@@ -98,29 +100,41 @@ class Linear(Certified, BaseEstimator):
     def _check(self, X: Any, y: ArrayLike, **target: bool) -> tuple[Any, Any, Sequence[Any] | None, bool]:
         """Returns X and y; a frame's labels; and whether X is a plain matrix, or is yet to be encoded."""
         X, y = unmasked(X), unmasked(y)
-        labels = list(X.columns) if _frames.is_frame(X) else None
+        labels, self._ranges = list(X.columns) if _frames.is_frame(X) else None, None
         is_as_given = self.missing in (None, "error") and self.features is None and self.categorical is None
         if is_as_given and (not labels or _frames.are_numbers(X)):
-            X, y = validate_data(self, X, y, **target, **_ACCEPT)
-            return X, y, labels, True
+            numbers, y = validate_data(self, X, y, **target, **_ACCEPT)
+            if not labels or not self._is_telling(numbers, y, labels):
+                return numbers, y, labels, True
         y = validate_data(self, y=y, **target)
         X = validate_data(self, X, **({"skip_check_array": True} if labels else _ACCEPT | {"accept_sparse": False}))
         check_consistent_length(X, y)
         return X, y, labels, False
 
-    def _encode(self, X: Any, y: Floats, columns: Columns) -> tuple[Design, Any, NDArray[np.intp]]:
+    def _is_telling(self, X: Any, y: Any, labels: Sequence[Any]) -> bool:
+        """Looks at a frame of numbers. It says whether the names call for judging the columns as those of a file."""
+        if not isinstance(X, np.ndarray):
+            return False
+        ranges, telling = glance(X[:1] if self.keep_sentinels else X, labels)
+        if not self.keep_sentinels:
+            self._ranges = ranges
+            if not is_classifier(self):
+                glance(floats(y, "y")[:, None], ["y"])
+        return telling
+
+    def _encode(self, X: Any, y: Floats, columns: Columns) -> tuple[Design, Any, NDArray[np.intp], Floats | None]:
         names = [str(label) for label in columns.labels] if _frames.is_frame(X) else self._names()
         features, categorical = (None if given is None else [names[j] for j in columns.places(given)]
                                  for given in (self.features, self.categorical))
         # Of a plain matrix every column counts, as it does with no blanks.
-        if features is None and (not _frames.is_frame(X) or _frames.are_numbers(X)):
+        if features is None and (not _frames.is_frame(X) or _frames.are_numbers(X) and not glance(np.zeros((1, len(names))), names)[1]):
             features = names
         return Design.learn(X, names, y, missing=self.missing, features=features, categorical=categorical or (),
-                            labelled=is_classifier(self), depth=_USER + 1)
+                            labelled=is_classifier(self), keep_sentinels=self.keep_sentinels or not _frames.is_frame(X), depth=_USER + 1)
 
     def _folds(self, X: Any, y: Any, fold_by: Any, kept: NDArray[np.intp]) -> Reply:
         if self.cv is None:
-            return {"FoldBy": None if fold_by is None else _of_rows(fold_numbers(fold_by, self.ordered_folds, _USER + 1), kept, len(y))}
+            return {"FoldBy": None if fold_by is None else _of_rows(fold_numbers(fold_by, bool(self.ordered_folds), _USER + 1), kept, len(y))}
         if self.folds is not None:
             raise ValueError("give folds or cv, not both")
         places = np.full(len(y), -1, np.intp)
@@ -132,13 +146,8 @@ class Linear(Certified, BaseEstimator):
             raise ValueError(f"cv has a row that X lacks: {error}") from error
 
     def _by_column(self, columns: Columns) -> Reply:
-        is_box = self.set == "box"
-        factors, _ = columns.numbers(self.penalty_factor, "penalty_factor", 1.0, 1.0)
-        lower, at_lower = columns.numbers(self.lower, "lower", 0.0, -np.inf)
-        upper, at_upper = columns.numbers(self.upper, "upper", 1.0 if is_box else np.inf, np.inf)
-        if is_box and (at_lower, at_upper) != (None, None) and (at_lower or at_upper or lower is None or upper is None):
-            warnings.warn("bounds that were not given are 0 below and 1 above; to lift them, give upper=np.inf, or add `...: None` "
-                          "to those by name", stacklevel=_USER + 1)
+        factors = columns.numbers(self.penalty_factor, "penalty_factor", 1.0)
+        lower, upper = columns.numbers(self.lower, "lower", -np.inf), columns.numbers(self.upper, "upper", np.inf)
         free = [columns.fitted(column) for column in np.atleast_1d(np.array(() if self.free is None else self.free, object))]
         by_source = columns.sources if columns.design and self.set == "group-l1" else None
         return {
@@ -153,9 +162,10 @@ class Linear(Certified, BaseEstimator):
             raise ValueError("rho applies to loss='huber' only")
         own = {name: value for name, value in self.get_params(deep=False).items() if name not in _NOT_SENT}
         labels, target = labels or range(X.shape[1]), floats(y, "y")
-        design, numbers, kept = (None, X, np.arange(len(y))) if plain else self._encode(X, target, Columns(labels, None))
+        design, numbers, kept, times = (None, X, np.arange(len(y)), None) if plain else self._encode(X, target, Columns(labels, None))
         rows = {name: _of_rows(value, kept, len(y)) for name, value in (rows | {"Y": target}).items()}
         request = self._folds(X, y, fold_by, kept) | self._by_column(Columns(labels, design)) | rows
+        request["Times"] = None if self.ordered_folds is False else times if times is not None else rows["Times"]
         names = design.names if design else list(getattr(self, "feature_names_in_", ()))
         request = settings(own) | request | {"loss": loss, "X": matrix(numbers, "X"), "Names": Texts(names)}
         try:
@@ -164,35 +174,33 @@ class Linear(Certified, BaseEstimator):
             if isinstance(numbers, np.ndarray) and np.isnan(numbers).any() and "NaN and inf" in str(error):
                 error.args = (f"{error}; for blanks, give missing='mean' or missing='drop'",)
             raise
-        self._take(reply, "penalty", "region")
+        self._take(reply, "penalty", "region", "by_time")
         self._design, self.coef_, self.has_offset_ = design, reply["coefficients"], rows.get("Offset") is not None
         self.path_ = self._unsolved = None
         if path := reply.get("path"):
             del self.path_
-            own_rows = {name: value.copy() for name, value in rows.items() if isinstance(value, np.ndarray)}
-            self._unsolved = request | own_rows, path, request["X"]["Values"].sum()
+            self._unsolved = deepcopy(request), path
         warn_of_limit(reply, _USER)
-        if self.set == "box" and self.upper is None and self.radius is None and np.isscalar(self.lower) and (self.coef_ == 1).any():
-            reply["warnings"].append("some coefficients are at 1, the upper bound of a box by default; give upper=np.inf to lift it")
         for doubt in reply["warnings"]:
             warnings.warn(doubt, stacklevel=_USER)
         intercepts: Floats = reply["intercepts"]
         return intercepts
 
-    def _check_offset(self, *given: Any) -> None:
-        """A score without the model's offset would be that of another model."""
-        if getattr(self, "has_offset_", False) and all(part is None for part in given):
-            raise ValueError("the model was fitted with an offset or an exposure; give that to score too")
-
     def _apply(self, X: Any, loss: str | None = None, probabilities: bool = False, offset: Floats | None = None) -> Floats:
         check_is_fitted(self, "coef_")
         if offset is None and getattr(self, "has_offset_", False):
-            warnings.warn("the model was fitted with an offset or an exposure, and these predictions have none; give it", stacklevel=_USER)
-        X = unmasked(X)
-        X = self._design.apply(X, _USER) if self._design else validate_data(self, X, reset=False, **_ACCEPT)
+            raise ValueError("the model was fitted with an offset or an exposure; give that of these rows, or ones for a rate")
+        X, coefficients = unmasked(X), np.atleast_2d(self.coef_)
+        if self._design:
+            X = self._design.apply(X, _USER)
+            coefficients = coefficients if self._design.kept is None else coefficients[:, self._design.kept]
+        else:
+            X = validate_data(self, X, reset=False, **_ACCEPT)
+            if self._ranges is not None and isinstance(X, np.ndarray):
+                glance(X, self._names(), self._ranges)
         values: Floats = call("regression.predict", {
             "X": matrix(X, "X"), "Loss": loss or self.loss_, "Probabilities": probabilities, "Offset": offset,
-            "Coefficients": floats(np.ravel(self.coef_), "coef_"), "Intercepts": floats(np.ravel(self.intercept_), "intercept_"),
+            "Coefficients": floats(np.ravel(coefficients), "coef_"), "Intercepts": floats(np.ravel(self.intercept_), "intercept_"),
         })["values"]
         return values
 

@@ -118,3 +118,11 @@ def replaced(frame: Any, changes: dict[int, Floats | list[Any]]) -> Any:
             dtype = own[j].cat.add_categories(present[~present.isin(own[j].cat.categories)]).dtype
         out.isetitem(j, series(values, frame.index, dtype))
     return out
+
+
+def index_times(frame: Any) -> Floats | None:
+    """Returns the times in a frame's index, if it has a dozen or more and the rows are in their order."""
+    index = getattr(frame, "index", None)
+    if index is None or kind(getattr(index, "dtype", None)) != "time" or not hasattr(index, "asi8") or index.nunique() < 12:
+        return None
+    return np.asarray(index.asi8, np.float64) if index.is_monotonic_increasing or index.is_monotonic_decreasing else None

@@ -11,6 +11,7 @@ from sklearn.utils.multiclass import check_classification_targets
 
 from ._docs import documented
 from ._fitting import LOG_LINK, Bounds, Linear, Names
+from ._frames import index_times
 from ._native import Floats, Reply, floats, optional
 
 
@@ -74,8 +75,8 @@ class Regressor(RegressorMixin, Linear):
         """
         if self.loss not in (None, "squared", "huber", *LOG_LINK):
             raise ValueError(f"the loss {self.loss!r} is not one of squared, huber, poisson, gamma and tweedie; a Classifier takes labels")
+        rows = {"Weights": optional(sample_weight, "sample_weight"), "Offset": _offset(offset, exposure, self.loss), "Times": index_times(X)}
         X, y, labels, plain = self._check(X, y, y_numeric=True)
-        rows = {"Weights": optional(sample_weight, "sample_weight"), "Offset": _offset(offset, exposure, self.loss)}
         self.intercept_ = float(self._fit(X, y, labels, plain, self.loss or "squared", fold_by, rows)[0])
         return self
 
@@ -103,7 +104,6 @@ class Regressor(RegressorMixin, Linear):
         {offset}
         {exposure}
         """
-        self._check_offset(offset, exposure)
         return float(r2_score(y, self.predict(X, offset, exposure), sample_weight=sample_weight))
 
 
@@ -136,14 +136,15 @@ class Classifier(ClassifierMixin, Linear):
         self, *, loss: str | None = None, set: str = "l1", radius: float | None = None, radius_factor: float | None = None,
         ridge: float = 0.0, nonnegative: bool = False, free: Names = None, groups: ArrayLike | None = None,
         lower: Bounds = None, upper: Bounds = None, standardize: bool | None = None, intercept: bool | None = None,
-        rho: float | None = None, folds: int | None = None, cv: Any = None, ordered_folds: bool = False, one_se: bool = False,
+        rho: float | None = None, folds: int | None = None, cv: Any = None, ordered_folds: bool | None = None, one_se: bool = False,
         method: str | None = None, step: str | float | None = None, tol: float | None = None, rtol: float | None = None,
         iterations: int | None = None, time_limit: float | None = None, threads: int | None = None, seed: int = 0,
         alpha: float | None = None, l1_ratio: float | None = None, penalty_factor: Bounds = None, weigh_groups: bool = False,
         missing: str | None = None, features: Names = None, categorical: Names = None, verbose: bool = False,
-        class_weight: Mapping[Any, float] | str | None = None,
+        class_weight: Mapping[Any, float] | str | None = None, keep_sentinels: bool = False,
     ) -> None:
         super().__init__(
+            keep_sentinels=keep_sentinels,
             loss=loss, set=set, radius=radius, radius_factor=radius_factor, ridge=ridge, nonnegative=nonnegative, free=free,
             groups=groups, lower=lower, upper=upper, standardize=standardize, intercept=intercept, rho=rho, folds=folds, cv=cv,
             ordered_folds=ordered_folds, one_se=one_se, method=method, step=step, tol=tol, rtol=rtol, iterations=iterations,
@@ -180,10 +181,11 @@ class Classifier(ClassifierMixin, Linear):
         """
         if self.loss not in (None, "logistic", "multinomial"):
             raise ValueError(f"the loss {self.loss!r} is not one of logistic and multinomial; a Regressor takes numbers")
+        times = index_times(X)
         X, y, labels, plain = self._check(X, y)
         check_classification_targets(y)
         classes, places = np.unique(y, return_inverse=True)
-        rows = self._weights(sample_weight, classes, places) | {"Offset": optional(offset, "offset")}
+        rows = self._weights(sample_weight, classes, places) | {"Offset": optional(offset, "offset"), "Times": times}
         loss = self.loss or ("multinomial" if len(classes) > 2 else "logistic")
         self.intercept_ = self._fit(X, places, labels, plain, loss, fold_by, rows)
         self.classes_, self.coef_ = classes, self.coef_.reshape(len(self.intercept_), -1)
@@ -239,5 +241,4 @@ class Classifier(ClassifierMixin, Linear):
         {scored}
         {offset}
         """
-        self._check_offset(offset)
         return float(accuracy_score(y, self.predict(X, offset), sample_weight=sample_weight))

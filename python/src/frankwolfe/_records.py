@@ -23,21 +23,23 @@ class Records:
     amounts: list[int]
     # The values of each column of categories, by its place. None is among them where a blank is an answer, as beside ticks.
     levels: dict[int, list[Any]]
+    keep_sentinels: bool = False
 
     @staticmethod
-    def learn(table: Table, categorical: Collection[str]) -> "Records":
+    def learn(table: Table, categorical: Collection[str], keep_sentinels: bool) -> "Records":
         kinds = {name: _frames.kind(column.dtype) for name, column in table.items()}
         categorical = [name for name in table if name in categorical or kinds[name] == "category"]
         reply = ask("table.records", {
             "Columns": [_frames.described(name, column, name in categorical) for name, column in table.items()],
             "Selection": {"Categorical": categorical, "Drop": [name for name in table if kinds[name] == "time"]},
+            "keep_sentinels": keep_sentinels,
         }, _USER)
         columns, levels = list(table.values()), {}
         for k, category in enumerate(reply["categories"] or ()):
             codes, rows = np.unique(reply["codes"][k::len(reply["categories"])], return_index=True)
             cells, names = _frames.listed(columns[category["Column"]]), category["Levels"]
             levels[category["Column"]] = [cells[i] if name else None for name, i in zip(names, rows[codes >= 0], strict=True)]
-        return Records(reply["amounts"], levels)
+        return Records(reply["amounts"], levels, keep_sentinels)
 
     def keep(self, table: Table, categories: int) -> list[Any]:
         """Keeps so many columns of categories. It returns the names of the columns whose blanks will stay."""
@@ -50,6 +52,7 @@ class Records:
         reply = ask("table.records", {
             "Columns": [_frames.described(name, column, j in self.levels) for j, (name, column) in enumerate(table.items())],
             "Amounts": self.amounts, "Categories": [{"Column": j, "Levels": _frames.cells(levels)} for j, levels in self.levels.items()],
+            "keep_sentinels": self.keep_sentinels,
         }, _USER)
         numbers = reply["values"].reshape(-1, len(self.amounts))
         return numbers, reply["codes"].astype(np.int32).reshape(len(numbers), len(self.levels))

@@ -100,8 +100,8 @@ func TestAwkwardFilesNameTheirCause(t *testing.T) {
 		{"complete formula-xlsxwriter-ratings.xlsx", 1, "recalculate and save"},
 		{"fit sheet-cut.xlsx", 1, "cut short"},
 		{"fit rle-big.parquet", 0, "s="},
-		{"fit one.svm --test zero.svm --quiet", 0, "count from 0 and those of the model's data from 1"},
-		{"fit zero.svm --test one.svm --quiet", 0, "count from 1 and those of the model's data from 0"},
+		{"fit one.svm --test zero.svm --quiet", 1, "count from 0 and those of the model's data from 1"},
+		{"fit zero.svm --test one.svm --quiet", 1, "count from 1 and those of the model's data from 0"},
 		{"fit tabs-long.svm", 0, "x1"},
 		{"fit sparse.npz", 0, "x1"},
 	} {

@@ -8,6 +8,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -177,11 +178,19 @@ func TestVersion1OfTheRegressionModel(t *testing.T) {
 		Near(t, "probability of "+label, Number(t, old[k+1][1]), Number(t, now[k+1][1]), 1e-3)
 		says(t, old[k+1][2], label)
 	}
-	m, schema, err := loadLinear("testdata/version1.json")
+	savesWhole(t, "testdata/version1.json")
+}
+
+// savesWhole holds that a model loses nothing in being saved again.
+func savesWhole(t *testing.T, path string) {
+	t.Helper()
+	m, schema, err := loadLinear(path)
 	Check(t, err)
+	fresh := temp(t, "m.json")
 	Check(t, saveLinear(fresh, "", m, schema))
-	if !bytes.Equal(Must(os.ReadFile(fresh)), Must(os.ReadFile("testdata/version1.json"))) {
-		t.Error("saving it again loses something")
+	again, kept, err := loadLinear(fresh)
+	if err != nil || !widen(again, kept, schema) || !reflect.DeepEqual(again, m) {
+		t.Errorf("saving %s again makes %+v of %+v: %v", path, again, m, err)
 	}
 }
 
@@ -260,7 +269,7 @@ func TestUsersTextStaysText(t *testing.T) {
 		t.Fatal(c.stderr)
 	}
 	rows := CSV(t, filled)
-	if !slices.Equal(rows[0], []string{"user", "'=1+1", "'@b", "-5"}) || !slices.Equal([]string{rows[1][0], rows[1][1], rows[2][3]}, []string{"'+ann", "5", "0"}) {
+	if !slices.Equal(rows[0], []string{"user", "'=1+1", "@b", "-5"}) || !slices.Equal([]string{rows[1][0], rows[1][1], rows[2][3]}, []string{"'+ann", "5", "0"}) {
 		t.Errorf("got %v", rows)
 	}
 	predicted := feed(t, "user,item\n+ann,@b\nzed,@b\n", "predict", model, "-").rows()

@@ -49,14 +49,13 @@ func TestCodesAndBandsAreCategories(t *testing.T) {
 
 func TestWhatATableGetsWordOf(t *testing.T) {
 	for call, parts := range map[string][]string{
-		"sentinel":                        {"warning", `"temp" has -9999`, "--na -9999"},
-		"sentinel_target":                 {"warning", `"load" has -999`, "--na -999"},
-		"counter":                         {`Set aside column "ticket"`},
-		"total":                           {"warning", `the sum or the difference of "walk_in", "booked"`},
-		"header_again --loss multinomial": {"repeat the header", "each label of kind", "the 120 rows"},
-		"lone_labels --loss multinomial":  {"warning", "Only one row", "Converged"},
-		"counts --loss poisson":           {"in glum"},
-		"counts --intercept=false":        {"in glmnet with its intercept"},
+		"counter":                                {`Set aside column "ticket"`},
+		"total":                                  {"warning", `the sum or the difference of "walk_in", "booked"`},
+		"header_again --loss multinomial":        {"repeat the header", "each label of kind", "the 120 rows"},
+		"lone_labels --loss multinomial":         {"warning", "Only one row", "Converged"},
+		"counts --loss poisson":                  {"in glum"},
+		"counts --intercept=false":               {"in glmnet with intercept=FALSE"},
+		"counts --intercept=false --standardize": {"in glmnet with its intercept", "shows as an intercept"},
 		"counts --intercept=false --standardize=false": {
 			"standardize=FALSE and intercept=FALSE", "fit_intercept=False",
 		},
@@ -65,8 +64,10 @@ func TestWhatATableGetsWordOf(t *testing.T) {
 		c := fw(t, append([]string{"fit", tableCase(words[0])}, words[1:]...)...)
 		says(t, c.stderr+c.stdout, parts...)
 	}
+	says(t, feed(t, "", "fit", tableCase("sentinel")).stderr, `column "temp": -9999`, "--na -9999 --missing mean")
+	says(t, feed(t, "", "fit", tableCase("sentinel_target")).stderr, `column "load": -999`, "--na -999 --missing mean")
 	if text := fw(t, "fit", tableCase("counts"), "--loss", "poisson",
-		"--intercept=false").stdout; strings.Contains(text, "glmnet") {
+		"--intercept=false", "--standardize").stdout; strings.Contains(text, "glmnet") {
 		t.Errorf("glmnet has no such fit:\n%s", text)
 	}
 }

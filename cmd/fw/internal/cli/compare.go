@@ -125,6 +125,9 @@ func (f *compareFlags) run(ctx context.Context, c *console, j job, path string, 
 		}
 	}
 	reference, err := solve(ctx, s.Reference(settings))
+	if err == nil {
+		s.Default, err = solve(ctx, s.Rival(settings))
+	}
 	if removeBar(); err != nil {
 		return err
 	}

@@ -115,7 +115,8 @@ func testCompletion(c *console, m *completion.Model, test *dataset.Ratings, repe
 	if !m.Implicit {
 		q, err := m.TestRatings(&test.Ratings)
 		noteUnknown(c, q.Unknown, q.Ratings)
-		return object{{"test_rmse", q.RMSE}}, fmt.Sprintf("On the %s of the test file: RMSE %.5g.", count(q.Ratings, "rating"), q.RMSE), err
+		text := fmt.Sprintf("On the %s of the test file: RMSE %.5g. The mean alone has %.5g.", count(q.Ratings, "rating"), q.RMSE, q.EmptyRMSE)
+		return object{{"test_rmse", q.RMSE}, {"empty_rmse", q.EmptyRMSE}}, text, err
 	}
 	measure := m.TestLists
 	if repeats {

@@ -31,13 +31,14 @@ func (j *fillJob) describe() (*cobra.Command, jobDefaults) {
 TABLE is in any format that 'fw fit' reads, and its columns are judged alike. It is
 written again as CSV, with each blank estimated from the rest of its row: a number
 with as many digits as its column, or one of the column's categories. Ids, dates
-and the columns of --drop are carried along as they are.
+and the columns of --drop and --target are carried along as they are.
 
 An estimate is the likeliest value, so a filled column varies less than a true one.`,
 		Example: `  fw fill survey.csv --out filled.csv
-  fw fill visits.xlsx --out filled.csv --categorical ward --drop outcome --na -999`,
+  fw fill visits.xlsx --out filled.csv --categorical ward --target outcome --na -999`,
 		Args: files("table"),
 	}
+	cmd.Flags().StringVar(&j.selection.Target, "target", "", "the `column` that you will predict, which must not leak into the estimates")
 	addSelection(cmd.Flags(), &j.selection)
 	j.input.add(cmd)
 	cobra.CheckErr(cmd.Flags().MarkHidden("missing"))
@@ -46,7 +47,7 @@ An estimate is the likeliest value, so a filled column varies less than a true o
 
 func (j *fillJob) addSaving(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&j.fill, "out", "", "write the filled table to this CSV `file`")
-	cmd.Flags().BoolVar(&j.unrounded, "unrounded", false, "write the raw estimates, and not as many digits as each column has")
+	cmd.Flags().BoolVar(&j.unrounded, "unrounded", false, "write the raw estimates, and not the digits and the values that each column has")
 	rawFlag(cmd, &j.raw)
 }
 
@@ -109,7 +110,7 @@ func (j *completeJob) writeFilled(ctx context.Context, c *console, m *completion
 		out := newSheet(w, j.raw, isDevice(j.fill))
 		for row := range filling.Rows {
 			for k, cell := range row {
-				row[k] = out.text(cell)
+				row[k] = out.known(cell)
 			}
 			out.row(row...)
 		}

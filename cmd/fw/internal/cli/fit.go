@@ -32,6 +32,7 @@ type fitJob struct {
 	schema     *dataset.Schema // of the model to resume
 	data, test *dataset.Design
 	showsPath  bool
+	atRandom   bool // the folds are not to follow a column of dates
 	reported   bool // the notes on the columns have been given
 }
 
@@ -80,7 +81,7 @@ sets take the columns as they are. Coefficients are shown in the file's units.`,
 	f.Var(positive(&o.Rho), "rho", "where the Huber loss turns linear, on the scale of the fit (default 1)")
 	f.Var(positive(&o.Folds), "folds", "folds of cross-validation (default 5)")
 	f.StringVar(&s.FoldBy, "fold-by", "", "keep rows with the same value of this `column` in one fold")
-	f.BoolVar(&o.OrderedFolds, "ordered-folds", false, "score each fold by a fit to earlier rows: in the file's order, or that of --fold-by")
+	f.BoolVar(&o.OrderedFolds, "ordered-folds", false, "score each fold by a fit to earlier rows: in the file's order, or that of --fold-by (default: if the rows are in the order of a date)")
 	f.BoolVar(&o.OneSE, "one-se", false, "choose the least radius whose error is within one standard error of the best")
 	j.addTest(cmd)
 	return cmd, jobDefaults{100_000, 10_000, "1e-6"}
@@ -132,7 +133,7 @@ func (j *fitJob) check(cmd *cobra.Command, settings frankwolfe.Settings) error {
 		}
 		j.selection.Like = j.schema
 		j.selection.Offset, j.selection.Exposure = cmp.Or(j.selection.Offset, j.schema.Offset), cmp.Or(j.selection.Exposure, j.schema.Exposure)
-		resumed = &o.Resume.Report
+		j.selection.Weights, resumed = cmp.Or(j.selection.Weights, j.schema.Weights), &o.Resume.Report
 	}
 	j.model.plan(j.resume, resumed)
 	if given("rho") && o.Loss != regression.Huber {
@@ -149,7 +150,7 @@ func (j *fitJob) check(cmd *cobra.Command, settings frankwolfe.Settings) error {
 	s.Amounts, s.AboveZero = o.Loss == regression.Tweedie, o.Loss == regression.Gamma || o.Power == 2
 	// On a ball, a column of zeros has the coefficient 0, and changes nothing else.
 	s.Occurring = o.Set != "box" && !strings.HasSuffix(o.Set, "simplex") && len(j.columns.factors.plain) < 2
-	o.Solver, s.FoldsInOrder = &settings, o.OrderedFolds
+	o.Solver, s.FoldsInOrder, j.atRandom = &settings, o.OrderedFolds, given("ordered-folds") && !o.OrderedFolds
 	if err := j.columns.check(*o, s.FoldBy != ""); err != nil {
 		return usage(err)
 	}
@@ -169,13 +170,13 @@ func (j *fitJob) load(ctx context.Context, c *console, path string) (title strin
 	if cells > largeTable {
 		collectAt(5)
 	}
-	if j.schema != nil && (!slices.Equal(j.schema.Names(), j.data.Schema.Names()) || j.schema.Target != j.data.Schema.Target) {
+	if j.schema != nil && (j.schema.Target != j.data.Schema.Target || !widen(j.options.Resume, j.schema, j.data.Schema)) {
 		return "", fmt.Errorf("%s was fitted to other columns than %s gives; use the same data and column flags, or start afresh", j.resume, path)
 	}
 	if j.schema != nil && !slices.Equal(j.schema.Labels, j.data.Schema.Labels) {
 		return "", fmt.Errorf("%s was fitted to other labels than %s has; use the same data, or start afresh", j.resume, path)
 	}
-	if err := j.columns.apply(c, &j.options, j.data.Schema); err != nil {
+	if err := j.columns.apply(&j.options, j.data.Schema); err != nil {
 		return "", usage(err)
 	}
 	if j.testPath != "" {
@@ -189,6 +190,9 @@ func (j *fitJob) solve(ctx context.Context, c *console, settings frankwolfe.Sett
 	j.options.Solver = &settings
 	j.options.OnPath = func(p regression.PathPoint) { c.status("cross-validating: radius %.4g, error %.5g", p.Radius, p.Error) }
 	data := regression.Data{X: j.data.X, Y: j.data.Y, Weights: j.data.Weights, FoldBy: j.data.FoldBy, Offset: j.data.Offset}
+	if !j.atRandom {
+		data.Times = j.data.Times
+	}
 	m, err := regression.Fit(ctx, data, &j.options)
 	if c.status(""); err != nil {
 		return nil, err
@@ -197,6 +201,10 @@ func (j *fitJob) solve(ctx context.Context, c *console, settings frankwolfe.Sett
 	view := &fitView{Model: m, schema: j.data.Schema, names: j.data.Schema.Names(), oneSE: j.options.OneSE}
 	if !j.reported {
 		c.tell(doubt.Regression(m, func(j int) string { return view.names[j] }, data.Y))
+		if m.ByTime && !j.options.OrderedFolds {
+			c.notice("The rows are in the order of %q, so each fold is scored by a fit to earlier rows; --ordered-folds=false deals them at random.",
+				j.data.OrderedBy)
+		}
 		view.notes(c)
 	}
 	if j.showsPath && m.Path != nil {
@@ -214,7 +222,7 @@ func (j *fitJob) solve(ctx context.Context, c *console, settings frankwolfe.Sett
 		return nil, err
 	}
 	if j.test != nil {
-		if view.test, err = measure(m, j.test); err != nil {
+		if view.test, view.empty, err = j.measureTest(ctx, m, data); err != nil {
 			return nil, fmt.Errorf("%s: %w", j.testPath, err)
 		}
 	}
@@ -223,4 +231,16 @@ func (j *fitJob) solve(ctx context.Context, c *console, settings frankwolfe.Sett
 		return j.model.save(c, m.Status, func(path string) error { return saveLinear(path, j.resume, m, j.data.Schema) })
 	}
 	return o, nil
+}
+
+// measureTest returns the quality on the test file of a model, and of the empty one.
+func (j *fitJob) measureTest(ctx context.Context, m *regression.Model, fitted regression.Data) (own, empty quality, err error) {
+	if own, err = measure(m, j.test); err != nil {
+		return own, empty, err
+	}
+	nothing, err := m.Empty(context.WithoutCancel(ctx), fitted)
+	if err == nil {
+		empty, err = measure(nothing, j.test)
+	}
+	return own, empty, err
 }

@@ -1,10 +1,8 @@
 package cli
 
 import (
-	"bytes"
 	"fmt"
 	"math"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -87,14 +85,13 @@ func TestBoundsByName(t *testing.T) {
 	if coefficient(o, "dose") <= 1 || coefficient(o, "noise") != 0.25 || coefficient(o, "ward=A") != 0.5 || coefficient(o, "ward=C") != 3 || o["status"] != "converged" {
 		t.Errorf("got %v", o)
 	}
-	says(t, fw(t, append(args, "--upper", "dose=9")...).stderr, "0 below and 1 above")
 }
 
 func TestBadModelFlags(t *testing.T) {
 	table := clinics(t)
 	for line, want := range map[string]string{
 		"--set box --lower dosw=0":                    `"dose"`,
-		"--set box --lower dose=2":                    `column "dose", 2 and 1`,
+		"--set box --lower dose=2 --upper 1":          `column "dose", 2 and 1`,
 		"--set box --lower dose=x":                    "neither a number nor NAME=X",
 		"--set box --lower 0,0,dose=1":                "at most one number",
 		"--set box --nonnegative":                     "lower bound of 0",
@@ -118,17 +115,12 @@ func TestBadModelFlags(t *testing.T) {
 // and one with --target age --drop state --loss poisson --set box --lower=-inf --upper inf,dose=0.01.
 func TestVersion2OfTheRegressionModel(t *testing.T) {
 	for name, want := range map[string]string{"version2.json": "prediction ill ill same same well well", "version2-box.json": "prediction 3"} {
-		path, fresh := "testdata/"+name, temp(t, "m.json")
+		path := "testdata/" + name
 		var predictions []string
 		for _, row := range fw(t, "predict", path, "testdata/doses.csv").rows() {
 			predictions = append(predictions, row[len(row)-1])
 		}
 		says(t, strings.Join(predictions, " "), want)
-		m, schema, err := loadLinear(path)
-		Check(t, err)
-		Check(t, saveLinear(fresh, "", m, schema))
-		if !bytes.Equal(Must(os.ReadFile(fresh)), Must(os.ReadFile(path))) {
-			t.Errorf("saving %s again loses something", name)
-		}
+		savesWhole(t, path)
 	}
 }

@@ -25,8 +25,8 @@ type columnFlags struct {
 func (f *columnFlags) add(flags *pflag.FlagSet) {
 	flags.StringSliceVar(&f.free, "free", nil, "the `columns` that the constraint and the ridge leave alone")
 	flags.Var(&f.factors, "penalty-factor", "how much each column counts in the ball and the ridge, as NAME=X; 0 is free (default 1)")
-	flags.Var(&f.lower, "lower", "the box's lower bounds: one for all, one for each column, or NAME=X; -inf for none (default 0)")
-	flags.Var(&f.upper, "upper", "the upper bounds of the box (default 1) or the capped simplex, likewise")
+	flags.Var(&f.lower, "lower", "the box's lower bounds: one for all, one for each column, or NAME=X (default: none; 0 with no --upper, or --upper inf)")
+	flags.Var(&f.upper, "upper", "the upper bounds of the box or the capped simplex, likewise (default: none; 1 with no --lower)")
 }
 
 // boundsFlag is bounds by place, or by name with at most one for all the other columns.
@@ -80,29 +80,25 @@ func (b *boundsFlag) Set(text string) error {
 	return nil
 }
 
-// resolve returns the bounds for the columns of the schema, and how many of them fall back on otherwise.
-func (b *boundsFlag) resolve(schema *dataset.Schema, otherwise float64) (bounds []float64, defaulted int, err error) {
+// resolve returns the bounds for the columns of the schema.
+func (b *boundsFlag) resolve(schema *dataset.Schema, otherwise float64) ([]float64, error) {
 	if b.named == nil {
-		return b.plain, 0, nil
+		return b.plain, nil
 	}
-	bounds = slices.Repeat([]float64{math.NaN()}, len(schema.Names()))
+	if b.plain != nil {
+		otherwise = b.plain[0]
+	}
+	bounds := slices.Repeat([]float64{otherwise}, len(schema.Names()))
 	for _, bound := range b.named {
 		places, err := schema.Find(bound.name)
 		if err != nil {
-			return nil, 0, err
+			return nil, err
 		}
 		for _, j := range places {
 			bounds[j] = bound.value
 		}
 	}
-	for j, bound := range bounds {
-		if math.IsNaN(bound) && b.plain != nil {
-			bounds[j] = b.plain[0]
-		} else if math.IsNaN(bound) {
-			bounds[j], defaulted = otherwise, defaulted+1
-		}
-	}
-	return bounds, defaulted, nil
+	return bounds, nil
 }
 
 // check validates the options as far as that is possible before the columns are known.
@@ -129,7 +125,7 @@ func (f *columnFlags) check(o regression.Options, foldBy bool) error {
 }
 
 // apply sets the options that refer to the columns.
-func (f *columnFlags) apply(c *console, o *regression.Options, schema *dataset.Schema) error {
+func (f *columnFlags) apply(o *regression.Options, schema *dataset.Schema) error {
 	for _, name := range f.free {
 		places, err := schema.Find(name)
 		if err != nil {
@@ -143,43 +139,25 @@ func (f *columnFlags) apply(c *console, o *regression.Options, schema *dataset.S
 		}
 	}
 	var err error
-	if o.PenaltyFactors, _, err = f.factors.resolve(schema, 1); err != nil {
+	if o.PenaltyFactors, err = f.factors.resolve(schema, 1); err != nil {
 		return fmt.Errorf("--penalty-factor: %w", err)
 	} else if len(o.PenaltyFactors) == 1 {
 		o.PenaltyFactors = slices.Repeat(o.PenaltyFactors, len(schema.Names()))
 	}
-	highest := 1.0
-	if o.Set != "box" {
-		highest = math.Inf(1)
-	}
-	lower, atLower, err := f.lower.resolve(schema, 0)
-	if err != nil {
+	if o.Lower, err = f.lower.resolve(schema, math.Inf(-1)); err != nil {
 		return fmt.Errorf("--lower: %w", err)
 	}
-	upper, atUpper, err := f.upper.resolve(schema, highest)
-	if err != nil {
+	if o.Upper, err = f.upper.resolve(schema, math.Inf(1)); err != nil {
 		return fmt.Errorf("--upper: %w", err)
 	}
-	if o.Lower, o.Upper = lower, upper; o.Set != "box" || f.lower.named == nil && f.upper.named == nil {
-		return nil
-	}
-	if atLower+atUpper > 0 || lower == nil || upper == nil {
-		c.notice("Bounds that were not given are 0 below and 1 above. To lift them, add --lower=-inf or --upper=inf beside the named ones.")
-	}
-	return checkOrder(schema.Names(), lower, upper)
+	return checkOrder(schema.Names(), o.Lower, o.Upper)
 }
 
 // checkOrder names a column whose bounds cross.
 func checkOrder(names []string, lower, upper []float64) error {
-	at := func(bounds []float64, j int, otherwise float64) float64 {
-		if len(bounds) == 0 {
-			return otherwise
-		}
-		return bounds[j%len(bounds)]
-	}
-	for j, name := range names {
-		if low, high := at(lower, j, 0), at(upper, j, 1); low > high || math.IsInf(low, 1) || math.IsInf(high, -1) {
-			return fmt.Errorf("no number lies between the bounds of column %q, %v and %v; change its --lower or --upper", name, low, high)
+	for j := 0; j < len(names) && lower != nil && upper != nil; j++ {
+		if low, high := lower[j%len(lower)], upper[j%len(upper)]; low > high || math.IsInf(low, 1) || math.IsInf(high, -1) {
+			return fmt.Errorf("no number lies between the bounds of column %q, %v and %v; change its --lower or --upper", names[j], low, high)
 		}
 	}
 	return nil

@@ -15,11 +15,12 @@ import (
 // fitView presents a fitted linear model.
 type fitView struct {
 	*regression.Model
-	schema      *dataset.Schema
-	names       []string
-	train, test quality
-	oneSE       bool
-	pathSeconds float64
+	schema *dataset.Schema
+	names  []string
+	// empty is the test of the model with no column.
+	train, test, empty quality
+	oneSE              bool
+	pathSeconds        float64
 }
 
 // quality is how well a model predicts some rows.
@@ -125,6 +126,12 @@ func (v *fitView) fields() (o object) {
 	}
 	for _, f := range v.test.figures() {
 		o = append(o, field{"test_" + f.name, f.value})
+	}
+	for _, f := range v.empty.figures() {
+		o = append(o, field{"empty_" + f.name, f.value})
+	}
+	if v.test.rows > 0 && v.Loss.LogLink() {
+		o = append(o, field{"test_actual", v.test.Actual}, field{"test_predicted", v.test.Predicted})
 	}
 	if p := v.Penalty; p != nil {
 		o = append(o, field{"lambda", p.Lambda}, field{"penalty", object{
@@ -268,6 +275,10 @@ func (v *fitView) show(c *console) {
 	c.say("It uses %d of %s. On the %s fitted: %s.", used, count(len(v.names), "column"), count(v.train.rows, "row"), v.train)
 	if v.test.rows > 0 {
 		c.say("On the %s of the test file: %s.", count(v.test.rows, "row"), v.test)
+		c.say("There the empty model has: %s.", v.empty)
+	}
+	if v.test.rows > 0 && v.Loss.LogLink() {
+		c.say("The actual total there is %.6g, and the predicted %.6g.", v.test.Actual, v.test.Predicted)
 	}
 	v.showPenalty(c)
 }
@@ -279,7 +290,7 @@ func (v *fitView) showPenalty(c *console) {
 	case p == nil || v.Loss == regression.Huber || v.Radius == 0 && p.Lambda == 0:
 	case p.Lambda == 0:
 		c.say("The radius does not hold the fit back: the penalty that matches it is 0.")
-	case v.Standardized && !v.HasIntercept && v.Loss != regression.Squared:
+	case v.Standardized && !v.HasIntercept && !v.Uncentered && v.Loss != regression.Squared:
 		// With no intercept the others do not center the columns.
 	case v.Set == "group-l1":
 		c.say("The same fit has the penalty %.5g on each group's norm, in glmnet's scaling.", p.Lambda*p.Alpha)
@@ -295,6 +306,8 @@ func (v *fitView) inGlmnet() string {
 	switch {
 	case v.Standardized && v.HasIntercept:
 		return text
+	case v.Uncentered:
+		return text + " with intercept=FALSE"
 	case v.Standardized:
 		return text + " with its intercept"
 	case v.HasIntercept:
@@ -312,7 +325,7 @@ func (v *fitView) inPython() string {
 	if v.Loss.LogLink() {
 		library = "glum"
 	}
-	if !v.HasIntercept && !v.Standardized {
+	if !v.HasIntercept && (!v.Standardized || v.Uncentered) {
 		library += " with fit_intercept=False"
 	}
 	return fmt.Sprintf("%s %.5g and l1_ratio %.4g in %s", strength.name, strength.value, v.Penalty.L1Ratio, library)

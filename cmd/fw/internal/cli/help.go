@@ -13,7 +13,7 @@ var flagGroups = []struct{ title, flags string }{
 	{"List", "user all count items exclude include-seen repeats"},
 	{"Model", "implicit min-rating counts target loss positive power rho set ridge nonnegative free penalty-factor weigh-groups balanced center radius radius-factor lambda l1-ratio weighting item-weighting neighbours half-life refit scale lower upper max-rank standardize intercept resume"},
 	{"Validation", "folds fold-by ordered-folds one-se"},
-	{"Input", "history features drop categorical weights offset exposure layout user-column item-column rating-column time-column day-first max-gap forget missing na delimiter quote decimal encoding header skip sheet member"},
+	{"Input", "history features drop categorical weights offset exposure layout user-column item-column rating-column time-column day-first max-gap forget missing na keep-sentinels delimiter quote decimal encoding header skip sheet member"},
 	{"Solver", "method step steps iterations tol rtol oracle-tol time-limit threads mpi seed"},
 	{"Output", "test model checkpoint-every fill solution unrounded keep out json trace plot raw"},
 }

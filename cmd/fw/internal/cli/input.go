@@ -23,6 +23,7 @@ func (in *inputFlags) add(cmd *cobra.Command) {
 	f, o := cmd.Flags(), &in.options
 	choiceFlag(cmd, &o.Missing, "missing", "what missing cells get: an error, their rows dropped (drop), or the column's mean (mean)", "error", "drop", "mean")
 	f.StringVar(&o.NA, "na", "", "the `texts` that mean missing, with commas between; an empty cell always does (default: NA, N/A, NaN, null, ? and the like)")
+	f.BoolVar(&o.KeepSentinels, "keep-sentinels", false, "take a number such as -9999 as a value, although it is far from the rest of its column")
 	f.StringVar(&o.Delimiter, "delimiter", "", "the `text` between fields, or tab, or space (default: detected)")
 	f.StringVar(&o.Quote, "quote", "", "the `mark` around a field that holds the delimiter: \", ', \\\" if a backslash escapes it, or none (default: detected)")
 	f.StringVar(&o.Decimal, "decimal", "", "the decimal `mark`, . or , (default: detected)")

@@ -9,7 +9,6 @@ import (
 	"io"
 	"math"
 	"os"
-	"reflect"
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/dataset"
@@ -20,9 +19,8 @@ import (
 )
 
 const (
-	linearFormat = "frankwolfe-regression"
-	// linearVersion is the newest. A model is saved as the oldest that has all the fields that it needs.
-	linearVersion = 4
+	linearFormat  = "frankwolfe-regression"
+	linearVersion = 5
 	// maxLinearFile is far above the size of a model with the most columns that a table may have.
 	maxLinearFile = 1 << 30
 )
@@ -32,47 +30,33 @@ type linearFile struct {
 	Format  string `json:"format"`
 	Version int    `json:"version"`
 	fitting.Saved
-	Loss         regression.Loss `json:"loss"`
-	Rho          float64         `json:"rho,omitempty"`
-	Set          string          `json:"set"`
-	Radius       float64         `json:"radius"`
-	Lower        lowerBounds     `json:"lower,omitempty"`
-	Upper        upperBounds     `json:"upper,omitempty"`
-	Standardized bool            `json:"standardized"`
-	HasIntercept bool            `json:"has_intercept"`
-	Intercept    float64         `json:"intercept"`
-	Names        []string        `json:"names"`
-	Coefficients []float64       `json:"coefficients,omitempty"`
-	Schema       dataset.Schema  `json:"schema"`
-	linearVersion2
-	linearVersion3
-	linearVersion4
-}
-
-// linearVersion4 are the fields of version 4.
-type linearVersion4 struct {
+	Loss              regression.Loss `json:"loss"`
+	Rho               float64         `json:"rho,omitempty"`
+	Set               string          `json:"set"`
+	Radius            float64         `json:"radius"`
+	Lower             lowerBounds     `json:"lower,omitempty"`
+	Upper             upperBounds     `json:"upper,omitempty"`
+	Standardized      bool            `json:"standardized"`
+	HasIntercept      bool            `json:"has_intercept"`
+	Intercept         float64         `json:"intercept"`
+	Names             []string        `json:"names"`
+	Coefficients      []float64       `json:"coefficients,omitempty"`
+	Schema            dataset.Schema  `json:"schema"`
+	Ridge             float64         `json:"ridge,omitempty"`
+	Nonnegative       bool            `json:"nonnegative,omitempty"`
+	Free              []int           `json:"free,omitempty"`
+	Groups            []int           `json:"groups,omitempty"`
+	ClassCoefficients [][]float64     `json:"class_coefficients,omitempty"`
+	ClassIntercepts   []float64       `json:"class_intercepts,omitempty"`
+	CutShort          bool            `json:"cut_short,omitempty"`
+	PenaltyFactors    []float64       `json:"penalty_factors,omitempty"`
+	WeighGroups       bool            `json:"weigh_groups,omitempty"`
+	Balanced          bool            `json:"balanced,omitempty"`
+	HasOffset         bool            `json:"has_offset,omitempty"`
 	// OffsetColumns is 2 for a model with both an offset and an exposure, so that the loss of either from the schema is seen.
 	OffsetColumns int     `json:"offset_columns,omitempty"`
 	Power         float64 `json:"power,omitempty"`
-}
-
-// linearVersion3 are the fields of version 3.
-type linearVersion3 struct {
-	CutShort       bool      `json:"cut_short,omitempty"`
-	PenaltyFactors []float64 `json:"penalty_factors,omitempty"`
-	WeighGroups    bool      `json:"weigh_groups,omitempty"`
-	Balanced       bool      `json:"balanced,omitempty"`
-	HasOffset      bool      `json:"has_offset,omitempty"`
-}
-
-// linearVersion2 are the fields of version 2.
-type linearVersion2 struct {
-	Ridge             float64     `json:"ridge,omitempty"`
-	Nonnegative       bool        `json:"nonnegative,omitempty"`
-	Free              []int       `json:"free,omitempty"`
-	Groups            []int       `json:"groups,omitempty"`
-	ClassCoefficients [][]float64 `json:"class_coefficients,omitempty"`
-	ClassIntercepts   []float64   `json:"class_intercepts,omitempty"`
+	Uncentered    bool    `json:"uncentered,omitempty"`
 }
 
 // lowerBounds and upperBounds have null in JSON where they are infinite.
@@ -115,23 +99,27 @@ func unmarshalBounds(text []byte, none float64) (bounds []float64, err error) {
 
 // saveLinear writes a file that is no more open than the one that was resumed, if any was.
 func saveLinear(path, resumed string, m *regression.Model, schema *dataset.Schema) error {
+	rows := append([][]float64{m.Coefficients}, m.ClassCoefficients...)
+	pruned, kept := schema.Pruned(func(j int) bool {
+		return slices.ContainsFunc(rows, func(row []float64) bool { return row != nil && row[j] != 0 })
+	})
+	for k, row := range rows {
+		rows[k] = nil
+		for at := 0; at < len(kept) && row != nil; at++ {
+			rows[k] = append(rows[k], row[kept[at]])
+		}
+	}
 	f := linearFile{
-		linearFormat, 1, fitting.Save(&m.Report), m.Loss, m.Rho, m.Set, m.Radius, m.Lower, m.Upper,
-		m.Standardized, m.HasIntercept, m.Intercept, schema.Names(), m.Coefficients, *schema,
-		linearVersion2{m.Ridge, m.Nonnegative, m.Free, m.Groups, m.ClassCoefficients, m.ClassIntercepts},
-		linearVersion3{m.CutShort, m.PenaltyFactors, m.WeighGroups, m.Balanced, m.HasOffset}, linearVersion4{Power: m.Power},
-	}
-	if !reflect.ValueOf(f.linearVersion2).IsZero() || m.Loss == regression.Poisson || kernel.FirstNonFinite(slices.Concat(m.Lower, m.Upper)) >= 0 {
-		f.Version = 2
-	}
-	if !reflect.ValueOf(f.linearVersion3).IsZero() || slices.ContainsFunc(schema.Features, func(f dataset.Feature) bool { return f.Blank || f.Unit != "" }) {
-		f.Version = 3
+		Format: linearFormat, Version: linearVersion, Saved: fitting.Save(&m.Report),
+		Loss: m.Loss, Rho: m.Rho, Power: m.Power, Balanced: m.Balanced, HasOffset: m.HasOffset, CutShort: m.CutShort,
+		Set: m.Set, Radius: m.Radius, Lower: m.Lower, Upper: m.Upper, Ridge: m.Ridge, Nonnegative: m.Nonnegative,
+		Free: m.Free, Groups: m.Groups, PenaltyFactors: m.PenaltyFactors, WeighGroups: m.WeighGroups,
+		Standardized: m.Standardized, Uncentered: m.Uncentered, HasIntercept: m.HasIntercept,
+		Schema: *pruned, Names: pruned.Names(), Coefficients: rows[0], Intercept: m.Intercept,
+		ClassCoefficients: rows[1:], ClassIntercepts: m.ClassIntercepts,
 	}
 	if schema.Offset != "" && schema.Exposure != "" {
-		f.Version, f.OffsetColumns = 4, 2
-	}
-	if m.Loss == regression.Gamma || m.Loss == regression.Tweedie {
-		f.Version = 4
+		f.OffsetColumns = 2
 	}
 	var files safefile.Lineage
 	if earlier := used("", resumed); earlier.info != nil {
@@ -142,6 +130,35 @@ func saveLinear(path, resumed string, m *regression.Model, schema *dataset.Schem
 		encoder.SetIndent("", " ")
 		return encoder.Encode(f)
 	})
+}
+
+// widen gives a saved model a coefficient of 0 for each level that its file has left out, and reports whether
+// the schema is that of its fit.
+func widen(m *regression.Model, saved, whole *dataset.Schema) bool {
+	names, places := saved.Names(), map[string]int{}
+	for k, name := range names {
+		places[name] = k
+	}
+	all := whole.Names()
+	same, kept := whole.Pruned(func(j int) bool { _, ok := places[all[j]]; return ok })
+	sameUnused := func(a, b dataset.Feature) bool { return a.Unused == b.Unused }
+	if !slices.Equal(same.Names(), names) || !slices.EqualFunc(same.Features, saved.Features, sameUnused) {
+		return false
+	}
+	spread := func(row []float64) []float64 {
+		wide := make([]float64, len(all))
+		for k, x := range row {
+			wide[kept[k]] = x
+		}
+		return wide
+	}
+	if m.Coefficients != nil {
+		m.Coefficients = spread(m.Coefficients)
+	}
+	for k, row := range m.ClassCoefficients {
+		m.ClassCoefficients[k] = spread(row)
+	}
+	return true
 }
 
 // head returns up to n bytes from the start of a file.
@@ -194,6 +211,7 @@ func loadLinear(path string) (*regression.Model, *dataset.Schema, error) {
 		Standardized: f.Standardized, HasIntercept: f.HasIntercept, Intercept: f.Intercept, Coefficients: f.Coefficients,
 		Ridge: f.Ridge, Nonnegative: f.Nonnegative, Free: f.Free, Groups: f.Groups, ClassCoefficients: f.ClassCoefficients, ClassIntercepts: f.ClassIntercepts,
 		CutShort: f.CutShort, PenaltyFactors: f.PenaltyFactors, WeighGroups: f.WeighGroups, Balanced: f.Balanced, HasOffset: f.HasOffset, Power: f.Power,
+		Uncentered: f.Uncentered,
 	}, &f.Schema, nil
 }
 

@@ -40,6 +40,17 @@ func (s *sheet) text(cell string) string {
 	return cell
 }
 
+// inert matches a handle, a telephone number or a signed amount, which call nothing and refer to nothing.
+var inert = regexp.MustCompile(`^(@[\pL\d_.-]+|\+[\d ()./-]+|[-+] ?\p{Sc}?[\d.,' ]*[%\p{Sc}]?)$`)
+
+// known is text for a cell of the user's own table, which changes only if it would run.
+func (s *sheet) known(cell string) string {
+	if inert.MatchString(cell) {
+		return cell
+	}
+	return s.text(cell)
+}
+
 // row writes a record. A failure is kept for close.
 func (s *sheet) row(cells ...string) { _ = s.Write(cells) }
 

@@ -25,8 +25,7 @@ func orders(t *testing.T, first, last int) string {
 
 func TestADailyRound(t *testing.T) {
 	model := temp(t, "model.npz")
-	says(t, fw(t, "complete", orders(t, 1, 25)).stderr, "optimistic", "--time-column date")
-	says(t, fw(t, "complete", orders(t, 1, 25), "--time-column", "date", "--model", model).stderr, "the latest events")
+	says(t, fw(t, "complete", orders(t, 1, 25), "--model", model).stderr, "the latest events")
 	day := fw(t, "update", model, orders(t, 26, 26), "--model", model, "--json", "--test", orders(t, 27, 28),
 		"--repeats").json()
 	if day["status"] != "converged" || day["events"] != 101.0 || day["new_users"].(float64) < 1 ||
@@ -36,7 +35,7 @@ func TestADailyRound(t *testing.T) {
 	if row := fw(t, "recommend", model, "--user", "new26", "--repeats").rows()[1]; row[2] != "p1" || row[3] != "" {
 		t.Errorf("the new user gets %q", row)
 	}
-	says(t, fw(t, "update", model, orders(t, 26, 26), "--model", temp(t, "twice.npz")).stderr, "warning", "count twice")
+	says(t, fw(t, "update", model, orders(t, 26, 26), "--model", temp(t, "twice.npz")).stderr, "Added 0 events", "Passed over 101")
 	before := Must(os.ReadFile(model))
 	for text, want := range map[string]string{
 		"customer,product\nc1,p1\n": `no column "date"`, "date,customer,product\nsoon,c1,p1\n": "is no time", "": "no rows",

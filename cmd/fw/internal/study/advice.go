@@ -3,6 +3,7 @@ package study
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -16,8 +17,45 @@ const (
 	clearRatio  = 1.5
 )
 
-// Advice says in plain words which of the rules to use on this problem.
+// Rival returns the settings for the default method to reach what the best of the rules did.
+func (s *Study) Rival(settings frankwolfe.Settings) frankwolfe.Settings {
+	rival := s.Reference(settings)
+	rival.Tol, _ = s.bestReach()
+	return rival
+}
+
+// bestReach returns the least gap that the rules are compared at, and the quickest time to it.
+func (s *Study) bestReach() (gap float64, at frankwolfe.Record) {
+	gap = math.Inf(1)
+	for _, run := range s.Runs {
+		own, record := run.PrimalDual, frankwolfe.Record{T: run.Iterations, Elapsed: run.Elapsed}
+		if n := len(run.Reached); n > 0 {
+			own, record = Tolerances[n-1], run.furthest()
+		}
+		if own < gap || own == gap && record.Elapsed < at.Elapsed {
+			gap, at = own, record
+		}
+	}
+	return gap, at
+}
+
+// Advice says in plain words which of the rules to use on this problem, and whether the default method beats them all.
 func (s *Study) Advice() string {
+	const farFewer = 10
+	gap, rule := s.bestReach()
+	d := s.Default
+	if d == nil || d.Status != frankwolfe.Converged {
+		return s.bestRule()
+	}
+	isQuicker := float64(rule.Elapsed) > clearRatio*float64(d.Elapsed)
+	if !isQuicker && (d.Elapsed > trustedTime || rule.T < farFewer*d.Iterations) {
+		return s.bestRule()
+	}
+	return fmt.Sprintf("%s But the default method, auto, brought the bound below %.2g in %s, so for speed give no --step.",
+		s.bestRule(), gap, cost(frankwolfe.Record{T: d.Iterations, Elapsed: d.Elapsed}))
+}
+
+func (s *Study) bestRule() string {
 	if len(s.Runs) < 2 {
 		return "Only one rule ran, so there is nothing to choose between."
 	}

@@ -39,6 +39,8 @@ type Study struct {
 	// Name is fit for a file name, and Title for a heading.
 	Name, Title string
 	Runs        []*Run
+	// Default, if not nil, is a run with the settings of Rival.
+	Default *frankwolfe.Report
 	// The optimum lies within Uncertainty below Optimum.
 	Optimum, Uncertainty float64
 }
