@@ -26,10 +26,11 @@ def round_of(b: Bench, name: str, log: pd.DataFrame, first: str) -> None:
     train, model = written("shop-train", log[log.time < next_month]), b.work / "shop.npz"
     test = written("shop-test", log[(log.time >= next_month) & (log.time < end)])
     lists = ("--implicit", "--time-column", "time", "--model", model)
+    untimed = ("--implicit", "--time-column", "none")
 
-    plain = b.fw("complete", train, "--implicit", "--test", test)
+    plain = b.fw("complete", train, *untimed, "--test", test)
     timed = b.fw("complete", train, *lists, "--test", test)
-    fits = {"release": (b.work / "released-fw", "--implicit"), "plain": (b.work / "fw", "--implicit"), "timed": (b.work / "fw", *lists)}
+    fits = {"release": (b.work / "released-fw", "--implicit"), "plain": (b.work / "fw", *untimed), "timed": (b.work / "fw", *lists)}
     runs = [{kind: run_whole([fw, "complete", train, *flags, "--json"])["wall"] for kind, (fw, *flags) in fits.items()}
             for _ in rounds(b.repeats)]
     wall = {kind: statistics.median(run[kind] for run in runs) for kind in fits}

@@ -62,7 +62,7 @@ type header struct {
 	Fingerprint   uint64       `json:"fingerprint,string"`
 	Times         *savedTimes  `json:"times,omitempty"`
 	Reading       Reading      `json:"reading,omitzero"`
-	HasTotals     bool         `json:"has_totals,omitempty"`
+	HasEvents     bool         `json:"has_events,omitempty"`
 	Batches       []byte       `json:"batches,omitempty"`
 	ChosenOn      extent       `json:"chosen_on,omitzero"`
 }
@@ -119,7 +119,7 @@ func (m *Model) header() *header {
 		Implicit: m.Implicit, Counts: m.Counts, MinRating: m.MinRating,
 		Weighting: m.Weighting, Ridge: m.Ridge, Price: m.price, Scale: m.Scale, MixedUnits: m.MixedUnits, Offset: m.offset,
 		Mean: m.mean, Low: m.low, High: m.high, Choosing: m.choosing, Asked: m.asked, Source: m.Source, Repeats: m.Repeats, Fingerprint: m.fingerprint,
-		Neighbours: m.Neighbours, Prior: m.prior, Reading: m.Reading, HasTotals: m.ledger != nil, ChosenOn: m.chosenOn,
+		Neighbours: m.Neighbours, Prior: m.prior, Reading: m.Reading, HasEvents: m.ledger != nil, ChosenOn: m.chosenOn,
 	}
 	if m.Implicit {
 		h.ItemWeighting = &m.ItemWeighting
@@ -159,13 +159,12 @@ func (m *Model) putAll(a *archiveWriter, meta []byte) {
 			put(a, alone, member.name, *member.data)
 		}
 	}
-	if l := m.ledger; l != nil {
+	if l := m.ledger; l != nil && !m.Timed() {
 		put(a, alone, "seen_totals", l.Total)
 		put(a, alone, "seen_counts", l.Count)
 	}
 	if m.Timed() {
 		j := m.ledger.Journal
-		put(a, alone, "seen_times", m.ledger.Last)
 		put(a, alone, "event_start", j.Start)
 		put(a, alone, "event_times", j.Time)
 		put(a, alone, "event_values", j.Value)
@@ -297,7 +296,7 @@ func read(file io.ReaderAt, size int64, unlisted bool) (*Model, error) {
 			*member.data = a.getVector(member.name, len(m.items))
 		}
 	}
-	if h.HasTotals || h.Version == 4 {
+	if h.HasEvents || h.Version == 4 {
 		m.readLedger(a, seen, &h)
 	}
 	want := a.sum.Sum(nil)
@@ -325,15 +324,16 @@ func read(file io.ReaderAt, size int64, unlisted bool) (*Model, error) {
 
 func (m *Model) readLedger(a *archiveReader, seen grid.Rated, h *header) {
 	l := &ledger.Ledger{Users: m.users, Items: m.items, Rated: seen, Rule: ledger.Rule{Interactions: m.Implicit}}
-	l.Total, l.Count = a.getVector("seen_totals", m.Ratings), a.getVector("seen_counts", m.Ratings)
 	m.ledger = l
+	if h.Times == nil || h.Version == 4 {
+		l.Total, l.Count = a.getVector("seen_totals", m.Ratings), a.getVector("seen_counts", m.Ratings)
+	}
 	if h.Times == nil {
 		return
 	}
-	l.Last, l.HabitLife = a.getVector("seen_times", m.Ratings), h.Times.HabitLife
-	m.TimeColumn, m.HalfLife = h.Times.Column, h.Times.HalfLife
+	m.TimeColumn, m.HalfLife, l.HabitLife = h.Times.Column, h.Times.HalfLife, h.Times.HabitLife
 	if h.Version == 4 {
-		m.Reading.Time = m.TimeColumn
+		l.Last, m.Reading.Time = a.getVector("seen_times", m.Ratings), m.TimeColumn
 		if a.err == nil {
 			l.Journal = ledger.JournalOfSums(l, h.Times.Latest)
 		}
@@ -345,8 +345,11 @@ func (m *Model) readLedger(a *archiveReader, seen grid.Rated, h *header) {
 	j.Value, _ = a.getNumbers("event_values", 1)
 	j.Merged, _ = a.getNumbers("event_counts", 1)
 	whole := func(column []float64) bool { return len(column) == 0 || len(column) == len(j.Time) }
-	a.require(len(j.Start) == m.Ratings+1 && divides(j.Start, len(j.Time)) && whole(j.Value) && whole(j.Merged), "its events differ in size")
-	l.Journal = j
+	divided := len(j.Start) == m.Ratings+1 && divides(j.Start, len(j.Time)) || len(j.Start) == 0 && len(j.Time) == m.Ratings
+	if a.require(divided && whole(j.Value) && whole(j.Merged), "its events differ in size"); a.err == nil {
+		l.Journal = j
+		l.Sum(m.Ratings)
+	}
 }
 
 // model returns a Model with all that the header tells. Version 1 had the plain ball, and nothing else.

@@ -56,7 +56,7 @@ func (r *ratingsReader) suspectBaskets(err error) error {
 	case err != nil:
 		return fmt.Errorf("%w; %s", err, advice)
 	case r.worded && r.result.Interactions && !r.result.Header && r.layout.User+r.layout.Item == "":
-		r.settings.Warn("Its lines differ in length; %s.", advice)
+		return r.about(fault.New(ErrAmbiguous, "its lines differ in length; %s, and otherwise --layout long", advice))
 	}
 	return nil
 }

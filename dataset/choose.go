@@ -206,7 +206,7 @@ func (p *plan) consider(d *directory, j int, wanted, categorical, alone bool) er
 		l.keepOnly(f.Levels)
 	default:
 		p.noteCells(&p.Log, j, l)
-		p.doubtCategories(f, l, categorical)
+		p.doubtCategories(f, l, categorical || former != nil)
 		f.Blank = (former == nil || former.Blank) && l.addBlank()
 		f.Levels = l.names
 	}
@@ -220,7 +220,8 @@ func (p *plan) doubtCategories(f Feature, l *levels, asked bool) {
 		p.Warn("Column %s has %s as separate categories; spell them alike if they are one.", fault.Quote(f.Name), fault.Some(twins))
 	}
 	if measures := cell.Count(l.names, func(text string) bool { _, unit, ok := splitMeasure(text); return ok && unit != "" }); !asked && len(l.names) > fewLevels && 10*measures >= 9*len(l.names) {
-		p.Warn("Column %s has numbers in more than one unit, such as %s, so its values became categories; write them in one unit.", fault.Quote(f.Name), fault.Quote(l.names[0]))
+		p.add(fault.New(ErrAmbiguous, "column %s has numbers in more than one unit, such as %s; write them in one unit, or name the column in %v or %v",
+			fault.Quote(f.Name), fault.Quote(l.names[0]), dropFlag, categoricalFlag))
 	}
 	numbers := cell.Count(l.names, cell.IsNumber)
 	words := slices.DeleteFunc(slices.Clone(l.names), func(name string) bool { return cell.IsNumber(name) || bandPattern.MatchString(name) })

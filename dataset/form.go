@@ -26,10 +26,13 @@ func (l Layout) form(h *frame.Head, found []int) (Form, error) {
 	if l.Further && l.Like.Layout != "" && l.Like.Layout != string(Long) {
 		return Form(l.Like.Layout), nil
 	}
-	if times, _ := plainTimes(h, found); times != nil && !l.Fill && (l.Implicit || l.Further) && times[0] > 0 {
-		return Long, nil
-	}
 	t := lookAt(h)
+	// Only a table of numbers has dates as the ids of its rows.
+	if (l.Implicit || l.Further) && !l.Fill {
+		if times, _ := plainTimes(h, found); times != nil && (times[0] > 0 || !t.numeric) {
+			return Long, nil
+		}
+	}
 	switch {
 	case l.Fill && (t.holed > 0 || t.measured || !t.narrow), t.measured && named == 0 && t.holed > 0:
 		return t.tableForm(), nil

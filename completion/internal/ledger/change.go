@@ -97,7 +97,7 @@ func (l *Ledger) events(to []event, user int) []event {
 			to = append(to, event{item: item, value: l.Total[k], merged: max(1, l.Count[k])})
 			continue
 		}
-		for at := l.Journal.Start[k]; at < l.Journal.Start[k+1]; at++ {
+		for at, end := l.Journal.of(int(k)); at < end; at++ {
 			e := l.Journal.event(at)
 			e.item = item
 			to = append(to, e)
@@ -226,7 +226,10 @@ func (w writer) addUser(events []event) {
 
 func (w writer) finish(timed bool) *Ledger {
 	w.Journal.Start = append(w.Journal.Start, int64(len(w.Journal.Time)))
-	w.sum()
+	if len(w.Journal.Time) == len(w.Rated.Items) {
+		w.Journal.Start = nil
+	}
+	w.Sum(len(w.Rated.Items))
 	if !timed {
 		w.Journal, w.Last = nil, nil
 	}

@@ -9,6 +9,7 @@ import (
 
 // Journal has the events of each cell of a ledger, by time and then by value.
 type Journal struct {
+	// Start has where each cell's are. It is empty if each has one.
 	Start []int64
 	Time  []float64
 	// Value is empty if all are 1.
@@ -32,6 +33,13 @@ func (e event) count() float64 { return cmp.Or(e.merged, 1) }
 
 func compareEvents(a, b event) int {
 	return cmp.Or(cmp.Compare(a.item, b.item), cmp.Compare(a.time, b.time), cmp.Compare(a.value, b.value))
+}
+
+func (j *Journal) of(cell int) (start, end int64) {
+	if len(j.Start) == 0 {
+		return int64(cell), int64(cell + 1)
+	}
+	return j.Start[cell], j.Start[cell+1]
 }
 
 func (j *Journal) event(at int64) event {
@@ -64,9 +72,8 @@ func appendUnusual(column []float64, room, n int, x, usual float64) []float64 {
 
 // JournalOfSums returns one for a ledger that has only the sums of its cells, with their counts faded up to a time.
 func JournalOfSums(l *Ledger, latest float64) *Journal {
-	j := &Journal{Start: make([]int64, len(l.Total)+1), Time: l.Last, Value: l.Total, Merged: slices.Clone(l.Count)}
+	j := &Journal{Time: l.Last, Value: l.Total, Merged: slices.Clone(l.Count)}
 	for k, last := range l.Last {
-		j.Start[k+1] = int64(k + 1)
 		j.Merged[k] = max(1, j.Merged[k]/Fade(latest-last, l.HabitLife))
 	}
 	return j

@@ -10,6 +10,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/completion/internal/grid"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/linear"
 )
 
 // Ledger has a cell for each of Rated's items.
@@ -47,14 +48,18 @@ func Fade(age, halfLife float64) float64 {
 // never is the Last of a cell that has no event which counts. It is finite, as all that a model's file holds is.
 const never = -1e100
 
-// sum sets Total, Count and Last from the journal.
-func (l *Ledger) sum() {
-	j, cells := l.Journal, len(l.Rated.Items)
+// Sum sets Total, Count and Last of so many cells from the journal.
+func (l *Ledger) Sum(cells int) {
+	j := l.Journal
+	if len(j.Start) == 0 && len(j.Value) > 0 && len(j.Merged) == 0 && !l.Interactions {
+		l.Total, l.Count, l.Last = j.Value, linear.Constant(cells, 1), j.Time // each rating was given once
+		return
+	}
 	l.Total, l.Count, l.Last = kernel.Vector(cells), kernel.Vector(cells), kernel.Vector(cells)
 	now := j.Now(l.HabitLife)
 	for k := range cells {
 		total, count, last := 0.0, 0.0, never
-		for at := j.Start[k]; at < j.Start[k+1]; at++ {
+		for at, end := j.of(k); at < end; at++ {
 			e := j.event(at)
 			switch {
 			case l.Interactions && e.value == 0:
@@ -73,7 +78,7 @@ func (l *Ledger) WithHabitLife(halfLife float64) *Ledger {
 	same := *l
 	if halfLife != l.HabitLife {
 		same.HabitLife = halfLife
-		same.sum()
+		same.Sum(len(l.Total))
 	}
 	return &same
 }
@@ -123,7 +128,7 @@ func (l *Ledger) Fingerprint() uint64 {
 		text = binary.AppendUvarint(text[:0], uint64(len(l.Of(u))))
 		for k := l.Start[u]; k < l.Start[u+1]; k++ {
 			total := 0.0
-			for at := l.Journal.Start[k]; at < l.Journal.Start[k+1]; at++ {
+			for at, end := l.Journal.of(int(k)); at < end; at++ {
 				total += l.Journal.event(at).value
 			}
 			text = binary.LittleEndian.AppendUint32(text, uint32(l.Rated.Items[k]))

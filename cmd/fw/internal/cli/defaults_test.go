@@ -134,6 +134,14 @@ func TestAModelHoldsOnlyTheLevelsThatItUses(t *testing.T) {
 	}
 }
 
+// The sample is of the houses, with --features area,district --weights rooms --na=-9999 --intercept=false --radius 0.9.
+func TestVersion5OfTheRegressionModel(t *testing.T) {
+	const sample = "testdata/version5.json"
+	saved := fw(t, "fit", houses, "--resume", sample, "--json").json()
+	row := fw(t, "predict", sample, TempFile(t, "one.csv", "area,district\n100,hills\n")).rows()[1]
+	Near(t, "a prediction", Number(t, row[1]), 100*coefficient(saved, "area")+coefficient(saved, "district=hills"), 1)
+}
+
 func TestANumberThatNamesAUnitIsNoSlope(t *testing.T) {
 	rng := Seed(4)
 	panel := tableOf(t, "PolicyNum,storeID,door_number,x,claims", 200, func(i int) string {
