@@ -100,7 +100,7 @@ func (m *Model) Save(path string) error {
 	}
 	begun := false
 	if m.ranks.Rank() == 0 {
-		err = m.files.Write(path, m.updated, func(w io.Writer) error {
+		err = m.files.Write(path, m.updated && !isWrecked(path), func(w io.Writer) error {
 			begun = true
 			a := &archiveWriter{zip: zip.NewWriter(w), sum: sha256.New()}
 			m.putAll(a, meta)
@@ -111,6 +111,18 @@ func (m *Model) Save(path string) error {
 		m.putAll(&archiveWriter{sum: sha256.New(), err: io.ErrClosedPipe}, meta)
 	}
 	return m.ranks.Agree(err)
+}
+
+// isWrecked reports whether a file is no archive, so that nothing is lost with it.
+func isWrecked(path string) bool {
+	if safefile.IsStream(path) {
+		return false
+	}
+	archive, err := zip.OpenReader(path)
+	if err == nil {
+		_ = archive.Close() // nothing was written
+	}
+	return errors.Is(err, zip.ErrFormat)
 }
 
 func (m *Model) header() *header {

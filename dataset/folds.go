@@ -120,7 +120,7 @@ func (p *plan) suggestFolds(j int, m meaning, l *levels) {
 	if m != asID || p.foldBy >= 0 {
 		return
 	}
-	distinct := 0
+	var distinct int
 	if l != nil {
 		distinct = len(l.names)
 	} else {

@@ -67,7 +67,8 @@ def test_forget_and_a_concurrent_update(tmp_path):
 
 def test_dated_rows_get_ordered_folds():
     g = np.random.default_rng(1)
-    X, y, dates = pd.DataFrame(g.normal(size=(200, 3)).cumsum(0), columns=list("abc")), g.normal(size=200).cumsum(), pd.date_range("2020", periods=200)
+    X, y = pd.DataFrame(g.normal(size=(200, 3)).cumsum(0), columns=list("abc")), g.normal(size=200).cumsum()
+    dates = pd.date_range("2020", periods=200)
     want = Regressor(ordered_folds=True).fit(X, y).path_["error"]
     with pytest.warns(UserWarning, match="Set aside"):
         np.testing.assert_allclose(Regressor().fit(X.assign(date=dates), y).path_["error"], want)

@@ -96,8 +96,10 @@ class Design:
         table = split(X, self.columns)
         # With no column that it needs, the reader still has to be shown some, to say which are lacking.
         wanted = {name: column for name, column in table.items() if name in used} or table
-        request = {"Columns": [described(name, column, name in self.worded) for name, column in wanted.items()], "Schema": self.schema}
-        request |= {"missing": "error" if self.missing == "drop" else None, "keep_sentinels": self.keep_sentinels}
+        request = {
+            "Columns": [described(name, column, name in self.worded) for name, column in wanted.items()], "Schema": self.schema,
+            "missing": "error" if self.missing == "drop" else None, "keep_sentinels": self.keep_sentinels,
+        }
         return _matrix(ask("table.design", request, depth + 1)["X"])
 
 
@@ -108,7 +110,8 @@ def glance(X: Floats, names: Sequence[Any], known: Floats | None = None) -> tupl
     """
     ranges = np.array([np.fmin.reduce(X), np.fmax.reduce(X)]).T
     nines = np.abs(ranges) % 100 // 1 == 99
-    columns = [{"Name": str(names[j]), "Numbers": X[:, j], "Range": None if known is None else known[j]} for j in np.flatnonzero(nines.any(axis=1))]
+    columns = [{"Name": str(names[j]), "Numbers": X[:, j], "Range": None if known is None else known[j]}
+               for j in np.flatnonzero(nines.any(axis=1)).tolist()]
     if known is not None and not columns:
         return ranges, False
     return ranges, call("table.glance", {"Names": Texts(map(str, names)), "Columns": columns})["telling"]

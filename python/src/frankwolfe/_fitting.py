@@ -130,7 +130,8 @@ class Linear(Certified, BaseEstimator):
         if features is None and (not _frames.is_frame(X) or _frames.are_numbers(X) and not glance(np.zeros((1, len(names))), names)[1]):
             features = names
         return Design.learn(X, names, y, missing=self.missing, features=features, categorical=categorical or (),
-                            labelled=is_classifier(self), keep_sentinels=self.keep_sentinels or not _frames.is_frame(X), depth=_USER + 1)
+                            labelled=is_classifier(self), keep_sentinels=self.keep_sentinels or not _frames.is_frame(X),
+                            depth=_USER + 1)
 
     def _folds(self, X: Any, y: Any, fold_by: Any, kept: NDArray[np.intp]) -> Reply:
         if self.cv is None:

@@ -82,7 +82,9 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, Completing, BaseEstimator)
         places = [] if self.categorical is None else Columns(X.columns if is_frame else range(len(table)), None).places(self.categorical)
         categorical = [name for j, (name, column) in enumerate(table.items()) if j in places or _frames.is_gappy_flag(column)]
         self._gives_array = not is_frame or _frames.are_numbers(X)
-        return Records.learn(table, categorical, self.keep_sentinels or not is_frame) if categorical or not self._gives_array else None
+        if self._gives_array and not categorical:
+            return None
+        return Records.learn(table, categorical, self.keep_sentinels or not is_frame)
 
     def _table(self, X: Any, reset: bool) -> Floats:
         """Returns a copy of the numbers."""
@@ -92,7 +94,8 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, Completing, BaseEstimator)
             if not self._gives_array and not _frames.is_frame(X):
                 raise ValueError("the imputer was fitted to a frame with text, so X must be one too")
             return self._records.read(self._columns(validate_data(self, X, reset=False, skip_check_array=True)))[0]
-        table = validate_data(self, unmasked(X), reset=reset, accept_sparse="csr", ensure_all_finite="allow-nan", dtype=np.float64, copy=True)
+        table = validate_data(self, unmasked(X), reset=reset, accept_sparse="csr", ensure_all_finite="allow-nan", dtype=np.float64,
+                              copy=True)
         table = np.asarray(table.toarray() if scipy.sparse.issparse(table) else table)
         if _frames.is_frame(X) and not self.keep_sentinels:
             glance(table, list(X.columns))
@@ -136,7 +139,8 @@ class Imputer(OneToOneFeatureMixin, TransformerMixin, Completing, BaseEstimator)
             table[blank] = self.model_.ask("predict", {"Pairs": self._cells(table, blank, prefix), "History": history})["values"]
         if self._rules is not None:
             reply = self.model_.ask("apply_rules", {
-                "Table": matrix(given, "X"), "Filled": table, "Rules": self._rules, "Second": self._second if self._second_for_numbers else None,
+                "Table": matrix(given, "X"), "Filled": table, "Rules": self._rules,
+                "Second": self._second if self._second_for_numbers else None,
                 "Likeliest": _frames.is_frame(X) if self.unrounded is None else not self.unrounded,
             })
             table, self._rules = reply["values"].reshape(table.shape), reply["rules"]

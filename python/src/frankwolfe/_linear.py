@@ -75,7 +75,8 @@ class Regressor(RegressorMixin, Linear):
         """
         if self.loss not in (None, "squared", "huber", *LOG_LINK):
             raise ValueError(f"the loss {self.loss!r} is not one of squared, huber, poisson, gamma and tweedie; a Classifier takes labels")
-        rows = {"Weights": optional(sample_weight, "sample_weight"), "Offset": _offset(offset, exposure, self.loss), "Times": index_times(X)}
+        rows = {"Weights": optional(sample_weight, "sample_weight"), "Offset": _offset(offset, exposure, self.loss),
+                "Times": index_times(X)}
         X, y, labels, plain = self._check(X, y, y_numeric=True)
         self.intercept_ = float(self._fit(X, y, labels, plain, self.loss or "squared", fold_by, rows)[0])
         return self

@@ -102,7 +102,8 @@ def _find_times(frame: Any, found: list[Hashable | None]) -> tuple[list[str], st
             columns.append(_frames.described(str(name), column))
     if not len(sample):
         return [], ""
-    reply = call("table.find_times", {"Columns": columns, "Known": Texts("\0" if name is None else str(name) for name in (*found, None)[:3])})
+    known = Texts("\0" if name is None else str(name) for name in (*found, None)[:3])
+    reply = call("table.find_times", {"Columns": columns, "Known": known})
     return reply["all"], reply["when"]
 
 

@@ -37,7 +37,7 @@ func TestRowsInTheOrderOfADateGetOrderedFolds(t *testing.T) {
 		})
 	}
 	path := func(args ...string) string { return fw(t, append([]string{"fit"}, args...)...).stderr }
-	chosen := func(text string) string { return text[strings.Index(text, "Chose"):] }
+	chosen := func(text string) string { _, rest, _ := strings.Cut(text, "Chose"); return "Chose" + rest }
 	rising, newestFirst := series(time.DateOnly, func(i int) int { return i }), series("02/01/2006", func(i int) int { return len(walks) - 1 - i })
 	shuffled := series("02/01/2006", func(i int) int { return i * 7 % len(walks) })
 	want := chosen(path(rising, "--ordered-folds", "--fold-by", "date"))
