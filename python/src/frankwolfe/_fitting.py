@@ -135,7 +135,8 @@ class Linear(Certified, BaseEstimator):
 
     def _folds(self, X: Any, y: Any, fold_by: Any, kept: NDArray[np.intp]) -> Reply:
         if self.cv is None:
-            return {"FoldBy": None if fold_by is None else _of_rows(fold_numbers(fold_by, bool(self.ordered_folds), _USER + 1), kept, len(y))}
+            labels = None if fold_by is None else fold_numbers(fold_by, bool(self.ordered_folds), _USER + 1)
+            return {"FoldBy": _of_rows(labels, kept, len(y))}
         if self.folds is not None:
             raise ValueError("give folds or cv, not both")
         places = np.full(len(y), -1, np.intp)
