@@ -11,6 +11,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/internal/weights"
 	"github.com/frankwolfe/frankwolfe/loss"
 	"github.com/frankwolfe/frankwolfe/set"
 )
@@ -109,7 +110,7 @@ func (p *problem) movable(x, lower, upper []float64, result *frankwolfe.Result) 
 	return movable
 }
 
-// invariants returns orthonormal rows that some variables must keep for the scores, and a fixed sum, to stay as they are.
+// invariants returns independent rows that some variables must keep for the scores, and a fixed sum, to stay as they are.
 // It returns nil if that leaves them no freedom, or would take long beside the fit.
 func (p *problem) invariants(variables []int) *mat.Dense {
 	const mostWork, dependent = 4e9, 1e-10
@@ -125,6 +126,9 @@ func (p *problem) invariants(variables []int) *mat.Dense {
 		}
 		if stride > 1 {
 			continue
+		}
+		if rows+1 < n && isWellConditioned(mat.DenseCopyOf(a.T())) {
+			return a
 		}
 		var svd mat.SVD
 		if float64(rows)*float64(n)*float64(min(n, rows)) > mostWork || !svd.Factorize(a, mat.SVDThinV) {
@@ -142,7 +146,7 @@ func (p *problem) invariants(variables []int) *mat.Dense {
 // columnsOf returns every so many rows of some variables' columns, over one for their sum if that is fixed.
 func (p *problem) columnsOf(variables []int, stride int) *mat.Dense {
 	rows, column := (len(p.y)+stride-1)/stride, kernel.Vector(len(p.y))
-	a := mat.NewDense(rows+1, len(variables), nil)
+	a, hasSum := mat.NewDense(rows+1, len(variables), nil), p.Set == simplex || p.Set == cappedSimplex
 	dense, isDense := p.scaled.(linear.Dense)
 	for k, v := range variables {
 		if !isDense {
@@ -160,16 +164,20 @@ func (p *problem) columnsOf(variables []int, stride int) *mat.Dense {
 			a.Set(i, k, entry*math.Sqrt(p.loss.W[i*stride]))
 		}
 	}
-	if p.Set == simplex || p.Set == cappedSimplex {
-		a.SetRow(rows, linear.Constant(len(variables), kernel.AbsMax(a.RawMatrix().Data)+math.SmallestNonzeroFloat64))
+	if !hasSum {
+		return a.Slice(0, rows, 0, len(variables)).(*mat.Dense)
 	}
+	a.SetRow(rows, linear.Constant(len(variables), kernel.AbsMax(a.RawMatrix().Data)+math.SmallestNonzeroFloat64))
 	return a
 }
 
 func isWellConditioned(a *mat.Dense) bool {
-	const limit = 1e12
+	const leastPivot = 1e-10
 	raw := a.RawMatrix()
 	m := kernel.Matrix{Rows: raw.Rows, Cols: raw.Cols, Stride: raw.Stride, Data: raw.Data}
-	var factor mat.Cholesky
-	return factor.Factorize(mat.NewSymDense(raw.Cols, kernel.Gram(nil, m, m).Data)) && factor.Cond() < limit
+	gram, largest := kernel.Gram(nil, m, m), 0.0
+	for j := range gram.Rows {
+		largest = max(largest, gram.Row(j)[j])
+	}
+	return new(weights.Factor).Append(gram, leastPivot*largest)
 }

@@ -79,7 +79,7 @@ def test_dated_rows_get_ordered_folds():
 def test_a_frame_of_numbers_is_judged_too():
     g = np.random.default_rng(2)
     X = pd.DataFrame({"area": g.uniform(40, 200, 80).round(), "age": g.integers(0, 90, 80)})
-    y, gappy = 2400 * X.area, X.assign(area=X.area.mask(X.index == 3, -9999))
+    y, gappy = 2400 * X.area + g.normal(0, 3e4, 80), X.assign(area=X.area.mask(X.index == 3, -9999))
     for refused in (lambda: Regressor().fit(gappy, y), lambda: Regressor().fit(X, y).predict(gappy[3:4]), lambda: Imputer().fit(gappy)):
         with pytest.raises(ValueError, match=r'column "area": -9999 .* NaN in place of -9999.*keep_sentinels=True'):
             refused()

@@ -36,7 +36,8 @@ def test_names_and_parameters_stay(release):
         assert [p[0] for p in now[name] if p[1] != "KEYWORD_ONLY"][:len(by_place)] == by_place, name
         defaults, before = ({p[0]: p[2] for p in listed if not p[1].startswith("VAR")} for listed in (now[name], old))
         for parameter, default in before.items():
-            assert parameter in defaults and default in (None, defaults[parameter]), f"{name}: {parameter}"
+            kept = parameter in defaults and default in (None, defaults[parameter])
+            assert kept or parameter in release["breaks"], f"{name}: {parameter}"
         assert all(default is not None for parameter, default in defaults.items() if parameter not in before), name
 
 

@@ -18,6 +18,8 @@ type Split struct {
 	Next [][]int32
 	// HalfLives are those that are worth a trial, each a third of the one before.
 	HalfLives []float64
+	// Later are splits at further times, if the log is so small that they cost little and one alone would leave much to chance.
+	Later []*Split
 }
 
 // sample returns some of the times, in order.
@@ -46,14 +48,7 @@ func (l *Ledger) Split() *Split {
 	if !ok {
 		return nil
 	}
-	s := &Split{Past: l.Until(cut), Cut: cut, Next: make([][]int32, len(l.Users))}
-	for u := range l.Users {
-		for at, i := range l.Of(u) {
-			if l.Last[int(l.Start[u])+at] > cut {
-				s.Next[u] = append(s.Next[u], i)
-			}
-		}
-	}
+	s := l.splitAt(cut)
 	// They run from a third of the log's span down to where hardly any event would be left. A few strays do not stretch the span.
 	const strays, fewestLeft, mostTrials = 1000, 50, 7
 	all, past := l.Journal.sample(), s.Past.Journal.sample()
@@ -61,6 +56,24 @@ func (l *Ledger) Split() *Split {
 	shortest := cut - past[max(0, len(past)-1-fewestLeft*len(past)/len(s.Past.Journal.Time))]
 	for life := span / 3; life > shortest && len(s.HalfLives) < mostTrials; life /= 3 {
 		s.HalfLives = append(s.HalfLives, grid.Typable(life))
+	}
+	const smallLog, laterSplits = 100_000, 3
+	for k := laterSplits; k > 0 && len(l.Journal.Time) <= smallLog; k-- {
+		if later := all[len(all)-1-k*len(all)/(grid.HeldPeriod*(laterSplits+1))]; later > cut && later < all[len(all)-1] {
+			cut, s.Later = later, append(s.Later, l.splitAt(later))
+		}
+	}
+	return s
+}
+
+func (l *Ledger) splitAt(cut float64) *Split {
+	s := &Split{Past: l.Until(cut), Cut: cut, Next: make([][]int32, len(l.Users))}
+	for u := range l.Users {
+		for at, i := range l.Of(u) {
+			if l.Last[int(l.Start[u])+at] > cut {
+				s.Next[u] = append(s.Next[u], i)
+			}
+		}
 	}
 	return s
 }

@@ -29,14 +29,13 @@ type Search struct {
 	OnPath func(grid.Point)
 	OnBest func(func() Fit)
 
-	used    *Settings // by the grid, under a Split
-	leaning float64   // the factor that leads from the scout's half-life towards the better of its neighbours
-	hidden  []lowrank.Cell
-	tests   []test
-	tested  int // the users in the tests of all the ranks
-	logs    map[bool]Log
-	shares  []float64 // of neighbours, that are still in the running
-	work    float64   // of the neighbours, for one list
+	used   *Settings // by the grid, under a Split
+	hidden []lowrank.Cell
+	tests  []test
+	tested int // the users in the tests of all the ranks
+	logs   map[bool]Log
+	shares []float64 // of neighbours, that are still in the running
+	work   float64   // of the neighbours, for one list
 }
 
 // Choice is the settings of a model, and how its lists did.
@@ -257,22 +256,10 @@ func (v *Search) chooseWeights(c Choice) Choice {
 		s.Log = true
 		trySettings(s, 0)
 	}
-	tryHalfLife := func(life float64) bool {
+	for k, open := 0, v.OpenFade && c.HalfLife == 0; open && k < len(v.Split.HalfLives); k++ {
 		s := c.Settings
-		s.HalfLife = grid.Typable(life)
-		return trySettings(s, weightingGain/2)
-	}
-	switch life := c.HalfLife; {
-	case !v.OpenFade:
-	case life > 0:
-		// The scout's are a factor of 3 apart, so one halfway to the next is all that is left to try.
-		_ = tryHalfLife(life*v.leaning) || tryHalfLife(life/v.leaning)
-	default:
-		for _, life := range v.Split.HalfLives {
-			if !tryHalfLife(life) {
-				break
-			}
-		}
+		s.HalfLife = v.Split.HalfLives[k]
+		open = trySettings(s, weightingGain/2)
 	}
 	const step = weightingStep
 	switch {

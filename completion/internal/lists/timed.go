@@ -72,41 +72,70 @@ func (v *Search) matrix(s Settings) *Matrix {
 	return NewMatrix(v.Grid, v.Ledger, v.Problem, s)
 }
 
-// scoutHalfLife returns the half-life, or 0, under which the factors alone do best at any of a few low ranks.
-// The best rank depends on it: tastes that have changed blur into one under no fading, and a short half-life leaves little to fit.
+// scout scores half-lives on one split, by the factors alone at a few low ranks.
+type scout struct {
+	*Search
+	basis kernel.Matrix
+}
+
+// score returns the best of those, or 0 if the search has to stop.
+func (v *scout) score(halfLife float64) float64 {
+	c := Choice{Settings: v.Given}
+	c.HalfLife, c.Neighbours = halfLife, 0
+	x := v.matrix(c.Settings)
+	s, rank := x.Subspace(v.basis), min(cmp.Or(v.Problem.MaxRank, firstRanks), firstRanks, v.Cols)
+	if refine(x, s, rank, warmDegree); len(s.Values) < rank || x.Stop() {
+		return 0
+	}
+	var trials []*Choice
+	for c.Rank = rank; c.Rank > 0; c.Rank /= 3 {
+		trials = append(trials, new(c))
+	}
+	v.lister(x, s, rank).score(trials...)
+	v.basis = s.V
+	return slices.MaxFunc(trials, func(a, b *Choice) int { return cmp.Compare(a.NDCG, b.NDCG) }).NDCG
+}
+
+// scoutHalfLife returns the half-life that the rank is to be chosen under, or 0 if none gains clearly. The best rank depends
+// on it: tastes that have changed blur into one under no fading, and a short half-life leaves little to fit.
 func (v *Search) scoutHalfLife() float64 {
 	// A smaller gain does not change which rank is best, and is left for the trials at that rank.
 	const clearGain, clearLoss = 1.05, 0.98
-	var basis kernel.Matrix
-	var scores []float64
-	lives, best := append([]float64{0}, v.Split.HalfLives...), 0
-	for k, life := range lives {
-		c := Choice{Settings: v.Given}
-		c.HalfLife, c.Neighbours = life, 0
-		x := v.matrix(c.Settings)
-		s, rank := x.Subspace(basis), min(cmp.Or(v.Problem.MaxRank, firstRanks), firstRanks, v.Cols)
-		if refine(x, s, rank, warmDegree); len(s.Values) < rank || x.Stop() {
-			break
+	// A shorter half-life rests on fewer events, so each halving must gain this share to be more than chance.
+	const gainPerHalving = 0.02
+	scouts := []*scout{{Search: v}}
+	for _, split := range v.Split.Later {
+		later := &Search{Grid: v.Grid, Problem: v.Problem, Given: v.Given, Ridge: v.Ridge, Split: split}
+		if later.planByTime() {
+			scouts = append(scouts, &scout{Search: later})
 		}
-		var trials []*Choice
-		for c.Rank = rank; c.Rank > 0; c.Rank /= 3 {
-			trials = append(trials, new(c))
+	}
+	score := func(halfLife float64) (sum float64) {
+		for _, s := range scouts {
+			sum += s.score(halfLife)
 		}
-		v.lister(x, s, rank).score(trials...)
-		score := slices.MaxFunc(trials, func(a, b *Choice) int { return cmp.Compare(a.NDCG, b.NDCG) }).NDCG
-		basis, scores = s.V, append(scores, score)
-		if score > scores[best] {
-			best = k
-		} else if score < clearLoss*scores[best] {
+		return sum
+	}
+	none := score(0)
+	best, most := 0.0, none
+	try := func(halfLife float64) (goOn bool) {
+		own := score(halfLife) * math.Pow(halfLife/v.Split.HalfLives[0], gainPerHalving/math.Ln2)
+		if own > most {
+			best, most = halfLife, own
+		}
+		return own >= clearLoss*most && own > 0
+	}
+	for _, halfLife := range v.Split.HalfLives {
+		if !try(halfLife) {
 			break
 		}
 	}
-	if best == 0 || scores[best] < clearGain*scores[0] {
+	if best == 0 || most < clearGain*none {
 		return 0
 	}
-	v.leaning = math.Sqrt(3)
-	if best+1 < len(scores) && scores[best+1] > scores[best-1] {
-		v.leaning = 1 / v.leaning
-	}
-	return lives[best]
+	// Those were a factor of 3 apart.
+	rough := best
+	try(grid.Typable(rough * math.Sqrt(3)))
+	try(grid.Typable(rough / math.Sqrt(3)))
+	return best
 }
