@@ -12,10 +12,11 @@
 // holds the best such bound, whether or not the run converged. A box or a polytope
 // may be unbounded. The bound then holds on all of it, or the run ends as [Stationary].
 //
-// With nil [Settings] the method is that of Wirth, Peña and Pokutta (2025):
-// plain Frank-Wolfe with the log-adaptive open-loop step. It needs gradients
-// only, and is very fast when the optimum is pressed against a curved boundary.
-// Elsewhere, above all on polytopes, it is slow: set Method to [Auto].
+// With nil [Settings] the method is [Auto], which chooses its steps by the set. [Vanilla] is
+// that of Wirth, Peña and Pokutta (2025): plain Frank-Wolfe with the log-adaptive open-loop
+// step. It is very fast when the optimum is pressed against a curved boundary, and slow on polytopes.
+//
+// For linear and quadratic programs with named variables, see package program.
 //
 // The same input gives the same bits at any number of threads. Bad input is an
 // error that wraps one of this package's Err values.

@@ -19,8 +19,7 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	result, err := frankwolfe.Minimize(context.Background(), f, set.Simplex(3, 1),
-		&frankwolfe.Settings{Method: frankwolfe.Auto})
+	result, err := frankwolfe.Minimize(context.Background(), f, set.Simplex(3, 1), nil)
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -36,12 +35,13 @@ func ExampleSettings() {
 	f := loss.New(nil, func(grad, x []float64) { grad[0], grad[1] = x[0]-3, 2*(x[1]-4) })
 	ball := set.LpBall(2, 2, 1)
 	first, err := frankwolfe.Minimize(context.Background(), f, ball, &frankwolfe.Settings{
-		Hook: func(r frankwolfe.Record, _ []float64) bool { return r.T < 1 },
+		Method: frankwolfe.Vanilla,
+		Hook:   func(r frankwolfe.Record, _ []float64) bool { return r.T < 1 },
 	})
 	if err != nil {
 		log.Fatal(err)
 	}
-	second, err := frankwolfe.Minimize(context.Background(), f, ball, &frankwolfe.Settings{Resume: first})
+	second, err := frankwolfe.Minimize(context.Background(), f, ball, &frankwolfe.Settings{Method: frankwolfe.Vanilla, Resume: first})
 	if err != nil {
 		log.Fatal(err)
 	}

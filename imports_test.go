@@ -15,12 +15,12 @@ const module = "github.com/frankwolfe/frankwolfe"
 // layers below its own, and from its own folder. docs/architecture.md draws them.
 var layers = [][]string{
 	{"internal/kernel", "internal/exact", "internal/halt", "internal/memory", "internal/bracket", "internal/npy", "internal/safefile", "internal/suggest", "internal/notice", "internal/testkit", "cluster"},
-	{"step", "internal/space", "internal/spectral", "internal/weights", "internal/ranks"},
+	{"step", "sparse", "internal/space", "internal/spectral", "internal/weights", "internal/ranks"},
 	{"internal/stepsize", "internal/project"},
 	{""}, // the solver
 	{"internal/linear", "internal/fitting"},
 	{"set", "loss", "growth", "semidefinite"},
-	{"regression", "completion", "internal/zoo"},
+	{"program", "regression", "completion", "internal/zoo"},
 	{"internal/impute", "internal/doubt"},
 	{"internal/unexported"},
 	{"dataset"},

@@ -3,6 +3,7 @@ package frankwolfe
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
@@ -22,7 +23,7 @@ func (q *sequence) solveInterior(how plan.Run, settings Settings) (*solution, er
 	if err := settings.checkMemory(0, numbersPerVariable*float64(joined.Sets[0].Dim)); err != nil {
 		return nil, err
 	}
-	program, err := joined.Program(q.limit.reached)
+	program, err := joined.Program(q.stop)
 	if err != nil {
 		return nil, err
 	}
@@ -45,10 +46,10 @@ func (q *sequence) solveInterior(how plan.Run, settings Settings) (*solution, er
 	solver, err := checked.New(f, program, options)
 	var end *solution
 	if err == nil {
-		end, err = run(q.limit, solver, settings, nil)
+		end, err = run(&q.limit, solver, settings, nil)
 	}
 	if proof, ok := errors.AsType[*checked.Empty](err); ok {
-		return nil, newEmptyError(program.Multipliers(proof.Multipliers), proof.Margin)
+		return nil, newEmptyError(program.Multipliers(nil, proof.Multipliers), proof.Margin)
 	} else if err != nil {
 		return &solution{Result: Result{Calls: Calls(*options.Calls)}}, err
 	}
@@ -59,14 +60,16 @@ func (q *sequence) solveInterior(how plan.Run, settings Settings) (*solution, er
 	} else if !answer.Inside {
 		return end, interior.ErrUnsuited
 	}
-	end.Method, end.Step, end.X, end.memory = "interior-point", "newton", answer.X, answer.Memory
-	end.Violation, end.Multipliers, end.ReducedCosts = answer.Violation, answer.Multipliers, answer.ReducedCosts
-	end.walls, end.note, end.feasible = answer.Walls, answer.Note, program.Kept == program.FirstPriced
-	if end.conclude(end.cause); end.feasible {
-		end.Active = []Atom{{Weight: 1}}
-		copy(end.Active[0].Vertex.SetDense(len(end.X)), end.X)
-	}
+	end.take(answer, "interior-point", program.Kept == program.FirstPriced)
 	return end, nil
+}
+
+// take adds the answer of a method that has run under the checker. Feasible says that no row is left to be missed.
+func (r *solution) take(answer checked.Answer, method string, feasible bool) {
+	r.Method, r.Step, r.X, r.memory = method, "newton", slices.Clip(answer.X), answer.Memory
+	r.Violation, r.Multipliers, r.ReducedCosts = answer.Violation, answer.Multipliers, answer.ReducedCosts
+	r.walls, r.note, r.feasible = answer.Walls, answer.Note, feasible
+	r.conclude(r.cause)
 }
 
 func (q *sequence) interiorOptions(how plan.Run, program *problem.Program, s Settings) (checked.Options, error) {
@@ -75,23 +78,33 @@ func (q *sequence) interiorOptions(how plan.Run, program *problem.Program, s Set
 	if from := s.Resume; from != nil {
 		o.Start, o.Multipliers, o.Memory = from.X, from.Multipliers, from.memory
 	}
-	if sets := q.problem.Joined.Sets; o.Start != nil {
-		// The steps move a start inside anyway, but one that was meant to be there shows a mistake.
-		mustBeInside := s.Start != nil && !s.Repair && len(sets) == 1
-		if err := iterate.CheckPoint("the start", o.Start, &sets[0], mustBeInside, q.limit.reached); err != nil {
-			return o, err
-		}
+	if err := q.checkStart(s); err != nil {
+		return o, err
 	}
 	o.Narrow = how.Centered && q.problem.F.Tangent == nil
 	if how.Centered && !o.Narrow && q.best != nil {
 		o.Center = q.best.X
 	}
-	// Iterates that are seen, or at which a limit is likely to end the run, must be in the set. So must the first on a
-	// polytope, if it stands for a given start.
-	const fewIterations = 200
-	o.Feasible = s.Hook != nil || s.Iterations > 0 && s.Iterations < fewIterations ||
-		s.Start != nil && program.Kept == program.A.Rows()
-	o.Pool = kernel.NewPool(s.Threads)
-	o.Pool.Stop = q.limit.reached
+	o.Feasible, o.Pool = needsFeasibleIterates(s, program), kernel.NewPool(s.Threads)
+	o.Pool.Stop = q.stop
 	return o, nil
+}
+
+// checkStart is for methods that move a start inside anyway. One that was meant to be there shows a mistake.
+func (q *sequence) checkStart(s Settings) error {
+	start, sets := s.Start, q.problem.Joined.Sets
+	if s.Resume != nil {
+		start = s.Resume.X
+	}
+	if start == nil {
+		return nil
+	}
+	return iterate.CheckPoint("the start", start, &sets[0], s.Start != nil && !s.Repair && len(sets) == 1, q.stop)
+}
+
+// needsFeasibleIterates reports whether they are seen, or a limit is likely to end the run at one. The first on a
+// polytope must be feasible too, if it stands for a given start.
+func needsFeasibleIterates(s Settings, program *problem.Program) bool {
+	const fewIterations = 200
+	return s.Hook != nil || s.Iterations > 0 && s.Iterations < fewIterations || s.Start != nil && program.Kept == program.A.Rows()
 }

@@ -15,20 +15,21 @@ import (
 	. "github.com/frankwolfe/frankwolfe/internal/testkit"
 	"github.com/frankwolfe/frankwolfe/loss"
 	"github.com/frankwolfe/frankwolfe/set"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 var auto = Settings{Method: Auto}
 
 // banded returns the rows that have the given entries from the diagonal on.
-func banded(n int, entries ...float64) linear.Compressed {
+func banded(n int, entries ...float64) *sparse.Matrix {
 	rows := n - len(entries) + 1
-	return linear.Compressed{Sparse: linear.Compress(rows, n, func(visit func(i, j int, v float64)) {
+	return sparse.Collect(rows, n, func(visit func(i, j int, v float64)) {
 		for i := range rows {
 			for k, entry := range entries {
 				visit(i, i+k, entry)
 			}
 		}
-	})}
+	})
 }
 
 func space(n int) Set {
@@ -127,7 +128,7 @@ func frontier(n int) (Objective, func(factor float64) Set) {
 // control steers a cart to rest. The variables are its place, its speed and the push, at each step.
 func control(steps int) (Objective, func(factor float64) Set) {
 	n := 3 * steps
-	motion := linear.Compressed{Sparse: linear.Compress(2*steps, n, func(visit func(i, j int, v float64)) {
+	motion := sparse.Collect(2*steps, n, func(visit func(i, j int, v float64)) {
 		for k := range steps {
 			visit(2*k, 3*k, 1)
 			visit(2*k+1, 3*k+1, 1)
@@ -138,7 +139,7 @@ func control(steps int) (Objective, func(factor float64) Set) {
 				visit(2*k+1, 3*k-1, -0.1)
 			}
 		}
-	})}
+	})
 	f := loss.NewCombined(func(grad, x []float64) (sum float64) {
 		for j, value := range x {
 			grad[j] = math.Sinh(value/3) / 3

@@ -20,11 +20,20 @@ type limit struct {
 }
 
 func newLimit(ctx context.Context, allowed time.Duration) *limit {
-	l := &limit{ctx: ctx, began: time.Now(), allowed: allowed}
-	if allowed > 0 {
+	l := new(limit)
+	l.begin(ctx, allowed)
+	return l
+}
+
+// begin makes it that of another call.
+func (l *limit) begin(ctx context.Context, allowed time.Duration) {
+	l.ctx, l.began, l.allowed = ctx, time.Now(), allowed
+	l.late.Store(false)
+	if allowed > 0 && l.timer != nil {
+		l.timer.Reset(allowed)
+	} else if allowed > 0 {
 		l.timer = time.AfterFunc(allowed, func() { l.late.Store(true) })
 	}
-	return l
 }
 
 func (l *limit) close() {
@@ -33,7 +42,10 @@ func (l *limit) close() {
 	}
 }
 
-func (l *limit) reached() bool { return l.late.Load() || l.ctx.Err() != nil }
+// reached asks the clock only once the timer has rung, which may have been for an earlier call.
+func (l *limit) reached() bool {
+	return l.late.Load() && l.allowed > 0 && time.Since(l.began) >= l.allowed || l.ctx.Err() != nil
+}
 
 // status returns that of a run which has reached the limit.
 func (l *limit) status() Status {

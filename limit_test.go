@@ -76,7 +76,7 @@ func TestAnOracleThatIsCutShortKeepsTheBoundTrue(t *testing.T) {
 			t.Errorf("%s: %v with the bound %v; the minimum is %v", name, r.Status, r.LowerBound, least)
 		}
 	}
-	if _, err := Minimize(ctx, f, set.NuclearBall(n, n, 1e9), &Settings{Start: cost}); !errors.Is(err, context.Canceled) {
+	if _, err := Minimize(ctx, f, set.NuclearBall(n, n, 1e9), &Settings{Method: Vanilla, Start: cost}); !errors.Is(err, context.Canceled) {
 		t.Errorf("checking a large start: got %v", err)
 	}
 }

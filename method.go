@@ -10,15 +10,17 @@ import (
 
 // Method is a variant of Frank-Wolfe. In each, an iteration ends with one full
 // gradient and one call of the oracle, which give the certificate.
+//
+// The zero value leaves the choice open: see [Settings.ChosenMethod].
 type Method int
 
 const (
 	// Vanilla is the paper's Algorithm 1: step towards the oracle's vertex. It
 	// is superb under strong growth, and slow on polytopes.
-	Vanilla Method = iota
+	Vanilla Method = iota + 1
 	// Auto chooses its steps by the set and by the progress that it sees: Frank-Wolfe
 	// steps where the optimum mixes few vertices or the set has only an oracle, and
-	// projected or factored ones elsewhere. Choose it unless you are comparing methods.
+	// projected or factored ones elsewhere. It is the default.
 	Auto
 	// Away can also step away from the worst active vertex, and so converges
 	// linearly on polytopes (Wolfe, 1970; Lacoste-Julien and Jaggi, 2015).
@@ -67,11 +69,13 @@ var methods = [...]method.Method{
 	PrimalAveraging: method.Averaging,
 }
 
-func (m Method) known() bool { return m >= 0 && int(m) < len(methods) }
+func (m Method) known() bool { return m >= Vanilla && int(m) < len(methods) }
 
 // String returns the method's name on the command line, such as "lazy-blended".
 func (m Method) String() string {
-	if !m.known() {
+	if m == 0 {
+		return "default"
+	} else if !m.known() {
 		return fmt.Sprintf("Method(%d)", int(m))
 	}
 	return methods[m].Name

@@ -16,6 +16,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/zoo"
 	"github.com/frankwolfe/frankwolfe/loss"
 	"github.com/frankwolfe/frankwolfe/set"
+	"github.com/frankwolfe/frankwolfe/sparse"
 	"github.com/frankwolfe/frankwolfe/step"
 )
 
@@ -167,14 +168,14 @@ func TestSameBitsAtAnyThreadCount(t *testing.T) {
 func TestCorrectiveOnALargeSparseProblem(t *testing.T) {
 	const rows, cols = 20_000, 3000
 	rng := Seed(7)
-	a := &linear.Sparse{Cols: cols, Start: []int{0}, Value: rng.Vector(5 * rows)}
+	a := &sparse.Matrix{Cols: cols, Start: []int{0}, Value: rng.Vector(5 * rows)}
 	for i := range rows {
 		for k := range 5 {
 			a.Index = append(a.Index, int32(5*rng.IntN(cols/5)+k))
 		}
 		a.Start = append(a.Start, 5*i+5)
 	}
-	f := &linear.Model{A: a, Y: rng.Signs(rows), W: linear.Constant(rows, 1), Logistic: true}
+	f := &linear.Model{A: &linear.Sparse{Matrix: a}, Y: rng.Signs(rows), W: linear.Constant(rows, 1), Logistic: true}
 	r := Must(Minimize(t.Context(), f, set.LpBall(cols, 1, 400), &Settings{Method: FullyCorrective, RelTol: 1e-10, Iterations: 300}))
 	grad := make([]float64, cols)
 	f.Grad(grad, r.X)
@@ -194,7 +195,7 @@ func TestAWideTableKeepsThePapersTrajectory(t *testing.T) {
 			var points [2][][]float64
 			var results [2]*Result
 			for k, objective := range []Objective{f, loss.New(f.Func, f.Grad)} {
-				settings.Trace, settings.Hook = FullTrace, func(_ Record, x []float64) bool {
+				settings.Method, settings.Trace, settings.Hook = Vanilla, FullTrace, func(_ Record, x []float64) bool {
 					points[k] = append(points[k], slices.Clone(x))
 					return true
 				}

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
@@ -28,42 +27,37 @@ import (
 // no point of the set had been found by then is there an error, which wraps
 // the context's, or context.DeadlineExceeded.
 func Minimize(ctx context.Context, f Objective, set Set, settings *Settings) (*Result, error) {
-	settings = cmp.Or(settings, &Settings{})
 	if err := settings.Validate(); err != nil {
 		return nil, err
 	}
 	if f == nil || set == nil {
 		return nil, fmt.Errorf("%w: the objective or the set is nil", ErrInvalid)
 	}
-	objective, feasible := problem.ObjectiveOf(f), describe(set)
-	if err := objective.Check(feasible.Dim); err != nil {
+	var own Settings
+	if settings != nil {
+		own = *settings
+	}
+	own.Method = own.ChosenMethod()
+	if s, ok := set.(problem.Keeper); ok {
+		return keptIn(s.Kept()).solve(ctx, f, set, own)
+	}
+	q := new(sequence)
+	if err := q.describe(f, set); err != nil {
 		return nil, err
 	}
-	if objective.Priced != nil {
-		priced, err := objective.Priced(feasible.Dim)
-		if err != nil {
-			return nil, err
-		}
-		feasible = feasible.WithPriced(priced)
-	}
-	limit := newLimit(ctx, settings.TimeLimit)
-	defer limit.close()
-	own := *settings
-	if objective.Memory != nil && own.Resume != nil {
+	memory := q.problem.F.Memory
+	if memory != nil && own.Resume != nil {
 		own.Resume = new(*own.Resume)
-		own.Resume.memory = objective.Memory
+		own.Resume.memory = memory
 	}
-	end, err := solveInStages(limit, objective, feasible, own)
-	if errors.Is(err, halt.ErrStopped) && limit.reached() {
-		return nil, limit.tooSoon()
-	} else if err != nil {
+	end, err := q.solve(ctx, own)
+	if err != nil {
 		return nil, err
 	}
-	if objective.Memory != nil {
-		*objective.Memory = *cmp.Or(end.memory, &problem.Memory{})
+	if memory != nil {
+		*memory = *cmp.Or(end.memory, &problem.Memory{})
 	}
-	end.Elapsed = time.Since(limit.began)
-	return &end.Result, nil
+	return new(end.Result), nil
 }
 
 // solution is a Result, with what a run that is made of such runs needs besides.

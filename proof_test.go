@@ -15,6 +15,7 @@ import (
 	. "github.com/frankwolfe/frankwolfe/internal/testkit"
 	"github.com/frankwolfe/frankwolfe/loss"
 	"github.com/frankwolfe/frankwolfe/set"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // proven fails the test unless a run has converged to the optimum, with a bound on the whole set.
@@ -127,12 +128,12 @@ func TestUnboundedBoxesGetABoundOnTheWholeSet(t *testing.T) {
 func TestBuiltInLossesAreProvenWithManyFreeVariables(t *testing.T) {
 	const rows, n = 6000, 1500
 	rng := Seed(5)
-	a := linear.Compressed{Sparse: linear.Compress(rows, n, func(visit func(i, j int, v float64)) {
+	a := sparse.Collect(rows, n, func(visit func(i, j int, v float64)) {
 		for i := range rows {
 			visit(i, i%n, 1+float64(i%7))
 			visit(i, (i+1+i/n)%n, float64(i%5)-1.5)
 		}
-	})}
+	})
 	signs := make([]float64, rows)
 	for i := range signs {
 		signs[i] = float64(1 - 2*(i/n%2))

@@ -71,7 +71,7 @@ func TestARunThatEndsAtAWallClaimsNoBound(t *testing.T) {
 func TestAnUnfinishedRunHasNoBoundThatNeedsItsWalls(t *testing.T) {
 	seen := map[bool]bool{}
 	for steps := 100; steps < 120; steps++ {
-		r := Must(Minimize(t.Context(), toPoint(30, -2), orthants(2, math.Inf(1))[0], &Settings{Iterations: steps}))
+		r := Must(Minimize(t.Context(), toPoint(30, -2), orthants(2, math.Inf(1))[0], &Settings{Method: Vanilla, Iterations: steps}))
 		// Right of the optimum, the gradient leads to a bound of the set itself.
 		global := r.X[0] >= 30
 		seen[global] = true

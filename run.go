@@ -62,7 +62,7 @@ func Run(ctx context.Context, stepper Stepper, settings *Settings) (*Report, err
 	if err != nil {
 		return nil, err
 	}
-	return &end.Report, nil
+	return new(end.Report), nil
 }
 
 // ownStepper is a caller's Stepper, in the types of the solver's packages.
@@ -95,13 +95,19 @@ type loop struct {
 
 	t, last int
 	m       certificate.Measurement
-	judge   *certificate.Judge
+	judge   certificate.Judge
 	trace   recorder
+	result  solution
 }
 
 // run is the one loop. The solution that it returns has only its Report, and what the judge has seen.
 func run(limit *limit, stepper method.Stepper, settings Settings, wrongGradient func(bool) bool) (*solution, error) {
-	l := loop{Settings: settings, limit: limit, stepper: stepper, began: time.Now(), wrongGradient: wrongGradient}
+	return new(loop).run(limit, stepper, settings, wrongGradient)
+}
+
+// run is that in the loop's own memory, which the solution is part of.
+func (l *loop) run(limit *limit, stepper method.Stepper, settings Settings, wrongGradient func(bool) bool) (*solution, error) {
+	*l = loop{Settings: settings, limit: limit, stepper: stepper, began: time.Now(), wrongGradient: wrongGradient}
 	l.t, l.last = settings.span()
 	l.trace.thin = l.Trace == ThinTrace
 	cause, err := l.iterate()
@@ -112,7 +118,8 @@ func run(limit *limit, stepper method.Stepper, settings Settings, wrongGradient 
 		return nil, iterationError{fmt.Errorf("at iteration %d: %w", l.t, err)}
 	}
 	last := l.record()
-	end := &solution{judge: l.judge, measured: l.m, runAll: l.RunAll, rounding: l.judge.Rounding()}
+	end := &l.result
+	*end = solution{judge: &l.judge, measured: l.m, runAll: l.RunAll, rounding: l.judge.Rounding()}
 	end.Report = Report{Iterations: last.T, Elapsed: last.Elapsed, Objective: last.Objective, Gap: last.Gap}
 	if l.Trace != NoTrace {
 		end.Trace = l.trace.finish(last)
@@ -231,7 +238,7 @@ func (l *loop) revise(met, atLimit bool) (method.Revision, error) {
 	if !ok {
 		return method.Stands, nil
 	}
-	return reviser.Revise(l.judge, method.Ending{T: l.t, Measurement: &l.m, Converged: met, AtLimit: atLimit})
+	return reviser.Revise(&l.judge, method.Ending{T: l.t, Measurement: &l.m, Converged: met, AtLimit: atLimit})
 }
 
 // end gathers the last evidence for the judge, and returns the cause.

@@ -24,40 +24,40 @@ var (
 func TestCancellationReturnsThePointReached(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	r := Must(Minimize(ctx, inside, ball, &Settings{Hook: func(r Record, _ []float64) bool {
+	r := Must(Minimize(ctx, inside, ball, &Settings{Method: Vanilla, Hook: func(r Record, _ []float64) bool {
 		if r.T == 6 {
 			cancel()
 		}
 		return true
 	}}))
-	if want := Must(Minimize(t.Context(), inside, ball, &Settings{Iterations: 7})); r.Status != Interrupted || !slices.Equal(r.X, want.X) {
+	if want := Must(Minimize(t.Context(), inside, ball, &Settings{Method: Vanilla, Iterations: 7})); r.Status != Interrupted || !slices.Equal(r.X, want.X) {
 		t.Errorf("got %+v, want the point of %+v", r, want)
 	}
 }
 
 func TestTimeLimitEndsAnEndlessRun(t *testing.T) {
-	r := Must(Minimize(t.Context(), inside, ball, &Settings{RunAll: true, Iterations: math.MaxInt, TimeLimit: time.Millisecond}))
+	r := Must(Minimize(t.Context(), inside, ball, &Settings{Method: Vanilla, RunAll: true, Iterations: math.MaxInt, TimeLimit: time.Millisecond}))
 	if r.Status != TimeLimit {
 		t.Errorf("got %v", r.Status)
 	}
 }
 
 func TestResumeContinuesTheSameTrajectory(t *testing.T) {
-	whole := Must(Minimize(t.Context(), inside, ball, &Settings{Iterations: 30}))
-	first := Must(Minimize(t.Context(), inside, ball, &Settings{Iterations: 12}))
-	second := Must(Minimize(t.Context(), inside, ball, &Settings{Iterations: 18, Resume: first}))
+	whole := Must(Minimize(t.Context(), inside, ball, &Settings{Method: Vanilla, Iterations: 30}))
+	first := Must(Minimize(t.Context(), inside, ball, &Settings{Method: Vanilla, Iterations: 12}))
+	second := Must(Minimize(t.Context(), inside, ball, &Settings{Method: Vanilla, Iterations: 18, Resume: first}))
 	if second.Iterations != 30 || !slices.Equal(second.X, whole.X) {
 		t.Errorf("got %+v, want %+v", second, whole)
 	}
 	// The old bound would be false of a larger set.
 	small := Must(Minimize(t.Context(), toPoint(3, 3, 0), ball, nil))
-	large := Must(Minimize(t.Context(), toPoint(3, 3, 0), set.LpBall(3, 2, 2), &Settings{Resume: small}))
+	large := Must(Minimize(t.Context(), toPoint(3, 3, 0), set.LpBall(3, 2, 2), &Settings{Method: Vanilla, Resume: small}))
 	Near(t, "optimum on the larger ball", large.Objective, math.Pow(math.Sqrt(18)-2, 2)/2, 1e-5)
 }
 
 func TestThinTraceKeepsTheEnvelope(t *testing.T) {
 	run := func(trace Tracing) []Record {
-		return Must(Minimize(t.Context(), inside, set.LpBall(3, 1, 1), &Settings{RunAll: true, Iterations: 50_000, Trace: trace})).Trace
+		return Must(Minimize(t.Context(), inside, set.LpBall(3, 1, 1), &Settings{Method: Vanilla, RunAll: true, Iterations: 50_000, Trace: trace})).Trace
 	}
 	full, thin := run(FullTrace), run(ThinTrace)
 	if len(full) != 50_001 || len(thin) > 2500 || thin[0].T != 0 || thin[len(thin)-1].T != 50_000 {
@@ -135,8 +135,8 @@ func TestBadInputIsAnErrorThatSaysWhich(t *testing.T) {
 		{inside, ball, Settings{Step: falling}, step.ErrAssumption, "A1 at t = 5"},
 		{inside, ball, Settings{Method: Away, Step: step.Fixed(2)}, ErrIncompatible, "line search"},
 		{inside, ball, Settings{Method: BlockCoordinate}, ErrIncompatible, "product"},
-		{spoilAt(math.Inf(1), 0), ball, Settings{}, ErrNotFinite, "iteration 2: not a finite number: the objective's value"},
-		{spoilAt(1, math.NaN()), set.Simplex(3, 1), Settings{}, ErrNotFinite, "iteration 2: not a finite number: entry 2 of the gradient"},
+		{spoilAt(math.Inf(1), 0), ball, Settings{Method: Vanilla}, ErrNotFinite, "iteration 2: not a finite number: the objective's value"},
+		{spoilAt(1, math.NaN()), set.Simplex(3, 1), Settings{Method: Vanilla}, ErrNotFinite, "iteration 2: not a finite number: entry 2 of the gradient"},
 		{inside, oracle(func(v *Vertex, _ []float64) { v.SetZero(); v.Append(3, 1) }), Settings{}, ErrDimension, "vertex"},
 		{inside, oracle(func(v *Vertex, grad []float64) { copy(v.SetDense(3), grad) }), Settings{Start: []float64{0, 0, 0}}, ErrOracle, "minimize"},
 	} {
@@ -165,7 +165,7 @@ func TestEstimatesNeverEnterAReport(t *testing.T) {
 			return Measurement{Objective: 5, Gap: 1}
 		}
 		return Measurement{Objective: 5, Estimate: true}
-	}}, &Settings{Iterations: 10}))
+	}}, &Settings{Method: Vanilla, Iterations: 10}))
 	if r.Status != IterationLimit || r.LowerBound != 4 {
 		t.Errorf("got %+v", r)
 	}
@@ -174,7 +174,7 @@ func TestEstimatesNeverEnterAReport(t *testing.T) {
 func TestARefutedBoundDoesNotConverge(t *testing.T) {
 	r := Must(Run(t.Context(), &scripted{measure: func(t int, _ bool) Measurement {
 		return Measurement{Objective: 10 - 2*float64(t%3), Gap: 1}
-	}}, &Settings{Iterations: 10}))
+	}}, &Settings{Method: Vanilla, Iterations: 10}))
 	if r.Status != IterationLimit || r.PrimalDual != 1 {
 		t.Errorf("got %+v", r)
 	}
@@ -187,7 +187,7 @@ func TestSlackEntersTheGap(t *testing.T) {
 		v.Slack = 0.25
 		return err
 	})
-	if r := Must(Minimize(t.Context(), toPoint(3, 0, 0), loose, &Settings{Iterations: 50})); r.Status == Converged || r.Gap < 0.25 {
+	if r := Must(Minimize(t.Context(), toPoint(3, 0, 0), loose, &Settings{Method: Vanilla, Iterations: 50})); r.Status == Converged || r.Gap < 0.25 {
 		t.Errorf("got %+v", r.Report)
 	}
 }

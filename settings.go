@@ -11,10 +11,9 @@ import (
 	"github.com/frankwolfe/frankwolfe/step"
 )
 
-// Settings steer a run. The zero value, or nil, runs the paper's method: plain
-// Frank-Wolfe with the log-adaptive step.
+// Settings steer a run. The zero value, or nil, runs [Auto] to a relative tolerance of 1e-6.
 type Settings struct {
-	// Method is the variant of Frank-Wolfe to run.
+	// Method is the variant of Frank-Wolfe to run. If it is not given, that is Auto or, with a Step, Vanilla.
 	Method Method
 	// Step is the step rule. Nil means the log-adaptive rule or, for a method that
 	// takes no open-loop rule and for BlockCoordinate, line search.
@@ -70,6 +69,14 @@ type Settings struct {
 
 const defaultIterations = 100_000
 
+// ChosenMethod returns the Method or, if none is given, the one that runs: [Auto] or, with a Step, the paper's [Vanilla].
+func (s *Settings) ChosenMethod() Method {
+	if s.Step != nil {
+		return cmp.Or(s.Method, Vanilla)
+	}
+	return cmp.Or(s.Method, Auto)
+}
+
 // span returns the number of a run's first iteration, and that at which it must end.
 func (s *Settings) span() (first, last int) {
 	if s.Resume != nil {
@@ -96,7 +103,7 @@ func (s *Settings) Validate() error {
 	switch {
 	case s == nil:
 		return nil
-	case !s.Method.known():
+	case !s.ChosenMethod().known():
 		fault = fmt.Sprintf("Method is %d, which is none of the methods", s.Method)
 	case s.Tol < 0 || !kernel.Finite(s.Tol):
 		fault = fmt.Sprintf("Tol is %v; it must be 0 or more, and finite", s.Tol)
@@ -119,7 +126,7 @@ func (s *Settings) Validate() error {
 	case s.Resume != nil && s.Resume.Iterations < 0:
 		fault = fmt.Sprintf("Resume.Iterations is %d; it must be 0 or more", s.Resume.Iterations)
 	default:
-		return s.Method.accepts(s.Step)
+		return s.ChosenMethod().accepts(s.Step)
 	}
 	return fmt.Errorf("%w: %s", ErrInvalid, fault)
 }

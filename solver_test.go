@@ -119,7 +119,7 @@ func TestLimitsReachTheSetUp(t *testing.T) {
 	if _, err := Minimize(ctx, f, s, nil); !errors.Is(err, context.Canceled) {
 		t.Errorf("cancelled: got %v", err)
 	}
-	if _, err := Minimize(t.Context(), f, s, &Settings{TimeLimit: time.Nanosecond}); !errors.Is(err, context.DeadlineExceeded) {
+	if _, err := Minimize(t.Context(), f, s, &Settings{Method: Vanilla, TimeLimit: time.Nanosecond}); !errors.Is(err, context.DeadlineExceeded) {
 		t.Errorf("out of time: got %v", err)
 	}
 }
@@ -134,7 +134,7 @@ func TestRepairWarmStartsInAChangedSet(t *testing.T) {
 		},
 	} {
 		before, cold := Must(Minimize(t.Context(), f, sized(2), &Settings{Method: Auto})), Must(Minimize(t.Context(), f, sized(1.99), &Settings{Method: Auto}))
-		for _, s := range []Settings{{Start: before.X}, {Resume: before}} {
+		for _, s := range []Settings{{Method: Vanilla, Start: before.X}, {Method: Vanilla, Resume: before}} {
 			if _, err := Minimize(t.Context(), f, sized(1.99), &s); !errors.Is(err, ErrInfeasible) {
 				t.Errorf("%s, with no Repair: got %v", name, err)
 			}
@@ -147,7 +147,7 @@ func TestRepairWarmStartsInAChangedSet(t *testing.T) {
 }
 
 func TestRelTolWithNoValuesIsOfTheFirstGap(t *testing.T) {
-	r := Must(Minimize(t.Context(), loss.New(nil, inside.Grad), ball, &Settings{RelTol: 1e-2, Trace: FullTrace}))
+	r := Must(Minimize(t.Context(), loss.New(nil, inside.Grad), ball, &Settings{Method: Vanilla, RelTol: 1e-2, Trace: FullTrace}))
 	if first := r.Trace[0].Gap; r.Status != Converged || r.Gap > 1e-2*first || r.Trace[len(r.Trace)-2].Gap <= 1e-2*first {
 		t.Errorf("got %v with a gap of %v, after a first of %v", r.Status, r.Gap, first)
 	}

@@ -2,12 +2,14 @@ package frankwolfe
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/memory"
@@ -19,12 +21,19 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/solver/unbounded"
 )
 
-// sequence takes a problem through the runs that package plan names, and joins them into one.
+// sequence takes a problem through the runs that package plan names, and joins them into one. It can do so again.
 type sequence struct {
 	Settings
-	limit   *limit
-	problem *plan.Problem
+	limit   limit
+	stop    func() bool // its method reached
+	problem plan.Problem
+	isKept  bool
+	active  activeRun
+	progress
+}
 
+// progress is that of one solve.
+type progress struct {
 	// best has the answer so far, and last is the run that ended last, unless that was only a witness.
 	best, last *solution
 	// err is what to return if no run has an answer.
@@ -36,13 +45,57 @@ type sequence struct {
 	notSmooth    bool
 }
 
-// solveInStages runs one stage after another, each from where the last ended, until one has settled the matter.
-func solveInStages(limit *limit, f problem.Objective, set problem.Set, settings Settings) (*solution, error) {
-	q := &sequence{Settings: settings, limit: limit}
-	if err := q.describe(f, set); err != nil {
+// describe sets the problem.
+func (q *sequence) describe(objective Objective, feasible Set) error {
+	f, set := problem.ObjectiveOf(objective), describe(feasible)
+	if err := f.Check(set.Dim); err != nil {
+		return err
+	}
+	if f.Priced != nil {
+		priced, err := f.Priced(set.Dim)
+		if err != nil {
+			return err
+		}
+		set = set.WithPriced(priced)
+	}
+	q.problem = plan.Problem{F: f, Set: set, Kept: q.isKept, Separable: sync.OnceValue(q.separable)}
+	q.stop, q.active.method = q.limit.reached, nil
+	var joined *problem.Joined
+	var err error
+	if set.Joined == nil {
+		joined = &problem.Joined{Sets: []problem.Set{set}, Rows: problem.Stack()}
+	} else if joined, err = set.Joined(); err != nil {
+		return err
+	}
+	if set.Dim > 0 && joined.IsProgram() {
+		q.problem.Joined = joined
+	}
+	return nil
+}
+
+// solve runs one stage after another, each from where the last ended, until one has settled the matter.
+func (q *sequence) solve(ctx context.Context, settings Settings) (*solution, error) {
+	q.Settings, q.progress = settings, progress{names: q.names[:0], rules: q.rules[:0]}
+	q.limit.begin(ctx, q.TimeLimit)
+	defer q.limit.close()
+	p := &q.problem
+	p.Convex = !q.RunAll && !q.NonConvex && p.F.Difference == nil && p.F.HasValue()
+	p.Chooses, p.Memory = q.Method == Auto && q.Step == nil && q.Active == nil, nil
+	if q.Resume != nil {
+		p.Memory = q.Resume.memory
+	}
+	end, err := q.takeStages()
+	if errors.Is(err, halt.ErrStopped) && q.limit.reached() {
+		return nil, q.limit.tooSoon()
+	} else if err != nil {
 		return nil, err
 	}
-	stage := plan.First(q.problem)
+	end.Elapsed = time.Since(q.limit.began)
+	return end, nil
+}
+
+func (q *sequence) takeStages() (*solution, error) {
+	stage := plan.First(&q.problem)
 	if stage == nil {
 		return nil, fmt.Errorf("%w: only the interior-point steps of auto keep to the rows, and they need "+
 			"the value of a convex function, a set that is a polyhedron, and a tolerance", ErrIncompatible)
@@ -52,35 +105,15 @@ func solveInStages(limit *limit, f problem.Objective, set problem.Set, settings 
 		if err != nil {
 			return nil, err
 		}
-		stage = stage.Next(q.problem, outcome)
+		stage = stage.Next(&q.problem, outcome)
 	}
 	return q.finish()
-}
-
-// describe sets the problem.
-func (q *sequence) describe(f problem.Objective, set problem.Set) (err error) {
-	p := &plan.Problem{
-		F: f, Set: set, Convex: !q.RunAll && !q.NonConvex && f.Difference == nil && f.HasValue(),
-		Chooses: q.Method == Auto && q.Step == nil && q.Active == nil,
-	}
-	q.problem, p.Separable = p, sync.OnceValue(q.separable)
-	if q.Resume != nil {
-		p.Memory = q.Resume.memory
-	}
-	joined := &problem.Joined{Sets: []problem.Set{set}, Rows: problem.Stack()}
-	if set.Joined != nil {
-		joined, err = set.Joined()
-	}
-	if err == nil && set.Dim > 0 && joined.IsProgram() {
-		p.Joined = joined
-	}
-	return err
 }
 
 // separable reports whether f seems to be a sum over the coordinates.
 func (q *sequence) separable() bool {
 	f, set := q.problem.F, q.problem.Joined.Sets[0]
-	options, err := q.options(q.limit, set)
+	options, err := q.options(&q.limit, set)
 	if err != nil {
 		return false
 	}
@@ -103,10 +136,13 @@ func (q *sequence) take(run plan.Run) (outcome plan.Outcome, err error) {
 	}
 	s, cut := q.settingsFor(run)
 	var end *solution
-	if run.Interior {
+	switch {
+	case run.ActiveSet:
+		end, err = q.solveActive(s)
+	case run.Interior:
 		end, err = q.solveInterior(run, s)
-	} else {
-		end, err = solve(q.limit, q.problem.F, q.problem.Set, s, false)
+	default:
+		end, err = solve(&q.limit, q.problem.F, q.problem.Set, s, false)
 	}
 	if end != nil && !run.NoCost {
 		q.calls.add(end.Calls)
@@ -137,7 +173,7 @@ func (q *sequence) settingsFor(run plan.Run) (s Settings, cut bool) {
 	case run.Witness:
 		const steps = 300
 		return Settings{
-			Start: s.Start, Repair: true, Threads: s.Threads, Iterations: steps,
+			Method: Vanilla, Start: s.Start, Repair: true, Threads: s.Threads, Iterations: steps,
 			Tol: s.Tol / 2, RelTol: s.RelTol / 2, RowTol: s.RowTol,
 		}, false
 	case q.last != nil:
@@ -280,6 +316,10 @@ func (q *sequence) finish() (*solution, error) {
 	end.conclude(cause)
 	end.Iterations, end.NotSmooth = q.last.Iterations, q.notSmooth && end.Status != Converged && end.Status != Stationary
 	end.Method, end.Step = strings.Join(slices.Compact(q.names), "+"), strings.Join(slices.Compact(q.rules), "+")
+	if end.feasible && end.state == nil && end.Active == nil && !q.isKept {
+		end.Active = []Atom{{Weight: 1}}
+		copy(end.Active[0].Vertex.SetDense(len(end.X)), end.X)
+	}
 	end.Trace, end.Calls, end.Notes = q.trace, q.calls, append(slices.Compact(q.notes), end.Notes...)
 	return end, nil
 }

@@ -113,7 +113,7 @@ func TestALimitBeforeTheFirstPointIsExplained(t *testing.T) {
 	rng := Seed(1)
 	a := rng.Matrix(n/2, n)
 	s := set.Polytope(n, set.Constraints{AEq: a, BEq: rng.Vector(n / 2), Lower: linear.Constant(n, -9), Upper: linear.Constant(n, 9)})
-	_, err := Minimize(t.Context(), toPoint(make([]float64, n)...), s, &Settings{TimeLimit: time.Nanosecond})
+	_, err := Minimize(t.Context(), toPoint(make([]float64, n)...), s, &Settings{Method: Vanilla, TimeLimit: time.Nanosecond})
 	if !errors.Is(err, context.DeadlineExceeded) || !strings.HasPrefix(err.Error(), "the time limit of 1ns ran out") {
 		t.Errorf("got %v", err)
 	}

@@ -91,7 +91,7 @@ func (p denseProblem) options(s frankwolfe.Settings) *Options {
 
 func TestTwoGroupsFollowTheDenseTrajectory(t *testing.T) {
 	p := twoGroups(60)
-	o := p.options(frankwolfe.Settings{RunAll: true, Iterations: 40, Trace: frankwolfe.FullTrace})
+	o := p.options(frankwolfe.Settings{Method: frankwolfe.Vanilla, RunAll: true, Iterations: 40, Trace: frankwolfe.FullTrace})
 	o.OracleTol = 1e-12
 	m := Must(Fit(t.Context(), Collect(p.cells), o))
 	x, visits := mat.NewDense(p.rows, p.cols, nil), map[bool]int{}
@@ -216,7 +216,7 @@ func TestCertificateOnManyShapes(t *testing.T) {
 			p := noisy(seed+seed/4, shape[0], shape[1], radius)
 			p.alpha = float64(seed%3) / 2
 			for _, s := range []frankwolfe.Settings{
-				{Iterations: 300}, {Step: step.Adaptive(), Iterations: 30}, {Step: step.Short(0), Iterations: 30}, {Method: frankwolfe.Auto, RelTol: 1e-4},
+				{Method: frankwolfe.Vanilla, Iterations: 300}, {Step: step.Adaptive(), Iterations: 30}, {Step: step.Short(0), Iterations: 30}, {Method: frankwolfe.Auto, RelTol: 1e-4},
 			} {
 				name := fmt.Sprint(shape, " ", radius, " ", s.Method, " ", s.Step)
 				m := Must(Fit(t.Context(), Collect(p.cells), p.options(s)))
@@ -244,7 +244,7 @@ func TestRankCapKeepsTheCertificateTrue(t *testing.T) {
 func TestFactorsFollowTheRankAndNotTheIterations(t *testing.T) {
 	for radius, most := range map[float64]int{5: 12, 90: 60} {
 		p := noisy(2, 40, 30, radius)
-		m := Must(Fit(t.Context(), Collect(p.cells), p.options(frankwolfe.Settings{RunAll: true, Iterations: 2000})))
+		m := Must(Fit(t.Context(), Collect(p.cells), p.options(frankwolfe.Settings{Method: frankwolfe.Vanilla, RunAll: true, Iterations: 2000})))
 		p.verify(t, "compressed", m)
 		if users, _ := m.factors(); users.Cols > most {
 			t.Errorf("radius %v: %d factors", radius, users.Cols)

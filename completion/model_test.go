@@ -233,7 +233,7 @@ func TestBadInput(t *testing.T) {
 		{Collect([]Rating{{"a", "b", math.NaN()}}), Options{}, frankwolfe.ErrNotFinite},
 		{Collect(tiny), Options{}, frankwolfe.ErrInvalid},
 		{Collect(tiny), Options{Radius: -1}, frankwolfe.ErrInvalid},
-		{Collect(tiny), Options{Radius: 1e200, Solver: &frankwolfe.Settings{}}, frankwolfe.ErrNotFinite},
+		{Collect(tiny), Options{Radius: 1e200, Solver: &frankwolfe.Settings{Method: frankwolfe.Vanilla}}, frankwolfe.ErrNotFinite},
 		{Collect(tiny), Options{Resume: &Model{}}, frankwolfe.ErrInvalid},
 		{Collect(tiny), Options{Solver: &frankwolfe.Settings{Method: frankwolfe.Away}}, frankwolfe.ErrIncompatible},
 	} {

@@ -52,7 +52,7 @@ func fitSpread(t *testing.T, size int, train, test []Rating, o Options) spreadFi
 }
 
 func TestRanksAgreeWithOneProcess(t *testing.T) {
-	plain := &frankwolfe.Settings{Iterations: 80, RunAll: true}
+	plain := &frankwolfe.Settings{Method: frankwolfe.Vanilla, Iterations: 80, RunAll: true}
 	for _, shape := range [][2]int{{300, 120}, {120, 300}} {
 		train, test := tastes(1, shape[0], shape[1], 0.15)
 		for name, o := range map[string]Options{
@@ -85,7 +85,7 @@ func TestMoreRanksThanRows(t *testing.T) {
 	for k := range 12 {
 		cells = append(cells, Rating{fmt.Sprint(k % 4), fmt.Sprint(k % 3), float64(1 + k*k%5)})
 	}
-	for _, o := range []Options{{}, {Implicit: true}, {Radius: 2, Ridge: 1}, {Radius: 2, Solver: &frankwolfe.Settings{Iterations: 70}}} {
+	for _, o := range []Options{{}, {Implicit: true}, {Radius: 2, Ridge: 1}, {Radius: 2, Solver: &frankwolfe.Settings{Method: frankwolfe.Vanilla, Iterations: 70}}} {
 		for range 2 {
 			one, many := fitSpread(t, 1, cells, cells, o), fitSpread(t, 7, cells, cells, o)
 			// Validation's radius differs in its last digits, and the bounds are each for its own radius.
@@ -131,7 +131,7 @@ func TestOneRankStopsThemAll(t *testing.T) {
 		reports := rankstest.Run(3, func(g cluster.Group) string {
 			ctx, cancel := context.WithCancel(t.Context())
 			defer cancel()
-			o := &Options{Group: g, Radius: 50, Solver: &frankwolfe.Settings{RunAll: true, Iterations: math.MaxInt32}}
+			o := &Options{Group: g, Radius: 50, Solver: &frankwolfe.Settings{Method: frankwolfe.Vanilla, RunAll: true, Iterations: math.MaxInt32}}
 			o.Solver.Hook = func(r frankwolfe.Record, _ []float64) bool {
 				if g.Rank() == 2 && r.T == 5 && cause == "context" {
 					cancel()

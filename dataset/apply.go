@@ -9,6 +9,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // Apply turns the table into numbers as the schema says, matching columns by
@@ -69,7 +70,7 @@ func (p *plan) match(withTarget bool) (map[int][]string, error) {
 	for _, f := range s.Features {
 		j, err := d.find(f.Name)
 		if errors.Is(err, ErrColumn) {
-			if j = -1; sparse(p.data) == nil || f.Levels != nil || !cell.IsNumber(strings.TrimPrefix(f.Name, "x")) {
+			if j = -1; sparseOf(p.data) == nil || f.Levels != nil || !cell.IsNumber(strings.TrimPrefix(f.Name, "x")) {
 				absent = append(absent, f.Name)
 			}
 		} else if err != nil {
@@ -87,7 +88,7 @@ func (p *plan) match(withTarget bool) (map[int][]string, error) {
 		absent = append(absent, s.Exposure)
 	}
 	if len(absent) > 0 {
-		return nil, fault.New(ErrColumn, "the model needs the missing %s; the file has %s", counted("column", absent), fault.Some(names))
+		return nil, fault.New(ErrColumn, "the model needs the missing %s; the file has %s", counted("column", absent), suggest.Some(names))
 	}
 	if withTarget {
 		if p.target, err = d.find(s.Target); err != nil {
@@ -97,7 +98,7 @@ func (p *plan) match(withTarget bool) (map[int][]string, error) {
 		}
 		if p.weights, err = d.findIfNamed(s.Weights); err != nil {
 			p.weights = -1
-			p.Warn("It has no column %s, which weighed the rows of the fit, so each row counts once.", fault.Quote(s.Weights))
+			p.Warn("It has no column %s, which weighed the rows of the fit, so each row counts once.", suggest.Quote(s.Weights))
 		}
 	}
 	return known, nil
@@ -121,7 +122,7 @@ func (p *plan) measureAll() error {
 
 // checkCounting reports LIBSVM's indices that seem to start at 0 in one file and at 1 in the other.
 func (p *plan) checkCounting() error {
-	m, columns := sparse(p.data), p.schema.Columns
+	m, columns := sparseOf(p.data), p.schema.Columns
 	if m == nil || m.Labels == nil || len(columns) < 2 {
 		return nil
 	}
@@ -153,16 +154,16 @@ func (p *plan) recode(withTarget bool) error {
 		case len(others) <= f.Unused:
 		case f.Unused > 0:
 			p.Change("Column %s has %d values that the model does not use, which are more than the fit had; some are new, or spelled otherwise.",
-				fault.Quote(f.Name), len(others))
+				suggest.Quote(f.Name), len(others))
 		case len(others) == found:
-			p.Warn("Column %s has none of the model's values, such as %s, but the %s; spell them as the model does.", fault.Quote(f.Name), fault.Quote(f.Levels[0]), counted("value", others))
+			p.Warn("Column %s has none of the model's values, such as %s, but the %s; spell them as the model does.", suggest.Quote(f.Name), suggest.Quote(f.Levels[0]), counted("value", others))
 		default:
-			p.Change("Column %s has the new %s, treated as none of the known ones.", fault.Quote(f.Name), counted("value", others))
+			p.Change("Column %s has the new %s, treated as none of the known ones.", suggest.Quote(f.Name), counted("value", others))
 		}
 	}
 	if withTarget && s.Labels != nil {
 		if others := p.levels[p.target].recode(s.Labels); others != nil {
-			return fault.New(ErrMalformed, "the target has the %s, but the model knows only %s", counted("label", others), fault.Some(s.Labels))
+			return fault.New(ErrMalformed, "the target has the %s, but the model knows only %s", counted("label", others), suggest.Some(s.Labels))
 		}
 	}
 	return nil
@@ -172,5 +173,5 @@ func counted(noun string, names []string) string {
 	if len(names) > 1 {
 		noun += "s"
 	}
-	return fmt.Sprintf("%s %s", noun, fault.Some(names))
+	return fmt.Sprintf("%s %s", noun, suggest.Some(names))
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // This file has the rules for cells that mean one thing in one column, and another in the next.
@@ -65,7 +66,7 @@ func isPadded(text string) bool {
 // all have one length, which a later number falls short of. A month or an age is an amount even so.
 func (t *Table) mayBePadded(j int) bool {
 	unlike := func(x float64) bool { return x < 0 || math.Abs(x-math.Trunc(x)) > 0 }
-	if sparse(t.data) != nil || unlike(t.data.At(0, j)) {
+	if sparseOf(t.data) != nil || unlike(t.data.At(0, j)) {
 		return false
 	}
 	sample := slices.DeleteFunc(slices.Clone(t.head.Sample(j)), cell.IsBlank)
@@ -100,9 +101,9 @@ func (t *Table) categorizeWords(
 
 // noteCells says where a column's cells were not taken as they would be elsewhere.
 func (t *Table) noteCells(log *fault.Log, j int, l *levels) {
-	name := fault.Quote(t.Names[j])
+	name := suggest.Quote(t.Names[j])
 	if k := slices.IndexFunc(l.names, isPadded); k >= 0 && t.data.Tally(j).Texts == 0 {
-		log.Note("Read column %s as categories, since %s has a leading zero.", name, fault.Quote(l.names[k]))
+		log.Note("Read column %s as categories, since %s has a leading zero.", name, suggest.Quote(l.names[k]))
 	}
 	if slices.Contains(l.names, "NA") && t.data.Missing("NA") {
 		log.Note("Took NA in column %s as one of its codes; --na NA makes it missing.", name)

@@ -9,6 +9,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // plan is a Schema tied to the columns of one table.
@@ -121,7 +122,7 @@ func (p *plan) candidates(asked, dropped []int, wanted func(j int) bool) (column
 // absent marks the columns that a sparse file never mentions, if those are to be left out. So they are where hashing has made nearly all such.
 func (p *plan) absent() []bool {
 	const many, rare = 1 << 16, 16
-	m := sparse(p.data)
+	m := sparseOf(p.data)
 	if m == nil || !p.selection.Occurring || m.Cols < many {
 		return nil
 	}
@@ -145,8 +146,8 @@ func (p *plan) putAside(j int, reason string) {
 	if isUnnamedIndex(p.head, j) {
 		p.Change("Set aside column %d: it is an unnamed index.", j+1)
 	} else if p.Names[j] != "" {
-		p.Change("Set aside column %s: %s. Name it in %v to use it.", fault.Quote(p.Names[j]), reason, featuresFlag)
-		p.setAside = append(p.setAside, fault.Quote(p.Names[j])+" since "+reason)
+		p.Change("Set aside column %s: %s. Name it in %v to use it.", suggest.Quote(p.Names[j]), reason, featuresFlag)
+		p.setAside = append(p.setAside, suggest.Quote(p.Names[j])+" since "+reason)
 	}
 }
 
@@ -178,20 +179,20 @@ func (p *plan) consider(d *directory, j int, wanted, categorical, alone bool) er
 			return err
 		}
 		l, p.levels[j] = found[j], found[j]
-		p.Note("Read column %s as categories, since it is named as an id.", fault.Quote(f.Name))
+		p.Note("Read column %s as categories, since it is named as an id.", suggest.Quote(f.Name))
 	}
 	if f.Name == "" {
 		return fault.New(ErrMalformed, "column %d has values and no name; name it in the header, or list the others in %v", j+1, featuresFlag)
 	}
 	var err error
-	if sparse(p.data) == nil {
+	if sparseOf(p.data) == nil {
 		_, err = d.find(f.Name)
 	}
 	switch {
 	case err != nil:
 	case m == asMeasures:
 		f.Unit, _ = unitOf(l.names)
-		p.Note("Read column %s as numbers, such as %s; %v makes it categories.", fault.Quote(f.Name), fault.Quote(l.names[0]), categoricalFlag)
+		p.Note("Read column %s as numbers, such as %s; %v makes it categories.", suggest.Quote(f.Name), suggest.Quote(l.names[0]), categoricalFlag)
 		p.Table, err = p.measure(j, l, f.Unit)
 		delete(p.levels, j)
 	case m == asAmounts || l == nil:
@@ -199,7 +200,7 @@ func (p *plan) consider(d *directory, j int, wanted, categorical, alone bool) er
 	case m == asFrequent:
 		f.Levels, f.Frequent = l.frequent(), true
 		p.Change("Column %s has many rare values, so only the %d that recur often became categories; %v takes them all.",
-			fault.Quote(f.Name), len(f.Levels), categoricalFlag)
+			suggest.Quote(f.Name), len(f.Levels), categoricalFlag)
 		if l.addBlank() {
 			f.Levels, f.Blank = append(f.Levels, blankLevel), true
 		}
@@ -217,17 +218,17 @@ func (p *plan) consider(d *directory, j int, wanted, categorical, alone bool) er
 func (p *plan) doubtCategories(f Feature, l *levels, asked bool) {
 	const fewWords = 2
 	if twins := findTwins(l.names, func(name string) string { return strings.TrimRight(cell.Fold(name), ".,;") }); twins != nil {
-		p.Warn("Column %s has %s as separate categories; spell them alike if they are one.", fault.Quote(f.Name), fault.Some(twins))
+		p.Warn("Column %s has %s as separate categories; spell them alike if they are one.", suggest.Quote(f.Name), suggest.Some(twins))
 	}
 	if measures := cell.Count(l.names, func(text string) bool { _, unit, ok := splitMeasure(text); return ok && unit != "" }); !asked && len(l.names) > fewLevels && 10*measures >= 9*len(l.names) {
 		p.add(fault.New(ErrAmbiguous, "column %s has numbers in more than one unit, such as %s; write them in one unit, or name the column in %v or %v",
-			fault.Quote(f.Name), fault.Quote(l.names[0]), dropFlag, categoricalFlag))
+			suggest.Quote(f.Name), suggest.Quote(l.names[0]), dropFlag, categoricalFlag))
 	}
 	numbers := cell.Count(l.names, cell.IsNumber)
 	words := slices.DeleteFunc(slices.Clone(l.names), func(name string) bool { return cell.IsNumber(name) || bandPattern.MatchString(name) })
 	if !asked && len(words) > 0 && len(words) <= fewWords && numbers > 1 {
 		p.Warn("Column %s has numbers and also %s, so its values became categories. If that means missing give %v, and otherwise name the column in %v.",
-			fault.Quote(f.Name), fault.Some(words), naFlag, categoricalFlag)
+			suggest.Quote(f.Name), suggest.Some(words), naFlag, categoricalFlag)
 	}
 }
 
@@ -236,18 +237,18 @@ func (p *plan) checkFeatures() error {
 	case p.features != nil:
 	case p.setAside != nil:
 		return fault.New(ErrMalformed, "no column is left to predict %s from, having set aside %s; name any that should count in %v",
-			fault.Quote(p.schema.Target), strings.Join(p.setAside[:min(len(p.setAside), 3)], ", and "), featuresFlag)
+			suggest.Quote(p.schema.Target), strings.Join(p.setAside[:min(len(p.setAside), 3)], ", and "), featuresFlag)
 	case len(p.Names) == 1 && p.head.Delimiter != "":
-		return fault.New(ErrMalformed, "it has only the one column %s, and a fit needs another to predict that from; if its lines hold more, give --delimiter", fault.Quote(p.Names[0]))
+		return fault.New(ErrMalformed, "it has only the one column %s, and a fit needs another to predict that from; if its lines hold more, give --delimiter", suggest.Quote(p.Names[0]))
 	default:
-		return fault.New(ErrMalformed, "it has no column besides %s to predict that from", fault.Quote(p.schema.Target))
+		return fault.New(ErrMalformed, "it has no column besides %s to predict that from", suggest.Quote(p.schema.Target))
 	}
 	if len(p.levels) == 0 {
 		return nil
 	}
 	for name, j := range newDirectory(p.schema.Names()).exact {
 		if j == twice {
-			return fault.New(ErrAmbiguous, "both a column and a category would be named %s; rename the column", fault.Quote(name))
+			return fault.New(ErrAmbiguous, "both a column and a category would be named %s; rename the column", suggest.Quote(name))
 		}
 	}
 	return nil
@@ -272,7 +273,7 @@ func (p *plan) chooseTarget(d *directory, s Selection, dropped []int) (err error
 		target--
 	}
 	if p.hasPart(target) {
-		return fault.New(ErrMalformed, "column %s cannot be both the target and the weights, the offset or the exposure", fault.Quote(p.Names[target]))
+		return fault.New(ErrMalformed, "column %s cannot be both the target and the weights, the offset or the exposure", suggest.Quote(p.Names[target]))
 	}
 	if p.target, p.schema.Target = target, p.Names[target]; p.offset >= 0 {
 		p.schema.Offset = p.Names[p.offset]

@@ -8,6 +8,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // Column is a column of a table in memory. It has Numbers, with NaN for a blank, or else Texts.
@@ -52,7 +53,7 @@ func (c *Column) rows() int {
 }
 
 func (c *Column) check(rows int) error {
-	name := fault.Quote(c.Name)
+	name := suggest.Quote(c.Name)
 	switch {
 	case c.Numbers != nil && (c.Texts != nil || c.Codes != nil):
 		return fault.New(ErrMalformed, "column %s has both Numbers and Texts; give one", name)

@@ -14,6 +14,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/internal/notice"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 func dayOf(year, month, day int) (float64, bool) {
@@ -136,7 +137,7 @@ func (t *Table) dates(j int, reading *completion.Reading) ([]float64, error) {
 	}
 	texts, codes := coded[0].Texts, coded[0].Codes
 	refuse := func(kind error, code int, why any) error {
-		return fault.New(kind, "%s: %s %v", t.data.Place(slices.Index(codes, int32(code)), j), fault.Quote(texts[code]), why)
+		return fault.New(kind, "%s: %s %v", t.data.Place(slices.Index(codes, int32(code)), j), suggest.Quote(texts[code]), why)
 	}
 	const mend = "; write the times as numbers, or as 2024-01-31 14:30"
 	moments, o := make([]moment, len(texts)), order{open: -1, firsts: map[int]bool{}, lasts: map[int]bool{}}

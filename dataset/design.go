@@ -13,6 +13,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/memory"
 	"github.com/frankwolfe/frankwolfe/internal/notice"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // Design is a table as numbers.
@@ -125,7 +126,7 @@ func (p *plan) matrix(rows []int, learn bool) (mat.Matrix, error) {
 		}
 		width += max(1, len(f.Levels))
 	}
-	entries := sparse(p.data)
+	entries := sparseOf(p.data)
 	if x := p.view(rows, categories); x != nil {
 		if learn {
 			sums := kernel.Vector(width)
@@ -151,7 +152,7 @@ func (p *plan) matrix(rows []int, learn bool) (mat.Matrix, error) {
 		x, columnOf = mat.NewDense(len(rows), width, values), func(k int) int { return k % width }
 	} else {
 		s := p.sparseRows(entries, rows, to, categories, width)
-		x, values, columnOf = linear.Compressed{Sparse: s}, s.Value, func(k int) int { return int(s.Index[k]) }
+		x, values, columnOf = s, s.Value, func(k int) int { return int(s.Index[k]) }
 	}
 	if learn {
 		p.learnMeans(x, values, columnOf)
@@ -242,12 +243,12 @@ func (p *plan) denseRows(rows []int, to []int32, categories []category, width in
 }
 
 // sparseRows encodes the rows of m, or of the table if that is nil.
-func (p *plan) sparseRows(m *frame.Numeric, rows []int, to []int32, categories []category, width int) *linear.Sparse {
+func (p *plan) sparseRows(m *frame.Numeric, rows []int, to []int32, categories []category, width int) *sparse.Matrix {
 	entries := len(rows) * len(p.features)
 	if m != nil {
 		entries = len(m.Col)
 	}
-	s := &linear.Sparse{Cols: width, Start: make([]int, 1, len(rows)+1), Index: kernel.Make[int32](entries)[:0], Value: kernel.Make[float64](entries)[:0]}
+	s := &sparse.Matrix{Cols: width, Start: make([]int, 1, len(rows)+1), Index: kernel.Make[int32](entries)[:0], Value: kernel.Make[float64](entries)[:0]}
 	add := func(col int, v float64) {
 		if col >= 0 && v != 0 {
 			s.Index, s.Value = append(s.Index, int32(col)), append(s.Value, v)

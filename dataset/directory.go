@@ -48,9 +48,9 @@ func (d *directory) find(name string) (int, error) {
 	}
 	switch {
 	case !ok:
-		return 0, fault.New(ErrColumn, "there is no column %s; %s", fault.Quote(name), suggest.Hint(name, d.names))
+		return 0, fault.New(ErrColumn, "there is no column %s; %s", suggest.Quote(name), suggest.Hint(name, d.names))
 	case j == twice:
-		return 0, fault.New(ErrAmbiguous, "more than one column is named %s; rename one", fault.Quote(name))
+		return 0, fault.New(ErrAmbiguous, "more than one column is named %s; rename one", suggest.Quote(name))
 	}
 	return j, nil
 }

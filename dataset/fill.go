@@ -12,6 +12,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/internal/impute"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // FillOptions say how [Ratings.Fill] estimates the blanks.
@@ -90,7 +91,7 @@ type estimates struct {
 func (e *estimates) refine(ctx context.Context, m *completion.Model, seed uint64, likeliest bool, log *fault.Log) {
 	t, used := e.asRecords()
 	if left := slices.DeleteFunc(slices.Clone(e.carried), func(name string) bool { return t.Suits() && slices.Contains(used, name) }); len(left) > 0 {
-		log.Note("Left as they are, blanks too: %s.", fault.Some(left))
+		log.Note("Left as they are, blanks too: %s.", suggest.Some(left))
 	}
 	pool := kernel.NewPool(e.reader.options.Threads)
 	defer pool.Close()

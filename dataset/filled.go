@@ -8,7 +8,7 @@ import (
 	"strconv"
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
-	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // Filled yields the rows of a table of users by items, its header first, with what
@@ -60,7 +60,7 @@ func (e *estimates) rows(yield func([]string) bool) {
 
 func (r *Ratings) pivoted(predict func(user, item string) float64) iter.Seq[[]string] {
 	return func(yield func([]string) bool) {
-		given := linear.Compress(len(r.Users), len(r.Items), func(visit func(i, j int, v float64)) {
+		given := sparse.Collect(len(r.Users), len(r.Items), func(visit func(i, j int, v float64)) {
 			for k, v := range r.Value {
 				visit(int(r.User[k]), int(r.Item[k]), v)
 			}

@@ -12,6 +12,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/notice"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // yearFirst matches the dates and times that sort as text.
@@ -59,13 +60,13 @@ func (p *plan) runs(l *levels, rows []int) ([]float64, error) {
 		if code := l.codes[i]; k == 0 || code != l.codes[rows[k-1]] {
 			if seen[code] {
 				return nil, fault.New(ErrAmbiguous, "%s: %s comes back after other values, so the order of time is not known; sort the rows, or write the times as numbers or as 2024-01-31",
-					p.data.Place(i, p.foldBy), fault.Quote(l.names[code]))
+					p.data.Place(i, p.foldBy), suggest.Quote(l.names[code]))
 			}
 			seen[code], run = true, run+1
 		}
 		labels[k] = run
 	}
-	p.Warn("Column %s has neither numbers nor dates, so its first row is taken as the earliest.", fault.Quote(p.Names[p.foldBy]))
+	p.Warn("Column %s has neither numbers nor dates, so its first row is taken as the earliest.", suggest.Quote(p.Names[p.foldBy]))
 	return labels, nil
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // following returns the options and the layout for a further file of a log, with what they leave open as it was for that.
@@ -104,7 +105,7 @@ func (r *ratingsReader) checkGuess(h *frame.Head, given, found []int) error {
 		return nil
 	}
 	return fault.New(ErrAmbiguous, "the model does not say which of %s are its users and its items; name them with --user-column and --item-column",
-		fault.Some(candidates))
+		suggest.Some(candidates))
 }
 
 // checkBaskets refuses a list with a header, which was taken for baskets only since the model's log had those.

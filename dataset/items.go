@@ -10,6 +10,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/text"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/unpack"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // ReadItems reads a list of item ids: one on each line, or the column of items in a
@@ -45,7 +46,7 @@ func (r *reader) itemCells() ([]string, error) {
 	}
 	j := slices.IndexFunc(t.Names, namesItems)
 	if j < 0 && len(t.Names) > 1 {
-		return nil, fault.New(ErrColumn, "none of its columns %s is named item or id; name one so, or put one id on each line of a text file", fault.Some(t.Names))
+		return nil, fault.New(ErrColumn, "none of its columns %s is named item or id; name one so, or put one id on each line of a text file", suggest.Some(t.Names))
 	}
 	return t.column(t.Names[max(j, 0)])
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // Form is the arrangement of ratings in a file.
@@ -110,7 +111,7 @@ func (l Layout) columns(h *frame.Head, n int) ([]int, error) {
 				return nil, err
 			}
 			if slices.Contains(found[:r], found[r]) {
-				return nil, fault.New(ErrMalformed, "column %s is given two parts to play", fault.Quote(name))
+				return nil, fault.New(ErrMalformed, "column %s is given two parts to play", suggest.Quote(name))
 			}
 		}
 	}
@@ -168,14 +169,14 @@ func (r *ratingsReader) complete(h *frame.Head, found []int) ([]int, error) {
 		switch {
 		case slices.Contains(found, j), role < 0 && !guessed:
 		case role == ratingRole && isTime(h, j), role >= 0 && (j == r.timeColumn || slices.Contains(r.passedTimes, j)):
-			passed = "its column " + fault.Quote(name) + " holds times"
+			passed = "its column " + suggest.Quote(name) + " holds times"
 		case !r.isFree(h, j), role >= 0 && r.isKindOfEvent(h, j, found):
 		case role < 0:
 			if !isTime(h, j) && slices.ContainsFunc(h.Sample(j), cell.IsNumber) {
 				spare++
 			}
 		case (role == ratingRole || r.roles > ratingRole && hasSpare(h)) && countsRows(h, j):
-			passed = "its column " + fault.Quote(name) + " counts the rows"
+			passed = "its column " + suggest.Quote(name) + " counts the rows"
 		case role == ratingRole && (r.layout.Implicit || passed != "") && cell.Count(h.Sample(j), cell.IsText) > 0:
 		case role == ratingRole && r.layout.Implicit && !r.layout.Valued && h.Named:
 			if slices.ContainsFunc(h.Sample(j), cell.IsNumber) {
@@ -198,7 +199,7 @@ func (r *ratingsReader) complete(h *frame.Head, found []int) ([]int, error) {
 	if len(found) > ratingRole && found[ratingRole] < 0 {
 		found = found[:ratingRole]
 		if unused != nil {
-			r.settings.Note("Took every row as one interaction, and passed over %s; --rating-column names a column of counts or ratings.", fault.Some(unused))
+			r.settings.Note("Took every row as one interaction, and passed over %s; --rating-column names a column of counts or ratings.", suggest.Some(unused))
 		} else if !r.layout.Implicit {
 			tell("Took its rows as interactions, since %s; --rating-column names a column of ratings.", cmp.Or(passed, "it has no third column"))
 		}
@@ -206,7 +207,7 @@ func (r *ratingsReader) complete(h *frame.Head, found []int) ([]int, error) {
 	if guessed && (h.Named || spare > 0 || passed != "" && len(found) > ratingRole) {
 		parts := []string{"user", "item", "rating"}[:len(found)]
 		for role, j := range found {
-			parts[role] = fault.Quote(h.Names[j]) + " as the " + parts[role]
+			parts[role] = suggest.Quote(h.Names[j]) + " as the " + parts[role]
 		}
 		tell("Took %s; --user-column, --item-column and --rating-column choose others.", strings.Join(parts, ", "))
 	}
@@ -236,14 +237,14 @@ func (r *ratingsReader) tooFew(h *frame.Head, given []int) ([]int, error) {
 		return r.complete(h, given)
 	}
 	return nil, fault.New(ErrAmbiguous, "it needs a column each for user and item, and %s holds times; if those are ids, name it with --user-column or --item-column",
-		fault.Quote(h.Names[times[0]]))
+		suggest.Quote(h.Names[times[0]]))
 }
 
 func tooNarrow(h *frame.Head) error {
 	if len(h.Names) == 1 && h.Delimiter != "" {
 		return fault.New(ErrMalformed, "it has one column, but needs one each for user and item; if its lines hold more, give --delimiter")
 	}
-	return fault.New(ErrMalformed, "it needs a column each for user and item, and has only %s", fault.Some(h.Names))
+	return fault.New(ErrMalformed, "it needs a column each for user and item, and has only %s", suggest.Some(h.Names))
 }
 
 // hasSpare reports whether there are more columns than user, item, rating and times.

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 const (
@@ -19,7 +19,7 @@ const (
 
 // doubtLeaks warns of a column that alone predicts the target, as one that was computed from it does. With one column there is no surprise in that.
 func (p *plan) doubtLeaks(d *Design) {
-	if len(d.Rows) < leakRows || len(p.features) < 2 || sparse(p.data) != nil || slices.Min(d.Y) == slices.Max(d.Y) {
+	if len(d.Rows) < leakRows || len(p.features) < 2 || sparseOf(p.data) != nil || slices.Min(d.Y) == slices.Max(d.Y) {
 		return
 	}
 	glance, labelled := p.glance(d), d.Schema.Labels != nil
@@ -40,10 +40,10 @@ func (p *plan) doubtLeaks(d *Design) {
 		}
 	}
 	const advice = " is computed from that, or known only afterwards, leave it out with %v."
-	if target := fault.Quote(d.Schema.Target); len(found) == 1 {
-		p.Warn("The column %s alone predicts %s almost perfectly. If it"+advice, fault.Some(found), target, dropFlag)
+	if target := suggest.Quote(d.Schema.Target); len(found) == 1 {
+		p.Warn("The column %s alone predicts %s almost perfectly. If it"+advice, suggest.Some(found), target, dropFlag)
 	} else if found != nil {
-		p.Warn("The columns %s each predict %s almost perfectly. If one"+advice, fault.Some(found), target, dropFlag)
+		p.Warn("The columns %s each predict %s almost perfectly. If one"+advice, suggest.Some(found), target, dropFlag)
 	}
 }
 

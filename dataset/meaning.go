@@ -50,7 +50,7 @@ func (t *Table) judge(j int, l *levels) meaning {
 	switch {
 	case t.isEmpty(j):
 		return asNothing
-	case sparse(t.data) != nil && l == nil:
+	case sparseOf(t.data) != nil && l == nil:
 		return asAmounts
 	case l == nil:
 		return t.judgeNumbers(j)

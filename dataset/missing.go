@@ -12,6 +12,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 	"github.com/frankwolfe/frankwolfe/internal/notice"
 	"github.com/frankwolfe/frankwolfe/internal/ranks"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 func (p *plan) policy() Missing { return cmp.Or(p.reader.options.Missing, p.schema.Missing, Refuse) }
@@ -66,7 +67,7 @@ func (p *plan) worst(counts map[int]int) string {
 	columns := slices.SortedFunc(maps.Keys(counts), func(a, b int) int { return cmp.Or(counts[b]-counts[a], a-b) })
 	var parts []string
 	for _, j := range columns[:min(most, len(columns))] {
-		parts = append(parts, fmt.Sprintf("%d in column %s", counts[j], fault.Quote(p.Names[j])))
+		parts = append(parts, fmt.Sprintf("%d in column %s", counts[j], suggest.Quote(p.Names[j])))
 	}
 	if len(columns) > most {
 		parts = append(parts, "and fewer in others")

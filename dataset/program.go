@@ -16,10 +16,11 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/mps"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/unpack"
-	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/memory"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 	"github.com/frankwolfe/frankwolfe/loss"
 	"github.com/frankwolfe/frankwolfe/set"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // Program is a linear or a quadratic program: to minimize, or to maximize,
@@ -65,11 +66,11 @@ func ReadProgram(path string, options *Options) (*Program, error) {
 	}
 	n := len(p.Columns)
 	if len(p.Rows) > 0 {
-		p.A = linear.Compressed{Sparse: linear.Compress(len(p.Rows), n, func(visit func(i, j int, v float64)) {
+		p.A = sparse.Collect(len(p.Rows), n, func(visit func(i, j int, v float64)) {
 			for _, e := range file.A {
 				visit(e.I, e.J, e.Value)
 			}
-		})}
+		})
 	}
 	if file.Q != nil {
 		p.Q = newSymmetric(n, func(visit func(i, j int, v float64)) {
@@ -101,14 +102,9 @@ func readProgramText(stream io.Reader) (string, error) {
 	return "", fault.New(ErrLimit, "it has more than %d bytes of text", maxProgram)
 }
 
-// symmetric is a sparse matrix with both its triangles.
-type symmetric struct{ linear.Compressed }
-
-func newSymmetric(n int, each func(visit func(i, j int, v float64))) symmetric {
-	return symmetric{linear.Compressed{Sparse: linear.Compress(n, n, each)}}
+func newSymmetric(n int, each func(visit func(i, j int, v float64))) sparse.Symmetric {
+	return sparse.Symmetric{Matrix: sparse.Collect(n, n, each)}
 }
-
-func (s symmetric) SymmetricDim() int { return s.Cols }
 
 // Problem returns the arguments for frankwolfe.Minimize. To maximize, the objective is the negative of the program's.
 // One that is not convex is then a frankwolfe.ErrInvalid.
@@ -151,7 +147,7 @@ func (p *Program) checkBounds() error {
 		for k := range min(len(names), len(lower), len(upper)) {
 			if lower[k] > upper[k] || math.IsInf(lower[k], 1) || math.IsInf(upper[k], -1) {
 				return fmt.Errorf("%w: the %s %s must be at least %v and at most %v; mend its bounds",
-					set.ErrEmpty, kind, fault.Quote(names[k]), lower[k], upper[k])
+					set.ErrEmpty, kind, suggest.Quote(names[k]), lower[k], upper[k])
 			}
 		}
 		return nil

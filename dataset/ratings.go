@@ -105,7 +105,7 @@ func readRatings(path string, options *Options, layout Layout, roles int, keep [
 		}
 		err = r.decode(func(source frame.Source) (err error) {
 			l, err = r.list(source)
-			if err == nil && roles == ratingRole && l.Missing > 0 && sparse(source) == nil {
+			if err == nil && roles == ratingRole && l.Missing > 0 && sparseOf(source) == nil {
 				err = fault.New(ErrMissing, "an id is missing at %s; fill it in", l.FirstMissing)
 			}
 			return err
@@ -200,7 +200,7 @@ func (r *ratingsReader) noteTwins(side string, ids []string) {
 }
 
 func (r *ratingsReader) list(source frame.Source) (*frame.List, error) {
-	if m := sparse(source); m != nil && (r.keep != nil || r.layout.hasTime()) {
+	if m := sparseOf(source); m != nil && (r.keep != nil || r.layout.hasTime()) {
 		return nil, fault.New(ErrColumn, "a sparse matrix has no columns to keep, and no times")
 	} else if m != nil {
 		return sparseRatings(m), nil

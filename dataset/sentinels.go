@@ -8,10 +8,10 @@ import (
 	"strings"
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
-	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/notice"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // ranges returns the least and the greatest number of each of the table's columns, of which only those given need be right.
@@ -80,7 +80,7 @@ func sentinelError(place string, x float64) error {
 
 // checkSentinels adds the sentinels in a design's columns to its troubles. If learn is set, it records the features' ranges.
 func (p *plan) checkSentinels(columns []int, learn bool) {
-	if sparse(p.data) != nil {
+	if sparseOf(p.data) != nil {
 		return
 	}
 	low, high := p.ranges(columns)
@@ -109,7 +109,7 @@ func roundedUp(x float64) float64 {
 
 // refuseSentinels is checkSentinels for a table whose blanks are expected.
 func (t *Table) refuseSentinels(columns []int, known map[int][]float64) error {
-	if sparse(t.data) != nil {
+	if sparseOf(t.data) != nil {
 		return nil
 	}
 	low, high := t.ranges(columns)
@@ -142,5 +142,5 @@ func (r *ratingsReader) refuseSentinelRatings(l *frame.List) error {
 		return nil
 	}
 	k := slices.Index(l.Value, far[0])
-	return sentinelError(fmt.Sprintf("the rating of %s by %s", fault.Quote(l.Items.IDs[l.Item[k]]), fault.Quote(l.Users.IDs[l.User[k]])), far[0])
+	return sentinelError(fmt.Sprintf("the rating of %s by %s", suggest.Quote(l.Items.IDs[l.Item[k]]), suggest.Quote(l.Users.IDs[l.User[k]])), far[0])
 }

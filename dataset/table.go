@@ -8,6 +8,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // Table is a file's rows and columns. Those of a large file may be read only when they are
@@ -52,7 +53,7 @@ func ReadTableFor(path string, options *Options, schema *Schema) (t *Table, err 
 
 // nameApart numbers the columns that repeat a name, as R and pandas do: a, a.1, a.2. For a schema, only if its own table had them too.
 func (t *Table) nameApart(schema *Schema) {
-	if !t.head.Named || sparse(t.data) != nil {
+	if !t.head.Named || sparseOf(t.data) != nil {
 		return
 	}
 	d, repeats := newDirectory(t.Names), map[string]int{}
@@ -73,7 +74,7 @@ func (t *Table) nameApart(schema *Schema) {
 		}
 	}
 	if renamed != nil {
-		t.Warnings = append(t.Warnings, fmt.Sprintf("Its header repeats names, so the later columns are called %s.", fault.Some(renamed)))
+		t.Warnings = append(t.Warnings, fmt.Sprintf("Its header repeats names, so the later columns are called %s.", suggest.Some(renamed)))
 	}
 }
 
@@ -133,8 +134,8 @@ func (t *Table) numbers(j int) []float64 {
 
 func (t *Table) isEmpty(j int) bool { return t.data.Tally(j).Missing == t.Rows() }
 
-// sparse returns the matrix behind a source or a table, if it is a sparse one.
-func sparse(data any) *frame.Numeric {
+// sparseOf returns the matrix behind a source or a table, if it is a sparse one.
+func sparseOf(data any) *frame.Numeric {
 	if m, ok := data.(*frame.Numeric); ok && m.Sparse() {
 		return m
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // maxLabels is the most values that a target of labels may have.
@@ -58,7 +59,7 @@ func (p *plan) putPositiveLast(labels []string) error {
 		slices.Reverse(labels)
 	case -1:
 		return fault.New(ErrMalformed, "%s has no label %s; give --positive one of %s",
-			fault.Quote(p.schema.Target), fault.Quote(positive), fault.Some(labels))
+			suggest.Quote(p.schema.Target), suggest.Quote(positive), suggest.Some(labels))
 	}
 	return nil
 }
@@ -72,7 +73,7 @@ func (p *plan) doubtLabels(l *levels) {
 		}
 	}
 	if single != nil && len(l.names) > 2 {
-		p.Warn("Only one row has the %s of %s; mend or remove it, unless it is a class of its own.", counted("label", single), fault.Quote(p.schema.Target))
+		p.Warn("Only one row has the %s of %s; mend or remove it, unless it is a class of its own.", counted("label", single), suggest.Quote(p.schema.Target))
 	}
 }
 
@@ -87,7 +88,7 @@ func distinctLabels(names []string) (labels []string) {
 }
 
 func (p *plan) checkLabels(labels []string, rows int) error {
-	has := fmt.Sprintf("%s has %d: %s", fault.Quote(p.schema.Target), len(labels), fault.Some(labels))
+	has := fmt.Sprintf("%s has %d: %s", suggest.Quote(p.schema.Target), len(labels), suggest.Some(labels))
 	switch n := len(labels); {
 	case p.selection.Binary && n > 2:
 		return fault.New(ErrMalformed, "the logistic loss needs a target with two values, but %s; for more labels give --loss multinomial", has)

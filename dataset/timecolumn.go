@@ -13,6 +13,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/notice"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 var (
@@ -127,10 +128,10 @@ func (r *ratingsReader) findTimes(h *frame.Head, found []int) (err error) {
 		name = cmp.Or(name, r.layout.Like.Time, "time")
 		r.timeColumn, err = locate(h.Names, name)
 	case r.timeColumn >= 0 && m == nil:
-		r.settings.Note("Took %s as the times; --time-column names another column, or none.", fault.Quote(r.result.LikeTimes))
+		r.settings.Note("Took %s as the times; --time-column names another column, or none.", suggest.Quote(r.result.LikeTimes))
 	}
 	if err == nil && r.timeColumn >= 0 && slices.Contains(found, r.timeColumn) {
-		err = fault.New(ErrMalformed, "column %s is given two parts to play", fault.Quote(h.Names[r.timeColumn]))
+		err = fault.New(ErrMalformed, "column %s is given two parts to play", suggest.Quote(h.Names[r.timeColumn]))
 	}
 	r.result.LikeTimes = ""
 	return err

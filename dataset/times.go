@@ -10,6 +10,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/notice"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 const secondsPerDay = 86400
@@ -44,7 +45,7 @@ func (t *Table) times(j int, reading *completion.Reading) ([]float64, error) {
 	}
 	if tally := t.data.Tally(j); tally.Texts > 0 && 2*tally.Texts >= t.Rows()-tally.Missing {
 		if reading.TimeUnit == fitting.PlainNumbers {
-			return nil, fault.New(ErrMalformed, "column %s has text, and the log has had plain numbers as its times; write them alike", fault.Quote(t.Names[j]))
+			return nil, fault.New(ErrMalformed, "column %s has text, and the log has had plain numbers as its times; write them alike", suggest.Quote(t.Names[j]))
 		}
 		reading.TimeUnit = cmp.Or(reading.TimeUnit, "dates")
 		return t.dates(j, reading)

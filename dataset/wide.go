@@ -10,6 +10,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 	"github.com/frankwolfe/frankwolfe/internal/notice"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // wideTable is a table of users by items, kept so that it can be given back filled in.
@@ -49,7 +50,7 @@ func (r *ratingsReader) wideRatings(source frame.Source, users int) (*frame.List
 			w.items[j] = strconv.Itoa(k + 1)
 		}
 		if name := w.items[j]; name == "" || int(l.Items.Text([]byte(name))) != k {
-			return nil, fault.New(ErrMalformed, "column %d has no name, or repeats the name %s; each needs its own", j+1, fault.Quote(name))
+			return nil, fault.New(ErrMalformed, "column %d has no name, or repeats the name %s; each needs its own", j+1, suggest.Quote(name))
 		}
 	}
 	advice := strayAdvice
@@ -79,7 +80,7 @@ func (r *ratingsReader) wideRatings(source frame.Source, users int) (*frame.List
 	}
 	r.settings.Note("Read it as a table of %d users by %d items, with blank cells unrated.", len(l.Users.IDs), len(columns))
 	if w.carried != nil {
-		r.settings.Note("Text and ids are not fitted: %s.", fault.Some(w.carried))
+		r.settings.Note("Text and ids are not fitted: %s.", suggest.Some(w.carried))
 	}
 	return l, nil
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/internal/solver/symmetric"
 )
 
 // WithHessian returns f with its Hessian at x, which frankwolfe.Auto uses for Newton steps under linear constraints.
@@ -19,7 +19,7 @@ func WithHessian(f frankwolfe.Objective, hessian func(x []float64) mat.Matrix) f
 	d := problem.ObjectiveOf(f)
 	if hessian != nil {
 		d.ConstantHessian, d.DenseHessian = false, false
-		d.Hessian = func(x []float64, _ *kernel.Pool) (*sparse.Symmetric, error) {
+		d.Hessian = func(x []float64, _ *kernel.Pool) (*symmetric.Matrix, error) {
 			return linear.NewHessian(hessian(x), len(x))
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // Cell is one known entry of a matrix.
@@ -24,7 +25,7 @@ func Observed(rows, cols int, cells []Cell, rho float64) (Function, error) {
 			frankwolfe.ErrDimension, len(cells), rows, cols)
 	}
 	// A linear model whose rows each pick one entry of X.
-	picks, y := &linear.Sparse{Cols: rows * cols, Start: []int{0}}, make([]float64, len(cells))
+	picks, y := &sparse.Matrix{Cols: rows * cols, Start: []int{0}}, make([]float64, len(cells))
 	for k, c := range cells {
 		if c.Row < 0 || c.Row >= rows || c.Col < 0 || c.Col >= cols {
 			return nil, fmt.Errorf("%w: cell %d is at (%d, %d), outside the %d×%d matrix", frankwolfe.ErrDimension, k, c.Row, c.Col, rows, cols)
@@ -39,5 +40,5 @@ func Observed(rows, cols int, cells []Cell, rho float64) (Function, error) {
 		return nil, err
 	}
 	picks.Value = linear.Constant(len(y), 1)
-	return &linear.Model{A: picks, Y: y, W: linear.Constant(len(y), 1/float64(len(y))), Rho: rho}, nil
+	return &linear.Model{A: &linear.Sparse{Matrix: picks}, Y: y, W: linear.Constant(len(y), 1/float64(len(y))), Rho: rho}, nil
 }

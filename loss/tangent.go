@@ -2,59 +2,31 @@ package loss
 
 import (
 	"math"
+	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/exact"
-	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/verify"
 )
 
-// each visits the entries of Q on its diagonal and below.
-func (f *quadratic) each(visit func(i, j int32, value float64)) {
-	if f.listed != nil {
-		for j, value := range f.listed.Diagonal {
-			visit(int32(j), int32(j), value)
-		}
-		f.listed.Below.Each(visit)
-		return
-	}
-	for i := range f.q.Rows {
-		for j, value := range f.q.Row(i)[:i+1] {
-			visit(int32(i), int32(j), value)
-		}
-	}
-}
-
-// measureCurvature sets roots and least. Q less what each entry of its diagonal has beyond the rest of its row is
-// semidefinite, by Gershgorin's theorem, if no row falls short.
-func (f *quadratic) measureCurvature() {
-	f.roots = kernel.Vector(f.Dim())
-	spare := make([]exact.Sum, f.Dim())
-	f.each(func(i, j int32, value float64) {
-		if i == j {
-			f.roots[j] = math.Sqrt(math.Abs(value))
-			spare[j].Add(value)
-		} else {
-			spare[i].Add(-math.Abs(value))
-			spare[j].Add(-math.Abs(value))
-		}
-	})
-	least := make([]float64, f.Dim())
-	for j, sum := range spare {
-		if sum.Value() < 0 {
-			return
-		}
-		least[j] = sum.Value() * (1 - verify.Noise)
-	}
-	f.least = least
-}
-
 // addProduct adds Q·x to the sums.
 func (f *quadratic) addProduct(sums []exact.Sum, x []float64) {
-	f.each(func(i, j int32, value float64) {
-		if sums[i].AddProduct(value, x[j]); i != j {
-			sums[j].AddProduct(value, x[i])
+	for i := range f.c {
+		sum := sums[i]
+		if f.listed == nil {
+			for j, value := range f.q.Row(i) {
+				sum.AddProduct(value, x[j])
+			}
+			sums[i] = sum
+			continue
 		}
-	})
+		sum.AddProduct(f.listed.Diagonal[i], x[i])
+		index, values := f.listed.Below.Row(i)
+		for k, j := range index {
+			sum.AddProduct(values[k], x[j])
+			sums[j].AddProduct(values[k], x[i])
+		}
+		sums[i] = sum
+	}
 }
 
 // tangent is problem.Objective's. The one at w has the value constant + ⟨c + Q·w, x⟩ − ½⟨Q·w, w⟩ at x.
@@ -63,11 +35,9 @@ func (f *quadratic) tangent(slope []exact.Sum, x, tail []float64) exact.Sum {
 	// rounded, and count until they are as large.
 	const share = 1e-6
 	f.addProduct(slope, x)
-	terms := make([]float64, len(x))
-	for j := range slope {
-		terms[j] = slope[j].Terms
-	}
+	var before []exact.Sum
 	if tail != nil {
+		before = slices.Clone(slope)
 		f.addProduct(slope, tail)
 	}
 	var value exact.Sum
@@ -75,10 +45,12 @@ func (f *quadratic) tangent(slope []exact.Sum, x, tail []float64) exact.Sum {
 	for j, c := range f.c {
 		value.AddProduct(c, x[j])
 		value.AddTimes(x[j]/2, slope[j])
+		terms := math.Abs(slope[j].Value()) + share*slope[j].Terms
 		if tail != nil {
 			value.AddTimes(-tail[j]/2, slope[j])
+			terms += min(slope[j].Terms-before[j].Terms, before[j].Terms)
 		}
-		slope[j].Terms = math.Abs(slope[j].Value()) + share*slope[j].Terms + min(slope[j].Terms-terms[j], terms[j])
+		slope[j].Terms = terms
 		slope[j].Add(c)
 	}
 	return value

@@ -13,6 +13,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/space"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // Term is a piecewise-linear function, for [Plus].
@@ -57,11 +58,11 @@ func (t Term) priced(n int) (problem.Priced, error) {
 		return problem.Priced{}, fmt.Errorf("%w: a term must come from Abs or Hinge", frankwolfe.ErrInvalid)
 	}
 	if t.a == nil {
-		t.a = linear.Compress(n, n, func(visit func(i, j int, v float64)) {
+		t.a = &linear.Sparse{Matrix: sparse.Collect(n, n, func(visit func(i, j int, v float64)) {
 			for j := range n {
 				visit(j, j, 1)
 			}
-		})
+		})}
 	}
 	m, cols := t.a.Dims()
 	if cols != n {

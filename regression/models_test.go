@@ -48,7 +48,7 @@ func TestGapOfEveryModelByAnotherRoute(t *testing.T) {
 		data := sampleData(70, 8, losses[k%5])
 		o := &Options{Loss: losses[k%5], Set: "group-l1", Groups: groups, Radius: 0.4, Free: free, Ridge: float64(k/5%2) / 10, Nonnegative: k/10%2 == 0, Standardize: new(false)}
 		if o.Solver = tight(); k >= 20 {
-			o.Solver = &frankwolfe.Settings{Iterations: 9}
+			o.Solver = &frankwolfe.Settings{Method: frankwolfe.Vanilla, Iterations: 9}
 		}
 		m := Must(Fit(t.Context(), data, o))
 		coefficients, _ := m.outputs()

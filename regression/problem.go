@@ -12,6 +12,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/regression/internal/glm"
 	"github.com/frankwolfe/frankwolfe/regression/internal/lasso"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // problem is a sample on the scale of the fit. Its variables are the
@@ -83,8 +84,8 @@ const separated = 1e-10
 
 // lossWithOnly returns the least loss of a model that has just the given free columns.
 func (p *problem) lossWithOnly(free kernel.Matrix) float64 {
-	nothing := linear.Compress(len(p.y), 1, func(func(int, int, float64)) {})
-	return glm.New(nothing, nil, free, p.loss).Func(make([]float64, p.loss.Outputs))
+	nothing := sparse.Collect(len(p.y), 1, func(func(int, int, float64)) {})
+	return glm.New(&linear.Sparse{Matrix: nothing}, nil, free, p.loss).Func(make([]float64, p.loss.Outputs))
 }
 
 // numeric reports whether the loss is of the differences between the target and the scores.
@@ -178,13 +179,13 @@ func pickColumns(a linear.Design, columns []int) linear.Design {
 	for k, j := range columns {
 		to[j] = k
 	}
-	return linear.Compress(rows, len(columns), func(visit func(i, j int, v float64)) {
-		a.(*linear.Sparse).Each(func(i, j int, v float64) {
+	return &linear.Sparse{Matrix: sparse.Collect(rows, len(columns), func(visit func(i, j int, v float64)) {
+		a.(*linear.Sparse).DoNonZero(func(i, j int, v float64) {
 			if to[j] >= 0 {
 				visit(i, to[j], v)
 			}
 		})
-	})
+	})}
 }
 
 // solveWhole is the final fit, which takes working sets unless a method is asked for, or tall least squares has its Gram matrix.

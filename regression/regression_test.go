@@ -98,7 +98,7 @@ func TestSparseAndWeightedFitsMatchPlainOnes(t *testing.T) {
 func TestInterceptIsFreeAndTheBoundIsTrue(t *testing.T) {
 	for _, loss := range []Loss{Huber, Logistic} {
 		data := sampleData(60, 8, loss)
-		m := Must(Fit(t.Context(), data, &Options{Loss: loss, Radius: 1.5, Standardize: new(false), Solver: &frankwolfe.Settings{Iterations: 25}}))
+		m := Must(Fit(t.Context(), data, &Options{Loss: loss, Radius: 1.5, Standardize: new(false), Solver: &frankwolfe.Settings{Method: frankwolfe.Vanilla, Iterations: 25}}))
 		slopes := Must(m.Predict(data.X))
 		for i, y := range data.Y {
 			if loss == Logistic {
@@ -159,7 +159,7 @@ func TestPerfectAndEmptyFitsConverge(t *testing.T) {
 
 func TestResumeReachesTheSameOptimum(t *testing.T) {
 	data := sampleData(50, 10, Huber)
-	options := Options{Loss: Huber, Set: "l1.5", Radius: 0.8, Solver: &frankwolfe.Settings{Iterations: 3}}
+	options := Options{Loss: Huber, Set: "l1.5", Radius: 0.8, Solver: &frankwolfe.Settings{Method: frankwolfe.Vanilla, Iterations: 3}}
 	early := Must(Fit(t.Context(), data, &options))
 	options.Solver = tight()
 	sameFit(t, "resumed", Must(Fit(t.Context(), data, &Options{Resume: early, Solver: tight()})), Must(Fit(t.Context(), data, &options)))

@@ -7,13 +7,13 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/internal/solver/symmetric"
 )
 
 // body describes ⟨d, Q·d⟩ ≤ radius², with d = x − center, given the product with Q, its entries, and the diagonal of its
 // inverse. Both sides are divided by twice the radius, so that a miss is about a distance.
 func body(
-	center func() []float64, radius float64, times func(dst, d []float64), entries func() *sparse.Symmetric,
+	center func() []float64, radius float64, times func(dst, d []float64), entries func() *symmetric.Matrix,
 	inverse func() []float64,
 ) *problem.Body {
 	factor := 1 / cmp.Or(radius, 1)
@@ -28,8 +28,8 @@ func body(
 		kernel.Scale(grad, factor, grad)
 		return factor * value / 2
 	})
-	hessian := sync.OnceValue(func() *sparse.Symmetric { return entries().Times(factor) })
-	g.Hessian = func([]float64, *kernel.Pool) (*sparse.Symmetric, error) { return hessian(), nil }
+	hessian := sync.OnceValue(func() *symmetric.Matrix { return entries().Times(factor) })
+	g.Hessian = func([]float64, *kernel.Pool) (*symmetric.Matrix, error) { return hessian(), nil }
 	b := &problem.Body{Limit: problem.Limit{G: g, Upper: radius / 2}}
 	b.PullIn = func(x []float64) {
 		if length := math.Sqrt(square(make([]float64, len(x)), x)); length > radius {

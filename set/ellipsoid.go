@@ -13,7 +13,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/project"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/internal/solver/symmetric"
 )
 
 // Ellipsoid returns {x : (x − center)ᵀ·Q·(x − center) ≤ radius²}, for a positive
@@ -64,7 +64,7 @@ func (s ellipsoid) Describe(d *problem.Set) {
 		d.ProjectorWait = n
 	}
 	if s.err == nil || s.singular {
-		entries := func() *sparse.Symmetric { return sparse.FromDense(s.q) }
+		entries := func() *symmetric.Matrix { return symmetric.FromDense(s.q) }
 		d.Body = body(func() []float64 { return s.center }, s.radius, s.q.MulVec, entries, s.inverseDiagonal)
 		d.Endless = s.singular
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/project"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/internal/solver/symmetric"
 )
 
 // LpBall returns {x : ‖x‖ₚ ≤ radius} in n variables, for p from 1 to math.Inf(1).
@@ -49,7 +49,7 @@ func (s l2Ball) Describe(d *problem.Set) {
 	if checkBall(s.radius, s.n) == nil {
 		origin := sync.OnceValue(func() []float64 { return make([]float64, s.n) })
 		d.Body = body(origin, s.radius, func(dst, d []float64) { copy(dst, d) },
-			func() *sparse.Symmetric { return sparse.NewDiagonal(linear.Constant(s.n, 1)) },
+			func() *symmetric.Matrix { return symmetric.NewDiagonal(linear.Constant(s.n, 1)) },
 			func() []float64 { return linear.Constant(s.n, 1) })
 	}
 	d.Projector = func() project.Projector { return project.Ball(s.n, s.radius) }

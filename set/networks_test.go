@@ -228,7 +228,7 @@ func TestPathsStartTheNextRun(t *testing.T) {
 	if !slices.Equal(first.X, solve(congestion(n), frankwolfe.Settings{Threads: 2}).X) {
 		t.Error("the threads change the result")
 	}
-	solve(congestion(n), frankwolfe.Settings{Start: Must(frankwolfe.Minimize(t.Context(), congestion(n), set.Flows(n), &frankwolfe.Settings{Iterations: 3})).X})
+	solve(congestion(n), frankwolfe.Settings{Start: Must(frankwolfe.Minimize(t.Context(), congestion(n), set.Flows(n), &frankwolfe.Settings{Method: frankwolfe.Vanilla, Iterations: 3})).X})
 	f := congestion(n)
 	if r := solve(loss.New(f.(interface{ Func([]float64) float64 }).Func, f.Grad), frankwolfe.Settings{}); r.Iterations > 3*first.Iterations {
 		t.Errorf("with no curvature it took %d iterations, against %d", r.Iterations, first.Iterations)

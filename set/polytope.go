@@ -15,9 +15,9 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/memory"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
 	"github.com/frankwolfe/frankwolfe/internal/solver/vertex"
 	"github.com/frankwolfe/frankwolfe/set/internal/lp"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // Constraints describe a [Polytope]. Each pair of fields may be nil.
@@ -126,7 +126,7 @@ func (s *polytope) dense() (kernel.Matrix, error) {
 		return kernel.Matrix{}, err
 	}
 	a := kernel.NewMatrix(rows, s.n)
-	s.a.Each(func(i, j int32, value float64) { a.Row(int(i))[j] = value })
+	s.a.DoNonZero(func(i, j int, value float64) { a.Row(i)[j] = value })
 	return a, nil
 }
 

@@ -17,11 +17,11 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/dataset"
-	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/space"
 	"github.com/frankwolfe/frankwolfe/loss"
 	"github.com/frankwolfe/frankwolfe/set"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // statement is a way in which a user might state a program.
@@ -50,9 +50,9 @@ func (how statement) solve(
 func constraints(p *dataset.Program) set.Constraints {
 	c := set.Constraints{Lower: p.Lower, Upper: p.Upper}
 	n := len(p.Cost)
-	limits, equations := &linear.Sparse{Cols: n, Start: []int{0}}, &linear.Sparse{Cols: n, Start: []int{0}}
-	add := func(to *linear.Sparse, i int, sign float64) {
-		index, values := p.A.(linear.Compressed).Row(i)
+	limits, equations := &sparse.Matrix{Cols: n, Start: []int{0}}, &sparse.Matrix{Cols: n, Start: []int{0}}
+	add := func(to *sparse.Matrix, i int, sign float64) {
+		index, values := p.A.(*sparse.Matrix).Row(i)
 		for k, j := range index {
 			to.Index, to.Value = append(to.Index, j), append(to.Value, sign*values[k])
 		}
@@ -62,13 +62,13 @@ func constraints(p *dataset.Program) set.Constraints {
 		upper := p.RowUpper[i]
 		if lower == upper {
 			add(equations, i, 1)
-			c.AEq, c.BEq = linear.Compressed{Sparse: equations}, append(c.BEq, upper)
+			c.AEq, c.BEq = equations, append(c.BEq, upper)
 			continue
 		}
 		for k, limit := range []float64{upper, -lower} {
 			if !math.IsInf(limit, 1) {
 				add(limits, i, float64(1-2*k))
-				c.A, c.B = linear.Compressed{Sparse: limits}, append(c.B, limit)
+				c.A, c.B = limits, append(c.B, limit)
 			}
 		}
 	}

@@ -39,7 +39,7 @@ func main() {
 		log.Fatal(err)
 	}
 	bounded, err := frankwolfe.Minimize(context.Background(), f, set.Box([]float64{-1, -1}, []float64{1, 1}),
-		&frankwolfe.Settings{Method: frankwolfe.Auto, Start: start})
+		&frankwolfe.Settings{Start: start})
 	if err != nil {
 		log.Fatal(err)
 	}

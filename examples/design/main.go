@@ -28,7 +28,7 @@ func main() {
 	}
 
 	result, err := frankwolfe.Minimize(context.Background(), f, set.Simplex(sites, 1),
-		&frankwolfe.Settings{Method: frankwolfe.Auto, Tol: 1e-9})
+		&frankwolfe.Settings{Tol: 1e-9})
 	if err != nil {
 		log.Fatal(err)
 	}

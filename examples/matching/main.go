@@ -47,7 +47,7 @@ func main() {
 	}
 	weights := slices.Repeat([]float64{1.0 / n}, n)
 	result, err := frankwolfe.Minimize(context.Background(), distortion(distances(flat), distances(turned)), set.Transport(weights, weights),
-		&frankwolfe.Settings{Method: frankwolfe.Auto, NonConvex: true})
+		&frankwolfe.Settings{NonConvex: true})
 	if err != nil {
 		log.Fatal(err)
 	}

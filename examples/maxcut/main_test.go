@@ -59,7 +59,7 @@ func FuzzRead(f *testing.F) {
 		if err != nil || p.N > 100 {
 			return
 		}
-		if r, err := semidefinite.Minimize(context.Background(), p, &frankwolfe.Settings{Iterations: 100}); err == nil && math.IsNaN(r.Objective+r.LowerBound) {
+		if r, err := semidefinite.Minimize(context.Background(), p, &frankwolfe.Settings{Method: frankwolfe.Vanilla, Iterations: 100}); err == nil && math.IsNaN(r.Objective+r.LowerBound) {
 			t.Errorf("got %+v", r.Report)
 		}
 	})

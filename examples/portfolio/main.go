@@ -64,7 +64,7 @@ func main() {
 }
 
 func solve(title string, f frankwolfe.Objective, allowed frankwolfe.Set, last *frankwolfe.Result) *frankwolfe.Result {
-	settings := &frankwolfe.Settings{Method: frankwolfe.Auto, RelTol: 1e-9, Resume: last, Repair: true}
+	settings := &frankwolfe.Settings{RelTol: 1e-9, Resume: last, Repair: true}
 	result, err := frankwolfe.Minimize(context.Background(), f, allowed, settings)
 	if err != nil {
 		log.Fatal(err)

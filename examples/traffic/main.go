@@ -41,7 +41,7 @@ func (n *network) potential(k int, flow float64) (value, slope, curvature float6
 
 func (n *network) equilibrium(tol float64) (*frankwolfe.Result, error) {
 	return frankwolfe.Minimize(context.Background(), loss.Separable(n.potential), set.Flows(n.Network),
-		&frankwolfe.Settings{Method: frankwolfe.Auto, RelTol: tol})
+		&frankwolfe.Settings{RelTol: tol})
 }
 
 func braess() {

@@ -2,6 +2,7 @@
 package fitting
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/frankwolfe/frankwolfe"
@@ -15,10 +16,8 @@ const perfect = 1e-6
 
 // Settings returns a checked copy of s, with the defaults of a model fit.
 func Settings(s *frankwolfe.Settings, relTol float64) (frankwolfe.Settings, error) {
-	out := frankwolfe.Settings{Method: frankwolfe.Auto}
-	if s != nil {
-		out = *s
-	}
+	out := *cmp.Or(s, &frankwolfe.Settings{})
+	out.Method = out.ChosenMethod()
 	if out.Start != nil || out.Active != nil || out.Resume != nil {
 		return out, Invalid("Solver.Start, Active and Resume do not apply to a model; use Options.Resume")
 	}

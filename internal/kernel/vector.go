@@ -203,3 +203,12 @@ func mulGo[T Float](dst, x, y []T) {
 		dst[i] = x[i] * y[i]
 	}
 }
+
+// Zeros returns n of them, in the given room if that is enough.
+func Zeros[T any](room []T, n int) []T {
+	if cap(room) < n {
+		return make([]T, n)
+	}
+	clear(room[:n])
+	return room[:n]
+}

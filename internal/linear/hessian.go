@@ -9,8 +9,9 @@ import (
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/internal/solver/symmetric"
 	"github.com/frankwolfe/frankwolfe/internal/space"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // flatShare of the curvature ρ/|r|, which majorizes the Huber loss, stands in
@@ -69,18 +70,18 @@ func (m *Model) hasHessian() bool {
 }
 
 // hessian returns Aᵀ·diag(w·loss″)·A at x. It is incomplete if the pool has been stopped.
-func (m *Model) hessian(x []float64, pool *kernel.Pool) (*sparse.Symmetric, error) {
+func (m *Model) hessian(x []float64, pool *kernel.Pool) (*symmetric.Matrix, error) {
 	p := newImage(m, x, pool)
 	p.evalLoss(nil)
 	p.takeRoots()
 	weights := p.roots
 	kernel.Mul(weights, weights, weights)
 	if dense, ok := m.A.(Dense); ok {
-		return sparse.FromDense(kernel.Gram(pool, dense.Matrix, ScaleRows(dense.Matrix, weights))), nil
+		return symmetric.FromDense(kernel.Gram(pool, dense.Matrix, ScaleRows(dense.Matrix, weights))), nil
 	}
 	a, n := m.A.(*Sparse), m.Dim()
 	columns := a.Transposed(pool)
-	h := &sparse.Symmetric{Diagonal: make([]float64, n), Below: sparse.New(n)}
+	h := &symmetric.Matrix{Diagonal: make([]float64, n), Below: sparse.New(n)}
 	sums, listed := make([]float64, n), slices.Repeat([]int{-1}, n)
 	var touched []int32
 	for j := 0; j < n && !pool.Stopped(); j++ {
@@ -109,7 +110,7 @@ func (m *Model) hessian(x []float64, pool *kernel.Pool) (*sparse.Symmetric, erro
 }
 
 // NewHessian returns a user's matrix as the Hessian of a function of n variables.
-func NewHessian(a mat.Matrix, n int) (*sparse.Symmetric, error) {
+func NewHessian(a mat.Matrix, n int) (*symmetric.Matrix, error) {
 	design, err := NewDesign(a)
 	if err != nil {
 		return nil, fmt.Errorf("the Hessian: %w", err)
@@ -118,7 +119,7 @@ func NewHessian(a mat.Matrix, n int) (*sparse.Symmetric, error) {
 		return nil, fmt.Errorf("%w: the Hessian is %d×%d, for %d variables", frankwolfe.ErrDimension, rows, cols, n)
 	}
 	if dense, ok := design.(Dense); ok {
-		return sparse.FromDense(dense.Matrix), nil
+		return symmetric.FromDense(dense.Matrix), nil
 	}
-	return sparse.FromEntries(n, design.(*Sparse).Each), nil
+	return symmetric.FromEntries(n, design.(*Sparse).DoNonZero), nil
 }

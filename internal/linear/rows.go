@@ -3,7 +3,7 @@ package linear
 import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // Rows returns those of a, with no bounds yet.

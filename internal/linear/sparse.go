@@ -3,41 +3,21 @@ package linear
 import (
 	"fmt"
 	"math"
-	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
-// Sparse is a Design in compressed rows: row i has the entries Start[i] to Start[i+1]−1.
+// Sparse is a sparse matrix as a Design. It keeps its transpose, once that has been needed.
 type Sparse struct {
-	Cols  int
-	Start []int
-	Index []int32
-	Value []float64
+	*sparse.Matrix
 
 	once      sync.Once
 	transpose *Sparse
-}
-
-// Compress sorts the entries that each lists into rows. It calls each twice.
-func Compress(rows, cols int, each func(visit func(i, j int, v float64))) *Sparse {
-	s := &Sparse{Cols: cols, Start: make([]int, rows+2)}
-	each(func(i, _ int, _ float64) { s.Start[i+2]++ })
-	for i := range rows {
-		s.Start[i+2] += s.Start[i+1]
-	}
-	s.Index, s.Value = kernel.Make[int32](s.Start[rows+1]), kernel.Make[float64](s.Start[rows+1])
-	each(func(i, j int, v float64) {
-		k := s.Start[i+1]
-		s.Index[k], s.Value[k] = int32(j), v
-		s.Start[i+1]++
-	})
-	s.Start = s.Start[:rows+1]
-	return s
 }
 
 func newSparse(a mat.Matrix, listed mat.NonZeroDoer) (Design, error) {
@@ -45,15 +25,21 @@ func newSparse(a mat.Matrix, listed mat.NonZeroDoer) (Design, error) {
 	if max(rows, cols) > math.MaxInt32 {
 		return nil, fmt.Errorf("%w: a sparse matrix may have at most 2³¹−1 rows and columns", frankwolfe.ErrDimension)
 	}
-	var s *Sparse
-	if own, ok := a.(Compressed); ok {
-		s = own.Sparse
-	} else {
-		s = Compress(rows, cols, listed.DoNonZero)
+	s := &Sparse{}
+	switch a := a.(type) {
+	case *sparse.Matrix:
+		s.Matrix = a
+	case sparse.Symmetric:
+		s.Matrix = a.Matrix
+	default:
+		s.Matrix = sparse.Collect(rows, cols, listed.DoNonZero)
+	}
+	if err := s.Check(); err != nil {
+		return nil, fmt.Errorf("%w: %w", frankwolfe.ErrDimension, err)
 	}
 	var err error
 	if kernel.FirstNonFinite(s.Value) >= 0 {
-		s.Each(func(i, j int, v float64) {
+		s.DoNonZero(func(i, j int, v float64) {
 			if err == nil && !kernel.Finite(v) {
 				err = badEntry(i, j, v)
 			}
@@ -62,45 +48,11 @@ func newSparse(a mat.Matrix, listed mat.NonZeroDoer) (Design, error) {
 	return s, err
 }
 
-// Compressed is a Sparse as a mat.Matrix and a mat.NonZeroDoer, which is used in place.
-type Compressed struct{ *Sparse }
-
-// T implements mat.Matrix.
-func (a Compressed) T() mat.Matrix { return mat.Transpose{Matrix: a} }
-
-// DoNonZero implements mat.NonZeroDoer.
-func (a Compressed) DoNonZero(f func(i, j int, v float64)) { a.Each(f) }
-
-// At implements mat.Matrix.
-func (a Compressed) At(i, j int) float64 {
-	cols, values := a.Row(i)
-	if k := slices.Index(cols, int32(j)); k >= 0 {
-		return values[k]
-	}
-	return 0
-}
-
-// Row returns the columns and values of row i.
-func (a *Sparse) Row(i int) ([]int32, []float64) {
-	lo, hi := a.Start[i], a.Start[i+1]
-	return a.Index[lo:hi], a.Value[lo:hi]
-}
-
-// Each visits the entries, row by row.
-func (a *Sparse) Each(visit func(i, j int, v float64)) {
-	for i := range len(a.Start) - 1 {
-		index, value := a.Row(i)
-		for k, j := range index {
-			visit(i, int(j), value[k])
-		}
-	}
-}
-
 // Transposed returns Aᵀ, which is built on first use.
 func (a *Sparse) Transposed(pool *kernel.Pool) *Sparse {
 	a.once.Do(func() {
 		rows := len(a.Start) - 1
-		t := &Sparse{Cols: rows, Start: make([]int, a.Cols+1), Index: kernel.Make[int32](len(a.Index)), Value: kernel.Make[float64](len(a.Index))}
+		t := &sparse.Matrix{Cols: rows, Start: make([]int, a.Cols+1), Index: kernel.Make[int32](len(a.Index)), Value: kernel.Make[float64](len(a.Index))}
 		// Each chunk of rows counts its entries by column, and is then told where to put them.
 		next := make([][]int, min(4, kernel.Chunks(len(a.Index), max(chunkEntries, 8*a.Cols))))
 		pool.Run(len(next), func(k int) {
@@ -128,13 +80,10 @@ func (a *Sparse) Transposed(pool *kernel.Pool) *Sparse {
 				}
 			}
 		})
-		a.transpose = t
+		a.transpose = &Sparse{Matrix: t}
 	})
 	return a.transpose
 }
-
-// Dims implements Design.
-func (a *Sparse) Dims() (rows, cols int) { return len(a.Start) - 1, a.Cols }
 
 // Entries implements Design.
 func (a *Sparse) Entries() int { return len(a.Value) }
@@ -173,7 +122,7 @@ func (a *Sparse) DotColumn(r []float64, j int) float64 {
 // Spread implements Design.
 func (a *Sparse) Spread(mean, weights []float64) []float64 {
 	sums, covered := make([]float64, a.Cols), make([]float64, a.Cols)
-	a.Each(func(i, j int, v float64) {
+	a.DoNonZero(func(i, j int, v float64) {
 		sums[j] += weights[i] * (v - mean[j]) * (v - mean[j])
 		covered[j] += weights[i]
 	})
@@ -204,11 +153,11 @@ func (a *Sparse) Rescale(_ *kernel.Pool, shift, factor []float64) (scaled Design
 			center[j] = shift[j] * factor[j]
 		}
 	}
-	out := &Sparse{Cols: a.Cols, Start: a.Start, Index: a.Index, Value: kernel.Make[float64](len(a.Value))}
+	out := &sparse.Matrix{Cols: a.Cols, Start: a.Start, Index: a.Index, Value: kernel.Make[float64](len(a.Value))}
 	for k, j := range a.Index {
 		out.Value[k] = (a.Value[k] - early[j]) * factor[j]
 	}
-	return out, center
+	return &Sparse{Matrix: out}, center
 }
 
 // ListsAll reports whether the places are those from 0 to n−1, in order.

@@ -3,6 +3,7 @@ package suggest
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 )
 
@@ -61,4 +62,26 @@ func distance(a, b []rune) int {
 		}
 	}
 	return int(d[len(a)][len(b)])
+}
+
+// Quote shows a cell in a message.
+func Quote[T string | []byte](cell T) string {
+	const most = 60
+	if len(cell) > most {
+		return strconv.Quote(strings.ToValidUTF8(string(cell[:most]), "")) + "…"
+	}
+	return strconv.Quote(string(cell))
+}
+
+// Some shows the first few of a list.
+func Some(names []string) string {
+	const most = 8
+	var shown []string
+	for _, name := range names[:min(most, len(names))] {
+		shown = append(shown, Quote(name))
+	}
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(shown, ", "), len(names)-most)
+	}
+	return strings.Join(shown, ", ")
 }

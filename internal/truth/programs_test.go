@@ -11,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/frankwolfe/frankwolfe"
-	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
 	"github.com/frankwolfe/frankwolfe/internal/solver/checked"
 	"github.com/frankwolfe/frankwolfe/internal/solver/interior"
@@ -20,15 +19,12 @@ import (
 	. "github.com/frankwolfe/frankwolfe/internal/testkit"
 	"github.com/frankwolfe/frankwolfe/loss"
 	"github.com/frankwolfe/frankwolfe/set"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
-
-type symmetric struct{ linear.Compressed }
-
-func (s symmetric) SymmetricDim() int { return s.Cols }
 
 func (p *exactProgram) state() (loss.Function, frankwolfe.Set) {
 	n, m := len(p.columns), len(p.rows)
-	q := symmetric{linear.Compressed{Sparse: linear.Compress(n, n, func(visit func(i, j int, v float64)) {
+	q := sparse.Symmetric{Matrix: sparse.Collect(n, n, func(visit func(i, j int, v float64)) {
 		for _, root := range p.roots {
 			for _, a := range root {
 				for _, b := range root {
@@ -36,14 +32,14 @@ func (p *exactProgram) state() (loss.Function, frankwolfe.Set) {
 				}
 			}
 		}
-	})}}
-	var a mat.Matrix = linear.Compressed{Sparse: linear.Compress(m, n, func(visit func(i, j int, v float64)) {
+	})}
+	var a mat.Matrix = sparse.Collect(m, n, func(visit func(i, j int, v float64)) {
 		for i, row := range p.rows {
 			for _, term := range row.entries {
 				visit(i, term.j, term.value)
 			}
 		}
-	})}
+	})
 	box := set.Box(vector(n, func(j int) float64 { return p.columns[j].lower }), vector(n, func(j int) float64 { return p.columns[j].upper }))
 	rows := set.Rows{
 		A: a, Lower: vector(m, func(i int) float64 { return p.rows[i].lower }), Upper: vector(m, func(i int) float64 { return p.rows[i].upper }),

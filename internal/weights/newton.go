@@ -55,29 +55,55 @@ func (f *Factor) Append(block kernel.Matrix, least float64) bool {
 	return true
 }
 
-// remove deletes row and column i of K. The rotations that make L triangular
-// again are applied to a and b too, so that they stay L⁻¹ times their vectors.
-func (f *Factor) remove(i int) {
-	f.rows = slices.Delete(f.rows, i, i+1)
-	f.cos, f.sin = f.cos[:0], f.sin[:0]
-	rotate := func(x []float64) {
-		tail, carry := x[i:][:len(f.cos)+1], x[i]
-		for k, c := range f.cos {
-			s, next := f.sin[k], tail[k+1]
-			tail[k], carry = c*carry+s*next, c*next-s*carry
-		}
-		tail[len(f.cos)] = carry
+// Reserve makes room for so many rows in an empty factor, so that Grow and Remove allocate nothing.
+func (f *Factor) Reserve(size int) {
+	room := make([]float64, size*(size+2))
+	f.rows, f.cos, f.sin, room = make([][]float64, size), room[:0:size], room[size:size:2*size], room[2*size:]
+	for i := range f.rows {
+		f.rows[i] = room[i*size:][:0:size]
 	}
+	f.Reset()
+}
+
+// Grow adds a row, after Reserve. It is given L⁻¹ times the new column of K, and the square of the pivot.
+func (f *Factor) Grow(row []float64, pivot float64) {
+	k := len(f.rows)
+	f.rows = f.rows[:k+1]
+	f.rows[k] = append(append(f.rows[k][:0], row...), math.Sqrt(pivot))
+}
+
+// Remove deletes row and column i of K. Rotations make L triangular again.
+func (f *Factor) Remove(i int) {
+	gone, last := f.rows[i], len(f.rows)-1
+	copy(f.rows[i:], f.rows[i+1:])
+	f.rows[last] = gone
+	f.rows = f.rows[:last]
+	f.cos, f.sin = f.cos[:0], f.sin[:0]
 	for r := i; r < len(f.rows); r++ {
 		row := f.rows[r]
-		rotate(row)
+		f.rotate(row[i:])
 		pivot := math.Hypot(row[r], row[r+1])
 		f.cos, f.sin = append(f.cos, row[r]/pivot), append(f.sin, row[r+1]/pivot)
 		row[r] = pivot
 		f.rows[r] = row[:r+1]
 	}
-	rotate(f.a)
-	rotate(f.b)
+}
+
+// rotate applies the rotations of the last removal.
+func (f *Factor) rotate(x []float64) {
+	tail, carry := x[:len(f.cos)+1], x[0]
+	for k, c := range f.cos {
+		s, next := f.sin[k], tail[k+1]
+		tail[k], carry = c*carry+s*next, c*next-s*carry
+	}
+	tail[len(f.cos)] = carry
+}
+
+// remove is Remove, and keeps a and b at L⁻¹ times their vectors.
+func (f *Factor) remove(i int) {
+	f.Remove(i)
+	f.rotate(f.a[i:])
+	f.rotate(f.b[i:])
 	f.a, f.b = f.a[:len(f.rows)], f.b[:len(f.rows)]
 }
 
@@ -152,21 +178,27 @@ func (f *Factor) cycle(delta, w, s []float64, least int, aim func() []float64) [
 
 // Solve replaces x by K⁻¹·x.
 func (f *Factor) Solve(x []float64) {
+	f.Forward(x)
+	f.Backward(x)
+}
+
+// Forward replaces x by L⁻¹·x.
+func (f *Factor) Forward(x []float64) {
 	for i, row := range f.rows {
 		x[i] = (x[i] - kernel.Dot(row[:i], x)) / row[i]
 	}
-	f.substituteBack(x)
 }
 
 // solveBack returns −L⁻ᵀ·a.
 func (f *Factor) solveBack() []float64 {
 	f.step = append(f.step[:0], f.a...)
 	kernel.Scale(f.step, -1, f.step)
-	f.substituteBack(f.step)
+	f.Backward(f.step)
 	return f.step
 }
 
-func (f *Factor) substituteBack(x []float64) {
+// Backward replaces x by L⁻ᵀ·x.
+func (f *Factor) Backward(x []float64) {
 	for i, row := range slices.Backward(f.rows) {
 		x[i] /= row[i]
 		kernel.Axpy(x[:i], -x[i], row)

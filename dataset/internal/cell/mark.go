@@ -1,6 +1,9 @@
 package cell
 
-import "github.com/frankwolfe/frankwolfe/dataset/internal/fault"
+import (
+	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
+)
 
 // Evidence is what cells have shown about the decimal mark.
 type Evidence uint8
@@ -51,10 +54,10 @@ func Blames(column, seen, own Evidence) bool {
 func Undecided(place string, column Evidence, text []byte) error {
 	switch column & Sure {
 	case Sure:
-		return fault.New(fault.ErrAmbiguous, "%s: %s has a decimal mark that others in its column do not; mend it, or give --decimal", place, fault.Quote(text))
+		return fault.New(fault.ErrAmbiguous, "%s: %s has a decimal mark that others in its column do not; mend it, or give --decimal", place, suggest.Quote(text))
 	case CommaSure:
 		return fault.New(fault.ErrAmbiguous, "%s: %s has a comma where other columns have decimal dots; if it is a list, name the column in --categorical, and otherwise mend it or give --decimal",
-			place, fault.Quote(text))
+			place, suggest.Quote(text))
 	}
-	return fault.New(fault.ErrAmbiguous, "%s: in %s the separator may be a decimal mark or group thousands; give --decimal . or --decimal ,", place, fault.Quote(text))
+	return fault.New(fault.ErrAmbiguous, "%s: in %s the separator may be a decimal mark or group thousands; give --decimal . or --decimal ,", place, suggest.Quote(text))
 }

@@ -3,11 +3,8 @@ package fault
 
 import (
 	"errors"
-	"fmt"
 	"io/fs"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/frankwolfe/frankwolfe/internal/notice"
 )
@@ -76,26 +73,4 @@ func (l *Log) add(list *[]string, kind notice.Kind, format string, subjects []an
 	if text := message.String(); !slices.Contains((*list)[max(0, len(*list)-recent):], text) {
 		*list, l.Messages = append(*list, text), append(l.Messages, message)
 	}
-}
-
-// Quote shows a cell in a message.
-func Quote[T string | []byte](cell T) string {
-	const most = 60
-	if len(cell) > most {
-		return strconv.Quote(strings.ToValidUTF8(string(cell[:most]), "")) + "…"
-	}
-	return strconv.Quote(string(cell))
-}
-
-// Some shows the first few of a list.
-func Some(names []string) string {
-	const most = 8
-	var shown []string
-	for _, name := range names[:min(most, len(names))] {
-		shown = append(shown, Quote(name))
-	}
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(shown, ", "), len(names)-most)
-	}
-	return strings.Join(shown, ", ")
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/ranks"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // List is ratings, in which a missing one is NaN and a missing id is empty.
@@ -29,7 +30,7 @@ func (l *List) Add(user, item int32, value float64) {
 
 // NotARating is the error for a cell of text among the ratings.
 func NotARating(place, text string) error {
-	return fault.New(fault.ErrMalformed, "%s: the rating %s is not a number; mend it, or give --rating-column or --na", place, fault.Quote(text))
+	return fault.New(fault.ErrMalformed, "%s: the rating %s is not a number; mend it, or give --rating-column or --na", place, suggest.Quote(text))
 }
 
 // gaps counts the missing cells of a column.

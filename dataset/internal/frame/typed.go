@@ -11,6 +11,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/notice"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // Chunk is a run of cells of one column of a format with types.
@@ -235,7 +236,7 @@ func (t *Typed) Settle(columns []int, mend notice.Message, _ *fault.Log) error {
 		t.parse(c)
 		for i, x := range c.Values {
 			if math.IsInf(x, 0) || math.IsNaN(x) && c.code(i) >= 0 && !t.Missing(c.text(i)) {
-				return fault.New(fault.ErrMalformed, "%s: %s is not a number; %s", t.Place(i, j), fault.Quote(c.text(i)), mend)
+				return fault.New(fault.ErrMalformed, "%s: %s is not a number; %s", t.Place(i, j), suggest.Quote(c.text(i)), mend)
 			}
 		}
 	}
@@ -290,5 +291,5 @@ func (t *Typed) Place(i, j int) string {
 
 // Place describes a cell, given the description of its row.
 func Place(row string, h *Head, j int) string {
-	return fmt.Sprintf("%s, column %s", row, fault.Quote(cmp.Or(h.Names[j], fmt.Sprint(j+1))))
+	return fmt.Sprintf("%s, column %s", row, suggest.Quote(cmp.Or(h.Names[j], fmt.Sprint(j+1))))
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/cell"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // evidence is how the first row of a table differs from those below it.
@@ -176,7 +177,7 @@ func (f finder) numbersAreNames(records []Record, width int, e evidence) (bool, 
 		return false, f.namesOrData(top)
 	case e.suspect:
 		return false, fault.New(fault.ErrAmbiguous, "%s %d has numbers and also the word %s; if it holds names give --header=true, and otherwise mend the cell or give --header=false",
-			f.noun, top.Line, fault.Quote(e.misfits[0]))
+			f.noun, top.Line, suggest.Quote(e.misfits[0]))
 	case fromZero && n == width && e.fractions && width > 3:
 		return true, nil // the default names of pandas
 	case years && e.odd == n && n > 1 && unlikeData:

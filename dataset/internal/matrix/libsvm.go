@@ -12,6 +12,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/text"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // A line of LIBSVM is: label [qid:n] index:value ... [# comment].
@@ -77,7 +78,7 @@ func ReadLIBSVM(t *text.Stream) (*frame.Numeric, error) {
 			j, err := strconv.Atoi(string(key))
 			x, ok := parseEntry(text)
 			if err != nil || j < 0 || !ok {
-				return fault.New(fault.ErrMalformed, "line %d: %s is not index:value, with an index that fits and a finite number", line, fault.Quote(field))
+				return fault.New(fault.ErrMalformed, "line %d: %s is not index:value, with an index that fits and a finite number", line, suggest.Quote(field))
 			}
 			if j > top {
 				top, topLine = j, line
@@ -92,7 +93,7 @@ func ReadLIBSVM(t *text.Stream) (*frame.Numeric, error) {
 		}
 		y, ok := parseEntry(label)
 		if !ok {
-			return fault.New(fault.ErrMalformed, "line %d: the label %s is not a number", line, fault.Quote(label))
+			return fault.New(fault.ErrMalformed, "line %d: the label %s is not a number", line, suggest.Quote(label))
 		}
 		e.Col, e.Value, e.Labels = append(e.Col, -1), append(e.Value, y), append(e.Labels, string(label))
 		e.Count, e.Start = e.Count+1, append(e.Start, len(e.Col))

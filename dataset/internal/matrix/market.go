@@ -9,7 +9,8 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/text"
-	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 const marketBanner = "%%MatrixMarket"
@@ -71,7 +72,7 @@ func (m *market) banner(words []string) string {
 	m.array, m.pattern = words[2] == "array", words[3] == "pattern"
 	mirror, ok := map[string]float64{"general": 0, "symmetric": 1, "skew-symmetric": -1}[words[4]]
 	if m.mirror = mirror; !ok || !slices.Contains([]string{"real", "double", "integer", "unsigned-integer", "pattern"}, words[3]) || m.array && m.pattern {
-		return "a " + fault.Quote(strings.Join(words[2:], " ")) + " matrix cannot be used; it must be real, integer or a pattern"
+		return "a " + suggest.Quote(strings.Join(words[2:], " ")) + " matrix cannot be used; it must be real, integer or a pattern"
 	}
 	return ""
 }
@@ -87,7 +88,7 @@ func (m *market) sizes(fields [][]byte) string {
 	for k, field := range fields {
 		var err error
 		if *targets[k], err = strconv.Atoi(string(field)); err != nil || *targets[k] < 1 {
-			return fault.Quote(field) + " is not a usable size"
+			return suggest.Quote(field) + " is not a usable size"
 		}
 	}
 	if m.mirror != 0 && m.rows != m.cols {
@@ -164,7 +165,7 @@ func (m *market) matrix(repeats bool) (*frame.Numeric, error) {
 
 // compress makes a sparse matrix from coordinates.
 func compress(rows, cols int, row, col []int32, value []float64, repeats bool) (*frame.Numeric, error) {
-	a := linear.Compress(rows, cols, func(visit func(i, j int, v float64)) {
+	a := sparse.Collect(rows, cols, func(visit func(i, j int, v float64)) {
 		for k, x := range value {
 			visit(int(row[k]), int(col[k]), x)
 		}

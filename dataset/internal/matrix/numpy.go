@@ -12,6 +12,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/npy"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // ReadNumPy reads an .npy file.
@@ -111,7 +112,7 @@ func ReadSparse(archive *zip.Reader, repeats bool) (*frame.Numeric, error) {
 	case "coo":
 		row, col = member[int64](m, "row"), member[int64](m, "col")
 	default:
-		return nil, fault.New(fault.ErrMalformed, "its sparse format %s is not supported; save it after tocsr()", fault.Quote(layout))
+		return nil, fault.New(fault.ErrMalformed, "its sparse format %s is not supported; save it after tocsr()", suggest.Quote(layout))
 	}
 	if m.err != nil {
 		return nil, m.err

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // File is a program as its file states it, without the rows of type N that are not the objective.
@@ -155,7 +156,7 @@ func (p *parser) heading(words []string) error {
 		return p.wrong("%s has %s, and only linear constraints on continuous variables can be solved", name,
 			refused[name])
 	case !slices.Contains(sections, name):
-		return p.wrong("%s is no section of an MPS file", fault.Quote(words[0]))
+		return p.wrong("%s is no section of an MPS file", suggest.Quote(words[0]))
 	case p.sectionsFound[name]:
 		return p.wrong("the section %s comes twice", name)
 	}
@@ -203,7 +204,7 @@ func (p *parser) data(line string) error {
 		sense := strings.ToUpper(fields[0])
 		p.Maximize = slices.Contains([]string{"MAX", "MAXIMIZE", "MAXIMISE"}, sense)
 		if !p.Maximize && !slices.Contains([]string{"MIN", "MINIMIZE", "MINIMISE"}, sense) {
-			return p.wrong("the sense is %s; it must be MIN or MAX", fault.Quote(fields[0]))
+			return p.wrong("the sense is %s; it must be MIN or MAX", suggest.Quote(fields[0]))
 		}
 		return nil
 	case "OBJNAME":
@@ -221,7 +222,7 @@ func (p *parser) data(line string) error {
 		return p.quadratic(fields)
 	}
 	return p.wrong("%s belongs to no section; a program in MPS begins with NAME or ROWS",
-		fault.Quote(strings.TrimSpace(line)))
+		suggest.Quote(strings.TrimSpace(line)))
 }
 
 // finish gives the rows their bounds, and checks what only the whole file shows.
@@ -230,7 +231,7 @@ func (p *parser) finish() error {
 	case len(p.Columns) == 0:
 		return p.wrong("it has no COLUMNS")
 	case p.objective != "" && !p.hasObjective:
-		return p.wrong("OBJNAME is %s, which is no row of type N", fault.Quote(p.objective))
+		return p.wrong("OBJNAME is %s, which is no row of type N", suggest.Quote(p.objective))
 	}
 	for _, e := range p.Q {
 		one, other := p.seen[cell{'Q', e.I, e.J}].line, p.seen[cell{'Q', e.J, e.I}].line

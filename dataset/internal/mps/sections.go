@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // number reads a value. Only a bound may be infinite.
@@ -18,7 +18,7 @@ func (p *parser) number(field string, isBound bool) (float64, error) {
 		x, err = strconv.ParseFloat(strings.NewReplacer("D", "e", "d", "e").Replace(field), 64) // as Fortran writes it
 	}
 	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) && !isBound || strings.ContainsAny(field, "_xX") {
-		return 0, p.wrong("%s is not a finite number", fault.Quote(field))
+		return 0, p.wrong("%s is not a finite number", suggest.Quote(field))
 	}
 	// As other solvers do, take a bound of this size for none.
 	const none = 1e20
@@ -40,7 +40,7 @@ func (p *parser) once(c cell, value float64) error {
 func (p *parser) find(places map[string]int, name, section string) (int, error) {
 	place, ok := places[name]
 	if !ok {
-		return 0, p.wrong("%s is not among the %s", fault.Quote(name), section)
+		return 0, p.wrong("%s is not among the %s", suggest.Quote(name), section)
 	}
 	return place, nil
 }
@@ -51,7 +51,7 @@ func (p *parser) row(fields []string) error {
 	}
 	kind, name := strings.ToUpper(fields[0])[0], fields[1]
 	if _, twice := p.rowOf[name]; twice {
-		return p.wrong("the row %s comes twice", fault.Quote(name))
+		return p.wrong("the row %s comes twice", suggest.Quote(name))
 	}
 	switch {
 	case kind != 'N':
@@ -122,7 +122,7 @@ func (p *parser) isFirstVector(name string) bool {
 	if name == first {
 		return true
 	}
-	warning := fmt.Sprintf("%s has several vectors, and only the first, %s, is used", p.section, fault.Quote(first))
+	warning := fmt.Sprintf("%s has several vectors, and only the first, %s, is used", p.section, suggest.Quote(first))
 	if !slices.Contains(p.Warnings, warning) {
 		p.Warnings = append(p.Warnings, warning)
 	}
@@ -174,7 +174,7 @@ func (p *parser) bound(fields []string) error {
 			rest = rest[:len(rest)-1]
 		}
 	default:
-		return p.wrong("%s is no kind of bound; those are UP, LO, FX, FR, MI and PL", fault.Quote(fields[0]))
+		return p.wrong("%s is no kind of bound; those are UP, LO, FX, FR, MI and PL", suggest.Quote(fields[0]))
 	}
 	if len(rest) < 1 || len(rest) > 2 {
 		return p.wrong("a bound needs its kind, the name of its vector, and a column")
@@ -219,7 +219,7 @@ func (p *parser) freeNegatives() {
 	}
 	if freed != nil {
 		p.Warnings = append(p.Warnings, "a negative upper bound is taken to mean no lower bound, "+
-			"for "+fault.Some(freed))
+			"for "+suggest.Some(freed))
 	}
 }
 

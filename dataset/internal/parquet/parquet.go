@@ -21,6 +21,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/unpack"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // part is one file of a table.
@@ -62,7 +63,7 @@ func Open(parts []unpack.Part, s *frame.Settings) (*frame.Typed, error) {
 			return err
 		})
 		if err == nil && t.parts != nil && !slices.Equal(head.Names, typed.Top.Names) {
-			err = p.name(fault.New(fault.ErrMalformed, "it has the columns %s, and the parts before it %s", fault.Some(head.Names), fault.Some(typed.Top.Names)))
+			err = p.name(fault.New(fault.ErrMalformed, "it has the columns %s, and the parts before it %s", suggest.Some(head.Names), suggest.Some(typed.Top.Names)))
 		}
 		if err != nil {
 			return nil, err
@@ -284,7 +285,7 @@ func (p *part) decode(j int, d *decoder, numeric []bool) error {
 	}
 	c := p.columns[j]
 	if p.kindOf(c) == frame.Nested {
-		return fault.New(fault.ErrMalformed, "column %s holds lists or records; flatten it, or leave it out", fault.Quote(c.Name()))
+		return fault.New(fault.ErrMalformed, "column %s holds lists or records; flatten it, or leave it out", suggest.Quote(c.Name()))
 	}
 	d.setType(c.Type(), p.declared(c))
 	for g, group := range p.file.RowGroups()[p.passed:] {

@@ -10,6 +10,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 	"github.com/frankwolfe/frankwolfe/dataset/internal/header"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 const sampleRecords, sampleCells = 300, 30_000
@@ -221,7 +222,7 @@ func describe(delimiter string) string {
 	if delimiter == blanks {
 		return "spaces"
 	}
-	return fault.Quote(delimiter)
+	return suggest.Quote(delimiter)
 }
 
 var delimiterNames = map[string]string{"tab": "\t", `\t`: "\t", "space": blanks, "comma": ",", "semicolon": ";", "pipe": "|"}

@@ -11,6 +11,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset/internal/frame"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/notice"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // Delimited is the frame.Source and frame.Table of delimited text.
@@ -195,7 +196,7 @@ func (t *Delimited) firstWord(j int, mend notice.Message) error {
 		if _, _, ok := t.settings.Number(fields[j]); ok || t.settings.Absent(fields[j]) {
 			return nil
 		}
-		return fault.New(fault.ErrMalformed, "%s: %s is not a number; %s", t.place(line, j), fault.Quote(fields[j]), mend)
+		return fault.New(fault.ErrMalformed, "%s: %s is not a number; %s", t.place(line, j), suggest.Quote(fields[j]), mend)
 	}), fault.ErrChanged)
 }
 

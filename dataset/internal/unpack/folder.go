@@ -17,6 +17,7 @@ import (
 	"strings"
 
 	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
+	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
 // Part is one Parquet file.
@@ -66,7 +67,7 @@ func partNames(folder string) (names []string, err error) {
 }
 
 func notParts(names ...string) error {
-	return fault.New(fault.ErrAmbiguous, "it is a folder, and not of the numbered parts of one table: it holds %s; name a file in it", fault.Some(names))
+	return fault.New(fault.ErrAmbiguous, "it is a folder, and not of the numbered parts of one table: it holds %s; name a file in it", suggest.Some(names))
 }
 
 func (f *File) openFolder(folder string) error {

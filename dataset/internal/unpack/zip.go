@@ -89,9 +89,9 @@ func (f *File) member(names []string) (string, error) {
 	case len(names) == 0:
 		return "", fault.ErrEmpty
 	case asked != "" && len(found) == 0:
-		return "", fault.New(fault.ErrMalformed, "the archive has no member %s; %s", fault.Quote(asked), suggest.Hint(asked, names))
+		return "", fault.New(fault.ErrMalformed, "the archive has no member %s; %s", suggest.Quote(asked), suggest.Hint(asked, names))
 	case len(names) == 1:
 		return names[0], nil
 	}
-	return "", fault.New(fault.ErrAmbiguous, "the archive holds %s; choose one with --member", fault.Some(names))
+	return "", fault.New(fault.ErrAmbiguous, "the archive holds %s; choose one with --member", suggest.Some(names))
 }

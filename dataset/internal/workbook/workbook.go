@@ -64,18 +64,18 @@ func Open(archive *zip.Reader, s *frame.Settings) (*frame.Typed, error) {
 		}
 		sheet, err := b.readSheet(links.withID(entry.ID), s.Skip)
 		if err != nil {
-			return nil, fmt.Errorf("sheet %s: %w", fault.Quote(entry.Name), fault.Damaged(".xlsx", err))
+			return nil, fmt.Errorf("sheet %s: %w", suggest.Quote(entry.Name), fault.Damaged(".xlsx", err))
 		}
 		if s.Sheet == "" && len(names) > 1 {
 			if !sheet.hasTable {
 				continue
 			}
-			s.Note("Read the sheet %s, of %s; choose another with --sheet.", fault.Quote(entry.Name), fault.Some(names))
+			s.Note("Read the sheet %s, of %s; choose another with --sheet.", suggest.Quote(entry.Name), suggest.Some(names))
 		}
 		return sheet.table(s)
 	}
 	if s.Sheet != "" {
-		return nil, fault.New(fault.ErrMalformed, "there is no sheet %s; %s", fault.Quote(s.Sheet), suggest.Hint(s.Sheet, names))
+		return nil, fault.New(fault.ErrMalformed, "there is no sheet %s; %s", suggest.Quote(s.Sheet), suggest.Hint(s.Sheet, names))
 	}
 	return nil, fault.ErrEmpty
 }

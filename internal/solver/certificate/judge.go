@@ -56,7 +56,7 @@ type Judge struct {
 }
 
 // NewJudge returns the judge of a run that starts with the given measurement.
-func NewJudge(t Tolerances, nonConvex bool, first *Measurement) *Judge {
+func NewJudge(t Tolerances, nonConvex bool, first *Measurement) Judge {
 	hasValue := !math.IsNaN(first.Objective)
 	switch {
 	case t.IsDefault() && first.Scale == nil:
@@ -69,7 +69,7 @@ func NewJudge(t Tolerances, nonConvex bool, first *Measurement) *Judge {
 	case !hasValue:
 		t.Abs = max(t.Abs, t.Rel*first.Gap)
 	}
-	j := &Judge{tolerances: t, firstGap: first.Gap, notConvex: nonConvex, global: math.Inf(-1), best: math.Inf(1)}
+	j := Judge{tolerances: t, firstGap: first.Gap, notConvex: nonConvex, global: math.Inf(-1), best: math.Inf(1)}
 	j.leastShare, j.reached = math.Inf(1), math.Inf(1)
 	j.restart(first.Region, noBound)
 	return j

@@ -1,6 +1,6 @@
-// Package checked runs the interior-point method under the checker. It is what the one loop sees of that method: the
-// steps and their estimates come from package interior, and every certain measurement, and every verdict of infeasible
-// or unbounded, from package verify.
+// Package checked runs the interior-point and the active-set methods under the checker. It is what the one loop sees of
+// them: the steps and their estimates come from packages interior and active, and every certain measurement, and every
+// verdict of infeasible or unbounded, from package verify.
 package checked
 
 import (
@@ -8,14 +8,13 @@ import (
 	"errors"
 	"math"
 
-	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
 	"github.com/frankwolfe/frankwolfe/internal/solver/interior"
 	"github.com/frankwolfe/frankwolfe/internal/solver/method"
 	"github.com/frankwolfe/frankwolfe/internal/solver/presolve"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/solver/repair"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/internal/solver/symmetric"
 	"github.com/frankwolfe/frankwolfe/internal/solver/unbounded"
 	"github.com/frankwolfe/frankwolfe/internal/solver/verify"
 	"github.com/frankwolfe/frankwolfe/internal/space"
@@ -63,7 +62,7 @@ type proposer interface {
 	Suspects() (multipliers [][]float64, margins []float64)
 	Heading() []float64
 	Tools() repair.Tools
-	Hessian() *sparse.Symmetric
+	Hessian() *symmetric.Matrix
 	Vanished(row int) float64
 	Walls() problem.Bounds
 	LookBack() error
@@ -88,7 +87,7 @@ func start(f problem.Objective, program *problem.Program, o Options) (r *Run, er
 		r.bound = 0
 	}
 	r.checker = verify.New(program, r.f)
-	r.Implied = r.checker.Implied
+	r.Implied = r.checker.Implied()
 	how := presolve.Options{Kept: program.Kept, KeepRows: o.KeepRows, Center: o.Center}
 	if f.KeepFeasible {
 		how.Kept = program.A.Rows()
@@ -153,33 +152,11 @@ func (r *Run) Revise(_ *certificate.Judge, e method.Ending) (method.Revision, er
 	return method.Stands, r.solver.LookBack()
 }
 
-// Answer is the end of a run.
-type Answer struct {
-	X []float64
-	// Inside says that X meets the kept rows. Violation is the most that it misses one of the others by.
-	Inside    bool
-	Violation float64
-	// Multipliers and ReducedCosts are those of the caller's constraints and bounds.
-	Multipliers, ReducedCosts []float64
-	// Walls is nil unless the last gap holds only within them, and Note then says why.
-	Walls  *problem.Bounds
-	Note   string
-	Memory *problem.Memory
-}
-
 // Answer describes the point that was confirmed last.
 func (r *Run) Answer() Answer {
 	p, f := r.program, r.found
-	slopes := make([]float64, len(f.plane.Slopes))
-	for j, slope := range f.plane.Slopes {
-		if !verify.Negligible(slope) {
-			slopes[j] = slope.Value()
-		}
-	}
-	a := Answer{
-		X: f.at.At()[:p.N:p.N], Inside: f.inside, Violation: kernel.AbsMax(f.Misses[p.Kept:]),
-		Multipliers: p.Multipliers(f.plane.Y), ReducedCosts: p.ReducedCosts(f.plane.Y, slopes), Memory: r.solver.Remember(),
-	}
+	a := Answer{Memory: r.solver.Remember()}
+	f.describe(&a, p, make([]float64, len(f.plane.Slopes)))
 	if r.measurement(f).Local {
 		a.Walls, a.Note = new(f.walls.Slice(0, p.N)), r.note
 	}

@@ -4,28 +4,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/certificate"
-	"github.com/frankwolfe/frankwolfe/internal/solver/interior"
-	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/solver/repair"
 	"github.com/frankwolfe/frankwolfe/internal/solver/unbounded"
 	"github.com/frankwolfe/frankwolfe/internal/solver/verify"
 )
-
-// finding is what the checker has said of a point.
-type finding struct {
-	at *verify.Tangent
-	verify.Point
-	inside bool
-	// plane is the best Lagrangian that came with it, and walled its least within the walls, if that may count.
-	plane  *verify.Plane
-	walls  problem.Bounds
-	walled float64
-	// hidden is what the method fears that the misses stand for.
-	hidden float64
-	scale  certificate.Scale
-}
 
 // conclude has the iterate checked: first on its face, where it has more digits, and else as it is.
 func (r *Run) conclude() {
@@ -86,9 +69,10 @@ func (r *Run) examine(effort effort) {
 
 func (r *Run) find(at *verify.Tangent, inside bool) *finding {
 	point := r.checker.Point(at, r.Tolerances.ForRows())
+	scale := r.solver.Estimate().Scale()
 	return &finding{
-		at: at, Point: point, inside: inside && !point.Outside,
-		walls: r.solver.Walls(), walled: math.Inf(-1), scale: r.solver.Estimate().Scale(),
+		at: at, Point: point, inside: inside && !point.Outside, own: r.program.N,
+		walls: r.solver.Walls(), walled: math.Inf(-1), scale: func() certificate.Scale { return scale },
 	}
 }
 
@@ -125,26 +109,9 @@ func (r *Run) tangentAt(x []float64) *verify.Tangent {
 
 // measurement describes a finding, with the best bound so far.
 func (r *Run) measurement(f *finding) certificate.Measurement {
-	misses := certificate.Misses{
-		Share: f.Excess * r.Tolerances.ForRows(), Complementarity: max(f.hidden, kernel.AbsDot(f.plane.Y, f.Misses)),
-		Patience: interior.Patience,
-	}
-	if !f.inside {
-		misses.Share = max(misses.Share, 2*r.Tolerances.ForRows())
-	}
-	m := certificate.Measurement{
-		Objective: f.Objective, Gap: f.Objective - r.bound, X: f.at.At()[:r.program.N], Rows: &misses, Region: r.steps,
-		Scale: func() certificate.Scale { return f.scale },
-	}
-	if f.walled > r.bound && !(m.Gap <= r.Tolerances.AtRest(&m)) {
-		m.Local, m.Global, m.GlobalGap, m.Gap = true, true, m.Gap, f.Objective-f.walled
-	}
+	m := f.measurement(r.bound, r.Tolerances)
+	m.Region = r.steps
 	return m
 }
 
-// distance returns how many times its tolerances a finding is from converging.
-func (r *Run) distance(f *finding) float64 {
-	m := r.measurement(f)
-	tolerance := max(r.Tolerances.AtRest(&m), math.SmallestNonzeroFloat64)
-	return max(math.Abs(m.Gap)/tolerance, m.Rows.Complementarity/tolerance, m.Rows.Share/r.Tolerances.ForRows())
-}
+func (r *Run) distance(f *finding) float64 { return f.distance(r.bound, r.Tolerances) }

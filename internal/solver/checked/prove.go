@@ -25,7 +25,7 @@ func (r *Run) complete(p repair.Proof, withCost bool) (verify.Dual, *verify.Plan
 // offer hands a proof to the checker, and keeps its bound if that is the best.
 func (r *Run) offer(p repair.Proof) (*verify.Plane, float64) {
 	_, plane := r.complete(p, true)
-	bound := plane.Bound(r.checker.Implied)
+	bound := plane.Bound(r.checker.Implied())
 	r.bound = max(r.bound, bound)
 	return plane, bound
 }

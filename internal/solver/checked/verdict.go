@@ -10,7 +10,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/solver/failure"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/solver/repair"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/internal/solver/symmetric"
 	"github.com/frankwolfe/frankwolfe/internal/solver/tangents"
 	"github.com/frankwolfe/frankwolfe/internal/solver/verify"
 	"github.com/frankwolfe/frankwolfe/internal/space"
@@ -150,14 +150,13 @@ func (r *Run) findPoint(program *problem.Program, tolerance float64) (x []float6
 // findRay returns a direction of recession along which a tangent falls and the Hessian vanishes, or nil. That is a
 // Farkas certificate for the constraints of the dual program: g + Aᵀy + H·w has no slope towards a side with no bound.
 // The Hessian may be nil. If the heading is not, only the variables that it moves may.
-func (r *Run) findRay(at *verify.Tangent, hessian *sparse.Symmetric, heading []float64) (d, tail []float64) {
+func (r *Run) findRay(at *verify.Tangent, hessian *symmetric.Matrix, heading []float64) (d, tail []float64) {
 	const tolerance = 1e-12 // the slightest slope that counts, as a share of its terms
 	reduced := r.solver.Tools().Reduced
 	if hessian == nil && heading == nil {
 		return nil, nil
 	}
-	columns, signs := sparse.New(reduced.N), problem.Unbounded(reduced.M)
-	columns.Append(reduced.A, func(j int) int { return j })
+	columns, signs := reduced.A.Select(problem.Count(0, reduced.M)), problem.Unbounded(reduced.M)
 	for i := range reduced.M {
 		if math.IsInf(reduced.Lower[reduced.N+i], -1) {
 			signs.Lower[i] = 0

@@ -14,7 +14,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/solver/scaling"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/internal/solver/symmetric"
 )
 
 // Pair is a move D, and the change H of the gradient along it.
@@ -35,7 +35,7 @@ func (s *Site) noise(j int) float64 { return 8 * kernel.Epsilon * math.Abs(s.Gra
 
 // Model is one of a Hessian.
 type Model struct {
-	Hessian *sparse.Symmetric
+	Hessian *symmetric.Matrix
 	// Separable says that the function seems to be, and Trusted that the model foretold the last change of the gradient.
 	Separable, Trusted bool
 
@@ -63,7 +63,7 @@ func (c *Model) Inexact() bool { return !c.Separable && !c.Trusted }
 func (c *Model) Probe(at *Site, dense bool) error {
 	const agreement = 1e-2
 	n := len(c.room)
-	c.Separable, c.Hessian = true, sparse.NewDiagonal(make([]float64, n))
+	c.Separable, c.Hessian = true, symmetric.NewDiagonal(make([]float64, n))
 	first, err := c.ProbeDiagonal(at)
 	if err != nil {
 		return err
@@ -94,7 +94,7 @@ func (c *Model) Probe(at *Site, dense bool) error {
 	}
 	diagonal := estimateDiagonal(c.pending, at.Unit)
 	if n <= MaxDense && dense {
-		c.Hessian = sparse.NewDense(n)
+		c.Hessian = symmetric.NewDense(n)
 	}
 	copy(c.Hessian.Diagonal, diagonal)
 	c.rescale()
@@ -143,7 +143,7 @@ func (c *Model) mismatch(at *Site, p Pair) float64 {
 // Cholesky's factorization does, so the model stays semidefinite.
 func (c *Model) probeColumns(at *Site) error {
 	const significant = 1e-9
-	c.Hessian = sparse.NewDense(len(c.room))
+	c.Hessian = symmetric.NewDense(len(c.room))
 	for j := 0; j < len(c.room) && !at.Stop(); j++ {
 		p, err := at.Along(j)
 		if err != nil {
@@ -189,7 +189,7 @@ func (c *Model) Learn() {
 }
 
 // Along returns dᵀH·d.
-func (c *Model) Along(h *sparse.Symmetric, d []float64) float64 {
+func (c *Model) Along(h *symmetric.Matrix, d []float64) float64 {
 	h.Multiply(c.room, d)
 	return max(0, kernel.Dot(c.room, d))
 }
@@ -216,10 +216,10 @@ func (c *Model) Recall(m *problem.Memory) bool {
 	switch n := len(c.room); len(m.Hessian) {
 	case n:
 		rank := len(m.Factors) / n
-		c.Hessian = sparse.NewDiagonal(make([]float64, n))
+		c.Hessian = symmetric.NewDiagonal(make([]float64, n))
 		c.Hessian.Factors = kernel.Matrix{Rows: rank, Cols: n, Stride: n, Data: slices.Clone(m.Factors[:rank*n])}
 	case n * (n + 1) / 2:
-		c.Hessian = sparse.NewDense(n)
+		c.Hessian = symmetric.NewDense(n)
 	default:
 		return false
 	}

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/frankwolfe/frankwolfe/internal/halt"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/internal/solver/symmetric"
 	. "github.com/frankwolfe/frankwolfe/internal/testkit"
 )
 
@@ -23,7 +23,7 @@ func TestAProbeFindsTheStructureOfAHessian(t *testing.T) {
 			}
 			return v
 		}
-		truth := sparse.NewDense(c.n)
+		truth := symmetric.NewDense(c.n)
 		copy(truth.Diagonal, draw(func() float64 { return 1 + random.Float64() }))
 		for range c.factors {
 			truth.AddOuter(1, draw(random.NormFloat64))

@@ -9,7 +9,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/scaling"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/internal/solver/symmetric"
 	"github.com/frankwolfe/frankwolfe/internal/spectral"
 )
 
@@ -63,7 +63,7 @@ func estimateDiagonal(sample []Pair, unit []float64) []float64 {
 //
 // Some mixtures of the directions are then at right angles to all the factors, and along those H is D alone. By turns,
 // D is fitted to such mixtures, and those to what D leaves. The factors then follow from the rest, as in Nyström's method.
-func fitFactors(sample []Pair, unit []float64) *sparse.Symmetric {
+func fitFactors(sample []Pair, unit []float64) *symmetric.Matrix {
 	// A turn must cut the share that is not explained by gain, until that is the rounding of a difference.
 	const gain, explained = 2, 1e-14
 	size, n := len(sample), len(sample[0].D)
@@ -111,7 +111,7 @@ func fitDiagonal(diagonal []float64, d, h kernel.Matrix) {
 
 // withFactors returns the diagonal plus the matrix of least rank that takes the rows of d to those of h, in the caller's
 // units. It returns nil if that is not semidefinite.
-func withFactors(diagonal []float64, d, h kernel.Matrix, unit []float64) *sparse.Symmetric {
+func withFactors(diagonal []float64, d, h kernel.Matrix, unit []float64) *symmetric.Matrix {
 	if d.Rows == 0 {
 		return nil
 	}
@@ -121,7 +121,7 @@ func withFactors(diagonal []float64, d, h kernel.Matrix, unit []float64) *sparse
 		return nil
 	}
 	values = values[:floats.Count(func(value float64) bool { return value > negligible*values[0] }, values)]
-	model := sparse.NewDiagonal(diagonal)
+	model := symmetric.NewDiagonal(diagonal)
 	model.Factors = times(vectors.Slice(0, len(values)), h)
 	for k, value := range values {
 		row := model.Factors.Row(k)

@@ -7,7 +7,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/solver/scaling"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/internal/solver/symmetric"
 )
 
 // enterKeptRows finds a point inside the rows within which f must be called. Its steps are the method's own, with a
@@ -26,7 +26,7 @@ func (s *Solver) enterKeptRows(share float64) error {
 	for k := range s.sides {
 		s.sides[k].Z = keptMargin * share * share * s.fUnit / s.sides[k].S
 	}
-	if err := s.kkt.SetHessian(sparse.NewDiagonal(diagonal)); err != nil {
+	if err := s.kkt.SetHessian(symmetric.NewDiagonal(diagonal)); err != nil {
 		return err
 	}
 	for before, steps := math.Inf(1), 0; steps < maxSteps; steps++ {

@@ -7,7 +7,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
 	"github.com/frankwolfe/frankwolfe/internal/solver/presolve"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/internal/solver/symmetric"
 )
 
 // function is f on all the variables of the reduced program.
@@ -18,7 +18,7 @@ type function struct {
 	costs   []float64 // of the others
 	actual  []float64 // room for a point of the program
 
-	constant *sparse.Symmetric // its Hessian, if that is
+	constant *symmetric.Matrix // its Hessian, if that is
 	// model, if not nil, is a quadratic that stands in for f. The limits' rows then stay as they are.
 	model func(grad, x []float64) float64
 
@@ -86,7 +86,7 @@ func (f *function) surplus(at sample, x []float64) (inside []float64, surplus fl
 }
 
 // hessianAt returns f's own. One that is constant is kept.
-func (f *function) hessianAt(x []float64, pool *kernel.Pool) (h *sparse.Symmetric, err error) {
+func (f *function) hessianAt(x []float64, pool *kernel.Pool) (h *symmetric.Matrix, err error) {
 	if f.constant != nil {
 		return f.constant, nil
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/solver/curvature"
 	"github.com/frankwolfe/frankwolfe/internal/solver/iterate"
 	"github.com/frankwolfe/frankwolfe/internal/solver/scaling"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/internal/solver/symmetric"
 )
 
 // hessian is what the steps know of the Lagrangian's. Those that its parts give are taken as they are, and a model
@@ -19,7 +19,7 @@ type hessian struct {
 	*curvature.Model
 	// modelled says that there is such a rest. If not, the model just holds the whole.
 	modelled bool
-	whole    *sparse.Symmetric
+	whole    *symmetric.Matrix
 	asksF    bool // for its Hessian
 	// suspect says that a step had to be cut, and moved that x has changed since the model was last brought to it.
 	suspect, moved bool
@@ -83,13 +83,13 @@ func (s *Solver) modelsLimits() bool {
 // assemble asks for the Hessians that are given, and hands the system their sum with the model.
 func (s *Solver) assemble() (err error) {
 	h, x := &s.hessian, s.actual
-	var sum *sparse.Symmetric
+	var sum *symmetric.Matrix
 	if h.asksF {
 		sum, err = s.f.hessianAt(x, s.Pool)
 	}
 	for k, l := range s.limits {
 		if l.G.Hessian != nil && err == nil {
-			var own *sparse.Symmetric
+			var own *symmetric.Matrix
 			own, err = l.G.Hessian(x, s.Pool)
 			if err == nil && !s.Pool.Stopped() {
 				sum = sum.Plus(s.weight(k), own)

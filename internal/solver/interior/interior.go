@@ -24,7 +24,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/solver/presolve"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
 	"github.com/frankwolfe/frankwolfe/internal/solver/repair"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/internal/solver/symmetric"
 )
 
 // ErrUnsuited says that the method cannot go on, where another may: f is not convex, say, or not defined at its start.
@@ -209,7 +209,7 @@ func (s *Solver) Tools() repair.Tools {
 }
 
 // Hessian returns that of the Lagrangian, as far as the method knows it.
-func (s *Solver) Hessian() *sparse.Symmetric { return s.hessian.whole }
+func (s *Solver) Hessian() *symmetric.Matrix { return s.hessian.whole }
 
 // LookBack holds the functions against convexity, and a user's gradient against its values, on the way from the iterate
 // back to the start. Any doubt is ErrUnsuited, since the other methods know how to settle it.

@@ -10,12 +10,12 @@ package kkt
 
 import (
 	"math"
-	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/ldl"
 	"github.com/frankwolfe/frankwolfe/internal/solver/scaling"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/internal/solver/symmetric"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // System is one, with its factor.
@@ -31,10 +31,10 @@ type System struct {
 	n, m    int
 	a       *sparse.Matrix
 	pool    *kernel.Pool
-	hessian *sparse.Symmetric
+	hessian *symmetric.Matrix
 	flat    bool // the Hessian is left out
 
-	matrix   sparse.Symmetric
+	matrix   symmetric.Matrix
 	ordering Ordering
 	factor   *ldl.Factor
 	factors  factorTerm
@@ -69,7 +69,7 @@ func New(a *sparse.Matrix, pool *kernel.Pool, earlier Ordering) *System {
 	size := a.Cols + a.Rows()
 	return &System{
 		Theta: make([]float64, size), n: a.Cols, m: a.Rows(), a: a, pool: pool, ordering: earlier,
-		matrix: sparse.Symmetric{Diagonal: make([]float64, size)}, rho: FirstRegularization, delta: FirstRegularization,
+		matrix: symmetric.Matrix{Diagonal: make([]float64, size)}, rho: FirstRegularization, delta: FirstRegularization,
 		added: make([]float64, size), shifted: make([]float64, size),
 		residual: make([]float64, size), weights: make([]float64, size),
 	}
@@ -116,33 +116,19 @@ func (k *System) Energy(d []float64) (sum float64) {
 }
 
 // SetHessian makes the system one for this Hessian. It keeps the analysis if the pattern is the same.
-func (k *System) SetHessian(h *sparse.Symmetric) error {
+func (k *System) SetHessian(h *symmetric.Matrix) error {
 	size := k.n + k.m
-	same := k.factor != nil && k.hessian.Below.SamePattern(h.Below)
+	same := k.factor != nil && k.hessian.SamePattern(h)
 	k.hessian = h
 	if same {
 		return nil
 	}
-	entries := len(h.Below.Index) + len(k.a.Index)
-	below := &sparse.Matrix{
-		Cols: size, Start: append(make([]int, 0, size+1), h.Below.Start...),
-		Index: slices.Concat(h.Below.Index, k.a.Index), Value: make([]float64, entries),
-	}
-	for len(below.Start) <= k.n {
-		below.Start = append(below.Start, len(h.Below.Index))
-	}
-	for _, end := range k.a.Start[1:] {
-		below.Start = append(below.Start, len(h.Below.Index)+end)
-	}
-	k.matrix.Below = below
-	pattern, order := below.PatternHash(), k.ordering.Order
+	k.matrix.Below = h.Bordered(k.a)
+	pattern, order := k.matrix.PatternHash(), k.ordering.Order
 	if pattern != k.ordering.Pattern || len(order) != size || !isPermutation(order) {
-		var err error
-		if order, err = ldl.Order(below, k.pool.Stopped); err != nil {
-			return err
-		}
+		order = nil
 	}
-	analysis, err := ldl.Analyze(below, order, k.pool.Stopped)
+	analysis, err := ldl.Analyze(k.matrix.Below, order, k.pool.Stopped)
 	if err != nil {
 		return err
 	}

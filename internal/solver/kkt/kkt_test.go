@@ -8,7 +8,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/planted"
 	"github.com/frankwolfe/frankwolfe/internal/solver/scaling"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/internal/solver/symmetric"
 	. "github.com/frankwolfe/frankwolfe/internal/testkit"
 )
 
@@ -25,7 +25,7 @@ func TestASolutionMeetsTheSystemWithoutItsRegularization(t *testing.T) {
 			}
 			return v
 		}
-		hessian := sparse.NewDense(n)
+		hessian := symmetric.NewDense(n)
 		for range seed % 4 {
 			hessian.AddOuter(1, normal(n))
 		}

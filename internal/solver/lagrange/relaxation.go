@@ -7,7 +7,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // Relaxation is a joined set as one set with an oracle, and a penalty for the rest. Each further set of an intersection

@@ -11,7 +11,7 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/memory"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // Analysis is the layout of the factor of one pattern in one order.
@@ -44,8 +44,18 @@ const maxWidth = 128
 
 // Analyze lays out the factor of the matrix whose entries below the diagonal are those of lower. It refuses one that
 // cannot fit in memory from its count, before any of it is made. Once stop is true, it may return halt.ErrStopped.
+// If the order is nil, it finds one.
 func Analyze(lower *sparse.Matrix, order []int32, stop func() bool) (*Analysis, error) {
 	const workPerEntry = 50 // of each pass
+	if isDense(lower) {
+		return analyzeDense(lower), nil
+	}
+	if order == nil {
+		var err error
+		if order, err = Order(lower, stop); err != nil {
+			return nil, err
+		}
+	}
 	a, late := &Analysis{Order: order}, halt.Each(workPerEntry*len(lower.Index), stop)
 	// The counts need a postorder of the tree, in which the columns of each supernode are neighbours too.
 	parent := eliminationTree(permute(lower, order, false))
@@ -83,18 +93,42 @@ func Analyze(lower *sparse.Matrix, order []int32, stop func() bool) (*Analysis, 
 	return a, nil
 }
 
+// isDense reports whether a matrix is so small, or so full, that no order would repay the search for it.
+func isDense(lower *sparse.Matrix) bool {
+	const tiny, share = 12, 0.4
+	n := lower.Rows()
+	return n > 1 && n <= maxWidth && (n <= tiny || float64(len(lower.Index)) >= share*float64(n*n/2))
+}
+
+// analyzeDense makes the whole one supernode.
+func analyzeDense(lower *sparse.Matrix) *Analysis {
+	n := lower.Rows()
+	a := &Analysis{
+		Order: make([]int32, n), Work: float64(n*n*n) / 6, owner: make([]int32, n), size: n * n, tallest: n,
+		places: make([]int, len(lower.Index)),
+	}
+	for i := range n {
+		a.Order[i] = int32(i)
+		for k := lower.Start[i]; k < lower.Start[i+1]; k++ {
+			a.places[k] = int(lower.Index[k])*n + i
+		}
+	}
+	a.supernodes = []supernode{{width: n, rows: a.Order}}
+	return a
+}
+
 // permute returns the entries below the diagonal in the new order, by rows or by columns. The value of each is its
 // place in lower.
 func permute(lower *sparse.Matrix, order []int32, byColumn bool) *sparse.Matrix {
 	position := inverse(order)
-	return sparse.Collect(len(order), len(order), func(visit func(i, j int32, value float64)) {
+	return sparse.Collect(len(order), len(order), func(visit func(i, j int, value float64)) {
 		for i, p := range position {
 			for k := lower.Start[i]; k < lower.Start[i+1]; k++ {
 				q := position[lower.Index[k]]
 				if (p < q) == byColumn {
-					visit(p, q, float64(k))
+					visit(int(p), int(q), float64(k))
 				} else {
-					visit(q, p, float64(k))
+					visit(int(q), int(p), float64(k))
 				}
 			}
 		}

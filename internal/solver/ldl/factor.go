@@ -38,8 +38,13 @@ func NewFactor(a *Analysis, pool *kernel.Pool) *Factor {
 		Analysis: a, pool: pool, panels: kernel.Vector(a.size), d: make([]float64, n),
 		waiting: make([]int32, count), next: make([]int32, count), from: make([]int32, count),
 		position: make([]int32, n), targets: make([]int32, a.tallest),
-		scaled: kernel.Vector(width * width), product: kernel.Vector(width * a.tallest),
+
 		inverses: make([]float64, n), gathered: make([]float64, a.tallest),
+	}
+	if count == 1 {
+		f.scaled = kernel.Vector(width * block)
+	} else {
+		f.scaled, f.product = kernel.Vector(width*width), kernel.Vector(width*a.tallest)
 	}
 	f.listLinks()
 	return f
@@ -204,9 +209,12 @@ func (f *Factor) subtractProduct(c, l kernel.Matrix, d []float64) {
 	})
 }
 
-// factorPanel factors the columns of a supernode that has had all its updates, a block of them at a time.
+// A panel is factored a block of columns at a time.
+const block = 8
+
+// factorPanel factors the columns of a supernode that has had all its updates.
 func (f *Factor) factorPanel(s *supernode, least []float64) {
-	const block, short = 8, 16
+	const short = 16
 	p, height, d := f.panel(s), len(s.rows), f.d[s.first:]
 	for j := range s.width {
 		lo := j - j%block

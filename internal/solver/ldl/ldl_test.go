@@ -13,14 +13,15 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/memory"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/internal/solver/symmetric"
 	. "github.com/frankwolfe/frankwolfe/internal/testkit"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // quasiDefinite returns a matrix whose first rows have positive pivots and the others negative ones. It has a band, some
 // random entries and some full rows.
-func quasiDefinite(rng Random, n int) (s *sparse.Symmetric, least []float64) {
-	s = &sparse.Symmetric{Diagonal: make([]float64, n), Below: sparse.New(n)}
+func quasiDefinite(rng Random, n int) (s *symmetric.Matrix, least []float64) {
+	s = &symmetric.Matrix{Diagonal: make([]float64, n), Below: sparse.New(n)}
 	positive, band, density := rng.IntN(n+1), rng.IntN(4), math.Pow(rng.Float64(), 4)
 	for i := range n {
 		full := rng.IntN(40) == 0
@@ -64,7 +65,7 @@ func TestSolutionsSolve(t *testing.T) {
 			f.Backward(solutions[k])
 		}
 		dense := mat.NewSymDense(n, nil)
-		s.Below.Each(func(i, j int32, value float64) { dense.SetSym(int(i), int(j), value) })
+		s.Below.DoNonZero(dense.SetSym)
 		for i, value := range s.Diagonal {
 			dense.SetSym(i, i, value)
 		}
@@ -104,10 +105,15 @@ func TestTheCountsAreThoseOfElimination(t *testing.T) {
 	for seed := range uint64(50) {
 		rng := Seed(seed)
 		s, _ := quasiDefinite(rng, 1+rng.IntN(40))
+		if isDense(s.Below) {
+			continue
+		}
 		a := Must(Analyze(s.Below, Must(Order(s.Below, halt.Never)), halt.Never))
 		n, want := len(a.Order), 0.0
 		linked := mat.NewSymDense(n, nil)
-		s.Below.Each(func(i, j int32, _ float64) { linked.SetSym(slices.Index(a.Order, i), slices.Index(a.Order, j), 1) })
+		s.Below.DoNonZero(func(i, j int, _ float64) {
+			linked.SetSym(slices.Index(a.Order, int32(i)), slices.Index(a.Order, int32(j)), 1)
+		})
 		for j := range n {
 			count := 1.0
 			for i := j + 1; i < n; i++ {

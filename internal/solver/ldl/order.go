@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/halt"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // Order returns an order of elimination that keeps the factor sparse, for the symmetric matrix whose entries below the

@@ -3,7 +3,7 @@ package ldl
 import (
 	"slices"
 
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // eliminationTree returns the parent of each column: the first row below the diagonal in which L has an entry

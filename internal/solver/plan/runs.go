@@ -10,6 +10,8 @@ import (
 type Run struct {
 	// Interior is the interior-point method. Otherwise it is Frank-Wolfe and projected steps, with any rows in a penalty.
 	Interior bool
+	// ActiveSet is the active-set method.
+	ActiveSet bool
 	// Budget, unless it is 0, is the number of steps after which the next stage takes over.
 	Budget int
 	// Afresh owes nothing to presolve, to a run that is resumed or to a user's Hessian, and spends more on each step.
@@ -29,6 +31,8 @@ type Problem struct {
 	// Chooses that the caller has left the method open.
 	Joined          *problem.Joined
 	Convex, Chooses bool
+	// Kept says that the problem will be solved again.
+	Kept bool
 	// Memory is that of a run that is resumed, or nil.
 	Memory *problem.Memory
 	// Separable reports whether f is a sum over the coordinates. It may call f.
@@ -66,16 +70,42 @@ const (
 
 // First returns the run that a problem begins with, or nil if f must be called within rows that none keeps to.
 func First(p *Problem) *Stage {
-	return follow([]exit{
-		{to: &newtonRun, when: func(f findings) bool { return p.keepsToRows() && p.takesNewton() && !p.Joined.IsCurved() }},
-		{to: &givenRun, when: func(findings) bool { return !p.keepsToRows() && !p.takesNewton() }},
-		{to: &boxRun, when: func(findings) bool { return p.Set.Box != nil }},
-		{to: &warmRun, when: func(findings) bool {
-			return !p.keepsToRows() && p.Memory != nil && len(p.Joined.Sets) == 1 && p.prefersPenalty()
-		}},
-		{to: &penaltyRun, when: func(findings) bool { return !p.keepsToRows() && p.prefersPenalty() }},
-		{to: &newtonRun, when: func(findings) bool { return !p.keepsToRows() }},
-	}, findings{})
+	if p.MostActive() > 0 {
+		return &activeRun
+	}
+	return follow(firstRuns, findings{problem: p})
+}
+
+var firstRuns = []exit{
+	{to: &newtonRun, when: func(f findings) bool {
+		p := f.problem
+		return p.keepsToRows() && p.takesNewton() && !p.Joined.IsCurved()
+	}},
+	{to: &givenRun, when: func(f findings) bool { return !f.problem.keepsToRows() && !f.problem.takesNewton() }},
+	{to: &boxRun, when: func(f findings) bool { return f.problem.Set.Box != nil }},
+	{to: &warmRun, when: func(f findings) bool {
+		p := f.problem
+		return !p.keepsToRows() && p.Memory != nil && len(p.Joined.Sets) == 1 && p.prefersPenalty()
+	}},
+	{to: &penaltyRun, when: func(f findings) bool { return !f.problem.keepsToRows() && f.problem.prefersPenalty() }},
+	{to: &newtonRun, when: func(f findings) bool { return !f.problem.keepsToRows() }},
+}
+
+// MostActive returns how many inequalities the active-set method may hold, or 0 if it is not worth a try. Each costs a
+// solve, and some tens of those cost as much as a whole interior-point run. A problem that is kept repays more.
+func (p *Problem) MostActive() int {
+	const fewVariables, few, keptMost, keptNumbers = 128, 64, 400, 1 << 22
+	isQuadratic := p.F.Costs != nil && p.F.ConstantHessian && p.F.InDomain == nil
+	if !isQuadratic || !p.takesNewton() || p.keepsToRows() || p.Set.Box != nil || p.Joined.IsCurved() || p.Joined.Priced.Prices != nil {
+		return 0
+	}
+	switch size := p.Set.Dim + p.Joined.Rows.Count(); {
+	case p.Kept:
+		return min(keptMost, keptNumbers/2/size)
+	case p.Set.Dim <= fewVariables:
+		return min(few, keptNumbers/2/size)
+	}
+	return 0
 }
 
 // Next returns the run that follows one with the given outcome, or nil.
@@ -88,6 +118,11 @@ var givenRun = Stage{exits: []exit{
 	{to: &newtonRun, when: func(f findings) bool { return lacksProof(f) && f.problem.Chooses && f.problem.Convex }},
 	{to: &witnessRun, when: func(f findings) bool { return lacksProof(f) && f.problem.Convex }},
 	{to: &pointRun, when: after(Suspect | Missed)},
+}}
+
+var activeRun = Stage{Run: Run{ActiveSet: true}, exits: []exit{
+	{to: &penaltyRun, when: func(f findings) bool { return after(Stalled|Refused|Late)(f) && f.problem.prefersPenalty() }},
+	{to: &newtonRun, when: after(Stalled | Refused | Late)},
 }}
 
 var boxRun = Stage{Run: Run{Budget: boxBudget}, exits: []exit{{to: &newtonRun, when: fallsShort}}}

@@ -11,8 +11,8 @@ import (
 
 	"github.com/frankwolfe/frankwolfe/internal/exact"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
 	"github.com/frankwolfe/frankwolfe/internal/space"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // Options say how to state a program.

@@ -7,6 +7,8 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/exact"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
+	"github.com/frankwolfe/frankwolfe/internal/solver/symmetric"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // rounding is the share of its own terms by which a row may contradict the bounds, and still be taken for them.
@@ -136,14 +138,30 @@ func (r *Reduced) mergeOpposites(rows problem.Bounds, isLimit []bool, kept int) 
 		if !math.IsInf(rows.Lower[i], -1) || isLimit[i] || i >= r.Program.FirstPriced {
 			return false
 		}
-		first, found := waiting[a.RowHash(i, -1)]
-		if found && (first < kept) == (i < kept) && a.IsNegative(first, i) {
+		first, found := waiting[rowHash(a, i, -1)]
+		if found && (first < kept) == (i < kept) && isNegative(a, first, i) {
 			if _, taken := r.opposite[first]; !taken && -rows.Upper[i] <= rows.Upper[first] {
 				r.opposite[first], rows.Lower[first] = i, -rows.Upper[i]
 				return true
 			}
 		}
-		waiting[a.RowHash(i, 1)] = i
+		waiting[rowHash(a, i, 1)] = i
 		return false
 	})
+}
+
+// rowHash is the same for rows that are equal, each times its sign.
+func rowHash(a *sparse.Matrix, i int, sign float64) (hash uint64) {
+	index, value := a.Row(i)
+	for k, j := range index {
+		hash = symmetric.Mix(symmetric.Mix(hash, uint64(j)), math.Float64bits(sign*value[k]))
+	}
+	return hash
+}
+
+// isNegative reports whether one row is the negative of another.
+func isNegative(a *sparse.Matrix, i, k int) bool {
+	index, value := a.Row(i)
+	otherIndex, otherValue := a.Row(k)
+	return slices.Equal(index, otherIndex) && slices.EqualFunc(value, otherValue, func(x, y float64) bool { return x == -y })
 }

@@ -45,8 +45,11 @@ func (b *Bounds) Append(more Bounds) {
 }
 
 // Infinite returns a copy in which the bounds that stand for none are infinite.
-func (b Bounds) Infinite() Bounds {
-	out := b.Clone()
+func (b Bounds) Infinite() Bounds { return b.InfiniteIn(Bounds{}) }
+
+// InfiniteIn is Infinite, in the given room.
+func (b Bounds) InfiniteIn(room Bounds) Bounds {
+	out := Bounds{append(room.Lower[:0], b.Lower...), append(room.Upper[:0], b.Upper...)}
 	for i, lower := range b.Lower {
 		upper := b.Upper[i]
 		if lower <= -NoLimit && lower < upper {

@@ -3,6 +3,7 @@ package problem
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/space"
@@ -18,7 +19,7 @@ type Functions struct {
 	User *space.Opaque
 
 	program *Program
-	builtIn func(grad, x []float64) float64
+	builtIn func() func(grad, x []float64) float64
 	at      []float64 // the point that User follows
 }
 
@@ -26,7 +27,7 @@ type Functions struct {
 func (p *Program) Functions(f Objective, pool *kernel.Pool, calls *space.Calls) *Functions {
 	all := &Functions{Objective: f, program: p}
 	if f.Track != nil || f.Tangent != nil {
-		all.builtIn = f.Evaluator(p.N, calls)
+		all.builtIn = sync.OnceValue(func() func(grad, x []float64) float64 { return f.Evaluator(p.N, calls) })
 	} else {
 		all.at = kernel.Vector(p.N)
 		all.User = space.NewOpaque(f.Function, all.at, pool, calls)
@@ -56,7 +57,7 @@ func (f *Functions) Eval(grad, x []float64) (value float64, defined bool) {
 	case !f.Defined(x):
 		return math.NaN(), false
 	case f.User == nil:
-		value = f.builtIn(grad, x)
+		value = f.builtIn()(grad, x)
 	default:
 		copy(f.at, x)
 		value = f.User.Eval(grad)

@@ -13,7 +13,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/exact"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/failure"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/internal/solver/symmetric"
 	"github.com/frankwolfe/frankwolfe/internal/space"
 )
 
@@ -31,7 +31,7 @@ type Objective struct {
 	Curvature func(diagonal, x []float64)
 	// Hessian returns that at x, which the caller may keep until the next call. ConstantHessian says that it is the
 	// same everywhere, and DenseHessian that it is known to have no pattern.
-	Hessian                       func(x []float64, pool *kernel.Pool) (*sparse.Symmetric, error)
+	Hessian                       func(x []float64, pool *kernel.Pool) (*symmetric.Matrix, error)
 	ConstantHessian, DenseHessian bool
 	// f is a sum of so many Terms, and TermGrad gives the gradient of the sum of some.
 	Terms    int
@@ -46,6 +46,8 @@ type Objective struct {
 	LeastCurvature []float64
 	// Linear belongs to a quadratic, and reports whether that has no curvature along d, but for rounding.
 	Linear func(d []float64) bool
+	// Costs belongs to a quadratic too, and is its gradient at 0. Whoever has made f may change that between runs.
+	Costs []float64
 	// NotNegative says that 0 is a lower bound.
 	NotNegative bool
 	// Squares is not nil if f is ½·Σ w·(A·x − y)² for a dense A.
@@ -115,7 +117,7 @@ func ObjectiveOf(f interface{ Grad(grad, x []float64) }) Objective {
 // SetCurvature says that f is a sum over the coordinates, with the given second derivatives.
 func (f *Objective) SetCurvature(curvature func(diagonal, x []float64)) {
 	f.Curvature = curvature
-	f.Hessian = func(x []float64, _ *kernel.Pool) (*sparse.Symmetric, error) {
+	f.Hessian = func(x []float64, _ *kernel.Pool) (*symmetric.Matrix, error) {
 		diagonal := make([]float64, len(x))
 		curvature(diagonal, x)
 		for j, bend := range diagonal {
@@ -124,7 +126,7 @@ func (f *Objective) SetCurvature(curvature func(diagonal, x []float64)) {
 				diagonal[j] = 0
 			}
 		}
-		return sparse.NewDiagonal(diagonal), nil
+		return symmetric.NewDiagonal(diagonal), nil
 	}
 }
 

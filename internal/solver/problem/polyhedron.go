@@ -3,7 +3,7 @@ package problem
 import (
 	"math"
 
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // Polyhedron is the points within the Bounds for which A·x is within the RowBounds. It may have auxiliary variables,
@@ -49,12 +49,17 @@ func (p *Polyhedron) include(part *Polyhedron, first, n int) {
 	}
 	p.Append(part.Slice(n, len(part.Lower)))
 	p.A.Cols = len(p.Lower)
-	p.A.Append(part.A, func(j int) int {
-		if j < n {
-			return first + j
+	for i := range part.A.Rows() {
+		index, entries := part.A.Row(i)
+		for k, j := range index {
+			place := first
+			if int(j) >= n {
+				place = auxiliary - n
+			}
+			p.A.Add(place+int(j), entries[k])
 		}
-		return auxiliary + j - n
-	})
+		p.A.EndRow()
+	}
 	p.RowBounds.Append(part.RowBounds)
 }
 

@@ -8,7 +8,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/solver/failure"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // Program is a joined set of polyhedra and limits, as one. Its bounds on the caller's variables are those of the first set.
@@ -54,6 +54,9 @@ func (j *Joined) IsCurved() bool {
 
 // Program states the set as one. If stop ends that, the error is halt.ErrStopped.
 func (j *Joined) Program(stop func() bool) (*Program, error) {
+	if j.Stated != nil {
+		return j.Stated, nil
+	}
 	n := j.Sets[0].Dim
 	first, err := j.Sets[0].polyhedronOrBox()
 	if err != nil {
@@ -84,6 +87,7 @@ func (j *Joined) Program(stop func() bool) (*Program, error) {
 		}
 	}
 	p.addPriced()
+	j.Stated = p
 	return p, nil
 }
 
@@ -186,8 +190,9 @@ func NewProgram(p Polyhedron) *Program {
 	return &Program{Polyhedron: p, N: n, Given: m, FirstPriced: m, Costs: make([]float64, n)}
 }
 
-// Multipliers picks the caller's from those of all the rows.
-func (p *Program) Multipliers(y []float64) (own []float64) {
+// Multipliers picks the caller's from those of all the rows, in the given room, which may be nil.
+func (p *Program) Multipliers(room, y []float64) []float64 {
+	own := slices.Grow(room[:0], len(p.Stated))
 	for _, i := range p.Stated {
 		own = append(own, y[i])
 	}
@@ -196,11 +201,11 @@ func (p *Program) Multipliers(y []float64) (own []float64) {
 
 // ReducedCosts returns the multipliers of the caller's bounds, given those of the rows and the slopes that they leave.
 // It is nil if the caller gave no bounds.
-func (p *Program) ReducedCosts(y, slopes []float64) []float64 {
+func (p *Program) ReducedCosts(room, y, slopes []float64) []float64 {
 	if p.Open == nil {
 		return nil
 	}
-	costs := make([]float64, p.N)
+	costs := kernel.Zeros(room, p.N)
 	for _, j := range p.Open {
 		costs[j] = p.Price(j, slopes[j])
 	}

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // Rows are the constraints Lower ≤ A·x ≤ Upper. Their functions take a whole vector, of which they may use a part.

@@ -80,6 +80,8 @@ type Joined struct {
 	Rows   Rows
 	Limits []Limit
 	Priced Priced
+	// Stated is all that as a program, once it has been needed.
+	Stated *Program
 }
 
 // SetOf resolves a frankwolfe.Set, given its Oracle method in the types of this package.

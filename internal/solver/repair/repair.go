@@ -81,7 +81,7 @@ func (r *Job) Run(p Proof) (Proof, bool) {
 	r.tail, r.budget = make([]float64, r.N), r.Tolerance/4/float64(r.N)
 	r.Tail = make([]float64, r.M)
 	if r.Way != Farkas {
-		r.within = r.Variables.Or(r.Checker.Implied)
+		r.within = r.Variables.Or(r.Checker.Implied())
 	}
 	least, idle, stale := math.Inf(1), 0, true
 	rhs, solution := make([]float64, r.N+r.M), make([]float64, r.N+r.M)

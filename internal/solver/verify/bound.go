@@ -2,7 +2,6 @@ package verify
 
 import (
 	"math"
-	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/exact"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
@@ -45,7 +44,8 @@ type Plane struct {
 func (c *Checker) Lagrangian(d Dual, withCost bool) *Plane {
 	program, first, costShare := c.program, d.Tangents[0], 0.0
 	n := len(first.at)
-	p := &Plane{Slopes: make([]exact.Sum, n), Y: slices.Clone(d.Y), first: first, byRows: make([]float64, n)}
+	p := room(&c.plane, c.Reuse)
+	*p = Plane{Slopes: kernel.Zeros(p.Slopes, n), Y: append(p.Y[:0], d.Y...), first: first, byRows: kernel.Zeros(p.byRows, n)}
 	if withCost {
 		costShare, p.sampled = 1, c.f.Tangent == nil
 		if len(d.Tangents) == 1 {
@@ -193,20 +193,23 @@ func (p *Plane) Fall(j int, within problem.Bounds) (fall, doubt float64) {
 	if slope < 0 {
 		move = within.Upper[j] - x
 	}
-	if j < len(p.curvature) && p.curvature[j] > 0 {
-		// f rises above its tangent by at least this parabola, whose vertex ends the fall.
-		bend := p.curvature[j]
-		move = min(max(-slope/bend, within.Lower[j]-x-tail), within.Upper[j]-x-tail)
-		return -slope*tail - move*(slope+bend*move/2), 0
-	}
+	fall = -slope * move
 	size, ownNoise := math.Abs(x)+math.Abs(tail), Noise*(p.Slopes[j].Terms-p.byRows[j])
 	if math.Abs(move) > size && math.Abs(slope) <= ownNoise+p.rowNoise*p.byRows[j] {
 		if fall = math.Abs(slope) * size; math.Abs(slope) > ownNoise {
 			size = max(size, 1)
 		}
-		return fall, math.Abs(slope) * size
+		doubt = math.Abs(slope) * size
 	}
-	return -slope * move, 0
+	if j < len(p.curvature) && p.curvature[j] > 0 {
+		// f rises above its tangent by at least this parabola, whose vertex ends the fall. That leaves no doubt.
+		bend := p.curvature[j]
+		move = min(max(-slope/bend, within.Lower[j]-x-tail), within.Upper[j]-x-tail)
+		if curved := -slope*tail - move*(slope+bend*move/2); doubt == 0 || curved <= max(doubt, MostDoubt(p.Level())) {
+			return curved, 0
+		}
+	}
+	return fall, doubt
 }
 
 // least returns that of the plane within the bounds, and how much of its fall is in doubt.
@@ -251,7 +254,7 @@ func (p *Plane) Bound(within problem.Bounds) float64 {
 }
 
 // Bound returns a lower bound on f over the whole set, or −Inf.
-func (c *Checker) Bound(d Dual) float64 { return c.Lagrangian(d, true).Bound(c.Implied) }
+func (c *Checker) Bound(d Dual) float64 { return c.Lagrangian(d, true).Bound(c.Implied()) }
 
 // Farkas returns a margin by which the mixture of the rows exceeds what their bounds allow, at every point within the
 // bounds of the variables. If that is positive, the set is empty.

@@ -14,6 +14,7 @@ import (
 type Tangent struct {
 	at, tail []float64
 	planes   []plane
+	slope    []exact.Sum // room for that of an exact f
 }
 
 // plane is an affine function that lies nowhere above a convex one.
@@ -31,14 +32,16 @@ func (c *Checker) Tangent(x, tail []float64) *Tangent {
 		return nil
 	}
 	n := c.program.N
-	t := &Tangent{at: make([]float64, len(x))}
+	t := room(&c.tangent, c.Reuse)
+	*t = Tangent{at: kernel.Zeros(t.at, len(x)), planes: t.planes[:0], slope: t.slope}
 	for j, value := range x {
 		t.at[j] = c.program.Nearest(j, value)
 	}
 	own := c.f.Inside(t.at[:n])
 	copy(t.at, own)
 	if c.f.Tangent != nil {
-		p := plane{slope: make([]exact.Sum, n)}
+		t.slope = kernel.Zeros(t.slope, n)
+		p := plane{slope: t.slope}
 		if tail != nil {
 			t.tail = slices.Clone(tail[:n])
 		}

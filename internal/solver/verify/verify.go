@@ -22,21 +22,42 @@ import (
 
 // Checker holds claims against one program.
 type Checker struct {
-	// Implied are the bounds of the variables, with those that the rows imply in place of infinite ones.
-	Implied problem.Bounds
+	// Reuse lets each Tangent, Plane and Point take the memory of the last.
+	Reuse bool
 
 	program      *problem.Program
 	f            *problem.Functions
 	bounds, rows problem.Bounds
+	implied      problem.Bounds
 
 	origin, originSlope []float64
+
+	tangent *Tangent
+	plane   *Plane
+	misses  []float64
 }
 
 // New returns the checker of a program with these functions.
 func New(program *problem.Program, f *problem.Functions) *Checker {
-	return &Checker{
-		Implied: program.Implied(), program: program, f: f, bounds: program.Infinite(), rows: program.RowBounds.Infinite(),
+	c := &Checker{program: program, f: f}
+	c.ReadBounds()
+	return c
+}
+
+// ReadBounds takes those that the program has now.
+func (c *Checker) ReadBounds() {
+	c.bounds, c.rows, c.implied = c.program.InfiniteIn(c.bounds), c.program.RowBounds.InfiniteIn(c.rows), problem.Bounds{}
+}
+
+// Bounds returns those of the variables.
+func (c *Checker) Bounds() problem.Bounds { return c.bounds }
+
+// Implied returns them with those that the rows imply in place of infinite ones.
+func (c *Checker) Implied() problem.Bounds {
+	if c.implied.Lower == nil {
+		c.implied = c.program.Implied()
 	}
+	return c.implied
 }
 
 // Noise is the share of its terms below which a sum may be their rounding.
@@ -72,7 +93,10 @@ func Allowed(terms, tolerance float64) float64 {
 // Point measures the point at which a tangent was taken.
 func (c *Checker) Point(t *Tangent, tolerance float64) Point {
 	p, x := c.program, t.at
-	point := Point{Objective: t.planes[0].value, Misses: make([]float64, p.A.Rows())}
+	point := Point{Objective: t.planes[0].value, Misses: kernel.Zeros(c.misses, p.A.Rows())}
+	if c.Reuse {
+		c.misses = point.Misses
+	}
 	record := func(i int, miss, terms float64) {
 		point.Misses[i] = miss
 		if miss != 0 {
@@ -106,4 +130,12 @@ func beyond(value exact.Sum, bound, direction float64) float64 {
 	}
 	value.Add(-bound)
 	return max(0, direction*value.Value())
+}
+
+// room returns a new T or, if reuse is set, the last.
+func room[T any](last **T, reuse bool) *T {
+	if *last == nil || !reuse {
+		*last = new(T)
+	}
+	return *last
 }

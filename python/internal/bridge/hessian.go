@@ -6,7 +6,8 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/solver/problem"
-	"github.com/frankwolfe/frankwolfe/internal/solver/sparse"
+	"github.com/frankwolfe/frankwolfe/internal/solver/symmetric"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // hessian is the caller's: a Constant matrix, or one that the function Compute makes at a point. Its size is not known
@@ -22,20 +23,20 @@ type hessian struct {
 func (e *exchange) describeHessian(d *problem.Objective, h *hessian) {
 	n := len(e.in)
 	if h.Constant == nil {
-		d.Hessian = func(x []float64, _ *kernel.Pool) (*sparse.Symmetric, error) {
+		d.Hessian = func(x []float64, _ *kernel.Pool) (*symmetric.Matrix, error) {
 			return linear.NewHessian(e.computeHessian(h, x), n)
 		}
 		return
 	}
 	a, err := e.matrix(h.Constant)
-	var constant *sparse.Symmetric
+	var constant *symmetric.Matrix
 	if err == nil {
 		constant, err = linear.NewHessian(a, n)
 	}
 	if err != nil {
 		d.Err = err
 	}
-	d.Hessian = func([]float64, *kernel.Pool) (*sparse.Symmetric, error) { return constant, nil }
+	d.Hessian = func([]float64, *kernel.Pool) (*symmetric.Matrix, error) { return constant, nil }
 }
 
 func (e *exchange) computeHessian(h *hessian, x []float64) mat.Matrix {
@@ -50,6 +51,6 @@ func (e *exchange) computeHessian(h *hessian, x []float64) mat.Matrix {
 	}
 	starts, rest := numbers[:n+1], numbers[n+1:]
 	columns, values := rest[:len(rest)/2], rest[len(rest)/2:]
-	rows := &linear.Sparse{Cols: n, Start: whole[int](starts), Index: whole[int32](columns), Value: values}
-	return linear.Compressed{Sparse: rows}
+	rows := &sparse.Matrix{Cols: n, Start: whole[int](starts), Index: whole[int32](columns), Value: values}
+	return rows
 }

@@ -12,8 +12,8 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/impute"
-	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/internal/unexported"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // frame is a table of named columns, and what to make of them.
@@ -168,7 +168,7 @@ func (c *call) findTimes(r *struct {
 // putMatrix adds a matrix to the reply: by rows, or in compressed rows if it is sparse.
 func (c *call) putMatrix(x mat.Matrix) fields {
 	rows, cols := x.Dims()
-	if s, ok := x.(linear.Compressed); ok {
+	if s, ok := x.(*sparse.Matrix); ok {
 		return fields{"shape": [2]int{rows, cols}, "values": c.put(s.Value), "columns": putWhole(c, s.Index), "starts": putWhole(c, s.Start)}
 	}
 	dense := x.(*mat.Dense)

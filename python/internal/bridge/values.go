@@ -14,7 +14,7 @@ import (
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
-	"github.com/frankwolfe/frankwolfe/internal/linear"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // number is a float64 that JSON can hold even if it is not finite: as {"number": "inf"}.
@@ -101,5 +101,5 @@ func (c *call) matrix(m *matrix) (mat.Matrix, error) {
 	case m.Cols > spareColumns+columnsPerEntry*len(values):
 		return nil, fitting.Invalid("the sparse matrix has %d columns for %d entries; leave out the empty ones", m.Cols, len(values))
 	}
-	return linear.Compressed{Sparse: &linear.Sparse{Cols: m.Cols, Start: view[int](c, m.Starts), Index: view[int32](c, m.Columns), Value: values}}, nil
+	return &sparse.Matrix{Cols: m.Cols, Start: view[int](c, m.Starts), Index: view[int32](c, m.Columns), Value: values}, nil
 }

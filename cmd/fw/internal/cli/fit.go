@@ -14,8 +14,8 @@ import (
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/dataset"
 	"github.com/frankwolfe/frankwolfe/internal/doubt"
-	"github.com/frankwolfe/frankwolfe/internal/linear"
 	"github.com/frankwolfe/frankwolfe/regression"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
 // Beside a largeTable of cells, a small share of the heap is room enough for what a solve lets go.
@@ -164,8 +164,8 @@ func (j *fitJob) load(ctx context.Context, c *console, path string) (title strin
 	}
 	rows, cols := j.data.X.Dims()
 	cells := rows * cols
-	if sparse, ok := j.data.X.(linear.Compressed); ok {
-		cells = sparse.Entries()
+	if listed, ok := j.data.X.(*sparse.Matrix); ok {
+		cells = len(listed.Value)
 	}
 	if cells > largeTable {
 		collectAt(5)

@@ -1,29 +1,32 @@
-package sparse
+// Package symmetric holds Hessians and Newton's systems.
+package symmetric
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
+	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
-// Symmetric is a symmetric matrix, as its Diagonal and the entries Below that, which are in the order of their columns.
-type Symmetric struct {
+// Matrix is a symmetric matrix, as its Diagonal and the entries Below that, which are in the order of their columns.
+type Matrix struct {
 	Diagonal []float64
-	Below    *Matrix
+	Below    *sparse.Matrix
 	// Each row f of Factors adds f·fᵀ to that. Most matrices have none.
 	Factors kernel.Matrix
 }
 
 // NewDiagonal returns the matrix that has only a diagonal, which it keeps.
-func NewDiagonal(diagonal []float64) *Symmetric {
+func NewDiagonal(diagonal []float64) *Matrix {
 	n := len(diagonal)
-	return &Symmetric{Diagonal: diagonal, Below: &Matrix{Cols: n, Start: make([]int, n+1)}}
+	return &Matrix{Diagonal: diagonal, Below: &sparse.Matrix{Cols: n, Start: make([]int, n+1)}}
 }
 
 // NewDense returns the matrix of zeros that has a place for every entry.
-func NewDense(n int) *Symmetric {
-	below := &Matrix{
+func NewDense(n int) *Matrix {
+	below := &sparse.Matrix{
 		Cols: n, Start: make([]int, 1, n+1), Index: make([]int32, 0, n*(n-1)/2), Value: make([]float64, n*(n-1)/2),
 	}
 	for i := range int32(n) {
@@ -32,11 +35,11 @@ func NewDense(n int) *Symmetric {
 		}
 		below.EndRow()
 	}
-	return &Symmetric{Diagonal: make([]float64, n), Below: below}
+	return &Matrix{Diagonal: make([]float64, n), Below: below}
 }
 
 // Multiply sets dst = S·x.
-func (s *Symmetric) Multiply(dst, x []float64) {
+func (s *Matrix) Multiply(dst, x []float64) {
 	kernel.Mul(dst[:len(s.Diagonal)], s.Diagonal, x)
 	for k := range s.Factors.Rows {
 		kernel.Axpy(dst[:len(s.Diagonal)], kernel.Dot(s.Factors.Row(k), x), s.Factors.Row(k))
@@ -61,7 +64,7 @@ func (s *Symmetric) Multiply(dst, x []float64) {
 }
 
 // AddOuter adds weight·v·vᵀ to a matrix from NewDense.
-func (s *Symmetric) AddOuter(weight float64, v []float64) {
+func (s *Matrix) AddOuter(weight float64, v []float64) {
 	for i := range s.Diagonal {
 		_, row := s.Below.Row(i)
 		kernel.Axpy(row, weight*v[i], v)
@@ -70,8 +73,11 @@ func (s *Symmetric) AddOuter(weight float64, v []float64) {
 }
 
 // FromDense returns the lower triangle of a square matrix, without its zeros.
-func FromDense(a kernel.Matrix) *Symmetric {
-	s := &Symmetric{Diagonal: make([]float64, a.Rows), Below: New(a.Rows)}
+func FromDense(a kernel.Matrix) *Matrix {
+	s := &Matrix{Diagonal: make([]float64, a.Rows), Below: sparse.New(a.Rows)}
+	const small = 1 << 16 // a larger matrix may well be mostly zeros
+	room := min(small, a.Rows*(a.Rows-1)/2)
+	s.Below.Start, s.Below.Index, s.Below.Value = make([]int, 1, a.Rows+1), make([]int32, 0, room), make([]float64, 0, room)
 	for i := range a.Rows {
 		row := a.Row(i)
 		for j, value := range row[:i] {
@@ -85,8 +91,8 @@ func FromDense(a kernel.Matrix) *Symmetric {
 
 // FromEntries returns the matrix of the entries that each lists, in both triangles or in one. Repeats add up.
 // It calls each several times.
-func FromEntries(n int, each func(visit func(i, j int, value float64))) *Symmetric {
-	s := &Symmetric{Diagonal: make([]float64, n), Below: New(n)}
+func FromEntries(n int, each func(visit func(i, j int, value float64))) *Matrix {
+	s := &Matrix{Diagonal: make([]float64, n), Below: sparse.New(n)}
 	hasLower := false
 	each(func(i, j int, value float64) {
 		hasLower = hasLower || i > j && value != 0
@@ -95,10 +101,10 @@ func FromEntries(n int, each func(visit func(i, j int, value float64))) *Symmetr
 		}
 	})
 	// Collecting by columns and then transposing puts each row in order.
-	sorted := Collect(n, n, func(visit func(i, j int32, value float64)) {
+	sorted := sparse.Collect(n, n, func(visit func(i, j int, value float64)) {
 		each(func(i, j int, value float64) {
 			if i != j && (i > j) == hasLower {
-				visit(int32(min(i, j)), int32(max(i, j)), value)
+				visit(min(i, j), max(i, j), value)
 			}
 		})
 	}).Transpose()
@@ -118,10 +124,10 @@ func FromEntries(n int, each func(visit func(i, j int, value float64))) *Symmetr
 }
 
 // Times returns a multiple of the matrix.
-func (s *Symmetric) Times(factor float64) *Symmetric {
+func (s *Matrix) Times(factor float64) *Matrix {
 	below := *s.Below
 	below.Value = slices.Clone(below.Value)
-	product := &Symmetric{Diagonal: slices.Clone(s.Diagonal), Below: &below}
+	product := &Matrix{Diagonal: slices.Clone(s.Diagonal), Below: &below}
 	kernel.Scale(product.Diagonal, factor, product.Diagonal)
 	kernel.Scale(below.Value, factor, below.Value)
 	product.Factors = kernel.NewMatrix(s.Factors.Rows, s.Factors.Cols)
@@ -130,7 +136,7 @@ func (s *Symmetric) Times(factor float64) *Symmetric {
 }
 
 // Plus returns s + weight·t, with the entries of both patterns. A nil s is 0, and only t may have factors.
-func (s *Symmetric) Plus(weight float64, t *Symmetric) *Symmetric {
+func (s *Matrix) Plus(weight float64, t *Matrix) *Matrix {
 	sum := t.Times(weight)
 	if s == nil {
 		return sum
@@ -140,7 +146,7 @@ func (s *Symmetric) Plus(weight float64, t *Symmetric) *Symmetric {
 	case len(s.Below.Value) == 0:
 	case len(t.Below.Value) == 0:
 		sum.Below = s.Times(1).Below
-	case s.Below.SamePattern(t.Below):
+	case s.SamePattern(t):
 		kernel.Axpy(sum.Below.Value, 1, s.Below.Value)
 	default:
 		sum.Below = merged(s.Below, sum.Below)
@@ -149,8 +155,8 @@ func (s *Symmetric) Plus(weight float64, t *Symmetric) *Symmetric {
 }
 
 // merged returns the sum of two matrices whose rows are in the order of their columns.
-func merged(a, b *Matrix) *Matrix {
-	sum := New(a.Cols)
+func merged(a, b *sparse.Matrix) *sparse.Matrix {
+	sum := sparse.New(a.Cols)
 	for i := range a.Rows() {
 		for p, q := a.Start[i], b.Start[i]; p < a.Start[i+1] || q < b.Start[i+1]; {
 			j, value := int32(a.Cols), 0.0
@@ -174,11 +180,11 @@ func merged(a, b *Matrix) *Matrix {
 
 // AppendRows adds to a the rows that are not 0, and then the factors. The matrix vanishes along the directions that
 // all of those do, if its parts are semidefinite.
-func (s *Symmetric) AppendRows(a *Matrix) {
+func (s *Matrix) AppendRows(a *sparse.Matrix) {
 	above := s.Below.Transpose()
 	for i, entry := range s.Diagonal {
 		before := len(a.Index)
-		for _, part := range []*Matrix{s.Below, above} {
+		for _, part := range []*sparse.Matrix{s.Below, above} {
 			index, values := part.Row(i)
 			for k, j := range index {
 				a.Add(int(j), values[k])
@@ -194,4 +200,43 @@ func (s *Symmetric) AppendRows(a *Matrix) {
 		}
 		a.EndRow()
 	}
+}
+
+// SamePattern reports whether t has its entries in the same places.
+func (s *Matrix) SamePattern(t *Matrix) bool {
+	return s.Below == t.Below || slices.Equal(s.Below.Start, t.Below.Start) && slices.Equal(s.Below.Index, t.Below.Index)
+}
+
+// PatternHash is the same for matrices with the same pattern. It has 52 bits, so that a float64 can hold it.
+func (s *Matrix) PatternHash() uint64 {
+	var hash uint64
+	for _, start := range s.Below.Start {
+		hash = Mix(hash, uint64(start))
+	}
+	for _, j := range s.Below.Index {
+		hash = Mix(hash, uint64(j))
+	}
+	return hash >> 12
+}
+
+// Mix adds a word to a hash that is the same in every process.
+func Mix(hash, word uint64) uint64 {
+	const odd = 0x9e3779b97f4a7c15
+	return (bits.RotateLeft64(hash, 29) ^ word) * odd
+}
+
+// Bordered returns the entries below the diagonal of [S Aᵀ; A 0]. A may have more columns than S.
+func (s *Matrix) Bordered(a *sparse.Matrix) *sparse.Matrix {
+	size, own := a.Cols+a.Rows(), len(s.Below.Index)
+	below := &sparse.Matrix{
+		Cols: size, Start: append(make([]int, 0, size+1), s.Below.Start...),
+		Index: slices.Concat(s.Below.Index, a.Index), Value: slices.Concat(s.Below.Value, a.Value),
+	}
+	for len(below.Start) <= a.Cols {
+		below.Start = append(below.Start, own)
+	}
+	for _, end := range a.Start[1:] {
+		below.Start = append(below.Start, own+end)
+	}
+	return below
 }
