@@ -88,7 +88,7 @@ func TestSharedGroundHasSeveralUsers(t *testing.T) {
 
 func TestTheSolverLinksOnlyGonumAndSys(t *testing.T) {
 	const format = "{{with .Module}}{{if not .Main}}{{.Path}}{{end}}{{end}}"
-	for linked := range strings.FieldsSeq(goList(t, "-deps", "-f", format, ".", "./step", "./set", "./loss", "./growth", "./regression", "./completion")) {
+	for linked := range strings.FieldsSeq(goList(t, "-deps", "-f", format, ".", "./step", "./set", "./loss", "./sparse", "./program", "./growth", "./regression", "./completion")) {
 		if linked != "gonum.org/v1/gonum" && linked != "golang.org/x/sys" {
 			t.Errorf("it links %s", linked)
 		}

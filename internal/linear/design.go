@@ -3,6 +3,7 @@ package linear
 import (
 	"fmt"
 	"reflect"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -128,6 +129,12 @@ func alignedStride(cols int) int {
 func AppendRows(to *sparse.Matrix, a Design) {
 	rows, cols := a.Dims()
 	sums := make([]float64, cols)
+	const small = 1 << 16 // a larger dense matrix may well be mostly zeros
+	room := a.Entries()
+	if _, isDense := a.(Dense); isDense {
+		room = min(room, small)
+	}
+	to.Start, to.Index, to.Value = slices.Grow(to.Start, rows), slices.Grow(to.Index, room), slices.Grow(to.Value, room)
 	for i := range rows {
 		switch a := a.(type) {
 		case Dense:

@@ -14,6 +14,7 @@ static inline int call_back(frankwolfe_callback callback, int number) { return c
 import "C"
 
 import (
+	"context"
 	"os"
 	"runtime"
 	"runtime/debug"
@@ -38,6 +39,16 @@ func frankwolfe_call(
 	*reply = C.CBytes(answer)
 	return C.int64_t(len(answer))
 }
+
+// frankwolfe_solve is bridge.SolveProgram, on arrays of the given lengths.
+//
+//export frankwolfe_solve
+func frankwolfe_solve(state unsafe.Pointer, size C.int64_t, matrices unsafe.Pointer, entries C.int64_t) {
+	bridge.SolveProgram(context.Background(), unsafe.Slice((*float64)(state), size), unsafe.Slice((*float64)(matrices), entries))
+}
+
+//export frankwolfe_release
+func frankwolfe_release(program C.double) { bridge.ReleaseProgram(float64(program)) }
 
 //export frankwolfe_free
 func frankwolfe_free(reply unsafe.Pointer) { C.free(reply) }

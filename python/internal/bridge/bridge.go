@@ -18,6 +18,7 @@ import (
 	"github.com/frankwolfe/frankwolfe/dataset"
 	"github.com/frankwolfe/frankwolfe/internal/fitting"
 	"github.com/frankwolfe/frankwolfe/internal/memory"
+	"github.com/frankwolfe/frankwolfe/set"
 )
 
 // call is one request at work.
@@ -42,6 +43,7 @@ var operations = map[string]func(*call) (fields, error){
 	"table.records": decoded((*call).records), "regression.path": decoded((*call).refinePath),
 	"completion.apply_rules": decoded((*call).applyRules), "table.prune": decoded((*call).prune), "table.glance": decoded((*call).glance),
 	"set.dim": decoded((*call).dim), "minimize": decoded((*call).minimize),
+	"program.solve": decoded((*call).solveProgram), "program.report": decoded((*call).reportProgram),
 }
 
 func decoded[T any](serve func(*call, *T) (fields, error)) func(*call) (fields, error) {
@@ -101,6 +103,7 @@ func failure(err error) fields {
 	out := fields{"error": err.Error(), "not_finite": errors.Is(err, frankwolfe.ErrNotFinite), "memory": errors.Is(err, memory.ErrShort)}
 	out["too_large"] = errors.Is(err, errTooLarge) || errors.Is(err, dataset.ErrLimit)
 	_, out["defect"] = errors.AsType[defect](err)
+	out["infeasible"], out["unbounded"] = errors.Is(err, set.ErrEmpty), errors.Is(err, frankwolfe.ErrUnbounded)
 	if proof, ok := errors.AsType[*frankwolfe.EmptyError](err); ok {
 		out["multipliers"] = proof.Multipliers
 	}

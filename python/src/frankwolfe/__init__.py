@@ -5,7 +5,12 @@ from . import sets
 from ._imputer import Imputer
 from ._linear import Classifier, Regressor
 from ._minimize import minimize
+from ._native import InfeasibleError, UnboundedError
+from ._program import Program
 from ._recommender import Recommender
 from ._terms import Abs, Hinge
 
-__all__ = ["Abs", "Classifier", "ConvergenceWarning", "Hinge", "Imputer", "Recommender", "Regressor", "minimize", "sets"]
+__all__ = [
+    "Abs", "Classifier", "ConvergenceWarning", "Hinge", "Imputer", "InfeasibleError", "Program", "Recommender", "Regressor",
+    "UnboundedError", "minimize", "sets",
+]

@@ -15,7 +15,7 @@ from ._constraints import Rows, box, in_given_order, read
 from ._hessian import Stream, described
 from ._limits import Limits
 from ._native import Floats, Reply, call, floats, matrix
-from ._report import settings, warn_of_limit
+from ._report import MESSAGES, settings, warn_of_limit
 from ._scipy import reporter, with_options
 from ._terms import Term, listed
 from .sets import Box, Flows, Set
@@ -23,15 +23,6 @@ from .sets import Box, Flows, Set
 Function = Callable[..., Any]
 _TRACES = {False: 0, True: 1, "thin": 2}
 _MAX_TERMS = 2**31
-_MESSAGES = {
-    "converged": "The bound is within the tolerance.",
-    "stationary": "The gap is within the tolerance, but the function is not convex, so a lower point may lie elsewhere.",
-    "iteration_limit": "The run took all its iterations.",
-    "time_limit": "The time ran out.",
-    "stalled": "The tolerance is out of reach.",
-    "wrong_gradient": "jac is not the gradient of fun: it disagrees with differences of the values, so the answer means nothing.",
-    "interrupted": "The callback stopped the run.",
-}
 _CORNERS = ("The function seems to have corners, as abs, max and norms do, and the method needs it smooth. "
             "Give such a part as terms=[Abs(...)] or [Hinge(...)], or make it a constraint.")
 
@@ -41,7 +32,7 @@ def _message(reply: Reply) -> str:
         return _CORNERS
     if reply["status"] == "stationary" and not reply["not_convex"]:
         return f"The gap is within the tolerance inside `region`, but {reply['notes'][-1]}."
-    return _MESSAGES[reply["status"]]
+    return MESSAGES[reply["status"]]
 
 
 def _store(name: str, returned: Any, out: Floats) -> None:
@@ -193,7 +184,7 @@ def minimize(
         As in SciPy, with None for no bound.
     constraints : LinearConstraint, NonlinearConstraint, tuple (A, lb, ub) or list of those, optional
         As in SciPy. A nonlinear one must be convex, with a `jac` and no lower limit.
-        In a tuple, A may be a `LinearOperator`. If no point meets them, the ValueError has the
+        In a tuple, A may be a `LinearOperator`. If no point meets them, the InfeasibleError has the
         `multipliers` that prove it. With `keep_feasible`, `fun` is called only where the linear ones all hold.
     constr_tol : float, optional
         How much a constraint may be missed by, as a share of its terms and outright: by default `rtol`, and at most 1e-6.
@@ -332,7 +323,7 @@ def minimize(
     else:
         warn_of_limit(reply, 2)
     if reply["status"] == "wrong_gradient":
-        warnings.warn(_MESSAGES["wrong_gradient"] + " Check its signs and its factors.", ConvergenceWarning, 2)
+        warnings.warn(MESSAGES["wrong_gradient"] + " Check its signs and its factors.", ConvergenceWarning, 2)
     elif reply["not_convex"] and not nonconvex:
         doubt = "fun is not convex" if fun else "the function is not convex, or jac is not its gradient"
         doubt = "fun or a NonlinearConstraint is not convex, or a jac is wrong" if limits else doubt

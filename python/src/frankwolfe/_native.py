@@ -26,21 +26,34 @@ class TooLarge(MemoryError, ValueError):
     """A size that is beyond a limit of the library, on any machine."""
 
 
+class InfeasibleError(ValueError):
+    """No point meets the constraints. Unless it is two bounds that cross, `multipliers` has a Farkas certificate, with a number
+    for each row. The rows at which it is not 0 contradict each other."""
+
+    multipliers: Floats
+
+
+class UnboundedError(ValueError):
+    """The objective falls without end."""
+
+
 def forked() -> bool:
     return _loaded is not None and _loaded[0] != os.getpid()
 
 
-def _library() -> ctypes.CDLL:
+def library() -> ctypes.CDLL:
     global _loaded
     if forked():
         raise RuntimeError("frankwolfe cannot run in a process that was forked after its first use, since its threads are gone there. "
                            "Start processes with 'spawn' or 'forkserver', or use threads or joblib.")
     if _loaded is None:
-        library = ctypes.CDLL(str(Path(__file__).with_name(_FILE)))
-        library.frankwolfe_call.argtypes = [ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int, _Callback, ctypes.c_void_p]
-        library.frankwolfe_call.restype = ctypes.c_int64
-        library.frankwolfe_free.argtypes, library.frankwolfe_free.restype = [ctypes.c_void_p], None
-        _loaded = os.getpid(), library
+        c = ctypes.CDLL(str(Path(__file__).with_name(_FILE)))
+        c.frankwolfe_call.argtypes = [ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int, _Callback, ctypes.c_void_p]
+        c.frankwolfe_call.restype = ctypes.c_int64
+        c.frankwolfe_free.argtypes, c.frankwolfe_free.restype = [ctypes.c_void_p], None
+        c.frankwolfe_solve.argtypes, c.frankwolfe_solve.restype = [ctypes.c_void_p, ctypes.c_int64] * 2, None
+        c.frankwolfe_release.argtypes, c.frankwolfe_release.restype = [ctypes.c_double], None
+        _loaded = os.getpid(), c
     return _loaded[1]
 
 
@@ -149,7 +162,7 @@ def _serve(functions: Sequence[Callable[[], None]], raised: list[BaseException])
 
 def call(operation: str, request: Reply, functions: Sequence[Callable[[], None]] = ()) -> Reply:
     """Serves a request without the interpreter's lock. The request refers to the functions by their numbers, from 1."""
-    library = _library()
+    loaded = library()
     buffers: list[NDArray[Any]] = []
     text = json.dumps(_encode(request | {"Operation": operation}, "", buffers)).encode()
     buffers.insert(0, np.frombuffer(text, np.uint8))
@@ -158,11 +171,11 @@ def call(operation: str, request: Reply, functions: Sequence[Callable[[], None]]
     server, address = _serve(functions, raised), ctypes.c_void_p()
     next(server)
     try:
-        size = library.frankwolfe_call(addresses.ctypes.data, sizes.ctypes.data, len(buffers), _Callback(server.send),
-                                       ctypes.byref(address))
+        size = loaded.frankwolfe_call(addresses.ctypes.data, sizes.ctypes.data, len(buffers), _Callback(server.send),
+                                      ctypes.byref(address))
         reply = _decode(memoryview((ctypes.c_char * size).from_address(address.value or 0)))
     finally:
-        library.frankwolfe_free(address)
+        loaded.frankwolfe_free(address)
         server.send(_END)
     if raised:
         raise raised.pop()
@@ -174,7 +187,8 @@ def call(operation: str, request: Reply, functions: Sequence[Callable[[], None]]
     if reply["memory"] or reply["too_large"]:
         raise (MemoryError if reply["memory"] else TooLarge)(reply["error"])
     hint = "; NaN and inf are not allowed" if reply["not_finite"] else ""
-    error = (RuntimeError if reply["defect"] else ValueError)(reply["error"] + hint)
+    kinds = {"defect": RuntimeError, "infeasible": InfeasibleError, "unbounded": UnboundedError}
+    error = next((kind for name, kind in kinds.items() if reply[name]), ValueError)(reply["error"] + hint)
     if "multipliers" in reply:
         vars(error)["multipliers"] = np.array(reply["multipliers"], np.float64)
     raise error

@@ -9,6 +9,15 @@ from sklearn.exceptions import ConvergenceWarning
 
 from ._native import Reply, call
 
+MESSAGES = {
+    "converged": "The bound is within the tolerance.",
+    "stationary": "The gap is within the tolerance, but the function is not convex, so a lower point may lie elsewhere.",
+    "iteration_limit": "The run took all its iterations.",
+    "time_limit": "The time ran out.",
+    "stalled": "The tolerance is out of reach.",
+    "wrong_gradient": "jac is not the gradient of fun: it disagrees with differences of the values, so the answer means nothing.",
+    "interrupted": "The callback stopped the run.",
+}
 _ADVICE = {
     "iteration_limit": "at the iteration limit; raise iterations or loosen rtol",
     "time_limit": "at the time limit; raise time_limit or loosen rtol",

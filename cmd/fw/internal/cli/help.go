@@ -15,7 +15,7 @@ var flagGroups = []struct{ title, flags string }{
 	{"Validation", "folds fold-by ordered-folds one-se"},
 	{"Input", "history features drop categorical weights offset exposure layout user-column item-column rating-column time-column day-first max-gap forget missing na keep-sentinels delimiter quote decimal encoding header skip sheet member"},
 	{"Solver", "method step steps iterations tol rtol oracle-tol time-limit threads mpi seed"},
-	{"Output", "test model checkpoint-every fill solution unrounded keep out json trace plot raw"},
+	{"Output", "test model checkpoint-every fill solution duals write unrounded keep out json trace plot raw"},
 }
 
 const (

@@ -80,7 +80,7 @@ type outputs []usedFile
 // checkOutputs makes sure, before a long run, that each output can be written and overwrites no other file of the call.
 func checkOutputs(cmd *cobra.Command, data string) (all outputs, err error) {
 	inputs := inputsOf(cmd, data)
-	for _, name := range []string{"trace", "plot", "model", "fill", "out", "solution"} {
+	for _, name := range []string{"trace", "plot", "model", "fill", "out", "solution", "duals", "write"} {
 		out := used("the --"+name+" file", flagPath(cmd, name))
 		if out.path == "" {
 			continue

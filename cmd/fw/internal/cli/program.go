@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -14,14 +15,14 @@ import (
 	"github.com/frankwolfe/frankwolfe"
 	"github.com/frankwolfe/frankwolfe/dataset"
 	"github.com/frankwolfe/frankwolfe/internal/safefile"
-	"github.com/frankwolfe/frankwolfe/internal/solver/failure"
+	"github.com/frankwolfe/frankwolfe/program"
 )
 
 // programJob is a linear or a quadratic program from a file.
 type programJob struct {
-	options  dataset.Options
-	solution string
-	raw      bool
+	options                dataset.Options
+	solution, duals, write string
+	raw                    bool
 
 	path    string
 	program *dataset.Program
@@ -30,14 +31,14 @@ type programJob struct {
 func (j *programJob) describe() (*cobra.Command, jobDefaults) {
 	cmd := &cobra.Command{
 		Use:   "solve PROGRAM",
-		Short: "Solve a linear or a convex quadratic program in MPS or QPS",
-		Long: `Solve a linear or a convex quadratic program in MPS or QPS.
+		Short: "Solve a linear or a convex quadratic program in MPS, QPS or LP",
+		Long: `Solve a linear or a convex quadratic program in MPS, QPS or the LP format.
 
-PROGRAM may have fixed columns or free ones, and may be compressed. Its variables
-must be continuous. The answer is within its bounds exactly, and meets each row to a
-millionth, both of the row's terms and outright, or to --rtol if that is less.`,
-		Example: `  fw solve blend.mps --solution blend.csv
-  fw solve HS35.qps.gz --rtol 1e-9 --json`,
+PROGRAM may be compressed. Its variables must be continuous. The answer is within its
+bounds exactly, and meets each row to a millionth, both of the row's terms and
+outright, or to --rtol if that is less.`,
+		Example: `  fw solve blend.mps --solution blend.csv --duals prices.csv
+  fw solve HS35.qps.gz --rtol 1e-9 --json --write HS35.lp`,
 		Args: files("program"),
 	}
 	cmd.Flags().StringVar(&j.options.Member, "member", "", "the file in a zip archive, by `name`")
@@ -54,12 +55,17 @@ func (j *programJob) takes(m frankwolfe.Method) bool {
 }
 
 func (j *programJob) addSaving(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&j.solution, "solution", "", "write the name and the value of each variable to this CSV `file`")
+	cmd.Flags().StringVar(&j.solution, "solution", "", "write the name, the value and the reduced cost of each variable to this CSV `file`")
+	cmd.Flags().StringVar(&j.duals, "duals", "", "write the name, the activity and the dual of each row to this CSV `file`")
+	cmd.Flags().StringVar(&j.write, "write", "", "write the program to this .mps or .lp `file`, before it is solved")
 	rawFlag(cmd, &j.raw)
 }
 
 func (j *programJob) check(cmd *cobra.Command, _ frankwolfe.Settings) error {
 	j.options.Stdin = cmd.InOrStdin()
+	if j.write != "" && !slices.Contains([]string{".mps", ".qps", ".lp"}, strings.ToLower(filepath.Ext(j.write))) {
+		return usage(fmt.Errorf("--write %s: the name must end with .mps, .qps or .lp", j.write))
+	}
 	return nil
 }
 
@@ -74,92 +80,76 @@ func (j *programJob) load(ctx context.Context, c *console, path string) (title s
 	for _, warning := range j.program.Warnings {
 		c.warn("%s: %s", path, warning)
 	}
-	return filepath.Base(path), nil
+	if j.write != "" {
+		_, err = interruptible(ctx, func() (struct{}, error) { return struct{}{}, j.program.WriteFile(j.write) })
+	}
+	return filepath.Base(path), err
+}
+
+func (j *programJob) sense() string {
+	if j.program.Maximize {
+		return "maximize"
+	}
+	return "minimize"
 }
 
 func (j *programJob) solve(ctx context.Context, c *console, settings frankwolfe.Settings) (*outcome, error) {
-	p := j.program
-	f, s, err := p.Problem()
+	s, err := j.program.Solve(ctx, &settings)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", j.path, err)
+		return nil, j.withVerdict(fmt.Errorf("%s: %w", j.path, err))
 	}
-	if watch := settings.Hook; p.Maximize && watch != nil {
-		settings.Hook = func(r frankwolfe.Record, x []float64) bool {
-			r.Objective = -r.Objective
-			return watch(r, x)
-		}
-	}
-	r, err := frankwolfe.Minimize(ctx, f, s, &settings)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", j.path, j.named(err))
-	}
-	o := &outcome{
-		report: &r.Report, radius: math.NaN(), maximize: p.Maximize, save: func() error { return j.save(r.X) },
-	}
-	o.fields = object{{"violation", r.Violation}, {"sense", "minimize"}}
-	if p.Maximize {
-		o.fields = object{{"violation", r.Violation}, {"sense", "maximize"}, {"upper_bound", -r.LowerBound}}
-		// The value reached is the lower bound then, if the point meets the rows.
-		r.Objective, r.LowerBound = -r.Objective, math.Inf(-1)
-		if r.Status == frankwolfe.Converged || r.Violation == 0 {
-			r.LowerBound = r.Objective
-		}
-	}
-	o.fields = append(o.fields, field{"local", r.Region != nil})
-	o.show = func() { j.show(c, r) }
+	o := &outcome{report: &s.Report, radius: math.NaN(), maximize: j.program.Maximize, save: func() error { return j.save(s) }}
+	o.fields = object{{"violation", s.Violation}, {"sense", j.sense()}, {"upper_bound", s.UpperBound}, {"local", s.Region != nil}}
+	o.show = func() { j.show(c, s) }
 	return o, nil
 }
 
-// named puts the file's names in place of the numbers of rows and of columns.
-func (j *programJob) named(err error) error {
-	const most = 5
-	if ray, ok := errors.AsType[failure.UnboundedError](err); ok {
-		return fmt.Errorf("%w: the objective improves without end as the column %q %s; bound that column",
-			frankwolfe.ErrUnbounded, j.program.Columns[ray.Entry], ray.Way())
+// withVerdict adds its JSON to the error of a program that has no optimum.
+func (j *programJob) withVerdict(err error) error {
+	fields := object{{"status", "infeasible"}, {"sense", j.sense()}, {"message", err.Error()}}
+	if e, ok := errors.AsType[*program.InfeasibleError](err); ok {
+		return verdict{err, append(fields, field{"conflict", e.Conflict})}
 	}
-	proof, ok := errors.AsType[*frankwolfe.EmptyError](err)
-	if !ok {
-		return err
+	if e, ok := errors.AsType[*program.UnboundedError](err); ok {
+		fields[0].value = "unbounded"
+		return verdict{err, append(fields, field{"column", e.Variable})}
 	}
-	var rows []string
-	for i, y := range proof.Multipliers {
-		if y != 0 {
-			rows = append(rows, fmt.Sprintf("%q", j.program.Rows[i]))
-		}
-	}
-	if len(rows) > most {
-		rows = append(rows[:most], fmt.Sprint(len(rows)-most, " more"))
-	}
-	return fmt.Errorf("infeasible: no point within the bounds meets all of these rows: %s; loosen one, or a bound",
-		strings.Join(rows, ", "))
+	return err
 }
 
-func (j *programJob) show(c *console, r *frankwolfe.Result) {
+func (j *programJob) show(c *console, s *program.Solution) {
 	const most = 20
 	p := j.program
-	if len(r.X) <= most {
+	if len(s.X) <= most {
 		table := [][]string{{"name", "value"}}
 		for k, name := range p.Columns {
-			table = append(table, []string{name, fmt.Sprintf("%.8g", r.X[k])})
+			table = append(table, []string{name, fmt.Sprintf("%.8g", s.X[k])})
 		}
 		c.table(table)
 	} else if j.solution == "" {
 		c.notice("give --solution FILE for the values of the variables")
 	}
-	c.say("%s and %s; no row is missed by more than %.2g.", count(len(p.Columns), "variable"),
-		count(len(p.Rows), "row"), r.Violation)
+	sought := map[bool]string{false: "minimum", true: "maximum"}[p.Maximize]
+	c.say("A %s over %s and %s; no row is missed by more than %.2g.", sought, count(len(p.Columns), "variable"),
+		count(len(p.Rows), "row"), s.Violation)
 }
 
-func (j *programJob) save(x []float64) error {
-	if j.solution == "" {
-		return nil
-	}
-	return safefile.Write(j.solution, func(w io.Writer) error {
-		out := newSheet(w, j.raw, false)
-		out.row("name", "value")
-		for k, name := range j.program.Columns {
-			out.row(out.text(name), number(x[k]+0)) // which makes 0 of −0
+func (j *programJob) save(s *program.Solution) error {
+	write := func(path string, header, names []string, first, second []float64) error {
+		if path == "" {
+			return nil
 		}
-		return out.close()
-	})
+		return safefile.Write(path, func(w io.Writer) error {
+			out := newSheet(w, j.raw, false)
+			out.row(header...)
+			for k, name := range names {
+				out.row(out.text(name), number(first[k]), number(second[k]))
+			}
+			return out.close()
+		})
+	}
+	return errors.Join(
+		write(j.solution, []string{"name", "value", "reduced_cost"}, j.program.Columns, s.X, s.ReducedCosts),
+		write(j.duals, []string{"name", "activity", "dual"}, j.program.Rows, s.Activities, s.Duals),
+	)
 }

@@ -68,6 +68,12 @@ type outcome struct {
 	charts         []report.Chart // what the job adds to --plot
 }
 
+// verdict is the error of a job that has been proven to have no optimum, with what --json says of that.
+type verdict struct {
+	error
+	fields object
+}
+
 type solveFlags struct {
 	limitFlags
 	method, step, trace, plot string
@@ -174,7 +180,9 @@ func (f *solveFlags) run(ctx context.Context, c *console, j job, path string, se
 	}
 	o, err := j.solve(problem.Blind(ctx), c, settings)
 	removeBar()
-	if err != nil {
+	if v, ok := errors.AsType[verdict](err); ok && f.json {
+		return errors.Join(err, c.json(append(v.fields, c.fields(settings.Threads)...)))
+	} else if err != nil {
 		return err
 	}
 	if settings.Iterations == 0 && o.report.Status == frankwolfe.Interrupted && !c.Any(ctx.Err() != nil) {

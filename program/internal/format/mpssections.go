@@ -1,4 +1,4 @@
-package mps
+package format
 
 import (
 	"cmp"
@@ -20,10 +20,8 @@ func (p *parser) number(field string, isBound bool) (float64, error) {
 	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) && !isBound || strings.ContainsAny(field, "_xX") {
 		return 0, p.wrong("%s is not a finite number", suggest.Quote(field))
 	}
-	// As other solvers do, take a bound of this size for none.
-	const none = 1e20
-	if isBound && math.Abs(x) >= none {
-		x = math.Inf(int(math.Copysign(1, x)))
+	if isBound {
+		x = asBound(x)
 	}
 	return x, nil
 }
@@ -54,6 +52,8 @@ func (p *parser) row(fields []string) error {
 		return p.wrong("the row %s comes twice", suggest.Quote(name))
 	}
 	switch {
+	case p.section == "USERCUTS":
+		p.rowOf[name] = unusedRow // it only says what whole numbers imply
 	case kind != 'N':
 		p.rowOf[name] = len(p.Rows)
 		p.Rows, p.kinds = append(p.Rows, name), append(p.kinds, kind)
@@ -85,8 +85,7 @@ func (p *parser) eachPair(fields []string, j int, isBound bool, visit func(i int
 }
 
 func (p *parser) refuseIntegers(what string) error {
-	return p.wrong("%s makes variables integer or semi-continuous, and only continuous ones can be solved for; "+
-		"remove it to solve the relaxation", what)
+	return p.wrong("%s %s", what, onlyContinuous)
 }
 
 func (p *parser) column(fields []string) error {
@@ -96,13 +95,7 @@ func (p *parser) column(fields []string) error {
 	if len(fields) != 3 && len(fields) != 5 {
 		return p.wrong("a column needs its name, and one or two pairs of a row and a value")
 	}
-	j, known := p.columnOf[fields[0]]
-	if !known {
-		j = len(p.Columns)
-		p.columnOf[fields[0]] = j
-		p.Columns, p.Cost = append(p.Columns, fields[0]), append(p.Cost, 0)
-		p.Lower, p.Upper, p.lowerGiven = append(p.Lower, 0), append(p.Upper, math.Inf(1)), append(p.lowerGiven, false)
-	}
+	j := p.declare(fields[0])
 	return p.eachPair(fields[1:], j, false, func(i int, value float64) error {
 		if i == objectiveRow {
 			p.Cost[j] = value
@@ -111,6 +104,16 @@ func (p *parser) column(fields []string) error {
 		}
 		return nil
 	})
+}
+
+// declare returns the place of a column, which may be new.
+func (p *parser) declare(name string) int {
+	j, known := p.columnOf[name]
+	if !known {
+		j = p.addColumn(name)
+		p.columnOf[name], p.lowerGiven = j, append(p.lowerGiven, false)
+	}
+	return j
 }
 
 // isFirstVector reports whether a line belongs to the first vector of its section. Any others are alternatives.
@@ -178,6 +181,9 @@ func (p *parser) bound(fields []string) error {
 	}
 	if len(rest) < 1 || len(rest) > 2 {
 		return p.wrong("a bound needs its kind, the name of its vector, and a column")
+	}
+	if p.hidesColumns {
+		p.declare(rest[len(rest)-1])
 	}
 	j, err := p.find(p.columnOf, rest[len(rest)-1], "COLUMNS")
 	if err == nil && (len(rest) == 1 || p.isFirstVector(rest[0])) {

@@ -1,40 +1,16 @@
-// Package mps decodes linear and quadratic programs in the formats MPS and QPS, with fixed columns or free ones.
-package mps
+package format
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strings"
 
-	"github.com/frankwolfe/frankwolfe/dataset/internal/fault"
 	"github.com/frankwolfe/frankwolfe/internal/suggest"
 )
 
-// File is a program as its file states it, without the rows of type N that are not the objective.
-type File struct {
-	Name     string
-	Maximize bool
-	// The objective is Constant + ⟨Cost, x⟩ + ½⟨x, Q·x⟩. Q has the entries on and below the diagonal.
-	Constant float64
-	Cost     []float64
-	Q, A     []Entry
-
-	Columns, Rows      []string
-	Lower, Upper       []float64
-	RowLower, RowUpper []float64
-	Warnings           []string
-}
-
-// Entry is one of a sparse matrix.
-type Entry struct {
-	I, J  int
-	Value float64
-}
-
-// Parse reads the text with free columns or, if that fails, with fixed ones, in which names may have blanks.
+// parseMPS reads the text with free columns or, if that fails, with fixed ones, in which names may have blanks.
 // If both fail, the error is that of the reading which got further.
-func Parse(text string) (*File, error) {
+func parseMPS(text string) (*File, error) {
 	free, fixed := newParser(false), newParser(true)
 	errFree := free.parse(text)
 	if errFree == nil {
@@ -66,6 +42,7 @@ type parser struct {
 	seen          map[cell]occurrence
 	hasObjective  bool
 	needsMirrors  bool
+	hidesColumns  bool // one that is in no row may be only in BOUNDS
 	sectionsFound map[string]bool
 }
 
@@ -90,17 +67,19 @@ func newParser(fixed bool) *parser {
 	}
 }
 
-func (p *parser) wrong(format string, args ...any) error {
-	return fault.New(fault.ErrMalformed, "line %d: %s", p.line, fmt.Sprintf(format, args...))
-}
+func (p *parser) wrong(format string, args ...any) error { return wrongAt(p.line, format, args...) }
 
 func (p *parser) parse(text string) error {
-	for line := range strings.Lines(strings.TrimPrefix(text, "\ufeff")) {
+	for line := range strings.Lines(text) {
 		p.line++
 		line = strings.TrimRight(line, " \t\r\n")
 		var err error
 		switch {
-		case line == "" || line[0] == '*':
+		case line == "":
+		case line[0] == '*':
+			p.comment(line)
+		case p.section == "ENDATA" && !p.goesOn(line):
+			return p.finish()
 		case p.isHeading(line):
 			err = p.heading(strings.Fields(line))
 		default:
@@ -109,20 +88,36 @@ func (p *parser) parse(text string) error {
 		if err != nil {
 			return err
 		}
-		if p.section == "ENDATA" {
-			return p.finish()
-		}
 	}
-	if p.section == "" {
-		return fault.New(fault.ErrMalformed, "it is empty; a program in MPS has the sections ROWS, COLUMNS and ENDATA")
+	switch p.section {
+	case "":
+		return malformed("it is empty; a program in MPS has the sections ROWS, COLUMNS and ENDATA")
+	case "ENDATA":
+		return p.finish()
 	}
 	return p.wrong("it ends in %s, with no ENDATA; it may have been cut short", p.section)
+}
+
+// comment takes what some writers say only there: PuLP the sense, and OR-Tools that it is the writer.
+func (p *parser) comment(line string) {
+	if p.section == "" {
+		p.Maximize = p.Maximize || strings.EqualFold(line, "*SENSE:Maximize")
+		p.hidesColumns = p.hidesColumns || strings.Contains(line, "MPModelProtoExporter")
+	}
+}
+
+// goesOn reports whether a line after ENDATA begins a second part, as that of a quadratic objective may.
+func (p *parser) goesOn(line string) bool {
+	word, _, _ := strings.Cut(strings.ReplaceAll(line, "\t", " "), " ")
+	delete(p.sectionsFound, "NAME")
+	delete(p.sectionsFound, "ENDATA")
+	return slices.Contains(sections, strings.ToUpper(word)) || refused[strings.ToUpper(word)] != ""
 }
 
 var (
 	sections = []string{
 		"NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "QSECTION",
-		"ENDATA",
+		"LAZYCONS", "USERCUTS", "ENDATA",
 	}
 	refused = map[string]string{
 		"QCMATRIX": "quadratic constraints", "CSECTION": "cones", "SOS": "special ordered sets",
@@ -194,8 +189,21 @@ func (p *parser) fields(line string) []string {
 	return fields
 }
 
+// opensComment reports whether a field begins with $, and is no name.
+func (p *parser) opensComment(field string) bool {
+	if field[0] != '$' {
+		return false
+	}
+	_, isRow := p.rowOf[field]
+	_, isColumn := p.columnOf[field]
+	return !isRow && !isColumn
+}
+
 func (p *parser) data(line string) error {
 	fields := p.fields(line)
+	if end := slices.IndexFunc(fields, p.opensComment); end > 1 {
+		fields = fields[:end]
+	}
 	if len(fields) == 0 {
 		return nil
 	}
@@ -210,7 +218,7 @@ func (p *parser) data(line string) error {
 	case "OBJNAME":
 		p.objective = fields[0]
 		return nil
-	case "ROWS":
+	case "ROWS", "LAZYCONS", "USERCUTS":
 		return p.row(fields)
 	case "COLUMNS":
 		return p.column(fields)
