@@ -42,8 +42,11 @@ func QuadraticPlus(q mat.Symmetric, c []float64, constant float64) (Function, er
 	if listed, ok := design.(*linear.Sparse); ok {
 		f.listed = symmetric.FromEntries(n, listed.DoNonZero)
 	} else {
-		f.q = kernel.NewMatrix(n, n)
-		mat.NewDense(n, n, f.q.Data).Copy(q)
+		f.q, f.columns = kernel.NewMatrix(n, n), make([]int32, n)
+		for i := range n {
+			f.columns[i] = int32(i)
+			copy(f.q.Row(i), design.(linear.Dense).Row(i))
+		}
 		f.full = 10*floats.Count(func(entry float64) bool { return entry != 0 }, f.q.Data) >= n*n
 	}
 	if err := f.measureCurvature(); err != nil {
@@ -56,7 +59,8 @@ type quadratic struct {
 	// Q is in listed, or else in q.
 	q        kernel.Matrix
 	listed   *symmetric.Matrix
-	full     bool // a tenth of q or more is not 0
+	columns  []int32 // all those of q
+	full     bool    // a tenth of q or more is not 0
 	c        []float64
 	constant float64
 	// roots are those of Q's diagonal, and least is a diagonal that Q is not below, or nil.

@@ -11,21 +11,15 @@ import (
 // addProduct adds Q·x to the sums.
 func (f *quadratic) addProduct(sums []exact.Sum, x []float64) {
 	for i := range f.c {
-		sum := sums[i]
 		if f.listed == nil {
-			for j, value := range f.q.Row(i) {
-				sum.AddProduct(value, x[j])
-			}
-			sums[i] = sum
+			sums[i].AddTimes(1, exact.Dot(f.columns, f.q.Row(i), x))
 			continue
 		}
-		sum.AddProduct(f.listed.Diagonal[i], x[i])
-		index, values := f.listed.Below.Row(i)
-		for k, j := range index {
-			sum.AddProduct(values[k], x[j])
-			sums[j].AddProduct(values[k], x[i])
+		sums[i].AddProduct(f.listed.Diagonal[i], x[i])
+		if index, values := f.listed.Below.Row(i); len(index) > 0 {
+			sums[i].AddTimes(1, exact.Dot(index, values, x))
+			exact.Scatter(sums, index, values, x[i])
 		}
-		sums[i] = sum
 	}
 }
 

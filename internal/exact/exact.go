@@ -43,10 +43,23 @@ func (s *Sum) AddTimes(weight float64, other Sum) {
 // Value returns the sum, rounded.
 func (s Sum) Value() float64 { return s.high + s.low }
 
-// Dot returns Σ values[k]·x[index[k]].
-func Dot(index []int32, values, x []float64) (s Sum) {
+// Dot returns Σ values[k]·x[index[k]]. It is AddProduct, written out so that the sum stays in registers.
+func Dot(index []int32, values, x []float64) Sum {
+	var high, low, terms, rest float64
 	for k, j := range index {
-		s.AddProduct(values[k], x[j])
+		a, b := values[k], x[j]
+		product := float64(a * b)
+		high, rest = Split(high, product)
+		low, terms = low+(rest+math.FMA(a, b, -product)), terms+math.Abs(product)
 	}
-	return s
+	return Sum{high, low, terms}
+}
+
+// Scatter adds weight·values[k] to each of sums[index[k]].
+func Scatter(sums []Sum, index []int32, values []float64, weight float64) {
+	for k, j := range index {
+		s, product := &sums[j], float64(weight*values[k])
+		high, rest := Split(s.high, product)
+		s.high, s.low, s.Terms = high, s.low+(rest+math.FMA(weight, values[k], -product)), s.Terms+math.Abs(product)
+	}
 }

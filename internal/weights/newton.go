@@ -199,7 +199,8 @@ func (f *Factor) solveBack() []float64 {
 
 // Backward replaces x by L⁻ᵀ·x.
 func (f *Factor) Backward(x []float64) {
-	for i, row := range slices.Backward(f.rows) {
+	for i := len(f.rows) - 1; i >= 0; i-- {
+		row := f.rows[i]
 		x[i] /= row[i]
 		kernel.Axpy(x[:i], -x[i], row)
 	}

@@ -47,6 +47,7 @@ type Solver struct {
 
 	residual, before []float64
 	rounds           int
+	drift            float64 // the slope that ρ has left in the last round, where no curvature bounds its fall
 }
 
 // New factors a program with this Hessian. Least is nil, or a diagonal that it is not below. At most so many
@@ -72,8 +73,8 @@ func New(program *problem.Polyhedron, hessian *symmetric.Matrix, least []float64
 	for j, weight := range s.weights {
 		s.firmness[j] = math.Sqrt(weight)
 	}
-	for i := range s.others.Rows() {
-		s.firmness[s.eq+i] = 1 / math.Sqrt(max(softness(s.others, i, s.weights), 1e-200))
+	for k, i := range s.source {
+		s.firmness[n+k] = 1 / math.Sqrt(max(softness(program.A, i, s.weights), 1e-200))
 	}
 	s.working = newWorking(min(most, n), n+m)
 	return s, nil
@@ -159,14 +160,32 @@ func (s *Solver) Round() error {
 	if err := s.meetAll(); err != nil {
 		return err
 	}
-	// An entry that a correction all but cancels was only an error. Left so, a row of such terms would never be met.
+	if s.rounds > 1 {
+		s.snap()
+	}
+	return nil
+}
+
+// Settled reports whether the point is likely to have a proof. The first round has the errors of the regularization.
+func (s *Solver) Settled() bool { return s.rounds > 1 && s.drift <= kernel.Epsilon*s.size() }
+
+// size returns the mean of x, in the units in which each weight is 1.
+func (s *Solver) size() float64 { return kernel.AbsDot(s.u[:s.n], s.firmness) / float64(s.n) }
+
+// snap puts at 0 the variables and the multipliers that are only errors: those that a correction has all but cancelled,
+// and multipliers that are lost in rounding. A row or a slope with only such terms would never be negligible.
+func (s *Solver) snap() {
 	const cancelled = 1e-3
+	lost := kernel.Epsilon * s.size()
+	s.drift = 0
+	for _, j := range s.flat {
+		s.drift = max(s.drift, semidefiniteShare*math.Abs(s.u[j]-s.before[j])*s.firmness[j])
+	}
 	for j, was := range s.before {
-		if s.rounds > 1 && math.Abs(s.u[j]) < cancelled*math.Abs(was) {
+		if now := math.Abs(s.u[j]); now < cancelled*math.Abs(was) || j >= s.n && now < lost*s.firmness[j] {
 			s.u[j] = 0
 		}
 	}
-	return nil
 }
 
 // addNormal adds a multiple of the gradient of an entry.

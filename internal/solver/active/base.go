@@ -22,11 +22,13 @@ type base struct {
 	factor    *ldl.Factor
 	// weights has Hⱼⱼ for each variable or, where that is 0, what its rows suggest. They are the method's only units.
 	weights []float64
+	// flat lists the variables with no curvature that is certain.
+	flat []int
 }
 
 // ρ and δ are these shares of the weights. Each round leaves about as much of the error. Where H is not known to be
 // definite, ρ alone may hold a direction, and a smaller one would leave the working set's factor no digits.
-const definiteShare, semidefiniteShare, equationShare = 1e-10, 1e-6, 1e-8
+const definiteShare, semidefiniteShare, equationShare = 1e-10, 1e-8, 1e-8
 
 // newBase factors it. Least is nil, or a diagonal that the Hessian is not below.
 func newBase(hessian *symmetric.Matrix, least []float64, a *sparse.Matrix, equations []int, pool *kernel.Pool) (base, error) {
@@ -37,9 +39,8 @@ func newBase(hessian *symmetric.Matrix, least []float64, a *sparse.Matrix, equat
 	n, size := a.Cols, a.Cols+len(equations)
 	diagonal, added := make([]float64, size), make([]float64, size)
 	for j, weight := range b.weights {
-		added[j] = semidefiniteShare * weight
-		if least != nil && least[j] > 0 {
-			added[j] = definiteShare * weight
+		if added[j] = definiteShare * weight; least == nil || least[j] == 0 {
+			added[j], b.flat = semidefiniteShare*weight, append(b.flat, j)
 		}
 		diagonal[j] = hessian.Diagonal[j] + added[j]
 	}

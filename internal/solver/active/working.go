@@ -138,7 +138,7 @@ func (s *Solver) settle() {
 func (s *Solver) meetAll() error {
 	// A miss counts from this share of x, and from less in each round, as the errors that it might come from fall.
 	const firstShare, narrowing = 1e-7, 1e-4
-	noise := firstShare * math.Pow(narrowing, float64(s.rounds-1)) * kernel.AbsDot(s.u[:s.n], s.firmness) / float64(s.n)
+	noise := firstShare * math.Pow(narrowing, float64(s.rounds-1)) * s.size()
 	for changes := 0; changes < 4*s.most+10 && kernel.Finite(noise) && !s.pool.Stopped(); changes++ {
 		worst, count := s.findMissed(noise)
 		switch {

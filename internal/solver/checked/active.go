@@ -78,14 +78,17 @@ func (a *Active) Solve(start []float64, from *Answer) error {
 	return err
 }
 
-// refine takes rounds until the checker is content. The first has the errors of the regularization.
+// refine takes rounds until the checker is content.
 func (a *Active) refine() error {
 	const maxRounds = 6
 	for round := range maxRounds {
 		if err := a.solver.Round(); err != nil {
 			return err
 		}
-		if a.solver.Propose(a.x, a.y); round > 0 && a.examine(a.x, a.y) && a.found.distance(a.bound, a.Tolerances) <= 1 {
+		if !a.solver.Settled() && round < maxRounds/2 {
+			continue
+		}
+		if a.solver.Propose(a.x, a.y); a.examine(a.x, a.y) && a.found.distance(a.bound, a.Tolerances) <= 1 {
 			return nil
 		}
 	}

@@ -116,15 +116,13 @@ func (c *Checker) addRow(p *Plane, i int, y float64) {
 		p.Y[i] = 0
 		return
 	}
-	index, entries := c.program.A.Row(i)
-	miss := exact.Dot(index, entries, p.first.at)
+	miss := c.rowsAt(p.first)[i]
 	miss.Add(-bound)
 	p.level.AddProduct(y, miss.Value())
 	p.rowTerms += math.Abs(y) * miss.Terms
 	p.missed = p.missed || p.Y[i]*miss.Value() > 0
-	for k, j := range index {
-		p.Slopes[j].AddProduct(y, entries[k])
-	}
+	index, entries := c.program.A.Row(i)
+	exact.Scatter(p.Slopes, index, entries, y)
 }
 
 // addTangent adds its planes, each times its share and the weight.

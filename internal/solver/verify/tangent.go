@@ -15,6 +15,7 @@ type Tangent struct {
 	at, tail []float64
 	planes   []plane
 	slope    []exact.Sum // room for that of an exact f
+	rows     []exact.Sum // their values, once they have been needed
 }
 
 // plane is an affine function that lies nowhere above a convex one.
@@ -33,7 +34,7 @@ func (c *Checker) Tangent(x, tail []float64) *Tangent {
 	}
 	n := c.program.N
 	t := room(&c.tangent, c.Reuse)
-	*t = Tangent{at: kernel.Zeros(t.at, len(x)), planes: t.planes[:0], slope: t.slope}
+	*t = Tangent{at: kernel.Zeros(t.at, len(x)), planes: t.planes[:0], slope: t.slope, rows: t.rows[:0]}
 	for j, value := range x {
 		t.at[j] = c.program.Nearest(j, value)
 	}
@@ -70,6 +71,18 @@ func (c *Checker) Tangent(x, tail []float64) *Tangent {
 		t.planes = append(t.planes, sampled(g.Value, g.Grad, own))
 	}
 	return t
+}
+
+// rowsAt returns the values of the rows at a tangent's point.
+func (c *Checker) rowsAt(t *Tangent) []exact.Sum {
+	if a := c.program.A; len(t.rows) == 0 {
+		t.rows = kernel.Zeros(t.rows, a.Rows())
+		for i := range t.rows {
+			index, entries := a.Row(i)
+			t.rows[i] = exact.Dot(index, entries, t.at)
+		}
+	}
+	return t.rows
 }
 
 // rise stands in for the value of a function that has none. It is what convexity says that f has risen at least, since

@@ -104,12 +104,14 @@ func (c *Checker) Point(t *Tangent, tolerance float64) Point {
 			point.Outside = point.Outside || i < p.Kept && miss > 1e-6*max(terms, 1)
 		}
 	}
-	for i := range p.A.Rows() {
-		index, entries := p.A.Row(i)
-		for i >= p.FirstPriced && len(index) > 0 && int(index[len(index)-1]) >= p.N {
-			index = index[:len(index)-1] // the cost is that of the miss, whatever the slack variables say
+	for i, value := range c.rowsAt(t) {
+		if i >= p.FirstPriced {
+			index, entries := p.A.Row(i)
+			for len(index) > 0 && int(index[len(index)-1]) >= p.N {
+				index = index[:len(index)-1] // the cost is that of the miss, whatever the slack variables say
+			}
+			value = exact.Dot(index, entries, x)
 		}
-		value := exact.Dot(index, entries, x)
 		if miss := max(beyond(value, c.rows.Upper[i], 1), beyond(value, c.rows.Lower[i], -1)); i >= p.FirstPriced {
 			point.Objective += p.Priced.Prices[i-p.FirstPriced] * miss
 		} else {
