@@ -21,12 +21,16 @@ type Analysis struct {
 	// Work is the number of multiplications in a factorization.
 	Work float64
 
-	supernodes []supernode
-	owner      []int32 // the supernode of each column
-	size       int     // of all the panels
-	places     []int   // in the panels, of each entry of the matrix
-	thinPlaces []int   // in the panels, of each update by a thin column
-	tallest    int
+	supernodes      []supernode
+	owner           []int32 // the supernode of each column
+	size            int     // of all the panels
+	places          []int   // in the panels, of each entry of the matrix
+	thinPlaces      []int   // in the panels, of each update by a thin column
+	updates         []update
+	tallest, widest int
+	// The branches, and then the trunk, list the supernodes in the order in which they are factored.
+	branches [][]int32
+	trunk    []int32
 }
 
 // supernode is the columns first to first+width−1. Its panel holds them one after another, each with an entry for all
@@ -37,6 +41,9 @@ type supernode struct {
 	start        int // of the panel
 	// siblings says that its columns have no entries in each other's rows.
 	siblings bool
+	thin     bool
+	// places is where those of a thin one begin, and lastUpdate is where the updates that it takes end.
+	places, lastUpdate int
 }
 
 // maxWidth keeps a panel's product within the second-level cache.
@@ -50,47 +57,49 @@ func Analyze(lower *sparse.Matrix, order []int32, stop func() bool) (*Analysis, 
 	if isDense(lower) {
 		return analyzeDense(lower), nil
 	}
-	if order == nil {
-		var err error
-		if order, err = Order(lower, stop); err != nil {
-			return nil, err
-		}
+	late := halt.Each(workPerEntry*len(lower.Index), stop)
+	t, err := bestTree(lower, order, stop)
+	if err != nil {
+		return nil, err
 	}
-	a, late := &Analysis{Order: order}, halt.Each(workPerEntry*len(lower.Index), stop)
-	// The counts need a postorder of the tree, in which the columns of each supernode are neighbours too.
-	parent := eliminationTree(permute(lower, order, false))
-	if late() {
-		return nil, halt.ErrStopped
-	}
-	post := postorder(parent)
-	a.Order, parent = gather(a.Order, post), relabel(parent, post)
-	byColumn := permute(lower, a.Order, true)
-	counts := columnCounts(byColumn, parent)
-	if first := leavesFirst(parent, counts); !slices.IsSorted(first) {
-		a.Order, parent, counts = gather(a.Order, first), relabel(parent, first), gather(counts, first)
-		byColumn = permute(lower, a.Order, true)
-	}
-
-	entries := 0.0
-	for _, count := range counts {
-		entries += float64(count)
-		a.Work += float64(count) * float64(count) / 2
-	}
+	a := &Analysis{Order: t.order, Work: t.work}
 	// Supernodes add some zeros, and each has its list of rows.
 	const bytesPerEntry = 12
-	err := memory.Check(bytesPerEntry*entries, "the factor of the constraints and the Hessian",
+	err = memory.Check(bytesPerEntry*t.entries, "the factor of the constraints and the Hessian",
 		"give fewer or sparser ones")
 	if err != nil {
 		return nil, err
 	}
-	a.group(parent, counts)
-	for _, pass := range []func(*sparse.Matrix){a.listRows, a.locate, func(*sparse.Matrix) { a.locateThin() }} {
+	a.group(t.parent, t.counts)
+	for _, pass := range []func(*sparse.Matrix){a.listRows, a.locate, func(*sparse.Matrix) { a.schedule() }} {
 		if late() {
 			return nil, halt.ErrStopped
 		}
-		pass(byColumn)
+		pass(t.byColumn)
 	}
 	return a, nil
+}
+
+// bestTree returns that of the given order or, if that is nil, of the best that it finds.
+func bestTree(lower *sparse.Matrix, order []int32, stop func() bool) (best tree, err error) {
+	if order != nil {
+		return newTree(lower, order), nil
+	}
+	if order, err = Order(lower, false, stop); err != nil {
+		return best, err
+	}
+	// A second search costs about as much as this much work for each entry, in each of some ten factorizations.
+	const workPerEntry = 1000
+	if best = newTree(lower, order); best.work < workPerEntry*float64(len(lower.Index)) || len(order) <= smallPart {
+		return best, nil
+	}
+	if order, err = Order(lower, true, stop); err != nil {
+		return best, err
+	}
+	if other := newTree(lower, order); other.work < best.work {
+		return other, nil
+	}
+	return best, nil
 }
 
 // isDense reports whether a matrix is so small, or so full, that no order would repay the search for it.
@@ -104,8 +113,8 @@ func isDense(lower *sparse.Matrix) bool {
 func analyzeDense(lower *sparse.Matrix) *Analysis {
 	n := lower.Rows()
 	a := &Analysis{
-		Order: make([]int32, n), Work: float64(n*n*n) / 6, owner: make([]int32, n), size: n * n, tallest: n,
-		places: make([]int, len(lower.Index)),
+		Order: make([]int32, n), Work: float64(n*n*n) / 6, owner: make([]int32, n), size: n * n, tallest: n, widest: n,
+		trunk: []int32{0}, places: make([]int, len(lower.Index)),
 	}
 	for i := range n {
 		a.Order[i] = int32(i)
@@ -117,22 +126,41 @@ func analyzeDense(lower *sparse.Matrix) *Analysis {
 	return a
 }
 
-// permute returns the entries below the diagonal in the new order, by rows or by columns. The value of each is its
-// place in lower.
+// permute returns the entries below the diagonal in the new order, by rows or by columns. By columns, the value of each is
+// its place in lower.
 func permute(lower *sparse.Matrix, order []int32, byColumn bool) *sparse.Matrix {
-	position := inverse(order)
-	return sparse.Collect(len(order), len(order), func(visit func(i, j int, value float64)) {
-		for i, p := range position {
-			for k := lower.Start[i]; k < lower.Start[i+1]; k++ {
-				q := position[lower.Index[k]]
-				if (p < q) == byColumn {
-					visit(int(p), int(q), float64(k))
-				} else {
-					visit(int(q), int(p), float64(k))
-				}
+	n, position := len(order), inverse(order)
+	p := &sparse.Matrix{Cols: n, Start: make([]int, n+2), Index: make([]int32, len(lower.Index))}
+	if byColumn {
+		p.Value = make([]float64, len(lower.Index))
+	}
+	ends := func(p, q int32) (int32, int32) {
+		if byColumn {
+			return min(p, q), max(p, q)
+		}
+		return max(p, q), min(p, q)
+	}
+	// This is sparse.Collect, whose two calls for each entry would cost as much as the rest of the analysis.
+	for i, own := range position {
+		for _, j := range lower.Index[lower.Start[i]:lower.Start[i+1]] {
+			line, _ := ends(own, position[j])
+			p.Start[line+2]++
+		}
+	}
+	for i := range n {
+		p.Start[i+2] += p.Start[i+1]
+	}
+	for i, own := range position {
+		for k := lower.Start[i]; k < lower.Start[i+1]; k++ {
+			line, other := ends(own, position[lower.Index[k]])
+			at := p.Start[line+1]
+			if p.Index[at], p.Start[line+1] = other, at+1; byColumn {
+				p.Value[at] = float64(k)
 			}
 		}
-	})
+	}
+	p.Start = p.Start[:n+1]
+	return p
 }
 
 func inverse(order []int32) []int32 {
@@ -212,7 +240,7 @@ func (a *Analysis) listRows(byColumn *sparse.Matrix) {
 		s.rows, room = room[:copy(room, rows)], room[len(rows):]
 		s.start = a.size
 		a.size += s.width * len(rows)
-		a.tallest = max(a.tallest, len(rows))
+		a.tallest, a.widest = max(a.tallest, len(rows)), max(a.widest, s.width)
 		if len(rows) > s.width {
 			above := a.owner[rows[s.width]]
 			sibling[k], firstChild[above] = firstChild[above], k
@@ -232,26 +260,6 @@ func (a *Analysis) locate(byColumn *sparse.Matrix) {
 			index, entries := byColumn.Row(s.first + c)
 			for k, i := range index {
 				a.places[int(entries[k])] = s.start + c*len(s.rows) + position[i]
-			}
-		}
-	}
-}
-
-// A supernode of one column with at most thinColumn rows is thin. Its few updates would not repay a list to wait in.
-const thinColumn = 6
-
-// locateThin finds the places that those update.
-func (a *Analysis) locateThin() {
-	for _, s := range a.supernodes {
-		if s.width > 1 || len(s.rows) > thinColumn {
-			continue
-		}
-		for k, j := range s.rows[1:] {
-			target := &a.supernodes[a.owner[j]]
-			column := target.start + (int(j)-target.first)*len(target.rows)
-			for _, i := range s.rows[1+k:] {
-				at, _ := slices.BinarySearch(target.rows, i)
-				a.thinPlaces = append(a.thinPlaces, column+at)
 			}
 		}
 	}

@@ -2,7 +2,8 @@ package ldl
 
 import (
 	"math"
-	"slices"
+	"sync"
+	"sync/atomic"
 
 	"github.com/frankwolfe/frankwolfe/internal/halt"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
@@ -14,14 +15,14 @@ type Factor struct {
 	pool   *kernel.Pool
 	panels []float64
 	d      []float64
-	// replaced counts the pivots that have been.
-	replaced int
+	// diagonal and least are the arguments of Compute, and replaced counts the pivots that have been.
+	diagonal, least []float64
+	replaced        atomic.Int64
 
-	// The supernodes that have yet to update another wait in that one's list, with the first of their rows that counts.
-	waiting, next, from []int32
-
-	position, targets []int32 // of a row in the panel at work, by row and for the rows of one update
-	scaled, product   []float64
+	// own is the caller's worker, and idle are those of the pool's jobs.
+	own  worker
+	lock sync.Mutex
+	idle []*worker
 
 	// What a solve needs. The inverses of D are in the caller's order.
 	stretches          []stretch
@@ -30,24 +31,50 @@ type Factor struct {
 	inverses, gathered []float64
 }
 
-// NewFactor returns the room for a factor. Large products are shared among the pool's threads, to the same bits.
+// worker is the room that one thread needs.
+type worker struct {
+	*Factor
+	position, targets []int32 // of a row in the panel at work, by row and for the rows of one update
+	scaled, product   []float64
+}
+
+// NewFactor returns the room for a factor. A large one is shared among the pool's threads, to the same bits.
 func NewFactor(a *Analysis, pool *kernel.Pool) *Factor {
-	n, count := len(a.Order), len(a.supernodes)
-	width := min(maxWidth, a.tallest)
+	n := len(a.Order)
 	f := &Factor{
 		Analysis: a, pool: pool, panels: kernel.Vector(a.size), d: make([]float64, n),
-		waiting: make([]int32, count), next: make([]int32, count), from: make([]int32, count),
-		position: make([]int32, n), targets: make([]int32, a.tallest),
-
 		inverses: make([]float64, n), gathered: make([]float64, a.tallest),
 	}
-	if count == 1 {
-		f.scaled = kernel.Vector(width * block)
-	} else {
-		f.scaled, f.product = kernel.Vector(width*width), kernel.Vector(width*a.tallest)
-	}
+	f.own = f.newWorker()
 	f.listLinks()
 	return f
+}
+
+func (f *Factor) newWorker() worker {
+	if len(f.updates) == 0 {
+		return worker{Factor: f, scaled: kernel.Vector(f.widest * block)}
+	}
+	return worker{
+		Factor: f, position: make([]int32, len(f.Order)), targets: make([]int32, f.tallest),
+		scaled: kernel.Vector(f.widest * max(f.widest, block)), product: kernel.Vector(f.widest * f.tallest),
+	}
+}
+
+// share runs the chunks of a job on the pool, each with a worker to itself.
+func (f *Factor) share(chunks int, job func(w *worker, chunk int)) {
+	f.pool.Run(chunks, func(chunk int) {
+		f.lock.Lock()
+		if len(f.idle) == 0 {
+			f.idle = append(f.idle, new(f.newWorker()))
+		}
+		w := f.idle[len(f.idle)-1]
+		f.idle = f.idle[:len(f.idle)-1]
+		f.lock.Unlock()
+		job(w, chunk)
+		f.lock.Lock()
+		f.idle = append(f.idle, w)
+		f.lock.Unlock()
+	})
 }
 
 func (f *Factor) panel(s *supernode) kernel.Matrix {
@@ -62,180 +89,243 @@ func (f *Factor) panel(s *supernode) kernel.Matrix {
 func (f *Factor) Compute(diagonal, values, least []float64) (replaced int, err error) {
 	// The first touch of so much memory can take a second.
 	const piece = 1 << 20
-	meter, thin := halt.Meter{Stop: f.pool.Stopped}, f.thinPlaces
-	for part := range slices.Chunk(f.panels, piece) {
-		if clear(part); meter.After(4 * len(part)) {
-			return 0, halt.ErrStopped
-		}
+	var stopped atomic.Bool
+	if pieces := (len(f.panels) + piece - 1) / piece; pieces > 1 {
+		f.pool.Run(pieces, func(k int) {
+			if stopped.Load() || f.pool.Stopped() {
+				stopped.Store(true)
+				return
+			}
+			clear(f.panels[k*piece : min((k+1)*piece, len(f.panels))])
+		})
+	} else {
+		clear(f.panels)
+	}
+	if stopped.Load() {
+		return 0, halt.ErrStopped
 	}
 	for k, place := range f.places {
 		f.panels[place] = values[k]
 	}
-	for k := range f.waiting {
-		f.waiting[k] = none
-	}
-	f.replaced = 0
-	for k := range f.supernodes {
-		s := &f.supernodes[k]
-		height := len(s.rows)
-		for c := range s.width {
-			f.panels[s.start+c*height+c] += diagonal[f.Order[s.first+c]]
-		}
-		work := s.width * s.width * height
-		if f.waiting[k] != none {
-			for at, i := range s.rows {
-				f.position[i] = int32(at)
+	f.diagonal, f.least = diagonal, least
+	f.replaced.Store(0)
+	if f.branches != nil {
+		f.share(len(f.branches), func(w *worker, k int) {
+			if stopped.Load() || !w.factor(f.branches[k], false) {
+				stopped.Store(true)
 			}
-		}
-		for source := f.waiting[k]; source != none; {
-			following := f.next[source]
-			work += f.update(s, source)
-			source = following
-		}
-		if s.width == 1 && height <= thinColumn {
-			thin = f.eliminate(s, least, thin)
-			continue
-		}
-		f.factorPanel(s, least)
-		f.enqueue(int32(k), s.width)
-		if meter.After(work) {
-			return f.replaced, halt.ErrStopped
-		}
+		})
+	}
+	if stopped.Load() || !f.own.factor(f.trunk, true) {
+		return 0, halt.ErrStopped
 	}
 	for k, place := range f.linkPlaces {
 		f.links[k].value = f.panels[place]
 	}
-	return f.replaced, nil
+	return int(f.replaced.Load()), nil
 }
 
-// eliminate factors a thin column, and makes its updates at once, in the given places. It returns those that are left.
-func (f *Factor) eliminate(s *supernode, least []float64, places []int) []int {
-	l := f.panels[s.start+1:][:len(s.rows)-1]
-	inverse := f.setPivot(s.first, f.panels[s.start], least)
-	for a, entry := range l {
-		for b, other := range l[a:] {
-			f.panels[places[b]] -= entry * inverse * other
+// The rows of a panel are shared out in strips of this many, if it has enough.
+const strip = 240
+
+// factor takes the listed supernodes in turn, and reports false if it has been stopped. It may use the pool if alone.
+func (w *worker) factor(list []int32, alone bool) bool {
+	meter := halt.Meter{Stop: w.pool.Stopped}
+	for _, k := range list {
+		s := &w.supernodes[k]
+		height, updates := len(s.rows), w.updatesOf(k)
+		for c, i := range w.Order[s.first:][:s.width] {
+			w.panels[s.start+c*height+c] += w.diagonal[i]
 		}
-		l[a], places = entry*inverse, places[len(l)-a:]
+		if len(updates) > 0 {
+			for at, i := range s.rows {
+				w.position[i] = int32(at)
+			}
+		}
+		work := s.width * s.width * height
+		if alone && s.width >= block && height >= s.width+strip {
+			work += w.factorInStrips(s, updates)
+		} else {
+			for _, u := range updates {
+				work += w.update(s, u, w.position, 0, height)
+			}
+			if s.thin {
+				w.eliminate(s)
+			} else {
+				w.factorPanel(s, 0, height)
+			}
+		}
+		if meter.After(work) {
+			return false
+		}
 	}
-	return places
+	return true
+}
+
+// factorInStrips is for a large supernode. Each strip takes its part of every update, and then follows the pivots.
+func (w *worker) factorInStrips(s *supernode, updates []update) int {
+	height := len(s.rows)
+	strips := 2 * ((height + 2*strip - 1) / (2 * strip))
+	var work atomic.Int64
+	w.share(strips, func(helper *worker, k int) {
+		lo, hi := kernel.Share(height, k, strips)
+		meter, done := halt.Meter{Stop: w.pool.Stopped}, 0
+		for _, u := range updates {
+			own := helper.update(s, u, w.position, lo, hi)
+			if done += own; meter.After(own) {
+				break
+			}
+		}
+		work.Add(int64(done))
+	})
+	w.factorPanel(s, 0, s.width)
+	w.share(strips, func(helper *worker, k int) {
+		if lo, hi := kernel.Share(height-s.width, k, strips); lo < hi {
+			helper.factorPanel(s, s.width+lo, s.width+hi)
+		}
+	})
+	return int(work.Load())
+}
+
+// eliminate factors a thin column, and makes its updates at once.
+func (f *Factor) eliminate(s *supernode) {
+	panels, places := f.panels, f.thinPlaces[s.places:]
+	l := panels[s.start+1:][:len(s.rows)-1]
+	inverse, at := f.setPivot(s.first, panels[s.start]), 0
+	for a, entry := range l {
+		weight := entry * inverse
+		for _, other := range l[a:] {
+			panels[places[at]] -= weight * other
+			at++
+		}
+		l[a] = weight
+	}
 }
 
 // setPivot sets that of column j, and returns its inverse.
-func (f *Factor) setPivot(j int, pivot float64, least []float64) float64 {
+func (f *Factor) setPivot(j int, pivot float64) float64 {
 	i := f.Order[j]
-	if floor := least[i]; !(pivot/floor >= 0.5) {
+	if floor := f.least[i]; !(pivot/floor >= 0.5) {
 		// What is there is the rounding of a sum that has cancelled, so the true pivot may be as large.
 		pivot = math.Copysign(max(math.Abs(floor), replacement*math.Abs(pivot)), floor)
-		f.replaced++
+		f.replaced.Add(1)
 	}
 	f.d[j], f.inverses[i] = pivot, 1/pivot
 	return f.inverses[i]
 }
 
-// enqueue makes a supernode wait for the one that owns the given one of its rows, if it has so many.
-func (f *Factor) enqueue(k int32, from int) {
-	if rows := f.supernodes[k].rows; from < len(rows) {
-		target := f.owner[rows[from]]
-		f.from[k], f.next[k], f.waiting[target] = int32(from), f.waiting[target], k
-	}
-}
-
 // A product of fewer multiplications than smallProduct for each entry is done in place, entry by entry.
 const smallProduct = 4
 
-// update subtracts from the target the part of L·D·Lᵀ that comes from an earlier supernode, and returns the work.
-func (f *Factor) update(target *supernode, k int32) (work int) {
-	source := &f.supernodes[k]
-	from, height := int(f.from[k]), len(source.rows)
-	rows := source.rows[from:]
-	targets := f.targets[:len(rows)]
-	columns := 0 // of the target that it touches: they are the first of those rows
-	for at, i := range rows {
-		targets[at] = f.position[i]
-		if int(targets[at]) < target.width {
-			columns++
-		}
+// update subtracts one from the rows lo to hi−1 of its target, whose positions are given. It returns the work.
+func (w *worker) update(target *supernode, u update, position []int32, lo, hi int) (work int) {
+	source := &w.supernodes[u.source]
+	from, height, tall := int(u.from), len(source.rows), len(target.rows)
+	first, end := from, height // of the source's rows that count
+	if lo > 0 && lo < tall {
+		first = find(source.rows, from, target.rows[lo])
 	}
-	f.enqueue(k, from+columns)
-	panel, tall := f.panels[target.start:], len(target.rows)
+	if hi < tall {
+		end = find(source.rows, first, target.rows[hi])
+	}
+	if first == end || lo >= hi {
+		return 0
+	}
+	columns, rows, targets := source.rows[from:][:u.columns], source.rows[first:end], w.targets[:end-first]
+	for at, i := range rows {
+		targets[at] = position[i]
+	}
+	panel, work := w.panels[target.start:], source.width*len(columns)*len(rows)
 
-	if source.width < smallProduct || len(rows) < smallProduct {
-		for c := range source.width {
-			l := f.panels[source.start+c*height+from:][:len(rows)]
-			pivot := f.d[source.first+c]
-			for a, at := range targets[:columns] {
-				weight, column := l[a]*pivot, panel[int(at)*tall:][:tall]
-				for b := a; b < len(l); b++ {
-					column[targets[b]] -= weight * l[b]
-				}
+	if source.width < smallProduct || len(rows) < smallProduct || len(columns) < smallProduct && len(rows) < 4*smallProduct {
+		for c, pivot := range w.d[source.first:][:source.width] {
+			l := w.panels[source.start+c*height:][:height]
+			for a, j := range columns {
+				skip := min(max(0, from+a-first), len(rows)) // above the diagonal
+				subtractScattered(panel[(int(j)-target.first)*tall:][:tall], targets[skip:], l[from+a]*pivot, l[first+skip:])
 			}
 		}
-		return source.width * columns * len(rows)
+		return work
 	}
 
-	l := f.panel(source).Columns(from, height)
-	if first := int(targets[0]); len(rows) == tall-first { // it has every row of the target from there on
-		f.subtractProduct(f.panel(target).Slice(first, first+columns).Columns(first, tall), l, f.d[source.first:])
-		return source.width * columns * len(rows)
+	l, d := w.panel(source), w.d[source.first:]
+	left, right := l.Columns(from, from+len(columns)), l.Columns(first, end)
+	if isRun(columns) && isRun(targets) {
+		column, row := int(columns[0])-target.first, int(targets[0])
+		w.subtractProduct(w.panel(target).Slice(column, column+len(columns)).Columns(row, row+len(rows)), left, right, d)
+		return work
 	}
-	product := kernel.Matrix{Rows: columns, Cols: len(rows), Stride: len(rows), Data: f.product[:columns*len(rows)]}
+	product := kernel.Matrix{Rows: len(columns), Cols: len(rows), Stride: len(rows), Data: w.product[:len(columns)*len(rows)]}
 	clear(product.Data)
-	f.subtractProduct(product, l, f.d[source.first:])
-	for a, at := range targets[:columns] {
-		column, changes := panel[int(at)*tall:][:tall], product.Row(a)
-		for b := a; b < len(changes); b++ {
-			column[targets[b]] += changes[b]
-		}
+	w.subtractProduct(product, left, right, d)
+	for a, j := range columns {
+		skip := min(max(0, from+a-first), len(rows))
+		subtractScattered(panel[(int(j)-target.first)*tall:][:tall], targets[skip:], -1, product.Row(a)[skip:])
 	}
-	return source.width * columns * len(rows)
+	return work
 }
 
-// subtractProduct subtracts Σₖ dₖ·l[k][a]·l[k][b] from each c[a][b].
-func (f *Factor) subtractProduct(c, l kernel.Matrix, d []float64) {
-	const grain = 1 << 20
-	scaled := kernel.Matrix{Rows: l.Rows, Cols: c.Rows, Stride: c.Rows, Data: f.scaled}
-	for k := range l.Rows {
-		kernel.Scale(scaled.Row(k), -d[k], l.Row(k))
+func subtractScattered(dst []float64, places []int32, weight float64, x []float64) {
+	x = x[:len(places)]
+	for k, at := range places {
+		dst[at] -= weight * x[k]
 	}
-	chunks := min(kernel.Chunks(l.Rows*c.Rows*c.Cols, grain), 1+c.Cols/maxWidth)
-	if chunks < 2 {
-		c.AddTransMul(scaled, l)
+}
+
+// isRun reports whether rising numbers have no gaps.
+func isRun(numbers []int32) bool { return int(numbers[len(numbers)-1]-numbers[0]) == len(numbers)-1 }
+
+// subtractProduct subtracts Σₖ dₖ·left[k][a]·right[k][b] from each c[a][b].
+func (w *worker) subtractProduct(c, left, right kernel.Matrix, d []float64) {
+	scaled := kernel.Matrix{Rows: left.Rows, Cols: c.Rows, Stride: c.Rows, Data: w.scaled}
+	for k, pivot := range d[:left.Rows] {
+		scale(scaled.Row(k), -pivot, left.Row(k))
+	}
+	c.AddTransMul(scaled, right)
+}
+
+// A kernel repays its call only on more than short numbers.
+const short = 12
+
+func scale(dst []float64, factor float64, x []float64) {
+	if len(dst) > short {
+		kernel.Scale(dst, factor, x)
 		return
 	}
-	f.pool.Run(chunks, func(k int) {
-		lo, hi := kernel.Share(c.Cols, k, chunks)
-		c.Columns(lo, hi).AddTransMul(scaled, l.Columns(lo, hi))
-	})
+	for k, value := range x[:len(dst)] {
+		dst[k] = factor * value
+	}
 }
 
 // A panel is factored a block of columns at a time.
 const block = 8
 
-// factorPanel factors the columns of a supernode that has had all its updates.
-func (f *Factor) factorPanel(s *supernode, least []float64) {
-	const short = 16
-	p, height, d := f.panel(s), len(s.rows), f.d[s.first:]
+// factorPanel factors the rows lo to hi−1 of a supernode that has had all its updates. Those with the pivots come first,
+// and together.
+func (w *worker) factorPanel(s *supernode, lo, hi int) {
+	p, d := w.panel(s), w.d[s.first:]
 	for j := range s.width {
-		lo := j - j%block
+		start, top := j-j%block, max(j, lo)
 		if s.siblings {
-			lo = j
-		} else if j == lo && j > 0 {
-			f.subtractProduct(p.Slice(j, min(j+block, s.width)).Columns(j, height), p.Slice(0, j).Columns(j, height), d)
+			start = j
+		} else if end := min(j+block, s.width); j == start && j > 0 {
+			w.subtractProduct(p.Slice(j, end).Columns(top, hi), p.Slice(0, j).Columns(j, end), p.Slice(0, j).Columns(top, hi), d)
 		}
-		column := p.Row(j)[j:]
-		for c := lo; c < j; c++ {
-			l := p.Row(c)[j:]
-			kernel.Axpy(column, -l[0]*d[c], l)
+		column := p.Row(j)[top:hi]
+		for c := start; c < j; c++ {
+			l := p.Row(c)
+			if weight := -l[j] * d[c]; len(column) > short {
+				kernel.Axpy(column, weight, l[top:])
+			} else {
+				for k, value := range l[top:][:len(column)] {
+					column[k] += weight * value
+				}
+			}
 		}
-		inverse := f.setPivot(s.first+j, column[0], least)
-		if len(column) > short {
-			kernel.Scale(column, inverse, column)
-			continue
+		if lo == 0 {
+			w.setPivot(s.first+j, column[0])
 		}
-		for k := range column {
-			column[k] *= inverse
-		}
+		scale(column, w.inverses[w.Order[s.first+j]], column)
 	}
 }
 

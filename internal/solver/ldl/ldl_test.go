@@ -50,7 +50,7 @@ func TestSolutionsSolve(t *testing.T) {
 		rng := Seed(seed)
 		n := 1 + rng.IntN([]int{5, 60, 500}[seed%3])
 		s, least := quasiDefinite(rng, n)
-		a := Must(Analyze(s.Below, Must(Order(s.Below, halt.Never)), halt.Never))
+		a := Must(Analyze(s.Below, nil, halt.Never))
 		b := rng.Vector(n)
 		var solutions [2][]float64
 		for k := range solutions {
@@ -96,7 +96,7 @@ func grid(side, dimensions int) *sparse.Matrix {
 func TestTheOrderKeepsAGridSparse(t *testing.T) {
 	const k = 150
 	pattern := grid(k, 2)
-	if work := Must(Analyze(pattern, Must(Order(pattern, halt.Never)), halt.Never)).Work; work > 10*k*k*k {
+	if work := Must(Analyze(pattern, nil, halt.Never)).Work; work > 10*k*k*k {
 		t.Errorf("it takes %g multiplications", work)
 	}
 }
@@ -108,7 +108,7 @@ func TestTheCountsAreThoseOfElimination(t *testing.T) {
 		if isDense(s.Below) {
 			continue
 		}
-		a := Must(Analyze(s.Below, Must(Order(s.Below, halt.Never)), halt.Never))
+		a := Must(Analyze(s.Below, nil, halt.Never))
 		n, want := len(a.Order), 0.0
 		linked := mat.NewSymDense(n, nil)
 		s.Below.DoNonZero(func(i, j int, _ float64) {
@@ -150,7 +150,7 @@ func TestALongFactorizationCanBeStopped(t *testing.T) {
 	pool := kernel.NewPool(1)
 	pool.Stop = func() bool { return true }
 	sevens := slices.Repeat([]float64{7}, pattern.Rows())
-	f := NewFactor(Must(Analyze(pattern, Must(Order(pattern, halt.Never)), halt.Never)), pool)
+	f := NewFactor(Must(Analyze(pattern, nil, halt.Never)), pool)
 	if _, err := f.Compute(sevens, pattern.Value, sevens); !errors.Is(err, halt.ErrStopped) {
 		t.Errorf("got %v", err)
 	}

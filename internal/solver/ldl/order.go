@@ -14,10 +14,22 @@ import (
 // It is the approximate minimum degree method (Amestoy, Davis and Duff, 1996). Eliminating a node joins all its
 // neighbours. The quotient graph keeps that clique as one element, with the list of its members, so the graph never
 // grows. Nodes with the same neighbours merge into one of greater weight.
-func Order(lower *sparse.Matrix, stop func() bool) ([]int32, error) {
+//
+// If dissect is set, the separators of a nested dissection come last. They count in the degrees of the others.
+func Order(lower *sparse.Matrix, dissect bool, stop func() bool) (order []int32, err error) {
 	g := newGraph(lower)
+	var separators []int32
+	if dissect {
+		if separators, err = findSeparators(g, stop); err != nil {
+			return nil, err
+		}
+	}
+	for _, i := range separators {
+		g.remove(i)
+		g.nodes[i].waits = true
+	}
 	meter := halt.Meter{Stop: stop}
-	for g.remaining > 0 {
+	for int(g.remaining) > len(separators) {
 		pivot := g.takeLeast()
 		members := g.formElement(pivot)
 		g.measureElements(members)
@@ -28,7 +40,7 @@ func Order(lower *sparse.Matrix, stop func() bool) ([]int32, error) {
 			return nil, halt.ErrStopped
 		}
 	}
-	return append(g.order, g.dense...), nil
+	return append(append(g.order, separators...), g.dense...), nil
 }
 
 // node is a variable until it is eliminated, and an element from then on.
@@ -49,6 +61,8 @@ type node struct {
 	next, previous int32 // in the list of its degree, or of its hash
 	twin, lastTwin int32 // the chain of the variables that it stands for
 	hash           int32
+	// waits says that it is in a separator, and so in no list of a degree.
+	waits bool
 }
 
 const none = -1
@@ -109,6 +123,9 @@ func newGraph(lower *sparse.Matrix) *graph {
 // insert puts a variable in the list of its degree, and remove takes it out.
 func (g *graph) insert(i int32) {
 	v := &g.nodes[i]
+	if v.waits {
+		return
+	}
 	v.previous, v.next = none, g.byDegree[v.degree]
 	if v.next != none {
 		g.nodes[v.next].previous = i
@@ -119,6 +136,9 @@ func (g *graph) insert(i int32) {
 
 func (g *graph) remove(i int32) {
 	v := &g.nodes[i]
+	if v.waits {
+		return
+	}
 	if v.next != none {
 		g.nodes[v.next].previous = v.previous
 	}
@@ -215,7 +235,7 @@ func (g *graph) updateLists(pivot int32, members []int32) (work int) {
 				hash += uint32(j)
 			}
 		}
-		if len(kept) == 0 {
+		if len(kept) == 0 && !v.waits {
 			g.eliminate(i) // all its neighbours are the pivot's, so it adds no entry to the factor
 			continue
 		}
@@ -223,8 +243,10 @@ func (g *graph) updateLists(pivot int32, members []int32) (work int) {
 		kept = append(kept, pivot)
 		kept[elements], kept[len(kept)-1] = pivot, kept[elements]
 		v.list, v.elements, v.degree = kept, int32(elements+1), min(v.degree, outside)
-		v.hash = int32(hash % uint32(len(g.byHash)))
-		v.next, g.byHash[v.hash] = g.byHash[v.hash], i
+		if !v.waits {
+			v.hash = int32(hash % uint32(len(g.byHash)))
+			v.next, g.byHash[v.hash] = g.byHash[v.hash], i
+		}
 	}
 	return work
 }
@@ -232,7 +254,7 @@ func (g *graph) updateLists(pivot int32, members []int32) (work int) {
 // mergeTwins merges the members that have the same lists.
 func (g *graph) mergeTwins(members []int32) {
 	for _, member := range members {
-		if g.nodes[member].weight == 0 {
+		if g.nodes[member].weight == 0 || g.nodes[member].waits {
 			continue
 		}
 		hash := g.nodes[member].hash

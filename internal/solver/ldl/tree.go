@@ -6,6 +6,32 @@ import (
 	"github.com/frankwolfe/frankwolfe/sparse"
 )
 
+// tree is that of an order of elimination, with the size of its factor.
+type tree struct {
+	order, parent, counts []int32
+	byColumn              *sparse.Matrix
+	entries, work         float64
+}
+
+// newTree returns that of an order with the same factor as the given one, in which the columns of each supernode are
+// neighbours.
+func newTree(lower *sparse.Matrix, order []int32) tree {
+	parent := eliminationTree(permute(lower, order, false))
+	post := postorder(parent) // which the counts need
+	t := tree{order: gather(order, post), parent: relabel(parent, post)}
+	t.byColumn = permute(lower, t.order, true)
+	t.counts = columnCounts(t.byColumn, t.parent)
+	if first := leavesFirst(t.parent, t.counts); !slices.IsSorted(first) {
+		t.order, t.parent, t.counts = gather(t.order, first), relabel(t.parent, first), gather(t.counts, first)
+		t.byColumn = permute(lower, t.order, true)
+	}
+	for _, count := range t.counts {
+		t.entries += float64(count)
+		t.work += float64(count) * float64(count) / 2
+	}
+	return t
+}
+
 // eliminationTree returns the parent of each column: the first row below the diagonal in which L has an entry
 // (Liu, 1986).
 func eliminationTree(byRow *sparse.Matrix) []int32 {
@@ -13,8 +39,7 @@ func eliminationTree(byRow *sparse.Matrix) []int32 {
 	parent := slices.Repeat([]int32{none}, n)
 	ancestor := slices.Repeat([]int32{none}, n) // a short cut towards the root
 	for i := range int32(n) {
-		index, _ := byRow.Row(int(i))
-		for _, j := range index {
+		for _, j := range byRow.Index[byRow.Start[i]:byRow.Start[i+1]] {
 			for j != none && j != i {
 				above := ancestor[j]
 				ancestor[j] = i
