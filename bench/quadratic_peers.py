@@ -1,6 +1,6 @@
 """Races fw against solvers from pip on one program, and prints as JSON the median seconds of each that solves it.
 
-  quadratic_peers.py PROGRAM OPTIMUM OUR_BINARY THREADS REPEATS
+  quadratic_peers.py PROGRAM OPTIMUM OUR_BINARY THREADS REPEATS [PEER...]
 
 PROGRAM is in MPS or QPS, and HiGHS reads it. The times count set-up and solve, and not reading.
 """
@@ -137,7 +137,7 @@ def tuned(name: str, path: str, optimum: float, threads: int) -> float | None:
             return None
 
 
-def race(path: str, optimum: float, binary: str, threads: int, repeats: int) -> dict[str, Any]:
+def race(path: str, optimum: float, binary: str, threads: int, repeats: int, peers: list[str]) -> dict[str, Any]:
     def ours() -> tuple[Any, float]:
         result = json.loads(subprocess.run([binary, "-warm", f"-threads={threads}", path], capture_output=True, check=True).stdout)
         return result["x"] if result["status"] == "converged" else None, result["seconds"]
@@ -145,9 +145,9 @@ def race(path: str, optimum: float, binary: str, threads: int, repeats: int) -> 
     if np.isnan(optimum):
         optimum = program.objective(np.array(with_clarabel(program, 1e-10, threads)[0]))
     runs: dict[str, Run] = {}
-    for name, peer in PEERS.items():
+    for name in peers:
         if tolerance := tuned(name, path, optimum, threads):
-            runs[name] = partial(peer, program, tolerance, threads)
+            runs[name] = partial(PEERS[name], program, tolerance, threads)
     x = ours()[0]
     if x is not None and program.error(np.array(x), optimum) <= ACCURACY:
         runs["fw"] = ours
@@ -163,4 +163,5 @@ if __name__ == "__main__":
     # HiGHS prints some failures whatever its options, so the answer gets the standard output to itself.
     with os.fdopen(os.dup(sys.stdout.fileno()), "w") as answer:
         os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-        json.dump(race(sys.argv[1], float(sys.argv[2]), sys.argv[3], int(sys.argv[4]), int(sys.argv[5])), answer)
+        json.dump(race(sys.argv[1], float(sys.argv[2]), sys.argv[3], int(sys.argv[4]), int(sys.argv[5]),
+                       sys.argv[6:] or list(PEERS)), answer)

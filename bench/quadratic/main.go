@@ -33,6 +33,13 @@ type statement struct {
 func (how statement) solve(
 	ctx context.Context, p *dataset.Program, settings *frankwolfe.Settings,
 ) (*frankwolfe.Result, error) {
+	if how == (statement{}) {
+		s, err := p.Solve(ctx, settings)
+		if err != nil {
+			return nil, err
+		}
+		return &frankwolfe.Result{Report: s.Report, X: s.X, Region: s.Region, Violation: s.Violation}, nil
+	}
 	f, s, err := p.Problem()
 	if err != nil {
 		return nil, err

@@ -233,7 +233,8 @@ func (s *Solver) lookAhead(m *certificate.Measurement) {
 		for i, value := range at.values[:s.FirstPriced] {
 			b[n+i] = bounds.Nearest(i, value) - value
 		}
-		s.kkt.Solve(step, b, 0)
+		const digits = 1e-4
+		s.kkt.Solve(step, b, digits*s.kkt.Size(b))
 		misses := at.misses
 		misses.Complementarity += kernel.AbsDot(b[n:], step[n:])
 		m.Rows = &misses

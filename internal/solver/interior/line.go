@@ -35,7 +35,9 @@ func (s *Solver) searchLine(d *direction, length float64) (float64, error) {
 		over := excess - length*(allowed*energy+certificate.GapRounding*kernel.AbsDot(grad, dx))
 		if defined && (over <= 0 || over <= certificate.ValueRounding*s.scale().Terms(0)) {
 			s.learnFromStep(x, end)
-			s.adaptDamping(excess, length*length*max(0, s.hessian.along(dx)+d.unmodelled)/2, length*energy)
+			if !s.isQuadratic() {
+				s.adaptDamping(excess, length*length*max(0, s.hessian.along(dx)+d.unmodelled)/2, length*energy)
+			}
 			s.actual, s.value, s.tangents = end.actual, end.value, end.tangents
 			copy(s.grad, grad)
 			return length, nil
@@ -65,7 +67,7 @@ func (s *Solver) adaptDamping(excess, modelled, energy float64) {
 		s.damping /= 100
 	case math.Abs(excess-modelled) <= modelled/2+energy/100 && !s.hessian.suspect:
 		s.damping /= 4
-	case !s.isQuadratic():
+	default:
 		s.damping = min(mostDamping, max(leastAfterMiss, 10*s.damping))
 	}
 }

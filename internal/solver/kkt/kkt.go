@@ -250,6 +250,12 @@ func (k *System) Roughly(b []float64) {
 	k.applyInverse(b)
 }
 
+// Size returns that of a right side, in the problem's units.
+func (k *System) Size(b []float64) float64 {
+	kernel.Mul(k.residual, b, k.weights)
+	return kernel.Norm(k.residual)
+}
+
 // Solve stores the solution for b in x, and returns the size of its residual in the problem's units.
 func (k *System) Solve(x, b []float64, target float64) float64 {
 	copy(x, b)

@@ -7,6 +7,8 @@
 package ldl
 
 import (
+	"fmt"
+	"math"
 	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/halt"
@@ -24,8 +26,8 @@ type Analysis struct {
 	supernodes      []supernode
 	owner           []int32 // the supernode of each column
 	size            int     // of all the panels
-	places          []int   // in the panels, of each entry of the matrix
-	thinPlaces      []int   // in the panels, of each update by a thin column
+	places          []place // of each entry of the matrix
+	thinPlaces      []place // of each update by a thin column
 	updates         []update
 	tallest, widest int
 	// The branches, and then the trunk, list the supernodes in the order in which they are factored.
@@ -45,6 +47,9 @@ type supernode struct {
 	// places is where those of a thin one begin, and lastUpdate is where the updates that it takes end.
 	places, lastUpdate int
 }
+
+// place is one in the panels.
+type place uint32
 
 // maxWidth keeps a panel's product within the second-level cache.
 const maxWidth = 128
@@ -75,7 +80,10 @@ func Analyze(lower *sparse.Matrix, order []int32, stop func() bool) (*Analysis, 
 		if late() {
 			return nil, halt.ErrStopped
 		}
-		pass(t.byColumn)
+		if pass(t.byColumn); a.size > math.MaxUint32 {
+			return nil, fmt.Errorf("%w: the factor of the constraints and the Hessian has over 2³² entries; give fewer or sparser ones",
+				memory.ErrShort)
+		}
 	}
 	return a, nil
 }
@@ -114,12 +122,12 @@ func analyzeDense(lower *sparse.Matrix) *Analysis {
 	n := lower.Rows()
 	a := &Analysis{
 		Order: make([]int32, n), Work: float64(n*n*n) / 6, owner: make([]int32, n), size: n * n, tallest: n, widest: n,
-		trunk: []int32{0}, places: make([]int, len(lower.Index)),
+		trunk: []int32{0}, places: make([]place, len(lower.Index)),
 	}
 	for i := range n {
 		a.Order[i] = int32(i)
 		for k := lower.Start[i]; k < lower.Start[i+1]; k++ {
-			a.places[k] = int(lower.Index[k])*n + i
+			a.places[k] = place(int(lower.Index[k])*n + i)
 		}
 	}
 	a.supernodes = []supernode{{width: n, rows: a.Order}}
@@ -250,7 +258,7 @@ func (a *Analysis) listRows(byColumn *sparse.Matrix) {
 
 // locate finds the place in the panels of each entry of the matrix.
 func (a *Analysis) locate(byColumn *sparse.Matrix) {
-	a.places = make([]int, len(byColumn.Index))
+	a.places = make([]place, len(byColumn.Index))
 	position := make([]int, len(a.owner))
 	for _, s := range a.supernodes {
 		for k, i := range s.rows {
@@ -259,7 +267,7 @@ func (a *Analysis) locate(byColumn *sparse.Matrix) {
 		for c := range s.width {
 			index, entries := byColumn.Row(s.first + c)
 			for k, i := range index {
-				a.places[int(entries[k])] = s.start + c*len(s.rows) + position[i]
+				a.places[int(entries[k])] = place(s.start + c*len(s.rows) + position[i])
 			}
 		}
 	}

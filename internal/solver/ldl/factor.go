@@ -27,7 +27,7 @@ type Factor struct {
 	// What a solve needs. The inverses of D are in the caller's order.
 	stretches          []stretch
 	links              []link
-	linkPlaces         []int // in the panels
+	linkPlaces         []place
 	inverses, gathered []float64
 }
 
@@ -104,8 +104,8 @@ func (f *Factor) Compute(diagonal, values, least []float64) (replaced int, err e
 	if stopped.Load() {
 		return 0, halt.ErrStopped
 	}
-	for k, place := range f.places {
-		f.panels[place] = values[k]
+	for k, at := range f.places {
+		f.panels[at] = values[k]
 	}
 	f.diagonal, f.least = diagonal, least
 	f.replaced.Store(0)
@@ -119,8 +119,8 @@ func (f *Factor) Compute(diagonal, values, least []float64) (replaced int, err e
 	if stopped.Load() || !f.own.factor(f.trunk, true) {
 		return 0, halt.ErrStopped
 	}
-	for k, place := range f.linkPlaces {
-		f.links[k].value = f.panels[place]
+	for k, at := range f.linkPlaces {
+		f.links[k].value = f.panels[at]
 	}
 	return int(f.replaced.Load()), nil
 }
@@ -297,6 +297,16 @@ func scale(dst []float64, factor float64, x []float64) {
 	}
 }
 
+func addTimes(dst []float64, factor float64, x []float64) {
+	if len(dst) > short {
+		kernel.Axpy(dst, factor, x)
+		return
+	}
+	for k, value := range x[:len(dst)] {
+		dst[k] += factor * value
+	}
+}
+
 // A panel is factored a block of columns at a time.
 const block = 8
 
@@ -313,14 +323,8 @@ func (w *worker) factorPanel(s *supernode, lo, hi int) {
 		}
 		column := p.Row(j)[top:hi]
 		for c := start; c < j; c++ {
-			l := p.Row(c)
-			if weight := -l[j] * d[c]; len(column) > short {
-				kernel.Axpy(column, weight, l[top:])
-			} else {
-				for k, value := range l[top:][:len(column)] {
-					column[k] += weight * value
-				}
-			}
+			l := p.Data[c*p.Stride:]
+			addTimes(column, -l[j]*d[c], l[top:])
 		}
 		if lo == 0 {
 			w.setPivot(s.first+j, column[0])

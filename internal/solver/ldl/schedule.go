@@ -82,7 +82,7 @@ func (a *Analysis) schedule() {
 	for k := range a.supernodes {
 		ends[k+1] += ends[k]
 	}
-	a.updates, a.thinPlaces = make([]update, ends[len(a.supernodes)]), make([]int, 0, places)
+	a.updates, a.thinPlaces = make([]update, ends[len(a.supernodes)]), make([]place, 0, places)
 	for k := range a.supernodes {
 		s := &a.supernodes[k]
 		if s.lastUpdate = ends[k]; s.thin {
@@ -122,10 +122,10 @@ func (a *Analysis) locateThin(s *supernode) {
 		target := &a.supernodes[a.owner[j]]
 		at := int(j) - target.first
 		column := target.start + at*len(target.rows)
-		a.thinPlaces = append(a.thinPlaces, column+at)
+		a.thinPlaces = append(a.thinPlaces, place(column+at))
 		for _, i := range s.rows[2+k:] {
 			at = find(target.rows, at+1, i)
-			a.thinPlaces = append(a.thinPlaces, column+at)
+			a.thinPlaces = append(a.thinPlaces, place(column+at))
 		}
 	}
 }

@@ -27,7 +27,7 @@ func (f *Factor) listLinks() {
 			count += s.width*len(s.rows) - s.width*(s.width+1)/2
 		}
 	}
-	f.links, f.linkPlaces = make([]link, 0, count), make([]int, 0, count)
+	f.links, f.linkPlaces = make([]link, 0, count), make([]place, 0, count)
 	from := 0
 	for k := range f.supernodes {
 		s := &f.supernodes[k]
@@ -38,7 +38,7 @@ func (f *Factor) listLinks() {
 		for c := range s.width {
 			for at := c + 1; at < len(s.rows); at++ {
 				f.links = append(f.links, link{row: f.Order[s.rows[at]], col: f.Order[s.first+c]})
-				f.linkPlaces = append(f.linkPlaces, s.start+c*len(s.rows)+at)
+				f.linkPlaces = append(f.linkPlaces, place(s.start+c*len(s.rows)+at))
 			}
 		}
 	}
@@ -83,7 +83,7 @@ func (f *Factor) forward(s *supernode, b []float64) {
 	}
 	for c := 0; c < s.width && !s.siblings; c++ {
 		b[order[c]] = own[c]
-		kernel.Axpy(own[c+1:], -own[c], p.Row(c)[c+1:])
+		addTimes(own[c+1:], -own[c], p.Data[c*height+c+1:])
 	}
 	if len(below) == 0 {
 		return
@@ -96,19 +96,24 @@ func (f *Factor) forward(s *supernode, b []float64) {
 }
 
 func (f *Factor) backward(s *supernode, b []float64) {
-	p, all := f.panel(s), f.gathered[:len(s.rows)]
-	for k, i := range s.rows {
-		all[k] = b[f.Order[i]]
+	p, height, order := f.panel(s), len(s.rows), f.Order[s.first:][:s.width]
+	own, below := f.gathered[:s.width], f.gathered[s.width:height]
+	for k, i := range s.rows[s.width:] {
+		below[k] = b[f.Order[i]]
 	}
-	if s.siblings {
-		p.Columns(s.width, len(all)).MulVec(all[:s.width], all[s.width:])
-		for c, i := range f.Order[s.first:][:s.width] {
-			b[i] -= all[c]
-		}
-		return
+	if clear(own); len(below) > 0 {
+		p.Columns(s.width, height).MulVec(own, below)
 	}
 	for c := s.width - 1; c >= 0; c-- {
-		all[c] -= kernel.Dot(p.Row(c)[c+1:], all[c+1:])
-		b[f.Order[s.first+c]] = all[c]
+		sum := own[c]
+		if rest, l := own[c+1:], p.Data[c*height+c+1:]; len(rest) > short && !s.siblings {
+			sum += kernel.Dot(rest, l)
+		} else if !s.siblings {
+			for k := len(rest) - 1; k >= 0; k-- { // the newest comes last
+				sum += l[k] * rest[k]
+			}
+		}
+		own[c] = b[order[c]] - sum
+		b[order[c]] = own[c]
 	}
 }

@@ -47,17 +47,24 @@ func (s *Matrix) Multiply(dst, x []float64) {
 	if len(s.Below.Value) == 0 {
 		return
 	}
-	for i := range s.Diagonal {
-		index, value := s.Below.Row(i)
-		if isFull := i > 8 && len(index) == i; isFull {
-			dst[i] += kernel.Dot(value, x)
-			kernel.Axpy(dst[:i], x[i], value)
+	index, values := s.Below.Index, s.Below.Value[:len(s.Below.Index)]
+	dst, x = dst[:len(s.Diagonal)], x[:len(s.Diagonal)]
+	k := 0
+	for i, end := range s.Below.Start[1:] {
+		if k == end {
+			continue
+		}
+		if isFull := i > 8 && end-k == i; isFull {
+			dst[i] += kernel.Dot(values[k:end], x)
+			kernel.Axpy(dst[:i], x[i], values[k:end])
+			k = end
 			continue
 		}
 		sum, own := 0.0, x[i]
-		for k, j := range index {
-			sum += value[k] * x[j]
-			dst[j] += value[k] * own
+		for ; k < end; k++ {
+			j, value := index[k], values[k]
+			sum += value * x[j]
+			dst[j] += value * own
 		}
 		dst[i] += sum
 	}
