@@ -63,10 +63,12 @@ func (q *sequence) findOptimum(program *problem.Program, s Settings) (err error)
 		}
 	}
 	r.method.Tolerances, r.method.Watched = s.tolerances(), s.Hook != nil || s.Trace != NoTrace
+	budget := q.problem.ActiveBudget()
 	if s.Resume == nil {
-		return r.method.Solve(s.Start, nil)
+		return r.method.Solve(s.Start, nil, budget)
 	} else if r.hasAnswer {
-		return r.method.Solve(s.Resume.X, nil)
+		return r.method.Solve(s.Resume.X, nil, budget)
 	}
-	return r.method.Solve(s.Resume.X, &checked.Answer{Multipliers: s.Resume.Multipliers, ReducedCosts: s.Resume.ReducedCosts})
+	from := checked.Answer{X: s.Resume.X, Multipliers: s.Resume.Multipliers, ReducedCosts: s.Resume.ReducedCosts}
+	return r.method.Solve(from.X, &from, budget)
 }

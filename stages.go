@@ -81,7 +81,7 @@ func (q *sequence) solve(ctx context.Context, settings Settings) (*solution, err
 	p := &q.problem
 	p.Convex = !q.RunAll && !q.NonConvex && p.F.Difference == nil && p.F.HasValue()
 	p.Chooses, p.Memory = q.Method == Auto && q.Step == nil && q.Active == nil, nil
-	if q.Resume != nil {
+	if p.Resumes = q.Resume != nil; p.Resumes {
 		p.Memory = q.Resume.memory
 	}
 	end, err := q.takeStages()

@@ -98,7 +98,7 @@ func (f *quadratic) Grad(grad, x []float64)   { f.eval(grad, x) }
 
 func (f *quadratic) Describe(d *problem.Objective) {
 	d.Smoothness = func(stop func() bool) float64 { return spectral.Smoothness(f.Dim(), stop, f.multiply) }
-	d.Costs = f.c
+	d.Costs, d.Curved = f.c, floats.Count(func(root float64) bool { return root > 0 }, f.roots)
 	d.ConstantHessian, d.Tangent, d.LeastCurvature, d.Linear = true, f.tangent, f.least, f.linear
 	if f.listed != nil {
 		entries := f.Dim() + 2*len(f.listed.Below.Value)

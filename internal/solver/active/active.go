@@ -46,7 +46,7 @@ type Solver struct {
 	firmness []float64
 
 	residual, before []float64
-	rounds           int
+	rounds, budget   int
 	drift            float64 // the slope that ρ has left in the last round, where no curvature bounds its fall
 }
 
@@ -86,9 +86,10 @@ func (s *Solver) Fits() bool {
 	return !slices.ContainsFunc(s.source[:s.eq-s.n], func(i int) bool { return rows.Lower[i] != rows.Upper[i] })
 }
 
-// Begin reads the bounds, and takes f's gradient at 0. The rounds go on from the last answer.
-func (s *Solver) Begin(costs []float64) {
-	s.costs, s.rounds = costs, 0
+// Begin reads the bounds, and takes f's gradient at 0. The rounds go on from the last answer, and give up once they
+// have added more than so many constraints.
+func (s *Solver) Begin(costs []float64, budget int) {
+	s.costs, s.rounds, s.budget = costs, 0, budget
 	copy(s.bounds.Lower, s.program.Lower)
 	copy(s.bounds.Upper, s.program.Upper)
 	for k, i := range s.source {
@@ -113,27 +114,32 @@ func (s *Solver) Forget() {
 	}
 }
 
-// Hold takes the face of another method's answer, by its multipliers: y for the rows, and the reduced costs, which may be
-// nil. It follows Forget and Begin.
-func (s *Solver) Hold(y, reduced []float64) error {
+// Hold starts from another method's answer: its point, the multipliers y of its rows, and its reduced costs, which may
+// be nil. A constraint binds if its multiplier is larger than its slack. It follows Forget and Begin.
+func (s *Solver) Hold(x, y, reduced []float64) error {
+	copy(s.u[:s.n], x)
+	s.others.Multiply(s.u[s.eq:], s.u)
 	var face []constraint
-	for j := range s.u {
-		held := constraint{entry: j}
+	for j, firmness := range s.firmness {
+		multiplier := 0.0
 		if j < len(reduced) {
-			held.side = -reduced[j]
-		} else if j >= s.eq {
-			held.side = y[s.source[j-s.n]]
+			multiplier = -reduced[j]
+		} else if j >= s.n {
+			multiplier = y[s.source[j-s.n]]
 		}
-		if held.side != 0 && math.Abs(s.bound(held)) < problem.NoLimit {
-			face = append(face, constraint{entry: j, side: math.Copysign(1, held.side)})
+		c := constraint{j, math.Copysign(1, multiplier)}
+		if j >= s.n && j < s.eq {
+			s.u[j] = multiplier
+		} else if math.Abs(multiplier) > c.side*(s.bound(c)-s.u[j])*firmness*firmness && multiplier != 0 {
+			face = append(face, c)
 		}
 	}
 	if len(face) > s.most {
 		return ErrUnsuited
 	}
-	for _, held := range face {
-		if pivot, independent := s.project(held.entry); independent {
-			s.hold(held, pivot, 0)
+	for _, c := range face {
+		if pivot, independent := s.project(c.entry); independent {
+			s.hold(c, pivot, 0)
 		}
 	}
 	return nil

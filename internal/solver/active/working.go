@@ -139,20 +139,18 @@ func (s *Solver) meetAll() error {
 	// A miss counts from this share of x, and from less in each round, as the errors that it might come from fall.
 	const firstShare, narrowing = 1e-7, 1e-4
 	noise := firstShare * math.Pow(narrowing, float64(s.rounds-1)) * s.size()
-	for changes := 0; changes < 4*s.most+10 && kernel.Finite(noise) && !s.pool.Stopped(); changes++ {
+	for ; kernel.Finite(noise) && !s.pool.Stopped(); s.budget-- {
 		worst, count := s.findMissed(noise)
-		switch {
-		case count == 0:
+		if count == 0 {
 			return nil
-		case count > crowd*s.most && s.most < s.n || !s.meet(worst):
-			return ErrUnsuited
+		}
+		// Meeting one often meets several others, but no more than all the variables can be held.
+		if min(count/2, s.n/2) >= s.budget || !s.meet(worst) {
+			break
 		}
 	}
 	return ErrUnsuited
 }
-
-// If more than crowd times as many constraints are missed as may be held, it is not worth trying.
-const crowd = 2
 
 func (s *Solver) findMissed(noise float64) (worst constraint, count int) {
 	most, lower, upper := noise, s.bounds.Lower[:len(s.u)], s.bounds.Upper[:len(s.u)]

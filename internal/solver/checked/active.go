@@ -54,12 +54,13 @@ func NewActive(f problem.Objective, program *problem.Program, most int, pool *ke
 func (a *Active) Fits() bool { return a.solver.Fits() }
 
 // Solve finds the optimum for the present bounds and costs, or returns active.ErrUnsuited. It begins on its own last
-// face or, unless from is nil, on that of another answer. Start is the first iterate, and may be nil.
-func (a *Active) Solve(start []float64, from *Answer) error {
+// face or, unless from is nil, on that of another answer. Start is the first iterate, and may be nil. It may add so many
+// constraints.
+func (a *Active) Solve(start []float64, from *Answer, budget int) error {
 	a.stepped = false
 	clear(a.start[copy(a.start, start):])
 	a.checker.ReadBounds()
-	a.solver.Begin(a.costs)
+	a.solver.Begin(a.costs, budget)
 	var err error
 	if from != nil && len(from.Multipliers) == len(a.program.Stated) {
 		a.solver.Forget()
@@ -67,7 +68,7 @@ func (a *Active) Solve(start []float64, from *Answer) error {
 		for k, i := range a.program.Stated {
 			a.y[i] = from.Multipliers[k]
 		}
-		err = a.solver.Hold(a.y, from.ReducedCosts[:min(len(from.ReducedCosts), a.program.N)])
+		err = a.solver.Hold(from.X, a.y, from.ReducedCosts[:min(len(from.ReducedCosts), a.program.N)])
 	}
 	if err == nil {
 		err = a.refine()

@@ -31,8 +31,8 @@ type Problem struct {
 	// Chooses that the caller has left the method open.
 	Joined          *problem.Joined
 	Convex, Chooses bool
-	// Kept says that the problem will be solved again.
-	Kept bool
+	// Kept says that the problem will be solved again, and Resumes that this run starts from an answer.
+	Kept, Resumes bool
 	// Memory is that of a run that is resumed, or nil.
 	Memory *problem.Memory
 	// Separable reports whether f is a sum over the coordinates. It may call f.
@@ -70,7 +70,7 @@ const (
 
 // First returns the run that a problem begins with, or nil if f must be called within rows that none keeps to.
 func First(p *Problem) *Stage {
-	if p.MostActive() > 0 {
+	if p.ActiveBudget() > 0 {
 		return &activeRun
 	}
 	return follow(firstRuns, findings{problem: p})
@@ -91,21 +91,34 @@ var firstRuns = []exit{
 	{to: &newtonRun, when: func(f findings) bool { return !f.problem.keepsToRows() }},
 }
 
-// MostActive returns how many inequalities the active-set method may hold, or 0 if it is not worth a try. Each costs a
-// solve, and some tens of those cost as much as a whole interior-point run. A problem that is kept repays more.
-func (p *Problem) MostActive() int {
-	const fewVariables, few, keptMost, keptNumbers = 128, 64, 400, 1 << 22
-	isQuadratic := p.F.Costs != nil && p.F.ConstantHessian && p.F.InDomain == nil
-	if !isQuadratic || !p.takesNewton() || p.keepsToRows() || p.Set.Box != nil || p.Joined.IsCurved() || p.Joined.Priced.Prices != nil {
+// ActiveBudget returns how many constraints the active-set method may add, or 0 if it is not worth a try. Each costs a
+// solve, and about a hundred of those cost as much as a whole interior-point run. Where most variables have no curvature,
+// nearly as many constraints bind. A problem that is kept repays more, since it keeps those solves.
+func (p *Problem) ActiveBudget() int {
+	const budget, keptBudget, manyVariables = 120, 600, 900
+	f := &p.F
+	isQuadratic := f.Costs != nil && f.ConstantHessian && f.InDomain == nil
+	switch {
+	case !isQuadratic || !p.takesNewton() || p.keepsToRows() || p.Set.Box != nil || p.Joined.IsCurved() || p.Joined.Priced.Prices != nil:
+		return 0
+	case f.Curved == 0 || p.MostActive() == 0:
+		return 0
+	case p.Kept && p.Resumes:
+		return keptBudget
+	case p.Set.Dim > manyVariables || 2*f.Curved < p.Set.Dim:
 		return 0
 	}
-	switch size := p.Set.Dim + p.Joined.Rows.Count(); {
-	case p.Kept:
-		return min(keptMost, keptNumbers/2/size)
-	case p.Set.Dim <= fewVariables:
-		return min(few, keptNumbers/2/size)
+	return budget
+}
+
+// MostActive returns how many constraints that method may hold. It keeps two columns for each.
+func (p *Problem) MostActive() int {
+	const most, keptMost, numbers = 120, 400, 1 << 22
+	fitting := numbers / 2 / (p.Set.Dim + p.Joined.Rows.Count())
+	if p.Kept {
+		return min(keptMost, fitting)
 	}
-	return 0
+	return min(most, fitting)
 }
 
 // Next returns the run that follows one with the given outcome, or nil.

@@ -48,6 +48,8 @@ type Objective struct {
 	Linear func(d []float64) bool
 	// Costs belongs to a quadratic too, and is its gradient at 0. Whoever has made f may change that between runs.
 	Costs []float64
+	// Curved counts the variables that its Hessian has an entry for.
+	Curved int
 	// NotNegative says that 0 is a lower bound.
 	NotNegative bool
 	// Squares is not nil if f is ½·Σ w·(A·x − y)² for a dense A.
