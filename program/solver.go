@@ -131,8 +131,9 @@ func (s *Solver) prepare() (err error) {
 func (s *Solver) has(model *Model, index, count int) bool {
 	if model != s.given || index >= count {
 		s.err = errStranger
+		return false
 	}
-	return s.err == nil
+	return true
 }
 
 var errStranger = fmt.Errorf("%w: a change names a variable or a constraint that the model did not have when the solver was made",

@@ -156,9 +156,10 @@ func (r *Run) Revise(_ *certificate.Judge, e method.Ending) (method.Revision, er
 func (r *Run) Answer() Answer {
 	p, f := r.program, r.found
 	a := Answer{Memory: r.solver.Remember()}
-	f.describe(&a, p, make([]float64, len(f.plane.Slopes)))
 	if r.measurement(f).Local {
 		a.Walls, a.Note = new(f.walls.Slice(0, p.N)), r.note
 	}
+	r.checker.Unfold(f.plane)
+	f.describe(&a, p, make([]float64, len(f.plane.Slopes)))
 	return a
 }

@@ -101,6 +101,9 @@ func (s *Solver) reachOf(j int, r float64) (distance float64, walled bool) {
 	if r < 0 {
 		distance = s.implied.Upper[j] - s.t[j]
 	}
+	if distance <= nearBound*s.unit[j] {
+		return distance, false // a wall is further than a unit
+	}
 	if wall := s.wall(j); distance > nearBound*wall {
 		return wall, true
 	}

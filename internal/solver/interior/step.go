@@ -159,10 +159,18 @@ func (s *Solver) recenter(goal, accuracy float64) {
 		}
 		s.sides.Recenter(&trial.Step, &d.Step, d.dt, goal, min(1, primal+further), min(1, dual+further))
 		s.setRightSide(trial)
-		s.kkt.Solve(trial.solution, trial.rhs, accuracy)
-		s.complete(trial)
-		if !(min(1, trial.Primal)+min(1, trial.Dual) > primal+dual+worthwhile*further) {
+		gains := func() bool {
+			s.complete(trial)
+			return min(1, trial.Primal)+min(1, trial.Dual) > primal+dual+worthwhile*further
+		}
+		copy(trial.solution, trial.rhs)
+		if s.kkt.Roughly(trial.solution); !gains() {
 			return
+		}
+		if s.kkt.SetResidual(trial.solution, trial.rhs) > accuracy || s.Feasible {
+			if s.kkt.Refine(trial.solution, accuracy); !gains() {
+				return
+			}
 		}
 		s.last, s.spare = s.spare, s.last
 	}

@@ -13,18 +13,22 @@ func (s *Solver) Suspects() (suspects [][]float64, margins []float64) {
 	// What is small beside the rest may be left from the rows that have no part in the contradiction.
 	const negligible = 1e-7
 	// Most steps that come nearer to the rows show no such thing.
-	if s.at.Rows.Share == 0 || s.at.Rows.Share < s.lastShare/2 && s.steps%5 != 0 && !s.isLevel() {
+	if s.at.Rows.Share <= s.Tolerances.ForRows()/1e3 || s.at.Rows.Share < s.lastShare/2 && s.steps%5 != 0 && !s.isLevel() {
 		return nil, nil
 	}
-	y := make([]float64, s.M)
+	y := s.spare.rhs[:s.M]
+	clear(y)
 	for k, from := range [][]float64{s.last.solution[s.N:], s.at.y, s.at.y} {
 		top := 0.0
 		for i, weight := range from {
-			top = max(top, math.Abs(weight)*s.unit[s.N+i])
+			if size := math.Abs(weight) * s.unit[s.N+i]; size > top {
+				top = size
+			}
 		}
+		scale := s.fUnit / top
 		for i, weight := range from[:s.FirstPriced] {
 			if y[i] = 0; k == 2 || math.Abs(weight)*s.unit[s.N+i] >= negligible*top {
-				y[i] = -s.Bounds.Price(s.N+i, -weight) * s.fUnit / top
+				y[i] = -s.Bounds.Price(s.N+i, -weight) * scale
 			}
 		}
 		if margin := s.promise(y); margin > 0 && !slices.Contains(margins, margin) {
@@ -71,7 +75,9 @@ func (s *Solver) Heading() []float64 {
 	const long, nearly, endless = 1e4, 1e-4, 1e12
 	top := 0.0
 	for j, change := range s.last.dt[:s.N] {
-		top = max(top, math.Abs(change)/s.unit[j])
+		if math.Abs(change) > top*s.unit[j] {
+			top = math.Abs(change) / s.unit[j]
+		}
 	}
 	if !(top >= long) {
 		return nil

@@ -163,7 +163,10 @@ func (k *System) Compute() error {
 	for j, theta := range k.Theta {
 		switch {
 		case j >= n:
-			diagonal[j] = -1 / max(theta, 1e-100*k.Units.F/k.Units.Of[j]/k.Units.Of[j])
+			if unit := k.Units.Of[j]; theta*unit*unit < 1e-100*k.Units.F {
+				theta = 1e-100 * k.Units.F / unit / unit
+			}
+			diagonal[j] = -1 / theta
 		case math.IsInf(theta, 1):
 			diagonal[j], anyHeld = 1, true
 		case j < len(h.Diagonal) && !k.flat:
@@ -172,10 +175,15 @@ func (k *System) Compute() error {
 			diagonal[j] = theta
 		}
 	}
-	for i := 0; anyHeld && i < len(diagonal); i++ {
-		for at := k.matrix.Below.Start[i]; at < k.matrix.Below.Start[i+1]; at++ {
-			if k.Held(k.matrix.Below.Index[at]) || i < n && k.Held(int32(i)) {
+	if anyHeld {
+		for at, j := range k.matrix.Below.Index {
+			if k.Held(j) {
 				values[at] = 0
+			}
+		}
+		for i := range h.Diagonal {
+			if k.Held(int32(i)) {
+				clear(values[h.Below.Start[i]:h.Below.Start[i+1]])
 			}
 		}
 	}
@@ -217,7 +225,10 @@ func (k *System) Balance(x, b []float64, target float64) (ruined bool) {
 	var rounding, size float64
 	var regularization [2]float64 // of ρ, and of δ
 	for j, weight := range k.weights {
-		own, block := k.added[j]*x[j], min(1, j/k.n)
+		own, block := k.added[j]*x[j], 0
+		if j >= k.n {
+			block = 1
+		}
 		lost := (b[j] - k.residual[j] - own) * weight
 		rounding += lost * lost
 		size += b[j] * weight * b[j] * weight
@@ -260,13 +271,18 @@ func (k *System) Size(b []float64) float64 {
 func (k *System) Solve(x, b []float64, target float64) float64 {
 	copy(x, b)
 	k.Roughly(x)
-	k.multiply(k.residual, x)
-	kernel.Axpby(k.residual, 1, b, -1, k.residual)
-	kernel.Mul(k.residual, k.residual, k.weights)
+	k.SetResidual(x, b)
 	return k.Refine(x, target)
 }
 
-// Refine corrects the x that Balance has seen, until that is within the target or stops falling. The method is
+// SetResidual finds that of a rough solution, for Refine, and returns its size.
+func (k *System) SetResidual(x, b []float64) float64 {
+	k.multiply(k.residual, x)
+	kernel.Axpby(k.residual, 1, b, -1, k.residual)
+	return k.Size(k.residual)
+}
+
+// Refine corrects the x that Balance or SetResidual has seen, until that is within the target or stops falling. The method is
 // that of conjugate residuals (Eisenstat, Elman and Schultz, 1983), with the factor as its preconditioner. Unlike plain
 // refinement, it makes up for a few pivots that are far off in as many steps.
 func (k *System) Refine(x []float64, target float64) float64 {

@@ -155,3 +155,42 @@ func TestALongFactorizationCanBeStopped(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+// The mesh is large enough for separators, branches and strips. It has an island, and a full row.
+func TestALargeMeshIsDissectedAndSharedAmongThreadsToTheSameBits(t *testing.T) {
+	below := grid(27, 3)
+	for range 3 {
+		below.EndRow()
+	}
+	for j := range below.Rows() {
+		below.Add(j, 1)
+	}
+	below.EndRow()
+	n, rng := below.Rows(), Seed(1)
+	below.Cols = n
+	s, least := &symmetric.Matrix{Diagonal: slices.Repeat([]float64{1}, n), Below: below}, slices.Repeat([]float64{0.5}, n)
+	copy(below.Value, rng.Vector(len(below.Value)))
+	below.DoNonZero(func(i, j int, value float64) {
+		s.Diagonal[i] += math.Abs(value)
+		s.Diagonal[j] += math.Abs(value)
+	})
+	a, byDegree := Must(Analyze(below, nil, halt.Never)), newTree(below, Must(Order(below, false, halt.Never)))
+	if a.Work > 0.7*byDegree.work || len(a.branches) < 8 || a.tallest < 2*strip {
+		t.Errorf("the work is %g against %g, with %d branches and %d rows", a.Work, byDegree.work, len(a.branches), a.tallest)
+	}
+	b, back := rng.Vector(n), make([]float64, n)
+	solutions := [2][]float64{slices.Clone(b), slices.Clone(b)}
+	for k, x := range solutions {
+		pool := kernel.NewPool(k + 1)
+		f := NewFactor(a, pool)
+		Must(f.Compute(s.Diagonal, below.Value, least))
+		pool.Close()
+		f.Forward(x)
+		f.Backward(x)
+	}
+	s.Multiply(back, solutions[0])
+	kernel.Axpy(back, -1, b)
+	if kernel.AbsMax(back) > 1e-9 || !slices.Equal(solutions[0], solutions[1]) {
+		t.Errorf("the residual is %g, or the bits differ", kernel.AbsMax(back))
+	}
+}

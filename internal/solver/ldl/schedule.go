@@ -6,7 +6,7 @@ type update struct{ source, from, columns int32 }
 
 // A supernode of one column with at most thinColumn rows is thin. It makes its few updates at once, in places that are
 // listed, where any other waits for each target to ask.
-const thinColumn = 8
+const thinColumn = 12
 
 // divide sorts the supernodes into branches, which are whole subtrees and so can be factored side by side, and the trunk
 // that is left. It returns the branch of each, or none. All that depends on the pattern alone.

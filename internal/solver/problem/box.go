@@ -63,7 +63,14 @@ func (b Bounds) InfiniteIn(room Bounds) Bounds {
 }
 
 // Nearest returns the number within the bounds of entry i that is nearest to value.
-func (b Bounds) Nearest(i int, value float64) float64 { return min(max(value, b.Lower[i]), b.Upper[i]) }
+func (b Bounds) Nearest(i int, value float64) float64 {
+	if upper := b.Upper[i]; value >= upper {
+		return upper
+	} else if lower := b.Lower[i]; value <= lower {
+		return lower
+	}
+	return value
+}
 
 // Price returns a slope as the multiplier of the bound of entry i that it presses on, which is 0 if there is none.
 func (b Bounds) Price(i int, slope float64) float64 {

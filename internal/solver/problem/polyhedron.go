@@ -63,33 +63,48 @@ func (p *Polyhedron) include(part *Polyhedron, first, n int) {
 	p.RowBounds.Append(part.RowBounds)
 }
 
+// Implied are the bounds of a polyhedron's variables, with a reason for each that a row has given, in their order.
+type Implied struct {
+	Bounds
+	Reasons []Reason
+}
+
+// Reason says that the upper bound of a row, or with a Sign of −1 its lower one, bounds the variable with this Entry.
+type Reason struct {
+	Row, Column int
+	Entry, Sign float64
+}
+
 // Implied returns the bounds, with those that the rows imply in place of infinite ones. Each row, with all its other
 // variables at their most helpful bounds, bounds the last; what that finds may let other rows do the same.
-func (p *Polyhedron) Implied() Bounds {
+func (p *Polyhedron) Implied() Implied {
 	const maxPasses = 20
-	b := p.Infinite()
+	b := Implied{Bounds: p.Infinite()}
 	for pass, found := 0, true; found && pass < maxPasses; pass++ {
 		found = false
 		for i := range p.A.Rows() {
 			index, value := p.A.Row(i)
-			found = b.imply(index, value, 1, p.RowBounds.Upper[i]) || found
-			found = b.imply(index, value, -1, -p.RowBounds.Lower[i]) || found
+			found = b.imply(i, index, value, 1, p.RowBounds.Upper[i]) || found
+			found = b.imply(i, index, value, -1, -p.RowBounds.Lower[i]) || found
 		}
 	}
 	return b
 }
 
 // imply replaces infinite bounds by those that sign·⟨a, x⟩ ≤ limit gives, and reports whether there were any.
-func (b Bounds) imply(index []int32, a []float64, sign, limit float64) (found bool) {
+func (b *Implied) imply(row int, index []int32, a []float64, sign, limit float64) (found bool) {
 	if !(limit < NoLimit) {
 		return false
 	}
 	// lowest returns the least that term k can be.
 	lowest := func(k int) float64 {
-		return min(sign*a[k]*b.Lower[index[k]], sign*a[k]*b.Upper[index[k]])
+		if sign*a[k] > 0 {
+			return sign * a[k] * b.Lower[index[k]]
+		}
+		return sign * a[k] * b.Upper[index[k]]
 	}
 	least, size, endless := 0.0, math.Abs(limit), 0
-	for k := range index {
+	for k := 0; k < len(index) && endless <= 1; k++ {
 		if term := lowest(k); math.IsInf(term, -1) {
 			endless++
 		} else {
@@ -98,6 +113,13 @@ func (b Bounds) imply(index []int32, a []float64, sign, limit float64) (found bo
 		}
 	}
 	for k := 0; k < len(index) && endless <= 1; k++ {
+		side := &b.Upper[index[k]]
+		if sign*a[k] < 0 {
+			side = &b.Lower[index[k]]
+		}
+		if !math.IsInf(*side, 0) {
+			continue
+		}
 		others := least
 		if term := lowest(k); !math.IsInf(term, -1) {
 			if endless > 0 {
@@ -105,13 +127,9 @@ func (b Bounds) imply(index []int32, a []float64, sign, limit float64) (found bo
 			}
 			others -= term
 		}
-		bound := (limit - others + Drift*size) / (sign * a[k])
-		side := &b.Upper[index[k]]
-		if sign*a[k] < 0 {
-			side = &b.Lower[index[k]]
-		}
-		if math.IsInf(*side, 0) && math.Abs(bound) < NoLimit {
+		if bound := (limit - others + Drift*size) / (sign * a[k]); math.Abs(bound) < NoLimit {
 			*side, found = bound, true
+			b.Reasons = append(b.Reasons, Reason{Row: row, Column: int(index[k]), Entry: a[k], Sign: sign})
 		}
 	}
 	return found

@@ -2,6 +2,7 @@ package verify
 
 import (
 	"math"
+	"slices"
 
 	"github.com/frankwolfe/frankwolfe/internal/exact"
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
@@ -263,4 +264,18 @@ func (c *Checker) Farkas(d Dual) float64 {
 		return 0 // so data that were rounded from those of a feasible program are not called infeasible
 	}
 	return margin - Noise*p.rowTerms
+}
+
+// Unfold changes a plane into one that leans on no implied bound, so that its multipliers are the prices of the caller's
+// own constraints. From the last such bound to the first, the row that gave it takes over the slope that presses on it.
+// The plane is then of no use for a bound.
+func (c *Checker) Unfold(p *Plane) {
+	for _, r := range slices.Backward(c.implied.Reasons) {
+		slope := p.Slopes[r.Column]
+		if y := -slope.Value() / r.Entry; y*r.Sign > 0 && !Negligible(slope) && r.Row < c.program.FirstPriced {
+			index, entries := c.program.A.Row(r.Row)
+			exact.Scatter(p.Slopes, index, entries, y)
+			p.Y[r.Row] += y
+		}
+	}
 }

@@ -28,7 +28,7 @@ type Checker struct {
 	program      *problem.Program
 	f            *problem.Functions
 	bounds, rows problem.Bounds
-	implied      problem.Bounds
+	implied      problem.Implied
 
 	origin, originSlope []float64
 
@@ -46,7 +46,7 @@ func New(program *problem.Program, f *problem.Functions) *Checker {
 
 // ReadBounds takes those that the program has now.
 func (c *Checker) ReadBounds() {
-	c.bounds, c.rows, c.implied = c.program.InfiniteIn(c.bounds), c.program.RowBounds.InfiniteIn(c.rows), problem.Bounds{}
+	c.bounds, c.rows, c.implied = c.program.InfiniteIn(c.bounds), c.program.RowBounds.InfiniteIn(c.rows), problem.Implied{}
 }
 
 // Bounds returns those of the variables.
@@ -57,7 +57,7 @@ func (c *Checker) Implied() problem.Bounds {
 	if c.implied.Lower == nil {
 		c.implied = c.program.Implied()
 	}
-	return c.implied
+	return c.implied.Bounds
 }
 
 // Noise is the share of its terms below which a sum may be their rounding.

@@ -1,9 +1,12 @@
 package cli
 
 import (
+	"bytes"
+	"encoding/json"
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -32,7 +35,7 @@ func TestSolveWritesTheSolutionInTheFilesOrder(t *testing.T) {
 		weight += Number(t, record[1])
 	}
 	Near(t, "the weight", weight, 100, 1e-9)
-	if strings.Join(records[0], ",") != "name,value" || names != "maize soy '=bran fishmeal " {
+	if strings.Join(records[0], ",") != "name,value,reduced_cost" || names != "maize soy '=bran fishmeal " {
 		t.Error(records)
 	}
 }
@@ -46,6 +49,38 @@ func TestSolveReportsAMaximumInItsOwnSense(t *testing.T) {
 	records := CSV(t, trace)
 	Near(t, "the trace's end", Number(t, records[len(records)-1][1]), 44.575, 1e-6)
 	says(t, feed(t, text, "solve", "-").stdout, "44.575", "below the best possible")
+}
+
+func TestSolveWritesPricesAndTheProgram(t *testing.T) {
+	const text = "Maximize\n 45 chairs + 80 tables + 10 stools\nSubject To\n wood: 5 chairs + 20 tables + 4 stools <= 400\n" +
+		" hours: 10 chairs + 15 tables + 3 stools <= 450\nEnd\n"
+	solution, duals, written := temp(t, "x.csv"), temp(t, "y.csv"), temp(t, "p.mps")
+	says(t, feed(t, text, "solve", "-", "--solution", solution, "--duals", duals, "--write", written).stdout, "A maximum over 3 variables")
+	rows := CSV(t, duals)
+	if strings.Join(rows[0], ",") != "name,activity,dual" || rows[2][0] != "hours" {
+		t.Fatal(rows)
+	}
+	Near(t, "the hours", Number(t, rows[2][1]), 450, 1e-6)
+	Near(t, "their price", Number(t, rows[2][2]), 4, 1e-6)
+	Near(t, "the loss on a stool", Number(t, CSV(t, solution)[3][2]), -6, 1e-6)
+	Near(t, "the written program's maximum", feed(t, "", "solve", written, "--json").json()["objective"].(float64), 2200, 1e-6)
+	says(t, feed(t, text, "solve", "-", "--write", temp(t, "p.txt")).stderr, "must end with .mps")
+	says(t, feed(t, "", "solve", written, "--write", written).stderr, "would overwrite the data")
+}
+
+func TestSolveGivesJSONForEveryVerdict(t *testing.T) {
+	for text, want := range map[string]string{
+		"min x\nst\n a: x >= 2\n b: x <= 1\nend": `"status":"infeasible".*"conflict":\["a","b"\]`,
+		"min x\nst\nbounds\n 2 <= x <= 1\nend":   `"status":"infeasible".*"conflict":\[\]`,
+		"max x\nst\n a: x >= 2\nend":             `"status":"unbounded","sense":"maximize".*"column":"x"`,
+	} {
+		c := feed(t, text, "solve", "-", "--json")
+		var compact bytes.Buffer
+		Check(t, json.Compact(&compact, []byte(c.stdout)))
+		if c.code != 1 || c.stderr == "" || !regexp.MustCompile(want+`.*"warnings":\[\]`).Match(compact.Bytes()) {
+			t.Errorf("exit %d with %s", c.code, &compact)
+		}
+	}
 }
 
 func TestSolveNamesWhatIsWrong(t *testing.T) {
