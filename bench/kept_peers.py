@@ -99,8 +99,8 @@ Solve = Callable[[Array | None], tuple[Array, float, float]]
 
 def piqp_solver(p: Stated, tolerance: float, kept: bool) -> Solve:
     import piqp
-    solver, form, e = (piqp.SparseSolver(), sparse.csc_matrix, p.equations) if kept else (piqp.DenseSolver(), np.asfortranarray, p.equations)
-    settings = solver.settings
+    solver, form = (piqp.SparseSolver(), sparse.csc_matrix) if kept else (piqp.DenseSolver(), np.asfortranarray)
+    settings, e = solver.settings, p.equations
     settings.eps_abs = settings.eps_rel = settings.eps_duality_gap_abs = settings.eps_duality_gap_rel = tolerance
     settings.compute_timings = True
     pending = [(form(p.q), p.cost, form(p.a[:e]), p.row_upper[:e], form(p.a[e:]), p.row_lower[e:], p.row_upper[e:], p.lower, p.upper)]

@@ -9,6 +9,7 @@ import json
 import multiprocessing
 import os
 import re
+import signal
 import statistics
 import subprocess
 import sys
@@ -120,7 +121,9 @@ def loosest(name: str, path: str, optimum: float, threads: int) -> float | None:
     """The tolerance at which a peer gives ACCURACY within the time limit, if any does."""
     program = Program(path)
     for digits in (3, 5, 6, 7, 8, 10):
+        signal.alarm(LIMIT + 2)  # which ends this process, since PIQP has no time limit
         x, seconds = PEERS[name](program, 10.0 ** -digits, threads)
+        signal.alarm(0)
         if seconds >= LIMIT:
             break
         if program.error(np.array(x, dtype=float), optimum) <= ACCURACY:
@@ -148,7 +151,7 @@ def race(path: str, optimum: float, binary: str, threads: int, repeats: int, pee
     for name in peers:
         if tolerance := tuned(name, path, optimum, threads):
             runs[name] = partial(PEERS[name], program, tolerance, threads)
-    x = ours()[0]
+    x = ours()[0] if runs or peers == list(PEERS) else None
     if x is not None and program.error(np.array(x), optimum) <= ACCURACY:
         runs["fw"] = ours
     seconds: dict[str, list[float]] = {name: [] for name in runs}

@@ -138,7 +138,7 @@ def reading(b: Bench) -> None:
 
 RACES = (boston, movielens, tables, lasso, sparse, large, reading)
 OTHERS = (validation.folds, whole.ratings, whole.scale, whole.lists, whole.clicks, programs.quadratic, programs.limits,
-          files.formats, ranks.mpi, ranks.mpi_memory, binding.python, faces.faces, faces.matrices,
+          programs.structured, programs.kept, files.formats, ranks.mpi, ranks.mpi_memory, binding.python, faces.faces, faces.matrices,
           roads.roads, transport.transport, catalogue.gowalla, constraints.semidefinite, constraints.rows, modelling.smooth,
           modelling.corners, oracles.oracles, shop.shop)
 JOBS = {job.__name__: job for job in (*RACES, *OTHERS)}

@@ -1,12 +1,14 @@
 package ldl
 
+import "github.com/frankwolfe/frankwolfe/internal/kernel"
+
 // update is the part of L·D·Lᵀ that an earlier supernode has in a later one. It has the source's rows from the given one
 // on, of which the first so many are columns of the target.
 type update struct{ source, from, columns int32 }
 
 // A supernode of one column with at most thinColumn rows is thin. It makes its few updates at once, in places that are
 // listed, where any other waits for each target to ask.
-const thinColumn = 12
+const thinColumn = 6
 
 // divide sorts the supernodes into branches, which are whole subtrees and so can be factored side by side, and the trunk
 // that is left. It returns the branch of each, or none. All that depends on the pattern alone.
@@ -82,7 +84,7 @@ func (a *Analysis) schedule() {
 	for k := range a.supernodes {
 		ends[k+1] += ends[k]
 	}
-	a.updates, a.thinPlaces = make([]update, ends[len(a.supernodes)]), make([]place, 0, places)
+	a.updates, a.thinPlaces = make([]update, ends[len(a.supernodes)]), kernel.Make[place](places)[:0]
 	for k := range a.supernodes {
 		s := &a.supernodes[k]
 		if s.lastUpdate = ends[k]; s.thin {

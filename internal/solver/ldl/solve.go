@@ -27,7 +27,7 @@ func (f *Factor) listLinks() {
 			count += s.width*len(s.rows) - s.width*(s.width+1)/2
 		}
 	}
-	f.links, f.linkPlaces = make([]link, 0, count), make([]place, 0, count)
+	f.links, f.linkPlaces = kernel.Make[link](count)[:0], kernel.Make[place](count)[:0]
 	from := 0
 	for k := range f.supernodes {
 		s := &f.supernodes[k]
