@@ -60,6 +60,8 @@ func (q *sequence) findOptimum(program *problem.Program, s Settings) (err error)
 		pool.Stop, r.hasAnswer = q.stop, false
 		if r.method, err = checked.NewActive(q.problem.F, program, q.problem.MostActive(), pool); err != nil {
 			return err
+		} else if q.isKept {
+			r.method.Reserve()
 		}
 	}
 	r.method.Tolerances, r.method.Watched = s.tolerances(), s.Hook != nil || s.Trace != NoTrace

@@ -37,6 +37,9 @@ class Stated:
     equations: int
     states: list[Array] = field(default_factory=list)
 
+    def each_state(self) -> list[Array | None]:
+        return [*self.states] if self.states else [None]
+
     def at(self, state: Array | None) -> tuple[Array, Array]:
         lower, upper = self.row_lower.copy(), self.row_upper.copy()
         if state is not None:
@@ -148,7 +151,8 @@ def daqp_solver(p: Stated, tolerance: float, kept: bool) -> Solve:
 
 def our_solver(p: Stated, tolerance: float, kept: bool) -> Solve:
     import frankwolfe
-    form, made = sparse.csr_array if kept else np.asarray, []
+    form = sparse.csr_array if kept else np.asarray
+    made: list[Any] = []
     a, q = form(p.a), form(p.q)
 
     def solve(state: Array | None) -> tuple[Array, float, float]:
@@ -166,7 +170,7 @@ def run(make: Callable[..., Solve], problems: list[Stated], tolerance: float) ->
     solves = []
     for p in problems:
         solve = make(p, tolerance, bool(p.states))
-        solves += [solve(state) for state in p.states or [None]]
+        solves += [solve(state) for state in p.each_state()]
     return [x for x, _, _ in solves], sum(seconds for _, seconds, _ in solves), sum(own for _, _, own in solves)
 
 
@@ -183,7 +187,7 @@ def written(p: Stated) -> dict[str, Any]:
 
 def race(name: str, binary: str, repeats: int) -> dict[str, float]:
     problems = dense() if name == "dense" else masses(soft=name == "soft")
-    cases: list[tuple[Stated, Array | None]] = [(p, state) for p in problems for state in p.states or [None]]
+    cases = [(p, state) for p in problems for state in p.each_state()]
     optima = [p.objective(x) for (p, _), x in zip(cases, run(piqp_solver, problems, 1e-10)[0], strict=True)]
 
     def right(answers: list[Array]) -> bool:

@@ -68,7 +68,7 @@ def structured(b: Bench) -> None:
             if one["status"] != "converged" or one["x"] != two["x"]:
                 raise SystemExit(f"{path.name}: {one['status']}, or the results at 1 and 2 threads differ")
             times = race(b, path, one["objective"], 1, "piqp")
-            ours = times.get("fw", one["seconds"])
+            ours: float = times["fw"] if "fw" in times else one["seconds"]
             theirs = [duration(times["piqp"]), f"{ours / times['piqp']:.2f}"] if "piqp" in times else ["over 10 s", ""]
             row(kind, f"{entries:,}", duration(ours), *theirs, f"{one['seconds'] / two['seconds']:.2f}×")
 

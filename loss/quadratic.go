@@ -42,10 +42,10 @@ func QuadraticPlus(q mat.Symmetric, c []float64, constant float64) (Function, er
 	if listed, ok := design.(*linear.Sparse); ok {
 		f.listed = symmetric.FromEntries(n, listed.DoNonZero)
 	} else {
-		f.q, f.columns = kernel.NewMatrix(n, n), make([]int32, n)
+		// A mat.Symmetric is no *mat.Dense, so the design is a copy.
+		f.q, f.columns = design.(linear.Dense).Matrix, make([]int32, n)
 		for i := range n {
 			f.columns[i] = int32(i)
-			copy(f.q.Row(i), design.(linear.Dense).Row(i))
 		}
 		f.full = 10*floats.Count(func(entry float64) bool { return entry != 0 }, f.q.Data) >= n*n
 	}

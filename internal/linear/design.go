@@ -44,18 +44,35 @@ func NewDesign(a mat.Matrix) (Design, error) {
 	if listed, ok := a.(mat.NonZeroDoer); ok {
 		return newSparse(a, listed)
 	}
-	dense, ok := a.(*mat.Dense)
-	if !ok {
-		dense = mat.DenseCopyOf(a)
-	}
-	raw := dense.RawMatrix()
-	d := Dense{kernel.Matrix{Rows: raw.Rows, Cols: raw.Cols, Stride: raw.Stride, Data: raw.Data}}
+	d := Dense{denseOf(a)}
 	for i := range d.Rows {
 		if j := kernel.FirstNonFinite(d.Row(i)); j >= 0 {
 			return nil, badEntry(i, j, d.Row(i)[j])
 		}
 	}
 	return d, nil
+}
+
+// denseOf returns a *mat.Dense in its own memory, and a copy of any other.
+func denseOf(a mat.Matrix) kernel.Matrix {
+	if dense, ok := a.(*mat.Dense); ok {
+		raw := dense.RawMatrix()
+		return kernel.Matrix{Rows: raw.Rows, Cols: raw.Cols, Stride: raw.Stride, Data: raw.Data}
+	}
+	d := kernel.NewMatrix(a.Dims())
+	s, ok := a.(*mat.SymDense)
+	if !ok {
+		mat.NewDense(d.Rows, d.Cols, d.Data).Copy(a)
+		return d
+	}
+	upper := s.RawSymmetric()
+	for i := range d.Rows {
+		for j := i; j < d.Cols; j++ {
+			entry := upper.Data[i*upper.Stride+j]
+			d.Data[i*d.Stride+j], d.Data[j*d.Stride+i] = entry, entry
+		}
+	}
+	return d
 }
 
 func badEntry(i, j int, v float64) error {

@@ -67,7 +67,7 @@ func New(program *problem.Polyhedron, hessian *symmetric.Matrix, least []float64
 	if s.base, err = newBase(hessian, least, program.A, s.source[:s.eq-n], pool); err != nil {
 		return nil, err
 	}
-	s.others, s.bounds = program.A.Select(s.source[s.eq-n:]), problem.Unbounded(n+m)
+	s.others, s.bounds = rowsOf(program.A, s.source[s.eq-n:]), problem.Unbounded(n+m)
 	s.u, s.firmness, s.sides = make([]float64, n+m), make([]float64, n+m), make([]float64, s.eq-n)
 	s.residual, s.before = make([]float64, s.eq), make([]float64, s.eq)
 	for j, weight := range s.weights {

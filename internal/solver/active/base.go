@@ -32,7 +32,7 @@ const definiteShare, semidefiniteShare, equationShare = 1e-10, 1e-8, 1e-8
 
 // newBase factors it. Least is nil, or a diagonal that the Hessian is not below.
 func newBase(hessian *symmetric.Matrix, least []float64, a *sparse.Matrix, equations []int, pool *kernel.Pool) (base, error) {
-	b := base{hessian: hessian, equations: a.Select(equations), weights: weigh(hessian.Diagonal, a)}
+	b := base{hessian: hessian, equations: rowsOf(a, equations), weights: weigh(hessian.Diagonal, a)}
 	if b.weights == nil {
 		return b, ErrUnsuited
 	}
@@ -56,6 +56,14 @@ func newBase(hessian *symmetric.Matrix, least []float64, a *sparse.Matrix, equat
 	b.factor = ldl.NewFactor(analysis, pool)
 	_, err = b.factor.Compute(diagonal, below.Value, added)
 	return b, err
+}
+
+// rowsOf returns the listed rows, which rise. If those are a run, it is a view, whose starts need not begin at 0.
+func rowsOf(a *sparse.Matrix, rows []int) *sparse.Matrix {
+	if len(rows) == 0 || rows[len(rows)-1]-rows[0] >= len(rows) {
+		return a.Select(rows)
+	}
+	return &sparse.Matrix{Cols: a.Cols, Start: a.Start[rows[0]:][:len(rows)+1], Index: a.Index, Value: a.Value}
 }
 
 // softness returns how far a unit of its multiplier would move row i, if the weights were the whole Hessian. Variables

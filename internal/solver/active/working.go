@@ -26,8 +26,8 @@ type working struct {
 	// row is L⁻¹ times the column of G for an entry that is about to be held, and rates is G⁻¹ times that.
 	row, rates []float64
 
-	// A row of columns says how u falls with the multiplier of its owner. Slots has each entry's row, or −1.
-	columns       kernel.Matrix
+	// Each of the columns says how u falls with the multiplier of its owner. Slots has each entry's place there, or −1.
+	columns [][]float64
 	owners, slots []int
 	oldest        int
 }
@@ -37,10 +37,18 @@ func newWorking(most, entries int) working {
 	w := working{
 		most: most, held: make([]constraint, 0, most), multipliers: make([]float64, 0, most), isHeld: make([]bool, entries),
 		row: make([]float64, most), rates: make([]float64, most),
-		columns: kernel.NewMatrix(kept, entries), owners: make([]int, 0, kept), slots: slices.Repeat([]int{-1}, entries),
+		columns: make([][]float64, kept), owners: make([]int, 0, kept), slots: slices.Repeat([]int{-1}, entries),
 	}
 	w.gram.Reserve(most)
 	return w
+}
+
+// Reserve makes the room for all the columns, so that no later round allocates.
+func (w *working) Reserve() {
+	all := kernel.NewMatrix(len(w.columns), len(w.slots))
+	for slot := range w.columns {
+		w.columns[slot] = all.Row(slot)
+	}
 }
 
 func (s *Solver) bound(c constraint) float64 {
@@ -58,10 +66,10 @@ func (s *Solver) mayPull(c constraint) bool {
 // column returns that of an entry. A new one takes the place of the oldest that is not held, if there is no other.
 func (s *Solver) column(entry int) []float64 {
 	if slot := s.slots[entry]; slot >= 0 {
-		return s.columns.Row(slot)
+		return s.columns[slot]
 	}
 	slot := len(s.owners)
-	if slot < s.columns.Rows {
+	if slot < len(s.columns) {
 		s.owners = append(s.owners, entry)
 	} else {
 		for slot = s.oldest; s.isHeld[s.owners[slot]]; {
@@ -69,9 +77,8 @@ func (s *Solver) column(entry int) []float64 {
 		}
 		s.slots[s.owners[slot]], s.owners[slot], s.oldest = -1, entry, (slot+1)%len(s.owners)
 	}
-	s.slots[entry] = slot
-	column := s.columns.Row(slot)
-	clear(column)
+	column := kernel.Zeros(s.columns[slot], len(s.u))
+	s.slots[entry], s.columns[slot] = slot, column
 	s.addNormal(column, entry, 1)
 	s.solve(column[:s.eq])
 	s.others.Multiply(column[s.eq:], column)
@@ -153,18 +160,20 @@ func (s *Solver) meetAll() error {
 }
 
 func (s *Solver) findMissed(noise float64) (worst constraint, count int) {
-	most, lower, upper := noise, s.bounds.Lower[:len(s.u)], s.bounds.Upper[:len(s.u)]
+	most, lower, upper, firmness := noise, s.bounds.Lower[:len(s.u)], s.bounds.Upper[:len(s.u)], s.firmness[:len(s.u)]
 	for j, value := range s.u {
-		miss, side := value-upper[j], 1.0
-		if value < lower[j] {
-			miss, side = lower[j]-value, -1
+		miss := max(value-upper[j], lower[j]-value) * firmness[j]
+		if miss > noise {
+			count++
 		}
-		if miss *= s.firmness[j]; miss > noise && !s.isHeld[j] {
-			if count++; miss > most {
-				most, worst = miss, constraint{j, side}
-			}
+		if miss > most && !s.isHeld[j] {
+			most, worst.entry = miss, j
 		}
 	}
+	if most == noise {
+		return worst, 0
+	}
+	worst.side = math.Copysign(1, s.u[worst.entry]-lower[worst.entry])
 	return worst, count
 }
 

@@ -50,6 +50,9 @@ func NewActive(f problem.Objective, program *problem.Program, most int, pool *ke
 	return a, nil
 }
 
+// Reserve follows NewActive, if no later solve is to allocate.
+func (a *Active) Reserve() { a.solver.Reserve() }
+
 // Fits reports whether the program's equations are those that were factored.
 func (a *Active) Fits() bool { return a.solver.Fits() }
 

@@ -234,16 +234,16 @@ func Mix(hash, word uint64) uint64 {
 
 // Bordered returns the entries below the diagonal of [S Aᵀ; A 0]. A may have more columns than S.
 func (s *Matrix) Bordered(a *sparse.Matrix) *sparse.Matrix {
-	size, own := a.Cols+a.Rows(), len(s.Below.Index)
+	size, own, lo, hi := a.Cols+a.Rows(), len(s.Below.Index), a.Start[0], a.Start[a.Rows()]
 	below := &sparse.Matrix{
 		Cols: size, Start: append(make([]int, 0, size+1), s.Below.Start...),
-		Index: slices.Concat(s.Below.Index, a.Index), Value: slices.Concat(s.Below.Value, a.Value),
+		Index: slices.Concat(s.Below.Index, a.Index[lo:hi]), Value: slices.Concat(s.Below.Value, a.Value[lo:hi]),
 	}
 	for len(below.Start) <= a.Cols {
 		below.Start = append(below.Start, own)
 	}
 	for _, end := range a.Start[1:] {
-		below.Start = append(below.Start, own+end)
+		below.Start = append(below.Start, own+end-lo)
 	}
 	return below
 }

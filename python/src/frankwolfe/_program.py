@@ -41,7 +41,7 @@ def _packed(given: Any, name: str, shape: tuple[int, int]) -> list[Floats]:
     return [_COMPRESSED, given.indptr, given.indices[:given.nnz], values[:given.nnz]]
 
 
-def _positive(value: float | None, name: str) -> float:
+def _positive(value: float | None, name: str) -> Any:
     if value is not None and not value > 0:
         raise ValueError(f"{name} must be above 0, or None")
     return value or 0
