@@ -118,7 +118,7 @@ func (m *Model) write(w io.Writer, as func(io.Writer, *format.File) error) error
 	n := len(m.Cost)
 	q, err := copySymmetric(m.Q, n)
 	if err != nil {
-		return fmt.Errorf("Q: %w", err)
+		return fmt.Errorf("in Q: %w", err)
 	}
 	file := &format.File{
 		Name: m.Name, Maximize: m.Maximize, Constant: m.Constant, Cost: m.Cost,

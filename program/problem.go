@@ -54,7 +54,7 @@ func (m *Model) clone() (*Model, error) {
 	}
 	a, err := copyRows(m.A, n)
 	if err != nil {
-		return nil, fmt.Errorf("A: %w", err)
+		return nil, fmt.Errorf("in A: %w", err)
 	}
 	rows := a.Rows()
 	for _, field := range [...]struct {
@@ -158,7 +158,7 @@ func (m *Model) objective() (f frankwolfe.Objective, costs []float64, err error)
 	if q == nil || m.Maximize {
 		negative, err := copySymmetric(q, n)
 		if err != nil {
-			return nil, nil, fmt.Errorf("Q: %w", err)
+			return nil, nil, fmt.Errorf("in Q: %w", err)
 		}
 		floats.Scale(-1, negative.Value)
 		q = sparse.Symmetric{Matrix: negative}

@@ -8,7 +8,8 @@ import (
 	"github.com/frankwolfe/frankwolfe/internal/kernel"
 )
 
-// Solution is an answer, with its proof. All its numbers are in the model's own sense.
+// Solution is an answer, with its proof. All its numbers are in the model's own sense. As with an index out of range, its
+// methods panic if they are given a variable or a constraint that the model did not have.
 type Solution struct {
 	// Report has the Status and the Objective. The optimum lies from its LowerBound to UpperBound: one of those is proven,
 	// and the other is the Objective if the point meets the rows. PrimalDual is the distance from the proven one.
@@ -68,7 +69,6 @@ func (s *Solution) Clone() *Solution {
 	return &c
 }
 
-// entry returns one of the numbers. Like an index out of range, a variable or a constraint of another model panics.
 func (s *Solution) entry(numbers []float64, model *Model, index int) float64 {
 	if model != s.model {
 		panic("program: the variable or the constraint is not of the model that was solved")

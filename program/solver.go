@@ -114,7 +114,7 @@ func (s *Solver) prepare() (err error) {
 	if s.stale || m.Loss != nil {
 		a, err := copyRows(m.built, len(m.Cost))
 		if err != nil {
-			return fmt.Errorf("A: %w", err)
+			return fmt.Errorf("in A: %w", err)
 		}
 		if s.f, s.costs, err = m.objective(); err != nil {
 			return err
@@ -189,7 +189,7 @@ func (s *Solver) SetMatrices(a mat.Matrix, q mat.Symmetric) (err error) {
 	changed := *s.own
 	if a != nil {
 		if changed.built, err = copyRows(a, len(changed.Cost)); err != nil {
-			return fmt.Errorf("A: %w", err)
+			return fmt.Errorf("in A: %w", err)
 		}
 		if rows := changed.built.Rows(); rows != len(changed.RowLower) {
 			return fmt.Errorf("%w: A has %d rows, and had %d", frankwolfe.ErrDimension, rows, len(changed.RowLower))

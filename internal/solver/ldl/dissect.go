@@ -47,7 +47,8 @@ func findSeparators(g *graph, stop func() bool) ([]int32, error) {
 // search lists the nodes of root's part that it is joined to, by their distance, and gives them a label of their own.
 func (d *dissection) search(root int32) []int32 {
 	d.labels++
-	was, found := d.part[root], append(d.queue[:0], root)
+	was, found := d.part[root], d.queue[:0]
+	found = append(found, root)
 	d.part[root], d.level[root] = d.labels, 0
 	for k := 0; k < len(found); k++ {
 		for _, j := range d.nodes[found[k]].list {

@@ -168,7 +168,7 @@ func (p *lpParser) eachTerm(term func(weight float64, hasNumber bool) error) err
 	for first := true; ; first = false {
 		weight, signed := p.sign()
 		hasNumber := p.ahead[0].kind == aNumber
-		if !signed && !(first && (hasNumber || p.ahead[0].kind == '[' || p.isVariable())) {
+		if opens := first && (hasNumber || p.ahead[0].kind == '[' || p.isVariable()); !signed && !opens {
 			return nil
 		}
 		if x, ok := p.ahead[0].value(); hasNumber && !ok {
@@ -223,10 +223,10 @@ func (p *lpParser) quadratic(factor float64) error {
 		p.Q = append(p.Q, Entry{max(i, j), min(i, j), factor * weight})
 		return err
 	})
-	if err == nil && !(p.accept(']') && p.accept('/') && p.acceptTwo()) {
-		return p.expected("the end of a quadratic part, ] / 2,")
+	if err != nil || p.accept(']') && p.accept('/') && p.acceptTwo() {
+		return err
 	}
-	return err
+	return p.expected("the end of a quadratic part, ] / 2,")
 }
 
 func (p *lpParser) acceptTwo() bool {

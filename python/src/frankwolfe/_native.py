@@ -26,15 +26,34 @@ class TooLarge(MemoryError, ValueError):
     """A size that is beyond a limit of the library, on any machine."""
 
 
-class InfeasibleError(ValueError):
-    """No point meets the constraints. Unless it is two bounds that cross, `multipliers` has a Farkas certificate, with a number
-    for each row. The rows at which it is not 0 contradict each other."""
+class _Verdict(ValueError):
+    def __init__(self, message: str) -> None:
+        super().__init__(message)
+
+
+class InfeasibleError(_Verdict):
+    """No point meets the constraints. It is a ValueError.
+
+    Unless it is two bounds that cross, `multipliers` has a Farkas certificate, with a number for each row. The rows at which
+    it is not 0 contradict each other.
+
+    Parameters
+    ----------
+    message : str
+        What is wrong.
+    """
 
     multipliers: Floats
 
 
-class UnboundedError(ValueError):
-    """The objective falls without end."""
+class UnboundedError(_Verdict):
+    """The objective falls without end. It is a ValueError.
+
+    Parameters
+    ----------
+    message : str
+        What is wrong.
+    """
 
 
 def forked() -> bool:

@@ -127,7 +127,12 @@ class Program:
                lower: ArrayLike | None = None, upper: ArrayLike | None = None, A: Any = None, Q: Any = None) -> None:
         """Changes what is given, in the same shapes. None leaves a part as it is, so to take a bound away give an infinity.
 
-        After a new `A` or `Q`, the next solve still starts from the last answer, but has to factor again.
+        Parameters
+        ----------
+        c, row_lower, row_upper, lower, upper : array-like or float, optional
+            New costs or bounds.
+        A, Q : array-like or sparse matrix, optional
+            New matrices. The next solve still starts from the last answer, but has to factor again.
         """
         named = (("c", c), ("lower", lower), ("upper", upper), ("row_lower", row_lower), ("row_upper", row_upper))
         changes = [(self._parts[name], self._fitting(name, given)) for name, given in named if given is not None]
@@ -139,7 +144,20 @@ class Program:
 
     def solve(self, rtol: float | None = None, time_limit: float | None = None, threads: int | None = None, *,
               tol: float | None = None, iterations: int | None = None) -> OptimizeResult:
-        """Solves the program as it is now. The parameters are those of `minimize`.
+        """Solves the program as it is now.
+
+        Parameters
+        ----------
+        rtol : float, default=1e-6
+            Stop when `fun` is proven to be within this share of the optimum.
+        time_limit : float, optional
+            The most seconds to take.
+        threads : int, optional
+            The most threads to use. It never changes the answer.
+        tol : float, optional
+            As `rtol`, but outright.
+        iterations : int, optional
+            The most steps to take.
 
         Returns
         -------
