@@ -27,7 +27,7 @@ type working struct {
 	row, rates []float64
 
 	// Each of the columns says how u falls with the multiplier of its owner. Slots has each entry's place there, or −1.
-	columns [][]float64
+	columns       [][]float64
 	owners, slots []int
 	oldest        int
 }
