@@ -159,7 +159,7 @@ func TestExactProgramsGetTrueVerdicts(t *testing.T) {
 		}
 	}
 	// In these, multipliers or iterates grow until a slope, a curvature or a miss is lost in their rounding.
-	runaways := []int{8542, 38462, 1000330, 1009134, 2019967, 2027534, 2040054}
+	runaways := []int{8542, 38462, 46382, 1000330, 1009134, 2019967, 2027534, 2040054}
 	settings := &frankwolfe.Settings{Method: frankwolfe.Auto, Iterations: 500, Threads: 1}
 	for _, seed := range seeds(*problems, runaways...) {
 		p := drawExact(seed)

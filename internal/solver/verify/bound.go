@@ -104,7 +104,8 @@ func (p *Plane) inflation() float64 {
 	if p.rowTerms <= usual*own {
 		return 1
 	}
-	return min(most, p.rowTerms/usual/own)
+	// Beside an f that is all but level, any would be vast. But what they excuse must stay negligible beside it, or beside 1.
+	return max(min(most, p.rowTerms/usual/own), Noise*p.rowTerms/MostDoubt(own))
 }
 
 // addRow adds y times the miss of the bound that row i presses on.
