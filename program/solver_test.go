@@ -50,8 +50,8 @@ func TestAnUpdateAndItsSolveAllocateNothing(t *testing.T) {
 		m, state, forces := plant(rng, weight)
 		solver, ctx, settings := Must(m.Solver()), context.Background(), &frankwolfe.Settings{TimeLimit: time.Minute}
 		bound := 0
-		// With one run, the count is not rounded down.
-		allocations := testing.AllocsPerRun(1, func() {
+		// The mean is rounded down. That hides what the runtime allocates once for its caches, but not one in 200 solves.
+		allocations := testing.AllocsPerRun(5, func() {
 			for range 200 {
 				for _, c := range state {
 					value := 3 * rng.NormFloat64()
