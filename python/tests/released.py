@@ -38,7 +38,7 @@ def interface():
             own = getattr(thing, "__module__", "").startswith("frankwolfe")
             found[name] = parameters(thing) if own and callable(thing) else None
             for member, value in inspect.getmembers(thing) if own and inspect.isclass(thing) else ():
-                if not member.startswith("_"):
+                if not member.startswith("_") and not hasattr(BaseException, member):
                     found[f"{name}.{member}"] = parameters(value) if inspect.isroutine(value) and callable(value) else None
     return found
 
