@@ -115,7 +115,8 @@ func (t *Table) EventTimes(user, item, rating string) (all []string, when string
 // findTimes sets the column to read the times from, and marks all the columns of times as no ids.
 func (r *ratingsReader) findTimes(h *frame.Head, found []int) (err error) {
 	name, m := r.layout.Time, r.options.Model
-	if r.passedTimes, r.timeColumn = plainTimes(h, found); r.timeColumn >= 0 {
+	r.passedTimes, r.timeColumn = plainTimes(h, found)
+	if r.timeColumn >= 0 {
 		r.result.LikeTimes = h.Names[r.timeColumn]
 	}
 	switch {

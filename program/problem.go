@@ -190,7 +190,8 @@ func (w withLoss) Grad(grad, x []float64) { problem.ObjectiveOf(w).Grad(grad, x)
 
 func (w withLoss) Describe(d *problem.Objective) {
 	q, f := problem.ObjectiveOf(w.quadratic), problem.ObjectiveOf(w.loss)
-	if d.Err = f.Check(w.n); d.Err == nil && !f.HasValue() {
+	d.Err = f.Check(w.n)
+	if d.Err == nil && !f.HasValue() {
 		d.Err = fmt.Errorf("%w: the Loss needs a value as well as a gradient", frankwolfe.ErrIncompatible)
 	}
 	if d.Err != nil {
@@ -250,7 +251,8 @@ func (s *feasible) Describe(d *problem.Set) {
 			A: m.built, Open: problem.Count(0, len(m.Cost)),
 		}
 		j := &problem.Joined{Sets: []problem.Set{problem.Box(whole.Bounds)}, Rows: linear.Rows(&linear.Sparse{Matrix: m.built})}
-		if j.Rows.Bounds = whole.RowBounds; m.Loss == nil {
+		j.Rows.Bounds = whole.RowBounds
+		if m.Loss == nil {
 			j.Stated = problem.NewProgram(whole)
 		}
 		return j, nil

@@ -103,7 +103,8 @@ func withNegatedHook(settings frankwolfe.Settings) *frankwolfe.Settings {
 // prepare brings f and the set up to date with the changes.
 func (s *Solver) prepare() (err error) {
 	m := s.own
-	if err, s.err = s.err, nil; err != nil {
+	err, s.err = s.err, nil
+	if err != nil {
 		return err
 	}
 	if err := m.checkNumbers(); err != nil {

@@ -92,7 +92,8 @@ func (a *Active) refine() error {
 		if !a.solver.Settled() && round < maxRounds/2 {
 			continue
 		}
-		if a.solver.Propose(a.x, a.y); a.examine(a.x, a.y) && a.found.distance(a.bound, a.Tolerances) <= 1 {
+		a.solver.Propose(a.x, a.y)
+		if a.examine(a.x, a.y) && a.found.distance(a.bound, a.Tolerances) <= 1 {
 			return nil
 		}
 	}
@@ -102,7 +103,8 @@ func (a *Active) refine() error {
 // examine has a point checked, and reports whether that could be done.
 func (a *Active) examine(x, y []float64) bool {
 	f := &a.found
-	if f.at = a.checker.Tangent(x, nil); f.at == nil {
+	f.at = a.checker.Tangent(x, nil)
+	if f.at == nil {
 		return false
 	}
 	f.Point, f.walled = a.checker.Point(f.at, a.Tolerances.ForRows()), math.Inf(-1)
@@ -146,7 +148,8 @@ func (a *Active) Measure(m *certificate.Measurement, confirm bool) error {
 
 // Step implements method.Stepper.
 func (a *Active) Step(int) (moved bool, err error) {
-	if moved, a.stepped = !a.stepped, true; moved && a.Watched {
+	moved, a.stepped = !a.stepped, true
+	if moved && a.Watched {
 		a.examine(a.x, a.y)
 	}
 	return moved, nil

@@ -75,7 +75,8 @@ func (a *Analysis) schedule() {
 	for k := range a.supernodes {
 		s := &a.supernodes[k]
 		height := len(s.rows)
-		if s.thin = s.width == 1 && height <= thinColumn && branchOf[k] == branchOf[a.owner[s.rows[height-1]]]; s.thin {
+		s.thin = s.width == 1 && height <= thinColumn && branchOf[k] == branchOf[a.owner[s.rows[height-1]]]
+		if s.thin {
 			s.places, places = places, places+height*(height-1)/2
 		} else {
 			a.eachUpdate(int32(k), func(target int32, _ update) { ends[target+1]++ })
@@ -87,7 +88,8 @@ func (a *Analysis) schedule() {
 	a.updates, a.thinPlaces = make([]update, ends[len(a.supernodes)]), kernel.Make[place](places)[:0]
 	for k := range a.supernodes {
 		s := &a.supernodes[k]
-		if s.lastUpdate = ends[k]; s.thin {
+		s.lastUpdate = ends[k]
+		if s.thin {
 			a.locateThin(s)
 			continue
 		}
